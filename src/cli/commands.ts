@@ -1,0 +1,154 @@
+// Each command's code is imported when it runs, so that help answers at once.
+import yargs from 'yargs';
+import type { Argv } from 'yargs';
+import { z } from 'zod';
+import { InputError } from '../common/errors.js';
+import { version } from '../common/version.js';
+import { quote, suggest } from '../common/wording.js';
+import { runOptions } from '../pipeline/run-options.js';
+import { machineOptions } from '../stages/options/machine.js';
+import { parseOptions } from '../stages/options/parse.js';
+import { optionShapes } from '../stages/options/shape.js';
+import { STAGES } from '../stages/registry.js';
+import { declareFlags, readFlags } from './flags.js';
+
+const everywhere = {
+  ...machineOptions,
+  quiet: z.boolean().default(false).describe('Print only warnings and errors.'),
+};
+const dryRun = z
+  .boolean()
+  .default(false)
+  .describe('Check everything and say what would run, but write nothing.');
+const json = z.boolean().default(false).describe('Print JSON.');
+
+interface Command {
+  name: string;
+  /** Set if the command takes a file before its options. */
+  takesFile?: boolean;
+  summary: string;
+  options: z.ZodObject;
+  epilogue?: string;
+  /** `typed` holds only what the user gave; `values` is checked, and has the defaults too. */
+  run(call: { file: string; typed: Record<string, unknown>; values: never }): Promise<void>;
+}
+
+function command<Schema extends z.ZodObject>(
+  declaration: Omit<Command, 'options' | 'run'> & {
+    options: Schema;
+    run(call: {
+      file: string;
+      typed: Record<string, unknown>;
+      values: z.output<Schema>;
+    }): Promise<void>;
+  },
+): Command {
+  return declaration;
+}
+
+const COMMANDS: Command[] = [
+  command({
+    name: 'run',
+    takesFile: true,
+    summary: 'Run a pipeline file, keeping the stages that are unchanged',
+    options: z.object({
+      output: runOptions.output
+        .optional()
+        .describe("The folder for the results, in place of the file's."),
+      dryRun,
+      force: runOptions.force,
+      executor: z.enum(['local']).default('local').describe('Where stages run.'),
+      ...everywhere,
+    }),
+    run: async ({ file, typed, values }) => {
+      const overridden = Object.entries(values).filter(
+        ([key]) => key in typed && key in runOptions,
+      );
+      await (
+        await import('./run.js')
+      ).runPipelineFile(file, Object.fromEntries(overridden), values);
+    },
+  }),
+  ...STAGES.map((stage) =>
+    command({
+      name: stage.name,
+      summary: stage.summary,
+      options: stage.options.extend({ ...runOptions, dryRun, ...everywhere }),
+      epilogue: `References:\n${stage.references.map((reference) => `  ${reference}`).join('\n')}`,
+      run: async ({ typed, values }) => {
+        const given = Object.entries(typed).filter(
+          ([name]) => name !== 'quiet' && name !== 'dry-run',
+        );
+        const manner = { quiet: values.quiet === true, dryRun: values.dryRun === true };
+        await (await import('./run.js')).runOneStage(stage, Object.fromEntries(given), manner);
+      },
+    }),
+  ),
+  command({
+    name: 'info',
+    takesFile: true,
+    summary: 'Describe an image, a table or an FSL matrix',
+    options: z.object({ json, ...everywhere }),
+    run: async ({ file, values }) => (await import('./info.js')).printInfo(file, values.json),
+  }),
+  command({
+    name: 'list',
+    summary: 'List the stages',
+    options: z.object({ json, ...everywhere }),
+    run: async ({ values }) => (await import('./list.js')).printStages(values.json),
+  }),
+  command({
+    name: 'devices',
+    summary: 'List the devices, each with a self-test and its speed',
+    options: z.object({ json, ...everywhere }),
+    run: async ({ values }) => (await import('./devices.js')).printDevices(values),
+  }),
+];
+
+function addCommand(parser: Argv, own: Command): void {
+  const { name, takesFile, summary, options, epilogue } = own;
+  const describeFlags = (inner: Argv): Argv => {
+    inner.options(declareFlags(optionShapes(options)));
+    if (takesFile) inner.positional('file', { type: 'string', describe: 'The file to read.' });
+    return epilogue ? inner.epilogue(epilogue) : inner;
+  };
+  parser.command(takesFile ? `${name} [file]` : name, summary, describeFlags, (parsed) => {
+    const typed = readFlags(optionShapes(options), parsed, takesFile ? ['file'] : []);
+    const file = (parsed.file as string | undefined) ?? '';
+    if (takesFile && file === '')
+      throw new InputError(`${name} needs a file. Write: voxtract ${name} FILE`);
+    return own.run({ file, typed, values: parseOptions(options, typed, 'name') as never });
+  });
+}
+
+export async function runCommand(words: string[]): Promise<void> {
+  const parser = yargs(words)
+    .scriptName('voxtract')
+    .usage('Imaging statistics from one config file.\n\nvoxtract <command> [options]')
+    .parserConfiguration({
+      'camel-case-expansion': false,
+      'dot-notation': false,
+      'parse-numbers': false,
+      'parse-positional-numbers': false,
+    })
+    .locale('en')
+    .version(version)
+    .alias('help', 'h')
+
+    .wrap(Math.min(process.stdout.columns || 100, 120))
+    .exitProcess(false)
+    .fail((message, error) => {
+      throw error ?? new InputError(`${message}. See voxtract --help.`);
+    });
+  for (const own of COMMANDS) addCommand(parser, own);
+  parser.command('$0', false, {}, ({ _: [word] }) => {
+    const names = COMMANDS.map(({ name }) => name);
+    if (word === undefined)
+      throw new InputError(`Name a command: ${names.join(', ')}. See voxtract --help.`);
+    const remedy = /\.(ya?ml|json)$/i.test(String(word))
+      ? `To run it, write: voxtract run ${word}`
+      : suggest(String(word), names);
+    throw new InputError(`There is no command ${quote(String(word))}. ${remedy}`);
+  });
+  await parser.parseAsync();
+}

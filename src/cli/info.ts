@@ -1,0 +1,119 @@
+import { resolve } from 'node:path';
+import { InputError } from '../common/errors.js';
+import { listSome } from '../common/wording.js';
+import { isMissing, typedColumn } from '../design/table.js';
+import type { Table } from '../design/table.js';
+import { axisCodes, voxelSizes } from '../field/grid.js';
+import { shown } from '../io/files.js';
+import { parseMatrix } from '../io/matrix.js';
+import { IMAGE_NAME, readHeader } from '../io/nifti/header.js';
+import { forEachVolume } from '../io/nifti/read.js';
+import { parseTable } from '../io/table.js';
+import { readText } from '../io/text.js';
+import { usualIdColumn } from '../stages/inputs/identifiers.js';
+import { printColumns, printJson } from './print.js';
+
+type Facts = Record<string, unknown>;
+
+async function imageFacts(path: string): Promise<Facts> {
+  const header = await readHeader(path);
+  const { grid, slope, intercept } = header;
+  let [min, max, sum, finite, other] = [Infinity, -Infinity, 0, 0, 0];
+  await forEachVolume(header, (stored) => {
+    for (let voxel = 0; voxel < stored.length; voxel++) {
+      const value = stored[voxel] * slope + intercept;
+      if (!Number.isFinite(value)) other++;
+      else
+        [min, max, sum, finite] = [
+          Math.min(min, value),
+          Math.max(max, value),
+          sum + value,
+          finite + 1,
+        ];
+    }
+  });
+  return {
+    ...{
+      kind: 'image',
+      format: header.format,
+      shape: header.dimensions,
+      type: header.dataType.name,
+    },
+    ...{
+      voxel_mm: voxelSizes(grid),
+      axes: axisCodes(grid),
+      affine: grid.affine,
+      intent: header.intent,
+    },
+    ...(finite > 0 ? { min, max, mean: sum / finite } : { min: null, max: null, mean: null }),
+    not_finite: other,
+    warning: header.doubt && `It ${header.doubt}.`,
+  };
+}
+
+function columnFacts(table: Table, name: string, index: number): Facts {
+  const missing = table.rows.filter(({ cells }) => isMissing(cells[index])).length;
+  try {
+    const { kind, values } = typedColumn(table, name);
+    if (kind === 'text')
+      return {
+        name,
+        kind,
+        missing,
+        levels: [...new Set(values)].filter((level) => level !== undefined),
+      };
+    const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+    return { name, kind, missing, min: sorted[0], max: sorted.at(-1) };
+  } catch (error) {
+    if (error instanceof InputError)
+      return { name, kind: 'unusable', missing, problem: error.message };
+    throw error;
+  }
+}
+
+async function textFacts(path: string): Promise<Facts> {
+  const text = await readText(path);
+  if (/^\s*\/Matrix/im.test(text) || /^[\s\d.,;e+-]+$/i.test(text)) {
+    const { rows, names } = parseMatrix(text, shown(path));
+    return {
+      kind: 'matrix',
+      shape: [rows.length, rows[0].length],
+      names: names.some(Boolean) ? names : undefined,
+    };
+  }
+  const read = parseTable(text, shown(path));
+  const table = { ...read, id: usualIdColumn(read.columns) };
+  return {
+    kind: 'table',
+    rows: table.rows.length,
+    id: table.id,
+    columns: table.columns.map((name, index) => columnFacts(table, name, index)),
+  };
+}
+
+function inWords(value: unknown): string {
+  if (typeof value === 'number')
+    return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  if (!Array.isArray(value)) return String(value);
+  return Array.isArray(value[0])
+    ? value.map((row) => `[${inWords(row)}]`).join(' ')
+    : listSome(value.map(inWords));
+}
+
+export async function printInfo(given: string, asJson: boolean): Promise<void> {
+  const path = resolve(given);
+  const facts = await (IMAGE_NAME.test(path) ? imageFacts(path) : textFacts(path));
+  if (asJson) return printJson(facts);
+  const pairs = (own: Facts): [string, string][] =>
+    Object.entries(own).flatMap(([key, value]) =>
+      value === undefined ? [] : [[key, inWords(value)] as [string, string]],
+    );
+  const { columns = [], ...rest } = facts;
+  printColumns([
+    ...pairs(rest),
+    ...(columns as Facts[]).map(({ name, kind, ...more }): [string, string] => [
+      `  ${String(name)}`,
+      [kind, ...pairs(more).map((pair) => pair.join(' '))].join('; '),
+    ]),
+  ]);
+}

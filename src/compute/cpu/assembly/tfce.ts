@@ -1,0 +1,137 @@
+// The maximum of TFCE (Smith and Nichols 2009), in one sweep from the highest location down.
+//
+// Let the potential of h be the integral of h^H from 0. While a cluster keeps its size, the best
+// score inside it is its `reach` less size^E × the potential of the current level. So a cluster
+// needs one number, updated when it grows, and its score at level 0 is its reach.
+import { COUNT_BYTES, sortPositive } from './sort';
+
+const TABLED_STEPS: f64 = 4096;
+
+// A cluster's record. Merged clusters stay chained to the survivor, so that `roots` can be kept
+// flat: finding a neighbour's cluster is then two loads and no branch.
+const REACH = 0;
+const SIZE = 8;
+const NEXT = 12;
+const CHAIN_LENGTH = 16;
+const RECORD: usize = 24;
+
+function integral(height: f64, power: f64): f64 {
+  return power == 2
+    ? height * height * height * (1.0 / 3)
+    : Math.pow(height, power + 1) / (power + 1);
+}
+
+function steppedPotential(height: f64, power: f64, step: f64, sums: usize): f64 {
+  const steps = floor(height / step);
+  if (steps <= TABLED_STEPS) return load<f64>(sums + <usize>steps * 8);
+  const beyond =
+    integral((steps + 0.5) * step, power) - integral((TABLED_STEPS + 0.5) * step, power);
+  return load<f64>(sums + <usize>TABLED_STEPS * 8) + beyond;
+}
+
+/** Joins two clusters at the current level, and returns the survivor. */
+function merge(
+  first: u32,
+  second: u32,
+  potential: f64,
+  roots: usize,
+  records: usize,
+  weights: usize,
+): u32 {
+  const firstIsLonger =
+    load<u32>(records + first * RECORD, CHAIN_LENGTH) >=
+    load<u32>(records + second * RECORD, CHAIN_LENGTH);
+  const survivor = firstIsLonger ? first : second;
+  const absorbed = firstIsLonger ? second : first;
+  const kept = records + survivor * RECORD;
+  const lost = records + absorbed * RECORD;
+
+  const best = max(
+    load<f64>(kept, REACH) - load<f64>(weights + load<u32>(kept, SIZE) * 8) * potential,
+    load<f64>(lost, REACH) - load<f64>(weights + load<u32>(lost, SIZE) * 8) * potential,
+  );
+  const size = load<u32>(kept, SIZE) + load<u32>(lost, SIZE);
+  store<u32>(kept, size, SIZE);
+  store<f64>(kept, best + load<f64>(weights + size * 8) * potential, REACH);
+
+  let last = absorbed;
+  for (let member = absorbed; member != 0; member = load<u32>(records + member * RECORD, NEXT)) {
+    store<u32>(roots + member * 4, survivor);
+    last = member;
+  }
+  store<u32>(records + last * RECORD, load<u32>(kept, NEXT), NEXT);
+  store<u32>(kept, absorbed, NEXT);
+  store<u32>(kept, load<u32>(kept, CHAIN_LENGTH) + load<u32>(lost, CHAIN_LENGTH), CHAIN_LENGTH);
+  return survivor;
+}
+
+/** `weights[k]` is k^E. `step` 0 integrates; otherwise `sums` holds the stepped potentials. */
+export function tfceMaximum(
+  map: usize,
+  sign: f32,
+  size: i32,
+  neighbours: usize,
+  degree: i32,
+  heightPower: f64,
+  weights: usize,
+  step: f64,
+  sums: usize,
+  scratch: usize,
+): f64 {
+  const slots = <usize>size + 1;
+  const sorted = scratch + COUNT_BYTES;
+  const labels = sorted + slots * 8;
+  const roots = labels + slots * 4;
+  const records = labels + slots * 8;
+  const bytes = sortPositive(map, sign, size, scratch, labels, sorted);
+  // Label 0 marks locations that the sweep has not reached, and the absent neighbour.
+  memory.fill(labels, 0, slots * 4 + 4);
+  let clusters: u32 = 0;
+
+  for (let pair = sorted + bytes - 8; pair >= sorted; pair -= 8) {
+    const height = <f64>load<f32>(pair);
+    const potential =
+      step == 0 ? integral(height, heightPower) : steppedPotential(height, heightPower, step, sums);
+    const location = load<u32>(pair, 4);
+    const start = neighbours + location * degree * 4;
+    const end = start + degree * 4;
+
+    let anyBits: u32 = 0;
+    let allBits: u32 = u32.MAX_VALUE;
+    for (let at = start; at < end; at += 4) {
+      const root = load<u32>(roots + load<u32>(labels + load<u32>(at) * 4) * 4);
+      anyBits |= root;
+      allBits &= root | (0 - <u32>(root == 0));
+    }
+    let cluster = anyBits;
+    if (anyBits == 0) {
+      cluster = ++clusters;
+      const fresh = records + cluster * RECORD;
+      store<u32>(roots + cluster * 4, cluster);
+      store<f64>(fresh, 0, REACH);
+      store<u32>(fresh, 0, SIZE);
+      store<u32>(fresh, 0, NEXT);
+      store<u32>(fresh, 1, CHAIN_LENGTH);
+    } else if (anyBits != allBits) {
+      cluster = 0;
+      for (let at = start; at < end; at += 4) {
+        const root = load<u32>(roots + load<u32>(labels + load<u32>(at) * 4) * 4);
+        if (root == 0 || root == cluster) continue;
+        cluster = cluster == 0 ? root : merge(cluster, root, potential, roots, records, weights);
+      }
+    }
+    const record = records + cluster * RECORD;
+    const weight = weights + load<u32>(record, SIZE) * 8;
+    const gain = (load<f64>(weight, 8) - load<f64>(weight)) * potential;
+    store<f64>(record, load<f64>(record, REACH) + gain, REACH);
+    store<u32>(record, load<u32>(record, SIZE) + 1, SIZE);
+    store<u32>(labels + location * 4, cluster);
+  }
+
+  // An absorbed cluster's reach never exceeds its survivor's.
+  let best: f64 = 0;
+  for (let cluster: u32 = 1; cluster <= clusters; cluster++) {
+    best = max(best, load<f64>(records + cluster * RECORD, REACH));
+  }
+  return best;
+}

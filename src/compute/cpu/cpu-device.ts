@@ -1,0 +1,25 @@
+import { counted } from '../../common/wording.js';
+import type { Device } from '../device.js';
+import type { Resampler, ShuffledModel } from '../linear-model.js';
+import type { Reduction } from '../reductions.js';
+import { CpuResampler } from './cpu-resampler.js';
+import { Threads } from './threads.js';
+
+export class CpuDevice implements Device {
+  readonly name = 'cpu';
+  readonly description: string;
+  readonly threads: Threads;
+
+  constructor(threadCount: number) {
+    this.threads = new Threads(threadCount);
+    this.description = `WebAssembly SIMD, ${counted(threadCount, 'thread')}`;
+  }
+
+  resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler> {
+    return Promise.resolve(new CpuResampler(this.threads, model, reductions));
+  }
+
+  close(): Promise<void> {
+    return this.threads.close();
+  }
+}

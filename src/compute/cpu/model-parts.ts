@@ -1,0 +1,133 @@
+// Lays out each part of a model in the heap as its kernel reads it.
+import { positionsByLabel, range } from '../../math/vectors.js';
+import { heightLadder, heightRow } from '../height-table.js';
+import {
+  DEPENDENT_SHARE,
+  LEAST_GROUP_DF,
+  SUBTRACTED_RSS_FLOOR,
+  SUMMED_RSS_FLOOR,
+  forEachWeight,
+} from '../linear-model.js';
+import type { FixedPart, Shuffle, ShuffledModel, VaryingPart } from '../linear-model.js';
+import type { Arena } from './heap.js';
+import type { KernelCall } from './kernel-calls.js';
+
+/** Where a batch's results go. With `maps` 0 a fixed part writes four lanes of `peaks` a shuffle. */
+export interface Target {
+  maps: number;
+  mapBytes: number;
+  peaks: number;
+}
+
+/** Writes a batch's shuffles to memory of its own, and gives the call that fits them. */
+export type PartCaller = (shuffles: readonly Shuffle[], target: Target) => KernelCall;
+
+/** Makes a caller for each batch that is to be in flight at once. */
+export type LoadedPart = (batchSize: number) => PartCaller;
+
+/** Fills up the last tile with its last location, whose height is then just written again. */
+function wholeTiles(locations: Int32Array, width: number): Int32Array {
+  const padded = new Int32Array(Math.ceil(locations.length / width) * width);
+  padded.fill(locations[locations.length - 1]).set(locations);
+  return padded;
+}
+
+export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPart): LoadedPart {
+  const { observations, tested, twoSided } = model;
+  const locations = wholeTiles(part.locations, 8);
+  const data = arena.array(Float32Array, locations.length * observations);
+  for (let index = 0; index < locations.length; index++) {
+    const residuals = part.residuals(locations[index]);
+    const start = (index & ~7) * observations + (index & 7);
+    for (let row = 0; row < observations; row++) data[start + 8 * row] = residuals[row];
+  }
+  const tiles = [data.byteOffset, arena.copy(locations), locations.length / 8, observations];
+  const table = model.heights === 'z' ? arena.copy(heightRow(model, part.df)) : 0;
+  const columns = part.basis.length;
+  const test = [
+    columns,
+    tested,
+    model.statistic === 't',
+    twoSided,
+    part.df,
+    SUBTRACTED_RSS_FLOOR,
+    table,
+  ];
+
+  return (batchSize) => {
+    const paddedColumns = batchSize * columns + 3;
+    const weights = arena.array(Float32Array, paddedColumns * observations).fill(0);
+    const products = arena.bytes(paddedColumns * 32);
+    return (shuffles, { maps, mapBytes, peaks }) => {
+      forEachWeight(part, shuffles, (column, observation, weight) => {
+        weights[(column & ~3) * observations + 4 * observation + (column & 3)] = weight;
+      });
+      const batch = [weights.byteOffset, shuffles.length];
+      return ['fixedHeights', ...tiles, ...batch, ...test, products, maps, mapBytes, peaks];
+    };
+  };
+}
+
+function loadVaryingData(
+  arena: Arena,
+  part: VaryingPart,
+  locations: Int32Array,
+  rows: number[],
+): number {
+  const seriesLength = 4 * rows.length;
+  const tileLength = (2 + part.images.length) * seriesLength;
+  const data = arena.array(Float32Array, (locations.length / 4) * tileLength);
+  locations.forEach((location, index) => {
+    const start = (index >> 2) * tileLength + (index & 3);
+    const residuals = part.residuals(location);
+    for (let observation = 0; observation < rows.length; observation++) {
+      data[start + 4 * observation] = residuals[observation] || 0;
+      data[start + seriesLength + 4 * observation] = Number(!Number.isNaN(residuals[observation]));
+    }
+    part.images.forEach((source, image) => {
+      const values = source(location);
+      const series = start + (2 + image) * seriesLength;
+      for (let place = 0; place < rows.length; place++)
+        data[series + 4 * place] = values[rows[place]];
+    });
+  });
+  return data.byteOffset;
+}
+
+export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: VaryingPart): LoadedPart {
+  const { observations, tested } = model;
+  const { regressors, images } = part;
+  const groups = part.varianceGroups ? positionsByLabel(part.varianceGroups) : [];
+  const rows = groups.length > 0 ? groups.flat() : range(observations);
+  const bounds = new Int32Array(groups.length + 1);
+  groups.forEach(({ length }, group) => (bounds[group + 1] = bounds[group] + 16 * length));
+  const design = regressors.flatMap(({ fixed, multipliers }) =>
+    rows.flatMap((row) => [fixed[row], ...multipliers.map((values) => values?.[row] ?? 0)]),
+  );
+  const locations = wholeTiles(part.locations, 4);
+  const settings = [
+    ...[loadVaryingData(arena, part, locations, rows), arena.copy(locations)],
+    ...[locations.length / 4, observations],
+    ...[arena.copy(Float32Array.from(design)), regressors.length, images.length, tested],
+    ...[model.statistic === 't', part.complete && images.length === 0],
+    ...[arena.copy(bounds), groups.length],
+  ];
+  const ladder = model.heights === 'z' ? arena.copy(heightLadder(model)) : 0;
+  const limits = [DEPENDENT_SHARE, SUMMED_RSS_FLOOR, LEAST_GROUP_DF];
+
+  return (batchSize) => {
+    const entries = arena.array(Int32Array, batchSize * observations * 2);
+    const scratch = arena.bytes(16 * (observations + 1) * (3 + regressors.length + tested));
+    return (shuffles, { maps, mapBytes }) => {
+      let next = 0;
+      for (const { order, signs } of shuffles) {
+        for (const row of rows) {
+          entries[next++] = order[row];
+          entries[next++] = signs[row];
+        }
+      }
+      const batch = [entries.byteOffset, shuffles.length, ladder, scratch, maps, mapBytes];
+      return ['varyingHeights', ...settings, ...batch, ...limits];
+    };
+  };
+}

@@ -1,0 +1,13 @@
+import type { Resampler, ShuffledModel } from './linear-model.js';
+import type { Reduction } from './reductions.js';
+
+export type DeviceName = 'cpu' | 'webgpu' | 'cuda';
+
+/** Where heavy work runs. Models see only this, so they never know which device they have. */
+export interface Device {
+  readonly name: DeviceName;
+  readonly description: string;
+  /** Loads a model's data once, to be refitted under many shuffles. */
+  resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler>;
+  close(): Promise<void>;
+}

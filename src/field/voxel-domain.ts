@@ -1,0 +1,91 @@
+import type { Neighbours } from '../compute/reductions.js';
+import { indicesWhere } from '../math/vectors.js';
+import type { Connectivity, Domain } from './domain.js';
+import { signedVoxelVolume, toWorld, voxelCount, voxelIndices } from './grid.js';
+import type { Grid, Reorientation, Triple } from './grid.js';
+
+const MOST_AXES_CHANGED: Record<Connectivity, number> = { 6: 1, 18: 2, 26: 3 };
+
+function neighbourOffsets(shape: Triple, connectivity: Connectivity): Triple[] {
+  const [stepsI, stepsJ, stepsK] = shape.map((length) => (length > 1 ? [-1, 0, 1] : [0]));
+  return stepsK
+    .flatMap((k) => stepsJ.flatMap((j) => stepsI.map((i): Triple => [i, j, k])))
+    .filter((offset) => {
+      const changed = offset.filter((step) => step !== 0).length;
+      return changed > 0 && changed <= MOST_AXES_CHANGED[connectivity];
+    });
+}
+
+/** The voxels of a grid that lie in a mask. */
+export class VoxelDomain implements Domain {
+  /** @param voxels Each location's position in a volume, ascending. */
+  constructor(
+    readonly grid: Grid,
+    readonly voxels: Int32Array,
+  ) {}
+
+  /** The voxels where `mask` is neither zero nor NaN; without a mask, all of them. */
+  static masked(grid: Grid, mask?: ArrayLike<number>): VoxelDomain {
+    return new VoxelDomain(
+      grid,
+      indicesWhere(voxelCount(grid), (voxel) => !mask || Boolean(mask[voxel])),
+    );
+  }
+
+  get size(): number {
+    return this.voxels.length;
+  }
+
+  get locationExtent(): number {
+    return Math.abs(signedVoxelVolume(this.grid));
+  }
+
+  position(location: number): Triple {
+    return toWorld(this.grid, voxelIndices(this.grid, this.voxels[location]));
+  }
+
+  neighbours(connectivity: Connectivity): Neighbours {
+    const { size, grid, voxels } = this;
+    const [width, depth, height] = grid.shape;
+    const locationAt = new Int32Array(voxelCount(grid)).fill(size);
+    voxels.forEach((voxel, location) => (locationAt[voxel] = location));
+    const offsets = neighbourOffsets(grid.shape, connectivity);
+    const indices = new Int32Array(size * offsets.length);
+    let next = 0;
+    for (const voxel of voxels) {
+      const centre = voxelIndices(grid, voxel);
+      for (const offset of offsets) {
+        const i = centre[0] + offset[0];
+        const j = centre[1] + offset[1];
+        const k = centre[2] + offset[2];
+        const inside = i >= 0 && i < width && j >= 0 && j < depth && k >= 0 && k < height;
+        indices[next++] = inside ? locationAt[i + width * (j + depth * k)] : size;
+      }
+    }
+    return { size, degree: offsets.length, indices };
+  }
+
+  subset(locations: Int32Array): this {
+    const voxels = locations.map((location) => this.voxels[location]);
+    return new VoxelDomain(this.grid, voxels) as this;
+  }
+
+  /** Each location's position in a volume that is stored with other axes. */
+  voxelsIn({ offset, strides }: Reorientation): Int32Array {
+    const [width, depth] = this.grid.shape;
+    if (offset === 0 && strides.join() === [1, width, width * depth].join()) return this.voxels;
+    return this.voxels.map((voxel) => {
+      const [i, j, k] = voxelIndices(this.grid, voxel);
+      return offset + i * strides[0] + j * strides[1] + k * strides[2];
+    });
+  }
+
+  /** Spreads one value a location over a whole volume. */
+  toVolume(values: ArrayLike<number>, outside = 0): Float64Array {
+    const volume = new Float64Array(voxelCount(this.grid)).fill(outside);
+    for (let location = 0; location < this.size; location++) {
+      volume[this.voxels[location]] = values[location];
+    }
+    return volume;
+  }
+}

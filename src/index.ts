@@ -1,0 +1,27 @@
+// The public interface: stages, models on arrays, readers and writers. Each is a lasting promise.
+import type { z } from 'zod';
+import type { RunOptions } from './pipeline/run-options.js';
+import { runStage } from './pipeline/single-stage.js';
+import type { Summary } from './pipeline/summary.js';
+import { glmStage } from './stages/glm/declaration.js';
+
+export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
+
+/** Runs the `glm` stage on files, and returns what it writes to summary.json. */
+export function glm(options: GlmOptions): Promise<Summary> {
+  return runStage(glmStage, options);
+}
+
+export { fitGlm } from './stages/glm/in-memory.js';
+export { readImage } from './io/nifti/read.js';
+export { writeImage } from './io/nifti/write.js';
+export { readMatrix } from './io/matrix.js';
+export { readTable, writeTable } from './io/table.js';
+
+export type { Table } from './design/table.js';
+export type { NumberMatrix } from './io/matrix.js';
+export type { Image } from './io/nifti/read.js';
+export type { ImageMeaning } from './io/nifti/write.js';
+export type { ContrastResult } from './models/voxel/glm/glm.js';
+export type { Summary };
+export type { FitGlmOptions, GlmArrays, GlmFit } from './stages/glm/in-memory.js';

@@ -1,0 +1,42 @@
+import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { InputError, errorCode } from '../../common/errors.js';
+import { fileFault, shown } from '../files.js';
+
+/** Told by content: files are often renamed without being packed or unpacked. */
+export async function isGzipped(path: string): Promise<boolean> {
+  const file = await open(path).catch((error: unknown) => {
+    throw fileFault('read', path, error);
+  });
+  const { buffer } = await file.read(Buffer.alloc(2), 0, 2, 0).finally(() => file.close());
+  return buffer[0] === 0x1f && buffer[1] === 0x8b;
+}
+
+/** A file's bytes, unpacked. zlib works off the main thread, so several files inflate at once. */
+export async function* readChunks(path: string, chunkSize: number): AsyncGenerator<Buffer> {
+  const gzipped = await isGzipped(path);
+  const file = createReadStream(path, { highWaterMark: chunkSize });
+  try {
+    yield* (
+      gzipped ? pipeline(file, createGunzip({ chunkSize }), () => {}) : file
+    ) as AsyncIterable<Buffer>;
+  } catch (error) {
+    if (!errorCode(error)?.startsWith('Z_')) throw fileFault('read', path, error);
+    throw new InputError(
+      `${shown(path)} is damaged or cut short: it cannot be unpacked. Copy or make it again.`,
+    );
+  } finally {
+    file.destroy();
+  }
+}
+
+export async function readStart(path: string, length: number): Promise<Buffer> {
+  let start = Buffer.alloc(0);
+  for await (const chunk of readChunks(path, 1024)) {
+    start = Buffer.concat([start, chunk]);
+    if (start.length >= length) break;
+  }
+  return start.subarray(0, length);
+}

@@ -1,0 +1,151 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { stringify } from 'csv-stringify/sync';
+import { InputError } from '../common/errors.js';
+import { counted } from '../common/wording.js';
+import { parseNumber } from '../design/table.js';
+import type { Table, TableRow } from '../design/table.js';
+import { shown, writeWhole } from './files.js';
+import { readText } from './text.js';
+
+/** In order of preference. A space stands for any run of white space. */
+const DELIMITERS = ['\t', ';', ',', '|', ' '];
+const SAMPLED_LINES = 200;
+const MOST_COLUMNS = 100_000;
+
+/** Lines that start with # are comments; Excel's #N/A is a value. */
+const COMMENT = /^[ \t]*"?#(?!N\/A).*$/gim;
+
+function splitRows(text: string, delimiter: string): TableRow[] {
+  const rows: TableRow[] = [];
+  const keep = (cells: string[], line: number): null => {
+    const trimmed = cells.map((cell) => cell.trim());
+    if (trimmed.some((cell) => cell !== '')) rows.push({ line, cells: trimmed });
+    return null;
+  };
+  if (delimiter === ' ') {
+    text.split('\n').forEach((line, index) => {
+      keep(
+        Array.from(line.matchAll(/"([^"]*)"|\S+/g), ([word, quoted]) => quoted ?? word),
+        index + 1,
+      );
+    });
+  } else {
+    parse(
+      delimiter === '\t' ? text : text.replace(new RegExp(`(^|[${delimiter}]) +"`, 'gm'), '$1"'),
+      {
+        ...{ delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true },
+        on_record: (cells: string[], { lines }) => keep(cells, lines),
+      },
+    );
+  }
+  return rows;
+}
+
+/** The commonest number of cells in a row, and the share of rows that have it. */
+function usualWidth(rows: readonly TableRow[]): { width: number; share: number } {
+  const counts = new Map<number, number>();
+  for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+  return { width, share: count / rows.length };
+}
+
+function detectDelimiter(text: string): string {
+  const sample = text.split('\n', SAMPLED_LINES).join('\n');
+  let best = { delimiter: '\t', share: 0 };
+  for (const delimiter of DELIMITERS) {
+    // Spaces also stand inside cells, so they divide cells only when nothing else does.
+    if (delimiter === ' ' && best.share >= 0.5) break;
+    const unquoted = sample.replace(/"[^"]*"/g, 'x');
+    const { width, share } = usualWidth(splitRows(unquoted.replaceAll('"', ''), delimiter));
+    if (width > 1 && share > best.share) best = { delimiter, share };
+  }
+  return best.delimiter;
+}
+
+function filledWidth(cells: readonly string[]): number {
+  return cells.findLastIndex((cell) => cell !== '') + 1;
+}
+
+export function parseTable(content: string, source: string): Table {
+  const [declaration, declared] = /^"?sep=(.)"?$/im.exec(content.slice(0, 10)) ?? [''];
+  const text = content.slice(declaration.length).replace(COMMENT, '');
+  let rows: TableRow[];
+  try {
+    rows = splitRows(text, DELIMITERS.includes(declared) ? declared : detectDelimiter(text));
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const odd = text.split('\n').findIndex((line) => line.split('"').length % 2 === 0);
+    throw new InputError(
+      `${source}, line ${odd + 1}: a quotation mark is never closed. Close or remove it.`,
+    );
+  }
+
+  // Titles above the header fill fewer cells. R leaves out the heading of its row names.
+  const { width } = usualWidth(rows);
+  const filled = usualWidth(
+    rows.map(({ line, cells }) => ({ line, cells: cells.slice(0, filledWidth(cells)) })),
+  );
+  const start = rows.findIndex(
+    ({ cells }) => filledWidth(cells) >= Math.max(filled.width - 1, Math.min(2, filled.width)),
+  );
+  const [header, ...body] = rows.slice(start);
+  if (body.length === 0) {
+    throw new InputError(
+      `${source} has no rows of data. Give a header line, then one line an observation.`,
+    );
+  }
+  const lacksFirstHeading = body.every(
+    ({ cells }) => filledWidth(cells) === header.cells.length + 1,
+  );
+  const headings = lacksFirstHeading ? ['', ...header.cells] : header.cells;
+  const columns = headings.slice(
+    0,
+    Math.max(filledWidth(headings), Math.min(width, headings.length)),
+  );
+  if (columns.length > MOST_COLUMNS) {
+    throw new InputError(
+      `${source} has over ${counted(MOST_COLUMNS, 'column')}. Keep those that you need.`,
+    );
+  }
+  if (lacksFirstHeading && !namesRows(body)) refuseWidth(source, body[0], header.cells.length);
+  for (const row of body) {
+    if (row.cells.length < filledWidth(columns) || filledWidth(row.cells) > columns.length) {
+      refuseWidth(source, row, filledWidth(columns));
+    }
+    row.cells = columns.map((_, index) => row.cells[index] ?? '');
+  }
+  return { source, columns, rows: body };
+}
+
+/** R's row names count upwards. Any other extra cell may be a decimal comma, and is not guessed at. */
+function namesRows(rows: readonly TableRow[]): boolean {
+  return rows.every(({ cells }, row) => parseNumber(cells[0]) === row + 1);
+}
+
+function refuseWidth(source: string, { line, cells }: TableRow, expected: number): never {
+  throw new InputError(
+    `${source}, line ${line}: there are ${counted(cells.length, 'cell')}, but the header has ${expected}. Write n/a for a missing value, and quote a cell that holds the separator.`,
+  );
+}
+
+/** Reads CSV, TSV and their kin. The separator and the encoding are detected. */
+export async function readTable(path: string): Promise<Table> {
+  return parseTable(await readText(path), shown(path));
+}
+
+export type Cell = string | number | undefined;
+
+/** Writes CSV if the name ends in .csv, and otherwise TSV. A spreadsheet runs none of its text. */
+export function writeTable(
+  path: string,
+  columns: readonly string[],
+  rows: readonly (readonly Cell[])[],
+): Promise<void> {
+  const format = (cell: Cell): string => {
+    if (cell === undefined || Number.isNaN(cell)) return 'n/a';
+    if (typeof cell === 'number') return String(cell);
+    return /^[=+\-@\t\r]/.test(cell) && Number.isNaN(parseNumber(cell)) ? `'${cell}` : cell;
+  };
+  const lines = [columns, ...rows].map((row) => row.map(format));
+  return writeWhole(path, stringify(lines, { delimiter: /\.csv$/i.test(path) ? ',' : '\t' }));
+}

@@ -1,0 +1,59 @@
+export function dot(first: Float64Array, second: Float64Array): number {
+  // Two sums halve the chain of dependent additions.
+  let even = 0;
+  let odd = 0;
+  let index = 0;
+  for (; index + 1 < first.length; index += 2) {
+    even += first[index] * second[index];
+    odd += first[index + 1] * second[index + 1];
+  }
+  return even + odd + (index < first.length ? first[index] * second[index] : 0);
+}
+
+/** target += factor × source. */
+export function addScaled(target: Float64Array, factor: number, source: Float64Array): void {
+  for (let index = 0; index < target.length; index++) target[index] += factor * source[index];
+}
+
+export function scale(target: Float64Array, factor: number): void {
+  for (let index = 0; index < target.length; index++) target[index] *= factor;
+}
+
+export function mean(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += values[index];
+  return sum / values.length;
+}
+
+export function range(length: number): number[] {
+  return Array.from({ length }, (_, index) => index);
+}
+
+/** The positions from 0 to `length - 1` that pass `test`. */
+export function indicesWhere(length: number, test: (index: number) => boolean): Int32Array {
+  const indices = new Int32Array(length);
+  let count = 0;
+  for (let index = 0; index < length; index++) if (test(index)) indices[count++] = index;
+  return indices.slice(0, count);
+}
+
+/** Numbers the distinct keys from 0, in order of first appearance. */
+export function labelDistinct<Key>(keys: readonly Key[]): number[] {
+  const labels = new Map<Key, number>();
+  return keys.map((key) => labels.get(key) ?? labels.set(key, labels.size).size - 1);
+}
+
+/** The positions that carry each label. Labels run from 0 without gaps. */
+export function positionsByLabel(labels: readonly number[]): number[][] {
+  const positions: number[][] = [];
+  labels.forEach((label, position) => (positions[label] ??= []).push(position));
+  return positions;
+}
+
+/** The sample quantile that interpolates between order statistics (R's type 7). */
+export function quantile(values: ArrayLike<number>, probability: number): number {
+  const sorted = Float64Array.from(values).sort();
+  const position = probability * (sorted.length - 1);
+  const below = Math.floor(position);
+  return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
+}

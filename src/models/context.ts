@@ -1,0 +1,12 @@
+import type { Warn } from '../common/errors.js';
+import type { Progress } from '../common/progress.js';
+import type { Device } from '../compute/device.js';
+
+/** What a model needs from its surroundings. */
+export interface ModelContext {
+  /** Opens the device on first use. `operations` is a rough count of the arithmetic to come. */
+  device(operations: number): Promise<Device>;
+  seed: number;
+  warn: Warn;
+  progress: Progress;
+}

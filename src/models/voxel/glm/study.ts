@@ -1,0 +1,28 @@
+import type { Contrast } from '../../../design/contrasts.js';
+import type { Design } from '../../../design/design.js';
+import type { Field, Row } from '../../../field/field.js';
+import type { InferenceSettings } from '../../../inference/settings.js';
+import type { BlockMode, ShuffleKind } from '../../../inference/shuffler.js';
+
+/** All that is known of a study before its images are read. */
+export interface GlmStudy {
+  design: Design;
+  contrasts: Contrast[];
+  /** Each observation's label, numbered from 0. */
+  blocks?: number[];
+  varianceGroups?: number[];
+}
+
+export interface GlmData {
+  field: Field;
+  /** The images that the design names, on the field's domain. */
+  imageCovariates: Map<string, Row[]>;
+}
+
+export interface GlmSettings extends InferenceSettings {
+  shuffle: ShuffleKind | 'auto';
+  shuffleBlocks: BlockMode | 'auto';
+  heights: 'z' | 't';
+  pValues: 'auto' | 'parametric' | 'resampled';
+  minObservations: number;
+}

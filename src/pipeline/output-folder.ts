@@ -1,0 +1,135 @@
+// A stage's folder changes all at once or not at all, and loses no file that is not the stage's own.
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  renameSync,
+  rmSync,
+  rmdirSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve, sep } from 'node:path';
+import { InputError } from '../common/errors.js';
+import { fileFault, isFile, shown } from '../io/files.js';
+import { SUMMARY_FILE, readSummary } from './summary.js';
+import type { Summary } from './summary.js';
+
+/** While files are being swapped, this lists the old and the new as ours. It is not a result. */
+const SWAP_RECORD = '.replacing.json';
+
+function identityOf(path: string): string | undefined {
+  const stats = isFile(path) ? statSync(path, { bigint: true }) : undefined;
+  return stats && `${stats.dev} ${stats.ino}`;
+}
+
+export class OutputFolder {
+  private staging?: string;
+  /** The outermost folder that this run had to make. */
+  private created?: string;
+
+  private constructor(
+    readonly path: string,
+    readonly previous: Summary | undefined,
+    private readonly ownFiles: string[],
+  ) {}
+
+  static async open(path: string): Promise<OutputFolder> {
+    const previous = await readSummary(path);
+    const record = previous ?? (await readSummary(path, SWAP_RECORD));
+    const files = Object.values(record?.outputs ?? {}).filter((file) =>
+      resolve(path, String(file)).startsWith(path + sep),
+    );
+    return new OutputFolder(path, previous, previous ? [...files, SUMMARY_FILE] : files);
+  }
+
+  isComplete(): boolean {
+    return this.ownFiles.every((file) => isFile(join(this.path, file)));
+  }
+
+  /** Refuses a run that could not write here, or would replace an input or someone else's file. */
+  check(files: readonly string[], inputs: Iterable<string>, force: boolean): void {
+    let existing = this.path;
+    while (!existsSync(existing)) existing = dirname(existing);
+    try {
+      accessSync(existing + sep, constants.W_OK);
+    } catch (error) {
+      throw fileFault('write', this.path, error);
+    }
+    const read = new Set(Array.from(inputs, identityOf));
+    const own = new Set(this.ownFiles);
+    for (const file of new Set([...files, SUMMARY_FILE, ...own])) {
+      const path = join(this.path, file);
+      if (!existsSync(path)) continue;
+      if (!isFile(path))
+        throw new InputError(
+          `${shown(path)} is a folder, where an output is to go. Choose another output folder.`,
+        );
+      if (read.has(identityOf(path))) {
+        throw new InputError(
+          `${shown(path)} is an input, and this run would replace it. Choose another output folder.`,
+        );
+      }
+      if (own.has(file) || force) continue;
+      throw new InputError(
+        `${shown(path)} exists, and is not a result of this stage. Choose another output folder, or replace it with --force.`,
+      );
+    }
+  }
+
+  /** Where to write a file until `commit`. */
+  stagedPath(file: string): string {
+    try {
+      if (this.staging === undefined) {
+        this.created = mkdirSync(this.path, { recursive: true });
+        this.staging = mkdtempSync(join(this.path, '.partial-'));
+        process.once('exit', this.discard);
+      }
+      const path = join(this.staging, file);
+      mkdirSync(dirname(path), { recursive: true });
+      return path;
+    } catch (error) {
+      throw fileFault('write', this.path, error);
+    }
+  }
+
+  /** Synchronous, so that no signal handler runs half way. The summary goes first and returns last. */
+  commit(summary: Summary): void {
+    const files = Object.values(summary.outputs);
+    const stale = this.ownFiles.filter((file) => file !== SUMMARY_FILE && !files.includes(file));
+    const record = join(this.path, SWAP_RECORD);
+    try {
+      writeFileSync(this.stagedPath(SUMMARY_FILE), `${JSON.stringify(summary, null, 2)}\n`);
+      writeFileSync(record, JSON.stringify({ ...summary, outputs: [...files, ...stale] }));
+      for (const file of [SUMMARY_FILE, ...stale]) rmSync(join(this.path, file), { force: true });
+      for (const file of [...files, SUMMARY_FILE]) {
+        mkdirSync(dirname(join(this.path, file)), { recursive: true });
+        renameSync(this.stagedPath(file), join(this.path, file));
+      }
+      rmSync(record);
+    } catch (error) {
+      throw fileFault('write', this.path, error);
+    }
+    this.created = undefined;
+  }
+
+  /** Removes what was staged, and the folders that were made for it. */
+  readonly discard = (): void => {
+    process.off('exit', this.discard);
+    if (this.staging !== undefined)
+      rmSync(this.staging, { recursive: true, force: true, maxRetries: 3 });
+    try {
+      for (
+        let folder = this.path;
+        this.created && folder.startsWith(this.created);
+        folder = dirname(folder)
+      )
+        rmdirSync(folder);
+    } catch {
+      // Something else has put files there meanwhile.
+    }
+    this.staging = this.created = undefined;
+  };
+}

@@ -1,0 +1,81 @@
+import { z } from 'zod';
+import { designOptions } from '../options/design.js';
+import { inferenceOptions, mapOptions } from '../options/inference.js';
+import { fieldOptions, imageOptions, tableOptions } from '../options/observations.js';
+import type { Stage } from '../stage.js';
+
+/** The options that have nothing to do with files. */
+export const glmModelOptions = {
+  ...fieldOptions,
+  minObservations: z
+    .int()
+    .min(0)
+    .default(0)
+    .describe('Test a location only if this many observations have a value there.'),
+  ...inferenceOptions,
+  shuffle: z
+    .enum(['auto', 'permute', 'flip', 'both'])
+    .default('auto')
+    .describe(
+      'Permute residuals, flip their signs, or both. auto flips for a mean and for variance groups.',
+    ),
+  shuffleBlocks: z
+    .enum(['auto', 'within', 'whole', 'both'])
+    .default('auto')
+    .describe(
+      'Shuffle inside blocks, or blocks as wholes. auto moves wholes for sign flips and effects between blocks.',
+    ),
+  heights: z
+    .enum(['z', 't'])
+    .default('z')
+    .describe(
+      'The scale of t contrasts for fwe, TFCE and clusters. z makes locations with different n comparable; FSL uses t.',
+    ),
+  pValues: z
+    .enum(['auto', 'parametric', 'resampled'])
+    .default('auto')
+    .describe(
+      'The source of uncorrected and FDR p. auto resamples where blocks make the t and F distributions unsafe.',
+    ),
+};
+
+const options = z.object({
+  ...imageOptions,
+  ...tableOptions,
+  ...designOptions,
+  ...glmModelOptions,
+  ...mapOptions,
+});
+
+export type GlmStageOptions = z.output<typeof options>;
+
+export const glmStage: Stage<typeof options> = {
+  name: 'glm',
+  summary: 'A linear model at every voxel, with p-values corrected by permutation',
+  options,
+  outputs: {
+    'C.effect, C.se': 'The value of a t contrast, and its standard error',
+    'C.stat, C.z': 't or F, and the z score with the same tail probability',
+    'C.df': 'Residual degrees of freedom, written only if they differ between voxels',
+    'C.p, C.logp': 'Uncorrected p, and -log10 p. Every p map holds 1 outside the mask',
+    'C.p_fdr, C.p_fwe, C.p_tfce, C.p_cluster_size, C.p_cluster_mass':
+      'Corrected p, each with a twin such as C.logp_fwe, and on request C.one_minus_p_fwe',
+    'C.tfce': 'The enhanced map; with both tails, it has the sign of the effect',
+    'C.clusters': 'Each connected region that survives a correction, with its peak in mm',
+    'C.null':
+      "Each shuffle's maximum, for each family-wise correction. The first row is the unshuffled data",
+    'mask, n': 'The voxels that were analysed, and the number of observations at each',
+    'design, pairing': 'The design matrix, and the image that each row was given',
+  },
+  references: [
+    'Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. J Bus Econ Stat 1:292-298.',
+    'Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference for the general linear model. NeuroImage 92:381-397.',
+    'tfce: Smith SM, Nichols TE (2009). Threshold-free cluster enhancement. NeuroImage 44:83-98.',
+    'cluster-mass: Bullmore ET et al. (1999). Global, voxel, and cluster tests, by theory and permutation. IEEE Trans Med Imaging 18:32-42.',
+    'fdr: Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57:289-300.',
+    'fdr-method by: Benjamini Y, Yekutieli D (2001). The control of the false discovery rate in multiple testing under dependency. Ann Stat 29:1165-1188.',
+    'variance-groups: Johansen S (1980). The Welch-James approximation to the distribution of the residual sum of squares in a weighted linear regression. Biometrika 67:85-92.',
+    'blocks: Winkler AM, Webster MA, Vidaurre D, Nichols TE, Smith SM (2015). Multi-level block permutation. NeuroImage 123:253-268.',
+  ],
+  plan: async (given, context) => (await import('./plan.js')).planGlm(given, context),
+};

@@ -1,0 +1,105 @@
+import { z } from 'zod';
+import type { Warn } from '../../common/errors.js';
+import type { Correction, InferenceSettings } from '../../inference/settings.js';
+import { someOf } from './kinds.js';
+
+const TFCE_PRESETS = {
+  volume: { tfceHeight: 2, tfceExtent: 0.5, connectivity: 6 },
+  skeleton: { tfceHeight: 2, tfceExtent: 1, connectivity: 26 },
+} as const;
+
+export const inferenceOptions = {
+  tail: z
+    .enum(['both', 'greater', 'less'])
+    .default('both')
+    .describe('The alternative for t contrasts.'),
+  correction: someOf(['fdr', 'fwe', 'tfce', 'cluster-size', 'cluster-mass', 'none'])
+    .optional()
+    .describe(
+      'Corrections for testing many locations; fwe uses the maximum statistic. By default fdr and fwe.',
+    ),
+  resamples: z
+    .int()
+    .min(0)
+    .max(1_000_000)
+    .default(5000)
+    .describe('How many, counting the unshuffled data. 0 turns resampling off.'),
+  alpha: z
+    .number()
+    .gt(0)
+    .max(0.5)
+    .default(0.05)
+    .describe('The level for thresholds and the cluster table.'),
+  fdrMethod: z
+    .enum(['bh', 'by'])
+    .default('bh')
+    .describe('Benjamini-Hochberg, or Benjamini-Yekutieli, which holds under any dependence.'),
+  acrossContrasts: z
+    .boolean()
+    .default(false)
+    .describe('Control the family-wise error over all contrasts together.'),
+  clusterThreshold: z
+    .number()
+    .refine(
+      (height) => height >= 1,
+      'is a z score of at least 1, not a p-value. For a one-sided p of 0.001, give 3.09.',
+    )
+    .default(3.1)
+    .describe('The height above which clusters form, for cluster-size and cluster-mass.'),
+  tfcePreset: z
+    .enum(['volume', 'skeleton'])
+    .default('volume')
+    .describe(
+      'Sets tfce-height, tfce-extent and connectivity: 2, 0.5 and 6 for volumes; 2, 1 and 26 for skeletons.',
+    ),
+  tfceHeight: z
+    .number()
+    .min(0)
+    .max(6)
+    .optional()
+    .describe("TFCE's power H. By default, the preset's."),
+  tfceExtent: z
+    .number()
+    .min(0)
+    .max(4)
+    .optional()
+    .describe("TFCE's power E. By default, the preset's."),
+  tfceStep: z
+    .union([z.number().min(1e-6), z.literal('fsl')])
+    .optional()
+    .describe(
+      'Sum TFCE in steps of this height; fsl is a hundredth of the observed peak. By default it is exact.',
+    ),
+  connectivity: z
+    .literal([6, 18, 26])
+    .optional()
+    .describe("How many neighbours a voxel has, for TFCE and clusters. By default, the preset's."),
+};
+
+export const mapOptions = {
+  oneMinusP: z.boolean().default(false).describe('Also write each p map as 1 - p, as FSL does.'),
+};
+
+type InferenceOptions = z.output<z.ZodObject<typeof inferenceOptions>>;
+
+/** Fills in the defaults that depend on other options. */
+export function settleInference<Options extends InferenceOptions>(
+  options: Options,
+  warn: Warn,
+): Options & InferenceSettings {
+  const { resamples, tfcePreset } = options;
+  const asked = options.correction ?? (resamples > 0 ? ['fdr', 'fwe'] : ['fdr']);
+  const correction = asked.filter(
+    (name): name is Correction => name !== 'none' && (name === 'fdr' || resamples > 0),
+  );
+  const skipped = asked.filter((name) => name !== 'none' && !correction.includes(name));
+  if (skipped.length > 0)
+    warn(`"resamples" is 0, so there is no correction by ${skipped.join(' or ')}.`);
+  const preset = TFCE_PRESETS[tfcePreset];
+  const {
+    tfceHeight = preset.tfceHeight,
+    tfceExtent = preset.tfceExtent,
+    connectivity = preset.connectivity,
+  } = options;
+  return { ...options, correction, tfceHeight, tfceExtent, connectivity };
+}

@@ -1,0 +1,13 @@
+import { z } from 'zod';
+
+export const text = z.string().min(1);
+
+/** A list of choices, of which one may stand alone. */
+export function someOf<const Choice extends string>(
+  choices: readonly [Choice, ...Choice[]],
+): z.ZodType<Choice[], Choice | Choice[]> {
+  const choice = z.enum(choices) as z.ZodType<Choice, Choice>;
+  return z
+    .union([choice, z.array(choice)])
+    .transform((given) => [...new Set([given].flat())] as Choice[]);
+}

@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { SIZE_PATTERN } from '../../common/memory.js';
+
+/** Options of every command, pipeline and library function. */
+export const machineOptions = {
+  device: z
+    .enum(['auto', 'cpu', 'webgpu', 'cuda'])
+    .default('auto')
+    .describe(
+      'Where kernels run. auto takes a GPU only for long work, and if a short trial shows it faster.',
+    ),
+  threads: z
+    .int()
+    .min(1)
+    .max(256)
+    .optional()
+    .describe('CPU threads. By default, one for each core.'),
+  memory: z
+    .string()
+    .regex(SIZE_PATTERN, 'must be a size such as 600MB or 8GB.')
+    .optional()
+    .describe(
+      "Refuse work that is estimated to need more than this, such as 8GB. By default, the machine's.",
+    ),
+  seed: z.int().min(0).default(1).describe('Fixes every random draw.'),
+};
+
+export type MachineSettings = z.output<z.ZodObject<typeof machineOptions>>;

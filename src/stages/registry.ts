@@ -1,0 +1,16 @@
+import { InputError } from '../common/errors.js';
+import { quote, suggest } from '../common/wording.js';
+import { glmStage } from './glm/declaration.js';
+import type { Stage } from './stage.js';
+
+export const STAGES: readonly Stage[] = [glmStage];
+
+export function findStage(name: string): Stage {
+  const stage = STAGES.find((candidate) => candidate.name === name);
+  if (stage) return stage;
+  const remedy = suggest(
+    name,
+    STAGES.map((candidate) => candidate.name),
+  );
+  throw new InputError(`There is no stage ${quote(name)}. ${remedy}`, 'use');
+}

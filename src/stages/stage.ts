@@ -1,0 +1,63 @@
+import type { z } from 'zod';
+import type { Warn } from '../common/errors.js';
+import type { ModelContext } from '../models/context.js';
+
+/** One analysis, declared once. Its subcommand, checks, schema and reference page come from this. */
+export interface Stage<Schema extends z.ZodObject = z.ZodObject> {
+  name: string;
+  /** One line, for lists. */
+  summary: string;
+  options: Schema;
+  /** What each key of `outputs` holds. C stands for a contrast's name. */
+  outputs: Record<string, string>;
+  references: string[];
+  /** Checks all that can be checked quickly. It imports the stage's code, to keep `--help` fast. */
+  plan(options: z.output<Schema>, context: PlanContext): Promise<Plan>;
+}
+
+export interface PlanContext {
+  /** The absolute form of a path that the user typed. */
+  resolve(path: string): string;
+  /** Resolves a path and notes it as an input. Throws `NotYetMade` if it is pending. */
+  input(path: string): string;
+  /** Whether an earlier stage has still to write this file. */
+  isPending(path: string): boolean;
+  seed: number;
+  /** In bytes. */
+  memoryLimit: number;
+  warn: Warn;
+}
+
+/** The rest of a stage's checks must wait until an earlier stage has run. */
+export class NotYetMade extends Error {}
+
+export interface Plan {
+  /** Every option, with the defaults that depend on others filled in. */
+  options: object;
+  /** What will be done, in a few lines. */
+  description: string[];
+  /** The file name for each output that may be written. */
+  outputs: Record<string, string>;
+  run(context: RunContext): Promise<Outcome>;
+}
+
+export interface RunContext extends ModelContext {
+  /** Where to write an output. Files move into place together when the stage has succeeded. */
+  output: (key: string) => string;
+  /** Adds a step's duration to the summary. */
+  timed: <Result>(step: string, work: () => Promise<Result>) => Promise<Result>;
+}
+
+export interface DroppedRow {
+  id?: string;
+  line: number;
+  reason: string;
+}
+
+export interface Outcome {
+  rows: { used: number; dropped: DroppedRow[] };
+  /** Headline results, for programs. */
+  results: Record<string, unknown>;
+  /** The same, in sentences. */
+  findings: string[];
+}
