@@ -1,0 +1,16 @@
+// Finds the independent programs against which tests, validation and benchmarks run.
+import { spawnSync } from 'node:child_process';
+
+export function hasProgram(name: string): boolean {
+  return spawnSync(name, ['--version']).error === undefined;
+}
+
+/** A Python that has all of `modules`. Debian's packages belong to its own, not to the first on PATH. */
+export function findPython(...modules: string[]): string | undefined {
+  const candidates = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(
+    (name) => name !== undefined,
+  );
+  return candidates.find(
+    (name) => spawnSync(name, ['-c', `import ${modules.join(', ')}`]).status === 0,
+  );
+}

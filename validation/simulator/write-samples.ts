@@ -1,0 +1,29 @@
+// Writes data-samples/. Run it with `npm run samples`.
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { writeGroupStudy } from './group-study.js';
+import { vestText } from './vest.js';
+
+const root = process.argv[2] ?? 'data-samples';
+
+const group = join(root, 'group');
+const study = { subjects: 32, voxelSize: 5, maskSize: 14_600, fwhm: 8, lesion: 1.5, seed: 1 };
+const subjects = await writeGroupStudy(group, study, 2 ** -11);
+const rows = subjects.map(({ group, age }) => [
+  Number(group === 'control'),
+  Number(group === 'patient'),
+  age,
+]);
+await writeFile(join(group, 'design.mat'), vestText(rows, 'NumPoints'));
+await writeFile(
+  join(group, 'design.con'),
+  vestText(
+    [
+      [1, -1, 0],
+      [0, 0, -1],
+    ],
+    'NumContrasts',
+    ['controls > patients', 'decline'],
+  ),
+);
+await writeFile(join(group, 'design.fts'), vestText([[1, 1]], 'NumContrasts'));
