@@ -1,23 +1,55 @@
-// Compiles the kernels to WebAssembly and the source to dist/.
+// Builds dist/: the WebAssembly kernels, the library, and the command.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { build } from 'esbuild';
 
 function run(script, args) {
   const path = createRequire(import.meta.url).resolve(script);
   execFileSync(process.execPath, [path, ...args], { stdio: 'inherit' });
 }
 
+function buildKernels() {
+  run('assemblyscript/bin/asc.js', [
+    'src/compute/cpu/assembly/index.ts',
+    ...['--outFile', 'dist/compute/cpu/kernels.wasm'],
+    ...['--enable', 'simd,threads', '--runtime', 'stub', '--use', 'abort='],
+    ...['--importMemory', '--sharedMemory', '--noExportMemory'],
+    ...['--initialMemory', '1', '--maximumMemory', '65536'],
+    // Debug keeps the functions' names, for profilers.
+    ...['-O3', '--noAssert', '--debug'],
+    // These two concern 64-bit memory, and vectors passed to JavaScript; the kernels use neither.
+    ...['--disableWarning', '112', '--disableWarning', '201'],
+  ]);
+}
+
+/** Bundled, because Node takes half a second to load the command's hundreds of modules singly. */
+async function buildCommand() {
+  const { metafile } = await build({
+    entryPoints: ['src/cli/main.ts'],
+    outdir: 'dist/cli',
+    ...{ bundle: true, splitting: true, format: 'esm', platform: 'node', target: 'node20' },
+    ...{ minifyWhitespace: true, lineLimit: 200, legalComments: 'none', metafile: true },
+    external: ['webgpu', '@tensorflow/*', 'piscina', 'iconv-lite'],
+    banner: {
+      js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
+    },
+  });
+  chmodSync('dist/cli/main.js', 0o755);
+
+  const packageOf = (file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [];
+  const notices = [...new Set(Object.keys(metafile.inputs).flatMap(packageOf))].map((folder) => {
+    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+    const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+    return [
+      `== ${name} (${license})`,
+      ...files.map((file) => readFileSync(`${folder}/${file}`, 'utf8')),
+    ];
+  });
+  writeFileSync('dist/cli/BUNDLED-LICENSES.txt', notices.flat().join('\n\n'));
+}
+
 rmSync('dist', { recursive: true, force: true });
-run('assemblyscript/bin/asc.js', [
-  'src/compute/cpu/assembly/index.ts',
-  ...['--outFile', 'dist/compute/cpu/kernels.wasm'],
-  ...['--enable', 'simd,threads', '--runtime', 'stub', '--use', 'abort='],
-  ...['--importMemory', '--sharedMemory', '--noExportMemory'],
-  ...['--initialMemory', '1', '--maximumMemory', '65536'],
-  ...['-O3', '--noAssert', '--debug'],
-  // These two concern 64-bit memory, and vectors passed to JavaScript; the kernels use neither.
-  ...['--disableWarning', '112', '--disableWarning', '201'],
-]);
-run('typescript/bin/tsc', []);
-chmodSync('dist/cli/main.js', 0o755);
+buildKernels();
+run('typescript/bin/tsc', ['-p', 'tsconfig.library.json']);
+await buildCommand();

@@ -1,5 +1,5 @@
 // The public interface: stages, models on arrays, readers and writers. Each is a lasting promise.
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { RunOptions } from './pipeline/run-options.js';
 import { runStage } from './pipeline/single-stage.js';
 import type { Summary } from './pipeline/summary.js';

@@ -1,9 +1,9 @@
 // Each command's code is imported when it runs, so that help answers at once.
 import yargs from 'yargs';
 import type { Argv } from 'yargs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../common/errors.js';
-import { version } from '../common/version.js';
+import { version } from '../common/package.js';
 import { quote, suggest } from '../common/wording.js';
 import { runOptions } from '../pipeline/run-options.js';
 import { machineOptions } from '../stages/options/machine.js';

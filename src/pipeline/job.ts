@@ -6,7 +6,7 @@ import pLimit from 'p-limit';
 import type { Warn } from '../common/errors.js';
 import { machineMemory, parseSize } from '../common/memory.js';
 import type { Progress } from '../common/progress.js';
-import { version } from '../common/version.js';
+import { version } from '../common/package.js';
 import type { LazyDevice } from '../compute/open-device.js';
 import { hashFile } from '../io/files.js';
 import type { MachineSettings } from '../stages/options/machine.js';

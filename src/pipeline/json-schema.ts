@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { optionShapes } from '../stages/options/shape.js';
 import { STAGES } from '../stages/registry.js';
 import { STAGE_NAME } from './pipeline-file.js';

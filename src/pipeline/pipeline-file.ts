@@ -1,6 +1,6 @@
 // Reads a pipeline file and checks its structure and options. Data are not touched here.
 import { dirname, join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../common/errors.js';
 import { kebabCase, quote, suggest } from '../common/wording.js';
 import { shown } from '../io/files.js';

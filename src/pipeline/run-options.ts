@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from '../stages/options/kinds.js';
 import { machineOptions } from '../stages/options/machine.js';
 

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Warn } from '../common/errors.js';
 import type { ModelContext } from '../models/context.js';
 

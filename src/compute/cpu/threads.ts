@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { Piscina } from 'piscina';
+import { PACKAGE_ROOT } from '../../common/package.js';
 import { Heap } from './heap.js';
 import { kernelRunner } from './kernel-calls.js';
 import type { KernelCall, KernelSetup } from './kernel-calls.js';
 
-/** Named from the package's root, so that it is found from the source as well as from the build. */
-const BUILT = new URL('../../../dist/compute/cpu/', import.meta.url);
+const BUILT = new URL('dist/compute/cpu/', PACKAGE_ROOT);
 
 let compiled: WebAssembly.Module | undefined;
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { designOptions } from '../options/design.js';
 import { inferenceOptions, mapOptions } from '../options/inference.js';
 import { fieldOptions, imageOptions, tableOptions } from '../options/observations.js';

@@ -1,5 +1,5 @@
 // The glm stage's model, with the same options and defaults, on arrays in place of files.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../common/errors.js';
 import { noProgress } from '../../common/progress.js';
 import { LazyDevice } from '../../compute/open-device.js';

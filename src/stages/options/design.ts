@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from './kinds.js';
 
 const weights = z.array(z.number()).min(1);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Warn } from '../../common/errors.js';
 import type { Correction, InferenceSettings } from '../../inference/settings.js';
 import { someOf } from './kinds.js';

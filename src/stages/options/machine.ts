@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { SIZE_PATTERN } from '../../common/memory.js';
 
 /** Options of every command, pipeline and library function. */

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { InputError } from '../../common/errors.js';
 import { kebabCase, nearest, quote, suggest } from '../../common/wording.js';
 import { alternativeOfType, choicesOf, describeShape, optionShapes } from './shape.js';

@@ -1,5 +1,5 @@
 // What an option accepts, read off its JSON Schema, so that nothing is declared twice.
-import { z } from 'zod';
+import * as z from 'zod';
 import { kebabCase } from '../../common/wording.js';
 
 export interface Shape {

@@ -6,6 +6,7 @@
 import { COUNT_BYTES, sortPositive } from './sort';
 
 const TABLED_STEPS: f64 = 4096;
+const LOOK_AHEAD: usize = 128 * 8;
 
 // A cluster's record. Merged clusters stay chained to the survivor, so that `roots` can be kept
 // flat: finding a neighbour's cluster is then two loads and no branch.
@@ -16,17 +17,29 @@ const CHAIN_LENGTH = 16;
 const RECORD: usize = 24;
 
 function integral(height: f64, power: f64): f64 {
-  return power == 2
-    ? height * height * height * (1.0 / 3)
-    : Math.pow(height, power + 1) / (power + 1);
+  return Math.pow(height, power + 1) / (power + 1);
 }
 
-function steppedPotential(height: f64, power: f64, step: f64, sums: usize): f64 {
+function potentialOf(height: f64, power: f64, step: f64, sums: usize): f64 {
+  if (step == 0) return integral(height, power);
   const steps = floor(height / step);
   if (steps <= TABLED_STEPS) return load<f64>(sums + <usize>steps * 8);
   const beyond =
     integral((steps + 0.5) * step, power) - integral((TABLED_STEPS + 0.5) * step, power);
   return load<f64>(sums + <usize>TABLED_STEPS * 8) + beyond;
+}
+
+/**
+ * Loads the neighbours that the sweep needs next. These loads do not wait for one another, so their
+ * cache misses overlap; WebAssembly has no prefetch. The result only keeps them from being dropped.
+ */
+function warm(first: usize, last: usize, neighbours: usize, degree: i32): u32 {
+  let sum: u32 = 0;
+  for (let pair = first; pair <= last; pair += 8) {
+    const start = neighbours + load<u32>(pair, 4) * degree * 4;
+    sum += load<u32>(start) + load<u32>(start + degree * 4 - 4);
+  }
+  return sum;
 }
 
 /** Joins two clusters at the current level, and returns the survivor. */
@@ -87,11 +100,20 @@ export function tfceMaximum(
   // Label 0 marks locations that the sweep has not reached, and the absent neighbour.
   memory.fill(labels, 0, slots * 4 + 4);
   let clusters: u32 = 0;
+  const isCubic = heightPower == 2 && step == 0;
 
-  for (let pair = sorted + bytes - 8; pair >= sorted; pair -= 8) {
+  const top = sorted + bytes - 8;
+  for (let pair = top; pair >= sorted; pair -= 8) {
+    if (((top - pair) & (LOOK_AHEAD - 1)) == 0) {
+      store<u32>(
+        scratch,
+        warm(pair - min(pair - sorted, LOOK_AHEAD - 8), pair, neighbours, degree),
+      );
+    }
     const height = <f64>load<f32>(pair);
-    const potential =
-      step == 0 ? integral(height, heightPower) : steppedPotential(height, heightPower, step, sums);
+    const potential = isCubic
+      ? height * height * height * (1.0 / 3)
+      : potentialOf(height, heightPower, step, sums);
     const location = load<u32>(pair, 4);
     const start = neighbours + location * degree * 4;
     const end = start + degree * 4;
