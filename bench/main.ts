@@ -1,30 +1,17 @@
-// `npm run bench`, or `npm run bench -- group` for one workload. Run it on a quiet machine.
+// `npm run bench`, or `npm run bench -- group --write` for one workload and its place in the docs.
 import { cpus } from 'node:os';
-import { markdownTable } from '../validation/markdown.js';
+import { markdownTable, runParts } from '../validation/markdown.js';
 import { benchGroup } from './group.js';
-import { THREADS, VOXTRACT, figure, measure, repeated } from './measure.js';
-import type { Result } from './measure.js';
+import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './measure.js';
 
 function benchStart(): Promise<Result[]> {
   const { seconds } = repeated(9, () => measure([...VOXTRACT, '--help'], '.'));
-  return Promise.resolve([
-    [
-      'voxtract --help',
-      figure(seconds, 's'),
-      '',
-      `target 0.3 s: ${seconds <= 0.3 ? 'met' : 'MISSED'}`,
-    ],
-  ]);
+  return Promise.resolve([['voxtract --help', figure(seconds, 's'), '', `target 0.3 s: ${seconds <= 0.3 ? 'met' : 'MISSED'}`]]);
 }
 
-const WORKLOADS: Record<string, () => Promise<Result[]>> = { group: benchGroup, start: benchStart };
-
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
-const results: Result[] = [];
-for (const name of chosen) {
-  if (!(name in WORKLOADS)) throw new Error(`Choose from: ${Object.keys(WORKLOADS).join(', ')}.`);
-  console.error(`Running ${name}`);
-  results.push(...(await WORKLOADS[name]()));
+function tabled(workload: () => Promise<Result[]>): () => Promise<string> {
+  const machine = `${cpus()[0].model.trim()}, ${THREADS} threads, Node ${process.versions.node}.`;
+  return async () => `${markdownTable(['Work', 'voxtract', 'Peer', 'Comparison'], await workload())}\n\n${machine}`;
 }
-console.log(`${cpus()[0].model.trim()}, ${THREADS} threads, Node ${process.versions.node}\n`);
-console.log(markdownTable(['Work', 'voxtract', 'Peer', 'Comparison'], results));
+
+await runParts({ group: tabled(benchGroup), start: tabled(benchStart) }, 'docs/performance.md');

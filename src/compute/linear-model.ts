@@ -73,13 +73,6 @@ export const DEPENDENT_SHARE = 1e-9;
 /** A variance group needs this many residual degrees of freedom to have a variance. */
 export const LEAST_GROUP_DF = 1e-3;
 
-export function identityShuffle(observations: number): Shuffle {
-  return {
-    order: Int32Array.from({ length: observations }, (_, row) => row),
-    signs: new Int8Array(observations).fill(1),
-  };
-}
-
 /** Passes on each weight by which an observation enters a projection of the shuffled data. */
 export function forEachWeight(
   { basis }: FixedPart,

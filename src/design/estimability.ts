@@ -9,12 +9,15 @@ import type { Contrast } from './contrasts.js';
 import type { Design, DesignColumn } from './design.js';
 import { partitionDesign } from './partition.js';
 
+/** No simulation draws from this stream, so no simulated covariate can equal the stand-in. */
+const UNUSED_STREAM = 2 ** 32 - 1;
+
 /** The design at a typical location: each image stands as arbitrary numbers. */
 export function typicalDesign(design: Design): Design {
   const images = design.columns.map(({ image }) => image);
   const columns = design.columns.map(({ name, values, image }) => {
     if (image === undefined) return { name, values };
-    const random = new Random(images.indexOf(image));
+    const random = new Random(images.indexOf(image), UNUSED_STREAM);
     return { name, values: values.map((value) => value * random.normal()) };
   });
   return { ...design, columns };

@@ -30,13 +30,12 @@ function splitRows(text: string, delimiter: string): TableRow[] {
       );
     });
   } else {
-    parse(
-      delimiter === '\t' ? text : text.replace(new RegExp(`(^|[${delimiter}]) +"`, 'gm'), '$1"'),
-      {
-        ...{ delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true },
-        on_record: (cells: string[], { lines }) => keep(cells, lines),
-      },
-    );
+    // The parser takes a quotation mark as one only at the very start of a cell.
+    const paddedQuote = new RegExp(`(^|[${delimiter}]) *("[^"]*(?:""[^"]*)*")`, 'gm');
+    parse(text.replace(paddedQuote, '$1$2'), {
+      ...{ delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true },
+      on_record: (cells: string[], { lines }) => keep(cells, lines),
+    });
   }
   return rows;
 }

@@ -8,7 +8,7 @@ function unavailable(cause: string): InputError {
   );
 }
 
-/** TensorFlow.js insists on `navigator.gpu`, but Dawn keeps the process alive while it is set. */
+/** TensorFlow.js insists on `navigator.gpu`. The caller's program should not see it change. */
 function withNavigator<Result>(gpu: GPU, work: () => Result): Result {
   const before = Object.getOwnPropertyDescriptor(globalThis, 'navigator');
   Object.defineProperty(globalThis, 'navigator', { value: { gpu }, configurable: true });
@@ -20,6 +20,9 @@ function withNavigator<Result>(gpu: GPU, work: () => Result): Result {
   }
 }
 
+/** Never released: Dawn crashes if this is collected before the objects that were made from it. */
+let instance: GPU | undefined;
+
 async function startWebGpu(): Promise<TensorBackend> {
   const notInstalled = (error: unknown): never => {
     const [reason] = errorMessage(error).split('\n');
@@ -29,7 +32,7 @@ async function startWebGpu(): Promise<TensorBackend> {
   };
   const dawn = await import('webgpu').catch(notInstalled);
   Object.assign(globalThis, dawn.globals);
-  let gpu: GPU | undefined = dawn.create([]);
+  const gpu = (instance ??= dawn.create([]));
   const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
   if (!adapter)
     throw unavailable('no adapter was found. Install a Vulkan, Metal or Direct3D 12 driver');
@@ -64,7 +67,6 @@ async function startWebGpu(): Promise<TensorBackend> {
     close: () => {
       tf.removeBackend('webgpu');
       device.destroy();
-      gpu = undefined;
     },
   };
 }

@@ -1,0 +1,17 @@
+// Error rates, with their Monte Carlo error.
+
+export function standardError(rate: number, replicates: number): number {
+  return Math.sqrt((rate * (1 - rate)) / replicates);
+}
+
+/** A rate in bold is over three standard errors from `nominal`. */
+export function markedRate(rate: number, replicates: number, nominal = 0.05): string {
+  const text = rate.toFixed(3);
+  return Math.abs(rate - nominal) > 3 * standardError(nominal, replicates) ? `**${text}**` : text;
+}
+
+export function shareAtMost(values: ArrayLike<number>, limit: number): number {
+  let count = 0;
+  for (let index = 0; index < values.length; index++) count += Number(values[index] <= limit);
+  return count / values.length;
+}
