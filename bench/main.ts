@@ -6,12 +6,20 @@ import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './mea
 
 function benchStart(): Promise<Result[]> {
   const { seconds } = repeated(9, () => measure([...VOXTRACT, '--help'], '.'));
-  return Promise.resolve([['voxtract --help', figure(seconds, 's'), '', `target 0.3 s: ${seconds <= 0.3 ? 'met' : 'MISSED'}`]]);
+  return Promise.resolve([
+    [
+      'voxtract --help',
+      figure(seconds, 's'),
+      '',
+      `target 0.3 s: ${seconds <= 0.3 ? 'met' : 'MISSED'}`,
+    ],
+  ]);
 }
 
 function tabled(workload: () => Promise<Result[]>): () => Promise<string> {
   const machine = `${cpus()[0].model.trim()}, ${THREADS} threads, Node ${process.versions.node}.`;
-  return async () => `${markdownTable(['Work', 'voxtract', 'Peer', 'Comparison'], await workload())}\n\n${machine}`;
+  return async () =>
+    `${markdownTable(['Work', 'voxtract', 'Peer', 'Comparison'], await workload())}\n\n${machine}`;
 }
 
 await runParts({ group: tabled(benchGroup), start: tabled(benchStart) }, 'docs/performance.md');

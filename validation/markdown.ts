@@ -21,10 +21,17 @@ export async function fillRegion(path: string, name: string, text: string): Prom
 }
 
 /** Runs the parts that the command line names, or all. With --write, their tables go into `page`. */
-export async function runParts(parts: Record<string, () => Promise<string>>, page: string): Promise<void> {
-  const { values, positionals } = parseArgs({ options: { write: { type: 'boolean' } }, allowPositionals: true });
+export async function runParts(
+  parts: Record<string, () => Promise<string>>,
+  page: string,
+): Promise<void> {
+  const { values, positionals } = parseArgs({
+    options: { write: { type: 'boolean' } },
+    allowPositionals: true,
+  });
   for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) {
-    if (!Object.hasOwn(parts, name)) throw new Error(`Choose from: ${Object.keys(parts).join(', ')}.`);
+    if (!Object.hasOwn(parts, name))
+      throw new Error(`Choose from: ${Object.keys(parts).join(', ')}.`);
     console.log(`## ${name}\n`);
     const text = await parts[name]();
     console.log(`${text}\n`);

@@ -101,13 +101,18 @@ function factor(table: Table, name: string, reference?: Expression): Variable {
   const levels = [...new Set(values)].sort(
     (a, b) => Number(a) - Number(b) || compareNaturally(a.toLowerCase(), b.toLowerCase()),
   );
-  const folded = levels.map((level) => level.toLowerCase().replace(/\s+/g, ''));
+  const folded = levels.map((level) =>
+    level
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/\s+|\.$/g, ''),
+  );
   const twin = folded.findIndex((level, index) => folded.indexOf(level) !== index);
   if (twin >= 0) {
     const { line } = table.rows[values.indexOf(levels[twin])];
     const other = levels[folded.indexOf(folded[twin])];
     throw new InputError(
-      `${table.source}, line ${line}, column ${quote(name)}: ${quote(levels[twin])} and ${quote(other)} differ only in case or spaces. Spell them alike, or rename one.`,
+      `${table.source}, line ${line}, column ${quote(name)}: ${quote(levels[twin])} and ${quote(other)} differ only in case, spacing or a full stop. Spell them alike, or rename one.`,
     );
   }
   if (levels.length < 2) {

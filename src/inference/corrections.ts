@@ -4,7 +4,7 @@ import type { Domain } from '../field/domain.js';
 import type { Triple } from '../field/grid.js';
 import { findClusters } from './clusters.js';
 import { greatest } from './enhancers.js';
-import { adjustForFdr } from './fdr.js';
+import { adjustForFdr, type FdrMethod } from './fdr.js';
 import { MaximumNull } from './maximum-null.js';
 import type { Correction, FamilyWiseCorrection, InferenceSettings } from './settings.js';
 
@@ -48,6 +48,8 @@ export interface TestedMap {
   heights: Float64Array;
   twoSided: boolean;
   uncorrected: PValues;
+  /** Set where the family is wider than this map. */
+  fdr?: PValues;
   familyWise: Map<FamilyWiseCorrection, { scores: Float64Array; nullMaxima: Float64Array }>;
 }
 
@@ -65,10 +67,31 @@ export function pValuesFromShares(p: Float64Array): PValues {
   return { p, logp: p.map((value) => -Math.log10(value) || 0) };
 }
 
-/** Makes the contrasts one family: each shuffle's maximum is then taken over all of them. */
-export function poolAcrossContrasts(maps: readonly TestedMap[]): void {
-  for (const [correction, { nullMaxima }] of maps[0].familyWise) {
-    const all = maps.map(({ familyWise }) => familyWise.get(correction)!);
+/** FDR-adjusted p for each of several maps on one domain, which form one family. */
+function adjustTogether(maps: readonly TestedMap[], method: FdrMethod): PValues[] {
+  const size = maps[0].heights.length;
+  const logP = new Float64Array(maps.length * size);
+  maps.forEach(({ heights, uncorrected }, index) => {
+    logP.set(
+      uncorrected.logp.map((value, at) => (Number.isNaN(heights[at]) ? NaN : -value * Math.LN10)),
+      index * size,
+    );
+  });
+  const adjusted = adjustForFdr(logP, method);
+  return maps.map((_, index) =>
+    pValuesFromLog(adjusted.subarray(index * size, (index + 1) * size)),
+  );
+}
+
+/** Makes the contrasts one family, for FDR and for each shuffle's maximum. */
+export function poolAcrossContrasts(
+  maps: readonly TestedMap[],
+  { correction, fdrMethod }: InferenceSettings,
+): void {
+  if (correction.includes('fdr'))
+    adjustTogether(maps, fdrMethod).forEach((own, index) => (maps[index].fdr = own));
+  for (const [name, { nullMaxima }] of maps[0].familyWise) {
+    const all = maps.map(({ familyWise }) => familyWise.get(name)!);
     const pooled = nullMaxima.map((_, shuffle) =>
       Math.max(...all.map((own) => own.nullMaxima[shuffle])),
     );
@@ -77,11 +100,12 @@ export function poolAcrossContrasts(maps: readonly TestedMap[]): void {
 }
 
 export function correct(
-  { heights, twoSided, uncorrected, familyWise }: TestedMap,
+  map: TestedMap,
   domain: Domain,
   neighbours: Neighbours,
   { correction, alpha, fdrMethod }: InferenceSettings,
 ): Corrections {
+  const { heights, twoSided, uncorrected, familyWise } = map;
   const sizeAt = (location: number): number =>
     twoSided ? Math.abs(heights[location]) : heights[location];
   const findings = (p: Float64Array): Pick<Corrected, 'significant' | 'clusters'> => {
@@ -107,10 +131,7 @@ export function correct(
 
   const corrections: Corrections = {};
   if (correction.includes('fdr')) {
-    const logP = uncorrected.logp.map((value, at) =>
-      Number.isNaN(heights[at]) ? NaN : -value * Math.LN10,
-    );
-    const { p, logp } = pValuesFromLog(adjustForFdr(logP, fdrMethod));
+    const { p, logp } = map.fdr ?? adjustTogether([map], fdrMethod)[0];
     const passing = uncorrected.p.map((own, location) => (p[location] <= alpha ? own : 0));
     corrections.fdr = { p, logp, threshold: greatest(passing), ...findings(p) };
   }

@@ -168,3 +168,25 @@ test('across contrasts, the null is the greater of the two maxima', async () => 
   for (const maxima of pooled)
     expect(maxima).toEqual(first.map((value, at) => Math.max(value, second[at])));
 });
+
+test('across contrasts, FDR counts the tests of both', async () => {
+  const [a, b] = noiseImages(2, 20, 3);
+  const images = noiseImages(20, 1).map(([value], row) => [value + 3 * a[row]]);
+  const [first] = (
+    await fitGlm(
+      { images, covariates: { a, b } },
+      { formula: '~ a + b', resamples: 0, acrossContrasts: true },
+    )
+  ).contrasts;
+  expectClose(first.corrected.fdr.p, [2 * first.p[0]], 1e-12, 0);
+});
+
+test("small variance groups get resampled p, or else a warning about Welch's", async () => {
+  const run = (resamples) =>
+    fitGlm(
+      { images: noiseImages(16, 2), covariates: { group: range(16).map((row) => row % 2) } },
+      { formula: '~ group', varianceGroups: 'group', resamples },
+    );
+  expect((await run(100)).contrasts[0].pValues).toBe('resampled');
+  expect((await run(0)).warnings.join()).toMatch(/Welch's smallest p-values are too small/);
+});

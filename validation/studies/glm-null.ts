@@ -19,11 +19,16 @@ interface Scenario {
   /** Changes the noise of the images, before the nuisance effect is added. */
   alter?(images: Float64Array[], random: Random): void;
   skewed?: boolean;
+  observations?: number;
 }
 
 const score = { formula: '~ score + age', contrasts: { c: 'score' } };
 const group = { formula: '~ group + age', contrasts: { c: 'group' } };
-const isPatient = (row: number): boolean => row < 8;
+const isPatient = (row: number, { length }: unknown[]): boolean => row < length / 3;
+
+function spreadPatients(images: Float64Array[]): void {
+  images.forEach((image, row) => scale(image, isPatient(row, images) ? 3 : 1));
+}
 
 function shareWithinPairs(images: Float64Array[], random: Random): void {
   for (let row = 0; row < images.length; row += 2) {
@@ -39,49 +44,87 @@ const SCENARIOS: Record<string, Scenario> = {
   'A mean, by sign flips': { options: { formula: '~ age', contrasts: { c: 'intercept' } } },
   '15% of values missing': {
     options: score,
-    alter: (images, random) => images.forEach((image) => image.forEach((_, at) => random.uniform() < 0.15 && (image[at] = NaN))),
+    alter: (images, random) =>
+      images.forEach((image) =>
+        image.forEach((_, at) => random.uniform() < 0.15 && (image[at] = NaN)),
+      ),
   },
   'An image covariate': { options: { ...score, formula: '~ score + age + density' } },
   'Variance groups: 8 with SD 3, 16 with SD 1': {
     options: { ...group, varianceGroups: 'group' },
-    alter: (images) => images.forEach((image, row) => scale(image, isPatient(row) ? 3 : 1)),
+    alter: spreadPatients,
+  },
+  'The same with `p-values: parametric`, not the default': {
+    options: { ...group, varianceGroups: 'group', pValues: 'parametric' },
+    alter: spreadPatients,
+  },
+  'Variance groups: 40 with SD 3, 80 with SD 1': {
+    options: { ...group, varianceGroups: 'group' },
+    alter: spreadPatients,
+    observations: 120,
   },
   'Pairs, an effect within them': {
     options: { formula: '~ visit + age + person', contrasts: { c: 'visit' }, blocks: 'person' },
     alter: shareWithinPairs,
   },
-  'Pairs, an effect between them': { options: { ...group, blocks: 'person' }, alter: shareWithinPairs },
+  'Pairs, an effect between them': {
+    options: { ...group, blocks: 'person' },
+    alter: shareWithinPairs,
+  },
   'Two contrasts as one family': {
-    options: { formula: '~ score + group + age', contrasts: { c: 'score', d: 'group' }, acrossContrasts: true },
+    options: {
+      formula: '~ score + group + age',
+      contrasts: { c: 'score', d: 'group' },
+      acrossContrasts: true,
+    },
   },
 };
 
 /** The share of voxels that reject uncorrected, then whether each correction rejects anywhere. */
-async function replicate({ options, alter, skewed }: Scenario, stream: number): Promise<number[]> {
+async function replicate(
+  { options, alter, skewed, observations = OBSERVATIONS }: Scenario,
+  stream: number,
+): Promise<number[]> {
   const random = new Random(1, stream);
-  const rows = range(OBSERVATIONS);
-  const age = rows.map((row) => random.normal() + Number(isPatient(row)));
+  const rows = range(observations);
+  const age = rows.map((row) => random.normal() + Number(isPatient(row, rows)));
   const covariates = {
     age,
     score: age.map((value) => 0.9 * value + random.normal()),
-    group: rows.map((row) => (isPatient(row) ? 'patient' : 'control')),
+    group: rows.map((row) => (isPatient(row, rows) ? 'patient' : 'control')),
     site: rows.map((row) => 'abc'[row >> 3]),
     person: rows.map((row) => `p${row >> 1}`),
     visit: rows.map((row) => row % 2),
   };
-  const images = rows.map(() => noise(normals(random)).map((value) => (skewed ? Math.exp(0.7 * value) : value)));
+  const images = rows.map(() =>
+    noise(normals(random)).map((value) => (skewed ? Math.exp(0.7 * value) : value)),
+  );
   alter?.(images, random);
-  const density = options.formula!.includes('density') ? rows.map(() => noise(normals(random))) : undefined;
+  const density = options.formula!.includes('density')
+    ? rows.map(() => noise(normals(random)))
+    : undefined;
   const { contrasts } = await fitGlm(
     {
       ...grid,
-      images: images.map((image, row) => image.map((value, at) => value + 2 * age[row] + (density?.[row][at] ?? 0))),
+      images: images.map((image, row) =>
+        image.map((value, at) => value + 2 * age[row] + (density?.[row][at] ?? 0)),
+      ),
       covariates,
       imageCovariates: density && { density },
     },
-    { ...options, correction: [...CORRECTIONS], clusterThreshold: 2.3, resamples: RESAMPLES, seed: stream, threads: 1, device: 'cpu' },
+    {
+      ...options,
+      correction: [...CORRECTIONS],
+      clusterThreshold: 2.3,
+      resamples: RESAMPLES,
+      seed: stream,
+      threads: 1,
+      device: 'cpu',
+    },
   );
-  const rejects = CORRECTIONS.map((name) => Number(contrasts.some(({ corrected }) => corrected[name]!.significant > 0)));
+  const rejects = CORRECTIONS.map((name) =>
+    Number(contrasts.some(({ corrected }) => corrected[name]!.significant > 0)),
+  );
   return [shareAtMost(contrasts[0].p, 0.05), ...rejects];
 }
 
@@ -89,8 +132,14 @@ export async function glmNullRates(): Promise<string> {
   const rows: string[][] = [];
   for (const [name, scenario] of Object.entries(SCENARIOS)) {
     const outcomes: number[][] = [];
-    for (const index of range(REPLICATES)) outcomes.push(await replicate(scenario, rows.length * REPLICATES + index));
-    rows.push([name, ...outcomes[0].map((_, column) => markedRate(mean(outcomes.map((own) => own[column])), REPLICATES))]);
+    for (const index of range(REPLICATES))
+      outcomes.push(await replicate(scenario, rows.length * REPLICATES + index));
+    rows.push([
+      name,
+      ...outcomes[0].map((_, column) =>
+        markedRate(mean(outcomes.map((own) => own[column])), REPLICATES),
+      ),
+    ]);
     console.error(rows.at(-1)!.join('  '));
   }
   return [

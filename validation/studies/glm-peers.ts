@@ -11,14 +11,23 @@ const PAIN = '../shared/data/group-volumes/pain21';
 export async function glmOnPain(): Promise<string> {
   if (!existsSync(PAIN)) return `Skipped: there is no ${PAIN}.`;
   const { findings } = await inScratch((output) =>
-    glm({ images: `${PAIN}/contrast_pain_*.nii.gz`, mask: `${PAIN}/mask.nii.gz`, tail: 'greater', correction: ['fwe', 'tfce'], resamples: 5000, output }),
+    glm({
+      images: `${PAIN}/contrast_pain_*.nii.gz`,
+      mask: `${PAIN}/mask.nii.gz`,
+      tail: 'greater',
+      correction: ['fwe', 'tfce'],
+      resamples: 5000,
+      output,
+    }),
   );
   return findings.map((line) => `- ${line}`).join('\n');
 }
 
 export async function glmBesideMrtrix(): Promise<string> {
   if (!hasProgram('mrclusterstats')) return 'Skipped: MRtrix3 is not installed.';
-  const { statistic, tfce, p, allowed } = await inScratch((folder) => compareWithMrtrix(folder, 20_000));
+  const { statistic, tfce, p, allowed } = await inScratch((folder) =>
+    compareWithMrtrix(folder, 20_000),
+  );
   return markdownTable(
     ['Map', 'Largest difference'],
     [

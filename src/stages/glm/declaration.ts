@@ -35,7 +35,7 @@ export const glmModelOptions = {
     .enum(['auto', 'parametric', 'resampled'])
     .default('auto')
     .describe(
-      'The source of uncorrected and FDR p. auto resamples where blocks make the t and F distributions unsafe.',
+      'The source of uncorrected and FDR p. auto resamples where blocks or small variance groups make the t and F distributions unsafe.',
     ),
 };
 

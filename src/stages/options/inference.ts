@@ -37,7 +37,7 @@ export const inferenceOptions = {
   acrossContrasts: z
     .boolean()
     .default(false)
-    .describe('Control the family-wise error over all contrasts together.'),
+    .describe('Correct over all contrasts together, as one family.'),
   clusterThreshold: z
     .number()
     .refine(

@@ -48,7 +48,11 @@ export async function runGlm(
       await testContrast(test, { data, varianceGroups, neighbours, settings, context }),
     );
   }
-  if (settings.acrossContrasts) poolAcrossContrasts(outcomes.map(({ map }) => map));
+  if (settings.acrossContrasts)
+    poolAcrossContrasts(
+      outcomes.map(({ map }) => map),
+      settings,
+    );
 
   const contrasts = outcomes.map(
     ({ observed: { effect, se, stat, z, df }, map }, index): ContrastResult => {

@@ -10,7 +10,7 @@ import { chooseScheme } from '../../../inference/choose-scheme.js';
 import { familyWiseCorrections } from '../../../inference/settings.js';
 import { Shuffler, blockIndicators } from '../../../inference/shuffler.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { labelDistinct, range } from '../../../math/vectors.js';
+import { labelDistinct, positionsByLabel, range } from '../../../math/vectors.js';
 import type { GlmSettings, GlmStudy } from './study.js';
 import { UnequalVarianceTest } from './unequal-variances.js';
 
@@ -41,6 +41,19 @@ function errorsAreIndependent({ design, blocks }: GlmStudy): boolean {
   if (!blocks || new Set(blocks).size === blocks.length) return true;
   const span = OrthonormalBasis.of(typicalDesign(design).columns.map(({ values }) => values));
   return blockIndicators(blocks).every((indicator) => span.spans(indicator));
+}
+
+/** Below this, Welch's approximation is too bold in the far tail, on which FDR depends. */
+const LARGE_VARIANCE_GROUP = 40;
+
+/** Why the t and F distributions cannot be trusted, if they cannot. */
+function parametricDoubt(study: GlmStudy): string | undefined {
+  if (!errorsAreIndependent(study)) {
+    return 'Uncorrected and FDR p-values assume independent observations, and so ignore the blocks. Use "p-values: resampled", or add the blocks to the formula.';
+  }
+  const groups = positionsByLabel(study.varianceGroups ?? []);
+  if (groups.every(({ length }) => length >= LARGE_VARIANCE_GROUP)) return undefined;
+  return `With a variance group of under ${LARGE_VARIANCE_GROUP}, Welch's smallest p-values are too small, and FDR finds too much. Use "p-values: resampled".`;
 }
 
 function checkShuffleCount(
@@ -89,15 +102,11 @@ export function planTests(
     ),
   );
   const request = { ...settings, blocks, hasVarianceGroups: varianceGroups !== undefined };
-  const isParametricValid = errorsAreIndependent(study);
+  const doubt = parametricDoubt(study);
   const resamplesP =
     settings.pValues === 'resampled' ||
-    (settings.pValues === 'auto' && !isParametricValid && settings.resamples > 0);
-  if (!isParametricValid && !resamplesP) {
-    warn(
-      'Uncorrected and FDR p-values assume independent observations, and so ignore the blocks. Use "p-values: resampled", or add the blocks to the formula.',
-    );
-  }
+    (settings.pValues === 'auto' && doubt !== undefined && settings.resamples > 0);
+  if (doubt !== undefined && !resamplesP) warn(doubt);
 
   return contrasts.map((contrast) => {
     const partition = partitionDesign(design, contrast);
