@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { markdownTable, runParts } from '../validation/markdown.js';
 import { benchGroup } from './group.js';
 import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './measure.js';
+import { benchScan } from './scan.js';
 
 function benchStart(): Promise<Result[]> {
   const { seconds } = repeated(9, () => measure([...VOXTRACT, '--help'], '.'));
@@ -22,4 +23,7 @@ function tabled(workload: () => Promise<Result[]>): () => Promise<string> {
     `${markdownTable(['Work', 'voxtract', 'Peer', 'Comparison'], await workload())}\n\n${machine}`;
 }
 
-await runParts({ group: tabled(benchGroup), start: tabled(benchStart) }, 'docs/performance.md');
+await runParts(
+  { group: tabled(benchGroup), scan: tabled(benchScan), start: tabled(benchStart) },
+  'docs/performance.md',
+);

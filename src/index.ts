@@ -3,6 +3,7 @@ import type * as z from 'zod';
 import type { RunOptions } from './pipeline/run-options.js';
 import { runStage } from './pipeline/single-stage.js';
 import type { Summary } from './pipeline/summary.js';
+import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
 import { glmStage } from './stages/glm/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
@@ -12,6 +13,21 @@ export function glm(options: GlmOptions): Promise<Summary> {
   return runStage(glmStage, options);
 }
 
+export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
+
+/** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
+export function tensor(options: TensorOptions): Promise<Summary> {
+  return runStage(tensorStage, options);
+}
+
+export type RicianOptions = z.input<typeof ricianStage.options> & RunOptions;
+
+/** Runs the `rician` stage on files, and returns what it writes to summary.json. */
+export function rician(options: RicianOptions): Promise<Summary> {
+  return runStage(ricianStage, options);
+}
+
+export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
 export { readImage } from './io/nifti/read.js';
 export { writeImage } from './io/nifti/write.js';
@@ -24,4 +40,10 @@ export type { Image } from './io/nifti/read.js';
 export type { ImageMeaning } from './io/nifti/write.js';
 export type { ContrastResult } from './models/voxel/glm/glm.js';
 export type { Summary };
+export type {
+  FitRicianOptions,
+  FitTensorOptions,
+  ScanArrays,
+  ScanFit,
+} from './stages/diffusion/in-memory.js';
 export type { FitGlmOptions, GlmArrays, GlmFit } from './stages/glm/in-memory.js';

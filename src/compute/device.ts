@@ -1,5 +1,7 @@
 import type { Resampler, ShuffledModel } from './linear-model.js';
 import type { Reduction } from './reductions.js';
+import type { MisfitModel, MisfitResampler } from './signal/misfit.js';
+import type { SignalFitter, SignalModel } from './signal/signal-model.js';
 
 export type DeviceName = 'cpu' | 'webgpu' | 'cuda';
 
@@ -9,5 +11,7 @@ export interface Device {
   readonly description: string;
   /** Loads a model's data once, to be refitted under many shuffles. */
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler>;
+  signalFitter(model: SignalModel): SignalFitter;
+  misfitResampler(model: MisfitModel): MisfitResampler;
   close(): Promise<void>;
 }

@@ -25,3 +25,13 @@ export function solveLower(factor: Float64Array, size: number, vector: Float64Ar
     vector[row] = sum / factor[row * size + row];
   }
 }
+
+/** Overwrites `vector` with the solution of L L' x = vector. */
+export function solveCholesky(factor: Float64Array, size: number, vector: Float64Array): void {
+  solveLower(factor, size, vector);
+  for (let row = size - 1; row >= 0; row--) {
+    const value = (vector[row] /= factor[row * size + row]);
+    for (let column = 0; column < row; column++)
+      vector[column] -= factor[row * size + column] * value;
+  }
+}

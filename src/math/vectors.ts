@@ -57,3 +57,9 @@ export function quantile(values: ArrayLike<number>, probability: number): number
   const below = Math.floor(position);
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
+
+export function pickFrom(values: ArrayLike<number>, indices: Int32Array): Float64Array {
+  const picked = new Float64Array(indices.length);
+  for (let index = 0; index < indices.length; index++) picked[index] = values[indices[index]];
+  return picked;
+}

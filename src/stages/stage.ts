@@ -28,6 +28,9 @@ export interface PlanContext {
   warn: Warn;
 }
 
+/** Bytes to allow for the process itself, in an estimate of memory. */
+export const NODE_ITSELF = 150 * 2 ** 20;
+
 /** The rest of a stage's checks must wait until an earlier stage has run. */
 export class NotYetMade extends Error {}
 

@@ -2,7 +2,11 @@ import { counted } from '../../common/wording.js';
 import type { Device } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
 import type { Reduction } from '../reductions.js';
+import type { MisfitModel, MisfitResampler } from '../signal/misfit.js';
+import type { SignalFitter, SignalModel } from '../signal/signal-model.js';
 import { CpuResampler } from './cpu-resampler.js';
+import { CpuMisfitResampler } from './signal/misfit-resampler.js';
+import { CpuSignalFitter } from './signal/signal-fitter.js';
 import { Threads } from './threads.js';
 
 export class CpuDevice implements Device {
@@ -17,6 +21,14 @@ export class CpuDevice implements Device {
 
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler> {
     return Promise.resolve(new CpuResampler(this.threads, model, reductions));
+  }
+
+  signalFitter(model: SignalModel): SignalFitter {
+    return new CpuSignalFitter(this.threads, model);
+  }
+
+  misfitResampler(model: MisfitModel): MisfitResampler {
+    return new CpuMisfitResampler(this.threads, model);
   }
 
   close(): Promise<void> {

@@ -1,6 +1,15 @@
 /** The exports of ./assembly/index.ts. */
 export type KernelName =
-  'clusterMaximum' | 'fixedHeights' | 'peakHeight' | 'tfceMaximum' | 'varyingHeights';
+  | 'clusterMaximum'
+  | 'fitLikelihood'
+  | 'fitLogLinear'
+  | 'fixedHeights'
+  | 'peakHeight'
+  | 'resampleMisfitVoxel'
+  | 'useLikelihood'
+  | 'useSignalModel'
+  | 'tfceMaximum'
+  | 'varyingHeights';
 
 /** A kernel and its arguments. Arrays are addresses, so a call is cheap to send to a thread. */
 export type KernelCall = [KernelName, ...(number | boolean)[]];

@@ -18,3 +18,8 @@ export interface TensorBackend {
   checkHealth(): void;
   close(): void;
 }
+
+/** Several tensors live at once, so each stays well below what a large card would allow. */
+export function mostElements({ largestBuffer }: TensorBackend): number {
+  return Math.min(largestBuffer, 2 ** 27) / 4;
+}

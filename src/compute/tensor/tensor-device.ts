@@ -2,7 +2,11 @@ import { Threads } from '../cpu/threads.js';
 import type { Device, DeviceName } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
 import type { Reduction } from '../reductions.js';
+import type { MisfitModel, MisfitResampler } from '../signal/misfit.js';
+import type { SignalFitter, SignalModel } from '../signal/signal-model.js';
 import type { TensorBackend } from './backend.js';
+import { TensorMisfitResampler } from './signal/misfit-resampler.js';
+import { TensorSignalFitter } from './signal/signal-fitter.js';
 import { TensorResampler } from './tensor-resampler.js';
 
 /** The `webgpu` and `cuda` devices: one set of kernels, on either back end. */
@@ -22,6 +26,14 @@ export class TensorDevice implements Device {
 
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler> {
     return Promise.resolve(new TensorResampler(this.backend, this.threads, model, reductions));
+  }
+
+  signalFitter(model: SignalModel): SignalFitter {
+    return new TensorSignalFitter(this.backend, model);
+  }
+
+  misfitResampler(model: MisfitModel): MisfitResampler {
+    return new TensorMisfitResampler(this.backend, model);
   }
 
   async close(): Promise<void> {

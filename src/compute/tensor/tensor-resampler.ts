@@ -4,13 +4,11 @@ import { MapReducer } from '../cpu/map-reducer.js';
 import type { Threads } from '../cpu/threads.js';
 import type { MapVisitor, Resampler, Shuffle, ShuffledModel } from '../linear-model.js';
 import type { Reduction } from '../reductions.js';
-import type { TensorBackend } from './backend.js';
+import { mostElements, type TensorBackend } from './backend.js';
 import type { TensorPart } from './chunks.js';
 import { uploadFixedPart } from './fixed-design.js';
 import { uploadVaryingPart } from './varying-design.js';
 
-/** Several tensors live at once, so each stays well below what a large card would allow. */
-const LARGEST_TENSOR = 2 ** 27;
 const LARGEST_BATCH = 256;
 const MAP_BYTES_PER_BATCH = 16 * 2 ** 20;
 
@@ -31,7 +29,7 @@ export class TensorResampler implements Resampler {
     private readonly reductions: readonly Reduction[],
   ) {
     this.peaksSuffice = reductions.length > 0 && reductions.every(({ kind }) => kind === 'peak');
-    const elements = Math.min(backend.largestBuffer, LARGEST_TENSOR) / 4;
+    const elements = mostElements(backend);
     const columns = model.parts.map(
       (part) => (part.kind === 'fixed' ? part.basis : part.regressors).length,
     );

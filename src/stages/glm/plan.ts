@@ -20,7 +20,13 @@ import { contrastHeadlines, describeContrast } from '../outputs/headlines.js';
 import { fileLabels } from '../outputs/labels.js';
 import { writeMap, writeMask } from '../outputs/maps.js';
 import { writeDesign, writePairing } from '../outputs/study-tables.js';
-import type { Outcome, Plan, PlanContext, RunContext } from '../stage.js';
+import {
+  NODE_ITSELF,
+  type Outcome,
+  type Plan,
+  type PlanContext,
+  type RunContext,
+} from '../stage.js';
 import type { GlmStageOptions } from './declaration.js';
 
 const FIXED_OUTPUTS = {
@@ -30,7 +36,6 @@ const FIXED_OUTPUTS = {
   pairing: 'pairing.tsv',
 };
 const MAPS_AT_ONCE = 3;
-const NODE_ITSELF = 150 * 2 ** 20;
 
 function describeTest({ contrast: { name, kind }, shuffler }: PlannedTest): string {
   if (!shuffler) return `${name}: ${kind} test`;

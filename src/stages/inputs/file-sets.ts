@@ -7,8 +7,10 @@ import { textColumn } from '../../design/table.js';
 import type { Table } from '../../design/table.js';
 import { isFile, shown } from '../../io/files.js';
 import { IMAGE_NAME } from '../../io/nifti/header.js';
+import { parseTable } from '../../io/table.js';
 import { readText } from '../../io/text.js';
 import type { PlanContext } from '../stage.js';
+import { INDEX_HEADER } from './image-index.js';
 
 const PLACEHOLDER = /\{([^{},]+)\}/g;
 const WILDCARD = /[*?]|\[.+\]|\{.*,.*\}/;
@@ -20,6 +22,14 @@ function isLiteral(spec: string, context: PlanContext): boolean {
 
 export function isPattern(spec: string | string[], context: PlanContext): spec is string {
   return typeof spec === 'string' && spec.search(PLACEHOLDER) >= 0 && !isLiteral(spec, context);
+}
+
+export function isWildcard(spec: string, context: PlanContext): boolean {
+  return WILDCARD.test(spec) && !isLiteral(spec, context);
+}
+
+export function patternColumns(pattern: string): string[] {
+  return Array.from(pattern.matchAll(PLACEHOLDER), ([, column]) => column.trim());
 }
 
 async function findImages(pattern: string, context: PlanContext): Promise<string[]> {
@@ -56,10 +66,7 @@ export async function fillPattern(
   context: PlanContext,
 ): Promise<string | undefined> {
   const own = { ...table, rows: [table.rows[row]] };
-  const cells = Array.from(
-    pattern.matchAll(PLACEHOLDER),
-    ([, column]) => textColumn(own, column.trim())[0],
-  );
+  const cells = patternColumns(pattern).map((column) => textColumn(own, column)[0]);
   if (cells.includes(undefined)) return undefined;
   const fill = (escape: (cell: string) => string): string => {
     let next = 0;
@@ -79,34 +86,43 @@ export async function fillPattern(
   );
 }
 
-async function readFileList(path: string, context: PlanContext): Promise<string[]> {
-  const lines = (await readText(path))
-    .split('\n')
-    .map((line) => line.trim().replace(/^"(.*)"$/, '$1'));
-  const paths = lines.flatMap((line, index) => {
-    if (line === '' || line.startsWith('#')) return [];
-    const found = [resolve(dirname(path), line), context.resolve(line)].find(isFile);
-    if (found) return [found];
+async function readFileList(
+  path: string,
+  context: PlanContext,
+): Promise<Omit<FileSet, 'isOrdered'>> {
+  const text = await readText(path);
+  const index = INDEX_HEADER.test(text) ? parseTable(text, shown(path)) : undefined;
+  const entries: [name: string, line: number][] =
+    index?.rows.map(({ cells, line }) => [cells.at(-1)!, line]) ??
+    text
+      .split('\n')
+      .map((line, at): [string, number] => [line.trim().replace(/^"(.*)"$/, '$1'), at + 1])
+      .filter(([name]) => !/^(#|$)/.test(name));
+  const paths = entries.map(([name, line]) => {
+    const found = [resolve(dirname(path), name), context.resolve(name)].find(isFile);
+    if (found) return found;
     throw new InputError(
-      `${shown(path)}, line ${index + 1}: there is no file ${quote(line)}. A list holds one image's path a line, from the list's own folder.`,
+      `${shown(path)}, line ${line}: there is no file ${quote(name)}. A list holds one image's path a line, from the list's own folder.`,
     );
   });
   if (paths.length === 0)
     throw new InputError(`${shown(path)} lists no files. Write one path a line.`);
-  return paths;
+  return { paths, index };
 }
 
 export interface FileSet {
   paths: string[];
   /** The user chose their order; a glob did not. */
   isOrdered: boolean;
+  /** If they all came from one index: it has a row for each. */
+  index?: Table;
 }
 
 export async function listFiles(spec: string | string[], context: PlanContext): Promise<FileSet> {
   const set: FileSet = { paths: [], isOrdered: true };
   for (const item of [spec].flat()) {
     const path = context.resolve(item);
-    if (WILDCARD.test(item) && !isLiteral(item, context)) {
+    if (isWildcard(item, context)) {
       const found = await findImages(item, context);
       if (found.length === 0) {
         throw new InputError(
@@ -116,7 +132,11 @@ export async function listFiles(spec: string | string[], context: PlanContext): 
       set.paths = set.paths.concat(found);
       set.isOrdered = false;
     } else if (IMAGE_NAME.test(path) || context.isPending(path)) set.paths.push(path);
-    else set.paths = set.paths.concat(await readFileList(context.input(item), context));
+    else {
+      const list = await readFileList(context.input(item), context);
+      if (typeof spec === 'string') return { ...set, ...list };
+      set.paths = set.paths.concat(list.paths);
+    }
   }
   return set;
 }

@@ -12,6 +12,7 @@ import type { PlanContext } from '../stage.js';
 import { fillPattern, isPattern, listFiles } from './file-sets.js';
 import type { FileSet } from './file-sets.js';
 import { inexactMatches, matchIdentifiers } from './identifiers.js';
+import { joinIndex } from './image-index.js';
 
 export interface ImageSource {
   path: string;
@@ -58,9 +59,10 @@ async function filesOf(
   notAnImage: string | undefined,
   context: PlanContext,
 ): Promise<FileSet> {
-  const { paths, isOrdered } = await listFiles(spec, context);
+  const set = await listFiles(spec, context);
+  const { paths, isOrdered } = set;
   const images = paths.filter((path) => path !== notAnImage);
-  if (images.length === 0 || images.length === paths.length) return { paths, isOrdered };
+  if (images.length === 0 || images.length === paths.length) return set;
   context.warn(`${shown(notAnImage!)} is the mask, so it is not taken as one of the images.`);
   return { paths: images, isOrdered };
 }
@@ -148,11 +150,18 @@ export async function pairImages(
 ): Promise<Pairing[]> {
   if (isPattern(spec, context)) return byPattern(spec, request, context);
   const { table, match, wholeFiles = false } = request;
-  const { paths, isOrdered } = await filesOf(spec, request.notAnImage, context);
+  const { paths, isOrdered, index } = await filesOf(spec, request.notAnImage, context);
   // Until an earlier stage has run, its output is taken to cover every row.
   if (context.isPending(paths[0]))
     return table.rows.map((_, volume) => ({ path: paths[0], volume }));
 
+  const joined = match === 'id' && index && joinIndex(index, table);
+  if (joined)
+    return joined.map((row) =>
+      row === undefined
+        ? { absent: `${index.source} lists no image for it` }
+        : { path: paths[row] },
+    );
   if (match === 'id' && (paths.length > 1 || wholeFiles)) {
     const pairings = table.id === undefined ? undefined : byIdentifier(paths, request, context);
     if (pairings) return pairings;

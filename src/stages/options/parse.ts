@@ -16,6 +16,9 @@ const YES_OR_NO = new Map([
 function coerce(value: unknown, shape: Shape): unknown {
   const takesNumber = alternativeOfType(shape, 'number', 'integer') !== undefined;
   if (typeof value === 'number') return takesNumber ? value : String(value);
+  const items = alternativeOfType(shape, 'array')?.items;
+  if (Array.isArray(value) && items && /^(number|integer)$/.test(String(items.type)))
+    return value.map((item) => coerce(item, items));
   if (typeof value !== 'string') return value;
   if (shape.type === 'boolean') return YES_OR_NO.get(value.toLowerCase()) ?? value;
   if (takesNumber && /^[+-]?[\d.]+(e[+-]?\d+)?$/i.test(value.trim())) return Number(value);

@@ -1,10 +1,17 @@
 // AssemblyScript. Kernels own no memory: every array is an address in the shared heap.
 export { clusterMaximum, peakHeight } from './clusters';
 export { fixedHeights } from './fixed-design';
+export { fitLogLinear } from './signal/log-linear';
+export { resampleMisfitVoxel } from './signal/misfit';
+export { fitLikelihood } from './signal/newton';
+export { useLikelihood } from './signal/objective';
+export { useSignalModel } from './signal/workspace';
 export { tfceMaximum } from './tfce';
 export { varyingHeights } from './varying-design';
 
 // V8 optimises a function between calls, never during one. Exporting the inner routines stops them
 // from being inlined, so that they speed up within the first batch.
 export { multiplyTile } from './product';
+export { fitLogLinearVoxel } from './signal/log-linear';
+export { climb } from './signal/newton';
 export { sortPositive } from './sort';

@@ -1,0 +1,94 @@
+// The Kolmogorov (CK) and Cramér-von Mises (CM) tests of a signal model (Li 2009, section 2.3).
+import { inBatches } from '../../../compute/batches.js';
+import { MISFIT_TESTS, type MisfitModel } from '../../../compute/signal/misfit.js';
+import { adjustForFdr } from '../../../inference/fdr.js';
+import { MaximumNull, tieMargin } from '../../../inference/maximum-null.js';
+import { Random } from '../../../math/random.js';
+import { range } from '../../../math/vectors.js';
+import type { ModelContext } from '../../context.js';
+import { newColumns, writeVoxel } from '../fits.js';
+import type { VoxelLikelihood } from '../voxel-likelihood.js';
+import { cramerFactor, standardiseColumns } from './cramer-kernel.js';
+import { MisfitBuilder } from './misfit-voxel.js';
+
+export interface MisfitSettings {
+  /** Counting the data themselves. */
+  resamples: number;
+  multipliers: 'signs' | 'normal';
+  misfitCovariates: 'design' | 'design-and-order';
+}
+
+/** Where a voxel cannot be tested, the statistic is NaN and each p is 1. */
+export type MisfitMaps = Record<'stat' | 'p' | 'p_fdr' | 'p_fwe', Float64Array>;
+
+function drawMultipliers(
+  measurements: number,
+  { resamples, multipliers }: MisfitSettings,
+  seed: number,
+): Float32Array {
+  const values = new Float32Array((resamples - 1) * measurements);
+  for (const draw of range(resamples - 1)) {
+    const random = new Random(seed, draw + 1);
+    for (let row = 0; row < measurements; row++)
+      values[draw * measurements + row] = multipliers === 'signs' ? random.sign() : random.normal();
+  }
+  return values;
+}
+
+/** One set of maps for each of `MISFIT_TESTS`. */
+export async function testGoodnessOfFit(
+  likelihood: VoxelLikelihood,
+  covariates: readonly number[][],
+  size: number,
+  settings: MisfitSettings,
+  context: ModelContext,
+): Promise<MisfitMaps[]> {
+  const { measurements, estimated } = likelihood;
+  const draws = settings.resamples - 1;
+  const rows = covariates.map((row, index) =>
+    settings.misfitCovariates === 'design' ? row : [...row, index],
+  );
+  const model: MisfitModel = {
+    ...{ measurements, parameters: estimated, studentised: settings.multipliers === 'signs' },
+    multipliers: drawMultipliers(measurements, settings, context.seed),
+    cramerFactor: cramerFactor(standardiseColumns(rows)),
+  };
+  const builder = new MisfitBuilder(likelihood, model);
+  const [statistics, counts] = range(2).map(() => newColumns(MISFIT_TESTS.length, size));
+  const maxima = newColumns(MISFIT_TESTS.length, draws);
+  const device = await context.device(
+    2 * size * draws * measurements * (measurements + 3 * estimated),
+  );
+  const resampler = device.misfitResampler(model);
+  let done = 0;
+  context.progress('Testing the fit', done, size);
+  await inBatches(size, resampler, async (start, count) => {
+    const batch = await resampler.resample(count, (index) => {
+      const { observed } = builder.build(start + index);
+      writeVoxel(statistics, start + index, observed);
+      observed.forEach((value, test) => (observed[test] = value - tieMargin(value) || 0));
+      return builder;
+    });
+    batch.exceedances.forEach((value, at) => (counts[at % 4][start + (at >> 2)] = value));
+    maxima.forEach((own, test) =>
+      own.forEach(
+        (value, draw) => (own[draw] = Math.max(value, batch.maxima[test * draws + draw])),
+      ),
+    );
+    context.progress('Testing the fit', (done += count), size);
+  }).finally(() => resampler.dispose());
+
+  return statistics.map((stat, test) => {
+    const p = stat.map((value, voxel) =>
+      Number.isNaN(value) ? NaN : (1 + counts[test][voxel]) / (1 + draws),
+    );
+    // The data's own maximum reaches every score.
+    const distribution = new MaximumNull(Float64Array.from([...maxima[test], Infinity]));
+    return {
+      stat,
+      p: p.map((value) => value || 1),
+      p_fdr: adjustForFdr(p.map(Math.log), 'bh').map(Math.exp),
+      p_fwe: stat.map((value) => distribution.p(value - tieMargin(value))),
+    };
+  });
+}

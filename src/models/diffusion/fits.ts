@@ -1,0 +1,85 @@
+// Fits of many voxels, kept as columns, and the loop that gets them from a device.
+import { inBatches } from '../../compute/batches.js';
+import {
+  type Column,
+  FIT_FACTS,
+  type SignalData,
+  type SignalModel,
+} from '../../compute/signal/signal-model.js';
+import { sizeOf } from '../../compute/signal/tables.js';
+import { range } from '../../math/vectors.js';
+import type { ModelContext } from '../context.js';
+
+export type Fits = Record<(typeof FIT_FACTS)[number], Float64Array> & {
+  parameters: Float64Array[];
+};
+
+function columnsOf(fits: Fits): Float64Array[] {
+  return [...fits.parameters, ...FIT_FACTS.map((fact) => fits[fact])];
+}
+
+export function readVoxel(
+  columns: readonly ArrayLike<number>[],
+  voxel: number,
+  target: Float64Array,
+): Float64Array {
+  for (let index = 0; index < columns.length; index++) target[index] = columns[index][voxel];
+  return target;
+}
+
+export function writeVoxel(
+  columns: readonly Float64Array[],
+  voxel: number,
+  source: Float64Array,
+): void {
+  for (let index = 0; index < columns.length; index++) columns[index][voxel] = source[index];
+}
+
+export function newColumns(count: number, size: number): Float64Array[] {
+  return range(count).map(() => new Float64Array(size));
+}
+
+export function copyFit(
+  target: Fits,
+  source: Fits,
+  pairs: Iterable<[to: number, from: number]>,
+): void {
+  const [targets, sources] = [columnsOf(target), columnsOf(source)];
+  for (const [to, from] of pairs)
+    targets.forEach((column, index) => (column[to] = sources[index][from]));
+}
+
+export async function fitVoxels(
+  model: SignalModel,
+  data: SignalData,
+  task: string,
+  context: ModelContext,
+): Promise<Fits> {
+  const size = data.signals[0].length;
+  const { measurements, parameters } = sizeOf(model);
+  const passes = model.kind === 'log-linear' ? 1 + model.reweightings : 8 * model.terms.length ** 2;
+  const fits = {
+    parameters: newColumns(parameters, size),
+    ...Object.fromEntries(FIT_FACTS.map((fact) => [fact, new Float64Array(size)])),
+  } as Fits;
+  const device = await context.device(size * passes * measurements * (parameters ** 2 + 100));
+  const fitter = device.signalFitter(model);
+  let done = 0;
+  context.progress(task, done, size);
+  await inBatches(size, fitter, async (start, count) => {
+    const cut = (column: Column): Column => column.subarray(start, start + count);
+    const { signals, starts, weights, scale, sigma } = data;
+    await fitter.fit(
+      {
+        signals: signals.map(cut),
+        starts: starts?.map(cut),
+        weights: weights?.map(cut),
+        scale: scale && cut(scale),
+        sigma: sigma && cut(sigma),
+      },
+      columnsOf(fits).map((column) => column.subarray(start, start + count)),
+    );
+    context.progress(task, (done += count), size);
+  }).finally(() => fitter.dispose());
+  return fits;
+}

@@ -1,0 +1,201 @@
+// From a stage's options and one scan's acquisition to the analysis of that scan.
+import { InputError, type Warn } from '../../common/errors.js';
+import { counted } from '../../common/wording.js';
+import type { Grid } from '../../field/grid.js';
+import { range } from '../../math/vectors.js';
+import type { ModelContext } from '../../models/context.js';
+import {
+  analyseScan,
+  checkAnalysis,
+  type Scan,
+  type ScanResult,
+} from '../../models/diffusion/analyse.js';
+import { fitBackground, BACKGROUND_MAPS } from '../../models/diffusion/background-noise.js';
+import {
+  BASELINE_B,
+  checkBValues,
+  findShells,
+  type Frame,
+  inFrame,
+  type Shell,
+  unitGradients,
+} from '../../models/diffusion/gradients.js';
+import { compartmentLink } from '../../models/diffusion/links/compartments.js';
+import type { Link } from '../../models/diffusion/links/link.js';
+import { adcLink, linearLink, t1Link, t2Link } from '../../models/diffusion/links/scalar-links.js';
+import { tensorLink } from '../../models/diffusion/links/tensor.js';
+import { listMaps, type MapSpec, type SignalSettings } from '../../models/diffusion/map-list.js';
+import type { PerRow } from '../inputs/study.js';
+import { type RicianModelOptions, TENSOR_EXTRAS, type TensorModelOptions } from './options.js';
+
+/** What both stages come down to. */
+export interface ModelChoice
+  extends
+    SignalSettings,
+    Pick<RicianModelOptions, 'link' | 'compartments' | 'autoMask' | 'frame' | 'excludeVolumes'> {}
+
+/** One entry a volume. Only what the link needs is there. */
+export interface Acquisition {
+  bvals?: PerRow<number>;
+  bvecs?: PerRow<number[]> & { frame: Frame };
+  times?: PerRow<number>;
+  design?: PerRow<number[]>;
+}
+
+export const NEEDS: Record<ModelChoice['link'], (keyof Acquisition)[]> = {
+  ...{ adc: ['bvals'], tensor: ['bvals', 'bvecs'], t1: ['times'], t2: ['times'] },
+  ...{ linear: ['design'], background: [] },
+};
+
+export interface Analysis {
+  /** Those that are used. */
+  volumes: number[];
+  shells?: Shell[];
+  maps: MapSpec[];
+  run(scan: Scan, context: ModelContext): Promise<ScanResult>;
+}
+
+const MOST_VOLUMES = 5000;
+
+function omittedMaps(asked: readonly string[] = []): string[] {
+  return TENSOR_EXTRAS.filter((name) => !asked.includes(name) && !asked.includes('all')).map(
+    (name) => name.replace('-', '_'),
+  );
+}
+
+export function chooseTensorModel(options: TensorModelOptions): ModelChoice {
+  const { method, maps, diagnostics = [] } = options;
+  return {
+    ...options,
+    link: 'tensor',
+    compartments: 1,
+    method: method === 'nlls' ? 'normal' : method,
+    omitted: omittedMaps(maps),
+    diagnostics,
+  };
+}
+
+export function chooseRicianModel(options: RicianModelOptions): ModelChoice {
+  const {
+    link,
+    noise,
+    compartments,
+    positiveDefinite = compartments > 1,
+    diagnostics = [],
+  } = options;
+  if (compartments > 1 && link !== 'adc' && link !== 'tensor') {
+    throw new InputError(
+      `Only adc and tensor have compartments, not ${link}. Leave out "compartments".`,
+      'compartments',
+    );
+  }
+  if (link === 'background' && (noise !== 'rician' || diagnostics.length > 0)) {
+    throw new InputError(
+      'The background link is Rician noise with no signal to diagnose. Leave out "noise" and "diagnostics".',
+      'link',
+    );
+  }
+  return {
+    ...options,
+    method: noise,
+    positiveDefinite,
+    diagnostics,
+    omitted: omittedMaps(),
+    autoMask: options.autoMask && link !== 'background',
+  };
+}
+
+function keptVolumes(
+  { excludeVolumes = [] }: ModelChoice,
+  count: number,
+  source: string,
+): number[] {
+  const excluded = [excludeVolumes].flat();
+  if (count > MOST_VOLUMES)
+    throw new InputError(
+      `${source} has ${counted(count, 'volume')}, and the limit is ${MOST_VOLUMES}. Split it.`,
+    );
+  const kept = range(count).filter((volume) => !excluded.includes(volume));
+  if (kept.length > 0 && excluded.every((volume) => volume < count)) return kept;
+  throw new InputError(
+    `${source} has volumes 0 to ${count - 1}. Exclude only some of those.`,
+    'excludeVolumes',
+  );
+}
+
+function diffusionLink(
+  choice: ModelChoice,
+  { bvals, bvecs }: Acquisition,
+  volumes: number[],
+  grid: Grid,
+  warn: Warn,
+): { link: Link; shells: Shell[] } {
+  const { source, values } = bvals!;
+  checkBValues(values, source, warn);
+  const gradients = bvecs && unitGradients(values, bvecs.values, volumes, bvecs.source, warn);
+  const shells = findShells(gradients?.bValues ?? values);
+  const single = gradients
+    ? tensorLink(inFrame(gradients, bvecs.frame, choice.frame ?? 'world', grid), bvecs.source)
+    : adcLink(values, source);
+  const { compartments } = choice;
+  if (compartments === 1) return { link: single, shells };
+  if (!gradients && new Set(values).size < 2 * compartments) {
+    throw new InputError(
+      `${source} has ${counted(new Set(values).size, 'different b-value')}, and ${compartments} compartments need ${2 * compartments}. Fit fewer.`,
+      'compartments',
+    );
+  }
+  if (gradients && shells.filter(({ b }) => b > BASELINE_B).length < 2) {
+    warn(
+      `${source} has one shell, on which a tensor's size and its fraction cannot be told apart. Trust only the directions.`,
+    );
+  }
+  return { link: compartmentLink(single, compartments), shells };
+}
+
+function otherLink({ link }: ModelChoice, { times, design }: Acquisition): Link {
+  if (design) return linearLink(design.values, design.source);
+  if (!times!.values.every((time) => time >= 0 && time < Infinity))
+    throw new InputError(`${times!.source} holds a negative time. Correct it.`, 'times');
+  return (link === 't1' ? t1Link : t2Link)(times!.values, times!.source);
+}
+
+export function planAnalysis(
+  choice: ModelChoice,
+  given: Acquisition,
+  scan: { source: string; grid: Grid; volumes: number; hasSigma: boolean },
+  warn: Warn,
+): Analysis {
+  const volumes = keptVolumes(choice, scan.volumes, scan.source);
+  if (choice.link === 'background')
+    return {
+      volumes,
+      maps: BACKGROUND_MAPS,
+      run: (own) => Promise.resolve(fitBackground(own.signals)),
+    };
+  const entries = NEEDS[choice.link].map((name) => {
+    const own: PerRow<unknown> | undefined = given[name];
+    if (!own)
+      throw new InputError(
+        `The ${choice.link} link needs "${name}", with an entry for each volume. Give it.`,
+        name,
+      );
+    if (own.values.length === scan.volumes)
+      return [name, { ...own, values: volumes.map((volume) => own.values[volume]) }];
+    throw new InputError(
+      `${scan.source} has ${counted(scan.volumes, 'volume')}, but ${own.source} describes ${own.values.length}. Give one entry for each volume, even those that are excluded.`,
+      name,
+    );
+  });
+  const acquisition = Object.fromEntries(entries) as Acquisition;
+  const { link, shells } = acquisition.bvals
+    ? diffusionLink(choice, acquisition, volumes, scan.grid, warn)
+    : { link: otherLink(choice, acquisition), shells: undefined };
+  checkAnalysis(link, choice, scan.hasSigma, scan.source, warn);
+  return {
+    volumes,
+    shells,
+    maps: listMaps(link, choice, scan.hasSigma),
+    run: (own, context) => analyseScan(link, own, choice, context),
+  };
+}

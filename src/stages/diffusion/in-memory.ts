@@ -1,0 +1,139 @@
+// The tensor and rician stages' models, with the same options and defaults, on arrays.
+import { z } from 'zod';
+import { InputError } from '../../common/errors.js';
+import { noProgress } from '../../common/progress.js';
+import { LazyDevice } from '../../compute/open-device.js';
+import { voxelCount } from '../../field/grid.js';
+import { VoxelDomain } from '../../field/voxel-domain.js';
+import { rowsOfWidth } from '../../io/gradients.js';
+import type { ScanResult } from '../../models/diffusion/analyse.js';
+import type { Shell } from '../../models/diffusion/gradients.js';
+import { type ArraySpace, copyRows, domainOf } from '../inputs/arrays.js';
+import { machineOptions, type MachineSettings } from '../options/machine.js';
+import { parseOptions } from '../options/parse.js';
+import {
+  type Acquisition,
+  chooseRicianModel,
+  chooseTensorModel,
+  type ModelChoice,
+  planAnalysis,
+} from './analysis.js';
+import { ricianModelOptions, tensorModelOptions } from './options.js';
+import { needsWholeGrid, prepareScan, reportTrouble } from './prepare-scan.js';
+
+export interface ScanArrays extends ArraySpace {
+  /** One array a volume, with a value for every voxel. NaN is missing. */
+  volumes: readonly ArrayLike<number>[];
+  bvals?: ArrayLike<number>;
+  /** 3×N or N×3. With an affine they follow FSL's convention; without one they are used as given. */
+  bvecs?: readonly (readonly number[])[];
+  times?: ArrayLike<number>;
+  design?: readonly (readonly number[])[];
+  sigma?: number | 'background' | ArrayLike<number>;
+}
+
+export interface ScanFit extends Omit<ScanResult, 'maps'> {
+  /** The stage's maps under their keys, laid out as the volumes are, one component after another. */
+  maps: Record<string, Float64Array>;
+  shells?: Shell[];
+  warnings: string[];
+}
+
+const { device, threads, seed } = machineOptions;
+const tensorSchema = z.object({ ...tensorModelOptions, device, threads, seed });
+const ricianSchema = z.object({ ...ricianModelOptions, device, threads, seed });
+
+export type FitTensorOptions = z.input<typeof tensorSchema>;
+export type FitRicianOptions = z.input<typeof ricianSchema>;
+
+function acquisitionOf({ bvals, bvecs, times, design, affine }: ScanArrays): Acquisition {
+  return {
+    bvals: bvals && { source: '"bvals"', values: Array.from(bvals) },
+    bvecs: bvecs?.[0] && {
+      source: '"bvecs"',
+      values: rowsOfWidth(bvecs, 3, '"bvecs"'),
+      frame: affine ? 'fsl' : 'world',
+    },
+    times: times && { source: '"times"', values: Array.from(times) },
+    design: design?.[0] && {
+      source: '"design"',
+      values: rowsOfWidth(design, design[0].length, '"design"'),
+    },
+  };
+}
+
+async function fitArrays(
+  arrays: ScanArrays,
+  choice: ModelChoice,
+  machine: MachineSettings,
+): Promise<ScanFit> {
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(message);
+  const { sigma, mask, shape } = arrays;
+  const source = 'The scan';
+  const domain = domainOf(arrays, arrays.volumes);
+  const { grid } = domain;
+  const size = voxelCount(grid);
+  if (
+    typeof sigma === 'number'
+      ? !(sigma > 0)
+      : sigma && sigma !== 'background' && sigma.length !== size
+  ) {
+    throw new InputError(
+      `"sigma" must be a positive number, "background", or ${size} values. Correct it.`,
+    );
+  }
+  const analysis = planAnalysis(
+    choice,
+    acquisitionOf(arrays),
+    { source, grid, volumes: arrays.volumes.length, hasSigma: sigma !== undefined },
+    warn,
+  );
+  // Without a shape the voxels are a list, in which there is no air to find.
+  const raw = {
+    source,
+    domain,
+    sigma,
+    volumes: analysis.volumes,
+    findsMask: choice.autoMask && !mask && shape !== undefined,
+  };
+  const used = raw.volumes.map((volume) => arrays.volumes[volume]);
+  const scan = prepareScan(
+    raw,
+    copyRows('volumes', used, used.length, needsWholeGrid(raw) ? VoxelDomain.masked(grid) : domain),
+    warn,
+  );
+
+  const lazy = new LazyDevice(machine);
+  const result = await analysis
+    .run(scan, { device: lazy.get, seed: machine.seed, warn, progress: noProgress })
+    .finally(lazy.close);
+  reportTrouble(result, scan, source, warn);
+  const maps: ScanFit['maps'] = {
+    mask: scan.domain.toVolume(result.maps.get('flags')![0].map((flags) => Number(flags < 8))),
+  };
+  for (const { key, encoding, components = 1 } of analysis.maps) {
+    maps[key] = new Float64Array(components * size);
+    result.maps
+      .get(key)!
+      .forEach((column, index) =>
+        maps[key].set(scan.domain.toVolume(column, encoding === 'p' ? 1 : 0), index * size),
+      );
+  }
+  return { ...result, maps, shells: analysis.shells, warnings };
+}
+
+/** Fits a diffusion tensor at every voxel. Tensors are in the order xx, xy, yy, xz, yz, zz. */
+export async function fitTensor(
+  arrays: ScanArrays,
+  given: FitTensorOptions = {},
+): Promise<ScanFit> {
+  const options = parseOptions(tensorSchema, given, 'key');
+  return fitArrays(arrays, chooseTensorModel(options), options);
+}
+
+/** Fits a signal model to magnitude data at every voxel, by maximum likelihood. */
+export async function fitRician(arrays: ScanArrays, given: FitRicianOptions): Promise<ScanFit> {
+  const options = parseOptions(ricianSchema, given, 'key');
+  return fitArrays(arrays, chooseRicianModel(options), options);
+}

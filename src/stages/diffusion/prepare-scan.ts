@@ -1,0 +1,77 @@
+// Settles which voxels are fitted and what their noise level is, for files and for arrays alike.
+import { InputError, type Warn } from '../../common/errors.js';
+import { counted } from '../../common/wording.js';
+import type { Column } from '../../compute/signal/signal-model.js';
+import type { VoxelDomain } from '../../field/voxel-domain.js';
+import type { StoredArray } from '../../io/nifti/data-types.js';
+import { pickFrom } from '../../math/vectors.js';
+import type { Scan, ScanResult } from '../../models/diffusion/analyse.js';
+import { backgroundSigma } from '../../models/diffusion/background-noise.js';
+import { findForeground } from '../../models/diffusion/foreground.js';
+
+export interface RawScan {
+  source: string;
+  volumes: number[];
+  /** The user's mask, or else the whole grid. */
+  domain: VoxelDomain;
+  findsMask: boolean;
+  /** A map covers the whole grid. */
+  sigma?: number | 'background' | ArrayLike<number>;
+}
+
+/** Whether the signals must cover the whole grid, and not only the domain. */
+export function needsWholeGrid({
+  findsMask,
+  sigma,
+}: Pick<RawScan, 'findsMask' | 'sigma'>): boolean {
+  return findsMask || sigma === 'background';
+}
+
+export function keepVoxels(volume: StoredArray, voxels: Int32Array): StoredArray {
+  const kept = new (volume.constructor as new (length: number) => StoredArray)(voxels.length);
+  for (let index = 0; index < voxels.length; index++) kept[index] = volume[voxels[index]];
+  return kept;
+}
+
+/** Whole volumes are replaced, in `signals`, by their voxels in the mask. */
+export function prepareScan(raw: RawScan, signals: StoredArray[], warn: Warn): Scan {
+  const { source, volumes } = raw;
+  const domain = raw.findsMask
+    ? raw.domain.subset(findForeground(signals, raw.domain))
+    : raw.domain;
+  if (domain.size === 0)
+    throw new InputError(`${source} has no positive signal to fit. Check the scan and the mask.`);
+  const level =
+    raw.sigma === 'background' ? backgroundSigma(signals, domain.voxels, source, warn) : raw.sigma;
+  if (needsWholeGrid(raw))
+    signals.forEach((volume, index) => (signals[index] = keepVoxels(volume, domain.voxels)));
+  let sigma: Column | undefined;
+  if (typeof level === 'number') sigma = new Float64Array(domain.size).fill(level);
+  else if (level)
+    sigma = pickFrom(level, domain.voxels).map((value) =>
+      value > 0 && value < Infinity ? value : 0,
+    );
+  return { domain, volumes, signals, sigma };
+}
+
+export function reportTrouble(
+  { flagged }: ScanResult,
+  { domain }: Scan,
+  source: string,
+  warn: Warn,
+): void {
+  const cause = 'too few usable measurements, or no positive signal or sigma';
+  if (flagged.unfitted === domain.size)
+    throw new InputError(
+      `No voxel of ${source} can be fitted: each has ${cause}. Check the scan and the mask.`,
+    );
+  if (flagged.unfitted > 0)
+    warn(
+      `${source}: ${counted(flagged.unfitted, 'voxel')} with ${cause} cannot be fitted, and hold 0 (flag 8).`,
+    );
+  if (flagged.unconverged > 0) {
+    warn(
+      `${source}: the fit did not converge in ${counted(flagged.unconverged, 'voxel')} of ${domain.size.toLocaleString('en-US')} (flag 2). Their values are its last step, and are not estimates.`,
+    );
+  }
+}
