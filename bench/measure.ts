@@ -25,6 +25,8 @@ export function measure(command: readonly string[], cwd: string): Measurement {
     ...process.env,
     OPENBLAS_CORETYPE: undefined,
     OPENBLAS_L2_SIZE: undefined,
+    // Extra certificates, which few users have, would add 40 ms to every start of Node.
+    NODE_EXTRA_CA_CERTS: undefined,
     OPENBLAS_NUM_THREADS: String(THREADS),
   };
   const [program, ...words] = GNU_TIME ? ['/usr/bin/time', '-f', '\npeak %M', ...command] : command;
@@ -35,9 +37,18 @@ export function measure(command: readonly string[], cwd: string): Measurement {
   return { seconds, megabytes: Number(/peak (\d+)\s*$/.exec(stderr)?.[1]) / 1024, output: stdout };
 }
 
-/** The median time and the greatest memory of several runs. */
-export function repeated(runs: number, run: () => Measurement): Measurement {
-  const all = Array.from({ length: runs }, run);
+/** Runs the jobs in turn, so that a slow spell of the machine falls on all alike. */
+export function inTurns(runs: number, jobs: readonly (() => Measurement)[]): Measurement[] {
+  const rounds = Array.from({ length: runs }, () => jobs.map((job) => job()));
+  return jobs.map((_, job) => typical(rounds.map((round) => round[job])));
+}
+
+export function repeated(runs: number, job: () => Measurement): Measurement {
+  return inTurns(runs, [job])[0];
+}
+
+/** The median time and the greatest memory. */
+function typical(all: readonly Measurement[]): Measurement {
   const seconds = quantile(
     all.map((own) => own.seconds),
     0.5,

@@ -16,9 +16,9 @@ import { writeSimulated } from '../validation/simulator/group-study.js';
 import { brainDomain } from '../validation/simulator/phantom.js';
 import {
   figure,
+  inTurns,
   measure,
   type Measurement,
-  repeated,
   type Result,
   THREADS,
   verdict,
@@ -82,8 +82,11 @@ export async function benchScan(): Promise<Result[]> {
     );
   }
   const absent = { seconds: NaN, megabytes: NaN, output: '' };
-  const [plain, rician] = ['iwls', 'rician'].map((method) => repeated(RUNS, () => ours(method)));
-  const peer = hasProgram('dwi2tensor') ? repeated(RUNS, mrtrix) : absent;
+  const [plain, rician, peer] = inTurns(RUNS, [
+    () => ours('iwls'),
+    () => ours('rician'),
+    hasProgram('dwi2tensor') ? mrtrix : () => absent,
+  ]);
   const python = findPython('dipy');
   const dipy = python
     ? Number(measure([python, resolve('bench/dipy_nlls.py')], FOLDER).output)

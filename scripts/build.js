@@ -29,8 +29,14 @@ async function buildCommand() {
     entryPoints: ['src/cli/main.ts'],
     outdir: 'dist/cli',
     ...{ bundle: true, splitting: true, format: 'esm', platform: 'node', target: 'node20' },
-    ...{ minifyWhitespace: true, lineLimit: 200, legalComments: 'none', metafile: true },
-    external: ['webgpu', '@tensorflow/*', 'piscina', 'iconv-lite'],
+    ...{
+      minifyWhitespace: true,
+      minifySyntax: true,
+      lineLimit: 200,
+      legalComments: 'none',
+      metafile: true,
+    },
+    external: ['webgpu', '@tensorflow/*', 'iconv-lite'],
     banner: {
       js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
     },
@@ -38,15 +44,17 @@ async function buildCommand() {
   chmodSync('dist/cli/main.js', 0o755);
 
   const packageOf = (file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [];
-  const notices = [...new Set(Object.keys(metafile.inputs).flatMap(packageOf))].map((folder) => {
+  const notices = new Map();
+  for (const folder of new Set(Object.keys(metafile.inputs).flatMap(packageOf))) {
     const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
     const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
-    return [
-      `== ${name} (${license})`,
-      ...files.map((file) => readFileSync(`${folder}/${file}`, 'utf8')),
-    ];
-  });
-  writeFileSync('dist/cli/BUNDLED-LICENSES.txt', notices.flat().join('\n\n'));
+    const text = files.map((file) => readFileSync(`${folder}/${file}`, 'utf8')).join('\n\n');
+    notices.set(text, `${notices.get(text) ?? ''}== ${name} (${license})\n`);
+  }
+  writeFileSync(
+    'dist/cli/BUNDLED-LICENSES.txt',
+    [...notices].map(([text, names]) => `${names}\n${text}`).join('\n\n'),
+  );
 }
 
 rmSync('dist', { recursive: true, force: true });

@@ -1,6 +1,6 @@
 // Writes the documents that follow from the declarations. With --check it only compares them.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { pipelineSchema } from '../src/pipeline/json-schema.js';
 import { pipelineOptions } from '../src/pipeline/run-options.js';
 import { describeShape, optionShapes } from '../src/stages/options/shape.js';

@@ -1,4 +1,5 @@
 // Error rates, with their Monte Carlo error.
+import { mean } from '../src/math/vectors.js';
 
 export function standardError(rate: number, replicates: number): number {
   return Math.sqrt((rate * (1 - rate)) / replicates);
@@ -14,4 +15,11 @@ export function shareAtMost(values: ArrayLike<number>, limit: number): number {
   let count = 0;
   for (let index = 0; index < values.length; index++) count += Number(values[index] <= limit);
   return count / values.length;
+}
+
+export function deviation(values: Float64Array): number {
+  const centre = mean(values);
+  return Math.sqrt(
+    values.reduce((sum, value) => sum + (value - centre) ** 2, 0) / (values.length - 1),
+  );
 }

@@ -1,9 +1,7 @@
 // Each command's code is imported when it runs, so that help answers at once.
-import yargs from 'yargs';
-import type { Argv } from 'yargs';
+import parseFlags from 'yargs-parser';
 import * as z from 'zod';
 import { InputError } from '../common/errors.js';
-import { version } from '../common/package.js';
 import { quote, suggest } from '../common/wording.js';
 import { runOptions } from '../pipeline/run-options.js';
 import { machineOptions } from '../stages/options/machine.js';
@@ -22,7 +20,7 @@ const dryRun = z
   .describe('Check everything and say what would run, but write nothing.');
 const json = z.boolean().default(false).describe('Print JSON.');
 
-interface Command {
+export interface Command {
   name: string;
   /** Set if the command takes a file before its options. */
   takesFile?: boolean;
@@ -105,50 +103,50 @@ const COMMANDS: Command[] = [
   }),
 ];
 
-function addCommand(parser: Argv, own: Command): void {
-  const { name, takesFile, summary, options, epilogue } = own;
-  const describeFlags = (inner: Argv): Argv => {
-    inner.options(declareFlags(optionShapes(options)));
-    if (takesFile) inner.positional('file', { type: 'string', describe: 'The file to read.' });
-    return epilogue ? inner.epilogue(epilogue) : inner;
-  };
-  parser.command(takesFile ? `${name} [file]` : name, summary, describeFlags, (parsed) => {
-    const typed = readFlags(optionShapes(options), parsed, takesFile ? ['file'] : []);
-    const file = (parsed.file as string | undefined) ?? '';
-    if (takesFile && file === '')
-      throw new InputError(`${name} needs a file. Write: voxtract ${name} FILE`);
-    return own.run({ file, typed, values: parseOptions(options, typed, 'name') as never });
-  });
-}
-
-export async function runCommand(words: string[]): Promise<void> {
-  const parser = yargs(words)
-    .scriptName('voxtract')
-    .usage('Imaging statistics from one config file.\n\nvoxtract <command> [options]')
-    .parserConfiguration({
+/** yargs takes a tenth of a second to lay out its help, so only its parser is used for a run. */
+function parseWords(
+  { options }: Command,
+  words: string[],
+): Record<string, unknown> & { _: unknown[] } {
+  const flags = Object.entries(declareFlags(optionShapes(options)));
+  const named = (test: (flag: (typeof flags)[number][1]) => boolean | undefined): string[] =>
+    flags.filter(([, flag]) => test(flag)).map(([name]) => name);
+  return parseFlags(words, {
+    boolean: named(({ type }) => type === 'boolean'),
+    string: named(({ type }) => type === 'string'),
+    array: named(({ array }) => array),
+    configuration: {
       'camel-case-expansion': false,
       'dot-notation': false,
       'parse-numbers': false,
       'parse-positional-numbers': false,
-    })
-    .locale('en')
-    .version(version)
-    .alias('help', 'h')
-
-    .wrap(Math.min(process.stdout.columns || 100, 120))
-    .exitProcess(false)
-    .fail((message, error) => {
-      throw error ?? new InputError(`${message}. See voxtract --help.`);
-    });
-  for (const own of COMMANDS) addCommand(parser, own);
-  parser.command('$0', false, {}, ({ _: [word] }) => {
-    const names = COMMANDS.map(({ name }) => name);
-    if (word === undefined)
-      throw new InputError(`Name a command: ${names.join(', ')}. See voxtract --help.`);
-    const remedy = /\.(ya?ml|json)$/i.test(String(word))
-      ? `To run it, write: voxtract run ${word}`
-      : suggest(String(word), names);
-    throw new InputError(`There is no command ${quote(String(word))}. ${remedy}`);
+    },
   });
-  await parser.parseAsync();
+}
+
+function refuseCommand(word: string | undefined): never {
+  const names = COMMANDS.map(({ name }) => name);
+  if (word === undefined)
+    throw new InputError(`Name a command: ${names.join(', ')}. See voxtract --help.`);
+  const remedy = /\.(ya?ml|json)$/i.test(word)
+    ? `To run it, write: voxtract run ${word}`
+    : suggest(word, names);
+  throw new InputError(`There is no command ${quote(word)}. ${remedy}`);
+}
+
+export async function runCommand(words: string[]): Promise<void> {
+  if (words[0] === 'help' || words.some((word) => /^(-h|--help|--version)$/.test(word))) {
+    return (await import('./help.js')).printHelp(
+      COMMANDS,
+      words[0] === 'help' ? [...words.slice(1), '--help'] : words,
+    );
+  }
+  const [word] = parseFlags(words, { boolean: ['quiet', 'force', 'json', 'dry-run'] })._;
+  const own = COMMANDS.find(({ name }) => name === word) ?? refuseCommand(word?.toString());
+  const parsed = parseWords(own, words);
+  const [file = ''] = own.takesFile ? (parsed._.splice(1, 1) as string[]) : [];
+  const typed = readFlags(optionShapes(own.options), parsed);
+  if (own.takesFile && file === '')
+    throw new InputError(`${own.name} needs a file. Write: voxtract ${own.name} FILE`);
+  return own.run({ file, typed, values: parseOptions(own.options, typed, 'name') as never });
 }

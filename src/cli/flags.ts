@@ -93,12 +93,9 @@ function flagValue({ name, shape }: OptionShape, typed: unknown): unknown {
 export function readFlags(
   options: readonly OptionShape[],
   typed: Record<string, unknown>,
-  others: readonly string[] = [],
 ): Record<string, unknown> {
-  const known = [...options.map(({ name }) => name), ...others];
-  const stranger = Object.keys(typed).find(
-    (name) => name !== '_' && name !== '$0' && !known.includes(name),
-  );
+  const known = options.map(({ name }) => name);
+  const stranger = Object.keys(typed).find((name) => name !== '_' && !known.includes(name));
   if (stranger !== undefined)
     throw new InputError(
       `There is no option ${quote(`--${stranger}`)}. ${suggest(stranger, known)}`,

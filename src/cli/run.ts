@@ -3,7 +3,6 @@ import { LazyDevice } from '../compute/open-device.js';
 import { shown } from '../io/files.js';
 import { planJob, runJob } from '../pipeline/job.js';
 import type { Listener } from '../pipeline/job.js';
-import { readPipeline } from '../pipeline/pipeline-file.js';
 import type { Overrides } from '../pipeline/pipeline-file.js';
 import { checkPipeline, runPipeline, wouldKeep } from '../pipeline/run-pipeline.js';
 import type { CheckedStep } from '../pipeline/run-pipeline.js';
@@ -66,6 +65,7 @@ export async function runPipelineFile(
   overrides: Overrides,
   { quiet, dryRun }: Manner,
 ): Promise<void> {
+  const { readPipeline } = await import('../pipeline/pipeline-file.js');
   const pipeline = await readPipeline(path, overrides);
   if (dryRun) {
     for (const step of await checkPipeline(pipeline)) await describeStep(step);

@@ -13,5 +13,7 @@ export interface Device {
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler>;
   signalFitter(model: SignalModel): SignalFitter;
   misfitResampler(model: MisfitModel): MisfitResampler;
+  /** Starts what is slow to start, while the caller is still reading its data. */
+  warmUp?(): void;
   close(): Promise<void>;
 }

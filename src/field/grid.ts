@@ -61,6 +61,13 @@ export function axisCodes({ affine }: Grid): string {
   }).join('');
 }
 
+export function isUnchanged(
+  { shape: [width, depth] }: Grid,
+  { offset, strides }: Reorientation,
+): boolean {
+  return offset === 0 && strides.join() === [1, width, width * depth].join();
+}
+
 /**
  * Compares two grids, allowing any order and direction of axes. `gap` is the largest distance in
  * mm between matching corners; `reorientation` is there only if the grids hold the same voxels.

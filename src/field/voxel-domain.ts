@@ -1,7 +1,7 @@
 import type { Neighbours } from '../compute/reductions.js';
-import { indicesWhere } from '../math/vectors.js';
+import { scatter } from '../math/vectors.js';
 import type { Connectivity, Domain } from './domain.js';
-import { signedVoxelVolume, toWorld, voxelCount, voxelIndices } from './grid.js';
+import { isUnchanged, signedVoxelVolume, toWorld, voxelCount, voxelIndices } from './grid.js';
 import type { Grid, Reorientation, Triple } from './grid.js';
 
 const MOST_AXES_CHANGED: Record<Connectivity, number> = { 6: 1, 18: 2, 26: 3 };
@@ -26,10 +26,11 @@ export class VoxelDomain implements Domain {
 
   /** The voxels where `mask` is neither zero nor NaN; without a mask, all of them. */
   static masked(grid: Grid, mask?: ArrayLike<number>): VoxelDomain {
-    return new VoxelDomain(
-      grid,
-      indicesWhere(voxelCount(grid), (voxel) => !mask || Boolean(mask[voxel])),
-    );
+    const voxels = new Int32Array(voxelCount(grid));
+    let count = 0;
+    for (let voxel = 0; voxel < voxels.length; voxel++)
+      if (!mask || mask[voxel]) voxels[count++] = voxel;
+    return new VoxelDomain(grid, voxels.subarray(0, count));
   }
 
   get size(): number {
@@ -72,8 +73,7 @@ export class VoxelDomain implements Domain {
 
   /** Each location's position in a volume that is stored with other axes. */
   voxelsIn({ offset, strides }: Reorientation): Int32Array {
-    const [width, depth] = this.grid.shape;
-    if (offset === 0 && strides.join() === [1, width, width * depth].join()) return this.voxels;
+    if (isUnchanged(this.grid, { offset, strides })) return this.voxels;
     return this.voxels.map((voxel) => {
       const [i, j, k] = voxelIndices(this.grid, voxel);
       return offset + i * strides[0] + j * strides[1] + k * strides[2];
@@ -82,10 +82,6 @@ export class VoxelDomain implements Domain {
 
   /** Spreads one value a location over a whole volume. */
   toVolume(values: ArrayLike<number>, outside = 0): Float64Array {
-    const volume = new Float64Array(voxelCount(this.grid)).fill(outside);
-    for (let location = 0; location < this.size; location++) {
-      volume[this.voxels[location]] = values[location];
-    }
-    return volume;
+    return scatter(values, this.voxels, new Float64Array(voxelCount(this.grid)).fill(outside));
   }
 }

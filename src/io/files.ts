@@ -1,5 +1,5 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { createReadStream, statSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import { InputError, errorCode } from '../common/errors.js';
@@ -55,21 +55,10 @@ export async function fileSize(path: string): Promise<number> {
   throw new InputError(`Cannot read ${shown(path)}: it is a folder or a pipe. Name a file.`);
 }
 
-export async function hashFile(path: string): Promise<string> {
-  const hash = createHash('sha256');
-  try {
-    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 }))
-      hash.update(chunk as Buffer);
-  } catch (error) {
-    throw fileFault('read', path, error);
-  }
-  return hash.digest('hex');
-}
-
 /** The file appears whole or not at all. */
 export async function writeWhole(
   path: string,
-  content: string | Uint8Array | Uint8Array[],
+  content: string | Uint8Array | Iterable<Uint8Array>,
 ): Promise<void> {
   const partial = join(dirname(path), `.${randomUUID()}.partial`);
   try {

@@ -58,8 +58,27 @@ export function quantile(values: ArrayLike<number>, probability: number): number
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
 
+export function pickInto<Target extends Record<number, number>>(
+  values: ArrayLike<number>,
+  indices: Int32Array,
+  target: Target,
+): Target {
+  for (let index = 0; index < indices.length; index++)
+    (target as Record<number, number>)[index] = values[indices[index]];
+  return target;
+}
+
 export function pickFrom(values: ArrayLike<number>, indices: Int32Array): Float64Array {
-  const picked = new Float64Array(indices.length);
-  for (let index = 0; index < indices.length; index++) picked[index] = values[indices[index]];
-  return picked;
+  return pickInto(values, indices, new Float64Array(indices.length));
+}
+
+/** The reverse of `pickFrom`. */
+export function scatter<Target extends Record<number, number>>(
+  values: ArrayLike<number>,
+  indices: Int32Array,
+  target: Target,
+): Target {
+  for (let index = 0; index < indices.length; index++)
+    (target as Record<number, number>)[indices[index]] = values[index];
+  return target;
 }

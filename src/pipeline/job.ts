@@ -2,13 +2,12 @@
 import { createHash } from 'node:crypto';
 import { homedir } from 'node:os';
 import { relative, resolve } from 'node:path';
-import pLimit from 'p-limit';
 import type { Warn } from '../common/errors.js';
 import { machineMemory, parseSize } from '../common/memory.js';
 import type { Progress } from '../common/progress.js';
 import { version } from '../common/package.js';
 import type { LazyDevice } from '../compute/open-device.js';
-import { hashFile } from '../io/files.js';
+import { hashFiles } from '../io/hashes.js';
 import type { MachineSettings } from '../stages/options/machine.js';
 import { withFileSpelling } from '../stages/options/parse.js';
 import { NotYetMade } from '../stages/stage.js';
@@ -80,18 +79,13 @@ type Provenance = Pick<
 >;
 
 /** Threads and memory are left out of the fingerprint, because they change no result. */
-export async function provenanceOf({
-  stage,
-  plan,
-  inputs,
-  base,
-  machine,
-}: PlannedJob): Promise<Provenance> {
-  const limit = pLimit(4);
-  const hashes = await Promise.all(
-    Array.from(inputs, (path) =>
-      limit(async () => [relative(base, path), await hashFile(path)] as const),
-    ),
+export async function provenanceOf(
+  { stage, plan, inputs, base, machine }: PlannedJob,
+  signal?: AbortSignal,
+): Promise<Provenance> {
+  const paths = [...inputs];
+  const hashes = (await hashFiles(paths, signal)).map(
+    (hash, index) => [relative(base, paths[index]), hash] as const,
   );
   const record = {
     version,
@@ -125,10 +119,13 @@ export async function runJob(
     timings[step] = Number(((timings[step] ?? 0) + (performance.now() - start) / 1000).toFixed(3));
     return result;
   };
-  const provenance = await timed('hash', () => provenanceOf(job));
-  if (isUpToDate(job, provenance)) {
-    for (const message of folder.previous!.warnings) listener.warn(message);
-    return { summary: folder.previous!, kept: true };
+  // Where nothing could be kept, the inputs are hashed while the stage runs.
+  const hashing = new AbortController();
+  const provenance = timed('hash', () => provenanceOf(job, hashing.signal));
+  provenance.catch(() => {});
+  if (!job.force && folder.previous && isUpToDate(job, await provenance)) {
+    for (const message of folder.previous.warnings) listener.warn(message);
+    return { summary: folder.previous, kept: true };
   }
 
   for (const message of warnings) listener.warn(message);
@@ -156,7 +153,7 @@ export async function runJob(
     // A device that was asked for by name, and is absent, is refused before any long work.
     if (job.machine.device !== 'auto') await devices.get(0);
     const outcome = await timed('total', () => plan.run(context));
-    const { fingerprint, ...record } = provenance;
+    const { fingerprint, ...record } = await provenance;
     const outputs = Object.fromEntries(
       Object.entries(plan.outputs).filter(([key]) => written.has(key)),
     );
@@ -173,6 +170,7 @@ export async function runJob(
     folder.commit(summary);
     return { summary: JSON.parse(JSON.stringify(summary)) as Summary, kept: false };
   } finally {
+    hashing.abort();
     folder.discard();
   }
 }

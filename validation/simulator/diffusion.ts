@@ -62,18 +62,6 @@ export function ricianDraw(mean: number, sigma: number, random: Random): number 
   return Math.hypot(mean + sigma * random.normal(), sigma * random.normal());
 }
 
-/** `count` voxels that share their true signal: one array a measurement. */
-export function noisyCopies(
-  means: readonly number[],
-  sigma: number,
-  count: number,
-  random: Random,
-): Float64Array[] {
-  return means.map((mean) =>
-    Float64Array.from({ length: count }, () => ricianDraw(mean, sigma, random)),
-  );
-}
-
 /** Fibres arch from side to side and from front to back. `change` is added to FA. */
 export function phantomFibre(position: Triple, change = 0): Fibre {
   const [x, y, z] = position;
@@ -145,4 +133,25 @@ export function scannerGrid(shape: Triple, voxelSize: number): Grid {
   );
   [0, -17, 12].forEach((centre, axis) => (affine[axis][3] = centre - far[axis] / 2));
   return { shape, affine, space: 1 };
+}
+
+export function signalOf(fibre: Fibre, { bvals, bvecs }: Scheme, s0: number): number[] {
+  return bvals.map((b, volume) => s0 * attenuation(fibre, b, bvecs[volume]));
+}
+
+export function randomDirection(random: Random): number[] {
+  return range(3).map(() => random.normal());
+}
+
+/** One array a measurement, for voxels that each have their own true signal. */
+export function noisyVoxels(
+  count: number,
+  meansOf: (voxel: number) => readonly number[],
+  sigma: number,
+  random: Random,
+): Float64Array[] {
+  const voxels = range(count).map(meansOf);
+  return voxels[0].map((_, volume) =>
+    Float64Array.from(voxels, (means) => ricianDraw(means[volume], sigma, random)),
+  );
 }

@@ -31,6 +31,10 @@ export class CpuDevice implements Device {
     return new CpuMisfitResampler(this.threads, model);
   }
 
+  warmUp(): void {
+    this.threads.startWorkers(1);
+  }
+
   close(): Promise<void> {
     return this.threads.close();
   }

@@ -8,6 +8,7 @@ export type KernelName =
   | 'resampleMisfitVoxel'
   | 'useLikelihood'
   | 'useSignalModel'
+  | 'useTileTables'
   | 'tfceMaximum'
   | 'varyingHeights';
 
@@ -19,9 +20,22 @@ export interface KernelSetup {
   memory: WebAssembly.Memory;
 }
 
-/** Gives a function that runs calls in order on this thread, and returns what each returned. */
-export function kernelRunner({ module, memory }: KernelSetup): (calls: KernelCall[]) => number[] {
+export interface KernelOutcome {
+  /** What each call returned. */
+  results: number[];
+  milliseconds: number;
+}
+
+/** Gives a function that runs calls in order on this thread. */
+export function kernelRunner({
+  module,
+  memory,
+}: KernelSetup): (calls: KernelCall[]) => KernelOutcome {
   const { exports } = new WebAssembly.Instance(module, { env: { memory } });
   const kernels = exports as Record<KernelName, (...values: unknown[]) => number>;
-  return (calls) => calls.map(([name, ...values]) => kernels[name](...values));
+  return (calls) => {
+    const start = performance.now();
+    const results = calls.map(([name, ...values]) => kernels[name](...values));
+    return { results, milliseconds: performance.now() - start };
+  };
 }

@@ -1,21 +1,50 @@
+// A pool of our own: piscina adds some 40 ms to the start, which is much in a run of under a second.
 import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { Piscina } from 'piscina';
+import { Worker } from 'node:worker_threads';
 import { PACKAGE_ROOT } from '../../common/package.js';
 import { Heap } from './heap.js';
-import { kernelRunner } from './kernel-calls.js';
-import type { KernelCall, KernelSetup } from './kernel-calls.js';
+import {
+  type KernelCall,
+  type KernelOutcome,
+  kernelRunner,
+  type KernelSetup,
+} from './kernel-calls.js';
 
 const BUILT = new URL('dist/compute/cpu/', PACKAGE_ROOT);
-
+/** A worker takes about 50 ms to start, so all start only once work has taken this over their count. */
+const WORTH_WORKERS_MS = 500;
 let compiled: WebAssembly.Module | undefined;
 
-/** Runs kernel calls over one shared heap. Workers start with the first call that needs them. */
+/** Answers its calls in the order in which they came. */
+class KernelThread {
+  readonly waiting: { resolve(outcome: KernelOutcome): void; reject(error: Error): void }[] = [];
+  readonly worker: Worker;
+  private failure?: Error;
+
+  constructor(setup: KernelSetup) {
+    this.worker = new Worker(new URL('worker.js', BUILT), { workerData: setup, execArgv: [] });
+    this.worker.on('message', (outcome: KernelOutcome) => this.waiting.shift()!.resolve(outcome));
+    this.worker.on('error', (error) => {
+      this.failure = error;
+      for (const call of this.waiting.splice(0)) call.reject(error);
+    });
+  }
+
+  run(calls: KernelCall[]): Promise<KernelOutcome> {
+    if (this.failure) return Promise.reject(this.failure);
+    this.worker.postMessage(calls);
+    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+  }
+}
+
+/** Runs kernel calls over one shared heap: on this thread at first, and on workers if work goes on. */
 export class Threads {
   readonly heap = new Heap();
+  readonly workers: KernelThread[] = [];
   private readonly setup: KernelSetup;
-  private readonly runHere: (calls: KernelCall[]) => number[];
-  private pool?: Piscina;
+  private readonly runHere: (calls: KernelCall[]) => KernelOutcome;
+  private milliseconds = 0;
 
   constructor(readonly count: number) {
     compiled ??= new WebAssembly.Module(readFileSync(new URL('kernels.wasm', BUILT)));
@@ -23,24 +52,25 @@ export class Threads {
     this.runHere = kernelRunner(this.setup);
   }
 
+  startWorkers(count = this.count): void {
+    while (this.count > 1 && this.workers.length < count)
+      this.workers.push(new KernelThread(this.setup));
+  }
+
   /** Runs the calls one after another, on any one thread. */
   async run(calls: KernelCall[]): Promise<number[]> {
-    if (this.count === 1) {
-      // Lets signals and progress bars through between batches.
-      await setImmediate();
-      return this.runHere(calls);
-    }
-    this.pool ??= new Piscina({
-      filename: new URL('worker.js', BUILT).href,
-      minThreads: this.count,
-      maxThreads: this.count,
-      workerData: this.setup,
-      execArgv: [],
-    });
-    return (await this.pool.run(calls)) as number[];
+    // Lets signals and progress bars through between batches.
+    if (this.workers.length === 0) await setImmediate();
+    const [freest] = this.workers.toSorted(
+      (first, second) => first.waiting.length - second.waiting.length,
+    );
+    const { results, milliseconds } = freest ? await freest.run(calls) : this.runHere(calls);
+    this.milliseconds += milliseconds;
+    if (this.milliseconds * this.count > WORTH_WORKERS_MS) this.startWorkers();
+    return results;
   }
 
   async close(): Promise<void> {
-    await this.pool?.destroy();
+    await Promise.all(this.workers.splice(0).map(({ worker }) => worker.terminate()));
   }
 }

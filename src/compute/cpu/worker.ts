@@ -1,5 +1,6 @@
-import { workerData } from 'piscina';
-import { kernelRunner } from './kernel-calls.js';
-import type { KernelSetup } from './kernel-calls.js';
+import { parentPort, workerData } from 'node:worker_threads';
+import { type KernelCall, kernelRunner, type KernelSetup } from './kernel-calls.js';
 
-export default kernelRunner(workerData as KernelSetup);
+const run = kernelRunner(workerData as KernelSetup);
+
+parentPort!.on('message', (calls: KernelCall[]) => parentPort!.postMessage(run(calls)));

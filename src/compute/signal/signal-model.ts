@@ -1,9 +1,13 @@
 // What a device needs in order to fit a signal model to each voxel's series of measurements.
 
-/** One value a voxel, in any storage type. NaN and infinities are missing. */
-export interface Column extends ArrayLike<number> {
+/** One value a voxel, of which some can be had at a time. NaN and infinities are missing. */
+export interface Sliceable {
+  readonly length: number;
   subarray(start: number, end: number): Column;
 }
+
+/** The same, all in memory, in any storage type. */
+export interface Column extends Sliceable, ArrayLike<number> {}
 
 /** Least squares on the logarithm of the signal over its greatest value. */
 export interface LogLinearModel {
@@ -43,9 +47,9 @@ export interface LikelihoodModel extends SignalLink {
 
 export type SignalModel = LogLinearModel | LikelihoodModel;
 
-export interface SignalData {
+export interface SignalData<Signal extends Sliceable = Column> {
   /** One column a measurement. */
-  signals: Column[];
+  signals: Signal[];
   /** The rest is for likelihood models. One column a parameter. */
   starts?: Column[];
   scale?: Column;
@@ -72,7 +76,7 @@ export interface SignalFitter {
   /** The most voxels in one call. */
   readonly batchSize: number;
   readonly concurrency: number;
-  /** Writes to one column for each parameter, then one for each of `FIT_FACTS`. */
+  /** Has read `data` when it returns. Writes to one column for each parameter, then one for each of `FIT_FACTS`. */
   fit(data: SignalData, results: Float64Array[]): Promise<void>;
   dispose(): void;
 }

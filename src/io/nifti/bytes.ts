@@ -14,21 +14,42 @@ export async function isGzipped(path: string): Promise<boolean> {
   return buffer[0] === 0x1f && buffer[1] === 0x8b;
 }
 
-/** A file's bytes, unpacked. zlib works off the main thread, so several files inflate at once. */
-export async function* readChunks(path: string, chunkSize: number): AsyncGenerator<Buffer> {
-  const gzipped = await isGzipped(path);
-  const file = createReadStream(path, { highWaterMark: chunkSize });
+/** Fresh memory is slow to touch, so two buffers take turns: one is read while the other is in use. */
+async function* readPlain(path: string, chunkSize: number): AsyncGenerator<Buffer> {
+  const file = await open(path);
+  let spare = Buffer.allocUnsafe(chunkSize);
+  let reading = file.read(Buffer.allocUnsafe(chunkSize));
   try {
-    yield* (
-      gzipped ? pipeline(file, createGunzip({ chunkSize }), () => {}) : file
-    ) as AsyncIterable<Buffer>;
+    for (
+      let { bytesRead, buffer } = await reading;
+      bytesRead > 0;
+      { bytesRead, buffer } = await reading
+    ) {
+      [reading, spare] = [file.read(spare), buffer];
+      reading.catch(() => {});
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** A file's bytes, unpacked; each chunk lasts until the next. zlib works off the main thread. */
+export async function* readChunks(path: string, chunkSize: number): AsyncGenerator<Buffer> {
+  const file = (await isGzipped(path))
+    ? createReadStream(path, { highWaterMark: chunkSize })
+    : undefined;
+  try {
+    yield* file
+      ? (pipeline(file, createGunzip({ chunkSize }), () => {}) as AsyncIterable<Buffer>)
+      : readPlain(path, chunkSize);
   } catch (error) {
     if (!errorCode(error)?.startsWith('Z_')) throw fileFault('read', path, error);
     throw new InputError(
       `${shown(path)} is damaged or cut short: it cannot be unpacked. Copy or make it again.`,
     );
   } finally {
-    file.destroy();
+    file?.destroy();
   }
 }
 

@@ -12,7 +12,11 @@ export interface DataType {
   code: number;
   name: string;
   View: {
-    new (buffer: ArrayBuffer): StoredArray | BigInt64Array | BigUint64Array;
+    new (
+      buffer: ArrayBuffer,
+      offset: number,
+      length: number,
+    ): StoredArray | BigInt64Array | BigUint64Array;
     BYTES_PER_ELEMENT: number;
   };
   fitsFloat32: boolean;

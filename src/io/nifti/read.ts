@@ -20,14 +20,14 @@ export interface Image<Values extends StoredArray = StoredArray> {
 
 const CHUNK_BYTES = 2 ** 20;
 
-function inNativeOrder(
+export function inNativeOrder(
   bytes: Buffer<ArrayBuffer>,
   { dataType: { View }, littleEndian }: ImageHeader,
 ): StoredArray {
   if (!littleEndian && View.BYTES_PER_ELEMENT > 1) {
     bytes[`swap${(8 * View.BYTES_PER_ELEMENT) as 16 | 32 | 64}`]();
   }
-  const values = new View(bytes.buffer);
+  const values = new View(bytes.buffer, 0, bytes.length / View.BYTES_PER_ELEMENT);
   const isWide = values instanceof BigInt64Array || values instanceof BigUint64Array;
   return isWide ? Float64Array.from(values, Number) : values;
 }
@@ -59,12 +59,12 @@ export async function forEachVolume(
   );
 }
 
-export function rowType({
-  dataType,
-  slope,
-  intercept,
-}: ImageHeader): typeof Float32Array | typeof Float64Array {
-  return dataType.fitsFloat32 && slope === 1 && intercept === 0 ? Float32Array : Float64Array;
+export function isScaled({ slope, intercept }: ImageHeader): boolean {
+  return slope !== 1 || intercept !== 0;
+}
+
+export function rowType(header: ImageHeader): typeof Float32Array | typeof Float64Array {
+  return header.dataType.fitsFloat32 && !isScaled(header) ? Float32Array : Float64Array;
 }
 
 /** The scaled values of some voxels of a volume. */

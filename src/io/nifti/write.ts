@@ -2,12 +2,14 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { NIFTI1, NIFTI2 } from 'nifti-reader-js';
 import { InputError } from '../../common/errors.js';
-import { signedVoxelVolume, voxelSizes } from '../../field/grid.js';
+import { signedVoxelVolume, voxelCount, voxelSizes } from '../../field/grid.js';
 import type { Grid, Triple } from '../../field/grid.js';
+import type { VoxelDomain } from '../../field/voxel-domain.js';
 import { shown, writeWhole } from '../files.js';
 import { DATA_TYPES } from './data-types.js';
 import { quaternionOf } from './orientation.js';
 import type { Image } from './read.js';
+import { SparseGzip } from './sparse-gzip.js';
 
 export const INTENT_CODES = {
   none: 0,
@@ -91,4 +93,24 @@ export async function writeImage(
     path,
     /\.gz$/i.test(path) ? await promisify(gzip)(Buffer.concat(parts), options) : parts,
   );
+}
+
+/** Gives a writer of gzipped float32 images that are zero outside `domain`. It writes one at a time. */
+export function maskedImageWriter({
+  grid,
+  voxels,
+}: VoxelDomain): (
+  path: string,
+  laterAxes: number[],
+  volumes: readonly ArrayLike<number>[],
+  meaning: ImageMeaning,
+) => Promise<void> {
+  const packer = new SparseGzip(voxels, voxelCount(grid));
+  return (path, laterAxes, volumes, meaning) => {
+    const header = encodeHeader(
+      { ...grid, shape: [...grid.shape, ...laterAxes], data: new Float32Array(0) },
+      meaning,
+    );
+    return writeWhole(path, packer.parts(header, volumes));
+  };
 }

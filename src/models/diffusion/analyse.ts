@@ -2,17 +2,17 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import { MISFIT_TESTS } from '../../compute/signal/misfit.js';
-import { STATUS } from '../../compute/signal/signal-model.js';
+import type { SignalData, Sliceable } from '../../compute/signal/signal-model.js';
 import type { Row } from '../../field/field.js';
 import type { VoxelDomain } from '../../field/voxel-domain.js';
 import { pValuesFromShares } from '../../inference/corrections.js';
-import { range } from '../../math/vectors.js';
 import type { ModelContext } from '../context.js';
 import { testGoodnessOfFit } from './diagnostics/goodness-of-fit.js';
 import { findOutliers, type OutlierCount } from './diagnostics/outliers.js';
-import { fitLink, isLogLinear, type LinkFits, type Series } from './fit-link.js';
-import { readVoxel } from './fits.js';
-import { layOut, type Link } from './links/link.js';
+import { fitLink, isLogLinear, type LinkFits, logLinearModel, type Series } from './fit-link.js';
+import { fitMaps } from './fit-maps.js';
+import { streamFits } from './fits.js';
+import type { Link } from './links/link.js';
 import { countFlags, FLAGS, listMaps, type SignalSettings } from './map-list.js';
 import { standardErrors } from './standard-errors.js';
 import { VoxelLikelihood } from './voxel-likelihood.js';
@@ -77,37 +77,6 @@ export function checkAnalysis(
     );
 }
 
-/** The link's quantities and the flags. Unfitted voxels hold 0. */
-function describeFits(link: Link, fits: LinkFits, keys: ReadonlySet<string>): Map<string, Row[]> {
-  const size = fits.scale.length;
-  const { offsets, length } = layOut(link.quantities);
-  const flags = new Float32Array(size);
-  const maps = new Map<string, Float32Array[]>([['flags', [flags]]]);
-  const [columns, places]: [Float32Array[], number[]] = [[], []];
-  link.quantities.forEach(({ key, components = 1 }, index) => {
-    if (!keys.has(key)) return;
-    maps.set(
-      key,
-      range(components).map(() => new Float32Array(size)),
-    );
-    columns.push(...maps.get(key)!);
-    places.push(...range(components).map((component) => offsets[index] + component));
-  });
-  const [parameters, values] = [new Float64Array(fits.parameters.length), new Float64Array(length)];
-  for (const voxel of fits.constrained) flags[voxel] = FLAGS.negative;
-  for (let voxel = 0; voxel < size; voxel++) {
-    if (fits.flaws[voxel] > 0) flags[voxel] |= FLAGS.flawed;
-    if (fits.status[voxel] !== STATUS.converged)
-      flags[voxel] |= fits.status[voxel] === STATUS.unfitted ? FLAGS.unfitted : FLAGS.unconverged;
-    if (fits.status[voxel] === STATUS.unfitted) continue;
-    if (!link.describe(readVoxel(fits.parameters, voxel, parameters), fits.scale[voxel], values))
-      flags[voxel] |= FLAGS.negative;
-    for (let index = 0; index < columns.length; index++)
-      columns[index][voxel] = values[places[index]];
-  }
-  return maps;
-}
-
 async function diagnose(
   link: Link,
   scan: Scan,
@@ -145,6 +114,27 @@ async function diagnose(
   });
 }
 
+export type StreamedFit = (
+  data: SignalData<Sliceable>,
+  context: ModelContext,
+) => Promise<ScanResult>;
+
+/** The whole analysis, if it needs each voxel only once. Touching less memory makes it much quicker. */
+export function streamedFit(link: Link, settings: SignalSettings): StreamedFit | undefined {
+  const { method, positiveDefinite, standardErrors, diagnostics } = settings;
+  if (!isLogLinear(method) || positiveDefinite || standardErrors || diagnostics.length > 0)
+    return undefined;
+  return async (data, context) => {
+    const { maps, flags, describe } = fitMaps(
+      link,
+      data,
+      new Set(listMaps(link, settings, false).map(({ key }) => key)),
+    );
+    await streamFits(logLinearModel(link, method), data, 'Fitting', context, describe);
+    return { maps, flagged: countFlags(flags) };
+  };
+}
+
 export async function analyseScan(
   link: Link,
   scan: Scan,
@@ -152,15 +142,16 @@ export async function analyseScan(
   context: ModelContext,
 ): Promise<ScanResult> {
   const keys = new Set(listMaps(link, settings, scan.sigma !== undefined).map(({ key }) => key));
+  const { method } = settings;
+  const { maps, flags, describe } = fitMaps(link, scan, keys);
   const fits = await fitLink(link, scan, settings, context);
-  const maps = describeFits(link, fits, keys);
-  maps.set('sigma', [new Float32Array(scan.sigma ?? fits.sigma)]);
+  describe(fits, 0, flags.length);
+  for (const voxel of fits.constrained) flags[voxel] |= FLAGS.negative;
   if (keys.has('log_likelihood')) maps.set('log_likelihood', [fits.logLikelihood]);
   if (settings.standardErrors)
-    for (const [key, columns] of standardErrors(link, settings.method, scan, fits, keys))
+    for (const [key, columns] of standardErrors(link, method, scan, fits, keys))
       maps.set(key, columns);
-
-  const result: ScanResult = { maps, flagged: countFlags(maps.get('flags')![0]) };
+  const result: ScanResult = { maps, flagged: countFlags(flags) };
   if (settings.diagnostics.length > 0) await diagnose(link, scan, fits, settings, result, context);
   return result;
 }

@@ -46,7 +46,7 @@ export interface LinkFits extends Fits {
   constrained: Int32Array;
 }
 
-function logLinearModel({ pilot }: Link, method: LogLinearMethod): LogLinearModel {
+export function logLinearModel({ pilot }: Link, method: LogLinearMethod): LogLinearModel {
   return { kind: 'log-linear', design: pilot, ...LOG_LINEAR[method] };
 }
 

@@ -5,6 +5,7 @@ import {
   FIT_FACTS,
   type SignalData,
   type SignalModel,
+  type Sliceable,
 } from '../../compute/signal/signal-model.js';
 import { sizeOf } from '../../compute/signal/tables.js';
 import { range } from '../../math/vectors.js';
@@ -49,26 +50,36 @@ export function copyFit(
     targets.forEach((column, index) => (column[to] = sources[index][from]));
 }
 
-export async function fitVoxels(
+function newFits(model: SignalModel, size: number): Fits {
+  const facts = FIT_FACTS.map((fact) => [fact, new Float64Array(size)]);
+  return {
+    parameters: newColumns(sizeOf(model).parameters, size),
+    ...Object.fromEntries(facts),
+  } as Fits;
+}
+
+/** Receives the fits of `count` voxels from `start`. Their arrays are reused afterwards. */
+export type TakeFits = (fits: Fits, start: number, count: number) => void;
+
+export async function streamFits(
   model: SignalModel,
-  data: SignalData,
+  data: SignalData<Sliceable>,
   task: string,
   context: ModelContext,
-): Promise<Fits> {
+  take: TakeFits,
+): Promise<void> {
   const size = data.signals[0].length;
   const { measurements, parameters } = sizeOf(model);
   const passes = model.kind === 'log-linear' ? 1 + model.reweightings : 8 * model.terms.length ** 2;
-  const fits = {
-    parameters: newColumns(parameters, size),
-    ...Object.fromEntries(FIT_FACTS.map((fact) => [fact, new Float64Array(size)])),
-  } as Fits;
   const device = await context.device(size * passes * measurements * (parameters ** 2 + 100));
   const fitter = device.signalFitter(model);
+  const idle: Fits[] = [];
   let done = 0;
   context.progress(task, done, size);
   await inBatches(size, fitter, async (start, count) => {
-    const cut = (column: Column): Column => column.subarray(start, start + count);
+    const cut = (column: Sliceable): Column => column.subarray(start, start + count);
     const { signals, starts, weights, scale, sigma } = data;
+    const fits = idle.pop() ?? newFits(model, Math.min(size, fitter.batchSize));
     await fitter.fit(
       {
         signals: signals.map(cut),
@@ -77,9 +88,26 @@ export async function fitVoxels(
         scale: scale && cut(scale),
         sigma: sigma && cut(sigma),
       },
-      columnsOf(fits).map((column) => column.subarray(start, start + count)),
+      columnsOf(fits),
     );
+    take(fits, start, count);
+    idle.push(fits);
     context.progress(task, (done += count), size);
   }).finally(() => fitter.dispose());
-  return fits;
+}
+
+export async function fitVoxels(
+  model: SignalModel,
+  data: SignalData,
+  task: string,
+  context: ModelContext,
+): Promise<Fits> {
+  const all = newFits(model, data.signals[0].length);
+  const columns = columnsOf(all);
+  await streamFits(model, data, task, context, (fits, start, count) => {
+    columnsOf(fits).forEach((column, index) =>
+      columns[index].set(column.subarray(0, count), start),
+    );
+  });
+  return all;
 }

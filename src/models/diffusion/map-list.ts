@@ -27,6 +27,13 @@ export const FLAG_MAP: MapSpec = {
   encoding: 'flags',
 };
 
+export function fittedMask(flags: ArrayLike<number>): Float32Array {
+  const mask = new Float32Array(flags.length);
+  for (let voxel = 0; voxel < mask.length; voxel++)
+    mask[voxel] = flags[voxel] & FLAGS.unfitted ? 0 : 1;
+  return mask;
+}
+
 /** How many voxels carry each flag. */
 export function countFlags(map: ArrayLike<number>): Record<keyof typeof FLAGS, number> {
   const tally = new Int32Array(16);

@@ -9,6 +9,8 @@ import {
   checkAnalysis,
   type Scan,
   type ScanResult,
+  type StreamedFit,
+  streamedFit,
 } from '../../models/diffusion/analyse.js';
 import { fitBackground, BACKGROUND_MAPS } from '../../models/diffusion/background-noise.js';
 import {
@@ -52,7 +54,9 @@ export interface Analysis {
   volumes: number[];
   shells?: Shell[];
   maps: MapSpec[];
-  run(scan: Scan, context: ModelContext): Promise<ScanResult>;
+  run: (scan: Scan, context: ModelContext) => Promise<ScanResult>;
+  /** Set if the signals need not all be in memory. */
+  stream?: StreamedFit;
 }
 
 const MOST_VOLUMES = 5000;
@@ -192,10 +196,8 @@ export function planAnalysis(
     ? diffusionLink(choice, acquisition, volumes, scan.grid, warn)
     : { link: otherLink(choice, acquisition), shells: undefined };
   checkAnalysis(link, choice, scan.hasSigma, scan.source, warn);
-  return {
-    volumes,
-    shells,
-    maps: listMaps(link, choice, scan.hasSigma),
-    run: (own, context) => analyseScan(link, own, choice, context),
-  };
+  const stream = streamedFit(link, choice);
+  const run: Analysis['run'] =
+    stream ?? ((own, context) => analyseScan(link, own, choice, context));
+  return { volumes, shells, maps: listMaps(link, choice, scan.hasSigma), run, stream };
 }

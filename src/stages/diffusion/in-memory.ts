@@ -1,5 +1,5 @@
 // The tensor and rician stages' models, with the same options and defaults, on arrays.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../common/errors.js';
 import { noProgress } from '../../common/progress.js';
 import { LazyDevice } from '../../compute/open-device.js';
@@ -8,6 +8,7 @@ import { VoxelDomain } from '../../field/voxel-domain.js';
 import { rowsOfWidth } from '../../io/gradients.js';
 import type { ScanResult } from '../../models/diffusion/analyse.js';
 import type { Shell } from '../../models/diffusion/gradients.js';
+import { fittedMask } from '../../models/diffusion/map-list.js';
 import { type ArraySpace, copyRows, domainOf } from '../inputs/arrays.js';
 import { machineOptions, type MachineSettings } from '../options/machine.js';
 import { parseOptions } from '../options/parse.js';
@@ -108,9 +109,9 @@ async function fitArrays(
   const result = await analysis
     .run(scan, { device: lazy.get, seed: machine.seed, warn, progress: noProgress })
     .finally(lazy.close);
-  reportTrouble(result, scan, source, warn);
+  reportTrouble(result, scan.domain, source, warn);
   const maps: ScanFit['maps'] = {
-    mask: scan.domain.toVolume(result.maps.get('flags')![0].map((flags) => Number(flags < 8))),
+    mask: scan.domain.toVolume(fittedMask(result.maps.get('flags')![0])),
   };
   for (const { key, encoding, components = 1 } of analysis.maps) {
     maps[key] = new Float64Array(components * size);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { inferenceOptions } from '../options/inference.js';
 import { someOf, text } from '../options/kinds.js';
 import { imageOptions, tableOptions } from '../options/observations.js';

@@ -28,7 +28,7 @@ import { type Cohort, imageFiles, type Member, selectScans } from './cohort.js';
 import { describeScan, type ScanHeadlines, scanHeadlines, scanRow } from './headlines.js';
 import type { RicianModelOptions, ScanOptions, TensorModelOptions } from './options.js';
 import { reportTrouble } from './prepare-scan.js';
-import { bytesFor, readScan, type ScanFiles } from './read-scan.js';
+import { bytesFor, readAndFit, type ScanFiles } from './read-scan.js';
 import { scanFileNames, writeScan } from './write-scan.js';
 
 interface PlannedScan extends Member, ScanFiles {
@@ -130,13 +130,12 @@ async function runScan(
 ): Promise<ScanHeadlines> {
   const { timed, warn, output } = context;
   const { analysis } = planned;
-  const scan = await timed('read', () => readScan(planned, analysis.volumes, warn));
-  const result = await timed('model', () => analysis.run(scan, context));
-  reportTrouble(result, scan, shown(planned.path), warn);
+  const { domain, result } = await readAndFit(planned, analysis, context);
+  reportTrouble(result, domain, shown(planned.path), warn);
   await timed('write', () =>
     writeScan(
       (key) => output(keyOf(planned, key)),
-      scan.domain,
+      domain,
       analysis.maps,
       result,
       options.tensorOrder,

@@ -1,10 +1,10 @@
 // Settles which voxels are fitted and what their noise level is, for files and for arrays alike.
 import { InputError, type Warn } from '../../common/errors.js';
-import { counted } from '../../common/wording.js';
+import { counted, grouped } from '../../common/wording.js';
 import type { Column } from '../../compute/signal/signal-model.js';
 import type { VoxelDomain } from '../../field/voxel-domain.js';
 import type { StoredArray } from '../../io/nifti/data-types.js';
-import { pickFrom } from '../../math/vectors.js';
+import { pickFrom, pickInto } from '../../math/vectors.js';
 import type { Scan, ScanResult } from '../../models/diffusion/analyse.js';
 import { backgroundSigma } from '../../models/diffusion/background-noise.js';
 import { findForeground } from '../../models/diffusion/foreground.js';
@@ -29,8 +29,7 @@ export function needsWholeGrid({
 
 export function keepVoxels(volume: StoredArray, voxels: Int32Array): StoredArray {
   const kept = new (volume.constructor as new (length: number) => StoredArray)(voxels.length);
-  for (let index = 0; index < voxels.length; index++) kept[index] = volume[voxels[index]];
-  return kept;
+  return pickInto(volume, voxels, kept);
 }
 
 /** Whole volumes are replaced, in `signals`, by their voxels in the mask. */
@@ -56,7 +55,7 @@ export function prepareScan(raw: RawScan, signals: StoredArray[], warn: Warn): S
 
 export function reportTrouble(
   { flagged }: ScanResult,
-  { domain }: Scan,
+  domain: VoxelDomain,
   source: string,
   warn: Warn,
 ): void {
@@ -71,7 +70,7 @@ export function reportTrouble(
     );
   if (flagged.unconverged > 0) {
     warn(
-      `${source}: the fit did not converge in ${counted(flagged.unconverged, 'voxel')} of ${domain.size.toLocaleString('en-US')} (flag 2). Their values are its last step, and are not estimates.`,
+      `${source}: the fit did not converge in ${counted(flagged.unconverged, 'voxel')} of ${grouped(domain.size)} (flag 2). Their values are its last step, and are not estimates.`,
     );
   }
 }

@@ -2,11 +2,14 @@ import type { Warn } from '../../common/errors.js';
 import { voxelCount } from '../../field/grid.js';
 import { VoxelDomain } from '../../field/voxel-domain.js';
 import { shown } from '../../io/files.js';
+import { isGzipped } from '../../io/nifti/bytes.js';
 import type { StoredArray } from '../../io/nifti/data-types.js';
 import type { ImageHeader } from '../../io/nifti/header.js';
-import { forEachVolume, pickVoxels } from '../../io/nifti/read.js';
-import type { Scan } from '../../models/diffusion/analyse.js';
-import { readMask, readOnDomain } from '../inputs/grids.js';
+import { forEachVolume, isScaled, pickVoxels } from '../../io/nifti/read.js';
+import { openSliced } from '../../io/nifti/slices.js';
+import type { Scan, ScanResult } from '../../models/diffusion/analyse.js';
+import { readMask, readOnGrid } from '../inputs/grids.js';
+import type { RunContext } from '../stage.js';
 import type { Analysis } from './analysis.js';
 import { keepVoxels, needsWholeGrid, prepareScan } from './prepare-scan.js';
 
@@ -17,31 +20,26 @@ export interface ScanFiles {
   sigma?: number | 'background' | ImageHeader;
 }
 
-const isScaled = ({ slope, intercept }: ImageHeader): boolean => slope !== 1 || intercept !== 0;
+/** In measurements. Reading so many takes as long as starting a thread. */
+const LARGE_SCAN = 1e7;
 
 /** An upper bound, for the signals and for the maps while they are made and written. */
 export function bytesFor({ header }: ScanFiles, { volumes, maps }: Analysis): number {
   const components = maps.map(({ components = 1 }) => components);
   const perSignal = isScaled(header) ? 8 : header.dataType.View.BYTES_PER_ELEMENT;
   const perVoxel =
-    perSignal * volumes.length +
-    4 * components.reduce((sum, count) => sum + count) +
-    4 * Math.max(...components) +
-    100;
+    perSignal * volumes.length + 4 * components.reduce((sum, count) => sum + count) + 100;
   return perVoxel * voxelCount(header.grid);
 }
 
 /** Signals stay in the file's own type unless it is scaled. */
-export async function readScan(
+async function readScan(
   { header, mask, findsMask, sigma: given }: ScanFiles,
   volumes: number[],
   warn: Warn,
 ): Promise<Scan> {
   const domain = await readMask(mask, header);
-  const sigma =
-    typeof given === 'object'
-      ? await readOnDomain(given, header, VoxelDomain.masked(header.grid))
-      : given;
+  const sigma = typeof given === 'object' ? await readOnGrid(given, header) : given;
   const raw = { source: shown(header.path), volumes, domain, findsMask, sigma };
   const { voxels } = mask && needsWholeGrid(raw) ? VoxelDomain.masked(header.grid) : domain;
   const signals: StoredArray[] = [];
@@ -52,4 +50,25 @@ export async function readScan(
       );
   });
   return prepareScan(raw, signals, warn);
+}
+
+export async function readAndFit(
+  files: ScanFiles,
+  { volumes, run, stream }: Analysis,
+  context: RunContext,
+): Promise<{ domain: VoxelDomain; result: ScanResult }> {
+  const { header, mask, sigma } = files;
+  const { timed, warn } = context;
+  if (voxelCount(header.grid) * volumes.length > LARGE_SCAN) (await context.device(0)).warmUp?.();
+  if (!stream || !mask || sigma !== undefined || (await isGzipped(header.dataPath))) {
+    const scan = await timed('read', () => readScan(files, volumes, warn));
+    return { domain: scan.domain, result: await timed('model', () => run(scan, context)) };
+  }
+  const domain = await timed('read', () => readMask(mask, header));
+  const image = openSliced(header, domain.voxels);
+  const signals = volumes.map((volume) => image.column(volume));
+  return {
+    domain,
+    result: await timed('model', () => stream({ signals }, context)).finally(() => image.close()),
+  };
 }

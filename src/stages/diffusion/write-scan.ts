@@ -1,13 +1,13 @@
 // The files of one scan.
-import pLimit from 'p-limit';
 import type { Row } from '../../field/field.js';
 import { voxelCount } from '../../field/grid.js';
 import type { VoxelDomain } from '../../field/voxel-domain.js';
-import { type ImageMeaning, writeImage } from '../../io/nifti/write.js';
+import { type ImageMeaning, maskedImageWriter, writeImage } from '../../io/nifti/write.js';
 import { writeTable } from '../../io/table.js';
+import { scatter } from '../../math/vectors.js';
 import type { ScanResult } from '../../models/diffusion/analyse.js';
 import type { OutlierCount } from '../../models/diffusion/diagnostics/outliers.js';
-import { FLAGS, type MapSpec } from '../../models/diffusion/map-list.js';
+import { fittedMask, type MapSpec } from '../../models/diffusion/map-list.js';
 import { fileLabels } from '../outputs/labels.js';
 import { writeMap } from '../outputs/maps.js';
 import type { ModelChoice } from './analysis.js';
@@ -19,7 +19,6 @@ const TENSOR_ORDERS = {
   fsl: [0, 1, 3, 2, 4, 5],
   mrtrix: [0, 2, 5, 1, 3, 4],
 };
-const MAPS_AT_ONCE = 3;
 const MASK: MapSpec = {
   key: 'mask',
   description: 'the voxels that were fitted',
@@ -39,36 +38,6 @@ export function scanFileNames(
     mask: 'desc-fitted_mask.nii.gz',
     ...(diagnostics.includes('outliers') ? { outliers: 'outliers.tsv' } : {}),
   };
-}
-
-function writeComponents(
-  path: string,
-  { grid, voxels }: VoxelDomain,
-  { key, description, encoding }: MapSpec,
-  given: Row[],
-  order: ScanOptions['tensorOrder'],
-): Promise<void> {
-  const isTensor = key.startsWith('tensor');
-  const columns = isTensor ? TENSOR_ORDERS[order].map((index) => given[index]) : given;
-  const size = voxelCount(grid);
-  const data = new (encoding === 'flags' ? Uint8Array : Float32Array)(columns.length * size);
-  columns.forEach((column, index) => {
-    for (let at = 0, start = index * size; at < voxels.length; at++)
-      data[start + voxels[at]] = column[at];
-  });
-  const isMatrix = isTensor && order === 'nifti';
-  const shape = [
-    ...grid.shape,
-    ...(isMatrix ? [1, 6] : columns.length > 1 ? [columns.length] : []),
-  ];
-  const meaning: ImageMeaning = isMatrix
-    ? { intent: 'symmetric-matrix', parameters: [3] }
-    : { intent: encoding === 'logp' ? 'logp' : 'none' };
-  return writeImage(
-    path,
-    { ...grid, shape, data },
-    { ...meaning, description: isTensor ? `${description}; ${order} order` : description },
-  );
 }
 
 function writeOutliers(path: string, counts: readonly OutlierCount[]): Promise<void> {
@@ -95,20 +64,36 @@ export async function writeScan(
   { maps, outliers }: ScanResult,
   order: ScanOptions['tensorOrder'],
 ): Promise<void> {
-  const fitted = maps.get('flags')![0].map((flags) => Number((flags & FLAGS.unfitted) === 0));
-  const write = (spec: MapSpec): Promise<void> => {
-    const columns = spec === MASK ? [fitted] : maps.get(spec.key)!;
-    if (spec.encoding !== 'p')
-      return writeComponents(pathOf(spec.key), domain, spec, columns, order);
-    return writeMap(
-      pathOf(spec.key),
-      domain,
-      columns[0] as Float64Array,
-      { intent: 'p', description: spec.description },
-      1,
+  const { grid, voxels } = domain;
+  const writeMasked = maskedImageWriter(domain);
+  const writeOne = async (
+    { key, description, encoding }: MapSpec,
+    columns: Row[],
+  ): Promise<void> => {
+    const path = pathOf(key);
+    if (encoding === 'p')
+      return writeMap(path, domain, columns[0] as Float64Array, { intent: 'p', description }, 1);
+    if (encoding === 'flags')
+      return writeImage(
+        path,
+        { ...grid, data: scatter(columns[0], voxels, new Uint8Array(voxelCount(grid))) },
+        { description },
+      );
+    if (!key.startsWith('tensor'))
+      return writeMasked(path, columns.length > 1 ? [columns.length] : [], columns, {
+        intent: encoding,
+        description,
+      });
+    const matrix: ImageMeaning =
+      order === 'nifti' ? { intent: 'symmetric-matrix', parameters: [3] } : {};
+    return writeMasked(
+      path,
+      order === 'nifti' ? [1, 6] : [6],
+      TENSOR_ORDERS[order].map((index) => columns[index]),
+      { ...matrix, description: `${description}; ${order} order` },
     );
   };
-  const limit = pLimit(MAPS_AT_ONCE);
-  await Promise.all([...specs, MASK].map((spec) => limit(() => write(spec))));
+  for (const spec of specs) await writeOne(spec, maps.get(spec.key)!);
+  await writeOne(MASK, [fittedMask(maps.get('flags')![0])]);
   if (outliers) await writeOutliers(pathOf('outliers'), outliers);
 }

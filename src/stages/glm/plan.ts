@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { requireMemory } from '../../common/memory.js';
-import { counted, listSome } from '../../common/wording.js';
+import { counted, grouped, listSome } from '../../common/wording.js';
 import type { Row } from '../../field/field.js';
 import { voxelCount } from '../../field/grid.js';
 import type { VoxelDomain } from '../../field/voxel-domain.js';
@@ -151,7 +151,7 @@ export async function planGlm(given: GlmStageOptions, context: PlanContext): Pro
         contrasts: Object.fromEntries(headlines),
       },
       findings: [
-        `${counted(sample.kept.size, 'observation')} at ${counted(domain.size, 'voxel')}${constant > 0 ? ` (${constant.toLocaleString('en-US')} constant ones left out)` : ''}.`,
+        `${counted(sample.kept.size, 'observation')} at ${counted(domain.size, 'voxel')}${constant > 0 ? ` (${grouped(constant)} constant ones left out)` : ''}.`,
         ...contrasts.map((result) => describeContrast(result, domain, options.alpha)),
       ],
     };

@@ -1,13 +1,12 @@
 import { InputError } from '../../common/errors.js';
 import type { Warn } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
-import { matchGrid, voxelSizes } from '../../field/grid.js';
+import { isUnchanged, matchGrid, voxelSizes } from '../../field/grid.js';
 import type { Grid, Reorientation } from '../../field/grid.js';
 import { VoxelDomain } from '../../field/voxel-domain.js';
 import { shown } from '../../io/files.js';
 import type { ImageHeader } from '../../io/nifti/header.js';
-import { forEachVolume, pickVoxels } from '../../io/nifti/read.js';
-import { indicesWhere } from '../../math/vectors.js';
+import { forEachVolume, isScaled, pickVoxels } from '../../io/nifti/read.js';
 
 function describeGrid(grid: Grid): string {
   return `${grid.shape.join('×')} voxels of ${voxelSizes(grid)
@@ -40,16 +39,20 @@ export function warnOfOrientation(headers: readonly ImageHeader[], warn: Warn): 
   );
 }
 
-/** One volume's values at a domain's voxels. */
-export async function readOnDomain(
+/** A single volume's values, in the order of the reference's voxels. */
+export async function readOnGrid(
   header: ImageHeader,
   reference: ImageHeader,
-  domain: VoxelDomain,
 ): Promise<ArrayLike<number>> {
   requireOneVolume(header);
-  const voxels = domain.voxelsIn(alignWith(reference, header));
+  const reorientation = alignWith(reference, header);
+  const isAsStored = isUnchanged(reference.grid, reorientation) && !isScaled(header);
   let values: ArrayLike<number> = [];
-  await forEachVolume(header, (stored) => (values = pickVoxels(header, stored, voxels)));
+  await forEachVolume(header, (stored) => {
+    values = isAsStored
+      ? stored
+      : pickVoxels(header, stored, VoxelDomain.masked(reference.grid).voxelsIn(reorientation));
+  });
   return values;
 }
 
@@ -58,13 +61,11 @@ export async function readMask(
   mask: ImageHeader | undefined,
   reference: ImageHeader,
 ): Promise<VoxelDomain> {
-  const whole = VoxelDomain.masked(reference.grid);
-  if (!mask) return whole;
-  const values = await readOnDomain(mask, reference, whole);
-  const inside = indicesWhere(whole.size, (voxel) => Boolean(values[voxel]));
-  if (inside.length === 0)
-    throw new InputError(
-      `${shown(mask.path)} is zero everywhere, so nothing is inside it. Give another mask.`,
-    );
-  return whole.subset(inside);
+  const { grid } = reference;
+  if (!mask) return VoxelDomain.masked(grid);
+  const domain = VoxelDomain.masked(grid, await readOnGrid(mask, reference));
+  if (domain.size > 0) return domain;
+  throw new InputError(
+    `${shown(mask.path)} is zero everywhere, so nothing is inside it. Give another mask.`,
+  );
 }

@@ -62,7 +62,7 @@ export function parseOptions<Schema extends z.ZodObject>(
     }
     if (value !== null) values[option.key] = coerce(value, option.shape);
   }
-  const result = schema.safeParse(values);
+  const result = schema.safeParse(values, { jitless: true });
   if (result.success) return result.data;
 
   const [issue] = result.error.issues;

@@ -1,6 +1,6 @@
 // What an option accepts, read off its JSON Schema, so that nothing is declared twice.
 import * as z from 'zod';
-import { kebabCase } from '../../common/wording.js';
+import { grouped, kebabCase } from '../../common/wording.js';
 
 export interface Shape {
   type?: string | string[];
@@ -25,7 +25,13 @@ export interface OptionShape {
   required: boolean;
 }
 
+const known = new WeakMap<z.ZodObject, OptionShape[]>();
+
 export function optionShapes(schema: z.ZodObject): OptionShape[] {
+  return known.get(schema) ?? known.set(schema, readShapes(schema)).get(schema)!;
+}
+
+function readShapes(schema: z.ZodObject): OptionShape[] {
   const { properties = {}, required = [] } = z.toJSONSchema(schema, { io: 'input' });
   return Object.entries(properties).map(([key, shape]) => ({
     key,
@@ -65,7 +71,7 @@ function describeNumber({
     below: exclusiveMaximum,
   })
     .filter(([, bound]) => bound !== undefined && Math.abs(bound) < Number.MAX_SAFE_INTEGER)
-    .map(([word, bound]) => ` ${word} ${bound!.toLocaleString('en-US')}`);
+    .map(([word, bound]) => ` ${word} ${grouped(bound!)}`);
   return `a ${type === 'integer' ? 'whole ' : ''}number${bounds.join(',')}`;
 }
 

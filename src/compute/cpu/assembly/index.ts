@@ -2,6 +2,7 @@
 export { clusterMaximum, peakHeight } from './clusters';
 export { fixedHeights } from './fixed-design';
 export { fitLogLinear } from './signal/log-linear';
+export { useTileTables } from './signal/log-linear-tiles';
 export { resampleMisfitVoxel } from './signal/misfit';
 export { fitLikelihood } from './signal/newton';
 export { useLikelihood } from './signal/objective';
@@ -13,5 +14,6 @@ export { varyingHeights } from './varying-design';
 // from being inlined, so that they speed up within the first batch.
 export { multiplyTile } from './product';
 export { fitLogLinearVoxel } from './signal/log-linear';
+export { fitLogLinearTile } from './signal/log-linear-tiles';
 export { climb } from './signal/newton';
 export { sortPositive } from './sort';

@@ -1,6 +1,7 @@
 import { range } from '../../../math/vectors.js';
 import type { MisfitModel, MisfitResampler, MisfitVoxel } from '../../signal/misfit.js';
 import { Arena } from '../heap.js';
+import { interleave } from '../interleave.js';
 import type { KernelCall } from '../kernel-calls.js';
 import type { Threads } from '../threads.js';
 
@@ -12,22 +13,6 @@ interface Slot {
 }
 
 const ALL_BUT_SIGN = 0x7fffffff;
-
-/** Writes rows of `length` in interleaved groups of `group`, as `multiplyTile` reads them. Returns the end. */
-function interleave(
-  source: ArrayLike<number>,
-  length: number,
-  group: number,
-  target: Float32Array,
-  start: number,
-): number {
-  const rows = source.length / length;
-  for (let row = 0; row < rows; row++) {
-    const first = start + (row - (row % group)) * length + (row % group);
-    for (let at = 0; at < length; at++) target[first + group * at] = source[row * length + at];
-  }
-  return start + Math.ceil(rows / group) * group * length;
-}
 
 export class CpuMisfitResampler implements MisfitResampler {
   readonly batchSize = 128;

@@ -9,6 +9,7 @@ import {
 } from '../../signal/signal-model.js';
 import { crossProducts, lowerPairs, sizeOf, squareForms, termsOf } from '../../signal/tables.js';
 import { Arena } from '../heap.js';
+import { interleave } from '../interleave.js';
 import type { KernelCall } from '../kernel-calls.js';
 import type { Threads } from '../threads.js';
 
@@ -29,11 +30,29 @@ function inBlocks(rows: readonly number[][]): Float64Array {
   return table;
 }
 
+/** The columns in float32, in the groups of four that `multiplyTile` reads. */
+function inGroups(rows: readonly number[][]): Float32Array {
+  const table = new Float32Array(rows.length * (rows[0].length + 3));
+  interleave(
+    rows[0].flatMap((_, column) => rows.map((row) => row[column])),
+    rows.length,
+    4,
+    table,
+    0,
+  );
+  return table;
+}
+
+/** `set` is several times slower where it must convert into shared memory. */
+function copyColumn(column: Column, target: Float64Array, start: number): void {
+  for (let voxel = 0; voxel < column.length; voxel++) target[start + voxel] = column[voxel];
+}
+
 function withEvenRows(rows: number[][]): number[][] {
   return rows.length % 2 === 0 ? rows : [...rows, rows[0].map(() => 0)];
 }
 
-/** Fits in float64. Each voxel iterates until it alone is finished. */
+/** Likelihoods are fitted in float64, and each voxel iterates until it alone is finished. */
 export class CpuSignalFitter implements SignalFitter {
   readonly batchSize: number;
   readonly concurrency: number;
@@ -42,7 +61,8 @@ export class CpuSignalFitter implements SignalFitter {
   private readonly columnLength: number;
   private readonly scratchBytes: number;
   private readonly tables: number[];
-  private readonly likelihood?: KernelCall;
+  /** Tells the kernel the rest of the model. */
+  private readonly setUp: KernelCall;
   private readonly idle: Slot[] = [];
 
   constructor(
@@ -58,17 +78,21 @@ export class CpuSignalFitter implements SignalFitter {
     this.concurrency = threads.count === 1 ? 1 : 2 * threads.count;
     this.scratchBytes =
       8 *
-      ((measurements + 17) * (8 + terms.length * (terms.length + 1)) + 4 * (parameters + 16) ** 2);
+      ((measurements + 17) * (24 + terms.length * (terms.length + 1)) + 4 * (parameters + 16) ** 2);
 
     const stacked = terms.flatMap(({ design }) => withEvenRows(design));
     const transposed = range(parameters).map((column) => stacked.map((row) => row[column]));
     const products = crossProducts(terms, lowerPairs(parameters)).flatMap(withEvenRows);
     const addresses = [transposed, stacked, products].map((rows) => arena.copy(inBlocks(rows)));
     this.tables = [measurements, parameters, terms.length, ...addresses, 8 * this.columnLength];
-    if (model.kind === 'log-linear') return;
+    if (model.kind === 'log-linear') {
+      const tables = [transposed, stacked.slice(0, measurements), products.slice(0, measurements)];
+      this.setUp = ['useTileTables', ...tables.map((rows) => arena.copy(inGroups(rows)))];
+      return;
+    }
 
     const squares = model.squares.length > 0 ? squareForms(model) : undefined;
-    this.likelihood = [
+    this.setUp = [
       'useLikelihood',
       ...[NOISES.indexOf(model.noise), model.curve === 'exp', model.magnitude],
       arena.copy(Float64Array.from(terms, ({ factor }) => factor)),
@@ -92,14 +116,14 @@ export class CpuSignalFitter implements SignalFitter {
     const load = (name: string, columns: readonly Column[] | undefined): number => {
       if (!columns) return 0;
       const target = room(name, columns.length);
-      columns.forEach((column, index) => target.set(column, index * columnLength));
+      columns.forEach((column, index) => copyColumn(column, target, index * columnLength));
       return target.byteOffset;
     };
 
     const count = signals[0].length;
     const fitted = room('results', results.length);
     const batch = [count, fitted.byteOffset, load('signals', signals)];
-    const calls: KernelCall[] = [['useSignalModel', ...this.tables, slot.scratch]];
+    const calls: KernelCall[] = [['useSignalModel', ...this.tables, slot.scratch], this.setUp];
     if (model.kind === 'log-linear') {
       calls.push([
         'fitLogLinear',
@@ -115,7 +139,7 @@ export class CpuSignalFitter implements SignalFitter {
         sigma: sigma && [sigma],
         weights,
       });
-      calls.push(this.likelihood!, [
+      calls.push([
         'fitLikelihood',
         ...batch,
         ...inputs.map(([name, columns]) => load(name, columns)),

@@ -11,6 +11,7 @@ import {
   times,
   total,
 } from './doubles';
+import { fitLogLinearTile } from './log-linear-tiles';
 import {
   CONVERGED,
   greatest,
@@ -83,6 +84,7 @@ export function fitLogLinearVoxel(
   storeFit(results, coefficients, greatest, sigma, 0, isFitted ? CONVERGED : UNFITTED);
 }
 
+/** Comes after `useTileTables`. */
 export function fitLogLinear(
   count: i32,
   results: usize,
@@ -96,7 +98,10 @@ export function fitLogLinear(
   weights = reserve(seriesBytes);
   matrix = reserve(rowStart(parameters));
   coefficients = reserve(parameters * 8);
-  for (let at: usize = 0; at < <usize>count * 8; at += 8) {
-    fitLogLinearVoxel(signals + at, results + at, startsWeighted, reweightings, highestFloor);
+  let done = 0;
+  for (let voxel = 0; voxel < count; voxel++, signals += 8, results += 8) {
+    if ((voxel & 7) == 0) done = fitLogLinearTile(signals, results, startsWeighted, reweightings);
+    if (((done >> (voxel & 7)) & 1) == 0)
+      fitLogLinearVoxel(signals, results, startsWeighted, reweightings, highestFloor);
   }
 }

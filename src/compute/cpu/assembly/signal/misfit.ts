@@ -1,9 +1,7 @@
 // Resamples the goodness-of-fit statistics, eight draws at a time. See ../../../signal/misfit.ts.
 import { VECTOR } from '../lanes';
 import { multiplyTile } from '../product';
-
-/** Eight draws of one quantity. */
-const TILE: usize = 32;
+import { TILE } from './singles';
 
 export function sumOfSquares(series: usize, count: i32): v128 {
   let sum = f32x4.splat(0);

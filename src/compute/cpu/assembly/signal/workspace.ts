@@ -16,7 +16,7 @@ export let observed: f64 = 0;
 export let flaws: f64 = 0;
 export let greatest: f64 = 0;
 
-let columnBytes: usize = 0;
+export let columnBytes: usize = 0;
 let transposed: usize = 0;
 let stacked: usize = 0;
 let products: usize = 0;
