@@ -1,5 +1,6 @@
 // Fits one scan with voxtract, and with the matching method of MRtrix3 or DIPY.
 import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { readImage, tensor } from '../src/index.js';
 import { indicesWhere, range } from '../src/math/vectors.js';
@@ -49,10 +50,12 @@ function runMrtrix(
   mask: string,
   cwd: string,
 ): void {
+  // MRtrix3 3.0.3 spreads the NaN vector of a b = 0 volume over the whole fit.
+  writeFileSync(join(cwd, 'bvecs'), readFileSync(bvecs, 'utf8').replace(/nan/gi, '0'));
   const fit = method === 'ols' ? ['-ols', '-iter', '0'] : [];
   execFileSync(
     'dwi2tensor',
-    [dwi, 'tensor.nii', '-fslgrad', bvecs, bvals, '-mask', mask, ...fit, '-quiet'],
+    [dwi, 'tensor.nii', '-fslgrad', 'bvecs', bvals, '-mask', mask, ...fit, '-quiet'],
     { cwd },
   );
   execFileSync(

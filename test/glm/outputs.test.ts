@@ -62,7 +62,10 @@ test('thresholds, maps and the table agree, and the planted lesion is found', as
 });
 
 test('1 and 2 threads write the same bytes', async () => {
-  const [one, two] = [await runSample({ threads: 1 }), await runSample({ threads: 2 })];
+  const [one, two] = [
+    await runSample({ threads: 1, resamples: 1500 }),
+    await runSample({ threads: 2, resamples: 1500 }),
+  ];
   for (const file of Object.values(one.summary.outputs)) {
     expect(
       readFileSync(join(one.output, file)).equals(readFileSync(join(two.output, file))),

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readImage, writeImage } from '../../src/index.js';
+import { VoxelDomain } from '../../src/field/voxel-domain.js';
+import { maskedImageWriter } from '../../src/io/nifti/write.js';
 import { diagonal, scratch } from '../support/files.js';
 import { expectClose, forAllAsync } from '../support/numbers.js';
 import { python } from '../support/programs.js';
@@ -115,6 +117,25 @@ for kind, suffix in kinds:
       paths,
     );
     affines.forEach((affine, index) => expectClose(qforms[index], affine.flat(), 1e-3));
+  });
+});
+
+test('a masked image unpacks to its values, for any mask', async () => {
+  const path = join(scratch(), 'a.nii.gz');
+  const runs = fc.array(fc.oneof(fc.nat(20), fc.nat(40_000)), { minLength: 1, maxLength: 6 });
+  await forAllAsync(runs, async (lengths) => {
+    const mask = [...lengths.flatMap((length, run) => Array(length).fill(run % 2)), lengths[0] % 2];
+    const domain = VoxelDomain.masked({ shape: [mask.length, 1, 1], affine: diagonal(1) }, mask);
+    const volumes = [
+      Float32Array.from(domain.voxels, (voxel) => voxel + 1),
+      Float32Array.from(domain.voxels, () => NaN),
+    ];
+    await maskedImageWriter(domain)(path, [2], volumes, {});
+    expectClose(
+      (await readImage(path)).data,
+      volumes.flatMap((values) => [...domain.toVolume(values)]),
+      0,
+    );
   });
 });
 

@@ -9,6 +9,7 @@ export function onEveryDevice(declare, largestBuffer = 2 ** 16) {
       let device;
       beforeAll(async () => {
         device = await openDevice({ device: name, threads: 2 });
+        device.threads.startWorkers();
         if (device.backend) device.backend.largestBuffer = largestBuffer;
       });
       afterAll(() => device.close());

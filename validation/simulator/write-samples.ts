@@ -1,6 +1,7 @@
 // Writes data-samples/. Run it with `npm run samples`.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
 import { vestText } from './vest.js';
 
@@ -27,3 +28,5 @@ await writeFile(
   ),
 );
 await writeFile(join(group, 'design.fts'), vestText([[1, 1]], 'NumContrasts'));
+
+await writeDiffusionSamples(root);

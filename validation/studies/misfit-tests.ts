@@ -98,7 +98,8 @@ export async function misfitFamilyRates(): Promise<string> {
     options?: FitTensorOptions,
   ][] = [
     ['One shell, S0/σ 20', ONE_SHELL, 20, 50, 1000],
-    ['Two shells, S0/σ 10', TWO_SHELLS, 10, 50, 1000],
+    ['Two shells, S0/σ 10 (warns)', TWO_SHELLS, 10, 50, 1000],
+    ['Two shells, S0/σ 25', TWO_SHELLS, 25, 50, 1000],
     ['20 directions, S0/σ 20', scheme(1, 20, [1000]), 20, 50, 1000],
     ['One shell, S0/σ 20', ONE_SHELL, 20, 2000, 200],
     ['One shell, `multipliers: normal`', ONE_SHELL, 20, 50, 1000, { multipliers: 'normal' }],

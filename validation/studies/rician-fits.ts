@@ -129,12 +129,12 @@ export async function errorCoverage(): Promise<string> {
     parameters: number,
   ][] = [];
   for (const method of ['ols', 'iwls', 'nlls', 'shifted-normal', 'rician'] as const) {
-    const isBiased = method !== 'ols' && method !== 'iwls';
+    const isLikelihood = method !== 'ols' && method !== 'iwls';
     cases.push([
       `tensor, ${method}`,
       await fitTensor(scan, { method, standardErrors: true }),
       { fa: 0.6, md: 0.8e-3 },
-      isBiased ? 65 : 58,
+      isLikelihood ? 65 : 58,
       58,
     ]);
   }

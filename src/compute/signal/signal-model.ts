@@ -18,7 +18,8 @@ export interface LogLinearModel {
   startsWeighted: boolean;
   /** Further passes, each weighted by the square of the last one's prediction. */
   reweightings: number;
-  /** Signal below a millionth of the voxel's greatest is raised to that, or to this if lower. */
+  /** Low signal is raised to this share of the voxel's greatest, or to `highestFloor` if that is lower. */
+  floorShare: number;
   highestFloor: number;
 }
 
@@ -83,7 +84,6 @@ export interface SignalFitter {
 
 // The optimiser's rules, the same on every device. ./cpu/assembly/signal repeats them.
 
-export const SIGNAL_FLOOR = 1e-6;
 /** Noise is never taken to be below this share of the scale, so that exact fits end. */
 export const LEAST_SIGMA = 1e-5;
 export const NEWTON = {

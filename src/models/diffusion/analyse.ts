@@ -71,10 +71,6 @@ export function checkAnalysis(
       'The goodness-of-fit tests need resamples. Raise "resamples".',
       'resamples',
     );
-  if (settings.multipliers === 'normal')
-    warn(
-      'With normal multipliers, the goodness-of-fit tests can reject too often. The default, signs, is better calibrated.',
-    );
 }
 
 async function diagnose(
@@ -98,8 +94,18 @@ async function diagnose(
     result.outliers = table;
   }
   if (!settings.diagnostics.includes('goodness-of-fit')) return;
+  // Against a sigma from elsewhere the second residuals are too skewed, and CK2 and CM2 reject too often.
+  const free = { signals: scan.signals };
+  const tested = scan.sigma
+    ? new VoxelLikelihood(
+        link,
+        noise,
+        free,
+        await fitLink(link, free, { ...settings, method: noise }, context),
+      )
+    : likelihood;
   const tests = await testGoodnessOfFit(
-    likelihood,
+    tested,
     link.covariates,
     scan.domain.size,
     settings,

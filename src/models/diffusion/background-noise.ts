@@ -46,6 +46,8 @@ export function backgroundSigma(
   const zeros = mean(values.map((own) => mean(own.map((value) => Number(value === 0)))));
   if (zeros > MOST_ZEROS) refuse(`${Math.round(100 * zeros)}% of the background is exactly zero`);
   const shape = mean(values.map(mean)) ** 2 / power;
+  if (shape < 0.7)
+    refuse('the background varies far more than noise does, as when the scanner has masked it');
   if (Math.abs(shape - Math.PI / 4) > 0.04) {
     warn(
       `The background of ${source} is not Rayleigh noise (its squared mean is ${shape.toFixed(2)} of its mean square, not 0.79), as after filtering or summing coils. Sigma from it may be wrong.`,

@@ -4,7 +4,6 @@ import {
   type LikelihoodModel,
   type LogLinearModel,
   type Noise,
-  SIGNAL_FLOOR,
   type SignalData,
   STATUS,
 } from '../../compute/signal/signal-model.js';
@@ -16,9 +15,9 @@ import { addMargin, isPositive, takeRoots } from './positivity.js';
 
 /** The floors are those of the programs that each method matches: MRtrix3, and for wls DIPY. */
 const LOG_LINEAR = {
-  ols: { startsWeighted: false, reweightings: 0, highestFloor: Infinity },
-  wls: { startsWeighted: false, reweightings: 1, highestFloor: 1e-4 },
-  iwls: { startsWeighted: true, reweightings: 2, highestFloor: Infinity },
+  ols: { startsWeighted: false, reweightings: 0, floorShare: 1e-6, highestFloor: Infinity },
+  wls: { startsWeighted: false, reweightings: 1, floorShare: 1e-4, highestFloor: 1e-4 },
+  iwls: { startsWeighted: true, reweightings: 2, floorShare: 1e-6, highestFloor: Infinity },
 };
 
 export type LogLinearMethod = keyof typeof LOG_LINEAR;
@@ -144,7 +143,8 @@ async function asRegression(
   const logs = signals.map((column) =>
     column.map((value, voxel) =>
       Math.log(
-        Math.max(value, Math.min(SIGNAL_FLOOR * scale[voxel], model.highestFloor)) / scale[voxel],
+        Math.max(value, Math.min(model.floorShare * scale[voxel], model.highestFloor)) /
+          scale[voxel],
       ),
     ),
   );

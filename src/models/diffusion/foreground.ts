@@ -1,6 +1,7 @@
 // Tells the object from the air around it. This is not brain extraction: the scalp may be kept.
 import type { Column } from '../../compute/signal/signal-model.js';
-import type { VoxelDomain } from '../../field/voxel-domain.js';
+import type { Grid } from '../../field/grid.js';
+import { VoxelDomain } from '../../field/voxel-domain.js';
 import { findClusters } from '../../inference/clusters.js';
 import { indicesWhere, mean } from '../../math/vectors.js';
 
@@ -39,26 +40,37 @@ function airLevel(levels: Float64Array): number {
   return dark < DARKEST_TISSUE * bright ? sorted[split - 1] ** 2 : 0;
 }
 
+/** Slice by slice, because at high b the ventricles are dark and open to the outside. */
+function fillHoles(inside: Int8Array, levels: Float64Array, grid: Grid): void {
+  const neighbours = VoxelDomain.masked({
+    ...grid,
+    shape: [grid.shape[0], grid.shape[1], 1],
+  }).neighbours(6);
+  const { degree, indices, size } = neighbours;
+  const isOnEdge = (voxel: number): boolean =>
+    indices.subarray(voxel * degree, (voxel + 1) * degree).includes(size);
+  for (let start = 0; start < inside.length; start += size) {
+    for (const gap of findClusters(
+      inside.subarray(start, start + size).map((flag) => 1 - flag),
+      neighbours,
+    )) {
+      if (!gap.some(isOnEdge))
+        for (const voxel of gap) inside[start + voxel] = Number(levels[start + voxel] > 0);
+    }
+  }
+}
+
 /** The large bright pieces of the mean image, with their holes filled. `whole` is the entire grid. */
 export function findForeground(signals: readonly Column[], whole: VoxelDomain): Int32Array {
   const levels = meanPower(signals, 1);
   const air = airLevel(levels);
   const inside = Int8Array.from(levels, (level) => Number(level > air));
   if (air > 0) {
-    const neighbours = whole.neighbours(6);
-    const pieces = findClusters(inside, neighbours);
+    const pieces = findClusters(inside, whole.neighbours(6));
     const largest = pieces.reduce((most, { length }) => Math.max(most, length), 0);
     for (const piece of pieces)
       if (piece.length < SMALLEST_PIECE * largest) for (const voxel of piece) inside[voxel] = 0;
-    const { degree, indices, size } = neighbours;
-    const isOnEdge = (voxel: number): boolean =>
-      indices.subarray(voxel * degree, (voxel + 1) * degree).includes(size);
-    for (const gap of findClusters(
-      inside.map((flag) => 1 - flag),
-      neighbours,
-    )) {
-      if (!gap.some(isOnEdge)) for (const voxel of gap) inside[voxel] = Number(levels[voxel] > 0);
-    }
+    fillHoles(inside, levels, whole.grid);
   }
   return indicesWhere(whole.size, (voxel) => inside[voxel] === 1);
 }

@@ -72,7 +72,7 @@ const fitOptions = {
     .enum(['signs', 'normal'])
     .default('signs')
     .describe(
-      'How goodness-of-fit resamples. normal is the published procedure, which rejects too often.',
+      'How goodness-of-fit resamples. normal is the published procedure, which is less well calibrated.',
     ),
   misfitCovariates: z
     .enum(['design-and-order', 'design'])

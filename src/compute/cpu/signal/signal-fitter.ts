@@ -130,6 +130,7 @@ export class CpuSignalFitter implements SignalFitter {
         ...batch,
         model.startsWeighted,
         model.reweightings,
+        model.floorShare,
         model.highestFloor,
       ]);
     } else {

@@ -2,7 +2,6 @@ import {
   type Column,
   type LikelihoodModel,
   type LogLinearModel,
-  SIGNAL_FLOOR,
   type SignalData,
   type SignalFitter,
   type SignalModel,
@@ -100,7 +99,7 @@ export class TensorSignalFitter implements SignalFitter {
       const signal = this.upload(signals, (value, voxel) => {
         const { greatest } = surveys[voxel];
         return greatest > 0 && Number.isFinite(value)
-          ? Math.max(value / greatest, Math.min(SIGNAL_FLOOR, model.highestFloor / greatest))
+          ? Math.max(value / greatest, Math.min(model.floorShare, model.highestFloor / greatest))
           : 1;
       });
       return fitLogLinear(

@@ -21,6 +21,9 @@ export interface MisfitSettings {
 /** Where a voxel cannot be tested, the statistic is NaN and each p is 1. */
 export type MisfitMaps = Record<'stat' | 'p' | 'p_fdr' | 'p_fwe', Float64Array>;
 
+/** With more than this share of faint measurements, a linear stand-in for the refit fails in the far tail. */
+const [FAINT_SNR, MOST_FAINT] = [2, 0.25];
+
 function drawMultipliers(
   measurements: number,
   { resamples, multipliers }: MisfitSettings,
@@ -60,11 +63,14 @@ export async function testGoodnessOfFit(
     2 * size * draws * measurements * (measurements + 3 * estimated),
   );
   const resampler = device.misfitResampler(model);
-  let done = 0;
+  let [done, faint] = [0, 0];
   context.progress('Testing the fit', done, size);
   await inBatches(size, resampler, async (start, count) => {
     const batch = await resampler.resample(count, (index) => {
       const { observed } = builder.build(start + index);
+      if (!Number.isNaN(observed[0]))
+        for (const mean of likelihood.mean)
+          faint += Number(mean * mean < FAINT_SNR ** 2 * likelihood.variance);
       writeVoxel(statistics, start + index, observed);
       observed.forEach((value, test) => (observed[test] = value - tieMargin(value) || 0));
       return builder;
@@ -78,6 +84,11 @@ export async function testGoodnessOfFit(
     context.progress('Testing the fit', (done += count), size);
   }).finally(() => resampler.dispose());
 
+  if (faint > MOST_FAINT * size * measurements) {
+    context.warn(
+      `${Math.round((100 * faint) / size / measurements)}% of the fitted signal is under ${FAINT_SNR} sigma. There the family-wise error of CM1 can be twice alpha: rely on CK1, CK2 and CM2.`,
+    );
+  }
   return statistics.map((stat, test) => {
     const p = stat.map((value, voxel) =>
       Number.isNaN(value) ? NaN : (1 + counts[test][voxel]) / (1 + draws),

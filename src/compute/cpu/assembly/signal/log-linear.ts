@@ -30,7 +30,6 @@ import {
   weight,
 } from './workspace';
 
-const SIGNAL_FLOOR: f64 = 1e-6;
 /** A pivot below this share of the weights' sum is rounding. */
 const SINGULAR: f64 = 1e-14;
 
@@ -60,12 +59,13 @@ export function fitLogLinearVoxel(
   results: usize,
   startsWeighted: bool,
   reweightings: i32,
+  floorShare: f64,
   highestFloor: f64,
 ): void {
   loadVoxel(signals);
   let isFitted = greatest > 0 && observed >= <f64>parameters;
   if (isFitted) {
-    scaleSignal(greatest, min(SIGNAL_FLOOR, highestFloor / greatest));
+    scaleSignal(greatest, min(floorShare, highestFloor / greatest));
     copyPairs(logs, signal, seriesBytes);
     logAll(logs, seriesBytes);
     copyPairs(fitted, startsWeighted ? signal : weight, seriesBytes);
@@ -91,6 +91,7 @@ export function fitLogLinear(
   signals: usize,
   startsWeighted: bool,
   reweightings: i32,
+  floorShare: f64,
   highestFloor: f64,
 ): void {
   logs = reserve(seriesBytes);
@@ -102,6 +103,6 @@ export function fitLogLinear(
   for (let voxel = 0; voxel < count; voxel++, signals += 8, results += 8) {
     if ((voxel & 7) == 0) done = fitLogLinearTile(signals, results, startsWeighted, reweightings);
     if (((done >> (voxel & 7)) & 1) == 0)
-      fitLogLinearVoxel(signals, results, startsWeighted, reweightings, highestFloor);
+      fitLogLinearVoxel(signals, results, startsWeighted, reweightings, floorShare, highestFloor);
   }
 }
