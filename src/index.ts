@@ -3,6 +3,7 @@ import type * as z from 'zod';
 import type { RunOptions } from './pipeline/run-options.js';
 import { runStage } from './pipeline/single-stage.js';
 import type { Summary } from './pipeline/summary.js';
+import { geeStage, mageeStage, marmStage } from './stages/adaptive/declarations.js';
 import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
 import { glmStage } from './stages/glm/declaration.js';
 
@@ -11,6 +12,27 @@ export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 /** Runs the `glm` stage on files, and returns what it writes to summary.json. */
 export function glm(options: GlmOptions): Promise<Summary> {
   return runStage(glmStage, options);
+}
+
+export type MarmOptions = z.input<typeof marmStage.options> & RunOptions;
+
+/** Runs the `marm` stage on files, and returns what it writes to summary.json. */
+export function marm(options: MarmOptions): Promise<Summary> {
+  return runStage(marmStage, options);
+}
+
+export type GeeOptions = z.input<typeof geeStage.options> & RunOptions;
+
+/** Runs the `gee` stage on files, and returns what it writes to summary.json. */
+export function gee(options: GeeOptions): Promise<Summary> {
+  return runStage(geeStage, options);
+}
+
+export type MageeOptions = z.input<typeof mageeStage.options> & RunOptions;
+
+/** Runs the `magee` stage on files, and returns what it writes to summary.json. */
+export function magee(options: MageeOptions): Promise<Summary> {
+  return runStage(mageeStage, options);
 }
 
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
@@ -27,9 +49,10 @@ export function rician(options: RicianOptions): Promise<Summary> {
   return runStage(ricianStage, options);
 }
 
+export { fitGee, fitMagee, fitMarm } from './stages/adaptive/in-memory.js';
 export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
-export { readImage } from './io/nifti/read.js';
+export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
 export { readMatrix } from './io/matrix.js';
 export { readTable, writeTable } from './io/table.js';
@@ -46,4 +69,12 @@ export type {
   ScanArrays,
   ScanFit,
 } from './stages/diffusion/in-memory.js';
-export type { FitGlmOptions, GlmArrays, GlmFit } from './stages/glm/in-memory.js';
+export type { Mesh } from './field/mesh.js';
+export type {
+  FitGeeOptions,
+  FitMageeOptions,
+  FitMarmOptions,
+  MarmArrays,
+} from './stages/adaptive/in-memory.js';
+export type { FieldArrays, FieldFit } from './stages/field/in-memory.js';
+export type { FitGlmOptions, GlmArrays } from './stages/glm/in-memory.js';

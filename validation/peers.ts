@@ -5,6 +5,10 @@ export function hasProgram(name: string): boolean {
   return spawnSync(name, ['--version']).error === undefined;
 }
 
+export function hasRPackage(name: string): boolean {
+  return spawnSync('Rscript', ['-e', `library(${name})`]).status === 0;
+}
+
 /** A Python that has all of `modules`. Debian's packages belong to its own, not to the first on PATH. */
 export function findPython(...modules: string[]): string | undefined {
   const candidates = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(

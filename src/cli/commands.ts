@@ -85,7 +85,7 @@ const COMMANDS: Command[] = [
   command({
     name: 'info',
     takesFile: true,
-    summary: 'Describe an image, a table or an FSL matrix',
+    summary: 'Describe an image, a surface, a table or an FSL matrix',
     options: z.object({ json, ...everywhere }),
     run: async ({ file, values }) => (await import('./info.js')).printInfo(file, values.json),
   }),

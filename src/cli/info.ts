@@ -3,10 +3,11 @@ import { InputError } from '../common/errors.js';
 import { listSome } from '../common/wording.js';
 import { isMissing, typedColumn } from '../design/table.js';
 import type { Table } from '../design/table.js';
+import { MeshGeometry } from '../field/mesh.js';
 import { axisCodes, voxelSizes } from '../field/grid.js';
 import { shown } from '../io/files.js';
 import { parseMatrix } from '../io/matrix.js';
-import { IMAGE_NAME, readHeader } from '../io/nifti/header.js';
+import { findSurface, namesImage, readImageHeader } from '../io/images.js';
 import { forEachVolume } from '../io/nifti/read.js';
 import { parseTable } from '../io/table.js';
 import { readText } from '../io/text.js';
@@ -16,7 +17,7 @@ import { printColumns, printJson } from './print.js';
 type Facts = Record<string, unknown>;
 
 async function imageFacts(path: string): Promise<Facts> {
-  const header = await readHeader(path);
+  const header = await readImageHeader(path);
   const { grid, slope, intercept } = header;
   let [min, max, sum, finite, other] = [Infinity, -Infinity, 0, 0, 0];
   await forEachVolume(header, (stored) => {
@@ -91,6 +92,20 @@ async function textFacts(path: string): Promise<Facts> {
   };
 }
 
+async function factsOf(path: string): Promise<Facts> {
+  const mesh = await findSurface(path);
+  if (!mesh) return namesImage(path) ? imageFacts(path) : textFacts(path);
+  const { size, areas, spacing } = new MeshGeometry(mesh, shown(path));
+  return {
+    kind: 'surface',
+    vertices: size,
+    triangles: mesh.triangles.length / 3,
+    area_mm2: areas.reduce((sum, area) => sum + area),
+    median_edge_mm: spacing,
+    structure: mesh.structure,
+  };
+}
+
 function inWords(value: unknown): string {
   if (typeof value === 'number')
     return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
@@ -102,7 +117,7 @@ function inWords(value: unknown): string {
 
 export async function printInfo(given: string, asJson: boolean): Promise<void> {
   const path = resolve(given);
-  const facts = await (IMAGE_NAME.test(path) ? imageFacts(path) : textFacts(path));
+  const facts = await factsOf(path);
   if (asJson) return printJson(facts);
   const pairs = (own: Facts): [string, string][] =>
     Object.entries(own).flatMap(([key, value]) =>

@@ -15,8 +15,12 @@ export function grouped(value: number): string {
   return String(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
+export function plural(noun: string): string {
+  return noun === 'vertex' ? 'vertices' : `${noun}s`;
+}
+
 export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+  return `${grouped(count)} ${count === 1 ? noun : plural(noun)}`;
 }
 
 /** The choice of which `word` is most likely a misspelling, if any. */

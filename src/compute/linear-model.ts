@@ -1,4 +1,5 @@
 // What a device needs in order to refit a linear model under shuffles (Freedman and Lane 1983).
+import type { AdaptivePart } from './adaptive-model.js';
 
 /** Design row j receives `signs[j]` times the residual of observation `order[j]`. */
 export interface Shuffle {
@@ -39,7 +40,7 @@ export interface ShuffledModel {
   observations: number;
   /** The size of the domain. Locations that are in no part have the height NaN. */
   size: number;
-  parts: (FixedPart | VaryingPart)[];
+  parts: (FixedPart | VaryingPart | AdaptivePart)[];
   /** The number of tested regressors. */
   tested: number;
   statistic: 't' | 'F';

@@ -5,6 +5,8 @@ export interface Neighbours {
   size: number;
   degree: number;
   indices: Int32Array;
+  /** Each location's share of a cluster's extent, where that is not 1. */
+  areas?: Float64Array;
 }
 
 export interface TfceSettings {

@@ -25,7 +25,7 @@ function variableName(design: Design, variable: TermVariable): string {
 }
 
 /** A term's shortest unambiguous name: `site` for `factor(site)`. */
-function termName(design: Design, { variables }: DesignTerm): string {
+export function termName(design: Design, { variables }: DesignTerm): string {
   return variables.map((variable) => variableName(design, variable)).join(':') || 'intercept';
 }
 

@@ -1,3 +1,4 @@
+import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
 import type { Triple } from './grid.js';
 
@@ -7,11 +8,21 @@ export type Connectivity = 6 | 18 | 26;
 /** The locations on which data live. Models know nothing else about space. */
 export interface Domain {
   readonly size: number;
-  /** The extent of one location: mm³ for a voxel. */
-  readonly locationExtent: number;
+  /** What one location is called. */
+  readonly noun: 'voxel' | 'vertex';
+  /** In mm³ for voxels, and mm² for vertices. */
+  extentOf(locations: readonly number[]): number;
   /** World coordinates in mm. */
   position(location: number): Triple;
   neighbours(connectivity: Connectivity): Neighbours;
+  /** All within `radius`, which is in units of the domain's finest usual spacing. */
+  stencil(radius: number): Stencil;
+  /** Gives a function that smooths one observation in place. Missing values stay missing. */
+  smoother(fwhm: number): (row: Float32Array | Float64Array) => void;
+  /** Each location's place in a whole image or mesh. */
+  readonly places: Int32Array;
+  /** Spreads one value a location over that whole. */
+  toVolume(values: ArrayLike<number>, outside?: number): Float64Array;
   /** The domain of just these locations, which must be in ascending order. */
   subset(locations: Int32Array): this;
 }

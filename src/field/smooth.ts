@@ -3,7 +3,7 @@ import type { Row } from './field.js';
 import { voxelIndices, voxelSizes } from './grid.js';
 import type { VoxelDomain } from './voxel-domain.js';
 
-const FWHM_PER_SIGMA = Math.sqrt(8 * Math.LN2);
+export const FWHM_PER_SIGMA = Math.sqrt(8 * Math.LN2);
 const RADIUS_IN_SIGMAS = 4;
 
 /** Weights at distances 0, 1, 2... voxels. */

@@ -1,8 +1,12 @@
+import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
 import { scatter } from '../math/vectors.js';
 import type { Connectivity, Domain } from './domain.js';
 import { isUnchanged, signedVoxelVolume, toWorld, voxelCount, voxelIndices } from './grid.js';
 import type { Grid, Reorientation, Triple } from './grid.js';
+import type { Row } from './field.js';
+import { gridStencil } from './grid-stencil.js';
+import { Smoother } from './smooth.js';
 
 const MOST_AXES_CHANGED: Record<Connectivity, number> = { 6: 1, 18: 2, 26: 3 };
 
@@ -18,6 +22,8 @@ function neighbourOffsets(shape: Triple, connectivity: Connectivity): Triple[] {
 
 /** The voxels of a grid that lie in a mask. */
 export class VoxelDomain implements Domain {
+  readonly noun = 'voxel';
+
   /** @param voxels Each location's position in a volume, ascending. */
   constructor(
     readonly grid: Grid,
@@ -37,8 +43,21 @@ export class VoxelDomain implements Domain {
     return this.voxels.length;
   }
 
-  get locationExtent(): number {
-    return Math.abs(signedVoxelVolume(this.grid));
+  get places(): Int32Array {
+    return this.voxels;
+  }
+
+  extentOf({ length }: readonly number[]): number {
+    return length * Math.abs(signedVoxelVolume(this.grid));
+  }
+
+  stencil(radius: number): Stencil {
+    return gridStencil(this.grid, this.voxels, radius);
+  }
+
+  smoother(fwhm: number): (row: Row) => void {
+    const smoother = new Smoother(this, fwhm);
+    return (row) => smoother.apply(row);
   }
 
   position(location: number): Triple {

@@ -15,7 +15,7 @@ export interface PValues {
 }
 
 export interface Cluster {
-  /** In locations, and in the domain's unit: mm³ for voxels. */
+  /** In locations, and in the domain's unit: mm³ for voxels, mm² for vertices. */
   size: number;
   extent: number;
   /** The location of greatest height, its position in mm, and its corrected p. */
@@ -117,7 +117,7 @@ export function correct(
       const size = members.length;
       return {
         size,
-        extent: size * domain.locationExtent,
+        extent: domain.extentOf(members),
         peak,
         position: domain.position(peak),
         p: p[peak],

@@ -50,9 +50,12 @@ export function enhanceHeights(
   );
   const scores = new Float64Array(heights.length);
   for (const members of findClusters(sides, neighbours)) {
-    const mass = members.reduce((sum, location) => sum + sizes[location], 0);
-    for (const location of members)
-      scores[location] = correction === 'cluster-mass' ? mass : members.length;
+    const score = members.reduce(
+      (sum, at) =>
+        sum + (neighbours.areas?.[at] ?? 1) * (correction === 'cluster-mass' ? sizes[at] : 1),
+      0,
+    );
+    for (const location of members) scores[location] = score;
   }
   return { reduction: { kind: correction, neighbours, threshold }, scores };
 }

@@ -1,10 +1,15 @@
 import { inBatches } from '../compute/batches.js';
-import type { MapVisitor, Resampler } from '../compute/linear-model.js';
+import type { Device } from '../compute/device.js';
+import type { MapVisitor, Resampler, ShuffledModel } from '../compute/linear-model.js';
+import type { Neighbours } from '../compute/reductions.js';
 import { range } from '../math/vectors.js';
-import { tieMargin } from './maximum-null.js';
+import { pValuesFromShares, type TestedMap } from './corrections.js';
+import { enhanceHeights, greatest } from './enhancers.js';
+import { settleTies, tieMargin } from './maximum-null.js';
+import { familyWiseCorrections, type InferenceSettings } from './settings.js';
 import type { Shuffler } from './shuffler.js';
 
-export interface Resamples {
+interface Resamples {
   /** For each reduction, its maximum under each shuffle. */
   maxima: Float64Array[];
   /** At each location, how many shuffles reach the unshuffled height. */
@@ -32,7 +37,7 @@ async function exceedanceCounter(
 }
 
 /** The one resampling loop. Results are stored by index, so the order of batches cannot matter. */
-export async function resample(
+async function resample(
   resampler: Resampler,
   shuffler: Shuffler,
   report: (done: number) => void,
@@ -50,4 +55,60 @@ export async function resample(
     report((done += count));
   });
   return { maxima, exceedances: counter?.counts };
+}
+
+/** The device's own map of the data as they are. */
+export async function unshuffledHeights(
+  device: Device,
+  model: ShuffledModel,
+  shuffler: Shuffler,
+): Promise<Float64Array> {
+  const heights = new Float64Array(model.size);
+  const resampler = await device.resampler(model, []);
+  await resampler
+    .maxima([shuffler.at(0)], (map) => heights.set(map))
+    .finally(() => resampler.dispose());
+  return heights;
+}
+
+/** Gives a map its family-wise null distributions, and if `pointwise` resampled uncorrected p. */
+export async function resampleInto(
+  map: TestedMap,
+  {
+    device,
+    model,
+    shuffler,
+    pointwise,
+  }: { device: Device; model: ShuffledModel; shuffler: Shuffler; pointwise: boolean },
+  neighbours: Neighbours,
+  settings: InferenceSettings,
+  report: (done: number) => void,
+): Promise<void> {
+  const { heights, twoSided } = map;
+  report(0);
+  const corrections = familyWiseCorrections(settings);
+  const enhanced = corrections.map((correction) =>
+    enhanceHeights(correction, heights, twoSided, neighbours, settings),
+  );
+  const resampler = await device.resampler(
+    model,
+    enhanced.map(({ reduction }) => reduction),
+  );
+  const { maxima, exceedances } = await resample(
+    resampler,
+    shuffler,
+    report,
+    pointwise ? { twoSided } : undefined,
+  ).finally(() => resampler.dispose());
+  enhanced.forEach(({ scores }, index) => {
+    const isCount = corrections[index] === 'cluster-size' && !neighbours.areas;
+    map.familyWise.set(corrections[index], {
+      scores,
+      nullMaxima: settleTies(maxima[index], greatest(scores), isCount),
+    });
+  });
+  if (exceedances)
+    map.uncorrected = pValuesFromShares(
+      heights.map((height, at) => (Number.isNaN(height) ? 1 : exceedances[at] / shuffler.count)),
+    );
 }

@@ -18,7 +18,7 @@ function potentialOf({ heightPower, step }: TfceSettings): (height: number) => n
 
 /**
  * Threshold-free cluster enhancement (Smith and Nichols 2009) of the positive heights: at each
- * location, the integral over levels h of extent(h)^E × h^H. Extents count locations. Clusters
+ * location, the integral over levels h of extent(h)^E × h^H. Extents are counts, or areas. Clusters
  * change only at the heights in the map, so the integral is an exact sum over their merge tree.
  */
 export function enhance(
@@ -26,17 +26,17 @@ export function enhance(
   neighbours: Neighbours,
   settings: TfceSettings,
 ): Float64Array {
-  const { size, degree, indices } = neighbours;
+  const { size, degree, indices, areas } = neighbours;
   const descending = indicesWhere(size, (location) => heights[location] > 0);
   descending.sort((first, second) => heights[second] - heights[first]);
 
   // Each location becomes the parent of the clusters that it touches. Shortcuts speed the climb.
   const parents = new Int32Array(size).fill(size);
   const shortcuts = new Int32Array(size);
-  const extents = new Int32Array(size + 1);
+  const extents = new Float64Array(size + 1);
   for (const location of descending) {
     shortcuts[location] = location;
-    extents[location] = 1;
+    extents[location] = areas?.[location] ?? 1;
     for (let side = 0; side < degree; side++) {
       let root = indices[location * degree + side];
       if (extents[root] === 0) continue;

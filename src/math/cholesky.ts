@@ -29,9 +29,49 @@ export function solveLower(factor: Float64Array, size: number, vector: Float64Ar
 /** Overwrites `vector` with the solution of L L' x = vector. */
 export function solveCholesky(factor: Float64Array, size: number, vector: Float64Array): void {
   solveLower(factor, size, vector);
+  solveUpper(factor, size, vector);
+}
+
+/** Multiplies a symmetric matrix, given by its lower triangle, on both sides by the inverse of L L'. */
+export function sandwich(
+  factor: Float64Array,
+  size: number,
+  matrix: Float64Array,
+  work: Float64Array,
+): void {
+  for (let row = 0; row < size; row++)
+    for (let column = 0; column < row; column++)
+      matrix[column * size + row] = matrix[row * size + column];
+  for (let pass = 0; pass < 2; pass++) {
+    const [across, along] = pass === 0 ? [size, 1] : [1, size];
+    for (let line = 0; line < size; line++) {
+      for (let at = 0; at < size; at++) work[at] = matrix[line * across + at * along];
+      solveCholesky(factor, size, work);
+      for (let at = 0; at < size; at++) matrix[line * across + at * along] = work[at];
+    }
+  }
+}
+
+/** Overwrites `vector` with the solution of L' x = vector. */
+export function solveUpper(factor: Float64Array, size: number, vector: Float64Array): void {
   for (let row = size - 1; row >= 0; row--) {
     const value = (vector[row] /= factor[row * size + row]);
     for (let column = 0; column < row; column++)
       vector[column] -= factor[row * size + column] * value;
+  }
+}
+
+/** Adds weight × vector × vector' to the lower triangle of a matrix that is `width` wide. */
+export function addOuter(
+  matrix: Float64Array,
+  width: number,
+  weight: number,
+  vector: Float64Array,
+): void {
+  for (let row = 0; row < vector.length; row++) {
+    const factor = weight * vector[row];
+    if (factor === 0) continue;
+    for (let column = 0; column <= row; column++)
+      matrix[row * width + column] += factor * vector[column];
   }
 }

@@ -28,12 +28,39 @@ function betaFraction(x: number, a: number, b: number): number {
   return 1 / value;
 }
 
+/** log P(chi-squared > value) for whole degrees of freedom, as a finite sum of Poisson-like terms. */
+function logUpperChiSquared(value: number, df: number): number {
+  const isOdd = df % 2 === 1;
+  let logTerm = -value / 2 + (isOdd ? Math.log((2 * value) / Math.PI) / 2 : 0);
+  const logTerms = isOdd ? [Math.LN2 + logUpperNormal(Math.sqrt(value))] : [];
+  for (let next = isOdd ? 3 : 2; next <= df; next += 2) {
+    logTerms.push(logTerm);
+    logTerm += Math.log(value / next);
+  }
+  const largest = Math.max(...logTerms);
+  return Math.min(
+    0,
+    largest + Math.log(logTerms.reduce((sum, term) => sum + Math.exp(term - largest), 0)),
+  );
+}
+
+export function chiSquaredQuantile(probability: number, df: number): number {
+  let [below, above] = [0, 100 + 10 * df];
+  for (let step = 0; step < 60; step++) {
+    const middle = (below + above) / 2;
+    if (logUpperChiSquared(middle, df) > Math.log1p(-probability)) below = middle;
+    else above = middle;
+  }
+  return below;
+}
+
 // Whole maps share their degrees of freedom, and the normaliser is most of the cost.
 const lastBeta = { a: NaN, b: NaN, logValue: NaN };
 
 /** log P(F > statistic). */
 export function logUpperF(statistic: number, numeratorDf: number, denominatorDf: number): number {
   if (statistic <= 0) return 0;
+  if (denominatorDf === Infinity) return logUpperChiSquared(statistic * numeratorDf, numeratorDf);
   const a = denominatorDf / 2;
   const b = numeratorDf / 2;
   if (a !== lastBeta.a || b !== lastBeta.b)

@@ -82,3 +82,30 @@ export function scatter<Target extends Record<number, number>>(
     (target as Record<number, number>)[indices[index]] = values[index];
   return target;
 }
+
+/** target += each weight × the stretch of `source` at its start. Four at a time spares loads and stores. */
+export function addRows(
+  target: Float64Array,
+  source: Float32Array | Float64Array,
+  starts: Int32Array,
+  weights: Float64Array,
+  count: number,
+): void {
+  for (let row = 0; row < count; row += 4) {
+    const [second, third, fourth] = [
+      Math.min(row + 1, count - 1),
+      Math.min(row + 2, count - 1),
+      Math.min(row + 3, count - 1),
+    ];
+    const [a, b, c, d] = [starts[row], starts[second], starts[third], starts[fourth]];
+    const [wa, wb, wc, wd] = [
+      weights[row],
+      row + 1 < count ? weights[second] : 0,
+      row + 2 < count ? weights[third] : 0,
+      row + 3 < count ? weights[fourth] : 0,
+    ];
+    for (let at = 0; at < target.length; at++)
+      target[at] +=
+        wa * source[a + at] + wb * source[b + at] + wc * source[c + at] + wd * source[d + at];
+  }
+}

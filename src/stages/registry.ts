@@ -1,10 +1,18 @@
 import { InputError } from '../common/errors.js';
 import { quote, suggest } from '../common/wording.js';
+import { geeStage, mageeStage, marmStage } from './adaptive/declarations.js';
 import { ricianStage, tensorStage } from './diffusion/declarations.js';
 import { glmStage } from './glm/declaration.js';
 import type { Stage } from './stage.js';
 
-export const STAGES: readonly Stage[] = [glmStage, tensorStage, ricianStage];
+export const STAGES: readonly Stage[] = [
+  glmStage,
+  marmStage,
+  geeStage,
+  mageeStage,
+  tensorStage,
+  ricianStage,
+];
 
 export function findStage(name: string): Stage {
   const stage = STAGES.find((candidate) => candidate.name === name);

@@ -1,7 +1,7 @@
 // Checks that need more than Node say that they skipped. With VOXTRACT_REQUIRE_ALL they fail instead.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { findPython, hasProgram } from '../../validation/peers.js';
+import { findPython, hasProgram, hasRPackage } from '../../validation/peers.js';
 
 export function present(what, isThere) {
   if (isThere) return true;
@@ -13,6 +13,7 @@ export function present(what, isThere) {
 export const realData = (path = '') => resolve('../shared/data', path);
 export const hasRealData = () => present('../shared/data', existsSync(realData()));
 export const hasMrtrix = () => present('MRtrix3', hasProgram('mrinfo'));
+export const hasGeepack = () => present('R with geepack', hasRPackage('geepack'));
 export const hasPython = (...modules) =>
   present(`Python with ${modules.join(', ')}`, findPython(...modules));
 

@@ -1,4 +1,5 @@
 // A brain-like shape in MNI-like millimetres: two hemispheres, a cerebellum and ventricles.
+import type { Domain } from '../../src/field/domain.js';
 import { voxelCount, voxelIndices, toWorld } from '../../src/field/grid.js';
 import type { Grid, Triple } from '../../src/field/grid.js';
 import { VoxelDomain } from '../../src/field/voxel-domain.js';
@@ -57,6 +58,6 @@ export function brainDomain(grid: Grid, size: number): VoxelDomain {
   return new VoxelDomain(grid, deepest.slice(0, size).sort());
 }
 
-export function mapOver(domain: VoxelDomain, value: (position: Triple) => number): Float64Array {
-  return Float64Array.from(domain.voxels, (_, location) => value(domain.position(location)));
+export function mapOver(domain: Domain, value: (position: Triple) => number): Float64Array {
+  return Float64Array.from(domain.places, (_, location) => value(domain.position(location)));
 }

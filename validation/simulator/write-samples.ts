@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
+import { writeSurfaceSamples } from './surface-samples.js';
 import { vestText } from './vest.js';
 
 const root = process.argv[2] ?? 'data-samples';
@@ -30,3 +31,4 @@ await writeFile(
 await writeFile(join(group, 'design.fts'), vestText([[1, 1]], 'NumContrasts'));
 
 await writeDiffusionSamples(root);
+await writeSurfaceSamples(join(root, 'surface'));

@@ -1,5 +1,6 @@
 import type { MapVisitor, Resampler, Shuffle, ShuffledModel } from '../linear-model.js';
 import type { Reduction } from '../reductions.js';
+import { adaptiveScratchBytes, loadAdaptivePart } from './adaptive-part.js';
 import { Arena } from './heap.js';
 import { MapReducer } from './map-reducer.js';
 import { loadFixedPart, loadVaryingPart } from './model-parts.js';
@@ -39,7 +40,9 @@ export class CpuResampler implements Resampler {
       this.parts = model.parts.map((part) =>
         part.kind === 'fixed'
           ? loadFixedPart(arena, model, part)
-          : loadVaryingPart(arena, model, part),
+          : part.kind === 'varying'
+            ? loadVaryingPart(arena, model, part)
+            : loadAdaptivePart(arena, model, part),
       );
       this.reducer = new MapReducer(arena, model.size, model.twoSided, reductions);
     } catch (error) {
@@ -53,8 +56,20 @@ export class CpuResampler implements Resampler {
       reductions.every(({ kind }) => kind === 'peak');
     const mapsThatFit =
       4 * Math.max(1, Math.floor(MAP_BYTES_PER_THREAD / this.reducer.mapBytes / 4));
-    this.batchSize = this.peaksSuffice ? LARGEST_BATCH : Math.min(LARGEST_BATCH, mapsThatFit);
-    this.concurrency = threads.count;
+    const [first] = model.parts;
+    const isAdaptive = first.kind === 'adaptive';
+    // An adaptive resample is so slow that small batches cost nothing, and keep the threads level.
+    this.batchSize = this.peaksSuffice
+      ? LARGEST_BATCH
+      : Math.min(LARGEST_BATCH, isAdaptive ? 4 * Math.ceil(4096 / model.size) : mapsThatFit);
+    const slotBytes =
+      this.batchSize * this.reducer.mapBytes +
+      this.reducer.scratchBytes +
+      (isAdaptive ? adaptiveScratchBytes(first) : 0);
+    this.concurrency = Math.max(
+      1,
+      Math.min(threads.count, Math.floor(threads.heap.bytesFree / slotBytes) - 1),
+    );
   }
 
   async maxima(shuffles: readonly Shuffle[], visit?: MapVisitor): Promise<Float64Array[]> {

@@ -44,6 +44,10 @@ export class Heap {
     );
   }
 
+  get bytesFree(): number {
+    return MOST_PAGES * PAGE - this.blocks.at(-1)!.end;
+  }
+
   get bytesInUse(): number {
     return this.blocks.slice(1).reduce((sum, { start, end }) => sum + end - start, 0);
   }

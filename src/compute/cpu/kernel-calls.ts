@@ -1,5 +1,6 @@
 /** The exports of ./assembly/index.ts. */
 export type KernelName =
+  | 'adaptiveHeights'
   | 'clusterMaximum'
   | 'fitLikelihood'
   | 'fitLogLinear'

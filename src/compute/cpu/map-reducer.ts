@@ -11,7 +11,7 @@ export class MapReducer {
   /** Maps are padded with NaN to whole vectors. */
   readonly mapBytes: number;
   private readonly callers: { signs: number[]; call: CallFor }[];
-  private readonly loaded = new Map<Neighbours, number>();
+  private readonly loaded = new Map<Neighbours, number[]>();
 
   constructor(
     private readonly arena: Arena,
@@ -20,8 +20,8 @@ export class MapReducer {
     reductions: readonly Reduction[],
   ) {
     this.mapBytes = 16 * Math.ceil(size / 4);
-    // TFCE needs most: sort counts, then 40 bytes a location.
-    this.scratchBytes = 32768 + 40 * (size + 1);
+    // TFCE needs most: sort counts, then 48 bytes a location.
+    this.scratchBytes = 32768 + 48 * (size + 1);
     this.callers = reductions.map((reduction) => ({
       signs: twoSided && reduction.kind !== 'peak' ? [1, -1] : [1],
       call: this.prepare(reduction),
@@ -56,8 +56,15 @@ export class MapReducer {
     if (reduction.kind === 'peak') return (map) => ['peakHeight', map, size, twoSided];
 
     const { neighbours } = reduction;
-    if (!this.loaded.has(neighbours)) this.loaded.set(neighbours, arena.copy(neighbours.indices));
-    const graph = [size, this.loaded.get(neighbours)!, neighbours.degree];
+    const { indices, degree, areas } = neighbours;
+    if (!this.loaded.has(neighbours))
+      this.loaded.set(neighbours, [
+        size,
+        arena.copy(indices),
+        degree,
+        areas ? arena.copy(areas) : 0,
+      ]);
+    const graph = this.loaded.get(neighbours)!;
     if (reduction.kind !== 'tfce') {
       const settings = [reduction.threshold, reduction.kind === 'cluster-mass'];
       return (map, sign, scratch) => ['clusterMaximum', map, sign, ...graph, ...settings, scratch];
@@ -66,7 +73,7 @@ export class MapReducer {
     const weights = arena.array(Float64Array, size + 1).fill(0);
     for (let extent = 1; extent <= size; extent++) weights[extent] = extent ** extentPower;
     const sums = step > 0 ? arena.copy(steppedSums(step, heightPower)) : 0;
-    const settings = [heightPower, weights.byteOffset, step, sums];
+    const settings = [heightPower, extentPower, areas ? 0 : weights.byteOffset, step, sums];
     return (map, sign, scratch) => ['tfceMaximum', map, sign, ...graph, ...settings, scratch];
   }
 }

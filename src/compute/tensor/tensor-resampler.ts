@@ -4,6 +4,7 @@ import { MapReducer } from '../cpu/map-reducer.js';
 import type { Threads } from '../cpu/threads.js';
 import type { MapVisitor, Resampler, Shuffle, ShuffledModel } from '../linear-model.js';
 import type { Reduction } from '../reductions.js';
+import { uploadAdaptivePart } from './adaptive/procedure.js';
 import { mostElements, type TensorBackend } from './backend.js';
 import type { TensorPart } from './chunks.js';
 import { uploadFixedPart } from './fixed-design.js';
@@ -30,10 +31,11 @@ export class TensorResampler implements Resampler {
   ) {
     this.peaksSuffice = reductions.length > 0 && reductions.every(({ kind }) => kind === 'peak');
     const elements = mostElements(backend);
-    const columns = model.parts.map(
-      (part) => (part.kind === 'fixed' ? part.basis : part.regressors).length,
+    const columns = model.parts.map((part) =>
+      part.kind === 'adaptive' ? 1 : (part.kind === 'fixed' ? part.basis : part.regressors).length,
     );
     const limits = [LARGEST_BATCH, elements / model.observations / Math.max(...columns)];
+    if (model.parts[0].kind === 'adaptive') limits.push(2);
     if (!this.peaksSuffice) limits.push(MAP_BYTES_PER_BATCH / 4 / model.size);
     this.batchSize = Math.max(1, Math.floor(Math.min(...limits)));
     // One batch more than the threads can cluster keeps the GPU working meanwhile.
@@ -43,7 +45,9 @@ export class TensorResampler implements Resampler {
     this.parts = model.parts.map((part) =>
       part.kind === 'fixed'
         ? uploadFixedPart(backend.tf, model, part, this.batchSize, elements)
-        : uploadVaryingPart(backend.tf, model, part, this.batchSize, elements),
+        : part.kind === 'varying'
+          ? uploadVaryingPart(backend.tf, model, part, this.batchSize, elements)
+          : uploadAdaptivePart(backend, model, part),
     );
   }
 

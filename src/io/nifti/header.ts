@@ -6,14 +6,14 @@ import type { Grid, Triple } from '../../field/grid.js';
 import { fileSize, isFile, shown } from '../files.js';
 import { isGzipped, readStart } from './bytes.js';
 import { DATA_TYPES, UNREADABLE_TYPES } from './data-types.js';
-import type { DataType } from './data-types.js';
+import type { DataType, StoredArray } from './data-types.js';
 import { analyzeGrid, niftiGrid } from './orientation.js';
 
 export interface ImageHeader {
   path: string;
   /** Differs from `path` for a .hdr and .img pair. */
   dataPath: string;
-  format: 'NIfTI-1' | 'NIfTI-2' | 'Analyze';
+  format: 'NIfTI-1' | 'NIfTI-2' | 'Analyze' | 'MGH' | 'curv' | 'GIFTI';
   /** As stored: one to seven of them. */
   dimensions: number[];
   grid: Grid;
@@ -27,6 +27,8 @@ export interface ImageHeader {
   intent: number;
   /** Why the orientation may be wrong, if it may. */
   doubt?: string;
+  /** Set where the volumes are not simply the bytes after `dataOffset`. */
+  decode?: () => AsyncIterable<StoredArray>;
 }
 
 export const IMAGE_NAME = /\.(nii|hdr|img)(\.gz)?$/i;
@@ -92,7 +94,7 @@ function checkedDimensions(
   return dimensions;
 }
 
-async function checkSize({
+export async function checkSize({
   dataPath,
   grid,
   volumes,

@@ -5,7 +5,6 @@ import { voxelCount } from '../../field/grid.js';
 import { shown } from '../files.js';
 import { readChunks } from './bytes.js';
 import type { StoredArray } from './data-types.js';
-import { readHeader } from './header.js';
 import type { ImageHeader } from './header.js';
 
 /** An image in memory. The first index runs fastest. */
@@ -22,7 +21,7 @@ const CHUNK_BYTES = 2 ** 20;
 
 export function inNativeOrder(
   bytes: Buffer<ArrayBuffer>,
-  { dataType: { View }, littleEndian }: ImageHeader,
+  { dataType: { View }, littleEndian }: Pick<ImageHeader, 'dataType' | 'littleEndian'>,
 ): StoredArray {
   if (!littleEndian && View.BYTES_PER_ELEMENT > 1) {
     bytes[`swap${(8 * View.BYTES_PER_ELEMENT) as 16 | 32 | 64}`]();
@@ -37,12 +36,16 @@ export async function forEachVolume(
   header: ImageHeader,
   take: (stored: StoredArray, index: number) => void,
 ): Promise<void> {
+  let index = 0;
+  if (header.decode) {
+    for await (const stored of header.decode()) take(stored, index++);
+    return;
+  }
   const volume = Buffer.from(
     new ArrayBuffer(voxelCount(header.grid) * header.dataType.View.BYTES_PER_ELEMENT),
   );
   let toSkip = header.dataOffset;
   let filled = 0;
-  let index = 0;
   for await (const chunk of readChunks(header.dataPath, CHUNK_BYTES)) {
     let at = Math.min(toSkip, chunk.length);
     toSkip -= at;
@@ -76,10 +79,9 @@ export function pickVoxels(header: ImageHeader, stored: StoredArray, voxels: Int
   return row;
 }
 
-/** Reads a whole NIfTI-1, NIfTI-2 or Analyze image, scaled. */
-export async function readImage(path: string): Promise<Image<Float64Array>> {
-  const header = await readHeader(path);
-  const { grid, volumes, slope, intercept } = header;
+/** All of an image's values, scaled. */
+export async function readWhole(header: ImageHeader): Promise<Image<Float64Array>> {
+  const { path, grid, volumes, slope, intercept } = header;
   const length = voxelCount(grid) * volumes;
   requireMemory(
     8 * length,

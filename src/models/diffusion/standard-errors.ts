@@ -1,10 +1,10 @@
 // Standard errors of a link's quantities, by the delta method.
-import { factorCholesky, solveCholesky, solveLower } from '../../math/cholesky.js';
+import { addOuter, factorCholesky, solveCholesky, solveLower } from '../../math/cholesky.js';
 import { dot, range } from '../../math/vectors.js';
 import { isLogLinear, type Method, type Series } from './fit-link.js';
 import { type Fits, newColumns } from './fits.js';
 import { layOut, type Link } from './links/link.js';
-import { addOuter, VoxelLikelihood } from './voxel-likelihood.js';
+import { VoxelLikelihood } from './voxel-likelihood.js';
 
 const STEP = 1e-6;
 

@@ -1,6 +1,6 @@
 import { type Noise, STATUS } from '../../compute/signal/signal-model.js';
 import { besselTerms } from '../../math/bessel.js';
-import { factorCholesky } from '../../math/cholesky.js';
+import { addOuter, factorCholesky } from '../../math/cholesky.js';
 import { addScaled, dot } from '../../math/vectors.js';
 import type { Series } from './fit-link.js';
 import { type Fits, newColumns, readVoxel } from './fits.js';
@@ -154,20 +154,5 @@ export class VoxelLikelihood {
     this.meanInformation[row] = stiffness * share * share - bend;
     this.crossInformation[row] = share * (error + drift * stiffness);
     this.varianceInformation += halfSquare + error * drift + drift * drift * stiffness;
-  }
-}
-
-/** Adds weight × vector × vector' to the lower triangle of a matrix that is `width` wide. */
-export function addOuter(
-  matrix: Float64Array,
-  width: number,
-  weight: number,
-  vector: Float64Array,
-): void {
-  for (let row = 0; row < vector.length; row++) {
-    const factor = weight * vector[row];
-    if (factor === 0) continue;
-    for (let column = 0; column <= row; column++)
-      matrix[row * width + column] += factor * vector[column];
   }
 }

@@ -3,6 +3,7 @@ import { dirname, relative, sep } from 'node:path';
 import { blame, InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
 import { columnName, textColumn } from '../../design/table.js';
+import { namesImage } from '../../io/images.js';
 import { IMAGE_NAME } from '../../io/nifti/header.js';
 import { fillPattern, isPattern, isWildcard, patternColumns } from '../inputs/file-sets.js';
 import { type ImageSource, pairImages, unpairedImages } from '../inputs/image-sources.js';
@@ -32,7 +33,7 @@ export interface Cohort {
 function namesOneImage(spec: string | string[], context: PlanContext): spec is string {
   return (
     typeof spec === 'string' &&
-    IMAGE_NAME.test(spec) &&
+    namesImage(spec) &&
     !isPattern(spec, context) &&
     !isWildcard(spec, context)
   );

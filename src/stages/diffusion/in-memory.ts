@@ -101,7 +101,12 @@ async function fitArrays(
   const used = raw.volumes.map((volume) => arrays.volumes[volume]);
   const scan = prepareScan(
     raw,
-    copyRows('volumes', used, used.length, needsWholeGrid(raw) ? VoxelDomain.masked(grid) : domain),
+    copyRows(
+      'volumes',
+      used,
+      [used.length, size],
+      needsWholeGrid(raw) ? VoxelDomain.masked(grid) : domain,
+    ),
     warn,
   );
 

@@ -1,17 +1,18 @@
 import * as z from 'zod';
 import { designOptions } from '../options/design.js';
 import { inferenceOptions, mapOptions } from '../options/inference.js';
-import { fieldOptions, imageOptions, tableOptions } from '../options/observations.js';
+import {
+  fieldOptions,
+  imageOptions,
+  minObservations,
+  tableOptions,
+} from '../options/observations.js';
 import type { Stage } from '../stage.js';
 
 /** The options that have nothing to do with files. */
 export const glmModelOptions = {
   ...fieldOptions,
-  minObservations: z
-    .int()
-    .min(0)
-    .default(0)
-    .describe('Test a location only if this many observations have a value there.'),
+  minObservations,
   ...inferenceOptions,
   shuffle: z
     .enum(['auto', 'permute', 'flip', 'both'])
@@ -47,11 +48,9 @@ const options = z.object({
   ...mapOptions,
 });
 
-export type GlmStageOptions = z.output<typeof options>;
-
 export const glmStage: Stage<typeof options> = {
   name: 'glm',
-  summary: 'A linear model at every voxel, with p-values corrected by permutation',
+  summary: 'A linear model at every voxel or vertex, with p-values corrected by permutation',
   options,
   outputs: {
     'C.effect, C.se': 'The value of a t contrast, and its standard error',
@@ -77,5 +76,11 @@ export const glmStage: Stage<typeof options> = {
     'variance-groups: Johansen S (1980). The Welch-James approximation to the distribution of the residual sum of squares in a weighted linear regression. Biometrika 67:85-92.',
     'blocks: Winkler AM, Webster MA, Vidaurre D, Nichols TE, Smith SM (2015). Multi-level block permutation. NeuroImage 123:253-268.',
   ],
-  plan: async (given, context) => (await import('./plan.js')).planGlm(given, context),
+  plan: async (given, context) => {
+    const [{ planField }, { glmMethod }] = await Promise.all([
+      import('../field/plan.js'),
+      import('./method.js'),
+    ]);
+    return planField(given, glmMethod, context);
+  },
 };

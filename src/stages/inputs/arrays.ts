@@ -1,6 +1,7 @@
 // Checks and copies images that a program passes as arrays.
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
+import type { Domain } from '../../field/domain.js';
 import type { Row } from '../../field/field.js';
 import { signedVoxelVolume, voxelCount } from '../../field/grid.js';
 import type { Grid, Triple } from '../../field/grid.js';
@@ -55,18 +56,18 @@ export function domainOf(
 export function copyRows(
   name: string,
   images: readonly ArrayLike<number>[],
-  count: number,
-  { grid, voxels }: VoxelDomain,
+  [count, size]: [number, number],
+  { places }: Domain,
 ): Row[] {
-  if (images.length !== count || images.some(({ length }) => length !== voxelCount(grid))) {
+  if (images.length !== count || images.some(({ length }) => length !== size)) {
     throw new InputError(
-      `${quote(name)} must be ${count} arrays of ${voxelCount(grid)} values each. Correct their sizes.`,
+      `${quote(name)} must be ${count} arrays of ${size} values each. Correct their sizes.`,
     );
   }
   return images.map((image) => {
-    const row = new (image instanceof Float32Array ? Float32Array : Float64Array)(voxels.length);
-    for (let location = 0; location < voxels.length; location++)
-      row[location] = image[voxels[location]] ?? NaN;
+    const row = new (image instanceof Float32Array ? Float32Array : Float64Array)(places.length);
+    for (let location = 0; location < places.length; location++)
+      row[location] = image[places[location]] ?? NaN;
     return row;
   });
 }

@@ -6,7 +6,7 @@ import { compareNaturally, counted, quote } from '../../common/wording.js';
 import { textColumn } from '../../design/table.js';
 import type { Table } from '../../design/table.js';
 import { isFile, shown } from '../../io/files.js';
-import { IMAGE_NAME } from '../../io/nifti/header.js';
+import { namesImage } from '../../io/images.js';
 import { parseTable } from '../../io/table.js';
 import { readText } from '../../io/text.js';
 import type { PlanContext } from '../stage.js';
@@ -52,7 +52,7 @@ async function findImages(pattern: string, context: PlanContext): Promise<string
   return [...found]
     .filter(
       (path) =>
-        IMAGE_NAME.test(path) &&
+        namesImage(path) &&
         !(/\.img(\.gz)?$/.test(path) && found.has(path.replace(/\.img(?=(\.gz)?$)/, '.hdr'))),
     )
     .sort(compareNaturally);
@@ -131,7 +131,7 @@ export async function listFiles(spec: string | string[], context: PlanContext): 
       }
       set.paths = set.paths.concat(found);
       set.isOrdered = false;
-    } else if (IMAGE_NAME.test(path) || context.isPending(path)) set.paths.push(path);
+    } else if (namesImage(path) || context.isPending(path)) set.paths.push(path);
     else {
       const list = await readFileList(context.input(item), context);
       if (typeof spec === 'string') return { ...set, ...list };

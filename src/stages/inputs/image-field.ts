@@ -2,19 +2,22 @@
 import pLimit from 'p-limit';
 import { blame } from '../../common/errors.js';
 import type { Progress } from '../../common/progress.js';
+import type { Domain } from '../../field/domain.js';
 import type { Row } from '../../field/field.js';
-import type { VoxelDomain } from '../../field/voxel-domain.js';
-
+import { voxelCount } from '../../field/grid.js';
 import { forEachVolume, pickVoxels, rowType } from '../../io/nifti/read.js';
 import type { PlanContext } from '../stage.js';
-import { alignWith, readMask, requireOneVolume, warnOfOrientation } from './grids.js';
+import { requireOneVolume } from './grids.js';
 import { readHeaders } from './image-sources.js';
 import type { ImageSource } from './image-sources.js';
 import type { Observations } from './observations.js';
+import { surfaceSpace, voxelSpace } from './spaces.js';
 
 /** Images whose headers have been checked. */
 export interface CheckedImages {
-  domain: VoxelDomain;
+  domain: Domain;
+  /** How many values one whole volume has. */
+  wholeSize: number;
   /** What all rows will take in memory. */
   bytes: number;
   read(sources: readonly ImageSource[], task: string, progress: Progress): Promise<Row[]>;
@@ -26,7 +29,7 @@ const FILES_AT_ONCE = 4;
 /** Undefined while an earlier stage has still to write some of the files. */
 export async function checkImages(
   { images, covariateImages }: Observations,
-  maskPath: string | undefined,
+  { mask, surface }: { mask?: string; surface?: string },
   context: PlanContext,
 ): Promise<CheckedImages | undefined> {
   const sources = [images, ...covariateImages.values()].flat();
@@ -36,18 +39,19 @@ export async function checkImages(
       context,
     ),
   );
-  const masks = maskPath === undefined ? [] : [context.resolve(maskPath)];
-  const [mask] = (await blame('mask', () => readHeaders(masks, context))).values();
-  const [reference] = headers.values();
   blame('images', () => {
-    for (const header of headers.values()) alignWith(reference, header);
     for (const { path, volume } of sources)
       if (volume === undefined && headers.has(path)) requireOneVolume(headers.get(path)!);
   });
-  if ([...sources.map(({ path }) => path), ...masks].some((path) => context.isPending(path)))
-    return undefined;
-  warnOfOrientation([...headers.values(), ...(mask ? [mask] : [])], context.warn);
-  const domain = await blame('mask', () => readMask(mask, reference));
+  const pending = (path: string | undefined): boolean =>
+    path !== undefined && context.isPending(context.resolve(path));
+  if (headers.size === 0) return undefined;
+  const [all, known] = [[...headers.values()], pending(mask) ? undefined : mask];
+  const space = await (surface === undefined
+    ? voxelSpace(all, known, context)
+    : surfaceSpace(all, surface, known, context));
+  if (pending(mask) || sources.some(({ path }) => pending(path))) return undefined;
+  const { domain } = space;
 
   const read: CheckedImages['read'] = async (wanted, task, progress) => {
     const rowsByFile = new Map<string, Map<number, number[]>>();
@@ -61,7 +65,7 @@ export async function checkImages(
     const limit = pLimit(FILES_AT_ONCE);
     const readFile = (path: string, own: Map<number, number[]>): Promise<void> => {
       const header = headers.get(path)!;
-      const voxels = domain.voxelsIn(alignWith(reference, header));
+      const voxels = space.placesIn(header);
       return forEachVolume(header, (stored, volume) => {
         for (const row of own.get(volume) ?? []) {
           rows[row] = pickVoxels(header, stored, voxels);
@@ -78,5 +82,10 @@ export async function checkImages(
     (sum, { path }) => sum + rowType(headers.get(path)!).BYTES_PER_ELEMENT,
     0,
   );
-  return { domain, bytes: bytesPerLocation * domain.size, read };
+  return {
+    domain,
+    wholeSize: voxelCount(all[0].grid),
+    bytes: bytesPerLocation * domain.size,
+    read,
+  };
 }

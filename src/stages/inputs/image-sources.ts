@@ -5,7 +5,7 @@ import { compareText, counted, listSome, quote } from '../../common/wording.js';
 import { textColumn } from '../../design/table.js';
 import type { Table } from '../../design/table.js';
 import { isFile, shown } from '../../io/files.js';
-import { readHeader } from '../../io/nifti/header.js';
+import { readImageHeader } from '../../io/images.js';
 import type { ImageHeader } from '../../io/nifti/header.js';
 import { range } from '../../math/vectors.js';
 import type { PlanContext } from '../stage.js';
@@ -43,7 +43,9 @@ export async function readHeaders(
 ): Promise<Map<string, ImageHeader>> {
   const limit = pLimit(FILES_AT_ONCE);
   const present = [...new Set(paths)].filter((path) => !context.isPending(path));
-  const outcomes = await Promise.allSettled(present.map((path) => limit(() => readHeader(path))));
+  const outcomes = await Promise.allSettled(
+    present.map((path) => limit(() => readImageHeader(path))),
+  );
   return new Map(
     outcomes.map((outcome, index) => {
       if (outcome.status === 'rejected') throw outcome.reason;
@@ -185,7 +187,11 @@ export async function pairImages(
       'The files are ordered by the value of their numbers (2 before 10), unlike in a shell. Check the saved pairing.',
     );
   }
-  const sources = await inOrder(paths, wholeFiles, context);
+  const sources = await inOrder(
+    paths,
+    wholeFiles || (paths.length > 1 && paths.length === table.rows.length),
+    context,
+  );
   if (sources.length === table.rows.length) return sources;
   const holder = paths.length === 1 ? `${shown(paths[0])} holds` : 'The files hold';
   throw new InputError(

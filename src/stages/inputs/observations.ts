@@ -53,10 +53,13 @@ export function refuseRepeats(sample: Sample, sources: readonly ImageSource[]): 
   });
 }
 
+/** @param further Other sets of images, of which each row needs one too. */
 export async function selectObservations(
   options: TableOptions & ImageOptions,
+  further: readonly (readonly [name: string, images: string | string[]])[],
   given: Table | undefined,
   spec: StudySpec,
+  narrow: (sample: Sample) => void,
   context: PlanContext,
 ): Promise<Observations> {
   const notAnImage = options.mask && context.resolve(options.mask);
@@ -71,6 +74,7 @@ export async function selectObservations(
   const sample = new Sample(table, context.warn);
   sample.filter(options.where);
   dropIncompleteRows(sample, spec);
+  narrow(sample);
 
   const request: PairingRequest = { table, wanted: sample.kept, match: options.match, notAnImage };
   const pair = (option: string, images: string | string[]): Promise<Pairing[]> =>
@@ -81,8 +85,11 @@ export async function selectObservations(
     });
   const own = unpaired ?? (await pair('images', options.images));
   const covariates: [string, Pairing[]][] = [];
-  for (const name of spec.images)
-    covariates.push([name, await pair('imageCovariates', options.imageCovariates![name])]);
+  for (const [name, images] of further)
+    covariates.push([
+      name,
+      await pair(spec.images.length > 0 ? 'imageCovariates' : 'measures', images),
+    ]);
 
   const picked = (pairings: readonly Pairing[]): ImageSource[] =>
     sample.pick(pairings) as ImageSource[];

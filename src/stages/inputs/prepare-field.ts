@@ -2,8 +2,6 @@ import { InputError } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import { keepLocations, markMissing, varyingLocations } from '../../field/field.js';
 import type { Field, Row } from '../../field/field.js';
-import { Smoother } from '../../field/smooth.js';
-import type { VoxelDomain } from '../../field/voxel-domain.js';
 import type { ModelContext } from '../../models/context.js';
 import type { FieldOptions } from '../options/observations.js';
 
@@ -24,7 +22,7 @@ function locationsWithZeros({ domain, rows }: Field): number {
  * the locations that vary are the mask. Returns how many were left out.
  */
 export function prepareField(
-  field: Field<VoxelDomain>,
+  field: Field,
   covariates: Iterable<Row[]>,
   { zeros, smooth, hasMask }: FieldOptions & { hasMask: boolean },
   { warn, progress }: Pick<ModelContext, 'warn' | 'progress'>,
@@ -53,10 +51,10 @@ export function prepareField(
     );
   }
   if (smooth > 0) {
-    const smoother = new Smoother(field.domain, smooth);
+    const smoothRow = field.domain.smoother(smooth);
     progress('Smoothing', 0, field.rows.length);
     field.rows.forEach((row, index) => {
-      smoother.apply(row);
+      smoothRow(row);
       progress('Smoothing', index + 1, field.rows.length);
     });
     dropConstant();

@@ -6,6 +6,7 @@ import { someOf } from './kinds.js';
 const TFCE_PRESETS = {
   volume: { tfceHeight: 2, tfceExtent: 0.5, connectivity: 6 },
   skeleton: { tfceHeight: 2, tfceExtent: 1, connectivity: 26 },
+  surface: { tfceHeight: 2, tfceExtent: 1, connectivity: 6 },
 } as const;
 
 export const inferenceOptions = {
@@ -47,10 +48,10 @@ export const inferenceOptions = {
     .default(3.1)
     .describe('The height above which clusters form, for cluster-size and cluster-mass.'),
   tfcePreset: z
-    .enum(['volume', 'skeleton'])
-    .default('volume')
+    .enum(['volume', 'skeleton', 'surface'])
+    .optional()
     .describe(
-      'Sets tfce-height, tfce-extent and connectivity: 2, 0.5 and 6 for volumes; 2, 1 and 26 for skeletons.',
+      'Sets tfce-height, tfce-extent and connectivity: 2, 0.5 and 6 for volumes; 2, 1 and 26 for skeletons; 2 and 1 for surfaces. By default, volume or surface.',
     ),
   tfceHeight: z
     .number()
@@ -80,14 +81,15 @@ export const mapOptions = {
   oneMinusP: z.boolean().default(false).describe('Also write each p map as 1 - p, as FSL does.'),
 };
 
-type InferenceOptions = z.output<z.ZodObject<typeof inferenceOptions>>;
+export type InferenceOptions = z.output<z.ZodObject<typeof inferenceOptions>>;
 
 /** Fills in the defaults that depend on other options. */
 export function settleInference<Options extends InferenceOptions>(
   options: Options,
+  isSurface: boolean,
   warn: Warn,
 ): Options & InferenceSettings {
-  const { resamples, tfcePreset } = options;
+  const { resamples, tfcePreset = isSurface ? 'surface' : 'volume' } = options;
   const asked = options.correction ?? (resamples > 0 ? ['fdr', 'fwe'] : ['fdr']);
   const correction = asked.filter(
     (name): name is Correction => name !== 'none' && (name === 'fdr' || resamples > 0),
@@ -101,5 +103,5 @@ export function settleInference<Options extends InferenceOptions>(
     tfceExtent = preset.tfceExtent,
     connectivity = preset.connectivity,
   } = options;
-  return { ...options, correction, tfceHeight, tfceExtent, connectivity };
+  return { ...options, correction, tfcePreset, tfceHeight, tfceExtent, connectivity };
 }

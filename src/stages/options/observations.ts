@@ -31,6 +31,9 @@ export const imageOptions = {
     .describe(
       'Covariates that vary by location: a name for the formula, and images in any form that "images" takes.',
     ),
+  surface: text
+    .optional()
+    .describe('A GIFTI or FreeSurfer mesh, if the images hold values on its vertices.'),
   mask: text
     .optional()
     .describe('Analyse only where this image is not zero. Constant locations are always left out.'),
@@ -50,6 +53,12 @@ export const fieldOptions = {
     .default(0)
     .describe('Gaussian smoothing inside the mask: its full width at half maximum, in mm.'),
 };
+
+export const minObservations = z
+  .int()
+  .min(0)
+  .default(0)
+  .describe('Test a location only if this many observations have a value there.');
 
 export type TableOptions = z.output<z.ZodObject<typeof tableOptions>>;
 export type ImageOptions = z.output<z.ZodObject<typeof imageOptions>>;

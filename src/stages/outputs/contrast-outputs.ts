@@ -1,10 +1,11 @@
 // The files of one contrast. One list gives both their names beforehand and their content after.
-import type { VoxelDomain } from '../../field/voxel-domain.js';
+import type { Domain } from '../../field/domain.js';
 import type { Corrected, PValues } from '../../inference/corrections.js';
 import type { Correction, InferenceSettings } from '../../inference/settings.js';
 import type { ImageMeaning } from '../../io/nifti/write.js';
 import { writeTable } from '../../io/table.js';
 import type { ContrastResult } from '../../models/voxel/glm/glm.js';
+import { fileLabels } from './labels.js';
 import { writeMap } from './maps.js';
 
 export interface ContrastOutput {
@@ -13,7 +14,7 @@ export interface ContrastOutput {
   /** Follows `contrast-<label>_`. */
   file: string;
   isNeeded?: (result: ContrastResult) => boolean;
-  write(path: string, result: ContrastResult, domain: VoxelDomain): Promise<void>;
+  write(path: string, result: ContrastResult, domain: Domain): Promise<void>;
 }
 
 export function dfRange({ df }: ContrastResult): [least: number, most: number] {
@@ -47,6 +48,13 @@ function statisticMeaning(result: ContrastResult): ImageMeaning {
   if (dfVaries(result))
     return { description: `${statistic}; degrees of freedom vary: see the df map` };
   const [df] = dfRange(result);
+  if (df === Infinity)
+    return {
+      description:
+        statistic === 't'
+          ? 'signed root of the score statistic'
+          : `score statistic over ${numeratorDf}`,
+    };
   return {
     intent: statistic,
     parameters: statistic === 't' ? [df] : [numeratorDf, df],
@@ -84,7 +92,7 @@ function correctionsOf({ corrected }: ContrastResult): [Correction, Corrected][]
   return Object.entries(corrected) as [Correction, Corrected][];
 }
 
-function writeClusters(path: string, result: ContrastResult): Promise<void> {
+function writeClusters(path: string, result: ContrastResult, { noun }: Domain): Promise<void> {
   const rows = correctionsOf(result).flatMap(([correction, { clusters }]) =>
     clusters.map(({ size, extent, peak, position, p }, index) => [
       ...[correction, index + 1, size, extent, ...position],
@@ -94,8 +102,7 @@ function writeClusters(path: string, result: ContrastResult): Promise<void> {
   const columns = [
     'correction',
     'cluster',
-    'voxels',
-    'volume_mm3',
+    ...(noun === 'voxel' ? ['voxels', 'volume_mm3'] : ['vertices', 'area_mm2']),
     'x',
     'y',
     'z',
@@ -119,14 +126,15 @@ function writeNulls(path: string, result: ContrastResult): Promise<void> {
   );
 }
 
-function signedTfce({ corrected, z, tail }: ContrastResult): Float64Array {
+function signedTfce({ corrected, z, tail, maps }: ContrastResult): Float64Array {
   return corrected.tfce!.scores!.map((score, location) =>
-    tail === 'both' && z[location] < 0 ? -score : score,
+    tail === 'both' && (maps?.height ?? z)[location] < 0 ? -score : score,
   );
 }
 
 export function contrastOutputs(
   statistic: 't' | 'F',
+  further: readonly [key: string, description: string][],
   { correction, oneMinusP }: InferenceSettings & { oneMinusP: boolean },
 ): ContrastOutput[] {
   const outputs: ContrastOutput[] = [];
@@ -153,5 +161,11 @@ export function contrastOutputs(
     outputs.push(map('tfce', 'tfce', (result) => [signedTfce(result), { description: 'TFCE' }]));
   if (correction.some((name) => name !== 'fdr'))
     outputs.push({ key: 'null', file: 'null.tsv', write: writeNulls });
-  return outputs;
+  const labels = fileLabels(further.map(([key]) => key));
+  return [
+    ...outputs,
+    ...further.map(([key, description], at) =>
+      map(key, labels[at], ({ maps }) => [maps![key], { description }]),
+    ),
+  ];
 }

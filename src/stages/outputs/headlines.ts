@@ -22,16 +22,16 @@ function smallest(values: Float64Array): number {
 export function contrastHeadlines(
   result: ContrastResult,
   domain: Domain,
-  heights: 'z' | 't',
+  heights: 'z' | 't' | 'height' = 'z',
 ): Record<string, unknown> {
   const { statistic, tail, numeratorDf, resampling } = result;
   const peak = peakLocation(result);
-  const scale = statistic === 't' ? heights : 'z';
+  const scale = statistic === 't' || heights === 'height' ? heights : 'z';
   const scores: Record<string, string> = {
     fdr: 'p <= threshold',
-    fwe: `${{ both: `|${scale}|`, greater: scale, less: `-${scale}` }[tail]} > threshold`,
+    fwe: `${{ both: `|${scale}|`, greater: scale, less: scale === 'height' ? scale : `-${scale}` }[tail]} > threshold`,
     tfce: '|tfce| > threshold',
-    'cluster-size': 'voxels > threshold',
+    'cluster-size': `${domain.noun === 'voxel' ? 'voxels' : 'area'} > threshold`,
     'cluster-mass': 'mass > threshold',
   };
   const corrections = Object.entries(result.corrected).map(
@@ -54,6 +54,7 @@ export function contrastHeadlines(
       df: { numerator: numeratorDf, least, most },
       p_values: result.pValues,
       resampling,
+      smoothing: result.smoothing,
     },
     peak: {
       stat: result.stat[peak],
@@ -69,7 +70,7 @@ export function describeContrast(result: ContrastResult, domain: Domain, alpha: 
   const peak = peakLocation(result);
   const position = domain.position(peak).map((mm) => Number(mm.toFixed(1)));
   const survivors = Object.entries(result.corrected).map(
-    ([name, { significant }]) => `${name} ${counted(significant, 'voxel')}`,
+    ([name, { significant }]) => `${name} ${counted(significant, domain.noun)}`,
   );
   const found = survivors.length > 0 ? `; at ${alpha}, ${survivors.join(', ')}` : '';
   return `${result.name}: peak ${result.statistic} ${result.stat[peak].toPrecision(4)} at (${position.join(', ')}) mm${found}.`;

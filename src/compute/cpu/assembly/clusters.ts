@@ -18,6 +18,7 @@ export function clusterMaximum(
   size: i32,
   neighbours: usize,
   degree: i32,
+  areas: usize,
   threshold: f64,
   byMass: bool,
   scratch: usize,
@@ -35,7 +36,8 @@ export function clusterMaximum(
     for (let top = stack + 4; top != stack;) {
       top -= 4;
       const location = load<i32>(top);
-      total += byMass ? <f64>(sign * load<f32>(map + location * 4)) : 1;
+      const area = areas ? load<f64>(areas + location * 8) : 1;
+      total += byMass ? area * <f64>(sign * load<f32>(map + location * 4)) : area;
       for (let side = 0; side < degree; side++) {
         const next = load<i32>(neighbours + (location * degree + side) * 4);
         if (load<u8>(visited + next) || !(sign * load<f32>(map + next * 4) > threshold)) continue;

@@ -1,4 +1,5 @@
 // AssemblyScript. Kernels own no memory: every array is an address in the shared heap.
+export { adaptiveHeights } from './adaptive/procedure';
 export { clusterMaximum, peakHeight } from './clusters';
 export { fixedHeights } from './fixed-design';
 export { fitLogLinear } from './signal/log-linear';
@@ -12,6 +13,8 @@ export { varyingHeights } from './varying-design';
 
 // V8 optimises a function between calls, never during one. Exporting the inner routines stops them
 // from being inlined, so that they speed up within the first batch.
+export { judgeLocation, smoothLocation, startLocation } from './adaptive/procedure';
+export { sumRows } from './adaptive/row-sums';
 export { multiplyTile } from './product';
 export { fitLogLinearVoxel } from './signal/log-linear';
 export { fitLogLinearTile } from './signal/log-linear-tiles';

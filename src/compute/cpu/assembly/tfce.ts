@@ -11,10 +11,20 @@ const LOOK_AHEAD: usize = 128 * 8;
 // A cluster's record. Merged clusters stay chained to the survivor, so that `roots` can be kept
 // flat: finding a neighbour's cluster is then two loads and no branch.
 const REACH = 0;
-const SIZE = 8;
-const NEXT = 12;
-const CHAIN_LENGTH = 16;
-const RECORD: usize = 24;
+const EXTENT = 8;
+const WEIGHT = 16;
+const NEXT = 24;
+const CHAIN_LENGTH = 28;
+const RECORD: usize = 32;
+
+/** Entry k is k^E, where extents are counts; 0 where they are areas. */
+let weights: usize = 0;
+let extentPower: f64 = 0;
+
+function weightOf(extent: f64): f64 {
+  if (weights) return load<f64>(weights + ((<usize>(<i32>extent)) << 3));
+  return extentPower == 1 ? extent : Math.pow(extent, extentPower);
+}
 
 function integral(height: f64, power: f64): f64 {
   return Math.pow(height, power + 1) / (power + 1);
@@ -43,14 +53,7 @@ function warm(first: usize, last: usize, neighbours: usize, degree: i32): u32 {
 }
 
 /** Joins two clusters at the current level, and returns the survivor. */
-function merge(
-  first: u32,
-  second: u32,
-  potential: f64,
-  roots: usize,
-  records: usize,
-  weights: usize,
-): u32 {
+function merge(first: u32, second: u32, potential: f64, roots: usize, records: usize): u32 {
   const firstIsLonger =
     load<u32>(records + first * RECORD, CHAIN_LENGTH) >=
     load<u32>(records + second * RECORD, CHAIN_LENGTH);
@@ -60,12 +63,14 @@ function merge(
   const lost = records + absorbed * RECORD;
 
   const best = max(
-    load<f64>(kept, REACH) - load<f64>(weights + load<u32>(kept, SIZE) * 8) * potential,
-    load<f64>(lost, REACH) - load<f64>(weights + load<u32>(lost, SIZE) * 8) * potential,
+    load<f64>(kept, REACH) - load<f64>(kept, WEIGHT) * potential,
+    load<f64>(lost, REACH) - load<f64>(lost, WEIGHT) * potential,
   );
-  const size = load<u32>(kept, SIZE) + load<u32>(lost, SIZE);
-  store<u32>(kept, size, SIZE);
-  store<f64>(kept, best + load<f64>(weights + size * 8) * potential, REACH);
+  const extent = load<f64>(kept, EXTENT) + load<f64>(lost, EXTENT);
+  const weight = weightOf(extent);
+  store<f64>(kept, extent, EXTENT);
+  store<f64>(kept, weight, WEIGHT);
+  store<f64>(kept, best + weight * potential, REACH);
 
   let last = absorbed;
   for (let member = absorbed; member != 0; member = load<u32>(records + member * RECORD, NEXT)) {
@@ -78,19 +83,23 @@ function merge(
   return survivor;
 }
 
-/** `weights[k]` is k^E. `step` 0 integrates; otherwise `sums` holds the stepped potentials. */
+/** `areas` may be 0. `step` 0 integrates; otherwise `sums` holds the stepped potentials. */
 export function tfceMaximum(
   map: usize,
   sign: f32,
   size: i32,
   neighbours: usize,
   degree: i32,
+  areas: usize,
   heightPower: f64,
-  weights: usize,
+  power: f64,
+  weightTable: usize,
   step: f64,
   sums: usize,
   scratch: usize,
 ): f64 {
+  weights = weightTable;
+  extentPower = power;
   const slots = <usize>size + 1;
   const sorted = scratch + COUNT_BYTES;
   const labels = sorted + slots * 8;
@@ -131,7 +140,8 @@ export function tfceMaximum(
       const fresh = records + cluster * RECORD;
       store<u32>(roots + cluster * 4, cluster);
       store<f64>(fresh, 0, REACH);
-      store<u32>(fresh, 0, SIZE);
+      store<f64>(fresh, 0, EXTENT);
+      store<f64>(fresh, 0, WEIGHT);
       store<u32>(fresh, 0, NEXT);
       store<u32>(fresh, 1, CHAIN_LENGTH);
     } else if (anyBits != allBits) {
@@ -139,14 +149,16 @@ export function tfceMaximum(
       for (let at = start; at < end; at += 4) {
         const root = load<u32>(roots + load<u32>(labels + load<u32>(at) * 4) * 4);
         if (root == 0 || root == cluster) continue;
-        cluster = cluster == 0 ? root : merge(cluster, root, potential, roots, records, weights);
+        cluster = cluster == 0 ? root : merge(cluster, root, potential, roots, records);
       }
     }
     const record = records + cluster * RECORD;
-    const weight = weights + load<u32>(record, SIZE) * 8;
-    const gain = (load<f64>(weight, 8) - load<f64>(weight)) * potential;
+    const extent = load<f64>(record, EXTENT) + (areas ? load<f64>(areas + location * 8) : 1);
+    const weight = weightOf(extent);
+    const gain = (weight - load<f64>(record, WEIGHT)) * potential;
     store<f64>(record, load<f64>(record, REACH) + gain, REACH);
-    store<u32>(record, load<u32>(record, SIZE) + 1, SIZE);
+    store<f64>(record, extent, EXTENT);
+    store<f64>(record, weight, WEIGHT);
     store<u32>(labels + location * 4, cluster);
   }
 

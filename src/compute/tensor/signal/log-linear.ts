@@ -1,7 +1,7 @@
 import type { LogLinearModel } from '../../signal/signal-model.js';
 import type { Tensor, TensorOps } from '../backend.js';
 import { boundedExp, type Designs } from './designs.js';
-import { indicator, solveBatch } from './solve.js';
+import { indicator, solveSystems } from '../solve.js';
 
 /** A pivot below this share of the weights' sum is rounding. */
 const SINGULAR = 3e-7;
@@ -27,7 +27,7 @@ export function fitLogLinear(
       for (let round = 0; round < (pass === 0 ? 2 : 1); round++) {
         [coefficients, solved] = tf.tidy(() => {
           const residuals = tf.sub(logs, designs.predict(coefficients)[0]);
-          const { solution, isSolved } = solveBatch(
+          const { solution, isSolved } = solveSystems(
             tf,
             matrices,
             designs.project([tf.mul(weights, residuals)]),

@@ -1,7 +1,7 @@
 import { range } from '../../../math/vectors.js';
 import type { MisfitModel, MisfitResampler, MisfitVoxel } from '../../signal/misfit.js';
 import { mostElements, type Tensor, type TensorBackend } from '../backend.js';
-import { indicator } from './solve.js';
+import { indicator } from '../solve.js';
 
 /** Each measurement's place in the order, the same for those that tie. */
 function ranksOf({ order, ends }: MisfitVoxel): Float32Array {

@@ -4,7 +4,7 @@ import { indicesWhere, range } from '../../../math/vectors.js';
 import { LEAST_SIGMA, NEWTON, STATUS } from '../../signal/signal-model.js';
 import type { Tensor, TensorOps } from '../backend.js';
 import type { Evaluation, Objective, Voxels } from './objective.js';
-import { indicator, solveBatch } from './solve.js';
+import { indicator, solveSystems } from '../solve.js';
 
 const LEAST_LOG_VARIANCE = Math.fround(2 * Math.log(LEAST_SIGMA));
 const CLIMBING = -1;
@@ -104,7 +104,7 @@ export class BatchedNewton {
   private findStep(
     { point, score, information, damping, count }: State,
     stiffness: Tensor,
-  ): ReturnType<typeof solveBatch> {
+  ): ReturnType<typeof solveSystems> {
     const { tf, size } = this;
     const [entries, side] = [range((size + 1) ** 2), size + 1];
     const mask = (test: (row: number, column: number) => boolean): Tensor =>
@@ -132,7 +132,7 @@ export class BatchedNewton {
     ]);
     const matrices = tf.where(tf.greater(tf.add(damping, holds), 0), separate, information);
     const [own, last] = tf.split(score, [size, 1], 1);
-    return solveBatch(
+    return solveSystems(
       tf,
       tf.reshape(matrices, [-1, side, side]),
       tf.concat([own, tf.mul(last, tf.sub(1, holds))], 1),

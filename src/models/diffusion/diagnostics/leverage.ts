@@ -1,7 +1,7 @@
 import { besselTerms } from '../../../math/bessel.js';
-import { factorCholesky, solveLower } from '../../../math/cholesky.js';
+import { addOuter, factorCholesky, solveLower } from '../../../math/cholesky.js';
 import { dot } from '../../../math/vectors.js';
-import { addOuter, type VoxelLikelihood } from '../voxel-likelihood.js';
+import type { VoxelLikelihood } from '../voxel-likelihood.js';
 
 const NODES = 256;
 let tabulated: Float64Array | undefined;

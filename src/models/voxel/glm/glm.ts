@@ -3,7 +3,7 @@
 import { correct, poolAcrossContrasts } from '../../../inference/corrections.js';
 import type { Corrections, PValues } from '../../../inference/corrections.js';
 import type { Tail } from '../../../inference/settings.js';
-import type { BlockMode, ShuffleKind } from '../../../inference/shuffler.js';
+import type { BlockMode, ShuffleKind, Shuffler } from '../../../inference/shuffler.js';
 import type { ModelContext } from '../../context.js';
 import type { PlannedTest } from './plan-tests.js';
 import type { GlmData, GlmSettings, GlmStudy } from './study.js';
@@ -25,12 +25,28 @@ export interface ContrastResult extends PValues {
   pValues: 'parametric' | 'resampled';
   corrected: Corrections;
   resampling?: { shuffle: ShuffleKind; blocks?: BlockMode; count: number; exhaustive: boolean };
+  /** Further maps of the adaptive models, under their output keys. */
+  maps?: Record<string, Float64Array>;
+  smoothing?: { radii: number[]; bandwidth: number };
 }
 
 export interface GlmResult {
   /** The number of observations with a value at each location. */
   n: Float64Array;
   contrasts: ContrastResult[];
+  /** Maps that belong to no contrast, such as a working correlation. */
+  maps?: Record<string, Float64Array>;
+}
+
+export function describeResampling(shuffler: Shuffler | undefined): ContrastResult['resampling'] {
+  return (
+    shuffler && {
+      shuffle: shuffler.scheme.kind,
+      blocks: shuffler.scheme.blocks?.mode,
+      count: shuffler.count,
+      exhaustive: shuffler.exhaustive,
+    }
+  );
 }
 
 export async function runGlm(
@@ -64,12 +80,7 @@ export async function runGlm(
         ...{ stat, z, numeratorDf: partition.tested.length, df, pValues },
         ...map.uncorrected,
         corrected: correct(map, domain, neighbours, settings),
-        resampling: shuffler && {
-          shuffle: shuffler.scheme.kind,
-          blocks: shuffler.scheme.blocks?.mode,
-          count: shuffler.count,
-          exhaustive: shuffler.exhaustive,
-        },
+        resampling: describeResampling(shuffler),
       };
     },
   );

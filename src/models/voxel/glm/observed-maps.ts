@@ -15,6 +15,22 @@ export interface ObservedMaps {
   logP: Float64Array;
 }
 
+/** The z score and log p of an F; or, given the sign of its effect, of a t. */
+export function tailsOf(
+  f: number,
+  numeratorDf: number,
+  df: number,
+  sign: number | undefined,
+  tail: Tail,
+): [z: number, logP: number] {
+  const logOutside = logUpperF(f, numeratorDf, df);
+  if (sign === undefined) return [zFromLogUpper(logOutside), logOutside];
+  const logOwnSide = logOutside - Math.LN2;
+  const z = sign * zFromLogUpper(logOwnSide);
+  if (tail === 'both') return [z, logOutside];
+  return [z, sign > 0 === (tail === 'greater') ? logOwnSide : logComplement(logOwnSide)];
+}
+
 export function observeContrast(
   fit: LocationFit,
   size: number,
@@ -29,22 +45,15 @@ export function observeContrast(
     n[location] = fit.observed;
     if (!testable || fit.observed < minObservations) continue;
     df[location] = fit.df;
-    const logOutside = logUpperF(fit.f, numeratorDf, fit.df);
-    if (kind === 'F') {
-      stat[location] = fit.f;
-      z[location] = zFromLogUpper(logOutside);
-      logP[location] = logOutside;
-      continue;
-    }
-    const logOwnSide = logOutside - Math.LN2;
-    effect[location] = fit.effect;
-    se[location] = fit.standardError;
-    stat[location] = fit.effect / fit.standardError;
-    z[location] = Math.sign(fit.effect) * zFromLogUpper(logOwnSide);
-    if (tail === 'both') logP[location] = logOutside;
-    else
-      logP[location] =
-        fit.effect > 0 === (tail === 'greater') ? logOwnSide : logComplement(logOwnSide);
+    [z[location], logP[location]] = tailsOf(
+      fit.f,
+      numeratorDf,
+      fit.df,
+      kind === 't' ? Math.sign(fit.effect) : undefined,
+      tail,
+    );
+    stat[location] = kind === 't' ? fit.effect / fit.standardError : fit.f;
+    if (kind === 't') [effect[location], se[location]] = [fit.effect, fit.standardError];
   }
   return { n, effect, se, stat, df, z, logP };
 }

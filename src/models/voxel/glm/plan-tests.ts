@@ -7,7 +7,7 @@ import { checkEstimability, typicalDesign } from '../../../design/estimability.j
 import { partitionDesign } from '../../../design/partition.js';
 import type { Partition } from '../../../design/partition.js';
 import { chooseScheme } from '../../../inference/choose-scheme.js';
-import { familyWiseCorrections } from '../../../inference/settings.js';
+import { familyWiseCorrections, type InferenceSettings } from '../../../inference/settings.js';
 import { Shuffler, blockIndicators } from '../../../inference/shuffler.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { labelDistinct, positionsByLabel, range } from '../../../math/vectors.js';
@@ -56,10 +56,10 @@ function parametricDoubt(study: GlmStudy): string | undefined {
   return `With a variance group of under ${LARGE_VARIANCE_GROUP}, Welch's smallest p-values are too small, and FDR finds too much. Use "p-values: resampled".`;
 }
 
-function checkShuffleCount(
+export function checkShuffleCount(
   { name }: Contrast,
   shuffler: Shuffler,
-  settings: GlmSettings,
+  settings: InferenceSettings,
   warn: Warn,
 ): void {
   const { count, exhaustive } = shuffler;

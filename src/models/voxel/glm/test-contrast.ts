@@ -3,12 +3,9 @@ import { counted, quote } from '../../../common/wording.js';
 import type { ShuffledModel } from '../../../compute/linear-model.js';
 import type { Neighbours } from '../../../compute/reductions.js';
 import type { Partition } from '../../../design/partition.js';
-import { pValuesFromLog, pValuesFromShares } from '../../../inference/corrections.js';
+import { pValuesFromLog } from '../../../inference/corrections.js';
 import type { TestedMap } from '../../../inference/corrections.js';
-import { enhanceHeights, greatest } from '../../../inference/enhancers.js';
-import { settleTies } from '../../../inference/maximum-null.js';
-import { resample } from '../../../inference/resample.js';
-import { familyWiseCorrections } from '../../../inference/settings.js';
+import { resampleInto } from '../../../inference/resample.js';
 import type { ModelContext } from '../../context.js';
 import { LocationFit } from './location-fit.js';
 import { observeContrast } from './observed-maps.js';
@@ -75,13 +72,6 @@ export async function testContrast(
   };
   if (!shuffler) return { observed, map };
 
-  const report = (done: number): void =>
-    context.progress(`Resampling ${name}`, done, shuffler.count);
-  report(0);
-  const corrections = familyWiseCorrections(settings);
-  const enhanced = corrections.map((correction) =>
-    enhanceHeights(correction, heights, twoSided, neighbours, settings),
-  );
   const directed = reversed ? reverseDirection(partition) : partition;
   const model: ShuffledModel = {
     ...{
@@ -96,27 +86,12 @@ export async function testContrast(
   };
   const columns = partition.nuisance.length + tested;
   const device = await context.device(2 * model.observations * columns * size * shuffler.count);
-  const resampler = await device.resampler(
-    model,
-    enhanced.map(({ reduction }) => reduction),
+  await resampleInto(
+    map,
+    { device, model, shuffler, pointwise: pValues === 'resampled' },
+    neighbours,
+    settings,
+    (done) => context.progress(`Resampling ${name}`, done, shuffler.count),
   );
-  const pointwise = pValues === 'resampled' ? { twoSided } : undefined;
-  const { maxima, exceedances } = await resample(resampler, shuffler, report, pointwise).finally(
-    () => resampler.dispose(),
-  );
-
-  enhanced.forEach(({ scores }, index) => {
-    const nullMaxima = settleTies(
-      maxima[index],
-      greatest(scores),
-      corrections[index] === 'cluster-size',
-    );
-    map.familyWise.set(corrections[index], { scores, nullMaxima });
-  });
-  if (exceedances) {
-    map.uncorrected = pValuesFromShares(
-      heights.map((height, at) => (Number.isNaN(height) ? 1 : exceedances[at] / shuffler.count)),
-    );
-  }
   return { observed, map };
 }

@@ -1,10 +1,10 @@
-import type { Tensor, TensorOps } from '../backend.js';
+import type { Tensor, TensorOps } from './backend.js';
 
 /**
- * Solves [voxel, size, size] systems for [voxel, size] by Gauss-Jordan elimination. `isSolved`,
+ * Solves [voxel, size, size] systems for [voxel, size] or [voxel, size, any] by Gauss-Jordan elimination. `isSolved`,
  * [voxel, 1], is false where a pivot is not above `least`; the solution there is 0.
  */
-export function solveBatch(
+export function solveSystems(
   tf: TensorOps,
   matrices: Tensor,
   vectors: Tensor,
@@ -12,7 +12,7 @@ export function solveBatch(
 ): { solution: Tensor; isSolved: Tensor } {
   return tf.tidy(() => {
     const [voxels, size] = vectors.shape as [number, number];
-    let system = tf.concat([matrices, tf.reshape(vectors, [voxels, size, 1])], 2);
+    let system = tf.concat([matrices, tf.reshape(vectors, [voxels, size, -1])], 2);
     let isSolved = tf.greater(tf.ones([voxels, 1]), 0);
     for (let index = 0; index < size; index++) {
       const before = system;
@@ -36,8 +36,8 @@ export function solveBatch(
       });
       tf.dispose(before);
     }
-    const solution = tf.reshape(tf.slice(system, [0, 0, size]), [voxels, size]);
-    return { solution: tf.where(isSolved, solution, 0), isSolved };
+    const solution = tf.reshape(tf.slice(system, [0, 0, size]), [voxels, -1]);
+    return { solution: tf.reshape(tf.where(isSolved, solution, 0), vectors.shape), isSolved };
   });
 }
 

@@ -1,0 +1,91 @@
+import { blame } from '../../common/errors.js';
+import type { InferenceSettings } from '../../inference/settings.js';
+import { range } from '../../math/vectors.js';
+import { furtherMaps, runAdaptive } from '../../models/voxel/adaptive/adaptive.js';
+import {
+  type AdaptiveSettings,
+  planAdaptiveTests,
+} from '../../models/voxel/adaptive/plan-tests.js';
+import { workingCorrelation } from '../../models/voxel/equations/working-correlation.js';
+import type { FieldMethod } from '../field/method.js';
+import {
+  type GeeModelOptions,
+  type MageeModelOptions,
+  type MarmModelOptions,
+  noSmoothing,
+  type VisitOptions,
+} from './options.js';
+import { orderVisits } from './visits.js';
+
+function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): FieldMethod {
+  return {
+    takesResponses: !repeated,
+    requireValues: (sample) => {
+      for (const option of ['time', 'visit'] as const)
+        if (repeated?.[option]) blame(option, () => sample.requireValues(repeated[option]!));
+    },
+    plan: ({ design, contrasts }, sample, responses, seed, warn) => {
+      const everyone = range(design.rowCount);
+      const visits = repeated && orderVisits(sample.table, repeated, warn);
+      const working = visits && workingCorrelation(repeated.correlation, visits, repeated.lags);
+      const study = {
+        design,
+        contrasts,
+        working,
+        responses: responses.length,
+        order: visits?.order ?? everyone,
+        subjects: visits?.subjects ?? everyone,
+      };
+      const tests = planAdaptiveTests(study, settings, seed, warn);
+      const columns = design.columns.length;
+      const series = responses.length + (working || settings.family !== 'linear' ? columns : 0);
+      return {
+        tests: tests.map((test) => ({
+          ...test,
+          statistic: test.layout.tested === 1 ? 't' : 'F',
+          maps: furtherMaps(test, settings, responses).map(([key, description]) => [
+            key,
+            description,
+          ]),
+        })),
+        maps: working ? ['dispersion', 'flags', ...working.names] : [],
+        heights: 'height',
+        // The series here and on the device, and the state of a few resamples.
+        bytesPerLocation: 8 * series * design.rowCount + 30 * (columns * responses.length + 3) ** 2,
+        run: ({ domain, rows }, others, context) =>
+          runAdaptive(
+            domain,
+            new Map([[responses[0], rows], ...others]),
+            study,
+            tests,
+            settings,
+            context,
+          ),
+      };
+    },
+  };
+}
+
+export function marmMethod(options: MarmModelOptions & InferenceSettings): FieldMethod {
+  const residualsAt = options.family === 'linear' ? options.residualsAt : 'centre';
+  return adaptiveMethod({
+    ...options,
+    residualsAt,
+    similarity: 'estimates',
+    sandwich: 'plain',
+    test: 'wald',
+  });
+}
+
+export function mageeMethod(options: MageeModelOptions & InferenceSettings): FieldMethod {
+  return adaptiveMethod({ ...options, family: 'linear' }, options);
+}
+
+export function geeMethod(options: GeeModelOptions & InferenceSettings): FieldMethod {
+  return mageeMethod({
+    ...options,
+    ...noSmoothing(),
+    similarity: 'estimates',
+    residualsAt: 'centre',
+  });
+}

@@ -1,0 +1,37 @@
+import type { Warn } from '../../common/errors.js';
+import type { Field, Row } from '../../field/field.js';
+import type { InferenceSettings } from '../../inference/settings.js';
+import type { ModelContext } from '../../models/context.js';
+import type { GlmResult } from '../../models/voxel/glm/glm.js';
+import type { PlannedTest } from '../../models/voxel/glm/plan-tests.js';
+import type { GlmStudy } from '../../models/voxel/glm/study.js';
+import type { Sample } from '../inputs/sample.js';
+
+/** A model of a field, as both its stage and its function on arrays see it. */
+export interface FieldMethod {
+  /** Leaves out the rows that lack what the method needs, besides the formula's columns. */
+  requireValues?(sample: Sample): void;
+  /** Whether a file's several volumes are several responses. */
+  takesResponses?: boolean;
+  plan(
+    study: GlmStudy,
+    sample: Sample,
+    responses: readonly string[],
+    seed: number,
+    warn: Warn,
+  ): MethodPlan;
+}
+
+export interface MethodPlan {
+  tests: (PlannedTest & { statistic: 't' | 'F'; maps: [key: string, description: string][] })[];
+  /** The keys of the maps that belong to no contrast. */
+  maps: string[];
+  /** What is compared with the resamples, if it is not z. */
+  heights?: 't' | 'height';
+  /** Besides the images and the results. */
+  bytesPerLocation: number;
+  /** `others` are the image covariates, or the responses after the first. */
+  run(field: Field, others: Map<string, Row[]>, context: ModelContext): Promise<GlmResult>;
+}
+
+export type MethodFor<Options> = (options: Options & InferenceSettings) => FieldMethod;

@@ -1,0 +1,233 @@
+// The stage of any model of a field: pairs rows with images, runs the method, and writes its maps.
+import pLimit from 'p-limit';
+import { InputError } from '../../common/errors.js';
+import { requireMemory } from '../../common/memory.js';
+import { counted, grouped, listSome } from '../../common/wording.js';
+import type { Field, Row } from '../../field/field.js';
+import type { PlannedTest } from '../../models/voxel/glm/plan-tests.js';
+import { type CheckedImages, checkImages } from '../inputs/image-field.js';
+import { type Observations, selectObservations } from '../inputs/observations.js';
+import { prepareField } from '../inputs/prepare-field.js';
+import { readCovariates } from '../inputs/sample.js';
+import { readStudySpec } from '../inputs/study-files.js';
+import { buildStudy } from '../inputs/study.js';
+import type { DesignOptions } from '../options/design.js';
+import { type InferenceOptions, settleInference } from '../options/inference.js';
+import type { FieldOptions, ImageOptions, TableOptions } from '../options/observations.js';
+import { contrastOutputs } from '../outputs/contrast-outputs.js';
+import { contrastHeadlines, describeContrast } from '../outputs/headlines.js';
+import { fileLabels } from '../outputs/labels.js';
+import { writeMap, writeMask } from '../outputs/maps.js';
+import { writeDesign, writePairing } from '../outputs/study-tables.js';
+import {
+  NODE_ITSELF,
+  type Outcome,
+  type Plan,
+  type PlanContext,
+  type RunContext,
+} from '../stage.js';
+import type { MethodFor } from './method.js';
+import { checkMeasureNames, type Responses, splitVolumes, takeLogarithms } from './responses.js';
+
+type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
+  Pick<ImageOptions, 'match' | 'missingImages'> &
+  TableOptions &
+  DesignOptions &
+  InferenceOptions & {
+    oneMinusP: boolean;
+    subject?: string;
+    measures?: ImageOptions['imageCovariates'];
+    logTensors?: boolean;
+  };
+
+const MAPS_AT_ONCE = 3;
+
+function describeTest({
+  contrast: { name },
+  statistic,
+  shuffler,
+}: PlannedTest & { statistic: string }): string {
+  if (!shuffler) return `${name}: ${statistic} test`;
+  const { count, exhaustive, scheme } = shuffler;
+  const noun = { permute: 'permutation', flip: 'sign flip', both: 'signed permutation' }[
+    scheme.kind
+  ];
+  const blocks =
+    scheme.blocks &&
+    { within: ' within blocks', whole: ' of whole blocks', both: ' of and within blocks' }[
+      scheme.blocks.mode
+    ];
+  return `${name}: ${statistic} test, ${exhaustive ? 'all ' : ''}${counted(count, noun)}${blocks ?? ''}`;
+}
+
+async function readField(
+  images: CheckedImages,
+  { observations, areTensors }: Responses,
+  options: FieldStageOptions,
+  context: RunContext,
+): Promise<{ field: Field; others: Map<string, Row[]>; constant: number }> {
+  const { progress } = context;
+  const field = {
+    domain: images.domain,
+    rows: await images.read(observations.images, 'Reading images', progress),
+  };
+  const others = new Map<string, Row[]>();
+  for (const [name, sources] of observations.covariateImages)
+    others.set(name, await images.read(sources, `Reading ${name}`, progress));
+  if (areTensors && options.logTensors) takeLogarithms([field.rows, ...others.values()]);
+  const { zeros, smooth = 0, mask } = options;
+  return {
+    field,
+    others,
+    constant: prepareField(
+      field,
+      others.values(),
+      { zeros, smooth, hasMask: mask !== undefined },
+      context,
+    ),
+  };
+}
+
+export async function planField<Options extends FieldStageOptions>(
+  given: Options,
+  methodFor: MethodFor<Options>,
+  context: PlanContext,
+): Promise<Plan> {
+  const { warn } = context;
+  const table = await readCovariates(given, context);
+  const subject = 'correlation' in given ? { subject: given.subject ?? table?.id } : {};
+  const options = settleInference({ ...given, ...subject }, given.surface !== undefined, warn);
+  const method = methodFor(options);
+  const spec = await readStudySpec(
+    { ...options, blocks: options.blocks ?? options.subject },
+    table,
+    Object.keys(options.imageCovariates ?? {}),
+    context,
+  );
+
+  const measures = Object.entries(options.measures ?? {});
+  if (options.measures) checkMeasureNames(Object.keys(options.measures));
+  const first = measures[0]?.[1] ?? options.images;
+  if (first === undefined)
+    throw new InputError('There is nothing to analyse. Give "images", or "measures".');
+  const further = options.measures
+    ? measures.slice(1)
+    : spec.images.map((name) => [name, options.imageCovariates![name]] as const);
+  const selected: Observations = await selectObservations(
+    { ...options, images: first },
+    further,
+    table,
+    spec,
+    (sample) => method.requireValues?.(sample),
+    context,
+  );
+  const responses: Responses =
+    method.takesResponses && !options.measures
+      ? await splitVolumes(selected, context)
+      : {
+          names: options.measures ? Object.keys(options.measures) : [''],
+          observations: selected,
+          areTensors: false,
+        };
+  const { sample } = selected;
+  const study = buildStudy(sample, spec, warn);
+  const planned = method.plan(study, sample, responses.names, context.seed, warn);
+  const images = await checkImages(responses.observations, options, context);
+
+  const labels = fileLabels(study.contrasts.map(({ name }) => name));
+  const files = planned.tests.flatMap(({ contrast: { name }, statistic, maps }, index) =>
+    contrastOutputs(statistic, maps, options).map((output) => ({
+      ...output,
+      index,
+      key: `${name}.${output.key}`,
+      file: `contrast-${labels[index]}_${output.file}`,
+    })),
+  );
+  if (images) {
+    const needed =
+      NODE_ITSELF +
+      images.bytes +
+      (planned.bytesPerLocation + 8 * files.length) * images.domain.size +
+      16 * MAPS_AT_ONCE * images.wholeSize;
+    requireMemory(
+      needed,
+      context.memoryLimit,
+      'This analysis',
+      'Give a tighter "mask", or raise "memory".',
+    );
+  }
+
+  const run = async (runContext: RunContext): Promise<Outcome> => {
+    const { output, timed } = runContext;
+    const { field, others, constant } = await timed('read', () =>
+      readField(images!, responses, options, runContext),
+    );
+    const { n, contrasts, maps } = await timed('model', () =>
+      planned.run(field, others, runContext),
+    );
+    const { domain } = field;
+    field.rows = [];
+    await timed('write', async () => {
+      const limit = pLimit(MAPS_AT_ONCE);
+      const needed = files.filter(({ isNeeded, index }) => isNeeded?.(contrasts[index]) ?? true);
+      await Promise.all(
+        needed.map((file) =>
+          limit(() => file.write(output(file.key), contrasts[file.index], domain)),
+        ),
+      );
+      for (const key of planned.maps)
+        await writeMap(output(key), domain, maps![key], { description: key });
+      await writeMask(output('mask'), domain);
+      await writeMap(output('n'), domain, n, { description: 'observations with a value' });
+      await writeDesign(output('design'), study.design, sample.pick(sample.ids));
+      await writePairing(output('pairing'), selected, context.resolve('.'));
+    });
+    const headlines = contrasts.map((result, index): [string, unknown] => [
+      result.name,
+      {
+        ...contrastHeadlines(result, domain, planned.heights),
+        weights: study.contrasts[index].weights,
+      },
+    ]);
+    return {
+      rows: { used: sample.kept.size, dropped: sample.dropped },
+      results: {
+        locations: { analysed: domain.size, constant },
+        contrasts: Object.fromEntries(headlines),
+      },
+      findings: [
+        `${counted(sample.kept.size, 'observation')} at ${counted(domain.size, domain.noun)}${constant > 0 ? ` (${grouped(constant)} constant ones left out)` : ''}.`,
+        ...contrasts.map((result) => describeContrast(result, domain, options.alpha)),
+      ],
+    };
+  };
+
+  const sharedMaps = ['n', ...planned.maps];
+  const mapLabels = fileLabels(sharedMaps);
+  const outputs = [
+    ...files.map(({ key, file }) => [key, file]),
+    ...sharedMaps.map((key, index) => [key, `stat-${mapLabels[index]}_statmap.nii.gz`]),
+    ...Object.entries({
+      mask: 'desc-analysed_mask.nii.gz',
+      design: 'design.tsv',
+      pairing: 'pairing.tsv',
+    }),
+  ];
+  return {
+    options,
+    description: [
+      `${counted(sample.kept.size, 'observation')}; design columns: ${listSome(
+        study.design.columns.map(({ name }) => name),
+        12,
+      )}`,
+      ...planned.tests.map(describeTest),
+    ],
+    outputs: Object.fromEntries(
+      outputs.map(([key, file]) => [
+        key,
+        options.surface === undefined ? file : file.replace('.nii.gz', '.func.gii'),
+      ]),
+    ),
+    run,
+  };
+}
