@@ -7,11 +7,11 @@ import { THREADS, VOXTRACT, figure, measure, repeated, verdict } from './measure
 import type { Measurement, Result } from './measure.js';
 
 const STUDY = { subjects: 100, voxelSize: 2, maskSize: 228_000, fwhm: 6, lesion: 0.8, seed: 1 };
-const FOLDER = resolve('.cache/bench/group');
+export const FOLDER = resolve('.cache/bench/group');
 /** Permuting leaves the intercept alone, so a shuffle projects on only three of the four columns. */
 const PROJECTED_COLUMNS = 3;
 
-async function prepare(): Promise<void> {
+export async function prepare(): Promise<void> {
   if (existsSync(join(FOLDER, 'contrast.txt'))) return;
   const subjects = await writeGroupStudy(FOLDER, STUDY);
   const write = (name: string, lines: string[]): void =>
@@ -30,7 +30,7 @@ async function prepare(): Promise<void> {
   write('contrast.txt', ['0 1 0 0']);
 }
 
-function ours(correction: string, resamples: number): Measurement {
+export function runOurs(stage: string, settings: object): Measurement {
   const options = {
     ...{ table: 'participants.tsv', images: '{participant_id}_FA.nii.gz', mask: 'mask.nii.gz' },
     ...{
@@ -38,12 +38,12 @@ function ours(correction: string, resamples: number): Measurement {
       contrasts: 'controls=group[control] - group[patient]',
       tail: 'greater',
     },
-    ...{ correction, resamples, device: 'cpu', threads: THREADS, output: 'ours' },
+    ...{ device: 'cpu', threads: THREADS, output: stage, ...settings },
   };
   return measure(
     [
       ...VOXTRACT,
-      'glm',
+      stage,
       '--force',
       ...Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]),
     ],
@@ -75,7 +75,7 @@ function mrtrix(shuffles: number): Measurement {
 }
 
 /** The difference between a long and a short run leaves out reading and writing. */
-function perShuffle(
+export function perShuffle(
   run: (shuffles: number) => Measurement,
   few: number,
   many: number,
@@ -85,13 +85,29 @@ function perShuffle(
   return { ...long, milliseconds: (1000 * (long.seconds - short.seconds)) / (many - few) };
 }
 
+let peerShuffle: { milliseconds: number; megabytes: number } | undefined;
+
+export function mrtrixShuffle(): NonNullable<typeof peerShuffle> {
+  return (peerShuffle ??= hasProgram('mrclusterstats')
+    ? perShuffle(mrtrix, 10, 50, 1)
+    : { milliseconds: NaN, megabytes: NaN });
+}
+
 export async function benchGroup(): Promise<Result[]> {
   await prepare();
-  const tfce = perShuffle((shuffles) => ours('tfce', shuffles), 200, 5000, 3);
-  const peak = perShuffle((shuffles) => ours('fwe', shuffles), 200, 5000, 3);
-  const peer = hasProgram('mrclusterstats')
-    ? perShuffle(mrtrix, 10, 50, 1)
-    : { milliseconds: NaN, megabytes: NaN };
+  const tfce = perShuffle(
+    (resamples) => runOurs('glm', { correction: 'tfce', resamples }),
+    200,
+    5000,
+    3,
+  );
+  const peak = perShuffle(
+    (resamples) => runOurs('glm', { correction: 'fwe', resamples }),
+    200,
+    5000,
+    3,
+  );
+  const peer = mrtrixShuffle();
   const python = findPython('numpy');
   const sizes = [STUDY.subjects, STUDY.maskSize, PROJECTED_COLUMNS].map(String);
   const product = python

@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { markdownTable, runParts } from '../validation/markdown.js';
 import { benchGroup } from './group.js';
+import { benchMarm } from './marm.js';
 import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './measure.js';
 import { benchScan } from './scan.js';
 
@@ -24,6 +25,11 @@ function tabled(workload: () => Promise<Result[]>): () => Promise<string> {
 }
 
 await runParts(
-  { group: tabled(benchGroup), scan: tabled(benchScan), start: tabled(benchStart) },
+  {
+    group: tabled(benchGroup),
+    marm: tabled(benchMarm),
+    scan: tabled(benchScan),
+    start: tabled(benchStart),
+  },
   'docs/performance.md',
 );

@@ -1,5 +1,8 @@
 // `npm run validate`, or `npm run validate -- glm-null --write` for one study and its place in the docs.
 import { runParts } from './markdown.js';
+import { smoothingComparison } from './studies/adaptive-comparison.js';
+import { marmNullRates, marmVariantRates, visitNullRates } from './studies/adaptive-null.js';
+import { adaptiveErrors, bivariatePower } from './studies/adaptive-tables.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
@@ -11,6 +14,12 @@ await runParts(
     'glm-null': glmNullRates,
     'glm-mrtrix': glmBesideMrtrix,
     'glm-pain': glmOnPain,
+    'marm-null': marmNullRates,
+    'marm-variants': marmVariantRates,
+    'visits-null': visitNullRates,
+    'adaptive-errors': adaptiveErrors,
+    'marm-bivariate': bivariatePower,
+    'marm-comparison': smoothingComparison,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,
