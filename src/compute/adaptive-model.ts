@@ -44,7 +44,7 @@ export interface EquationShape {
   subjects: number[];
   /** A location's information is its precision times one block of this side, repeated down the diagonal. */
   side: number;
-  /** Whether residuals have slopes of their own in the parameters, and not those of the basis. */
+  /** Whether residuals have slopes of their own. If not, they have the basis's, and a block of side 1 is 1. */
   hasSlopes: boolean;
   /** How many of the last parameters are smoothed and compared. The others count as 0. */
   compared: number;

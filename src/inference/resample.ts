@@ -16,16 +16,11 @@ interface Resamples {
   exceedances?: Int32Array;
 }
 
-async function exceedanceCounter(
-  resampler: Resampler,
-  shuffler: Shuffler,
+function exceedanceCounter(
+  observed: Float64Array,
   twoSided: boolean,
-): Promise<{ counts: Int32Array; visit: MapVisitor }> {
-  let bars = new Float64Array(0);
-  await resampler.maxima([shuffler.at(0)], (heights) => {
-    const observed = Float64Array.from(heights, (height) => (twoSided ? Math.abs(height) : height));
-    bars = observed.map((height) => height - tieMargin(height));
-  });
+): { counts: Int32Array; visit: MapVisitor } {
+  const bars = observed.map((height) => (twoSided ? Math.abs(height) : height) - tieMargin(height));
   const counts = new Int32Array(bars.length);
   const visit: MapVisitor = (heights) => {
     for (let location = 0; location < counts.length; location++) {
@@ -41,9 +36,8 @@ async function resample(
   resampler: Resampler,
   shuffler: Shuffler,
   report: (done: number) => void,
-  pointwise?: { twoSided: boolean },
+  counter?: ReturnType<typeof exceedanceCounter>,
 ): Promise<Resamples> {
-  const counter = pointwise && (await exceedanceCounter(resampler, shuffler, pointwise.twoSided));
   const maxima: Float64Array[] = [];
   let done = 0;
   await inBatches(shuffler.count, resampler, async (start, count) => {
@@ -71,7 +65,7 @@ export async function unshuffledHeights(
   return heights;
 }
 
-/** Gives a map its family-wise null distributions, and if `pointwise` resampled uncorrected p. */
+/** Gives a map its family-wise null distributions. */
 export async function resampleInto(
   map: TestedMap,
   {
@@ -79,7 +73,12 @@ export async function resampleInto(
     model,
     shuffler,
     pointwise,
-  }: { device: Device; model: ShuffledModel; shuffler: Shuffler; pointwise: boolean },
+  }: {
+    device: Device;
+    model: ShuffledModel;
+    shuffler: Shuffler; /** From `unshuffledHeights`. Given, uncorrected p is resampled too. */
+    pointwise?: Float64Array;
+  },
   neighbours: Neighbours,
   settings: InferenceSettings,
   report: (done: number) => void,
@@ -98,7 +97,7 @@ export async function resampleInto(
     resampler,
     shuffler,
     report,
-    pointwise ? { twoSided } : undefined,
+    pointwise && exceedanceCounter(pointwise, twoSided),
   ).finally(() => resampler.dispose());
   enhanced.forEach(({ scores }, index) => {
     const isCount = corrections[index] === 'cluster-size' && !neighbours.areas;

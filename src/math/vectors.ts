@@ -92,18 +92,15 @@ export function addRows(
   count: number,
 ): void {
   for (let row = 0; row < count; row += 4) {
-    const [second, third, fourth] = [
-      Math.min(row + 1, count - 1),
-      Math.min(row + 2, count - 1),
-      Math.min(row + 3, count - 1),
-    ];
-    const [a, b, c, d] = [starts[row], starts[second], starts[third], starts[fourth]];
-    const [wa, wb, wc, wd] = [
-      weights[row],
-      row + 1 < count ? weights[second] : 0,
-      row + 2 < count ? weights[third] : 0,
-      row + 3 < count ? weights[fourth] : 0,
-    ];
+    // Past the last row, the first stands in with no weight.
+    const a = starts[row],
+      wa = weights[row];
+    const b = row + 1 < count ? starts[row + 1] : a,
+      wb = row + 1 < count ? weights[row + 1] : 0;
+    const c = row + 2 < count ? starts[row + 2] : a,
+      wc = row + 2 < count ? weights[row + 2] : 0;
+    const d = row + 3 < count ? starts[row + 3] : a,
+      wd = row + 3 < count ? weights[row + 3] : 0;
     for (let at = 0; at < target.length; at++)
       target[at] +=
         wa * source[a + at] + wb * source[b + at] + wc * source[c + at] + wd * source[d + at];

@@ -1,4 +1,5 @@
 // Lays out an adaptive model in the heap, as ./assembly/adaptive reads it.
+import { scatter } from '../../math/vectors.js';
 import { type AdaptivePart, multipliersOf } from '../adaptive-model.js';
 import { heightRow } from '../height-table.js';
 import type { ShuffledModel } from '../linear-model.js';
@@ -17,7 +18,8 @@ export function adaptiveScratchBytes(part: AdaptivePart): number {
   const local =
     (3 + 3 * parameters) * stencil.offsets.length +
     (1 + 2 * parameters) * paddedRows(part) +
-    4 * (parameters + 2) ** 2;
+    4 * (parameters + 2) ** 2 +
+    200;
   return 16 * (perLocation * stencil.size + local);
 }
 
@@ -60,6 +62,12 @@ export function loadAdaptivePart(
   const subjectRows = Int32Array.from(
     subjects.flatMap((subject, row) => [16 * subject, subject === subjects[row - 1] ? -1 : 0]),
   );
+  const used = scatter(
+    part.locations,
+    part.locations,
+    new Int32Array(stencil.size + 1).fill(stencil.size),
+  );
+  const table = stencil.table.map((location) => used[location]);
   const settings = [
     ...[
       stencil.size,
@@ -78,7 +86,7 @@ export function loadAdaptivePart(
       arena.copy(subjectRows),
       ...loadLocations(arena, part),
     ],
-    ...[stencil.table, stencil.bases, stencil.offsets, stencil.distances].map((values) =>
+    ...[table, stencil.bases, stencil.offsets, stencil.distances].map((values) =>
       arena.copy(values),
     ),
     ...[

@@ -14,7 +14,9 @@ export { varyingHeights } from './varying-design';
 // V8 optimises a function between calls, never during one. Exporting the inner routines stops them
 // from being inlined, so that they speed up within the first batch.
 export { judgeLocation, smoothLocation, startLocation } from './adaptive/procedure';
+export { addFewDistances, listMembers } from './adaptive/weights';
 export { sumRows } from './adaptive/row-sums';
+export { dotFour, multiplySeries, subtractTwo } from './lanes';
 export { multiplyTile } from './product';
 export { fitLogLinearVoxel } from './signal/log-linear';
 export { fitLogLinearTile } from './signal/log-linear-tiles';

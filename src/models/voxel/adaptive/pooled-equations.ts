@@ -72,12 +72,12 @@ export class PooledEquations implements LocalModel {
     if (kind === 'score') {
       solveLower(factor, parameters, this.poolMoments(around, restricted));
       solveUpper(factor, parameters, restricted.fill(0, parameters - equations.shape.tested));
-      this.poolScores(around, restricted, () => 0);
+      this.poolScores(around, restricted, 0);
     } else
       this.poolScores(
         around,
         estimates,
-        (member) => parameters * (this.residualsAt === 'centre' ? around.centre : member),
+        this.residualsAt === 'centre' ? parameters * around.centre : undefined,
       );
     if (kind === 'mancl-derouen' && !this.leaveEachOut(around)) return false;
     for (let row = 0; row < parameters; row++) {
@@ -120,11 +120,11 @@ export class PooledEquations implements LocalModel {
     return target;
   }
 
-  /** With each neighbour's residuals taken about the estimate that starts at `startOf(member)`. */
+  /** With each neighbour's residuals taken about the estimate that starts at `from`, or else about its own. */
   private poolScores(
     { count, members, weights }: Neighbourhood,
     about: Float64Array,
-    startOf: (member: number) => number,
+    from?: number,
   ): void {
     const { equations, parameters, residuals, byResponse, gap, shift, starts, slopeWeights } = this;
     const { basis, responses, subjects, hasSlopes } = equations.shape;
@@ -133,7 +133,8 @@ export class PooledEquations implements LocalModel {
     addRows(residuals.fill(0), equations.series, starts, weights, count);
     shift.fill(0);
     for (let index = 0; index < count; index++) {
-      const [member, start] = [members[index], startOf(members[index])];
+      const member = members[index];
+      const start = from ?? member * parameters;
       for (let at = 0; at < parameters; at++)
         gap[at] = this.first[member * parameters + at] - about[start + at];
       if (!hasSlopes) equations.addInformed(shift, weights[index], member, gap);

@@ -1,8 +1,7 @@
 // Multiscale adaptive smoothing in float64. At each scale a location is refitted on a wider
 // neighbourhood, in which a neighbour counts less the more its last estimate differed.
 import type { Schedule, Stencil } from '../../../compute/adaptive-model.js';
-import { factorCholesky, solveLower } from '../../../math/cholesky.js';
-import { dot } from '../../../math/vectors.js';
+import { factorCholesky } from '../../../math/cholesky.js';
 import type { LocalModel, Neighbourhood } from './local-model.js';
 
 export interface Observer {
@@ -123,12 +122,16 @@ export class AdaptiveProcedure {
   ): number {
     const { gap, compared } = this;
     const { parameters } = this.model;
-    for (let at = 0; at < compared; at++)
-      gap[at] =
-        first[(own + 1) * parameters - compared + at] -
-        second[(other + 1) * parameters - compared + at];
-    solveLower(factor, compared, gap);
-    return dot(gap, gap);
+    const from = (own + 1) * parameters - compared;
+    const to = (other + 1) * parameters - compared;
+    let squares = 0;
+    for (let row = 0, at = 0; row < compared; row++, at += compared) {
+      let left = first[from + row] - second[to + row];
+      for (let column = 0; column < row; column++) left -= factor[at + column] * gap[column];
+      gap[row] = left /= factor[at + row];
+      squares += left * left;
+    }
+    return squares;
   }
 
   /** A location with no estimate or covariance of its own has nothing to judge by, and takes all. */
@@ -137,8 +140,10 @@ export class AdaptiveProcedure {
     const { size, table, bases, offsets, distances, distanceStride } = this.stencil;
     const { radii, bandwidth, cutoff, dissimilarities } = this.schedule;
     const { precision } = this.model;
-    Object.assign(around, { centre, count: 1 });
-    [around.members[0], around.weights[0]] = [centre, precision[centre]];
+    around.centre = centre;
+    around.count = 1;
+    around.members[0] = centre;
+    around.weights[0] = precision[centre];
     if (scale === 0) return around;
     const factor = this.factorAt(this.factors, centre);
     for (let slot = 1; slot < offsets.length; slot++) {

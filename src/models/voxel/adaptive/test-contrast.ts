@@ -218,7 +218,12 @@ export async function testAdaptively(
     map.heights = await unshuffledHeights(device, model, shuffler);
     await resampleInto(
       map,
-      { device, model, shuffler, pointwise: test.pValues === 'resampled' },
+      {
+        device,
+        model,
+        shuffler,
+        pointwise: test.pValues === 'resampled' ? map.heights : undefined,
+      },
       analysis.neighbours,
       settings,
       (done) => context.progress(`Resampling ${name}`, done, shuffler.count),

@@ -86,6 +86,11 @@ export class Equations {
   ): void {
     const { information, parameters } = this;
     const { side } = this.shape;
+    if (side === 1) {
+      for (let at = 0; at < parameters; at++)
+        target[at] += weight * information[location] * vector[from + at];
+      return;
+    }
     for (let first = 0; first < parameters; first += side) {
       for (let row = 0, at = location * side * side; row < side; row++) {
         for (let column = 0; column < side; column++)

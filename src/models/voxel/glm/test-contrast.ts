@@ -5,7 +5,7 @@ import type { Neighbours } from '../../../compute/reductions.js';
 import type { Partition } from '../../../design/partition.js';
 import { pValuesFromLog } from '../../../inference/corrections.js';
 import type { TestedMap } from '../../../inference/corrections.js';
-import { resampleInto } from '../../../inference/resample.js';
+import { resampleInto, unshuffledHeights } from '../../../inference/resample.js';
 import type { ModelContext } from '../../context.js';
 import { LocationFit } from './location-fit.js';
 import { observeContrast } from './observed-maps.js';
@@ -88,7 +88,13 @@ export async function testContrast(
   const device = await context.device(2 * model.observations * columns * size * shuffler.count);
   await resampleInto(
     map,
-    { device, model, shuffler, pointwise: pValues === 'resampled' },
+    {
+      device,
+      model,
+      shuffler,
+      pointwise:
+        pValues === 'resampled' ? await unshuffledHeights(device, model, shuffler) : undefined,
+    },
     neighbours,
     settings,
     (done) => context.progress(`Resampling ${name}`, done, shuffler.count),

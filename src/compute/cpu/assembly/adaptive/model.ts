@@ -42,9 +42,11 @@ export function nextSetting(): f64 {
   return load<f64>(settings - 8);
 }
 
+/** With room for `sumVectors` to overrun. */
 export function reserve(bytes: usize): usize {
-  free += bytes;
-  return free - bytes;
+  const start = free;
+  free += (bytes + 127) & ~63;
+  return start;
 }
 
 export function useModel(block: usize, scratch: usize): void {
@@ -77,7 +79,7 @@ export function useModel(block: usize, scratch: usize): void {
 }
 
 export function isUsed(location: i32): bool {
-  return location < size && load<f32>(records + recordBytes * location) > 0;
+  return load<f32>(records + recordBytes * location) > 0;
 }
 
 export function informationOf(location: i32): usize {

@@ -124,8 +124,7 @@ export function startLocation(location: i32, meanSquareMultiplier: v128): void {
 
 /** The whitened estimate from the weights in hand, in `work`. */
 function poolMoments(): void {
-  for (let at: usize = 0; at < estimateBytes; at += VECTOR)
-    v128.store(work + at, sumVectors(moments + VECTOR + at, estimateBytes + VECTOR));
+  sumVectors(moments + VECTOR, estimateBytes + VECTOR, work);
   whiten(pooled, work);
 }
 

@@ -1,5 +1,5 @@
 // The covariance of a smoothed estimate. Neighbours are summed within each subject before squaring.
-import { dot, subtractScaled, VECTOR } from '../lanes';
+import { dotFour, multiplySeries, subtractScaled, subtractTwo, VECTOR } from '../lanes';
 import { addInformed, clear, entry, factorise, unwhiten, whiten } from './algebra';
 import {
   basis,
@@ -22,7 +22,7 @@ import {
   subjectRows,
 } from './model';
 import { sumRows } from './row-sums';
-import { count, memberAt, pooled, sumVectors, weights } from './weights';
+import { count, memberAt, members, pooled, sumVectors, weights } from './weights';
 
 /** A series for each response. */
 export let residuals: usize = 0;
@@ -52,28 +52,28 @@ export function useMultipliers(series: usize): void {
 
 /** The weighted sum of the neighbours' flipped residuals. */
 export function sumResiduals(): void {
-  for (let index = 0; index < count; index++)
-    store<u32>(addresses + 4 * index, data + dataBytes * memberAt(index));
+  const list = members,
+    target = addresses,
+    first = data,
+    stride = dataBytes;
+  for (let at: usize = 0, end: usize = 4 * count; at < end; at += 4)
+    store<u32>(target + at, first + stride * load<u32>(list + at));
   sumRows(addresses, weights, count, (seriesBytes >> 2) * responses, residuals);
   for (
     let series = residuals;
     series < residuals + seriesBytes * responses;
     series += seriesBytes
   ) {
-    for (let at: usize = 0; at < VECTOR * rows; at += VECTOR)
-      v128.store(series + at, f32x4.mul(v128.load(series + at), v128.load(multipliers + at)));
+    multiplySeries(series, multipliers, series, VECTOR * rows);
   }
 }
 
 /** Takes them about other estimates, which are at `about` + `stride` × the neighbour. */
 export function recentre(about: usize, stride: usize): void {
   if (side == 1 && !hasSlopes) {
-    const ownWeight = stride == 0 ? sumOfWeights() : f32x4.splat(0);
-    for (let at: usize = 0; at < estimateBytes; at += VECTOR) {
-      const centre =
-        stride == 0 ? f32x4.mul(ownWeight, v128.load(about + at)) : sumVectors(about + at, stride);
-      v128.store(shift + at, f32x4.sub(centre, sumVectors(origins + at, estimateBytes)));
-    }
+    sumVectors(about, stride, shift);
+    sumVectors(origins, estimateBytes, gap);
+    subtractScaled(shift, f32x4.splat(1), gap, estimateBytes);
   } else {
     clear(shift, parameters);
     for (let index = 0; index < count; index++) {
@@ -107,27 +107,26 @@ export function recentre(about: usize, stride: usize): void {
     subtractScaled(residuals, f32x4.splat(1), fitted, VECTOR * rows);
     return;
   }
-  for (let at = 0; at < parameters; at++) {
-    subtractScaled(
-      residuals + seriesBytes * (at % responses),
-      v128.load(shift + VECTOR * at),
-      basis + seriesBytes * (at / responses),
-      VECTOR * rows,
-    );
+  for (let response = 0; response < responses; response++) {
+    for (let column = 0; column < columns; column += 2) {
+      const first = shift + VECTOR * (column * responses + response);
+      const hasSecond = column + 1 < columns;
+      const own = basis + seriesBytes * column;
+      subtractTwo(
+        residuals + seriesBytes * response,
+        v128.load(first),
+        own,
+        hasSecond ? v128.load(first + VECTOR * responses) : f32x4.splat(0),
+        hasSecond ? own + seriesBytes : own,
+        VECTOR * rows,
+      );
+    }
   }
-}
-
-function sumOfWeights(): v128 {
-  let sum = f32x4.splat(0);
-  for (let index = 0; index < count; index++)
-    sum = f32x4.add(sum, v128.load(weights + VECTOR * index));
-  return sum;
 }
 
 function sumBySubject(series: usize, column: usize, target: usize): void {
   if (subjectCount == rows) {
-    for (let at: usize = 0; at < VECTOR * rows; at += VECTOR)
-      v128.store(target + at, f32x4.mul(v128.load(series + at), v128.load(column + at)));
+    multiplySeries(series, column, target, VECTOR * rows);
     return;
   }
   let sum = f32x4.splat(0);
@@ -149,8 +148,18 @@ export function factorCovariance(target: usize): void {
       basis + seriesBytes * (row / responses),
       scores + scoreBytes * row,
     );
+    for (let column = 0; column <= row; column += 4) {
+      dotFour(
+        scores + scoreBytes * row,
+        scores + scoreBytes * column,
+        scoreBytes,
+        row + 1 - column,
+        scoreBytes,
+        gap + VECTOR * column,
+      );
+    }
     for (let column = 0; column <= row; column++) {
-      const product = dot(scores + scoreBytes * row, scores + scoreBytes * column, scoreBytes);
+      const product = v128.load(gap + VECTOR * column);
       v128.store(spread + estimateBytes * row + VECTOR * column, product);
       v128.store(spread + estimateBytes * column + VECTOR * row, product);
     }

@@ -1,7 +1,8 @@
 // One location's neighbours, their adaptive weights, and sums over them.
-import { setScaled, subtractScaled, VECTOR } from '../lanes';
+import { subtractScaled, VECTOR } from '../lanes';
 import { expTiles } from '../signal/singles';
-import { entry, factorise } from './algebra';
+import { copyPairs } from '../signal/doubles';
+import { clear, entry, factorise } from './algebra';
 import {
   compared,
   degree,
@@ -9,7 +10,8 @@ import {
   factorBytes,
   factors,
   informationOf,
-  isUsed,
+  hasSlopes,
+  size,
   moments,
   nextSetting,
   reserve,
@@ -46,7 +48,7 @@ export function useStencil(): void {
   members = reserve(VECTOR * degree);
   weights = reserve(VECTOR * degree);
   exponents = reserve(VECTOR * degree);
-  gaps = reserve(VECTOR * degree * compared);
+  gaps = reserve(VECTOR * (degree * compared + 10));
   pooled = reserve(VECTOR * side * side);
 }
 
@@ -85,45 +87,110 @@ export function addDistances(location: i32, estimates: usize): void {
   }
 }
 
-export function findWeights(location: i32, radius: f64, estimates: usize): void {
+/** The same for up to four compared parameters, the usual case, in registers. Absent ones count 0. */
+export function addFewDistances(location: i32, estimates: usize): void {
+  const factor = gaps;
+  clear(factor, 10);
+  copyPairs(factor, factors + factorBytes * location, factorBytes);
+  const stride = estimateBytes;
+  const first = estimates + stride - VECTOR;
+  const second = first - VECTOR * min(1, compared - 1);
+  const third = first - VECTOR * min(2, compared - 1);
+  const fourth = first - VECTOR * min(3, compared - 1);
+  const own = stride * location;
+  const end = members + 4 * count;
+  for (let at = members, target = exponents; at < end; at += 4, target += VECTOR) {
+    const other = stride * load<u32>(at);
+    const a = f32x4.mul(gapOf(first, own, other), v128.load(factor));
+    const b = f32x4.mul(less(gapOf(second, own, other), a, factor + 16), v128.load(factor, 32));
+    const c = f32x4.mul(
+      less(less(gapOf(third, own, other), a, factor + 48), b, factor + 64),
+      v128.load(factor, 80),
+    );
+    const d = f32x4.mul(
+      less(less(less(gapOf(fourth, own, other), a, factor + 96), b, factor + 112), c, factor + 128),
+      v128.load(factor, 144),
+    );
+    v128.store(
+      target,
+      f32x4.add(
+        f32x4.add(f32x4.mul(a, a), f32x4.mul(b, b)),
+        f32x4.add(f32x4.mul(c, c), f32x4.mul(d, d)),
+      ),
+    );
+  }
+}
+
+function gapOf(source: usize, own: usize, other: usize): v128 {
+  return f32x4.sub(v128.load(source + other), v128.load(source + own));
+}
+
+function less(value: v128, known: v128, coefficient: usize): v128 {
+  return f32x4.sub(value, f32x4.mul(known, v128.load(coefficient)));
+}
+
+/** Lists the neighbours inside the radius, with the weights that their distances give. */
+export function listMembers(location: i32, radius: f64): void {
+  // Globals are read from memory at every use, so the loop takes copies.
   const base = table + 4 * load<i32>(bases + 4 * location);
-  const ownDistances = distances + 8 * <usize>distanceStride * location;
+  const lengths = distances + 8 * <usize>distanceStride * location;
+  const given = dissimilarities ? dissimilarities + 4 * <usize>degree * location : 0;
+  const steps = offsets,
+    list = members,
+    nearnesses = weights,
+    targets = exponents;
+  const slots = degree,
+    none = size;
   const perRadius = 1 / radius;
   let found = 0;
-  for (let slot = 0; slot < degree; slot++) {
-    const distance = load<f64>(ownDistances + 8 * slot);
-    if (!(distance < radius)) break;
-    const member = load<i32>(base + 4 * load<i32>(offsets + 4 * slot));
-    if (!isUsed(member)) continue;
-    const precision = v128.load(moments + (estimateBytes + VECTOR) * member);
-    store<i32>(members + 4 * found, member);
-    v128.store(
-      weights + VECTOR * found,
-      f32x4.mul(precision, f32x4.splat(<f32>(1 - distance * perRadius))),
-    );
-    v128.store(
-      exponents + VECTOR * found,
-      dissimilarities
-        ? v128.load32_splat(dissimilarities + 4 * (<usize>degree * location + slot))
-        : f32x4.splat(0),
-    );
-    found++;
+  for (let slot = 0; slot < slots; slot++) {
+    const nearness = 1 - load<f64>(lengths + 8 * slot) * perRadius;
+    if (!(nearness > 0)) break;
+    const member = load<i32>(base + 4 * load<i32>(steps + 4 * slot));
+    store<i32>(list + 4 * found, member);
+    store<f32>(nearnesses + VECTOR * found, <f32>nearness);
+    store<f32>(targets + VECTOR * found, given ? load<f32>(given + 4 * slot) : 0);
+    found += <i32>(member != none);
   }
   count = found;
-  if (!dissimilarities) addDistances(location, estimates);
-  const bytes = VECTOR * found;
-  setScaled(exponents, f32x4.splat(-1 / bandwidth), exponents, bytes);
-  for (let at: usize = 0; at < bytes; at += VECTOR) {
-    const isNear = f32x4.ge(v128.load(exponents + at), f32x4.splat(-min<f32>(cutoff, 60)));
-    v128.store(weights + at, v128.and(v128.load(weights + at), isNear));
-    v128.store(exponents + at, v128.and(v128.load(exponents + at), isNear));
+}
+
+export function findWeights(location: i32, radius: f64, estimates: usize): void {
+  listMembers(location, radius);
+  const bytes = VECTOR * count;
+  const own = weights,
+    ratios = exponents,
+    list = members,
+    precisions = moments,
+    stride = estimateBytes + VECTOR;
+  if (!dissimilarities && compared <= 4) addFewDistances(location, estimates);
+  else {
+    for (let at = ratios; at < ratios + bytes; at += VECTOR) v128.store(at, v128.load32_splat(at));
+    if (!dissimilarities) addDistances(location, estimates);
   }
-  expTiles(exponents, bytes, exponents);
+  const factor = f32x4.splat(-1 / bandwidth);
+  const least = f32x4.splat(-cutoff);
+  for (let at: usize = 0; at < bytes; at += VECTOR) {
+    const exponent = f32x4.mul(v128.load(ratios + at), factor);
+    const isNear = f32x4.ge(exponent, least);
+    const weight = f32x4.mul(
+      v128.load32_splat(own + at),
+      v128.load(precisions + stride * load<u32>(list + (at >> 2))),
+    );
+    v128.store(own + at, v128.and(weight, isNear));
+    v128.store(ratios + at, v128.and(exponent, isNear));
+  }
+  expTiles(ratios, bytes, ratios);
   for (let at: usize = 0; at < bytes; at += VECTOR)
-    v128.store(weights + at, f32x4.mul(v128.load(weights + at), v128.load(exponents + at)));
+    v128.store(own + at, f32x4.mul(v128.load(own + at), v128.load(ratios + at)));
 }
 
 export function poolInformation(): void {
+  if (side == 1 && !hasSlopes) {
+    // Least squares, where every location's information is 1.
+    v128.store(pooled, f32x4.div(f32x4.splat(1), f32x4.sqrt(sumOfWeights())));
+    return;
+  }
   for (let row = 0; row < side; row++) {
     for (let column = 0; column <= row; column++) {
       let sum = f32x4.splat(0);
@@ -137,13 +204,32 @@ export function poolInformation(): void {
   factorise(pooled, side);
 }
 
-/** The weighted sum of one vector from each member, which is at `source` + `stride` × the member. */
-export function sumVectors(source: usize, stride: usize): v128 {
+export function sumOfWeights(): v128 {
   let sum = f32x4.splat(0);
-  for (let index = 0; index < count; index++)
-    sum = f32x4.add(
-      sum,
-      f32x4.mul(v128.load(source + stride * memberAt(index)), v128.load(weights + VECTOR * index)),
-    );
+  for (let at = weights, end = at + VECTOR * count; at < end; at += VECTOR)
+    sum = f32x4.add(sum, v128.load(at));
   return sum;
+}
+
+/** The weighted sum of the members' parameters, at `source` + `stride` × the member. It overruns by up to three. */
+export function sumVectors(source: usize, stride: usize, target: usize): void {
+  const end = members + 4 * count;
+  for (let offset: usize = 0; offset < estimateBytes; offset += 4 * VECTOR) {
+    let first = f32x4.splat(0);
+    let second = first,
+      third = first,
+      fourth = first;
+    for (let at = members, own = weights; at < end; at += 4, own += VECTOR) {
+      const values = source + offset + stride * load<u32>(at);
+      const weight = v128.load(own);
+      first = f32x4.add(first, f32x4.mul(weight, v128.load(values)));
+      second = f32x4.add(second, f32x4.mul(weight, v128.load(values, 16)));
+      third = f32x4.add(third, f32x4.mul(weight, v128.load(values, 32)));
+      fourth = f32x4.add(fourth, f32x4.mul(weight, v128.load(values, 48)));
+    }
+    v128.store(target + offset, first);
+    v128.store(target + offset, second, 16);
+    v128.store(target + offset, third, 32);
+    v128.store(target + offset, fourth, 48);
+  }
 }
