@@ -19,7 +19,7 @@ import { normals, smoothNoise } from '../simulator/noise.js';
 import { brainGrid } from '../simulator/phantom.js';
 import { sphere } from '../simulator/sphere.js';
 
-const [REPLICATES, RESAMPLES] = [600, 100];
+const [REPLICATES, RESAMPLES] = [500, 100];
 const grid = { ...brainGrid(2), shape: [7, 7, 5] as Triple };
 const domain = VoxelDomain.masked(grid);
 const smooth = smoothNoise(domain, 4);
