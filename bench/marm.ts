@@ -18,7 +18,7 @@ export async function benchMarm(): Promise<Result[]> {
   await prepare();
   await writeHalfMask();
   const time = (options: object): ReturnType<typeof perShuffle> =>
-    perShuffle((resamples) => runOurs('marm', { resamples, ...options }), 16, 112, 1);
+    perShuffle((resamples) => runOurs('marm', { resamples, ...options }), 8, 56, 1);
   const [whole, conservative] = [time({ preset: 'thesis' }), time({ preset: 'conservative' })];
   const [fewerSubjects, fewerVoxels] = [
     time({ preset: 'thesis', where: 'site == north' }),
@@ -43,7 +43,7 @@ export async function benchMarm(): Promise<Result[]> {
     ['Conservative preset', ...part(conservative)],
     [
       'Reading, the float64 fit and writing',
-      figure(whole.seconds - 0.112 * whole.milliseconds, 's'),
+      figure(whole.seconds - 0.056 * whole.milliseconds, 's'),
       '',
       '',
     ],

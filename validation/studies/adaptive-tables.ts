@@ -110,7 +110,7 @@ export async function adaptiveErrors(): Promise<string> {
 export async function bivariatePower(): Promise<string> {
   const rows: string[][] = [];
   for (const scales of [0, 5]) {
-    const rates = [];
+    const rates: number[][] = [];
     for (const random of range(REPLICATES / 2).map((stream) => new Random(4, stream))) {
       const [group, age] = [range(60).map((row) => row % 2), range(60).map(() => random.uniform())];
       const measures = {

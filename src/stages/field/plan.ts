@@ -95,6 +95,7 @@ export async function planField<Options extends FieldStageOptions>(
 ): Promise<Plan> {
   const { warn } = context;
   const table = await readCovariates(given, context);
+  // Only the longitudinal stages have a correlation, and their subject is by default the identifier.
   const subject = 'correlation' in given ? { subject: given.subject ?? table?.id } : {};
   const options = settleInference({ ...given, ...subject }, given.surface !== undefined, warn);
   const method = methodFor(options);
