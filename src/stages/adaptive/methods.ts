@@ -51,7 +51,8 @@ function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): Fi
         maps: working ? ['dispersion', 'flags', ...working.names] : [],
         heights: 'height',
         // The series here and on the device, and the state of a few resamples.
-        bytesPerLocation: 8 * series * design.rowCount + 30 * (columns * responses.length + 3) ** 2,
+        bytesPerLocation:
+          12 * series * design.rowCount + 30 * (columns * responses.length + 3) ** 2,
         run: ({ domain, rows }, others, context) =>
           runAdaptive(
             domain,

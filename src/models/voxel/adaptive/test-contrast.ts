@@ -43,6 +43,7 @@ export interface AdaptiveOutcome {
   map: TestedMap;
 }
 
+/** @param underNull Estimate correlations, between visits or responses, without the tested effect. */
 export function fitEquations(
   { layout }: AdaptiveTest,
   {
@@ -51,6 +52,7 @@ export function fitEquations(
     settings,
     context,
   }: Pick<AdaptiveAnalysis, 'measures' | 'study' | 'settings' | 'context'>,
+  underNull = false,
 ): GeeFit {
   const [rows] = measures;
   if (settings.family !== 'linear')
@@ -59,16 +61,17 @@ export function fitEquations(
       maps: new Map(),
     };
   if (study.working)
-    return fitGee(rows, layout, study.working, (done) =>
+    return fitGee(rows, layout, study.working, underNull, (done) =>
       context.progress('Fitting correlations', done, rows[0].length),
     );
   if (measures.length > 1 || !rows.some((row) => row.includes(NaN)))
-    return { equations: linearEquations(measures, layout), maps: new Map() };
+    return { equations: linearEquations(measures, layout, underNull), maps: new Map() };
   return {
     ...fitGee(
       rows,
       layout,
       workingCorrelation('independence', { subjects: layout.subjects, visits: [] }, 0),
+      false,
       () => {},
     ),
     maps: new Map(),
@@ -201,7 +204,15 @@ export async function testAdaptively(
       `Contrast ${quote(name)} has no statistic at ${counted(failed, 'location')}: the fit did not converge there, or its covariance is singular.`,
     );
 
-  const model = bootstrapModel(equations, stencil, schedule, settings);
+  // The bootstrap holds correlations fixed. Those of the null fit are the same under every flip, while
+  // those of the full fit suit the observed signs best, and would make them look extreme.
+  const isCorrelated = layout.responses > 1 || Boolean(analysis.study.working?.pairs.length);
+  const flippable =
+    shuffler && isCorrelated ? fitEquations(test, analysis, true).equations : equations;
+  equations.precision.forEach(
+    (precision, location) => precision === 0 && (flippable.precision[location] = 0),
+  );
+  const model = bootstrapModel(flippable, stencil, schedule, settings);
   const heights =
     model.statistic === 't' && settings.tail === 'less' ? z.map((value) => -value) : z;
   const map: TestedMap = {

@@ -24,6 +24,8 @@ class LocationGee {
   readonly residuals: Float64Array;
   readonly parameters: Float64Array;
   flags = 0;
+  /** The fit from whose residuals the correlation is estimated. */
+  private readonly pilot: WeightedFit;
   private readonly clusters: {
     start: number;
     factor: Float64Array;
@@ -35,10 +37,12 @@ class LocationGee {
   private readonly correlations: Float64Array;
 
   constructor(
-    { basis, subjects }: Layout,
+    { basis, subjects, tested }: Layout,
     private readonly working: WorkingCorrelation,
+    underNull: boolean,
   ) {
     this.fit = new WeightedFit(basis, subjects.length);
+    this.pilot = underNull ? new WeightedFit(basis.slice(0, -tested), subjects.length) : this.fit;
     [this.values, this.present, this.residuals] = [0, 1, 2].map(
       () => new Float64Array(subjects.length),
     );
@@ -58,16 +62,30 @@ class LocationGee {
 
   /** Gives the dispersion, or 0 if there is no fit. */
   run(observed: number): number {
-    const { fit, values, present, residuals, parameters, means, counts } = this;
+    const dispersion = this.iterate(observed);
+    if (dispersion === 0 || this.pilot === this.fit) return dispersion;
+    return this.refit(this.fit, true)
+      ? Math.max(0, dot(this.residuals, this.fit.series[0]) / observed)
+      : 0;
+  }
+
+  private refit(fit: WeightedFit, isCorrelated: boolean): boolean {
+    const { values, present, residuals } = this;
+    this.weigh(fit, isCorrelated);
+    if (!fit.solve()) return false;
+    residuals.set(values);
+    addFitted(residuals, fit.basis, fit.estimates, -1);
+    for (let row = 0; row < residuals.length; row++) residuals[row] *= present[row];
+    return true;
+  }
+
+  private iterate(observed: number): number {
+    const { values, present, residuals, parameters, means, counts } = this;
     this.correlations.fill(0);
     parameters.fill(0);
     this.flags = 0;
     for (let iteration = 0, change = this.clusters.length; ; iteration++) {
-      this.weigh(iteration > 0);
-      if (!fit.solve()) return 0;
-      residuals.set(values);
-      addFitted(residuals, fit.basis, fit.estimates, -1);
-      for (let row = 0; row < residuals.length; row++) residuals[row] *= present[row];
+      if (!this.refit(this.pilot, iteration > 0)) return 0;
       const dispersion = dot(residuals, residuals) / observed;
       if (!(dispersion * observed > ROUNDING * dot(values, values))) return 0;
       if (iteration === MOST_ITERATIONS) this.flags |= GEE_FLAGS.unconverged;
@@ -90,11 +108,8 @@ class LocationGee {
   }
 
   /** Multiplies the response and the columns by the inverse working correlation. */
-  private weigh(isCorrelated: boolean): void {
-    const {
-      fit: { series, basis },
-      present,
-    } = this;
+  private weigh({ series, basis }: WeightedFit, isCorrelated: boolean): void {
+    const { present } = this;
     series[0].set(this.values);
     basis.forEach((column, index) => {
       for (let row = 0; row < column.length; row++)
@@ -137,6 +152,7 @@ export function fitGee(
   rows: readonly Row[],
   layout: Layout,
   working: WorkingCorrelation,
+  underNull: boolean,
   report: (done: number) => void,
 ): GeeFit {
   const equations = new Equations(
@@ -147,7 +163,7 @@ export function fitGee(
   const [dispersions, flags, ...parameters] = ['dispersion', 'flags', ...working.names].map(
     () => new Float64Array(equations.size),
   );
-  const [reader, own] = [new LocationReader(rows), new LocationGee(layout, working)];
+  const [reader, own] = [new LocationReader(rows), new LocationGee(layout, working, underNull)];
   const { fit, values, present, residuals } = own;
   for (let location = 0; location < equations.size; location++) {
     if (location % 1024 === 0) report(location);

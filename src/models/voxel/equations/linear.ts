@@ -21,7 +21,11 @@ export function unitOf(rows: readonly Row[]): number {
 }
 
 /** Several responses are weighted by the inverse of their residual covariance. A location with a gap has no fit. */
-export function linearEquations(measures: readonly Row[][], layout: Layout): Equations {
+export function linearEquations(
+  measures: readonly Row[][],
+  layout: Layout,
+  underNull: boolean,
+): Equations {
   const { basis, responses } = layout;
   const equations = new Equations(
     { ...layout, side: responses, hasSlopes: false },
@@ -46,31 +50,40 @@ export function linearEquations(measures: readonly Row[][], layout: Layout): Equ
       basis.forEach((vector, index) =>
         addScaled(own, -(estimates[index * responses + response] = dot(own, vector)), vector),
       );
-      for (let other = 0; other <= response; other++)
-        factor[response * responses + other] = dot(own, residuals[other]) / (rows - basis.length);
+      for (let other = 0; other <= response; other++) {
+        let product = dot(own, residuals[other]);
+        for (
+          let at = estimates.length - layout.tested;
+          underNull && at < estimates.length;
+          at += responses
+        )
+          product += estimates[at + response] * estimates[at + other];
+        factor[response * responses + other] = product;
+      }
       isSound &&= dot(own, own) > ROUNDING * total;
     });
     equations.count(location, present);
-    const meanVariance = mean(
+    const meanSquares = mean(
       range(responses).map((response) => factor[response * (responses + 1)]),
     );
     if (
       !isSound ||
       !factorCholesky(factor, responses) ||
-      range(responses).some((at) => factor[at * (responses + 1)] ** 2 < 1e-10 * meanVariance)
+      range(responses).some((at) => factor[at * (responses + 1)] ** 2 < 1e-10 * meanSquares)
     )
       continue;
     weighted.forEach((own, response) => {
-      column.fill(0)[response] = meanVariance;
+      column.fill(0)[response] = meanSquares;
       solveCholesky(factor, responses, column);
       information.set(column, response * responses);
       own.fill(0);
       residuals.forEach((other, at) => addScaled(own, column[at], other));
     });
+    const squares = weighted.reduce((sum, own, response) => sum + dot(own, residuals[response]), 0);
     equations.store(
       location,
-      1 / meanVariance,
-      meanVariance * responses * (rows - basis.length),
+      (responses * (rows - basis.length)) / squares,
+      squares,
       estimates,
       information,
       weighted,
