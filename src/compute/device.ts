@@ -1,4 +1,5 @@
 import type { Resampler, ShuffledModel } from './linear-model.js';
+import type { MultiplierModel, Multipliers, MultiplierStatistics } from './multiplier-model.js';
 import type { Reduction } from './reductions.js';
 import type { MisfitModel, MisfitResampler } from './signal/misfit.js';
 import type { SignalFitter, SignalModel } from './signal/signal-model.js';
@@ -11,6 +12,11 @@ export interface Device {
   readonly description: string;
   /** Loads a model's data once, to be refitted under many shuffles. */
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler>;
+  /** A whole wild bootstrap of estimates that are linear in the multipliers. */
+  multiplierStatistics(
+    model: MultiplierModel,
+    multipliers: Multipliers,
+  ): Promise<MultiplierStatistics>;
   signalFitter(model: SignalModel): SignalFitter;
   misfitResampler(model: MisfitModel): MisfitResampler;
   /** Starts what is slow to start, while the caller is still reading its data. */

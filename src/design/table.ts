@@ -25,6 +25,25 @@ const COMMA_NUMBER = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i;
 /** 1,234 may be a thousand or one. */
 const GROUPED_DIGITS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
 
+/** The usual names of an identifier column, in order of preference. */
+export const ID_NAMES = [
+  'participantid',
+  'subjectid',
+  'subjid',
+  'subid',
+  'id',
+  'eid',
+  'participant',
+  'subject',
+  'subj',
+  'sub',
+];
+
+/** A heading without letter case or punctuation. */
+export function plainName(heading: string): string {
+  return heading.toLowerCase().replace(/[^a-z\d]/g, '');
+}
+
 export function isMissing(cell: string): boolean {
   return MISSING.test(cell);
 }

@@ -29,6 +29,9 @@ function splitRows(text: string, delimiter: string): TableRow[] {
         index + 1,
       );
     });
+  } else if (!text.includes('"')) {
+    // Long tables of profiles have a million lines, which the parser is slow to get through.
+    text.split('\n').forEach((line, index) => keep(line.split(delimiter), index + 1));
   } else {
     // The parser takes a quotation mark as one only at the very start of a cell.
     const paddedQuote = new RegExp(`(^|[${delimiter}]) *("[^"]*(?:""[^"]*)*")`, 'gm');

@@ -103,3 +103,20 @@ export function zFromT(statistic: number, df: number): number {
 export function zFromF(statistic: number, numeratorDf: number, denominatorDf: number): number {
   return zFromLogUpper(logUpperF(statistic, numeratorDf, denominatorDf));
 }
+
+/** The t whose upper tail is that of `z`, which is positive. The degrees of freedom may be fractional. */
+export function tFromZ(z: number, df: number): number {
+  if (df === Infinity) return z;
+  const target = logUpperNormal(z);
+  // Newton's method on the log tail against log t, which is concave.
+  let t = z;
+  for (let step = 0; step < 100; step++) {
+    const logTail = logUpperT(t, df);
+    const logDensity =
+      (-(df + 1) / 2) * Math.log1p((t * t) / df) - Math.log(df) / 2 - betaln(df / 2, 0.5);
+    const change = (logTail - target) / (t * Math.exp(logDensity - logTail));
+    t *= Math.exp(change);
+    if (!(Math.abs(change) > 1e-12)) break;
+  }
+  return t;
+}

@@ -20,9 +20,7 @@ export function scale(target: Float64Array, factor: number): void {
 }
 
 export function mean(values: ArrayLike<number>): number {
-  let sum = 0;
-  for (let index = 0; index < values.length; index++) sum += values[index];
-  return sum / values.length;
+  return sum(values) / values.length;
 }
 
 export function range(length: number): number[] {
@@ -105,4 +103,23 @@ export function addRows(
       target[at] +=
         wa * source[a + at] + wb * source[b + at] + wc * source[c + at] + wd * source[d + at];
   }
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let index = 0; index < values.length; index++) total += values[index];
+  return total;
+}
+
+/** `count` values from `first` to `last`, in equal ratios. */
+export function logSpaced(first: number, last: number, count: number): number[] {
+  return range(count).map((step) => first * (last / first) ** (step / Math.max(1, count - 1)));
+}
+
+/** The position of the first least value. */
+export function placeOfLeast(values: ArrayLike<number>): number {
+  let best = 0;
+  for (let index = 1; index < values.length; index++)
+    if (values[index] < values[best] || Number.isNaN(values[best])) best = index;
+  return best;
 }

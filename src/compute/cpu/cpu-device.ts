@@ -1,10 +1,12 @@
 import { counted } from '../../common/wording.js';
 import type { Device } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
+import type { MultiplierModel, Multipliers, MultiplierStatistics } from '../multiplier-model.js';
 import type { Reduction } from '../reductions.js';
 import type { MisfitModel, MisfitResampler } from '../signal/misfit.js';
 import type { SignalFitter, SignalModel } from '../signal/signal-model.js';
 import { CpuResampler } from './cpu-resampler.js';
+import { multiplyOnThreads } from './multipliers.js';
 import { CpuMisfitResampler } from './signal/misfit-resampler.js';
 import { CpuSignalFitter } from './signal/signal-fitter.js';
 import { Threads } from './threads.js';
@@ -21,6 +23,13 @@ export class CpuDevice implements Device {
 
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler> {
     return Promise.resolve(new CpuResampler(this.threads, model, reductions));
+  }
+
+  multiplierStatistics(
+    model: MultiplierModel,
+    multipliers: Multipliers,
+  ): Promise<MultiplierStatistics> {
+    return multiplyOnThreads(this.threads, model, multipliers);
   }
 
   signalFitter(model: SignalModel): SignalFitter {

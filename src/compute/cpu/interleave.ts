@@ -5,10 +5,12 @@ export function interleave(
   group: number,
   target: Float32Array,
   start: number,
+  firstRow = 0,
 ): number {
   const rows = source.length / length;
   for (let row = 0; row < rows; row++) {
-    const first = start + (row - (row % group)) * length + (row % group);
+    const lane = (firstRow + row) % group;
+    const first = start + (firstRow + row - lane) * length + lane;
     for (let at = 0; at < length; at++) target[first + group * at] = source[row * length + at];
   }
   return start + Math.ceil(rows / group) * group * length;

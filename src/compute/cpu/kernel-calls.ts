@@ -5,6 +5,7 @@ export type KernelName =
   | 'fitLikelihood'
   | 'fitLogLinear'
   | 'fixedHeights'
+  | 'multiplierStatistics'
   | 'peakHeight'
   | 'resampleMisfitVoxel'
   | 'useLikelihood'

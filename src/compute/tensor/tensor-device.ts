@@ -1,10 +1,12 @@
 import { Threads } from '../cpu/threads.js';
 import type { Device, DeviceName } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
+import type { MultiplierModel, Multipliers, MultiplierStatistics } from '../multiplier-model.js';
 import type { Reduction } from '../reductions.js';
 import type { MisfitModel, MisfitResampler } from '../signal/misfit.js';
 import type { SignalFitter, SignalModel } from '../signal/signal-model.js';
 import type { TensorBackend } from './backend.js';
+import { multiplyTensors } from './multipliers.js';
 import { TensorMisfitResampler } from './signal/misfit-resampler.js';
 import { TensorSignalFitter } from './signal/signal-fitter.js';
 import { TensorResampler } from './tensor-resampler.js';
@@ -26,6 +28,13 @@ export class TensorDevice implements Device {
 
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler> {
     return Promise.resolve(new TensorResampler(this.backend, this.threads, model, reductions));
+  }
+
+  multiplierStatistics(
+    model: MultiplierModel,
+    multipliers: Multipliers,
+  ): Promise<MultiplierStatistics> {
+    return multiplyTensors(this.backend, model, multipliers);
   }
 
   signalFitter(model: SignalModel): SignalFitter {

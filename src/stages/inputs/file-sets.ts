@@ -32,7 +32,11 @@ export function patternColumns(pattern: string): string[] {
   return Array.from(pattern.matchAll(PLACEHOLDER), ([, column]) => column.trim());
 }
 
-async function findImages(pattern: string, context: PlanContext): Promise<string[]> {
+export async function findFiles(
+  pattern: string,
+  context: PlanContext,
+  isWanted: (path: string) => boolean = namesImage,
+): Promise<string[]> {
   // Links whose target is absent are kept, to be refused by name instead of silently left out.
   const options = {
     cwd: context.resolve('.'),
@@ -52,7 +56,7 @@ async function findImages(pattern: string, context: PlanContext): Promise<string
   return [...found]
     .filter(
       (path) =>
-        namesImage(path) &&
+        isWanted(path) &&
         !(/\.img(\.gz)?$/.test(path) && found.has(path.replace(/\.img(?=(\.gz)?$)/, '.hdr'))),
     )
     .sort(compareNaturally);
@@ -64,6 +68,7 @@ export async function fillPattern(
   table: Table,
   row: number,
   context: PlanContext,
+  isWanted?: (path: string) => boolean,
 ): Promise<string | undefined> {
   const own = { ...table, rows: [table.rows[row]] };
   const cells = patternColumns(pattern).map((column) => textColumn(own, column)[0]);
@@ -79,7 +84,7 @@ export async function fillPattern(
   const besideTable = resolve(dirname(table.source), filled);
   if (/^\{[^{}]+\}$/.test(pattern) && isFile(besideTable)) return besideTable;
   if (!WILDCARD.test(pattern.replace(PLACEHOLDER, ''))) return path;
-  const found = await findImages(fill(escapePath), context);
+  const found = await findFiles(fill(escapePath), context, isWanted);
   if (found.length <= 1) return found[0] ?? path;
   throw new InputError(
     `${table.source}, line ${own.rows[0].line}: ${quote(filled)} matches ${counted(found.length, 'file')}, among them ${shown(found[0])} and ${shown(found[1])}. Narrow the pattern.`,
@@ -123,7 +128,7 @@ export async function listFiles(spec: string | string[], context: PlanContext): 
   for (const item of [spec].flat()) {
     const path = context.resolve(item);
     if (isWildcard(item, context)) {
-      const found = await findImages(item, context);
+      const found = await findFiles(item, context);
       if (found.length === 0) {
         throw new InputError(
           `No image matches ${quote(item)}, looking from ${context.resolve('.')}. Correct the pattern.`,

@@ -1,24 +1,12 @@
 // Finds each row's file by its identifier. A wrong pairing is a wrong result, so doubt is refused.
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
+import { ID_NAMES, plainName } from '../../design/table.js';
 import { shown } from '../../io/files.js';
 
-const USUAL_NAMES = [
-  'participantid',
-  'subjectid',
-  'subjid',
-  'subid',
-  'id',
-  'eid',
-  'participant',
-  'subject',
-  'subj',
-  'sub',
-];
-
 export function usualIdColumn(columns: readonly string[]): string | undefined {
-  const plain = columns.map((column) => column.toLowerCase().replace(/[^a-z]/g, ''));
-  return USUAL_NAMES.map((name) => columns[plain.indexOf(name)]).find(
+  const plain = columns.map(plainName);
+  return ID_NAMES.map((name) => columns[plain.indexOf(name)]).find(
     (column) => column !== undefined,
   );
 }
@@ -42,6 +30,12 @@ function tokenise(name: string): Token[] {
 
 function keyOf(tokens: readonly Token[]): string {
   return tokens.map(({ text }) => text).join(' ');
+}
+
+/** The same for spellings that differ in letter case, separators, leading zeros or `prefix`. */
+export function identifierKey(id: string, prefix = /^sub$/): string {
+  const tokens = tokenise(id);
+  return keyOf(tokens.length > 1 && prefix.test(tokens[0].text) ? tokens.slice(1) : tokens);
 }
 
 function sharedLength(lists: readonly Token[][]): number {
@@ -99,8 +93,7 @@ export function matchIdentifiers(
 ): Map<string, string[]> {
   const idsByKey = new Map<string, string[]>();
   for (const id of new Set(ids)) {
-    const tokens = tokenise(id);
-    const key = keyOf(tokens[0]?.text === 'sub' ? tokens.slice(1) : tokens);
+    const key = identifierKey(id);
     idsByKey.set(key, [...(idsByKey.get(key) ?? []), id]);
   }
   const matches = new Map<string, string[]>();

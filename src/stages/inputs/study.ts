@@ -184,7 +184,7 @@ export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn): GlmStud
   const ids = sample.pick(sample.ids).filter((id) => id !== undefined);
   if (spec.blocks === undefined && new Set(ids).size < ids.length) {
     warn(
-      `Identifiers repeat in ${sample.whole.source}, yet rows are taken as independent. For repeated measures, use gee or magee, or set "blocks" in glm.`,
+      `Identifiers repeat in ${sample.whole.source}, yet rows are taken as independent. For repeated measures, use gee or magee, or set "blocks" in glm or "subject" in varying-coefficient.`,
     );
   }
   return {

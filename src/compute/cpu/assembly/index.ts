@@ -2,6 +2,7 @@
 export { adaptiveHeights } from './adaptive/procedure';
 export { clusterMaximum, peakHeight } from './clusters';
 export { fixedHeights } from './fixed-design';
+export { multiplierStatistics } from './multipliers';
 export { fitLogLinear } from './signal/log-linear';
 export { useTileTables } from './signal/log-linear-tiles';
 export { resampleMisfitVoxel } from './signal/misfit';

@@ -1,0 +1,80 @@
+// Float64 matrices as arrays of rows, for sizes at which ml-matrix's products are too slow.
+import { dot } from './vectors.js';
+
+export type Rows = Float64Array[];
+
+export function zeros(rows: number, columns: number): Rows {
+  const all = new Float64Array(rows * columns);
+  return Array.from({ length: rows }, (_, row) => all.subarray(row * columns, (row + 1) * columns));
+}
+
+export function transpose(rows: readonly ArrayLike<number>[]): Rows {
+  const result = zeros(rows[0]?.length ?? 0, rows.length);
+  rows.forEach((values, row) => {
+    for (let column = 0; column < values.length; column++) result[column][row] = values[column];
+  });
+  return result;
+}
+
+/** Eight dot products share their loads. */
+function dotBlock(left: Rows, row: number, right: Rows, column: number, result: Rows): void {
+  const [upper, lower] = [left[row], left[row + 1]];
+  const [a, b, c, d] = [right[column], right[column + 1], right[column + 2], right[column + 3]];
+  let [ua, ub, uc, ud, la, lb, lc, ld] = [0, 0, 0, 0, 0, 0, 0, 0];
+  for (let at = 0; at < upper.length; at++) {
+    const u = upper[at];
+    const l = lower[at];
+    ua += u * a[at];
+    la += l * a[at];
+    ub += u * b[at];
+    lb += l * b[at];
+    uc += u * c[at];
+    lc += l * c[at];
+    ud += u * d[at];
+    ld += l * d[at];
+  }
+  const [first, second] = [result[row], result[row + 1]];
+  first[column] = ua;
+  first[column + 1] = ub;
+  first[column + 2] = uc;
+  first[column + 3] = ud;
+  second[column] = la;
+  second[column + 1] = lb;
+  second[column + 2] = lc;
+  second[column + 3] = ld;
+}
+
+/** The dot product of each row of `left` with each of `right`. With one argument, its Gram matrix. */
+export function innerProducts(left: Rows, right = left): Rows {
+  const result = zeros(left.length, right.length);
+  for (let row = 0; row < left.length; row += 2) {
+    const end = left === right ? Math.min(row + 2, right.length) : right.length;
+    let column = 0;
+    for (; row + 1 < left.length && column < end && column + 4 <= right.length; column += 4)
+      dotBlock(left, row, right, column, result);
+    for (; column < end; column++)
+      for (let own = row; own < Math.min(row + 2, left.length); own++)
+        result[own][column] = dot(left[own], right[column]);
+  }
+  if (left === right)
+    for (let row = 0; row < left.length; row++)
+      for (let column = 0; column < row; column++) result[column][row] = result[row][column];
+  return result;
+}
+
+export function multiply(left: Rows, right: Rows): Rows {
+  return innerProducts(left, transpose(right));
+}
+
+export function multiplyVector(rows: Rows, vector: Float64Array): Float64Array {
+  const result = new Float64Array(rows.length);
+  for (let row = 0; row < rows.length; row++) result[row] = dot(rows[row], vector);
+  return result;
+}
+
+/** Row-major, as ./cholesky.ts takes it. */
+export function flatten(rows: Rows): Float64Array {
+  const flat = new Float64Array(rows.length * (rows[0]?.length ?? 0));
+  rows.forEach((values, row) => flat.set(values, row * values.length));
+  return flat;
+}

@@ -1,0 +1,71 @@
+// What the varying-coefficient model asks of each of its estimators.
+import type { Warn } from '../../../common/errors.js';
+import type { Tract } from '../../../field/tract.js';
+import type { CurveEstimate } from '../../../inference/curves/bands.js';
+import { type FlipTerms, scoreTerms } from '../../../inference/curves/flip-test.js';
+import type { Rows } from '../../../math/matrices.js';
+import type { Components } from '../components.js';
+
+/** One metric along one tract, for the scans that have it. */
+export interface CurveData {
+  positions: Float64Array;
+  /** [scan][node]. NaN is missing. */
+  profiles: Rows;
+  /** [column][scan]: orthonormal, and spanning the design. Contrasts are weights on these. */
+  basis: Rows;
+  /** [column][scan]: the design as it was coded. */
+  covariates: Rows;
+  /** Each scan's independent unit, such as its family, among the study's `unitCount`. */
+  units: Int32Array;
+  unitCount: number;
+}
+
+/** Arrays by node follow the estimator's grid. Where there is no estimate they hold NaN, and terms are 0. */
+export interface CurveFit {
+  /** How many scans inform each node. */
+  n: Float64Array;
+  /** The bandwidths and their like, for the summary. */
+  tuning: Record<string, number | boolean>;
+  /** [column][node]. */
+  coefficients: Rows;
+  estimate(weights: Float64Array): CurveEstimate;
+  /** [scan][node]: each scan's smooth deviation from the fitted model. */
+  deviations: Rows;
+  /** Of those deviations, under `nodeShares`, with as many functions as hold the estimator's `varianceShare`. */
+  components: Components;
+  /** The standard deviation of what the deviations leave. */
+  noise: Float64Array;
+  /** Each scan's variance, relative to the mean one, where that is modelled. */
+  scanVariances?: Float64Array;
+}
+
+/** One metric's part in a test. */
+export interface Tested<Fit> {
+  fit: Fit;
+  /** [row][column]. Under the null hypothesis these sums of its coefficients are 0 everywhere. */
+  contrast: Rows;
+}
+
+export interface Estimator<Fit extends CurveFit = CurveFit> {
+  /** Where it estimates, if not at the tract's own nodes. The same for all metrics. */
+  grid?(tract: Tract): Float64Array;
+  /** Throws an InputError, whose message says why, if these data cannot be fitted. */
+  fit(data: CurveData, warn: Warn): Fit;
+  /** For the test of one metric, or the joint test of several. */
+  terms(metrics: readonly Tested<Fit>[]): (node: number) => FlipTerms;
+}
+
+/** @param scores [estimate][node][unit]: each tested estimate's independent terms under the null hypothesis. */
+export function scoreTermsAlong(scores: readonly Rows[]): (node: number) => FlipTerms {
+  return (node) => scoreTerms(scores.map((own) => own[node]));
+}
+
+/** Sums terms of scans within each unit. */
+export function sumByUnit(
+  terms: Float64Array,
+  { units, unitCount }: Pick<CurveData, 'units' | 'unitCount'>,
+): Float64Array {
+  const sums = new Float64Array(unitCount);
+  for (let scan = 0; scan < terms.length; scan++) sums[units[scan]] += terms[scan];
+  return sums;
+}

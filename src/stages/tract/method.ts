@@ -1,0 +1,41 @@
+import type { Warn } from '../../common/errors.js';
+import type { Tract } from '../../field/tract.js';
+import type { ModelContext } from '../../models/context.js';
+import type { GlmStudy } from '../../models/voxel/glm/study.js';
+import type { Sample } from '../inputs/sample.js';
+
+/** The design's rows, the sample's kept rows and the tracts' rows are the same scans, in one order. */
+export interface TractStudy extends GlmStudy {
+  sample: Sample;
+  /** The column that `blocks` came from, if one did. */
+  subject?: string;
+  tracts: Tract[];
+}
+
+/** Tidy tables by output key. Each becomes a CSV file, in which what is undefined or NaN is n/a. */
+export type Tables = Record<string, object[]>;
+
+export interface TractOutcome<Own extends Tables> {
+  tables: Own;
+  /** Headline results, for programs. */
+  results: Record<string, unknown>;
+  /** The same, in sentences. */
+  findings: string[];
+}
+
+export interface TractPlan<Own extends Tables> {
+  description: string[];
+  /** The columns of each table that will be written. */
+  columns: { [Key in keyof Own]?: readonly (keyof Own[Key][number] & string)[] };
+  run(context: ModelContext): Promise<TractOutcome<Own>>;
+}
+
+/** A model of tract profiles, as both its stage and its function on arrays see it. */
+export interface TractMethod<Own extends Tables> {
+  /** Rows of one subject are expected, so by default `subject` is the identifier column. */
+  isLongitudinal?: boolean;
+  /** Leaves out the rows that lack what the method needs, besides the formula's columns. */
+  requireValues?(sample: Sample): void;
+  /** Refuses here, before any long work, all that can be foreseen. */
+  plan(study: TractStudy, seed: number, warn: Warn): TractPlan<Own>;
+}
