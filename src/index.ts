@@ -6,6 +6,7 @@ import type { Summary } from './pipeline/summary.js';
 import { geeStage, mageeStage, marmStage } from './stages/adaptive/declarations.js';
 import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
 import { glmStage } from './stages/glm/declaration.js';
+import { varyingCoefficientStage } from './stages/varying-coefficient/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -35,6 +36,14 @@ export function magee(options: MageeOptions): Promise<Summary> {
   return runStage(mageeStage, options);
 }
 
+export type VaryingCoefficientOptions = z.input<typeof varyingCoefficientStage.options> &
+  RunOptions;
+
+/** Runs the `varying-coefficient` stage on files, and returns what it writes to summary.json. */
+export function varyingCoefficient(options: VaryingCoefficientOptions): Promise<Summary> {
+  return runStage(varyingCoefficientStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -52,6 +61,7 @@ export function rician(options: RicianOptions): Promise<Summary> {
 export { fitGee, fitMagee, fitMarm } from './stages/adaptive/in-memory.js';
 export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
+export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
 export { readMatrix } from './io/matrix.js';
@@ -78,3 +88,6 @@ export type {
 } from './stages/adaptive/in-memory.js';
 export type { FieldArrays, FieldFit } from './stages/field/in-memory.js';
 export type { FitGlmOptions, GlmArrays } from './stages/glm/in-memory.js';
+export type { ProfileArrays, TractArrays, TractFit } from './stages/tract/in-memory.js';
+export type { FitVaryingCoefficientOptions } from './stages/varying-coefficient/in-memory.js';
+export type { VaryingTables } from './stages/varying-coefficient/tables.js';

@@ -4,8 +4,8 @@ import type { Domain } from '../field/domain.js';
 import type { Triple } from '../field/grid.js';
 import { findClusters } from './clusters.js';
 import { greatest } from './enhancers.js';
-import { adjustForFdr, type FdrMethod } from './fdr.js';
-import { MaximumNull } from './maximum-null.js';
+import { adjustEachForFdr, type FdrMethod } from './fdr.js';
+import { MaximumNull, pooledMaxima } from './maximum-null.js';
 import type { Correction, FamilyWiseCorrection, InferenceSettings } from './settings.js';
 
 export interface PValues {
@@ -69,18 +69,10 @@ export function pValuesFromShares(p: Float64Array): PValues {
 
 /** FDR-adjusted p for each of several maps on one domain, which form one family. */
 function adjustTogether(maps: readonly TestedMap[], method: FdrMethod): PValues[] {
-  const size = maps[0].heights.length;
-  const logP = new Float64Array(maps.length * size);
-  maps.forEach(({ heights, uncorrected }, index) => {
-    logP.set(
-      uncorrected.logp.map((value, at) => (Number.isNaN(heights[at]) ? NaN : -value * Math.LN10)),
-      index * size,
-    );
-  });
-  const adjusted = adjustForFdr(logP, method);
-  return maps.map((_, index) =>
-    pValuesFromLog(adjusted.subarray(index * size, (index + 1) * size)),
+  const logP = maps.map(({ heights, uncorrected }) =>
+    uncorrected.logp.map((value, at) => (Number.isNaN(heights[at]) ? NaN : -value * Math.LN10)),
   );
+  return adjustEachForFdr(logP, method).map(pValuesFromLog);
 }
 
 /** Makes the contrasts one family, for FDR and for each shuffle's maximum. */
@@ -90,11 +82,9 @@ export function poolAcrossContrasts(
 ): void {
   if (correction.includes('fdr'))
     adjustTogether(maps, fdrMethod).forEach((own, index) => (maps[index].fdr = own));
-  for (const [name, { nullMaxima }] of maps[0].familyWise) {
+  for (const name of maps[0].familyWise.keys()) {
     const all = maps.map(({ familyWise }) => familyWise.get(name)!);
-    const pooled = nullMaxima.map((_, shuffle) =>
-      Math.max(...all.map((own) => own.nullMaxima[shuffle])),
-    );
+    const pooled = pooledMaxima(all.map(({ nullMaxima }) => nullMaxima));
     for (const own of all) own.nullMaxima = pooled;
   }
 }

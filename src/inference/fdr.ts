@@ -16,3 +16,15 @@ export function adjustForFdr(logP: Float64Array, method: FdrMethod): Float64Arra
   }
   return adjusted;
 }
+
+/** The same for several maps that form one family. */
+export function adjustEachForFdr(maps: readonly Float64Array[], method: FdrMethod): Float64Array[] {
+  const all = new Float64Array(maps.reduce((sum, { length }) => sum + length, 0));
+  let end = 0;
+  const starts = maps.map((logP) => {
+    all.set(logP, end);
+    return (end += logP.length) - logP.length;
+  });
+  const adjusted = adjustForFdr(all, method);
+  return maps.map(({ length }, map) => adjusted.subarray(starts[map], starts[map] + length));
+}

@@ -49,3 +49,10 @@ export class MaximumNull {
     return this.ascending[length - 1 - allowed];
   }
 }
+
+/** The maxima of several maps that were resampled alike, taken as one family. */
+export function pooledMaxima(maps: readonly Float64Array[]): Float64Array {
+  return maps.reduce((pooled, own) =>
+    pooled.map((maximum, shuffle) => Math.max(maximum, own[shuffle])),
+  );
+}

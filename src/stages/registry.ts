@@ -4,12 +4,14 @@ import { geeStage, mageeStage, marmStage } from './adaptive/declarations.js';
 import { ricianStage, tensorStage } from './diffusion/declarations.js';
 import { glmStage } from './glm/declaration.js';
 import type { Stage } from './stage.js';
+import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
 export const STAGES: readonly Stage[] = [
   glmStage,
   marmStage,
   geeStage,
   mageeStage,
+  varyingCoefficientStage,
   tensorStage,
   ricianStage,
 ];

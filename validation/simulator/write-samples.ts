@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
 import { writeSurfaceSamples } from './surface-samples.js';
+import { writeTractStudy, writeTractVisits } from './tracts.js';
 import { vestText } from './vest.js';
 
 const root = process.argv[2] ?? 'data-samples';
@@ -32,3 +33,12 @@ await writeFile(join(group, 'design.fts'), vestText([[1, 1]], 'NumContrasts'));
 
 await writeDiffusionSamples(root);
 await writeSurfaceSamples(join(root, 'surface'));
+
+const tracts = { subjects: 48, tracts: ['CST_L', 'CST_R', 'ARC_L'], nodes: 40, seed: 1 };
+await writeTractStudy(join(root, 'tracts'), tracts);
+await writeTractVisits(join(root, 'tracts', 'visits.csv'), {
+  subjects: 50,
+  tracts: ['CST_L', 'CST_R'],
+  nodes: 30,
+  seed: 2,
+});

@@ -31,7 +31,7 @@ export interface CurveFit {
   estimate(weights: Float64Array): CurveEstimate;
   /** [scan][node]: each scan's smooth deviation from the fitted model. */
   deviations: Rows;
-  /** Of those deviations, under `nodeShares`, with as many functions as hold the estimator's `varianceShare`. */
+  /** Of those deviations, under `nodeShares`, with as many functions as the `components` option asks for. */
   components: Components;
   /** The standard deviation of what the deviations leave. */
   noise: Float64Array;
@@ -60,12 +60,14 @@ export function scoreTermsAlong(scores: readonly Rows[]): (node: number) => Flip
   return (node) => scoreTerms(scores.map((own) => own[node]));
 }
 
-/** Sums terms of scans within each unit. */
+/** Sums terms of scans within each unit, each times its weight. */
 export function sumByUnit(
   terms: Float64Array,
   { units, unitCount }: Pick<CurveData, 'units' | 'unitCount'>,
+  weights?: Float64Array,
 ): Float64Array {
   const sums = new Float64Array(unitCount);
-  for (let scan = 0; scan < terms.length; scan++) sums[units[scan]] += terms[scan];
+  for (let scan = 0; scan < terms.length; scan++)
+    sums[units[scan]] += terms[scan] * (weights ? weights[scan] : 1);
   return sums;
 }
