@@ -11,6 +11,9 @@ export class InputError extends Error {
   }
 }
 
+/** These data can test nothing. Where they are one part of a study, the other parts go on. */
+export class NothingToTest extends InputError {}
+
 /** Runs `work`, and blames any bad input that it meets on `option`. */
 export function blame<Result>(option: string, work: () => Result): Result {
   const tag = (error: unknown): never => {

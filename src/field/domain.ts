@@ -1,5 +1,6 @@
 import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
+import { range } from '../math/vectors.js';
 import type { Triple } from './grid.js';
 
 /** Which voxels touch: by a face (6), also by an edge (18), also by a corner (26). */
@@ -9,10 +10,10 @@ export type Connectivity = 6 | 18 | 26;
 export interface Domain {
   readonly size: number;
   /** What one location is called. */
-  readonly noun: 'voxel' | 'vertex';
-  /** In mm³ for voxels, and mm² for vertices. */
+  readonly noun: 'voxel' | 'vertex' | 'node';
+  /** In mm³ for voxels, mm² for vertices, and length for nodes. */
   extentOf(locations: readonly number[]): number;
-  /** World coordinates in mm. */
+  /** World coordinates in mm; on a tract, the first is the position along it. */
   position(location: number): Triple;
   neighbours(connectivity: Connectivity): Neighbours;
   /** All within `radius`, which is in units of the domain's finest usual spacing. */
@@ -25,4 +26,28 @@ export interface Domain {
   toVolume(values: ArrayLike<number>, outside?: number): Float64Array;
   /** The domain of just these locations, which must be in ascending order. */
   subset(locations: Int32Array): this;
+}
+
+/** @param found Each location's neighbours, nearest first. */
+export function stencilFromLists(
+  found: readonly { members: number[]; distances: number[] }[],
+): Stencil {
+  const size = found.length;
+  const degree = found.reduce((most, { members }) => Math.max(most, members.length), 1);
+  const [table, distances] = [
+    new Int32Array(size * degree).fill(size),
+    new Float64Array(size * degree).fill(Infinity),
+  ];
+  found.forEach((own, location) => {
+    table.set(own.members, location * degree);
+    distances.set(own.distances, location * degree);
+  });
+  return {
+    size,
+    table,
+    distances,
+    distanceStride: degree,
+    bases: Int32Array.from(found, (_, location) => location * degree),
+    offsets: Int32Array.from(range(degree)),
+  };
 }

@@ -1,7 +1,7 @@
 import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
 import { indicesWhere, mean, pickFrom, range, scatter } from '../math/vectors.js';
-import type { Domain } from './domain.js';
+import { type Domain, stencilFromLists } from './domain.js';
 import type { Row } from './field.js';
 import type { Triple } from './grid.js';
 import type { MeshGeometry } from './mesh.js';
@@ -90,23 +90,7 @@ export class SurfaceDomain implements Domain {
       for (const member of members) reach[member] = Infinity;
       return { members, distances };
     });
-    const degree = found.reduce((most, { members }) => Math.max(most, members.length), 1);
-    const [table, distances] = [
-      new Int32Array(size * degree).fill(size),
-      new Float64Array(size * degree).fill(Infinity),
-    ];
-    found.forEach((own, location) => {
-      table.set(own.members, location * degree);
-      distances.set(own.distances, location * degree);
-    });
-    return {
-      size,
-      table,
-      distances,
-      distanceStride: degree,
-      bases: places.map((_, location) => location * degree),
-      offsets: Int32Array.from(range(degree)),
-    };
+    return stencilFromLists(found);
   }
 
   /** Repeated averaging with the neighbours, as often as spreads a point as far as the Gaussian does. */

@@ -135,6 +135,11 @@ export async function readTable(path: string): Promise<Table> {
   return parseTable(await readText(path), shown(path));
 }
 
+/** Undoes the apostrophe that `writeTable` puts before text that a spreadsheet would run. */
+export function unguarded(cell: string): string {
+  return cell.replace(/^'(?=[=+\-@])/, '');
+}
+
 export type Cell = string | number | undefined;
 
 /** Writes CSV if the name ends in .csv, and otherwise TSV. A spreadsheet runs none of its text. */

@@ -3,6 +3,7 @@ import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
 import { isMissing, parseNumber, plainName, type Table } from '../../design/table.js';
 import { pickFrom, range } from '../../math/vectors.js';
+import { unguarded } from '../table.js';
 import { findRoles, SESSION_NAMES, tractName } from './columns.js';
 import {
   completeColumn,
@@ -40,7 +41,8 @@ function groupRows(
     if (before && naming.every((column) => cells[column] === before[column]))
       return void run.rows.push(row);
     const cellAt = (column: number | undefined): string | undefined => {
-      if (column === undefined || cells[column] !== '') return cells[column!];
+      if (column === undefined) return undefined;
+      if (cells[column] !== '') return unguarded(cells[column]);
       throw new InputError(
         `${table.source}, line ${line}: ${quote(table.columns[column])} is empty. Fill it in, or remove the row.`,
       );
@@ -49,7 +51,7 @@ function groupRows(
     if (!scans.has(scanKey))
       scans.set(scanKey, {
         ...scanAt(cellAt(subject), line),
-        keys: new Map(keys.map((column) => [table.columns[column], cells[column]])),
+        keys: new Map(keys.map((column) => [table.columns[column], unguarded(cells[column])])),
       });
     const hemisphere = side === undefined || isMissing(cells[side]) ? undefined : cells[side];
     const names = {

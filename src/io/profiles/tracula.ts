@@ -11,6 +11,9 @@ import type { ProfileFile, ProfileRequest } from './profile-file.js';
 export const TRACULA_TABLE = /^((.+)\.avg\d+_\w+)\.(\w+)\.txt$/;
 export const TRACULA_PATH = /\.(coords|path)\.mean\.txt$/;
 
+/** In mm. A mean path may stand still for a row, yet each row needs a position of its own. */
+const LEAST_STEP = 0.01;
+
 /** The mean path beside a table, which gives its rows their arc length. */
 export function meanPathOf(path: string): string | undefined {
   const [, stem] = TRACULA_TABLE.exec(basename(path)) ?? [];
@@ -28,7 +31,8 @@ async function arcLengths(path: string, table: Table): Promise<Float64Array> {
   let length = 0;
   return Float64Array.from(rows, (point, at) => {
     const before = rows[at - 1] ?? point;
-    return (length += Math.hypot(...[1, 2, 3].map((axis) => point[axis] - before[axis])));
+    const step = Math.hypot(...[1, 2, 3].map((axis) => point[axis] - before[axis]));
+    return at === 0 ? 0 : (length += Math.max(step, LEAST_STEP));
   });
 }
 

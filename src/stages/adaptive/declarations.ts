@@ -2,13 +2,14 @@ import * as z from 'zod';
 import { designOptions } from '../options/design.js';
 import { mapOptions } from '../options/inference.js';
 import { imageOptions, tableOptions } from '../options/observations.js';
+import { imagesOrProfiles, PROFILE_OUTPUTS } from '../options/profiles.js';
 import type { Stage } from '../stage.js';
 import { geeModelOptions, mageeModelOptions, marmModelOptions } from './options.js';
 
 const { images, match, missingImages, imageCovariates, mask, surface } = imageOptions;
 const { formula, contrasts, design, fTests } = designOptions;
 const inputs = {
-  images,
+  ...imagesOrProfiles,
   match,
   missingImages,
   mask,
@@ -26,6 +27,7 @@ const AS_GLM = {
   'C.height':
     'The z score that was compared with the resamples. Family-wise thresholds apply to it',
   'mask, n, design, pairing': 'As in glm',
+  ...PROFILE_OUTPUTS,
 };
 const SMOOTHED = {
   'C.neighbours':
@@ -45,8 +47,8 @@ const GEE_REFERENCES = [
   'mancl-derouen: Mancl LA, DeRouen TA (2001). A covariance estimator for GEE with improved small-sample properties. Biometrics 57:126-134.',
 ];
 
-const load = (): Promise<[typeof import('../field/plan.js'), typeof import('./methods.js')]> =>
-  Promise.all([import('../field/plan.js'), import('./methods.js')]);
+const load = (): Promise<[typeof import('../field/plan-any.js'), typeof import('./methods.js')]> =>
+  Promise.all([import('../field/plan-any.js'), import('./methods.js')]);
 
 const marmOptions = z.object({
   ...inputs,
@@ -82,7 +84,9 @@ export const marmStage: Stage<typeof marmOptions> = {
     'Li Y, Zhu H, Shen D, Lin W, Gilmore JH, Ibrahim JG (2011). Multiscale adaptive regression models for neuroimaging data. J R Stat Soc B 73:559-578.',
   ],
   plan: (given, context) =>
-    load().then(([{ planField }, { marmMethod }]) => planField(given, marmMethod, context)),
+    load().then(([{ planFieldOrTracts }, { marmMethod }]) =>
+      planFieldOrTracts(given, marmMethod, context),
+    ),
 };
 
 const geeOptions = z.object({ ...inputs, ...geeModelOptions, ...mapOptions });
@@ -94,7 +98,9 @@ export const geeStage: Stage<typeof geeOptions> = {
   outputs: { ...AS_GLM, ...LONGITUDINAL },
   references: GEE_REFERENCES,
   plan: (given, context) =>
-    load().then(([{ planField }, { geeMethod }]) => planField(given, geeMethod, context)),
+    load().then(([{ planFieldOrTracts }, { geeMethod }]) =>
+      planFieldOrTracts(given, geeMethod, context),
+    ),
 };
 
 const mageeOptions = z.object({ ...inputs, ...mageeModelOptions, ...mapOptions });
@@ -106,5 +112,7 @@ export const mageeStage: Stage<typeof mageeOptions> = {
   outputs: { ...AS_GLM, ...SMOOTHED, ...LONGITUDINAL },
   references: [`${THESIS} Chapter 4.`, ...GEE_REFERENCES],
   plan: (given, context) =>
-    load().then(([{ planField }, { mageeMethod }]) => planField(given, mageeMethod, context)),
+    load().then(([{ planFieldOrTracts }, { mageeMethod }]) =>
+      planFieldOrTracts(given, mageeMethod, context),
+    ),
 };

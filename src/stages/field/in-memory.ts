@@ -100,7 +100,7 @@ export async function fitField<Options extends ArrayOptions>(
   const warnings = new Set<string>();
   const warn = (message: string): void => void warnings.add(message);
   const { images, covariates = {}, surface } = arrays;
-  const options = settleInference(given, surface !== undefined, warn);
+  const options = settleInference(given, surface ? 'surface' : 'volume', warn);
   const { design, zeros, smooth = 0 } = options;
   if (design?.some((row) => row.length !== design[0].length))
     throw new InputError('The rows of "design" differ in length. Give each one number a column.');

@@ -1,4 +1,5 @@
 import type { Warn } from '../../common/errors.js';
+import { counted } from '../../common/wording.js';
 import type { Field, Row } from '../../field/field.js';
 import type { InferenceSettings } from '../../inference/settings.js';
 import type { ModelContext } from '../../models/context.js';
@@ -35,3 +36,21 @@ export interface MethodPlan {
 }
 
 export type MethodFor<Options> = (options: Options & InferenceSettings) => FieldMethod;
+
+export function describeTest({
+  contrast: { name },
+  statistic,
+  shuffler,
+}: PlannedTest & { statistic: string }): string {
+  if (!shuffler) return `${name}: ${statistic} test`;
+  const { count, exhaustive, scheme } = shuffler;
+  const noun = { permute: 'permutation', flip: 'sign flip', both: 'signed permutation' }[
+    scheme.kind
+  ];
+  const blocks =
+    scheme.blocks &&
+    { within: ' within blocks', whole: ' of whole blocks', both: ' of and within blocks' }[
+      scheme.blocks.mode
+    ];
+  return `${name}: ${statistic} test, ${exhaustive ? 'all ' : ''}${counted(count, noun)}${blocks ?? ''}`;
+}

@@ -4,7 +4,6 @@ import { InputError } from '../../common/errors.js';
 import { requireMemory } from '../../common/memory.js';
 import { counted, grouped, listSome } from '../../common/wording.js';
 import type { Field, Row } from '../../field/field.js';
-import type { PlannedTest } from '../../models/voxel/glm/plan-tests.js';
 import { type CheckedImages, checkImages } from '../inputs/image-field.js';
 import { type Observations, selectObservations } from '../inputs/observations.js';
 import { prepareField } from '../inputs/prepare-field.js';
@@ -26,10 +25,10 @@ import {
   type PlanContext,
   type RunContext,
 } from '../stage.js';
-import type { MethodFor } from './method.js';
+import { describeTest, type MethodFor } from './method.js';
 import { checkMeasureNames, type Responses, splitVolumes, takeLogarithms } from './responses.js';
 
-type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
+export type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
   Pick<ImageOptions, 'match' | 'missingImages'> &
   TableOptions &
   DesignOptions &
@@ -41,24 +40,6 @@ type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
   };
 
 const MAPS_AT_ONCE = 3;
-
-function describeTest({
-  contrast: { name },
-  statistic,
-  shuffler,
-}: PlannedTest & { statistic: string }): string {
-  if (!shuffler) return `${name}: ${statistic} test`;
-  const { count, exhaustive, scheme } = shuffler;
-  const noun = { permute: 'permutation', flip: 'sign flip', both: 'signed permutation' }[
-    scheme.kind
-  ];
-  const blocks =
-    scheme.blocks &&
-    { within: ' within blocks', whole: ' of whole blocks', both: ' of and within blocks' }[
-      scheme.blocks.mode
-    ];
-  return `${name}: ${statistic} test, ${exhaustive ? 'all ' : ''}${counted(count, noun)}${blocks ?? ''}`;
-}
 
 async function readField(
   images: CheckedImages,
@@ -97,7 +78,11 @@ export async function planField<Options extends FieldStageOptions>(
   const table = await readCovariates(given, context);
   // Only the longitudinal stages have a correlation, and their subject is by default the identifier.
   const subject = 'correlation' in given ? { subject: given.subject ?? table?.id } : {};
-  const options = settleInference({ ...given, ...subject }, given.surface !== undefined, warn);
+  const options = settleInference(
+    { ...given, ...subject },
+    given.surface === undefined ? 'volume' : 'surface',
+    warn,
+  );
   const method = methodFor(options);
   const spec = await readStudySpec(
     { ...options, blocks: options.blocks ?? options.subject },
@@ -110,7 +95,7 @@ export async function planField<Options extends FieldStageOptions>(
   if (options.measures) checkMeasureNames(Object.keys(options.measures));
   const first = measures[0]?.[1] ?? options.images;
   if (first === undefined)
-    throw new InputError('There is nothing to analyse. Give "images", or "measures".');
+    throw new InputError('There is nothing to analyse. Give "images" or "profiles".');
   const further = options.measures
     ? measures.slice(1)
     : spec.images.map((name) => [name, options.imageCovariates![name]] as const);

@@ -7,6 +7,7 @@ import {
   minObservations,
   tableOptions,
 } from '../options/observations.js';
+import { imagesOrProfiles, PROFILE_OUTPUTS } from '../options/profiles.js';
 import type { Stage } from '../stage.js';
 
 /** The options that have nothing to do with files. */
@@ -42,6 +43,7 @@ export const glmModelOptions = {
 
 const options = z.object({
   ...imageOptions,
+  ...imagesOrProfiles,
   ...tableOptions,
   ...designOptions,
   ...glmModelOptions,
@@ -50,7 +52,8 @@ const options = z.object({
 
 export const glmStage: Stage<typeof options> = {
   name: 'glm',
-  summary: 'A linear model at every voxel or vertex, with p-values corrected by permutation',
+  summary:
+    'A linear model at every voxel, vertex or tract node, with p-values corrected by permutation',
   options,
   outputs: {
     'C.effect, C.se': 'The value of a t contrast, and its standard error',
@@ -65,6 +68,7 @@ export const glmStage: Stage<typeof options> = {
       "Each shuffle's maximum, for each family-wise correction. The first row is the unshuffled data",
     'mask, n': 'The voxels that were analysed, and the number of observations at each',
     'design, pairing': 'The design matrix, and the image that each row was given',
+    ...PROFILE_OUTPUTS,
   },
   references: [
     'Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. J Bus Econ Stat 1:292-298.',
@@ -77,10 +81,10 @@ export const glmStage: Stage<typeof options> = {
     'blocks: Winkler AM, Webster MA, Vidaurre D, Nichols TE, Smith SM (2015). Multi-level block permutation. NeuroImage 123:253-268.',
   ],
   plan: async (given, context) => {
-    const [{ planField }, { glmMethod }] = await Promise.all([
-      import('../field/plan.js'),
+    const [{ planFieldOrTracts }, { glmMethod }] = await Promise.all([
+      import('../field/plan-any.js'),
       import('./method.js'),
     ]);
-    return planField(given, glmMethod, context);
+    return planFieldOrTracts(given, glmMethod, context);
   },
 };

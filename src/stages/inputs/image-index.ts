@@ -3,7 +3,7 @@ import { dirname, relative, sep } from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
 import { findColumn, type Table, textColumn } from '../../design/table.js';
-import { writeTable } from '../../io/table.js';
+import { unguarded, writeTable } from '../../io/table.js';
 
 export const INDEX_HEADER = /^[^\n]*\timage *\n/;
 
@@ -29,9 +29,8 @@ export function joinIndex(index: Table, table: Table): (number | undefined)[] | 
   const columns = index.columns.slice(0, -1);
   if (columns.some((column) => findColumn(table, column) === undefined)) return undefined;
   const keysOf = (own: Table): string[] => {
-    // The writer puts an apostrophe before text that a spreadsheet would run.
     const cells = columns.map((column) =>
-      textColumn(own, column).map((cell) => cell?.replace(/^'(?=[=+\-@])/, '')),
+      textColumn(own, column).map((cell) => cell && unguarded(cell)),
     );
     return own.rows.map((_, row) => cells.map((column) => column[row]).join('\t'));
   };

@@ -1,4 +1,4 @@
-import { InputError } from '../../common/errors.js';
+import { NothingToTest } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import { keepLocations, markMissing, varyingLocations } from '../../field/field.js';
 import type { Field, Row } from '../../field/field.js';
@@ -32,7 +32,7 @@ export function prepareField(
   const dropConstant = (): void => {
     const locations = varyingLocations(field);
     if (locations.length === 0) {
-      throw new InputError(
+      throw new NothingToTest(
         'The images are the same, or missing, at every location, so there is nothing to test. Check the images and the mask.',
       );
     }

@@ -7,6 +7,7 @@ const TFCE_PRESETS = {
   volume: { tfceHeight: 2, tfceExtent: 0.5, connectivity: 6 },
   skeleton: { tfceHeight: 2, tfceExtent: 1, connectivity: 26 },
   surface: { tfceHeight: 2, tfceExtent: 1, connectivity: 6 },
+  tract: { tfceHeight: 2, tfceExtent: 2, connectivity: 6 },
 } as const;
 
 export const inferenceOptions = {
@@ -48,10 +49,10 @@ export const inferenceOptions = {
     .default(3.1)
     .describe('The height above which clusters form, for cluster-size and cluster-mass.'),
   tfcePreset: z
-    .enum(['volume', 'skeleton', 'surface'])
+    .enum(['volume', 'skeleton', 'surface', 'tract'])
     .optional()
     .describe(
-      'Sets tfce-height, tfce-extent and connectivity: 2, 0.5 and 6 for volumes; 2, 1 and 26 for skeletons; 2 and 1 for surfaces. By default, volume or surface.',
+      'Sets tfce-height, tfce-extent and connectivity: 2, 0.5 and 6 for volumes; 2, 1 and 26 for skeletons; 2 and 1 for surfaces; 2 and 2 for tracts. By default, the one that suits the input.',
     ),
   tfceHeight: z
     .number()
@@ -86,10 +87,10 @@ export type InferenceOptions = z.output<z.ZodObject<typeof inferenceOptions>>;
 /** Fills in the defaults that depend on other options. */
 export function settleInference<Options extends InferenceOptions>(
   options: Options,
-  isSurface: boolean,
+  usualPreset: keyof typeof TFCE_PRESETS,
   warn: Warn,
 ): Options & InferenceSettings {
-  const { resamples, tfcePreset = isSurface ? 'surface' : 'volume' } = options;
+  const { resamples, tfcePreset = usualPreset } = options;
   const asked = options.correction ?? (resamples > 0 ? ['fdr', 'fwe'] : ['fdr']);
   const correction = asked.filter(
     (name): name is Correction => name !== 'none' && (name === 'fdr' || resamples > 0),

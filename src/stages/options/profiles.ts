@@ -52,3 +52,18 @@ export const acrossTracts = z
 
 export type ProfileOptions = z.output<z.ZodObject<typeof profileOptions>>;
 export type TractInputOptions = z.output<z.ZodObject<typeof tractInputOptions>>;
+
+/** For stages that take either images or profiles. */
+export const imagesOrProfiles = {
+  images: imageOptions.images.optional().describe(imageOptions.images.description!),
+  ...profileOptions,
+  profiles: profileOptions.profiles
+    .optional()
+    .describe(`In place of "images". ${profileOptions.profiles.description}`),
+  acrossTracts,
+};
+
+export const PROFILE_OUTPUTS = {
+  'local, global, clusters':
+    'With profiles, in place of the maps: a row for each node, for each tract, and for each stretch that survives a correction',
+};

@@ -82,9 +82,11 @@ function fitMetric(
     covariates,
   };
   const place = `${quote(metric)} of ${quote(tract.name)}`;
+  if (rows.length < basis.length + 2)
+    return void analysis.warn(
+      `Left out ${quote(tract.name)} where it has only ${counted(rows.length, 'scan')}.`,
+    );
   try {
-    if (rows.length < basis.length + 2)
-      throw new InputError(`it has only ${counted(rows.length, 'scan')}`);
     const warn: Warn = (message) => analysis.warn(`For ${place}: ${message}`);
     return {
       metric,

@@ -1,5 +1,5 @@
 // One contrast: the adaptive fit in float64, then a wild bootstrap of the whole procedure on the device.
-import { InputError } from '../../../common/errors.js';
+import { NothingToTest } from '../../../common/errors.js';
 import { counted, quote } from '../../../common/wording.js';
 import type { AdaptivePart, Schedule, Stencil } from '../../../compute/adaptive-model.js';
 import type { ShuffledModel } from '../../../compute/linear-model.js';
@@ -154,7 +154,7 @@ function screen(
   );
   const cause = `too few values are observed there${shape.responses > 1 ? ' (several responses need all)' : ''}, or the model fits them exactly`;
   if (unused.length === size)
-    throw new InputError(
+    throw new NothingToTest(
       `Contrast ${quote(name)} can be tested nowhere: ${cause}. Check the images and the mask.`,
     );
   if (unused.length > 0)

@@ -1,4 +1,4 @@
-import { InputError } from '../../../common/errors.js';
+import { NothingToTest } from '../../../common/errors.js';
 import { counted, quote } from '../../../common/wording.js';
 import type { ShuffledModel } from '../../../compute/linear-model.js';
 import type { Neighbours } from '../../../compute/reductions.js';
@@ -38,7 +38,7 @@ function reportUntested(name: string, { stat }: ObservedMaps, { warn }: ModelCon
   const untested = stat.reduce((count, value) => count + Number(Number.isNaN(value)), 0);
   const cause = 'too few values are observed there, or the other terms explain them all';
   if (untested === stat.length) {
-    throw new InputError(
+    throw new NothingToTest(
       `Contrast ${quote(name)} can be tested nowhere: ${cause}. Check the images and the mask.`,
     );
   }

@@ -128,6 +128,22 @@ function ownersByName(paths: readonly string[]): Source['owner'][] {
   });
 }
 
+/** Two group tables of one tract and metric in a folder may be two sites, or two measures under one name. */
+function refuseRivals(files: readonly ProfileFile[]): void {
+  const holders = new Map<string, string>();
+  for (const { source, profiles } of files) {
+    for (const key of new Set(
+      profiles.map(({ tract, metric }) => `${quote(metric)} of ${quote(tract)}`),
+    )) {
+      if (holders.has(key))
+        throw new InputError(
+          `${holders.get(key)} and ${source} both hold ${key}. Name one in place of the folder, or list both if they are parts of one study.`,
+        );
+      holders.set(key, source);
+    }
+  }
+}
+
 /** Reads each file, with only the tracts and metrics that are asked for. */
 export async function readProfileFiles(
   { profiles, layout, profileColumns: columns = {}, tracts, metrics }: ProfileOptions,
@@ -168,6 +184,7 @@ export async function readProfileFiles(
           `The folder ${shown(context.resolve(item))} holds no table of profiles. Name the files.`,
         );
     }
+    refuseRivals(files.filter(({ isGuess, scans }) => isGuess && scans.length > 1));
     const nameless = files.filter(({ scans }) => scans.length === 1 && scans[0].id === undefined);
     const owners = nameless.length > 0 ? ownersByName(nameless.map(({ path }) => path)) : [];
     nameless.forEach(({ scans: [scan], owner }, at) => {

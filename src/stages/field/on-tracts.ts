@@ -1,0 +1,133 @@
+// Runs a model of a field on profiles. Every tract gets the same shuffles, so their maxima can be pooled.
+import { InputError, NothingToTest } from '../../common/errors.js';
+import { noProgress } from '../../common/progress.js';
+import { quote } from '../../common/wording.js';
+import type { Tract } from '../../field/tract.js';
+import { TractDomain } from '../../field/tract-domain.js';
+import type { FamilySettings } from '../../inference/curves/families.js';
+import type { InferenceSettings } from '../../inference/settings.js';
+import type { ModelContext } from '../../models/context.js';
+import { rowsWith } from '../../models/tract/tract-design.js';
+import { prepareField } from '../inputs/prepare-field.js';
+import type { TractMethod } from '../tract/method.js';
+import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS } from '../tract/rows.js';
+import { describeTest, type MethodFor, type MethodPlan } from './method.js';
+import {
+  CLUSTER_COLUMNS,
+  correctedColumn,
+  type FieldTables,
+  type TestedTract,
+  tractTables,
+} from './tract-tables.js';
+
+type Settings = InferenceSettings & FamilySettings & { smooth?: number };
+
+async function testProfiles(
+  { name: tract, nodes, positions, metrics }: Tract,
+  metric: string,
+  planned: MethodPlan,
+  { smooth = 0 }: Settings,
+  context: ModelContext,
+): Promise<TestedTract[]> {
+  const profiles = metrics.get(metric)!;
+  const field = {
+    domain: new TractDomain(positions),
+    rows: profiles.map((profile) => profile.slice()),
+  };
+  prepareField(field, [], { zeros: 'data', smooth, hasMask: false }, context);
+  const whole = await planned.run(field, new Map(), context);
+  const scans = rowsWith(profiles).length;
+  return whole.contrasts.map((result) => ({
+    tract,
+    metric,
+    contrast: result.name,
+    nodes,
+    domain: field.domain,
+    scans,
+    whole,
+    result,
+  }));
+}
+
+async function testTracts(
+  tracts: readonly Tract[],
+  planned: MethodPlan,
+  settings: Settings,
+  context: ModelContext,
+): Promise<TestedTract[]> {
+  const jobs = tracts.flatMap((tract) =>
+    [...tract.metrics.keys()].map((metric) => ({ tract, metric })),
+  );
+  const [tests, failures]: [TestedTract[], string[]] = [[], []];
+  context.progress('Fitting tracts', 0, jobs.length);
+  for (const [at, { tract, metric }] of jobs.entries()) {
+    const place = `${quote(metric)} of ${quote(tract.name)}`;
+    const warn = (message: string): void => context.warn(`For ${place}: ${message}`);
+    try {
+      tests.push(
+        ...(await testProfiles(tract, metric, planned, settings, {
+          ...context,
+          warn,
+          progress: noProgress,
+        })),
+      );
+    } catch (error) {
+      if (!(error instanceof NothingToTest)) throw error;
+      failures.push(
+        `Left out ${place}: too few of its values are observed, or they do not vary beyond the design.`,
+      );
+    }
+    context.progress('Fitting tracts', at + 1, jobs.length);
+  }
+  if (tests.length === 0)
+    throw new InputError(
+      `No tract can be tested. ${failures[0]} Check the profiles and the formula.`,
+    );
+  failures.forEach(context.warn);
+  return tests;
+}
+
+export function onTracts<Options extends Settings>(
+  methodFor: MethodFor<Options>,
+  settings: Options,
+): TractMethod<FieldTables> {
+  return {
+    isLongitudinal: 'correlation' in settings,
+    requireValues: (sample) => methodFor(settings).requireValues?.(sample),
+    plan: (study, seed, warn) => {
+      const method = methodFor({ ...settings, subject: study.subject });
+      const planned = method.plan(study, study.sample, [''], seed, warn);
+      const further = [
+        ...planned.tests.flatMap(({ maps }) => maps.map(([key]) => key)),
+        ...planned.maps,
+      ];
+      return {
+        description: planned.tests.map(describeTest),
+        columns: {
+          local: [
+            ...new Set([
+              ...LOCAL_COLUMNS,
+              ...settings.correction.map(correctedColumn),
+              'z',
+              'df',
+              ...further,
+            ]),
+          ],
+          global: GLOBAL_COLUMNS,
+          clusters: CLUSTER_COLUMNS,
+        },
+        run: async (context) => {
+          const tables = tractTables(
+            await testTracts(study.tracts, planned, settings, context),
+            settings,
+          );
+          return {
+            tables,
+            results: { global: tables.global },
+            findings: describeTracts(tables.global, settings.alpha),
+          };
+        },
+      };
+    },
+  };
+}
