@@ -9,8 +9,10 @@ import { shown } from '../io/files.js';
 import { parseMatrix } from '../io/matrix.js';
 import { findSurface, namesImage, readImageHeader } from '../io/images.js';
 import { forEachVolume } from '../io/nifti/read.js';
+import { openStreamlines, STREAMLINES_NAME } from '../io/streamlines/read.js';
 import { parseTable } from '../io/table.js';
 import { readText } from '../io/text.js';
+import { forEachArc } from '../models/bundle/streamlines.js';
 import { usualIdColumn } from '../stages/inputs/identifiers.js';
 import { printColumns, printJson } from './print.js';
 
@@ -49,6 +51,37 @@ async function imageFacts(path: string): Promise<Facts> {
     ...(finite > 0 ? { min, max, mean: sum / finite } : { min: null, max: null, mean: null }),
     not_finite: other,
     warning: header.doubt && `It ${header.doubt}.`,
+  };
+}
+
+/** A batch at a time, so that a tractogram of any size fits in memory. */
+async function streamlineFacts(path: string): Promise<Facts> {
+  const warnings: string[] = [];
+  const source = await openStreamlines(path, (message) => warnings.push(message));
+  const [lowest, highest] = [Infinity, -Infinity].map((start) => new Float64Array(3).fill(start));
+  const groups: Facts[] = [];
+  let [streamlines, points, measured, totalLength] = [0, 0, 0, 0];
+  for await (const batch of source.batches()) {
+    for (const [name, { length }] of batch.groups ?? []) groups.push({ name, streamlines: length });
+    forEachArc(batch, (line, length) => {
+      streamlines++;
+      points += line.length / 3;
+      if (line.length === 0 || !Number.isFinite(length)) return;
+      measured++;
+      totalLength += length;
+      for (let at = 0; at < line.length; at++) {
+        if (line[at] < lowest[at % 3]) lowest[at % 3] = line[at];
+        if (line[at] > highest[at % 3]) highest[at % 3] = line[at];
+      }
+    });
+  }
+  return {
+    ...{ kind: 'streamlines', format: source.format, streamlines, points },
+    ...(measured > 0
+      ? { mean_length_mm: totalLength / measured, min_mm: [...lowest], max_mm: [...highest] }
+      : { mean_length_mm: null, min_mm: null, max_mm: null }),
+    groups: groups.length > 0 ? groups : undefined,
+    warning: warnings.join(' ') || undefined,
   };
 }
 
@@ -93,6 +126,7 @@ async function textFacts(path: string): Promise<Facts> {
 }
 
 async function factsOf(path: string): Promise<Facts> {
+  if (STREAMLINES_NAME.test(path)) return streamlineFacts(path);
   const mesh = await findSurface(path);
   if (!mesh) return namesImage(path) ? imageFacts(path) : textFacts(path);
   const { size, areas, spacing } = new MeshGeometry(mesh, shown(path));
@@ -123,10 +157,10 @@ export async function printInfo(given: string, asJson: boolean): Promise<void> {
     Object.entries(own).flatMap(([key, value]) =>
       value === undefined ? [] : [[key, inWords(value)] as [string, string]],
     );
-  const { columns = [], ...rest } = facts;
+  const { groups = [], columns = groups, ...rest } = facts;
   printColumns([
     ...pairs(rest),
-    ...(columns as Facts[]).map(({ name, kind, ...more }): [string, string] => [
+    ...(columns as Facts[]).map(({ name, kind = 'group', ...more }): [string, string] => [
       `  ${String(name)}`,
       [kind, ...pairs(more).map((pair) => pair.join(' '))].join('; '),
     ]),
