@@ -1,0 +1,139 @@
+import { InputError, type Warn } from '../../common/errors.js';
+import { counted, listSome, quote } from '../../common/wording.js';
+import { shown } from '../../io/files.js';
+import { quantile } from '../../math/vectors.js';
+import {
+  directTract,
+  MOST_OUTSIDE,
+  type Profile,
+  profileBundle,
+  warnOfTract,
+} from '../../models/bundle/tract.js';
+import type { Outcome, RunContext } from '../stage.js';
+import { bundleLoader, mapLoader } from './loaders.js';
+import type { ProfileOptions } from './options.js';
+import { scanName, type Scans } from './scans.js';
+import {
+  type ProfiledTract,
+  writeBundleChecks,
+  writeFilePairing,
+  writeProfiles,
+} from './tables.js';
+import type { PlannedTract } from './tracts.js';
+
+export interface ProfileStudy extends Scans {
+  options: ProfileOptions;
+  tracts: PlannedTract[];
+  /** The bytes that are left for bundles. */
+  memory: number;
+  /** The folder from which saved paths are given. */
+  base: string;
+}
+
+/** For each tract, each scan's profile if it has one. */
+type Profiles = (Profile | undefined)[][];
+
+async function sampleAll(study: ProfileStudy, context: RunContext): Promise<Profiles> {
+  const { options, scans, tracts } = study;
+  const { progress, timed, warn } = context;
+  const loadMaps = mapLoader(study.headers, options.zeros === 'missing');
+  const loadBundle = bundleLoader(options, study.memory, warn);
+  const profiles: Profiles = tracts.map(() => []);
+  progress('Sampling bundles', 0, scans.length);
+  for (const [index, scan] of scans.entries()) {
+    const maps = await timed('read', () => loadMaps(scan.maps));
+    await timed('sample', async () => {
+      for (const [place, tract] of tracts.entries()) {
+        const bundle = tract.sources[index] && (await loadBundle(tract, index));
+        profiles[place].push(bundle && profileBundle(bundle, maps));
+      }
+    });
+    progress('Sampling bundles', index + 1, scans.length);
+  }
+  return profiles;
+}
+
+/** Refuses a study in which some metric has no value at all. */
+function requireValues({ metrics, scans, tracts }: ProfileStudy, profiles: Profiles): void {
+  const place = profiles.findIndex((own) => own.some(Boolean));
+  if (place < 0)
+    throw new InputError(
+      `Every bundle is empty, such as ${shown(tracts[0].sources.find(Boolean)!.path)}. Give files that hold streamlines.`,
+      'bundles',
+    );
+  const lacking = metrics.findIndex((_, metric) =>
+    profiles.flat().every((own) => own?.maps[metric].values.every(Number.isNaN) ?? true),
+  );
+  if (lacking < 0) return;
+  const scan = profiles[place].findIndex(Boolean);
+  const isOutside = profiles[place][scan]!.maps[lacking].outside > MOST_OUTSIDE;
+  throw new InputError(
+    `No bundle has any value of ${quote(metrics[lacking])}: ${shown(tracts[place].sources[scan]!.path)} lies mostly ${isOutside ? 'outside' : 'on missing voxels of'} ${shown(scans[scan].maps[lacking].path)}. Bring the bundles and the maps into one space; "voxtract info" shows where each lies.`,
+    'bundles',
+  );
+}
+
+function finishTract(
+  tract: PlannedTract,
+  profiles: Profiles[number],
+  { scans, metrics, options }: ProfileStudy,
+  warn: Warn,
+): ProfiledTract {
+  const subject = `Tract ${quote(tract.name)}`;
+  const empty = scans.filter((_, scan) => tract.sources[scan] && !profiles[scan]).map(scanName);
+  if (empty.length > 0)
+    warn(`${subject} has no streamlines, and so no profile, for ${listSome(empty)}.`);
+  const present = profiles.filter((profile) => profile !== undefined);
+  if (present.length === 0) return { ...tract, profiles: [] };
+  const directed = directTract(present, tract.start);
+  const subjects = scans.length > 1 ? scans.filter((_, scan) => profiles[scan]).map(scanName) : [];
+  warnOfTract(directed, { tract: subject, subjects, maps: metrics }, !options.zeros, warn);
+  let next = 0;
+  return {
+    ...tract,
+    ends: { start: directed.start, end: directed.end },
+    profiles: profiles.map((profile) => profile && directed.profiles[next++]),
+  };
+}
+
+function headlines(tracts: readonly ProfiledTract[]): Pick<Outcome, 'results' | 'findings'> {
+  const facts = tracts.flatMap(({ name, ends, profiles }) => {
+    const present = profiles.filter((profile) => profile !== undefined);
+    const median = (key: 'streamlines' | 'length'): number =>
+      quantile(
+        present.map((profile) => profile[key]),
+        0.5,
+      );
+    const own = {
+      scans: present.length,
+      streamlines: median('streamlines'),
+      length_mm: median('length'),
+    };
+    return ends ? [[name, { ...ends, ...own }] as const] : [];
+  });
+  return {
+    results: { tracts: Object.fromEntries(facts) },
+    findings: facts.map(
+      ([name, own]) =>
+        `${name}: ${own.start} to ${own.end}, in ${counted(own.scans, 'scan')}; typically ${counted(Math.round(own.streamlines), 'streamline')} of ${own.length_mm.toFixed(0)} mm.`,
+    ),
+  };
+}
+
+export async function runProfiles(study: ProfileStudy, context: RunContext): Promise<Outcome> {
+  const { output, timed, warn } = context;
+  const profiles = await sampleAll(study, context);
+  requireValues(study, profiles);
+  const tracts = study.tracts.map((tract, place) =>
+    finishTract(tract, profiles[place], study, warn),
+  );
+  await timed('write', async () => {
+    await writeProfiles(output('profiles'), study, tracts);
+    await writeBundleChecks(output('bundles'), study, tracts);
+    await writeFilePairing(output('pairing'), study, tracts, study.base);
+  });
+  return {
+    rows: { used: study.scans.length, dropped: study.sample.dropped },
+    ...headlines(tracts),
+  };
+}
