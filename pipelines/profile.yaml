@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../docs/pipeline.schema.json
-# From a cohort's diffusion scans and two bundles to FA and MD along each. The data are simulated.
+# From a cohort's diffusion scans and two bundles to FA and MD along each, and their tests.
+# The data are simulated.
 output: ../results/profile
 defaults:
   table: ../data-samples/cohort/participants.tsv
@@ -19,3 +20,8 @@ stages:
     bundles: ../data-samples/cohort/bundles/*.tck
     nodes: 50
     zeros: missing
+  # Patients' FA is lower in the middle of left_arc.
+  curves:
+    use: varying-coefficient
+    profiles: $profiles.profiles
+    formula: ~ group

@@ -7,6 +7,7 @@ import { geeStage, mageeStage, marmStage } from './stages/adaptive/declarations.
 import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
 import { glmStage } from './stages/glm/declaration.js';
 import { varyingCoefficientStage } from './stages/varying-coefficient/declaration.js';
+import { profileStage } from './stages/profile/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -58,13 +59,22 @@ export function rician(options: RicianOptions): Promise<Summary> {
   return runStage(ricianStage, options);
 }
 
+export type ProfileOptions = z.input<typeof profileStage.options> & RunOptions;
+
+/** Runs the `profile` stage on files, and returns what it writes to summary.json. */
+export function profile(options: ProfileOptions): Promise<Summary> {
+  return runStage(profileStage, options);
+}
+
 export { fitGee, fitMagee, fitMarm } from './stages/adaptive/in-memory.js';
 export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
 export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
+export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
 export { readMatrix } from './io/matrix.js';
+export { readStreamlines } from './io/streamlines/read.js';
 export { readTable, writeTable } from './io/table.js';
 
 export type { Table } from './design/table.js';
@@ -87,6 +97,9 @@ export type {
   MarmArrays,
 } from './stages/adaptive/in-memory.js';
 export type { FieldArrays, FieldFit } from './stages/field/in-memory.js';
+export type { Tractogram } from './io/streamlines/read.js';
+export type { Streamlines } from './models/bundle/streamlines.js';
+export type { BundleProfile, MapArrays, SampleBundleOptions } from './stages/profile/in-memory.js';
 export type { FitGlmOptions, GlmArrays } from './stages/glm/in-memory.js';
 export type { ProfileArrays, TractArrays, TractFit } from './stages/tract/in-memory.js';
 export type { FitVaryingCoefficientOptions } from './stages/varying-coefficient/in-memory.js';

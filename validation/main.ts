@@ -6,8 +6,12 @@ import { adaptiveErrors, bivariatePower } from './studies/adaptive-tables.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
+import { profilesBesideDipy } from './studies/profile-peers.js';
 import { adcTable, errorCoverage, tensorBias } from './studies/rician-fits.js';
 import { tensorBesidePeers } from './studies/tensor-real.js';
+import { tractNodeRates } from './studies/tract-nodes.js';
+import { varyingNullRates } from './studies/varying-null.js';
+import { varyingOnRealData } from './studies/varying-real.js';
 
 await runParts(
   {
@@ -20,12 +24,16 @@ await runParts(
     'adaptive-errors': adaptiveErrors,
     'marm-bivariate': bivariatePower,
     'marm-comparison': smoothingComparison,
+    'varying-null': varyingNullRates,
+    'varying-real': varyingOnRealData,
+    'tract-nodes': tractNodeRates,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,
     'fit-coverage': errorCoverage,
     'misfit-power': misfitPower,
     'misfit-null': misfitFamilyRates,
+    'profile-dipy': profilesBesideDipy,
   },
   'docs/validation.md',
 );

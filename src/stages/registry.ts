@@ -3,6 +3,7 @@ import { quote, suggest } from '../common/wording.js';
 import { geeStage, mageeStage, marmStage } from './adaptive/declarations.js';
 import { ricianStage, tensorStage } from './diffusion/declarations.js';
 import { glmStage } from './glm/declaration.js';
+import { profileStage } from './profile/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -14,6 +15,7 @@ export const STAGES: readonly Stage[] = [
   varyingCoefficientStage,
   tensorStage,
   ricianStage,
+  profileStage,
 ];
 
 export function findStage(name: string): Stage {

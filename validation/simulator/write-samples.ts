@@ -1,6 +1,7 @@
 // Writes data-samples/. Run it with `npm run samples`.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeBundleSamples } from './bundles.js';
 import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
 import { writeSurfaceSamples } from './surface-samples.js';
@@ -32,6 +33,7 @@ await writeFile(
 await writeFile(join(group, 'design.fts'), vestText([[1, 1]], 'NumContrasts'));
 
 await writeDiffusionSamples(root);
+await writeBundleSamples(join(root, 'cohort', 'bundles'));
 await writeSurfaceSamples(join(root, 'surface'));
 
 const tracts = { subjects: 48, tracts: ['CST_L', 'CST_R', 'ARC_L'], nodes: 40, seed: 1 };

@@ -1,12 +1,18 @@
 // Finds the files that one entry of "bundles" names.
-import { basename, resolve } from 'node:path';
-import { escapePath, glob } from 'tinyglobby';
+import { basename } from 'node:path';
+import { escapePath } from 'tinyglobby';
 import { InputError } from '../../common/errors.js';
-import { compareNaturally, quote } from '../../common/wording.js';
+import { quote } from '../../common/wording.js';
 import { selectRows, type Table, textColumn } from '../../design/table.js';
 import { isFile } from '../../io/files.js';
 import { STREAMLINES_NAME } from '../../io/streamlines/read.js';
-import { fillPattern, isPattern, isWildcard, patternColumns } from '../inputs/file-sets.js';
+import {
+  fillPattern,
+  findFiles,
+  isPattern,
+  isWildcard,
+  patternColumns,
+} from '../inputs/file-sets.js';
 import type { PlanContext } from '../stage.js';
 
 export interface BundleFile {
@@ -20,17 +26,8 @@ const WILD_EXTENSION = /\.(t?[*?[][^.]*|\{[^.]*,[^.]*\})(\.gz)?$/i;
 
 const stemOf = (path: string): string => basename(path).replace(STREAMLINES_NAME, '');
 
-async function findBundles(pattern: string, context: PlanContext): Promise<string[]> {
-  const fromHome = pattern.replace(/^~(?=\/)/, () => escapePath(context.resolve('~/')));
-  // Broken links are kept, to be refused by name.
-  const found = await glob(fromHome, {
-    ...{ cwd: context.resolve('.'), absolute: true },
-    ...{ expandDirectories: false, onlyFiles: false },
-  });
-  return found
-    .filter((path) => STREAMLINES_NAME.test(path))
-    .map((path) => resolve(path))
-    .sort(compareNaturally);
+function findBundles(pattern: string, context: PlanContext): Promise<string[]> {
+  return findFiles(pattern, context, (path) => STREAMLINES_NAME.test(path));
 }
 
 /** The text of a pattern around its columns. */
