@@ -5,6 +5,7 @@ import { benchGroup } from './group.js';
 import { benchMarm } from './marm.js';
 import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './measure.js';
 import { benchScan } from './scan.js';
+import { benchTracts } from './tracts.js';
 
 function benchStart(): Promise<Result[]> {
   const { seconds } = repeated(9, () => measure([...VOXTRACT, '--help'], '.'));
@@ -29,6 +30,7 @@ await runParts(
     group: tabled(benchGroup),
     marm: tabled(benchMarm),
     scan: tabled(benchScan),
+    tracts: tabled(benchTracts),
     start: tabled(benchStart),
   },
   'docs/performance.md',

@@ -51,7 +51,7 @@ function usualWidth(rows: readonly TableRow[]): { width: number; share: number }
   return { width, share: count / rows.length };
 }
 
-function detectDelimiter(text: string): string {
+export function detectDelimiter(text: string): string {
   const sample = text.split('\n', SAMPLED_LINES).join('\n');
   let best = { delimiter: '\t', share: 0 };
   for (const delimiter of DELIMITERS) {

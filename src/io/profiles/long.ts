@@ -1,8 +1,9 @@
 // One row for each node of each tract of each scan, as AFQ and pyAFQ write.
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
-import { isMissing, parseNumber, plainName, type Table } from '../../design/table.js';
+import { isMissing, parseNumber, plainName } from '../../design/table.js';
 import { pickFrom, range } from '../../math/vectors.js';
+import type { CellGrid } from '../cell-grid.js';
 import { unguarded } from '../table.js';
 import { findRoles, SESSION_NAMES, tractName } from './columns.js';
 import {
@@ -27,7 +28,7 @@ interface Run {
 type Roles = ReturnType<typeof findRoles>;
 
 function groupRows(
-  table: Table,
+  table: CellGrid,
   roles: Roles,
   keys: readonly number[],
   request: ProfileRequest,
@@ -35,11 +36,11 @@ function groupRows(
   const { subject, tract, side, metric } = roles;
   const naming = [subject, tract, side, metric, ...keys].filter((column) => column !== undefined);
   const [scans, runs] = [new Map<string, Scan>(), new Map<string, Run>()];
-  let run: Run;
-  table.rows.forEach(({ cells, line }, row) => {
-    const before = table.rows[row - 1]?.cells;
-    if (before && naming.every((column) => cells[column] === before[column]))
-      return void run.rows.push(row);
+  const runAt = (row: number): Run => {
+    const [cells, line] = [
+      table.columns.map((_, column) => table.cell(row, column)),
+      table.line(row),
+    ];
     const cellAt = (column: number | undefined): string | undefined => {
       if (column === undefined) return undefined;
       if (cells[column] !== '') return unguarded(cells[column]);
@@ -60,15 +61,24 @@ function groupRows(
     };
     const runKey = JSON.stringify([scanKey, names]);
     if (!runs.has(runKey)) runs.set(runKey, { scan: scans.get(scanKey)!, ...names, rows: [] });
-    (run = runs.get(runKey)!).rows.push(row);
-  });
+    return runs.get(runKey)!;
+  };
+  for (let row = 0, run: Run; row < table.rowCount; row++) {
+    let isNew = row === 0;
+    for (let at = 0; at < naming.length && !isNew; at++)
+      isNew = !table.isSame(row, row - 1, naming[at]);
+    if (isNew) run = runAt(row);
+    run!.rows.push(row);
+  }
   return [...runs.values()];
 }
 
 /** Puts each run in order of node. Gives the first two rows that share a node, if any do. */
 function sortRuns(runs: readonly Run[], nodes: Float64Array): [Run, number, number] | undefined {
   for (const run of runs) {
-    const rows = run.rows.sort((first, second) => nodes[first] - nodes[second]);
+    const { rows } = run;
+    if (rows.every((row, place) => place === 0 || nodes[row] > nodes[rows[place - 1]])) continue;
+    rows.sort((first, second) => nodes[first] - nodes[second]);
     const at = rows.findIndex((row, place) => place > 0 && nodes[row] === nodes[rows[place - 1]]);
     if (at > 0) return [run, rows[at - 1], rows[at]];
   }
@@ -76,30 +86,30 @@ function sortRuns(runs: readonly Run[], nodes: Float64Array): [Run, number, numb
 }
 
 /** Whether a column is the same along every profile. */
-function isLevel({ rows }: Table, runs: readonly Run[], column: number): boolean {
-  return runs.every((run) =>
-    run.rows.every((row) => rows[row].cells[column] === rows[run.rows[0]].cells[column]),
-  );
+function isLevel(table: CellGrid, runs: readonly Run[], column: number): boolean {
+  return runs.every((run) => run.rows.every((row) => table.isSame(row, run.rows[0], column)));
 }
 
 /** Gives each scan the column's cell, if no scan has two. */
-function takeCovariate({ rows, columns }: Table, runs: readonly Run[], column: number): void {
+function takeCovariate(table: CellGrid, runs: readonly Run[], column: number): void {
   const cells = new Map<Scan, string>();
   for (const { scan, rows: own } of runs) {
-    const cell = rows[own[0]].cells[column];
+    const cell = table.cell(own[0], column);
     if (cell !== (cells.get(scan) ?? cell)) return;
     cells.set(scan, cell);
   }
-  for (const [scan, cell] of cells) scan.covariates.set(columns[column], cell);
+  for (const [scan, cell] of cells) scan.covariates.set(table.columns[column], cell);
 }
 
-function holdsNumbers({ rows }: Table, column: number): boolean {
-  return rows.some(({ cells }) => !Number.isNaN(parseNumber(cells[column], true)));
+function holdsNumbers(table: CellGrid, column: number): boolean {
+  for (let row = 0; row < table.rowCount; row++)
+    if (!Number.isNaN(parseNumber(table.cell(row, column), true))) return true;
+  return false;
 }
 
-export function readLong(table: Table, request: ProfileRequest): ProfileFile {
-  const { source, columns, rows } = table;
-  const roles = findRoles(table, request.columns);
+export function readLong(table: CellGrid, request: ProfileRequest): ProfileFile {
+  const { source, columns } = table;
+  const roles = findRoles(table.head, request.columns);
   if (roles.metric === undefined || roles.value === undefined) {
     roles.metric = undefined;
     if (request.columns.value === undefined) roles.value = undefined;
@@ -130,7 +140,7 @@ export function readLong(table: Table, request: ProfileRequest): ProfileFile {
   if (clash) {
     const [{ scan, tract }, first, second] = clash;
     throw new InputError(
-      `${source}, lines ${rows[first].line} and ${rows[second].line}: ${quote(scan.id ?? 'the scan')} has node ${nodes[first]} of ${quote(tract)} twice. Remove one, or name the column that tells them apart in "profile-columns", as session or side.`,
+      `${source}, lines ${table.line(first)} and ${table.line(second)}: ${quote(scan.id ?? 'the scan')} has node ${nodes[first]} of ${quote(tract)} twice. Remove one, or name the column that tells them apart in "profile-columns", as session or side.`,
     );
   }
 
@@ -153,7 +163,7 @@ export function readLong(table: Table, request: ProfileRequest): ProfileFile {
     if (roles.metric === undefined && !request.wantsMetric(name)) return [];
     const values = numberColumn(table, column);
     return wanted.flatMap(({ scan, tract, metric = name, rows: own }) => {
-      const places = Int32Array.from(own);
+      const places = new Int32Array(own);
       const [at, along] = [pickFrom(nodes, places), positions && pickFrom(positions, places)];
       return request.wantsMetric(metric)
         ? { scan, tract, metric, nodes: at, positions: along, values: pickFrom(values, places) }

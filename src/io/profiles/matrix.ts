@@ -2,6 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import { parseNumber, type Table } from '../../design/table.js';
 import { range } from '../../math/vectors.js';
+import { gridOf } from '../cell-grid.js';
 import {
   completeColumn,
   numberColumn,
@@ -31,7 +32,7 @@ export function readScanColumns(
   const nodes = Float64Array.from(table.rows, (_, row) => row + 1);
   const profiles = (wantsTract(tract) && wantsMetric(metric) ? columns : []).map((column, at) => ({
     ...{ scan: scans[at], tract, metric, nodes, positions },
-    values: numberColumn(table, column),
+    values: numberColumn(gridOf(table), column),
   }));
   return { source: table.source, scans, profiles };
 }
@@ -46,7 +47,7 @@ export function readArcLengthMatrix(given: Table, request: ProfileRequest): Prof
         columns: given.columns.map((_, column) => String(column + 1)),
         rows: [{ line: given.rows[0].line - 1, cells: given.columns }, ...given.rows],
       };
-  const positions = completeColumn(table, 0);
+  const positions = completeColumn(gridOf(table), 0);
   const row = positions.findIndex((position, at) => position <= positions[at - 1]);
   if (row > 0)
     throw new InputError(

@@ -1,7 +1,8 @@
 // What every layout of tract profiles is read into.
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
-import { isMissing, type Table, typedColumn } from '../../design/table.js';
+import { isMissing, typedColumn } from '../../design/table.js';
+import type { CellGrid } from '../cell-grid.js';
 import type { ColumnRoles } from './columns.js';
 
 export type Layout = 'long' | 'wide' | 'matrix' | 'tracula' | 'tractseg';
@@ -52,36 +53,35 @@ export function scanAt(id: string | undefined, line: number, place = `line ${lin
 const INFINITE = /^[+-]?inf(inity)?$/i;
 
 /** A column of measurements. What is missing or infinite is NaN. */
-export function numberColumn(table: Table, column: number): Float64Array {
-  const { rows } = table;
-  const values = new Float64Array(rows.length);
+export function numberColumn(table: CellGrid, column: number): Float64Array {
+  const values = new Float64Array(table.rowCount);
   let isPlain = true;
-  for (let row = 0; row < rows.length && isPlain; row++) {
-    const cell = rows[row].cells[column];
+  for (let row = 0; row < values.length && isPlain; row++) {
+    const cell = table.cell(row, column);
     const value = cell === '' ? NaN : Number(cell);
     values[row] = Number.isFinite(value) ? value : NaN;
     isPlain = Number.isFinite(value) || isMissing(cell) || INFINITE.test(cell);
   }
   if (isPlain) return values;
   const name = table.columns[column];
-  const alone = rows.map(({ line, cells }) => ({
-    line,
-    cells: [cells[column].replace(INFINITE, '')],
+  const alone = Array.from(values, (_, row) => ({
+    line: table.line(row),
+    cells: [table.cell(row, column).replace(INFINITE, '')],
   }));
   const typed = typedColumn({ source: table.source, columns: [name], rows: alone }, name);
   if (typed.kind === 'number') return typed.values;
   const row = typed.values.findIndex((cell) => cell !== undefined);
   throw new InputError(
-    `${table.source}, line ${rows[row].line}, column ${quote(name)}: ${quote(typed.values[row]!)} is not a number. Correct it, or write n/a if it is missing.`,
+    `${table.source}, line ${table.line(row)}, column ${quote(name)}: ${quote(typed.values[row]!)} is not a number. Correct it, or write n/a if it is missing.`,
   );
 }
 
 /** The same, for a column of which no cell may be missing. */
-export function completeColumn(table: Table, column: number): Float64Array {
+export function completeColumn(table: CellGrid, column: number): Float64Array {
   const values = numberColumn(table, column);
   const row = values.findIndex(Number.isNaN);
   if (row < 0) return values;
   throw new InputError(
-    `${table.source}, line ${table.rows[row].line}: ${quote(table.columns[column])} is missing, so the row has no place on the tract. Fill it in, or remove the row.`,
+    `${table.source}, line ${table.line(row)}: ${quote(table.columns[column])} is missing, so the row has no place on the tract. Fill it in, or remove the row.`,
   );
 }

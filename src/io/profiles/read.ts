@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { listSome } from '../../common/wording.js';
 import { parseNumber, plainName, type Table } from '../../design/table.js';
+import type { CellGrid } from '../cell-grid.js';
 import { type ColumnRoles, findRoles } from './columns.js';
 import { readLong } from './long.js';
 import { readArcLengthMatrix } from './matrix.js';
@@ -51,22 +52,22 @@ export function detectLayout(path: string, table: Table, named: ColumnRoles): La
 
 export async function readProfileFile(
   path: string,
-  table: Table,
+  grid: CellGrid,
   given: Layout | 'auto',
   request: ProfileRequest,
 ): Promise<ProfileFile> {
-  const layout = given === 'auto' ? detectLayout(path, table, request.columns) : given;
-  if (layout === 'tracula') return readTracula(path, table, request);
+  const layout = given === 'auto' ? detectLayout(path, grid.head, request.columns) : given;
+  if (layout === 'long') return readLong(grid, request);
+  if (layout === 'tracula') return readTracula(path, grid.table(), request);
   if (layout) {
     const read = {
-      long: readLong,
       wide: readWide,
       matrix: readArcLengthMatrix,
       tractseg: readTractSeg,
     };
-    return read[layout](table, request);
+    return read[layout](grid.table(), request);
   }
   throw new InputError(
-    `${table.source} is in no known layout of tract profiles; its columns are ${listSome(table.columns)}. Name the subject, tract and node columns in "profile-columns", or set "layout".`,
+    `${grid.source} is in no known layout of tract profiles; its columns are ${listSome(grid.columns)}. Name the subject, tract and node columns in "profile-columns", or set "layout".`,
   );
 }

@@ -3,6 +3,7 @@ import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
 import { isMissing, parseNumber, plainName, type Table } from '../../design/table.js';
 import { range } from '../../math/vectors.js';
+import { gridOf } from '../cell-grid.js';
 import { findRoles, SESSION_NAMES, tractName } from './columns.js';
 import {
   numberColumn,
@@ -102,7 +103,7 @@ export function readWide(table: Table, request: ProfileRequest): ProfileFile {
       );
     for (const { column } of numbered) used.add(column);
     const nodes = Float64Array.from(numbered, ({ node }) => node);
-    const byNode = numbered.map(({ column }) => numberColumn(table, column));
+    const byNode = numbered.map(({ column }) => numberColumn(gridOf(table), column));
     return wanted.map((row) => ({
       ...{ scan: scans[row], ...namesOf(stem, row), nodes },
       values: Float64Array.from(byNode, (values) => values[row]),

@@ -4,12 +4,13 @@ import { basename, join, sep } from 'node:path';
 import { blame, InputError } from '../../../common/errors.js';
 import { compareNaturally, listSome, quote, suggest } from '../../../common/wording.js';
 import { type Table, textColumn } from '../../../design/table.js';
+import { parseGrid } from '../../../io/cell-grid.js';
 import { isFile, shown } from '../../../io/files.js';
 import { ROLES } from '../../../io/profiles/columns.js';
 import type { ProfileFile } from '../../../io/profiles/profile-file.js';
 import { detectLayout, fileStem, namesInPath, readProfileFile } from '../../../io/profiles/read.js';
 import { meanPathOf, TRACULA_PATH } from '../../../io/profiles/tracula.js';
-import { readTable } from '../../../io/table.js';
+import { readText } from '../../../io/text.js';
 import {
   fillPattern,
   findFiles,
@@ -168,12 +169,9 @@ export async function readProfileFiles(
       const before = files.length;
       for (const source of await expand(item, table, context)) {
         const { path, isGuess } = source;
-        const read = await readTable(isGuess ? path : context.input(path)).catch(
-          (error: unknown) => {
-            if (!isGuess || !/licen[cs]e|readme/i.test(path)) throw error;
-          },
-        );
-        if (!read || (isGuess && !detectLayout(path, read, columns))) continue;
+        if (isGuess && /licen[cs]e|readme/i.test(basename(path))) continue;
+        const read = parseGrid(await readText(isGuess ? path : context.input(path)), shown(path));
+        if (isGuess && !detectLayout(path, read.head, columns)) continue;
         for (const input of [path, meanPathOf(path)]) if (input !== undefined) context.input(input);
         const names = { ...namesInPath(path), ...(name !== undefined && { metric: name }) };
         const request = { columns, ...names, wantsTract: tract.wants, wantsMetric: metric.wants };
