@@ -8,7 +8,7 @@ export interface Multipliers {
   draws: number;
   /** The independent units, such as subjects or families. */
   units: number;
-  /** [draw][unit]. */
+  /** [draw][unit]. They must not change once a device has seen them. */
   values: Float32Array;
 }
 

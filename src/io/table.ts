@@ -148,11 +148,20 @@ export function writeTable(
   columns: readonly string[],
   rows: readonly (readonly Cell[])[],
 ): Promise<void> {
+  const delimiter = /\.csv$/i.test(path) ? ',' : '\t';
+  // Long tables repeat a few names, and numbers need no quoting.
+  const written = new Map<string, string>();
   const format = (cell: Cell): string => {
     if (cell === undefined || Number.isNaN(cell)) return 'n/a';
     if (typeof cell === 'number') return String(cell);
-    return /^[=+\-@\t\r]/.test(cell) && Number.isNaN(parseNumber(cell)) ? `'${cell}` : cell;
+    let text = written.get(cell);
+    if (text === undefined) {
+      const isRun = /^[=+\-@\t\r]/.test(cell) && Number.isNaN(parseNumber(cell));
+      text = stringify([[isRun ? `'${cell}` : cell]], { delimiter, eof: false });
+      written.set(cell, text);
+    }
+    return text;
   };
-  const lines = [columns, ...rows].map((row) => row.map(format));
-  return writeWhole(path, stringify(lines, { delimiter: /\.csv$/i.test(path) ? ',' : '\t' }));
+  const lines = [columns, ...rows].map((row) => row.map(format).join(delimiter));
+  return writeWhole(path, `${lines.join('\n')}\n`);
 }

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { InputError } from '../common/errors.js';
 import { formatSize } from '../common/memory.js';
@@ -41,7 +42,8 @@ export async function readText(path: string, largest = LARGEST_TEXT): Promise<st
   const bytes = await readFile(path).catch((error: unknown) => {
     throw fileFault('read', path, error);
   });
-  const text = await decode(bytes);
+  const isPlain = isAscii(bytes) && !wideEncoding(bytes);
+  const text = isPlain ? bytes.toString('latin1') : await decode(bytes);
   if (text.includes('\0')) {
     const remedy = /\.(xlsx?|ods|sav|numbers)$/i.test(path)
       ? 'Save it as CSV'
@@ -50,5 +52,6 @@ export async function readText(path: string, largest = LARGEST_TEXT): Promise<st
   }
   // DOS tools end a file with control-Z.
   const content = text.endsWith('\x1a') ? text.slice(0, -1) : text;
-  return content.replace(/\r+\n|\r/g, '\n').normalize();
+  const lines = content.includes('\r') ? content.replace(/\r+\n|\r/g, '\n') : content;
+  return isPlain ? lines : lines.normalize();
 }

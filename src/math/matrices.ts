@@ -4,8 +4,17 @@ import { dot } from './vectors.js';
 export type Rows = Float64Array[];
 
 export function zeros(rows: number, columns: number): Rows {
-  const all = new Float64Array(rows * columns);
-  return Array.from({ length: rows }, (_, row) => all.subarray(row * columns, (row + 1) * columns));
+  const buffer = new ArrayBuffer(8 * rows * columns);
+  const views: Rows = [];
+  for (let row = 0; row < rows; row++)
+    views.push(new Float64Array(buffer, 8 * row * columns, columns));
+  return views;
+}
+
+export function copyRows(rows: Rows): Rows {
+  const copy = zeros(rows.length, rows[0]?.length ?? 0);
+  for (let row = 0; row < rows.length; row++) copy[row].set(rows[row]);
+  return copy;
 }
 
 export function transpose(rows: readonly ArrayLike<number>[]): Rows {
@@ -60,6 +69,16 @@ export function innerProducts(left: Rows, right = left): Rows {
     for (let row = 0; row < left.length; row++)
       for (let column = 0; column < row; column++) result[column][row] = result[row][column];
   return result;
+}
+
+/** `innerProducts` of a few rows, flat. */
+export function flatGram(rows: Rows): Float64Array {
+  const size = rows.length;
+  const gram = new Float64Array(size * size);
+  for (let row = 0; row < size; row++)
+    for (let column = 0; column <= row; column++)
+      gram[row * size + column] = gram[column * size + row] = dot(rows[row], rows[column]);
+  return gram;
 }
 
 export function multiply(left: Rows, right: Rows): Rows {

@@ -24,7 +24,9 @@ export function mean(values: ArrayLike<number>): number {
 }
 
 export function range(length: number): number[] {
-  return Array.from({ length }, (_, index) => index);
+  const indices: number[] = [];
+  for (let index = 0; index + 1 <= length; index++) indices.push(index);
+  return indices;
 }
 
 /** The positions from 0 to `length - 1` that pass `test`. */
@@ -67,7 +69,9 @@ export function pickInto<Target extends Record<number, number>>(
 }
 
 export function pickFrom(values: ArrayLike<number>, indices: Int32Array): Float64Array {
-  return pickInto(values, indices, new Float64Array(indices.length));
+  const picked = new Float64Array(indices.length);
+  for (let index = 0; index < picked.length; index++) picked[index] = values[indices[index]];
+  return picked;
 }
 
 /** The reverse of `pickFrom`. */

@@ -14,6 +14,18 @@ import type { Threads } from './threads.js';
 /** A batch's loadings stay in the second-level cache while all draws pass over them. */
 const LOADINGS_A_BATCH = 2 ** 15;
 
+const MOST_KEPT = 2 ** 22;
+
+/** The same draws serve hundreds of small tests. */
+const laidOut = new WeakMap<Multipliers, Float32Array>();
+
+function layOut(multipliers: Multipliers, target: Float32Array): void {
+  const known = laidOut.get(multipliers);
+  if (known) return target.set(known);
+  interleave(multipliers.values, multipliers.units, 8, target.fill(0), 0);
+  if (target.length <= MOST_KEPT) laidOut.set(multipliers, target.slice());
+}
+
 export async function multiplyOnThreads(
   threads: Threads,
   model: MultiplierModel,
@@ -58,8 +70,8 @@ export async function multiplyOnThreads(
   };
 
   try {
-    const drawn = shared.array(Float32Array, paddedDraws * units).fill(0);
-    interleave(multipliers.values, units, 8, drawn, 0);
+    const drawn = shared.array(Float32Array, paddedDraws * units);
+    layOut(multipliers, drawn);
     await inBatches(model.size, { batchSize, concurrency: threads.count + 1 }, (start, count) => {
       const arena = new Arena(threads.heap);
       return runBatch(drawn.byteOffset, start, count, arena).finally(() => arena.release());

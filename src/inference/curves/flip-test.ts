@@ -1,9 +1,9 @@
 // Local and global tests of a curve, by flipping the sign of each unit's residuals under the null.
 import type { Device } from '../../compute/device.js';
 import type { Multipliers } from '../../compute/multiplier-model.js';
-import { factorCholesky } from '../../math/cholesky.js';
-import { flatten, innerProducts, type Rows } from '../../math/matrices.js';
-import { dot, range, sum } from '../../math/vectors.js';
+import { factorCholesky, solveLower } from '../../math/cholesky.js';
+import { flatGram, type Rows } from '../../math/matrices.js';
+import { dot, sum } from '../../math/vectors.js';
 import { greatest } from '../enhancers.js';
 import { settleTies, tieMargin } from '../maximum-null.js';
 
@@ -34,14 +34,15 @@ const LEAST_OWN_SHARE = 1e-7;
 
 /** Terms for a score test, whose covariance is the same in every flip. @param scores [estimate][unit]. */
 export function scoreTerms(scores: Rows): FlipTerms {
-  return { tested: [scores], fitted: [], covariance: flatten(innerProducts(scores)) };
+  return { tested: [scores], fitted: [], covariance: flatGram(scores) };
 }
 
 function soundFactor(covariance: Float64Array, size: number): Float64Array | undefined {
   const factor = covariance.slice();
-  const isOwn = (at: number): boolean =>
-    factor[at * (size + 1)] ** 2 > LEAST_OWN_SHARE * covariance[at * (size + 1)];
-  return factorCholesky(factor, size) && range(size).every(isOwn) ? factor : undefined;
+  if (!factorCholesky(factor, size)) return undefined;
+  for (let at = 0; at < factor.length; at += size + 1)
+    if (!(factor[at] ** 2 > LEAST_OWN_SHARE * covariance[at])) return undefined;
+  return factor;
 }
 
 /** Writes L⁻¹ × `responses` from `start` on. */
@@ -63,15 +64,13 @@ function observe({ tested, covariance }: FlipTerms): number {
   const factor = soundFactor(covariance, size);
   if (!factor) return NaN;
   const white = new Float64Array(size);
-  return tested.reduce((total, row) => {
-    whiten(
-      factor,
-      row.map((terms) => Float64Array.of(sum(terms))),
-      white,
-      0,
-    );
-    return total + dot(white, white);
-  }, 0);
+  let total = 0;
+  for (const row of tested) {
+    for (let response = 0; response < size; response++) white[response] = sum(row[response]);
+    solveLower(factor, size, white);
+    total += dot(white, white);
+  }
+  return total;
 }
 
 /** The factor of the covariance before the fit took its part, which no flip changes. */

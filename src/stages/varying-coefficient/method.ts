@@ -1,5 +1,6 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, grouped, quote } from '../../common/wording.js';
+import { inBatches } from '../../compute/batches.js';
 import { checkEstimability } from '../../design/estimability.js';
 import { normalDraws, signFlips } from '../../inference/curves/multipliers.js';
 import { range } from '../../math/vectors.js';
@@ -20,6 +21,10 @@ import { fitRows, type FitTables, testRows, type VaryingTables } from './tables.
 const MOST_MULTIPLIERS = 2e8;
 /** A band's quantile needs this many draws, however few flips there are. */
 const FEWEST_BAND_DRAWS = 1000;
+/** Each tract under way holds a copy of the draws. */
+const MOST_SHARED_DRAWS = 1e7;
+/** Operations: about 0.1 s on one thread. */
+const WORTH_A_WORKER = 5e9;
 
 function checkResampling(
   { resamples, pValues, alpha }: VaryingModelOptions,
@@ -92,35 +97,44 @@ async function run(
   const values = tracts.reduce((sum, { nodes, metrics }) => sum + nodes.length * metrics.size, 0);
   const operations =
     4 * resamples * unitCount * values * (design.columns.length + 1) * contrasts.length;
-  const leftOut: string[] = [];
-  const analysis: VaryingAnalysis = {
-    ...planned,
-    warn: (message) => {
-      leftOut.push(message);
-      context.warn(message);
-    },
-    resampling:
-      resamples > 0
-        ? {
-            flips: signFlips(unitCount, resamples, seed),
-            normals: normalDraws(unitCount, Math.max(resamples, FEWEST_BAND_DRAWS), seed),
-            device: await context.device(operations),
-          }
-        : undefined,
-  };
+  const resampling =
+    resamples > 0
+      ? {
+          flips: signFlips(unitCount, resamples, seed),
+          normals: normalDraws(unitCount, Math.max(resamples, FEWEST_BAND_DRAWS), seed),
+          device: await context.device(operations),
+        }
+      : undefined;
   const ids = sample.table.rows.map(({ line }) => String(line));
   sample.pick(sample.ids).forEach((id, row) => (ids[row] = id ?? ids[row]));
-  const [tests, fits, tuning]: [CurveTest[], FitTables[], object[]] = [[], [], []];
+  if (operations > WORTH_A_WORKER) resampling?.device.warmUp?.();
+  const parts: { tests: CurveTest[]; fits: FitTables[]; tuning: object[]; notes: string[] }[] = [];
+  let done = 0;
   progress('Fitting tracts', 0, tracts.length);
-  for (const [at, tract] of tracts.entries()) {
-    const result = await fitTract(tract, analysis);
-    tests.push(...result.tests);
-    for (const own of result.fits) {
-      fits.push(fitRows(result, own, design, ids, options.individualCurves));
-      tuning.push({ tract: tract.name, metric: own.metric, ...own.fit.tuning });
-    }
-    progress('Fitting tracts', at + 1, tracts.length);
-  }
+  // One tract is fitted while the device resamples another.
+  const concurrency = resamples * unitCount > MOST_SHARED_DRAWS ? 1 : 3;
+  await inBatches(tracts.length, { batchSize: 1, concurrency }, async (at) => {
+    const notes: string[] = [];
+    const result = await fitTract(tracts[at], {
+      ...planned,
+      resampling,
+      warn: (note) => notes.push(note),
+    });
+    parts[at] = {
+      notes,
+      tests: result.tests,
+      fits: result.fits.map((own) => fitRows(result, own, design, ids, options.individualCurves)),
+      tuning: result.fits.map(({ metric, fit }) => ({
+        tract: result.tract,
+        metric,
+        ...fit.tuning,
+      })),
+    };
+    progress('Fitting tracts', ++done, tracts.length);
+  });
+  const [tests, fits] = [parts.flatMap((own) => own.tests), parts.flatMap((own) => own.fits)];
+  const leftOut = parts.flatMap((own) => own.notes);
+  for (const note of leftOut) context.warn(note);
   if (tests.length === 0)
     throw new InputError(
       `No tract can be tested. ${leftOut[0] ?? ''} Check the profiles and the formula; for a few irregular positions a subject, use "estimator: covariance-weighted".`,
@@ -136,8 +150,8 @@ async function run(
     tables: { ...tested, ...described },
     results: {
       units: unitCount,
-      resamples: analysis.resampling?.flips.draws ?? 0,
-      tuning,
+      resamples: resampling?.flips.draws ?? 0,
+      tuning: parts.flatMap((own) => own.tuning),
       global: tested.global,
     },
     findings: describeTracts(tested.global, options.alpha),

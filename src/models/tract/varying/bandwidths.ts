@@ -1,5 +1,5 @@
 // Chooses the bandwidths of the coefficient curves and the individual curves (Zhu et al. 2011).
-import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
+import { copyRows, innerProducts, type Rows, transpose } from '../../../math/matrices.js';
 import { dot, logSpaced, placeOfLeast } from '../../../math/vectors.js';
 import { Smoother } from '../smoother.js';
 import type { NodeFits } from './node-fits.js';
@@ -75,7 +75,7 @@ export class BandwidthSearch {
     const source = fits.fitted();
     // Smoothers keep constants, and the expanded square loses fewer digits without one.
     const centre = source[0][0];
-    const target = values.map((own) => own.slice());
+    const target = copyRows(values);
     source.forEach((predicted, node) => {
       const { leverages } = designs[node];
       for (let scan = 0; scan < predicted.length; scan++) {

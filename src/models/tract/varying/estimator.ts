@@ -3,7 +3,7 @@ import type { Warn } from '../../../common/errors.js';
 import type { Tract } from '../../../field/tract.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
 import { type FlipTerms, scoreTerms } from '../../../inference/curves/flip-test.js';
-import type { Rows } from '../../../math/matrices.js';
+import { type Rows, zeros } from '../../../math/matrices.js';
 import type { Components } from '../components.js';
 
 /** One metric along one tract, for the scans that have it. */
@@ -65,9 +65,21 @@ export function sumByUnit(
   terms: Float64Array,
   { units, unitCount }: Pick<CurveData, 'units' | 'unitCount'>,
   weights?: Float64Array,
+  sums: Float64Array = new Float64Array(unitCount),
 ): Float64Array {
-  const sums = new Float64Array(unitCount);
   for (let scan = 0; scan < terms.length; scan++)
     sums[units[scan]] += terms[scan] * (weights ? weights[scan] : 1);
+  return sums;
+}
+
+/** The same at every node. @param terms [node][scan], as are the weights. */
+export function sumsByUnit(
+  terms: Rows,
+  data: Pick<CurveData, 'units' | 'unitCount'>,
+  weightsAt: (node: number) => Float64Array,
+): Rows {
+  const sums = zeros(terms.length, data.unitCount);
+  for (let node = 0; node < sums.length; node++)
+    sumByUnit(terms[node], data, weightsAt(node), sums[node]);
   return sums;
 }

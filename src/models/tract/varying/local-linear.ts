@@ -5,7 +5,7 @@ import { grouped } from '../../../common/wording.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
 import type { FlipTerms } from '../../../inference/curves/flip-test.js';
 import { factorCholesky } from '../../../math/cholesky.js';
-import { flatten, innerProducts, type Rows, zeros } from '../../../math/matrices.js';
+import { copyRows, flatGram, type Rows, zeros } from '../../../math/matrices.js';
 import { addScaled, range, scale } from '../../../math/vectors.js';
 import { Smoother } from '../smoother.js';
 import { BandwidthSearch } from './bandwidths.js';
@@ -19,7 +19,7 @@ import {
   type CurveData,
   type CurveFit,
   type Estimator,
-  sumByUnit,
+  sumsByUnit,
   type Tested,
 } from './estimator.js';
 import { NodeFits } from './node-fits.js';
@@ -50,6 +50,8 @@ class LocalLinearFit implements CurveFit {
   readonly noise: Float64Array;
   private readonly smoother: Smoother;
   private readonly individuals: Deviations;
+  /** [node][scan]. Their squares sum to the variance. */
+  private readonly scaledDeviations: Rows;
   /** A joint test asks again for the terms of the metric's own test. */
   private last?: { contrast: Rows; terms: (MetricTerms | undefined)[] };
 
@@ -71,6 +73,12 @@ class LocalLinearFit implements CurveFit {
       components: this.components,
       noise: this.noise,
     } = this.individuals.described);
+    this.scaledDeviations = copyRows(this.individuals.byNode);
+    this.scaledDeviations.forEach((own, node) => {
+      const [values, root] = [fits.values[node], Math.sqrt(counts[node])];
+      for (let scan = 0; scan < own.length; scan++)
+        own[scan] = Number.isNaN(values[scan]) ? 0 : own[scan] / root;
+    });
     this.n = fits.spread(counts, 0);
     this.coefficients = coefficients.map((curve) => fits.spread(curve));
     this.tuning = {
@@ -101,7 +109,7 @@ class LocalLinearFit implements CurveFit {
     const smooth = this.individuals.smoother.applyByNode(withoutGaps(residuals, fits));
     const designs = fits.byDesign((design) => {
       const weights = contrast.map((row) => design.scanWeights(row));
-      const factor = flatten(innerProducts(weights));
+      const factor = flatGram(weights);
       factorCholesky(factor, weights.length);
       return {
         weights,
@@ -111,11 +119,14 @@ class LocalLinearFit implements CurveFit {
     });
     const estimates = contrast.map((_, row) =>
       this.smoother.applyByNode(
-        designs.map(({ weights }, node) => sumByUnit(residuals[node], fits.data, weights[row])),
+        sumsByUnit(residuals, fits.data, (node) => designs[node].weights[row]),
       ),
     );
+    const fitted = designs[0].basis.map((_, column) =>
+      sumsByUnit(smooth, fits.data, (node) => designs[node].basis[column]),
+    );
     const terms = new Array<MetricTerms | undefined>(this.n.length);
-    designs.forEach(({ factor, basis }, node) => {
+    designs.forEach(({ factor }, node) => {
       // The rows of the contrast are made uncorrelated, with the variance of one scan.
       const tested = estimates.map((own) => own[node]);
       tested.forEach((own, row) => {
@@ -123,14 +134,10 @@ class LocalLinearFit implements CurveFit {
           addScaled(own, -factor[row * tested.length + column], tested[column]);
         scale(own, 1 / factor[row * (tested.length + 1)]);
       });
-      const [deviations, values] = [this.individuals.byNode[node].slice(), fits.values[node]];
-      const root = Math.sqrt(fits.designs[node].count);
-      for (let scan = 0; scan < values.length; scan++)
-        deviations[scan] = Number.isNaN(values[scan]) ? 0 : deviations[scan] / root;
       terms[fits.nodes[node]] = {
         tested,
-        deviations,
-        fitted: basis.map((column) => sumByUnit(smooth[node], fits.data, column)),
+        deviations: this.scaledDeviations[node],
+        fitted: fitted.map((own) => own[node]),
       };
     });
     return terms;
@@ -152,7 +159,7 @@ function jointTerms(metrics: readonly Tested<LocalLinearFit>[]): (node: number) 
     return {
       tested: byRow('tested'),
       fitted: byRow('fitted'),
-      covariance: flatten(innerProducts(own.map(({ deviations }) => deviations))),
+      covariance: flatGram(own.map(({ deviations }) => deviations)),
     };
   };
 }

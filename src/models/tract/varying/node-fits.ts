@@ -3,6 +3,7 @@ import { InputError } from '../../../common/errors.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
 import { factorCholesky, solveLower, solveUpper } from '../../../math/cholesky.js';
 import {
+  copyRows,
   flatten,
   innerProducts,
   multiplyVector,
@@ -12,7 +13,7 @@ import {
 } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { addScaled, dot, indicesWhere, pickFrom, range, scatter } from '../../../math/vectors.js';
-import { type CurveData, sumByUnit } from './estimator.js';
+import { type CurveData, sumsByUnit } from './estimator.js';
 import { allowForFit } from './small-samples.js';
 
 const FEWEST_NODES = 3;
@@ -79,14 +80,16 @@ export class NodeFits {
     minObservations = 0,
   ) {
     const known = new Map<string, NodeDesign | undefined>();
-    const all = transpose(data.profiles).map((values) => {
+    const byNode = transpose(data.profiles);
+    const copies = copyRows(byNode);
+    const all = byNode.map((values, node) => {
       let key = '';
       for (let scan = 0; scan < values.length; scan++)
         if (Number.isNaN(values[scan])) key += `${scan} `;
       if (!known.has(key)) known.set(key, NodeDesign.of(data.basis, values));
       const design = known.get(key);
       if (!design || design.count < minObservations) return undefined;
-      const residuals = values.slice();
+      const residuals = copies[node];
       for (let scan = 0; scan < values.length; scan++) residuals[scan] ||= 0;
       const [squares, coefficients] = [dot(residuals, residuals), design.coefficients(residuals)];
       for (const column of design.basis) addScaled(residuals, -dot(column, residuals), column);
@@ -133,9 +136,7 @@ export class NodeFits {
     );
     return {
       effect: multiplyVector(transpose(this.coefficients), contrast),
-      influence: allowances.map(({ weights }, node) =>
-        sumByUnit(this.residuals[node], this.data, weights),
-      ),
+      influence: sumsByUnit(this.residuals, this.data, (node) => allowances[node].weights),
       df: Float64Array.from(allowances, ({ df }) => df),
     };
   }
@@ -145,8 +146,8 @@ export class NodeFits {
     const directions = this.byDesign((design) =>
       OrthonormalBasis.of(contrast.map((row) => design.scanWeights(row))),
     );
-    return this.residuals.map((residuals, node) => {
-      const [own, values] = [residuals.slice(), this.values[node]];
+    return copyRows(this.residuals).map((own, node) => {
+      const values = this.values[node];
       for (const direction of directions[node].vectors.slice(0, directions[node].rank)) {
         let along = 0;
         for (let scan = 0; scan < own.length; scan++)
