@@ -4,6 +4,7 @@ import type { RunOptions } from './pipeline/run-options.js';
 import { runStage } from './pipeline/single-stage.js';
 import type { Summary } from './pipeline/summary.js';
 import { geeStage, mageeStage, marmStage } from './stages/adaptive/declarations.js';
+import { confidenceRegionStage } from './stages/confidence-region/declaration.js';
 import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
 import { glmStage } from './stages/glm/declaration.js';
 import { varyingCoefficientStage } from './stages/varying-coefficient/declaration.js';
@@ -45,6 +46,13 @@ export function varyingCoefficient(options: VaryingCoefficientOptions): Promise<
   return runStage(varyingCoefficientStage, options);
 }
 
+export type ConfidenceRegionOptions = z.input<typeof confidenceRegionStage.options> & RunOptions;
+
+/** Runs the `confidence-region` stage on files, and returns what it writes to summary.json. */
+export function confidenceRegion(options: ConfidenceRegionOptions): Promise<Summary> {
+  return runStage(confidenceRegionStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -67,6 +75,7 @@ export function profile(options: ProfileOptions): Promise<Summary> {
 }
 
 export { fitGee, fitMagee, fitMarm } from './stages/adaptive/in-memory.js';
+export { fitConfidenceRegion } from './stages/confidence-region/in-memory.js';
 export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
 export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
@@ -89,6 +98,8 @@ export type {
   ScanArrays,
   ScanFit,
 } from './stages/diffusion/in-memory.js';
+export type { FitConfidenceRegionOptions } from './stages/confidence-region/in-memory.js';
+export type { RegionTables } from './stages/confidence-region/tables.js';
 export type { Mesh } from './field/mesh.js';
 export type {
   FitGeeOptions,

@@ -3,6 +3,8 @@ import { runParts } from './markdown.js';
 import { smoothingComparison } from './studies/adaptive-comparison.js';
 import { marmNullRates, marmVariantRates, visitNullRates } from './studies/adaptive-null.js';
 import { adaptiveErrors, bivariatePower } from './studies/adaptive-tables.js';
+import { regionDefaultRates, regionVariantRates } from './studies/confidence-region-null.js';
+import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-region.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
@@ -27,6 +29,11 @@ await runParts(
     'varying-null': varyingNullRates,
     'varying-real': varyingOnRealData,
     'tract-nodes': tractNodeRates,
+    'region-ms': regionsOnMs,
+    'region-sizes': regionSizes,
+    'region-power': regionPower,
+    'region-null': regionDefaultRates,
+    'region-variants': regionVariantRates,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

@@ -1,6 +1,7 @@
 import { InputError } from '../common/errors.js';
 import { quote, suggest } from '../common/wording.js';
 import { geeStage, mageeStage, marmStage } from './adaptive/declarations.js';
+import { confidenceRegionStage } from './confidence-region/declaration.js';
 import { ricianStage, tensorStage } from './diffusion/declarations.js';
 import { glmStage } from './glm/declaration.js';
 import { profileStage } from './profile/declaration.js';
@@ -13,6 +14,7 @@ export const STAGES: readonly Stage[] = [
   geeStage,
   mageeStage,
   varyingCoefficientStage,
+  confidenceRegionStage,
   tensorStage,
   ricianStage,
   profileStage,

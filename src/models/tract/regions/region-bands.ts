@@ -1,0 +1,61 @@
+import type { Device } from '../../../compute/device.js';
+import type { Multipliers } from '../../../compute/multiplier-model.js';
+import { type Band, simultaneousBand, standardErrors } from '../../../inference/curves/bands.js';
+import { tProcessCritical } from '../../../inference/curves/t-process.js';
+import { tFromZ, zFromLogUpper } from '../../../math/distributions.js';
+import { zeros } from '../../../math/matrices.js';
+import type { Curve } from './curve.js';
+import { ellipsoidReach } from './ellipsoids.js';
+import { ELLIPSOIDS, isEllipsoid, type RegionSettings } from './settings.js';
+
+/** A band uses every component, so `auto` has no reason ever to drop the allowance for small samples. */
+function bandDf({ df, residualDf }: Curve, { calibration }: RegionSettings): Float64Array {
+  if (calibration === 'normal') return df.map(() => Infinity);
+  return calibration === 't' ? df.map(() => residualDf) : df;
+}
+
+function bandAbout(effect: Float64Array, margins: Float64Array): Band {
+  return {
+    lower: effect.map((value, node) => value - margins[node]),
+    upper: effect.map((value, node) => value + margins[node]),
+  };
+}
+
+/**
+ * Degras's band. It draws components in place of subjects, of whom there may be many more.
+ * @param draws With at least as many units as the curve has components.
+ */
+export async function degrasBand(
+  curve: Curve,
+  settings: RegionSettings,
+  draws: Multipliers,
+  device: Device,
+): Promise<Band> {
+  const { effect, variances, functions } = curve;
+  const influence = zeros(effect.length, draws.units);
+  functions.forEach((own, at) => {
+    const deviation = Math.sqrt(variances[at]);
+    for (let node = 0; node < own.length; node++) influence[node][at] = deviation * own[node];
+  });
+  const known = { effect: effect.map(() => 0), influence, df: effect.map(() => Infinity) };
+  const { upper } = await simultaneousBand(known, settings.alpha, draws, device);
+  const [se, df] = [standardErrors(known), bandDf(curve, settings)];
+  const criticalAt = (own: number): number =>
+    tProcessCritical(upper[0] / se[0], settings.alpha, own, effect.length);
+  const criticals = new Map([...new Set(df)].map((own) => [own, criticalAt(own)]));
+  return bandAbout(
+    effect,
+    se.map((own, node) => own * criticals.get(df[node])!),
+  );
+}
+
+/** The band that encloses an ellipsoid, widened as a t interval is beside a normal one. */
+export function ellipsoidBand(curve: Curve, settings: RegionSettings): Band {
+  const { region, alpha } = settings;
+  const reach = ellipsoidReach(isEllipsoid(region) ? ELLIPSOIDS[region] : 'root', curve, alpha);
+  const critical = zFromLogUpper(Math.log(alpha / 2));
+  const margins = bandDf(curve, settings).map(
+    (df, node) => (reach[node] * tFromZ(critical, df)) / critical,
+  );
+  return bandAbout(curve.effect, margins);
+}

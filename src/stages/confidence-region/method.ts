@@ -1,0 +1,104 @@
+import { InputError, type Warn } from '../../common/errors.js';
+import { listSome } from '../../common/wording.js';
+import { checkEstimability } from '../../design/estimability.js';
+import type { Band } from '../../inference/curves/bands.js';
+import { normalDraws } from '../../inference/curves/multipliers.js';
+import { adjustByHolm } from '../../inference/holm.js';
+import type { ModelContext } from '../../models/context.js';
+import { type Curve, prepareCurve } from '../../models/tract/regions/curve.js';
+import { estimateCurves } from '../../models/tract/regions/estimate-curves.js';
+import { degrasBand, ellipsoidBand } from '../../models/tract/regions/region-bands.js';
+import { componentMargins, testCurve } from '../../models/tract/regions/region.js';
+import type { TractMethod, TractOutcome, TractStudy } from '../tract/method.js';
+import { describeTracts, type GlobalRow } from '../tract/rows.js';
+import { checkStudy, doubtAbout, type RegionOptions, singleContrasts } from './checks.js';
+import { curveRows, REGION_COLUMNS, type RegionTables } from './tables.js';
+
+async function bandMaker(
+  { design, contrasts, tracts }: TractStudy,
+  options: RegionOptions,
+  context: ModelContext,
+): Promise<(curve: Curve) => Promise<Band> | Band | undefined> {
+  if (options.band === 'none') return () => undefined;
+  if (options.band === 'ellipsoid') return (curve) => ellipsoidBand(curve, options);
+  const longest = Math.max(...tracts.map(({ nodes }) => nodes.length));
+  const draws = normalDraws(Math.min(longest, design.rowCount), options.resamples, context.seed);
+  const values = tracts.reduce((sum, { nodes, metrics }) => sum + nodes.length * metrics.size, 0);
+  const device = await context.device(2 * draws.values.length * values * contrasts.length);
+  return (curve) => degrasBand(curve, options, draws, device);
+}
+
+/** Each contrast is a family of its own. */
+function adjustAcrossTracts(rows: readonly GlobalRow[]): void {
+  for (const name of new Set(rows.map(({ contrast }) => contrast))) {
+    const family = rows.filter(({ contrast }) => contrast === name);
+    adjustByHolm(family.map(({ p }) => p)).forEach((p, at) => (family[at].p_adjusted = p));
+  }
+}
+
+async function run(
+  study: TractStudy,
+  options: RegionOptions,
+  context: ModelContext,
+): Promise<TractOutcome<RegionTables>> {
+  const bandOf = await bandMaker(study, options, context);
+  const [parts, tuning, leftOut]: [RegionTables[], object[], string[]] = [[], [], []];
+  const doubts = new Map<string, Set<string>>();
+  const warn: Warn = (message) => {
+    leftOut.push(message);
+    context.warn(message);
+  };
+  const jobs = study.tracts.flatMap((tract) =>
+    [...tract.metrics.keys()].map((metric) => ({ tract, metric })),
+  );
+  context.progress('Testing tracts', 0, jobs.length);
+  for (const [at, { tract, metric }] of jobs.entries()) {
+    for (const estimate of estimateCurves(tract, metric, study, options, warn)) {
+      const curve = { ...estimate, ...prepareCurve(estimate, options.smoothing) };
+      const region = testCurve(curve, options);
+      const margins = componentMargins(region, options);
+      const result = { tract, metric, curve, region, margins, band: await bandOf(curve) };
+      parts.push(curveRows(result));
+      const { contrast, smoothingDf } = curve;
+      if (smoothingDf) tuning.push({ tract: tract.name, metric, contrast, spline_df: smoothingDf });
+      const doubt = doubtAbout(result, options);
+      if (doubt) doubts.set(doubt, (doubts.get(doubt) ?? new Set()).add(`${tract.name} ${metric}`));
+    }
+    context.progress('Testing tracts', at + 1, jobs.length);
+  }
+  if (parts.length === 0)
+    throw new InputError(
+      `No tract can be tested. ${leftOut[0]} Check the profiles and the formula.`,
+    );
+  for (const [doubt, places] of doubts)
+    context.warn(`The p-values of ${listSome([...places], 4)} may be too small. ${doubt}.`);
+
+  const tables: RegionTables = {
+    global: parts.flatMap(({ global }) => global),
+    local: parts.flatMap(({ local }) => local),
+    components: parts.flatMap(({ components }) => components),
+    eigenfunctions: parts.flatMap(({ eigenfunctions }) => eigenfunctions),
+  };
+  adjustAcrossTracts(tables.global);
+  return {
+    tables,
+    results: { ...(tuning.length > 0 && { tuning }), global: tables.global },
+    findings: describeTracts(tables.global, options.alpha),
+  };
+}
+
+export function regionMethod(options: RegionOptions): TractMethod<RegionTables> {
+  return {
+    plan: (study, _, warn) => {
+      const contrasts = singleContrasts(study.contrasts, options.contrasts === undefined, warn);
+      checkEstimability(study.design, contrasts, warn);
+      checkStudy(study, options);
+      const band = options.band === 'none' ? 'no' : options.band;
+      return {
+        description: contrasts.map(({ name }) => `${name}: ${options.region} test, ${band} band`),
+        columns: REGION_COLUMNS,
+        run: (context) => run({ ...study, contrasts }, options, context),
+      };
+    },
+  };
+}
