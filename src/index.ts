@@ -9,6 +9,7 @@ import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
 import { glmStage } from './stages/glm/declaration.js';
 import { varyingCoefficientStage } from './stages/varying-coefficient/declaration.js';
 import { profileStage } from './stages/profile/declaration.js';
+import { profitStage } from './stages/profit/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -51,6 +52,11 @@ export type ConfidenceRegionOptions = z.input<typeof confidenceRegionStage.optio
 /** Runs the `confidence-region` stage on files, and returns what it writes to summary.json. */
 export function confidenceRegion(options: ConfidenceRegionOptions): Promise<Summary> {
   return runStage(confidenceRegionStage, options);
+export type ProfitOptions = z.input<typeof profitStage.options> & RunOptions;
+
+/** Runs the `profit` stage on files, and returns what it writes to summary.json. */
+export function profit(options: ProfitOptions): Promise<Summary> {
+  return runStage(profitStage, options);
 }
 
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
@@ -79,6 +85,7 @@ export { fitConfidenceRegion } from './stages/confidence-region/in-memory.js';
 export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
 export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
+export { fitProfit } from './stages/profit/in-memory.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -115,3 +122,5 @@ export type { FitGlmOptions, GlmArrays } from './stages/glm/in-memory.js';
 export type { ProfileArrays, TractArrays, TractFit } from './stages/tract/in-memory.js';
 export type { FitVaryingCoefficientOptions } from './stages/varying-coefficient/in-memory.js';
 export type { VaryingTables } from './stages/varying-coefficient/tables.js';
+export type { FitProfitOptions } from './stages/profit/in-memory.js';
+export type { ProfitTables } from './models/tract/profit/profit.js';

@@ -9,6 +9,7 @@ import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
 import { profilesBesideDipy } from './studies/profile-peers.js';
+import { profitNullRates, profitOnRealData, profitTables } from './studies/profit.js';
 import { adcTable, errorCoverage, tensorBias } from './studies/rician-fits.js';
 import { tensorBesidePeers } from './studies/tensor-real.js';
 import { tractNodeRates } from './studies/tract-nodes.js';
@@ -34,6 +35,9 @@ await runParts(
     'region-power': regionPower,
     'region-null': regionDefaultRates,
     'region-variants': regionVariantRates,
+    'profit-tables': profitTables,
+    'profit-null': profitNullRates,
+    'profit-real': profitOnRealData,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

@@ -5,6 +5,7 @@ import { confidenceRegionStage } from './confidence-region/declaration.js';
 import { ricianStage, tensorStage } from './diffusion/declarations.js';
 import { glmStage } from './glm/declaration.js';
 import { profileStage } from './profile/declaration.js';
+import { profitStage } from './profit/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -15,6 +16,7 @@ export const STAGES: readonly Stage[] = [
   mageeStage,
   varyingCoefficientStage,
   confidenceRegionStage,
+  profitStage,
   tensorStage,
   ricianStage,
   profileStage,
