@@ -5,6 +5,7 @@ import { runStage } from './pipeline/single-stage.js';
 import type { Summary } from './pipeline/summary.js';
 import { geeStage, mageeStage, marmStage } from './stages/adaptive/declarations.js';
 import { confidenceRegionStage } from './stages/confidence-region/declaration.js';
+import { bayesianTractStage } from './stages/bayesian-tract/declaration.js';
 import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
 import { glmStage } from './stages/glm/declaration.js';
 import { varyingCoefficientStage } from './stages/varying-coefficient/declaration.js';
@@ -57,6 +58,11 @@ export type ProfitOptions = z.input<typeof profitStage.options> & RunOptions;
 /** Runs the `profit` stage on files, and returns what it writes to summary.json. */
 export function profit(options: ProfitOptions): Promise<Summary> {
   return runStage(profitStage, options);
+export type BayesianTractOptions = z.input<typeof bayesianTractStage.options> & RunOptions;
+
+/** Runs the `bayesian-tract` stage on files, and returns what it writes to summary.json. */
+export function bayesianTract(options: BayesianTractOptions): Promise<Summary> {
+  return runStage(bayesianTractStage, options);
 }
 
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
@@ -82,6 +88,7 @@ export function profile(options: ProfileOptions): Promise<Summary> {
 
 export { fitGee, fitMagee, fitMarm } from './stages/adaptive/in-memory.js';
 export { fitConfidenceRegion } from './stages/confidence-region/in-memory.js';
+export { fitBayesianTract } from './stages/bayesian-tract/in-memory.js';
 export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
 export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
@@ -107,6 +114,8 @@ export type {
 } from './stages/diffusion/in-memory.js';
 export type { FitConfidenceRegionOptions } from './stages/confidence-region/in-memory.js';
 export type { RegionTables } from './stages/confidence-region/tables.js';
+export type { BayesianTables } from './models/tract/bayesian/tables.js';
+export type { FitBayesianTractOptions } from './stages/bayesian-tract/in-memory.js';
 export type { Mesh } from './field/mesh.js';
 export type {
   FitGeeOptions,

@@ -5,6 +5,9 @@ import { marmNullRates, marmVariantRates, visitNullRates } from './studies/adapt
 import { adaptiveErrors, bivariatePower } from './studies/adaptive-tables.js';
 import { regionDefaultRates, regionVariantRates } from './studies/confidence-region-null.js';
 import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-region.js';
+import { bayesianChainLengths, bayesianNullRates } from './studies/bayesian-null.js';
+import { bayesianPower } from './studies/bayesian-power.js';
+import { bayesianOnRealData } from './studies/bayesian-real.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
@@ -38,6 +41,10 @@ await runParts(
     'profit-tables': profitTables,
     'profit-null': profitNullRates,
     'profit-real': profitOnRealData,
+    'bayesian-null': bayesianNullRates,
+    'bayesian-chains': bayesianChainLengths,
+    'bayesian-power': bayesianPower,
+    'bayesian-real': bayesianOnRealData,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

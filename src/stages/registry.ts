@@ -2,6 +2,7 @@ import { InputError } from '../common/errors.js';
 import { quote, suggest } from '../common/wording.js';
 import { geeStage, mageeStage, marmStage } from './adaptive/declarations.js';
 import { confidenceRegionStage } from './confidence-region/declaration.js';
+import { bayesianTractStage } from './bayesian-tract/declaration.js';
 import { ricianStage, tensorStage } from './diffusion/declarations.js';
 import { glmStage } from './glm/declaration.js';
 import { profileStage } from './profile/declaration.js';
@@ -17,6 +18,7 @@ export const STAGES: readonly Stage[] = [
   varyingCoefficientStage,
   confidenceRegionStage,
   profitStage,
+  bayesianTractStage,
   tensorStage,
   ricianStage,
   profileStage,
