@@ -93,6 +93,7 @@ export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
 export { fitGlm } from './stages/glm/in-memory.js';
 export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
 export { fitProfit } from './stages/profit/in-memory.js';
+export { fitVaryingImages } from './stages/varying-coefficient/images.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -130,6 +131,10 @@ export type { BundleProfile, MapArrays, SampleBundleOptions } from './stages/pro
 export type { FitGlmOptions, GlmArrays } from './stages/glm/in-memory.js';
 export type { ProfileArrays, TractArrays, TractFit } from './stages/tract/in-memory.js';
 export type { FitVaryingCoefficientOptions } from './stages/varying-coefficient/in-memory.js';
+export type {
+  FitVaryingImagesOptions,
+  VaryingImagesFit,
+} from './stages/varying-coefficient/images.js';
 export type { VaryingTables } from './stages/varying-coefficient/tables.js';
 export type { FitProfitOptions } from './stages/profit/in-memory.js';
 export type { ProfitTables } from './models/tract/profit/profit.js';

@@ -10,6 +10,8 @@ import { bayesianPower } from './studies/bayesian-power.js';
 import { bayesianOnRealData } from './studies/bayesian-real.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
+import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
+import { gmmTable } from './studies/gmm-table.js';
 import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
 import { profilesBesideDipy } from './studies/profile-peers.js';
 import { profitNullRates, profitOnRealData, profitTables } from './studies/profit.js';
@@ -45,6 +47,10 @@ await runParts(
     'bayesian-chains': bayesianChainLengths,
     'bayesian-power': bayesianPower,
     'bayesian-real': bayesianOnRealData,
+    'gmm-table': gmmTable,
+    'gmm-null': gmmRates,
+    'gmm-gain': gmmGain,
+    'gmm-images': gmmImageRates,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

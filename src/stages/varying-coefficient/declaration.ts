@@ -1,9 +1,16 @@
 import * as z from 'zod';
 import { tractDesignOptions, tractInputOptions } from '../options/profiles.js';
 import type { Stage } from '../stage.js';
+import { gmmImageOptions } from './gmm.js';
 import { varyingModelOptions } from './options.js';
 
-const options = z.object({ ...tractInputOptions, ...tractDesignOptions, ...varyingModelOptions });
+const options = z.object({
+  ...tractInputOptions,
+  profiles: tractInputOptions.profiles.optional(),
+  ...gmmImageOptions,
+  ...tractDesignOptions,
+  ...varyingModelOptions,
+});
 
 export const varyingCoefficientStage: Stage<typeof options> = {
   name: 'varying-coefficient',
@@ -21,6 +28,8 @@ export const varyingCoefficientStage: Stage<typeof options> = {
       "The deviations' principal components, with their shares of the variance, and each scan's scores",
     variances: "With gmm, each scan's fitted variance",
     curves: "With individual-curves, each scan's smooth profile and its deviation from the model",
+    'C.effect, C.se, C.stat, C.z, C.p, C.p_fdr, C.p_fwe, mask, n':
+      "With images, in place of the tables: glm's maps, with their twins, C.clusters and C.null",
     'design, pairing': 'The design matrix, and the profiles that each row was given',
   },
   references: [
@@ -28,12 +37,17 @@ export const varyingCoefficientStage: Stage<typeof options> = {
     'Zhu H, Li R, Kong L (2012). Multivariate varying coefficient model for functional responses. Ann Stat 40:2634-2666.',
     'Westfall PH, Young SS (1993). Resampling-Based Multiple Testing. Wiley.',
     'Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with multi-stage samples. Surv Methodol 28:169-181.',
+    'estimator gmm: Guha Niyogi P, Zhong PS, Zhou XJ. Functional varying-coefficient model under heteroskedasticity with application to DTI data.',
   ],
   plan: async (given, context) => {
+    const { profiles, images, mask } = given;
+    if (profiles === undefined || images !== undefined)
+      return (await import('./images.js')).planImages(given, context);
+    if (mask !== undefined) context.warn('"mask" is for images, so it is not used with profiles.');
     const [{ planTracts }, { varyingMethod }] = await Promise.all([
       import('../tract/plan.js'),
       import('./method.js'),
     ]);
-    return planTracts(given, varyingMethod(given), context);
+    return planTracts({ ...given, profiles }, varyingMethod(given), context);
   },
 };

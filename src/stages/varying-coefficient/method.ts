@@ -174,7 +174,7 @@ export function varyingMethod(options: VaryingModelOptions): TractMethod<Varying
         unitCount,
         joint,
         alpha,
-        estimator: chooseEstimator(options),
+        estimator: chooseEstimator(options, warn),
       };
       const flips = `${counted(Math.min(resamples, 2 ** unitCount), 'sign flip')} of ${counted(unitCount, study.blocks ? 'cluster' : 'scan')}`;
       return {
