@@ -53,11 +53,15 @@ export type ConfidenceRegionOptions = z.input<typeof confidenceRegionStage.optio
 /** Runs the `confidence-region` stage on files, and returns what it writes to summary.json. */
 export function confidenceRegion(options: ConfidenceRegionOptions): Promise<Summary> {
   return runStage(confidenceRegionStage, options);
+}
+
 export type ProfitOptions = z.input<typeof profitStage.options> & RunOptions;
 
 /** Runs the `profit` stage on files, and returns what it writes to summary.json. */
 export function profit(options: ProfitOptions): Promise<Summary> {
   return runStage(profitStage, options);
+}
+
 export type BayesianTractOptions = z.input<typeof bayesianTractStage.options> & RunOptions;
 
 /** Runs the `bayesian-tract` stage on files, and returns what it writes to summary.json. */

@@ -1,9 +1,9 @@
 // Simultaneous confidence bands from Gaussian multipliers (Degras 2011; Zhu, Li and Kong 2012).
 import type { Device } from '../../compute/device.js';
 import type { Multipliers } from '../../compute/multiplier-model.js';
-import { tFromZ } from '../../math/distributions.js';
 import type { Rows } from '../../math/matrices.js';
 import { dot, quantile } from '../../math/vectors.js';
+import { tProcessCritical } from './t-process.js';
 
 export interface CurveEstimate {
   effect: Float64Array;
@@ -23,8 +23,8 @@ export function standardErrors({ influence }: CurveEstimate): Float64Array {
 }
 
 /**
- * Holds the whole curve with probability 1 - alpha. Its width follows the standard error, and the
- * Gaussian critical value becomes the t with the same tail.
+ * Holds the whole curve with probability 1 - alpha. Its width follows the standard error, and allows
+ * for that being estimated.
  * @param draws From `normalDraws`.
  */
 export async function simultaneousBand(
@@ -54,7 +54,12 @@ export async function simultaneousBand(
     draws,
   );
   const critical = Math.sqrt(quantile(maxima, 1 - alpha));
-  const widened = new Map([...new Set(df)].map((own) => [own, tFromZ(critical, own)]));
+  const widened = new Map(
+    [...new Set(df)].map((own) => [
+      own,
+      own > 0 ? tProcessCritical(critical, alpha, own, se.length) : NaN,
+    ]),
+  );
   const edge = (side: number): Float64Array =>
     effect.map((value, node) => value + side * widened.get(df[node])! * se[node]);
   return { lower: edge(-1), upper: edge(1) };

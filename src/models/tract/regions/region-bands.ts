@@ -1,7 +1,6 @@
 import type { Device } from '../../../compute/device.js';
 import type { Multipliers } from '../../../compute/multiplier-model.js';
-import { type Band, simultaneousBand, standardErrors } from '../../../inference/curves/bands.js';
-import { tProcessCritical } from '../../../inference/curves/t-process.js';
+import { type Band, simultaneousBand } from '../../../inference/curves/bands.js';
 import { tFromZ, zFromLogUpper } from '../../../math/distributions.js';
 import { zeros } from '../../../math/matrices.js';
 import type { Curve } from './curve.js';
@@ -25,7 +24,7 @@ function bandAbout(effect: Float64Array, margins: Float64Array): Band {
  * Degras's band. It draws components in place of subjects, of whom there may be many more.
  * @param draws With at least as many units as the curve has components.
  */
-export async function degrasBand(
+export function degrasBand(
   curve: Curve,
   settings: RegionSettings,
   draws: Multipliers,
@@ -37,16 +36,8 @@ export async function degrasBand(
     const deviation = Math.sqrt(variances[at]);
     for (let node = 0; node < own.length; node++) influence[node][at] = deviation * own[node];
   });
-  const known = { effect: effect.map(() => 0), influence, df: effect.map(() => Infinity) };
-  const { upper } = await simultaneousBand(known, settings.alpha, draws, device);
-  const [se, df] = [standardErrors(known), bandDf(curve, settings)];
-  const criticalAt = (own: number): number =>
-    tProcessCritical(upper[0] / se[0], settings.alpha, own, effect.length);
-  const criticals = new Map([...new Set(df)].map((own) => [own, criticalAt(own)]));
-  return bandAbout(
-    effect,
-    se.map((own, node) => own * criticals.get(df[node])!),
-  );
+  const estimate = { effect, influence, df: bandDf(curve, settings) };
+  return simultaneousBand(estimate, settings.alpha, draws, device);
 }
 
 /** The band that encloses an ellipsoid, widened as a t interval is beside a normal one. */
