@@ -3,6 +3,7 @@
 // Every location is fitted on the scans that it has, and only then smoothed. On complete data that is
 // the same as smoothing first. With gaps, it keeps the curvature of one coefficient out of the others.
 import type { Row } from '../../../field/field.js';
+import type { Rows } from '../../../math/matrices.js';
 import { dot, range, sum } from '../../../math/vectors.js';
 import { allowForFit } from '../varying/small-samples.js';
 import type { KernelSums } from './kernel-sums.js';
