@@ -16,6 +16,8 @@ import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
 import { profilesBesideDipy } from './studies/profile-peers.js';
 import { profitNullRates, profitOnRealData, profitTables } from './studies/profit.js';
 import { adcTable, errorCoverage, tensorBias } from './studies/rician-fits.js';
+import { sparseNullRates } from './studies/sparse-null.js';
+import { sparseErrors, sparseOnRealData, sparseReconstruction } from './studies/sparse-tables.js';
 import { tensorBesidePeers } from './studies/tensor-real.js';
 import { tractNodeRates } from './studies/tract-nodes.js';
 import { varyingNullRates } from './studies/varying-null.js';
@@ -51,6 +53,10 @@ await runParts(
     'gmm-null': gmmRates,
     'gmm-gain': gmmGain,
     'gmm-images': gmmImageRates,
+    'sparse-errors': sparseErrors,
+    'sparse-curves': sparseReconstruction,
+    'sparse-null': sparseNullRates,
+    'sparse-real': sparseOnRealData,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

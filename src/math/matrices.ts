@@ -11,6 +11,10 @@ export function zeros(rows: number, columns: number): Rows {
   return views;
 }
 
+export function identity(size: number): Rows {
+  return zeros(size, size).map((row, at) => row.fill(1, at, at + 1));
+}
+
 export function copyRows(rows: Rows): Rows {
   const copy = zeros(rows.length, rows[0]?.length ?? 0);
   for (let row = 0; row < rows.length; row++) copy[row].set(rows[row]);

@@ -4,15 +4,14 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { bayesianTract } from '../../src/index.js';
 import { markdownTable } from '../markdown.js';
+import { MS_PROMS_PROFILESS } from '../refund.js';
 import { inScratch } from '../scratch.js';
 
-const FILE = '../shared/data/tract-profiles/refund-ms/DTI.csv';
-
 export async function bayesianOnRealData(): Promise<string> {
-  if (!existsSync(FILE)) return `Skipped: there is no ${FILE}.`;
+  if (!existsSync(MS_PROFILES)) return `Skipped: there is no ${MS_PROFILES}.`;
   const rows = await inScratch(async (output) => {
     const model = { where: 'visit == 1', formula: '~ case + sex' };
-    const { outputs } = await bayesianTract({ profiles: { FA: FILE }, ...model, output });
+    const { outputs } = await bayesianTract({ profiles: { FA: MS_PROFILES }, ...model, output });
     return parse<Record<string, string>>(readFileSync(join(output, outputs.global)), {
       columns: true,
     });

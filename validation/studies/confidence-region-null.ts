@@ -1,21 +1,18 @@
 // False positives and coverage of the confidence-region stage, as users run it.
 import { existsSync } from 'node:fs';
-import { textColumn } from '../../src/design/table.js';
 import {
   fitConfidenceRegion,
   type FitConfidenceRegionOptions,
-  readTable,
   type RegionTables,
 } from '../../src/index.js';
-import { transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
 import { addScaled, range, scale } from '../../src/math/vectors.js';
 import { regionModelOptions } from '../../src/stages/confidence-region/declaration.js';
 import { markdownTable } from '../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../rates.js';
+import { firstMsVisits, MS_PROFILES } from '../refund.js';
 import { type CurveMaker, maternCurves } from '../simulator/matern.js';
 import { dropNodes, evenPositions, smoothCurve } from '../simulator/tracts.js';
-import { MS_PROFILES } from './confidence-region.js';
 
 const POSITIONS = evenPositions(50);
 const TRACTS_A_STUDY = 50;
@@ -95,12 +92,7 @@ const caption = (replicates: number): string =>
 
 /** The real callosal profiles of first visits, in a random order. */
 async function shuffledMs(): Promise<CurveMaker> {
-  const table = await readTable(MS_PROFILES);
-  const numbers = (name: string): number[] => textColumn(table, name).map(Number);
-  const visits = numbers('visit');
-  const profiles = transpose(range(93).map((node) => numbers(`cca_${node + 1}`))).filter(
-    (_, row) => visits[row] === 1,
-  );
+  const { profiles } = await firstMsVisits();
   return (count, random) =>
     random
       .permutation(profiles.length)

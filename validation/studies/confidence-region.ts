@@ -1,6 +1,5 @@
 // The confidence-region stage beside Choi and Reimherr's (2018) tables.
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { CpuDevice } from '../../src/compute/cpu/cpu-device.js';
 import { parseContrast } from '../../src/design/contrasts.js';
 import { designFromMatrix } from '../../src/design/design.js';
@@ -16,11 +15,10 @@ import { testCurve } from '../../src/models/tract/regions/region.js';
 import type { RegionSettings } from '../../src/models/tract/regions/settings.js';
 import { markdownTable } from '../markdown.js';
 import { standardError } from '../rates.js';
+import { MS_PROFILES } from '../refund.js';
 import { inScratch } from '../scratch.js';
 import { maternCurves, type Roughness } from '../simulator/matern.js';
 import { evenPositions } from '../simulator/tracts.js';
-
-export const MS_PROFILES = resolve('../shared/data/tract-profiles/refund-ms/DTI.csv');
 
 /** The paper's columns, as options. */
 const METHODS = {

@@ -15,6 +15,7 @@ import { timeColumns, TimeModel } from '../../src/models/tract/profit/time-model
 import { whitener } from '../../src/models/tract/profit/visit-covariance.js';
 import { markdownTable } from '../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../rates.js';
+import { MS_PROFILES } from '../refund.js';
 import { inScratch } from '../scratch.js';
 import {
   type ClinicDesign,
@@ -165,7 +166,7 @@ export async function profitNullRates(): Promise<string> {
 }
 
 export const MS_VISITS = {
-  profiles: { FA: '../shared/data/tract-profiles/refund-ms/DTI.csv' },
+  profiles: { FA: MS_PROFILES },
   ...{ tracts: 'cca', where: 'case == 1', time: 'visit.time' },
 };
 

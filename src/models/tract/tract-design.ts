@@ -1,7 +1,7 @@
 // A study's design, for the scans that have one tract.
 import type { Design } from '../../design/design.js';
 import { hasValues } from '../../field/tract.js';
-import { multiplyVector, type Rows, transpose } from '../../math/matrices.js';
+import { identity, multiply, multiplyVector, type Rows, transpose } from '../../math/matrices.js';
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { dot, indicesWhere, pickFrom } from '../../math/vectors.js';
 
@@ -10,6 +10,14 @@ export function rowsWith(...metrics: Rows[]): Int32Array {
   return indicesWhere(metrics[0].length, (row) =>
     metrics.every((profiles) => hasValues(profiles[row])),
   );
+}
+
+/** The columns of the design that a null hypothesis leaves free. */
+export function freeColumns(basis: Rows, contrast: Rows): Rows {
+  const span = OrthonormalBasis.of(contrast);
+  const tested = span.rank;
+  for (const row of identity(basis.length)) span.add(row);
+  return multiply(span.vectors.slice(tested, span.rank), basis);
 }
 
 /** Leaving scans out can empty a level, so columns may be dependent. The basis never is. */

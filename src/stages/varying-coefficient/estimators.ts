@@ -1,18 +1,35 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { gmmEstimator } from '../../models/tract/gmm/tracts.js';
+import { covarianceWeighted } from '../../models/tract/sparse/covariance-weighted.js';
 import type { Estimator } from '../../models/tract/varying/estimator.js';
 import { localLinear } from '../../models/tract/varying/local-linear.js';
+import { DEFAULT_KNOTS } from './covariance-weighted.js';
 import { gmmSettings } from './gmm.js';
 import type { VaryingModelOptions } from './options.js';
 
+/** The options that only some estimators take. */
+const TAKEN_BY: Partial<Record<keyof VaryingModelOptions, VaryingModelOptions['estimator'][]>> = {
+  biasCorrection: ['local-linear'],
+  individualBandwidth: ['local-linear', 'gmm'],
+  momentWeight: ['gmm'],
+  knots: ['covariance-weighted'],
+  solution: ['covariance-weighted'],
+  pilotBandwidth: ['covariance-weighted'],
+};
+
+export function refuseOthersOptions(options: VaryingModelOptions): void {
+  for (const [option, takers] of Object.entries(TAKEN_BY))
+    if (options[option as keyof VaryingModelOptions] && !takers.includes(options.estimator))
+      throw new InputError(
+        `The ${options.estimator} estimator does not take this option. Leave it out, or use "estimator: ${takers[0]}".`,
+        option,
+      );
+}
+
 export function chooseEstimator(options: VaryingModelOptions, warn: Warn): Estimator {
-  if (options.estimator === 'gmm')
-    return gmmEstimator({ ...options, ...gmmSettings(options, warn) });
-  if (options.momentWeight !== undefined)
-    throw new InputError(
-      'Only the gmm estimator has moment conditions. Use "estimator: gmm", or leave this option out.',
-      'momentWeight',
-    );
-  if (options.estimator === 'local-linear') return localLinear(options);
-  throw new InputError('This estimator is not built yet.', 'estimator');
+  refuseOthersOptions(options);
+  const { estimator, knots = DEFAULT_KNOTS, solution = 'fixed-point' } = options;
+  if (estimator === 'local-linear') return localLinear(options);
+  if (estimator === 'gmm') return gmmEstimator({ ...options, ...gmmSettings(options, warn) });
+  return covarianceWeighted({ ...options, knots, solution });
 }

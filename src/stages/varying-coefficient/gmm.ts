@@ -1,6 +1,6 @@
 // The options of `estimator: gmm`. The command loads this file at its start, so keep it light.
 import * as z from 'zod';
-import { InputError, type Warn } from '../../common/errors.js';
+import type { Warn } from '../../common/errors.js';
 import type { GmmSettings } from '../../models/tract/gmm/gmm.js';
 import { imageOptions } from '../options/observations.js';
 
@@ -25,18 +25,12 @@ export const gmmImageOptions = {
 export type GmmImageOptions = z.output<z.ZodObject<typeof gmmImageOptions>>;
 type GmmOptions = z.output<z.ZodObject<typeof gmmOptions>> & {
   bandwidth?: number;
-  biasCorrection?: boolean;
 };
 
 export function gmmSettings(
-  { momentWeight = 'model', bandwidth, biasCorrection }: GmmOptions,
+  { momentWeight = 'model', bandwidth }: GmmOptions,
   warn: Warn,
 ): GmmSettings {
-  if (biasCorrection)
-    throw new InputError(
-      'The gmm estimator has no bias correction: it smooths less instead. Leave this option out.',
-      'biasCorrection',
-    );
   if (momentWeight !== 'model')
     warn(
       `The standard errors and bands of the ${momentWeight} weight take it as known, and are too small in small samples. Its p-values are sound. For intervals, use "moment-weight: model".`,

@@ -28,6 +28,7 @@ import { fieldOptions } from '../options/observations.js';
 import { parseOptions } from '../options/parse.js';
 import type { TractInputOptions } from '../options/profiles.js';
 import type { Plan, PlanContext } from '../stage.js';
+import { refuseOthersOptions } from './estimators.js';
 import { type GmmImageOptions, gmmSettings } from './gmm.js';
 import { type VaryingModelOptions, varyingModelOptions } from './options.js';
 
@@ -160,13 +161,13 @@ export async function planImages(given: StageOptions, context: PlanContext): Pro
       `The ${given.estimator} estimator takes only profiles. For images, use "estimator: gmm".`,
       'estimator',
     );
+  refuseOthersOptions(given);
   const ofProfiles = [
     'tracts',
     'metrics',
     'profileColumns',
     'individualBandwidth',
     'individualCurves',
-    'biasCorrection',
   ] as const;
   const stray =
     ofProfiles.find((option) => given[option]) ?? (given.layout === 'auto' ? undefined : 'layout');

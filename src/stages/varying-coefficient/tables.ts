@@ -83,7 +83,7 @@ export function fitRows(
       return curve ? alongTract((at) => ({ term: name, estimate: curve[at] })) : [];
     }),
     variation: alongTract((at) => ({
-      deviation_sd: Math.sqrt(squares[at] / deviations.length),
+      deviation_sd: fit.deviationSd?.[at] ?? Math.sqrt(squares[at] / deviations.length),
       noise_sd: noise[at],
     })),
     eigenfunctions: components.functions.flatMap((values, rank) => {

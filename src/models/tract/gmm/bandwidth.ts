@@ -2,13 +2,12 @@
 import { type Rows, zeros } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { addScaled, dot, quantile, range } from '../../../math/vectors.js';
-import { sumByUnit } from '../varying/estimator.js';
+import { dealFolds, FOLDS } from '../varying/folds.js';
 import { KernelSums } from './kernel-sums.js';
 import type { Lattice } from './lattice.js';
 import { LocalLinear } from './local-linear.js';
-import type { Fits, GmmData, Observations } from './observations.js';
+import type { Fits, Observations } from './observations.js';
 
-const FOLDS = 5;
 /** Less smoothing than predicts best keeps the bias out of intervals. */
 const UNDERSMOOTHING = 0.75;
 const RATIO = Math.SQRT2;
@@ -30,19 +29,6 @@ function candidates({ axes }: Lattice): number[] {
   const widest = Math.min(extent / 4, axes.length > 1 ? WIDEST_FOR_IMAGES * spacing : Infinity);
   const count = Math.max(1, Math.floor(Math.log(widest / spacing) / Math.log(RATIO) + 1e-6));
   return range(count).map((step) => spacing * RATIO ** (step + 1));
-}
-
-/** Deals the units in order of their residuals' size, so that the order of the rows does not matter. */
-function dealFolds(data: GmmData, sizes: Float64Array): Int32Array {
-  const totals = sumByUnit(
-    sizes.map((size) => size || 0),
-    data,
-  );
-  const folds = new Int32Array(data.unitCount);
-  range(data.unitCount)
-    .sort((first, second) => totals[second] - totals[first])
-    .forEach((unit, rank) => (folds[unit] = rank % FOLDS));
-  return data.units.map((unit) => folds[unit]);
 }
 
 interface FoldedCoefficient {

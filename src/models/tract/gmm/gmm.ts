@@ -3,8 +3,8 @@
 import type { Warn } from '../../../common/errors.js';
 import { counted } from '../../../common/wording.js';
 import type { Row } from '../../../field/field.js';
-import { multiply, type Rows, zeros } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { identity, type Rows } from '../../../math/matrices.js';
+import { freeColumns } from '../tract-design.js';
 import { type Bandwidth, chooseBandwidth } from './bandwidth.js';
 import { type ContrastTerms, contrastTerms, type Weighting } from './contrast-terms.js';
 import { KernelSums } from './kernel-sums.js';
@@ -18,18 +18,6 @@ export interface GmmSettings {
   bandwidth?: number;
   /** Each scan's, in place of the fitted ones. */
   variances?: Float64Array;
-}
-
-function unitRows(size: number): Rows {
-  return zeros(size, size).map((row, at) => row.fill(1, at, at + 1));
-}
-
-/** The columns of the design that a null hypothesis leaves free. */
-function freeColumns(basis: Rows, contrast: Rows): Rows {
-  const span = OrthonormalBasis.of(contrast);
-  const tested = span.rank;
-  for (const row of unitRows(basis.length)) span.add(row);
-  return multiply(span.vectors.slice(tested, span.rank), basis);
 }
 
 export class GmmFit {
@@ -63,7 +51,7 @@ export class GmmFit {
 
   /** [column][location], for the basis. */
   coefficients(): Rows {
-    return unitRows(this.observations.data.basis.length).map(
+    return identity(this.observations.data.basis.length).map(
       (contrast) => contrastTerms(this.weighting, contrast, 'effect').effect,
     );
   }

@@ -1,4 +1,5 @@
 // Curves that are seen at some positions only, and the knots on which their models are held.
+import type { Rows } from '../../../math/matrices.js';
 import { indicesWhere, pickFrom } from '../../../math/vectors.js';
 
 export interface Curve {
@@ -63,4 +64,43 @@ export class Interpolation {
       target[knot + 1] += onward;
     }
   }
+}
+
+/** Scans with their rows of the design. */
+export interface SparseData {
+  curves: readonly Curve[];
+  grid: Interpolation;
+  /** [scan][column]. */
+  rows: Rows;
+}
+
+/** Where each curve begins when all are laid end to end, and then their whole length. */
+export function pointStarts(curves: readonly Curve[]): number[] {
+  const starts = [0];
+  for (const { points } of curves) starts.push(starts.at(-1)! + points.length);
+  return starts;
+}
+
+/** @param coefficients Column by column within each knot. */
+export function fittedValues(
+  { curves, grid, rows }: SparseData,
+  scan: number,
+  coefficients: Float64Array,
+): Float64Array {
+  const [row, { points }] = [rows[scan], curves[scan]];
+  const fitted = new Float64Array(points.length);
+  for (let own = 0; own < points.length; own++) {
+    const first = grid.before[points[own]] * row.length;
+    const onward = grid.onward[points[own]];
+    for (let at = first; at < first + row.length; at++)
+      fitted[own] +=
+        row[at - first] * ((1 - onward) * coefficients[at] + onward * coefficients[at + row.length]);
+  }
+  return fitted;
+}
+
+export function residualCurve(data: SparseData, scan: number, coefficients: Float64Array): Curve {
+  const { points, values } = data.curves[scan];
+  const fitted = fittedValues(data, scan, coefficients);
+  return { points, values: fitted.map((value, at) => values[at] - value) };
 }

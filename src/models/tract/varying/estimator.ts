@@ -31,6 +31,8 @@ export interface CurveFit {
   estimate(weights: Float64Array): CurveEstimate;
   /** [scan][node]: each scan's smooth deviation from the fitted model. */
   deviations: Rows;
+  /** Where the deviations are predicted from few values, and so spread less than the true ones. */
+  deviationSd?: Float64Array;
   /** Of those deviations, under `nodeShares`, with as many functions as the `components` option asks for. */
   components: Components;
   /** The standard deviation of what the deviations leave. */
