@@ -8,12 +8,19 @@ import { range } from '../src/math/vectors.js';
 
 export const MS_PROFILES = resolve('../shared/data/tract-profiles/refund-ms/DTI.csv');
 
-export async function firstMsVisits(): Promise<{ profiles: Rows; covariates: Record<'case' | 'sex', number[]> }> {
+export async function firstMsVisits(): Promise<{
+  profiles: Rows;
+  covariates: Record<'case' | 'sex', number[]>;
+}> {
   const table = await readTable(MS_PROFILES);
   const visits = textColumn(table, 'visit');
-  const cells = (name: string): (string | undefined)[] => textColumn(table, name).filter((_, row) => visits[row] === '1');
+  const cells = (name: string): (string | undefined)[] =>
+    textColumn(table, name).filter((_, row) => visits[row] === '1');
   return {
     profiles: transpose(range(93).map((node) => cells(`cca_${node + 1}`).map(Number))),
-    covariates: { case: cells('case').map(Number), sex: cells('sex').map((own) => Number(own === 'female')) },
+    covariates: {
+      case: cells('case').map(Number),
+      sex: cells('sex').map((own) => Number(own === 'female')),
+    },
   };
 }

@@ -79,7 +79,10 @@ test.each([
   [{ ...IMAGES, estimator: 'local-linear' }, /takes only profiles.*estimator: gmm/],
   [{ ...IMAGES, metrics: 'fa' }, /is for tract profiles/],
   [{ ...TRACTS, biasCorrection: true }, /gmm estimator does not take.*local-linear/],
-  [{ ...TRACTS, estimator: 'local-linear', momentWeight: 'spectral' }, /does not take.*estimator: gmm/],
+  [
+    { ...TRACTS, estimator: 'local-linear', momentWeight: 'spectral' },
+    /does not take.*estimator: gmm/,
+  ],
   [{ ...TRACTS, momentWeight: 'optimal' }, /pointwise/],
   [{ ...IMAGES, bandwidth: 0 }, /bandwidth/],
   [{ ...IMAGES, minObservations: 33 }, /can be tested nowhere/],

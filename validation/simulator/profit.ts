@@ -38,7 +38,10 @@ export interface PaperDesign {
   change?: number;
 }
 
-export function paperVisits({ subjects, visits, change = 0 }: PaperDesign, seed: number): VisitStudy {
+export function paperVisits(
+  { subjects, visits, change = 0 }: PaperDesign,
+  seed: number,
+): VisitStudy {
   const random = new Random(seed, 2 ** 30);
   const positions = evenlySpaced(0, 1, 101);
   const [usual, ...shapes] = [(at: number) => Math.cos((Math.PI * at) / 2), sine, cosine].map(

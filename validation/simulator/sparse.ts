@@ -33,7 +33,11 @@ export interface PaperStudy {
  * Their examples 4 and 5. A third covariate, `idle`, has no effect.
  * @param points How many uniform times each subject has; or twelve scheduled ones, a fifth of them missed.
  */
-export function paperCurves(subjects: number, points: number | 'scheduled', seed: number): PaperStudy {
+export function paperCurves(
+  subjects: number,
+  points: number | 'scheduled',
+  seed: number,
+): PaperStudy {
   const random = new Random(seed, 2020);
   const x1 = range(subjects).map(() => random.normal());
   const x2 = x1.map((value) => 0.1 * value + Math.sqrt(0.99) * random.normal());
@@ -41,27 +45,44 @@ export function paperCurves(subjects: number, points: number | 'scheduled', seed
   const scores = x1.map(() => [random.normal(), 0.5 * random.normal()]);
   const deviationOf = (subject: number, time: number): number =>
     Math.SQRT2 *
-    (scores[subject][0] * Math.sin(2 * Math.PI * time) + scores[subject][1] * Math.cos(2 * Math.PI * time));
+    (scores[subject][0] * Math.sin(2 * Math.PI * time) +
+      scores[subject][1] * Math.cos(2 * Math.PI * time));
   const times = x1.map(() =>
     (points === 'scheduled'
-      ? range(12).flatMap((visit) => (visit > 0 && random.uniform() < 0.2 ? [] : (visit + random.uniform()) / 12))
+      ? range(12).flatMap((visit) =>
+          visit > 0 && random.uniform() < 0.2 ? [] : (visit + random.uniform()) / 12,
+        )
       : range(points).map(() => random.uniform())
     ).map((time) => Number(time.toFixed(3))),
   );
   const values = times.map((own, subject) =>
     own.map((time) => {
       const [level, first, second] = PAPER_CURVES.map((curve) => curve(time));
-      return level + first * x1[subject] + second * x2[subject] + deviationOf(subject, time) + 0.3 * random.normal();
+      return (
+        level +
+        first * x1[subject] +
+        second * x2[subject] +
+        deviationOf(subject, time) +
+        0.3 * random.normal()
+      );
     }),
   );
-  return { arrays: { tracts: { tract: sparseTract(times, values) }, covariates: { x1, x2, idle } }, deviationOf };
+  return {
+    arrays: { tracts: { tract: sparseTract(times, values) }, covariates: { x1, x2, idle } },
+    deviationOf,
+  };
 }
 
 /** Keeps `count` of each profile's nodes, at random. */
-export function thinProfiles(profiles: readonly ArrayLike<number>[], count: number, random: Random): Float64Array[] {
+export function thinProfiles(
+  profiles: readonly ArrayLike<number>[],
+  count: number,
+  random: Random,
+): Float64Array[] {
   return profiles.map((profile) => {
     const thin = new Float64Array(profile.length).fill(NaN);
-    for (const node of random.permutation(profile.length).slice(0, count)) thin[node] = profile[node];
+    for (const node of random.permutation(profile.length).slice(0, count))
+      thin[node] = profile[node];
     return thin;
   });
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { bayesianTract } from '../../src/index.js';
 import { markdownTable } from '../markdown.js';
-import { MS_PROMS_PROFILESS } from '../refund.js';
+import { MS_PROFILES } from '../refund.js';
 import { inScratch } from '../scratch.js';
 
 export async function bayesianOnRealData(): Promise<string> {

@@ -32,7 +32,10 @@ const RESAMPLES = 1000;
 function knownP({ tracts: { tract }, covariates }: VisitStudy, seed: number): number {
   const times = Float64Array.from(covariates.time);
   const subjects = positionsByLabel(covariates.subject).map((own) => Int32Array.from(own));
-  const [plain, draws] = [timeColumns(times, [], 'broken-line'), squaredNormals(RESAMPLES - 1, seed)];
+  const [plain, draws] = [
+    timeColumns(times, [], 'broken-line'),
+    squaredNormals(RESAMPLES - 1, seed),
+  ];
   const directions = WAVES.map((wave) => tract.positions.map((at) => wave(at) / 101));
   const p = innerProducts(directions, tract.metrics.fa).map((scores, at) => {
     const truth = {
@@ -125,7 +128,18 @@ export async function profitTables(): Promise<string> {
   for (const study of PAPER_STUDIES) rows.push(...(await paperRows(study, lazy)));
   await lazy.close();
   return markdownTable(
-    ['Subjects, visits', 'δ', 'Test', '0.01', '0.05', '0.10', '0.15', 'Published', 'Studies', 'Error at 0.05'],
+    [
+      'Subjects, visits',
+      'δ',
+      'Test',
+      '0.01',
+      '0.05',
+      '0.10',
+      '0.15',
+      'Published',
+      'Studies',
+      'Error at 0.05',
+    ],
     rows,
   );
 }

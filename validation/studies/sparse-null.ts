@@ -1,5 +1,9 @@
 // False positives and band coverage of the covariance-weighted estimator.
-import { fitVaryingCoefficient, type FitVaryingCoefficientOptions, type ProfileArrays } from '../../src/index.js';
+import {
+  fitVaryingCoefficient,
+  type FitVaryingCoefficientOptions,
+  type ProfileArrays,
+} from '../../src/index.js';
 import { Random } from '../../src/math/random.js';
 import { mean, range } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
@@ -22,7 +26,12 @@ const asPublished =
   (subjects: number, points: number, options: FitVaryingCoefficientOptions = {}) =>
   (seed: number): Simulated => ({
     arrays: paperCurves(subjects, points, seed).arrays,
-    options: { formula: '~ x1 + x2 + idle', contrasts: { absent: 'idle', curved: 'x2' }, knots: 26, ...options },
+    options: {
+      formula: '~ x1 + x2 + idle',
+      contrasts: { absent: 'idle', curved: 'x2' },
+      knots: 26,
+      ...options,
+    },
     curved: PAPER_CURVES[2],
   });
 
@@ -35,11 +44,17 @@ const likeFa =
     const { metrics, positions } = arrays.tracts.tract0;
     const absent = (position: number): number => -lesion * bump(position, 0.85, 0.05);
     metrics.fa = thinProfiles(metrics.fa, points, random).map((profile, scan) =>
-      profile.map((value, node) => value + Number(arrays.covariates!.group[scan]) * absent(positions![node])),
+      profile.map(
+        (value, node) => value + Number(arrays.covariates!.group[scan]) * absent(positions![node]),
+      ),
     );
     return {
       arrays,
-      options: { formula: '~ factor(group) + age', contrasts: { absent: 'group', curved: 'age' }, subject: 'subject' },
+      options: {
+        formula: '~ factor(group) + age',
+        contrasts: { absent: 'group', curved: 'age' },
+        subject: 'subject',
+      },
       ...(lesion && { absent }),
       curved: (position) => -0.02 * position,
     };
@@ -59,17 +74,27 @@ const STUDIES: Record<string, (seed: number) => Simulated> = {
   '40 + 40 with 6, a lesion elsewhere': likeFa({ groups: even }, 6, 0.08),
 };
 
-async function outcomesOf({ arrays, options, absent, curved }: Simulated, seed: number): Promise<number[]> {
+async function outcomesOf(
+  { arrays, options, absent, curved }: Simulated,
+  seed: number,
+): Promise<number[]> {
   const { local, global } = await fitVaryingCoefficient(arrays, {
     ...{ ...options, estimator: 'covariance-weighted', resamples: 500, threads: 1, seed },
   });
   const rowsOf = (name: string): typeof local =>
     local.filter(({ contrast, p }) => contrast === name && !Number.isNaN(p));
   const covers = (name: string, truth: Simulated['curved']): number =>
-    Number(rowsOf(name).every(({ lower, upper, position }) => lower <= truth(position) && truth(position) <= upper));
+    Number(
+      rowsOf(name).every(
+        ({ lower, upper, position }) => lower <= truth(position) && truth(position) <= upper,
+      ),
+    );
   const nulls = rowsOf('absent').filter(({ position }) => !absent || position < 0.5);
   return [
-    shareAtMost(nulls.map(({ p }) => p), 0.05),
+    shareAtMost(
+      nulls.map(({ p }) => p),
+      0.05,
+    ),
     Number(nulls.some((row) => row.p_fwe <= 0.05)),
     absent ? NaN : Number(global[0].p <= 0.05),
     covers('absent', absent ?? (() => 0)),
@@ -83,9 +108,21 @@ export async function sparseNullRates(): Promise<string> {
     const outcomes: number[][] = [];
     for (const seed of range(REPLICATES)) outcomes.push(await outcomesOf(simulate(seed), seed));
     const rates = outcomes[0].map((_, column) => mean(outcomes.map((own) => own[column])));
-    rows.push([name, ...rates.map((rate, at) => (Number.isNaN(rate) ? '' : markedRate(rate, REPLICATES, at < 3 ? 0.05 : 0.95)))]);
+    rows.push([
+      name,
+      ...rates.map((rate, at) =>
+        Number.isNaN(rate) ? '' : markedRate(rate, REPLICATES, at < 3 ? 0.05 : 0.95),
+      ),
+    ]);
     console.error(rows.at(-1)!.join(' | '), Math.round(process.uptime()));
   }
-  const columns = ['Study', 'p', 'p_fwe', 'Whole tract', 'Band, tested effect', 'Band, another effect'];
+  const columns = [
+    'Study',
+    'p',
+    'p_fwe',
+    'Whole tract',
+    'Band, tested effect',
+    'Band, another effect',
+  ];
   return `${markdownTable(columns, rows)}\n\n${REPLICATES} studies each, with 500 flips. The Monte Carlo error is ${standardError(0.05, REPLICATES).toFixed(3)}.`;
 }

@@ -10,7 +10,9 @@ export const profitModelOptions = {
   time: text.describe("The column of each scan's time, such as years since the first visit."),
   formula: text
     .optional()
-    .describe('Covariates to adjust for, such as "~ group + sex", without the time. By default none.'),
+    .describe(
+      'Covariates to adjust for, such as "~ group + sex", without the time. By default none.',
+    ),
   test: z
     .enum(['flip', 'likelihood-ratio', 'l2-mixture', 'l2-bootstrap'])
     .default('flip')

@@ -18,7 +18,10 @@ export type FitProfitOptions = z.input<typeof schema>;
 export type ProfitFit = TractFit<ProfitTables>;
 
 /** Tests for change of the mean profile over visits. `subject` and `time` name covariates. */
-export async function fitProfit(arrays: ProfileArrays, given: FitProfitOptions): Promise<ProfitFit> {
+export async function fitProfit(
+  arrays: ProfileArrays,
+  given: FitProfitOptions,
+): Promise<ProfitFit> {
   const options = parseOptions(schema, given, 'key');
   return fitTracts(arrays, options, profitMethod(options));
 }

@@ -27,7 +27,10 @@ const CAUTIONS = {
 function readVisits({ sample, subject, blocks, design }: TractStudy, time: string): Visits {
   const { table } = sample;
   if (subject === undefined)
-    throw new InputError('It is not known whose each scan is. Name a column in "subject".', 'subject');
+    throw new InputError(
+      'It is not known whose each scan is. Name a column in "subject".',
+      'subject',
+    );
   const column = blame('time', () => typedColumn(table, time));
   if (column.kind !== 'number')
     throw new InputError(
@@ -44,7 +47,9 @@ function readVisits({ sample, subject, blocks, design }: TractStudy, time: strin
     );
   const covariates = design.columns.map(({ values }) => values);
   const isNamed = design.terms.some(({ variables }) =>
-    variables.some((own) => own.column && columnName(table, own.column) === columnName(table, time)),
+    variables.some(
+      (own) => own.column && columnName(table, own.column) === columnName(table, time),
+    ),
   );
   const elapsed = times.map((value) => value - times[0]);
   if (isNamed || OrthonormalBasis.of([times.map(() => 1), ...covariates]).spans(elapsed))
@@ -72,7 +77,11 @@ function warnOfClocks({ design }: TractStudy, { times, units }: Visits, warn: Wa
   }
 }
 
-function summarise(tables: ProfitTables, alpha: number, resamples: number): TractOutcome<ProfitTables> {
+function summarise(
+  tables: ProfitTables,
+  alpha: number,
+  resamples: number,
+): TractOutcome<ProfitTables> {
   const tested = tables.global.filter(({ p }) => !Number.isNaN(p));
   const changing = tested
     .filter((row) => row.p_adjusted <= alpha)
@@ -111,7 +120,17 @@ export function profitMethod(
         ],
         columns: {
           global: [...names, 'contrast', 'n', 'stat', 'p', 'p_adjusted', 'subjects'],
-          directions: [...names, 'direction', 'variance', 'share', 'covariance', 'slope', 'stat', 'p', 'p_fwe'],
+          directions: [
+            ...names,
+            'direction',
+            'variance',
+            'share',
+            'covariance',
+            'slope',
+            'stat',
+            'p',
+            'p_fwe',
+          ],
           eigenfunctions: [...names, 'direction', ...place, 'value'],
           mean: [...names, 'time', ...place, 'value'],
           trends: [...names, 'direction', 'time', 'value'],

@@ -64,7 +64,8 @@ function byFlips(flips: Multipliers, device: () => Promise<Device>): Calibration
   return {
     async test({ series }, visits) {
       const all: Float64Array[] = [];
-      for (const own of series) all.push(await flipSeries(own, visits, { flips, device: await device() }));
+      for (const own of series)
+        all.push(await flipSeries(own, visits, { flips, device: await device() }));
       const flipped = all.reduce((most, own) => most.map((value, at) => Math.max(value, own[at])));
       const directions = all.map((own) => ({
         stat: own[0],

@@ -37,7 +37,11 @@ export type ProfitTables = {
 const FEWEST_NODES = 3;
 
 /** The nodes that half of the scans have, and the scans that have half of those: gaps must be short. */
-function usablePart(profiles: Rows, name: string, warn: Warn): Record<'rows' | 'nodes', Int32Array> {
+function usablePart(
+  profiles: Rows,
+  name: string,
+  warn: Warn,
+): Record<'rows' | 'nodes', Int32Array> {
   const present = rowsWith(profiles);
   const hasHalf = (among: Int32Array, valueAt: (at: number) => number): boolean => {
     let count = 0;
@@ -104,7 +108,13 @@ export async function testChange(
   const calibration = calibrate(settings.test, { resamples, subjects: study.unitCount, seed }, () =>
     context.device(50 * jobs.length * resamples * study.unitCount),
   );
-  const tables: ProfitTables = { global: [], directions: [], eigenfunctions: [], mean: [], trends: [] };
+  const tables: ProfitTables = {
+    global: [],
+    directions: [],
+    eigenfunctions: [],
+    mean: [],
+    trends: [],
+  };
   const tests = new Map<ProfitTables['global'][number], TractTest>();
   const [failures, unsettled]: string[][] = [[], []];
   for (const [done, [tract, metric, profiles]] of jobs.entries()) {

@@ -108,7 +108,9 @@ export function projectProfiles(
   const kinds =
     visitCovariance === 'auto' ? (['slopes', 'components'] as const) : [visitCovariance];
   const describe = (scores: Float64Array): Series => {
-    const residuals = isUnderNull ? smoother.withoutCovariates(scores) : less(scores, smoother.fit(scores));
+    const residuals = isUnderNull
+      ? smoother.withoutCovariates(scores)
+      : less(scores, smoother.fit(scores));
     const fits = kinds.map((kind) => {
       const functions =
         kind === 'slopes' ? lineFunctions(times) : componentFunctions(residuals, times, subjects);

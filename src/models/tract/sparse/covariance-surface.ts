@@ -30,7 +30,9 @@ export function sumPairs(curves: readonly Curve[], grid: Interpolation): Pairs {
   const counts = crossed(gapped.map(({ points }) => ({ points, values: ones })));
   const whole = new Float64Array(knots.length);
   grid.spread(Int32Array.from(positions.keys()), ones, whole);
-  counts.forEach((row, knot) => addScaled(row, (curves.length - gapped.length) * whole[knot], whole));
+  counts.forEach((row, knot) =>
+    addScaled(row, (curves.length - gapped.length) * whole[knot], whole),
+  );
 
   const [squares, seen] = zeros(2, positions.length);
   for (const { points, values } of curves)
@@ -79,7 +81,11 @@ interface Surface {
 }
 
 /** A window with too few pairs for a plane is doubled until it has enough. */
-function fitPlanes(pairs: Pairs, bandwidth: number, surfaceAt: (bandwidth: number) => Surface): Surface {
+function fitPlanes(
+  pairs: Pairs,
+  bandwidth: number,
+  surfaceAt: (bandwidth: number) => Surface,
+): Surface {
   const { knots } = pairs;
   const along = kernelSums(knots, bandwidth);
   const [counts, products] = [

@@ -5,7 +5,12 @@ import type { CurveEstimate } from '../../../inference/curves/bands.js';
 import { type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { dot, mean, range } from '../../../math/vectors.js';
 import { freeColumns } from '../tract-design.js';
-import { type CurveData, type CurveFit, type Estimator, scoreTermsAlong } from '../varying/estimator.js';
+import {
+  type CurveData,
+  type CurveFit,
+  type Estimator,
+  scoreTermsAlong,
+} from '../varying/estimator.js';
 import { dealFolds } from '../varying/folds.js';
 import { crossValidate, foldFits } from './cross-validation.js';
 import { Interpolation, knotsFor, observedPart, residualCurve } from './curves.js';
@@ -35,10 +40,16 @@ const UNDERSMOOTHING = Number(process.env.US ?? 0.75);
 const SURFACE_BANDWIDTHS = [0.06, 0.12, 0.24];
 const FEWEST_KNOTS = 3;
 
-function sparseData({ positions, profiles, basis, units, unitCount }: CurveData, knots: number): ClusteredData {
+function sparseData(
+  { positions, profiles, basis, units, unitCount }: CurveData,
+  knots: number,
+): ClusteredData {
   if (positions.length < FEWEST_KNOTS)
     throw new InputError(`it has fewer than ${FEWEST_KNOTS} positions`);
-  const [curves, grid] = [profiles.map(observedPart), new Interpolation(knotsFor(positions, knots), positions)];
+  const [curves, grid] = [
+    profiles.map(observedPart),
+    new Interpolation(knotsFor(positions, knots), positions),
+  ];
   const lengths = curves.map(({ points }) => points.length);
   const most = Math.floor(MOST_WEIGHTS / grid.knots.length / basis.length);
   if (lengths.some((length) => length > MOST_POINTS) || mean(lengths) * lengths.length > most)
@@ -82,11 +93,14 @@ class WeightedFit implements CurveFit {
     const chosen = settings.bandwidth ? undefined : crossValidate(data, folds, covariance, starts);
     const bandwidth = settings.bandwidth ?? UNDERSMOOTHING * chosen!.bandwidth;
     const { counts, isBorrowed } = (this.windows = findWindows(data, bandwidth));
-    this.isEstimated = isBorrowed.map((own, knot) => !own && counts[knot] >= settings.minObservations);
+    this.isEstimated = isBorrowed.map(
+      (own, knot) => !own && counts[knot] >= settings.minObservations,
+    );
     const lost = this.isEstimated.filter((own) => !own).length;
     if (counts.length - lost < FEWEST_KNOTS)
       throw new InputError(`fewer than ${FEWEST_KNOTS} knots have enough scans nearby`);
-    if (lost > 0) warn(`too few scans are near ${counted(lost, 'knot')} to estimate the curves there.`);
+    if (lost > 0)
+      warn(`too few scans are near ${counted(lost, 'knot')} to estimate the curves there.`);
 
     const fit = (this.fit = this.fitWith(data, covariance));
     const columns = given.basis.length;
@@ -99,7 +113,11 @@ class WeightedFit implements CurveFit {
     const { variances, functions } = covariance.components;
     this.components = { variances, functions: functions.slice(0, settings.components) };
     this.noise = this.shown(() => Math.sqrt(covariance.noise));
-    this.tuning = { bandwidth, bandwidth_at_edge: chosen?.isAtEdge ?? false, pilot_bandwidth: pilotBandwidth };
+    this.tuning = {
+      bandwidth,
+      bandwidth_at_edge: chosen?.isAtEdge ?? false,
+      pilot_bandwidth: pilotBandwidth,
+    };
   }
 
   estimate(contrast: Float64Array): CurveEstimate {
@@ -107,7 +125,9 @@ class WeightedFit implements CurveFit {
     const weights = fit.weightsOf(contrast);
     const variances = fit.variancesOf(weights, this.covariance);
     return {
-      effect: this.shown((knot) => dot(contrast, fit.coefficients.subarray(knot * contrast.length))),
+      effect: this.shown((knot) =>
+        dot(contrast, fit.coefficients.subarray(knot * contrast.length)),
+      ),
       influence: this.silenced(fit.termsOf(weights, fit.enlargedResiduals())),
       df: this.shown((knot) => effectiveDf(variances[knot])),
     };
@@ -115,7 +135,8 @@ class WeightedFit implements CurveFit {
 
   /** [row][knot][unit]. */
   scores(contrast: Rows): Rows[] {
-    if (this.last?.contrast !== contrast) this.last = { contrast, scores: this.findScores(contrast) };
+    if (this.last?.contrast !== contrast)
+      this.last = { contrast, scores: this.findScores(contrast) };
     return this.last.scores;
   }
 
@@ -126,12 +147,17 @@ class WeightedFit implements CurveFit {
     const reduced = { ...this.data, rows };
     const covariance = this.covarianceAbout(reduced);
     const [whole, underNull] = [this.data, reduced].map((own) => this.fitWith(own, covariance));
-    const residuals = [underNull.residuals.map(({ values }) => values), underNull.enlargedResiduals()];
+    const residuals = [
+      underNull.residuals.map(({ values }) => values),
+      underNull.enlargedResiduals(),
+    ];
     return contrast.map((row) => {
       const weights = whole.weightsOf(row);
       const [plain, enlarged] = residuals.map((own) => whole.termsOf(weights, own));
       return this.silenced(
-        whole.variancesOf(weights, covariance).map((own, knot) => restoreSpread(plain[knot], enlarged[knot], own)),
+        whole
+          .variancesOf(weights, covariance)
+          .map((own, knot) => restoreSpread(plain[knot], enlarged[knot], own)),
       );
     });
   }
@@ -149,7 +175,8 @@ class WeightedFit implements CurveFit {
 
   private fitWith(data: ClusteredData, covariance: ScanCovariance): LinearFit {
     if (data.rows[0].length === 0) return new LinearFit(data, []);
-    const start = this.settings.solution === 'one-pass' ? pointWeights(data, this.pilot) : undefined;
+    const start =
+      this.settings.solution === 'one-pass' ? pointWeights(data, this.pilot) : undefined;
     return new LinearFit(data, pointWeights(data, { ...this.windows, covariance }, start));
   }
 
@@ -166,6 +193,7 @@ export function covarianceWeighted(settings: WeightedSettings): Estimator<Weight
   return {
     grid: ({ positions }) => knotsFor(positions, settings.knots),
     fit: (data, warn) => new WeightedFit(data, settings, warn),
-    terms: (metrics) => scoreTermsAlong(metrics.flatMap(({ fit, contrast }) => fit.scores(contrast))),
+    terms: (metrics) =>
+      scoreTermsAlong(metrics.flatMap(({ fit, contrast }) => fit.scores(contrast))),
   };
 }

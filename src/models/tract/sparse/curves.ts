@@ -94,7 +94,8 @@ export function fittedValues(
     const onward = grid.onward[points[own]];
     for (let at = first; at < first + row.length; at++)
       fitted[own] +=
-        row[at - first] * ((1 - onward) * coefficients[at] + onward * coefficients[at + row.length]);
+        row[at - first] *
+        ((1 - onward) * coefficients[at] + onward * coefficients[at + row.length]);
   }
   return fitted;
 }

@@ -65,7 +65,11 @@ export interface Equations {
 }
 
 /** @param folds Each scan's. There is one sum for each. */
-export function sumEquations(data: SparseData, smoothing: Smoothing, folds?: Int32Array): Equations[] {
+export function sumEquations(
+  data: SparseData,
+  smoothing: Smoothing,
+  folds?: Int32Array,
+): Equations[] {
   const { curves, grid, rows } = data;
   const [columns, knots] = [rows[0].length, grid.knots.length];
   const [size, unknowns] = [2 * columns, knots * columns];
@@ -136,7 +140,9 @@ function couple({ couplings }: Equations, levels: Rows, direct: Rows, start?: Ro
   const matrix = zeros(unknowns, unknowns);
   levels.forEach((weights, unknown) => {
     const own = couplings[Math.floor(unknown / columns)];
-    weights.forEach((weight, at) => addScaled(matrix[unknown], weight, own.subarray(at * unknowns)));
+    weights.forEach((weight, at) =>
+      addScaled(matrix[unknown], weight, own.subarray(at * unknowns)),
+    );
   });
   if (start) {
     multiply(matrix, start).forEach((row, unknown) => addScaled(direct[unknown], -1, row));
@@ -167,7 +173,11 @@ export function solveEquations(equations: Equations, start?: Float64Array): Floa
 /** [unknown][point]: each value's weight in each estimate, with the scans' points end to end. */
 export function pointWeights(data: SparseData, smoothing: Smoothing, start?: Rows): Rows {
   const [equations] = sumEquations(data, smoothing);
-  const [levels, starts, columns] = [levelRows(equations), pointStarts(data.curves), data.rows[0].length];
+  const [levels, starts, columns] = [
+    levelRows(equations),
+    pointStarts(data.curves),
+    data.rows[0].length,
+  ];
   const direct = zeros(levels.length, starts.at(-1)!);
   eachWindow(data, smoothing, (scan, knot, { weights }) => {
     const row = data.rows[scan];

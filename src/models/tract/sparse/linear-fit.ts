@@ -44,7 +44,8 @@ export class LinearFit {
     weights.forEach((own, row) => {
       for (let scan = 0; scan < values.length; scan++) {
         const [first, curve] = [this.starts[scan], values[scan]];
-        for (let at = 0; at < curve.length; at++) terms[row][units[scan]] += own[first + at] * curve[at];
+        for (let at = 0; at < curve.length; at++)
+          terms[row][units[scan]] += own[first + at] * curve[at];
       }
     });
     return terms;
@@ -56,7 +57,10 @@ export class LinearFit {
     const variances = zeros(weights.length, unitCount);
     weights.forEach((own, row) =>
       units.forEach((unit, scan) => {
-        variances[row][unit] += covariance.varianceOf(scan, own.subarray(starts[scan], starts[scan + 1]));
+        variances[row][unit] += covariance.varianceOf(
+          scan,
+          own.subarray(starts[scan], starts[scan + 1]),
+        );
       }),
     );
     return variances;
@@ -69,7 +73,11 @@ export class LinearFit {
     for (const factor of this.weights.length > 0 ? ENLARGEMENT : []) {
       const terms = this.termsOf(this.weights, pulls);
       pulls = Array.from(this.data.units, (unit, scan) =>
-        fittedValues(this.data, scan, Float64Array.from(terms, (own) => own[unit])),
+        fittedValues(
+          this.data,
+          scan,
+          Float64Array.from(terms, (own) => own[unit]),
+        ),
       );
       pulls.forEach((own, scan) => addScaled(enlarged[scan], factor, own));
     }

@@ -52,7 +52,8 @@ export class ScanCovariance {
     let variance = 0;
     for (let column = 0; column < length; column++) {
       let sum = 0;
-      for (let row = column; row < length; row++) sum += factor[row * length + column] * weights[row];
+      for (let row = column; row < length; row++)
+        sum += factor[row * length + column] * weights[row];
       variance += sum * sum;
     }
     return variance;

@@ -56,7 +56,9 @@ export function findWindows(data: SparseData, bandwidth: number): Windows {
     let width = least;
     while ((counts[knot] = scansWithin(data, centre, width)) === 0)
       if ((width *= GROWTH) > widest)
-        throw new InputError("its positions are too few to fit a curve for each of the design's columns");
+        throw new InputError(
+          "its positions are too few to fit a curve for each of the design's columns",
+        );
     isBorrowed.push(width > MOST_WIDENING * least);
     return width;
   });

@@ -8,7 +8,10 @@ export const FOLDS = 5;
  * rows does not matter.
  * @param sizes One for each scan.
  */
-export function dealFolds(data: Pick<CurveData, 'units' | 'unitCount'>, sizes: Float64Array): Int32Array {
+export function dealFolds(
+  data: Pick<CurveData, 'units' | 'unitCount'>,
+  sizes: Float64Array,
+): Int32Array {
   const totals = sumByUnit(
     sizes.map((size) => size || 0),
     data,
