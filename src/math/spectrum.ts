@@ -113,6 +113,7 @@ export function spectrum(
   wanted: (values: Float64Array) => number = ({ length }) => length,
 ): Spectrum {
   const size = matrix.length;
+  if (size === 0) return { values: new Float64Array(), vectors: [] };
   let largest = 0;
   for (const row of matrix) for (const value of row) largest = Math.max(largest, Math.abs(value));
   const work = zeros(size, size);

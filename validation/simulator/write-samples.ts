@@ -5,7 +5,7 @@ import { writeBundleSamples } from './bundles.js';
 import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
 import { writeSurfaceSamples } from './surface-samples.js';
-import { writeTractStudy, writeTractVisits } from './tracts.js';
+import { writeSparseProfiles, writeTractStudy, writeTractVisits } from './tracts.js';
 import { vestText } from './vest.js';
 
 const root = process.argv[2] ?? 'data-samples';
@@ -44,3 +44,4 @@ await writeTractVisits(join(root, 'tracts', 'visits.csv'), {
   nodes: 30,
   seed: 2,
 });
+await writeSparseProfiles(join(root, 'tracts', 'sparse.csv'), 90, 3);

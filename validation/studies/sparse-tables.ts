@@ -16,7 +16,7 @@ import { deviation } from '../rates.js';
 import { firstMsVisits, MS_PROFILES } from '../refund.js';
 import { PAPER_CURVES, paperCurves, type PaperStudy, thinProfiles } from '../simulator/sparse.js';
 
-const RUNS = Number(process.env.R ?? 200);
+const RUNS = 100;
 const [KNOTS, PILOT, BANDWIDTH] = [41, 0.12, 0.3];
 const TERMS = ['intercept', 'x1', 'x2'];
 

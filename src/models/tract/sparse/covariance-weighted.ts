@@ -35,7 +35,7 @@ const MOST_POINTS = 200;
 /** Values × knots × columns: 160 MB in each of a few matrices. */
 const MOST_WEIGHTS = 2e7;
 /** Less smoothing than predicts best keeps the bias out of bands. */
-const UNDERSMOOTHING = Number(process.env.US ?? 0.75);
+const UNDERSMOOTHING = 0.75;
 /** As shares of the tract's length. The paper's is the second. */
 const SURFACE_BANDWIDTHS = [0.06, 0.12, 0.24];
 const FEWEST_KNOTS = 3;

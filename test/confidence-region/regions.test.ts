@@ -1,0 +1,101 @@
+import fc from 'fast-check';
+import { Matrix } from 'ml-matrix';
+import { describe, expect, it } from 'vitest';
+import { transpose } from '../../src/math/matrices.js';
+import { dot, range, sum } from '../../src/math/vectors.js';
+import {
+  logUpperWeightedChiSquared,
+  weightedChiSquaredCritical,
+} from '../../src/math/weighted-chi-squared.js';
+import { prepareCurve } from '../../src/models/tract/regions/curve.js';
+import { testEllipsoid } from '../../src/models/tract/regions/ellipsoids.js';
+import { coefficientsOf, componentsOfTerms } from '../../src/models/tract/regions/error-components.js';
+import { heldOutVariances } from '../../src/models/tract/regions/held-out-variances.js';
+import { rectangleLimits, rectanglesOf, testRectangle } from '../../src/models/tract/regions/rectangles.js';
+import { splineSmoother } from '../../src/models/tract/regions/spline-smoothing.js';
+import { evenPositions } from '../../validation/simulator/tracts.js';
+import { expectClose, forAll, noiseImages } from '../support/numbers.js';
+
+const VARIANCES = Float64Array.of(4, 1, 0.25);
+const RECTANGLES = ['rectangle', 'smallest-rectangle', 'root-rectangle', 'rough-rectangle'] as const;
+const upper = (value, ...weights) => Math.exp(logUpperWeightedChiSquared(value, Float64Array.from(weights)));
+
+describe('a weighted sum of chi-squared values', () => {
+  it('keeps its relative accuracy far in the tail', () => {
+    expect(upper(80, 1, 1, 1) / 3.07e-17).toBeCloseTo(1, 2);
+  });
+
+  it('has the closed form of two exponentials, in any units', () => {
+    const cases = fc.tuple(fc.integer({ min: 1, max: 3000 }), fc.integer({ min: 2, max: 90 }), fc.integer({ min: -12, max: 6 }));
+    forAll(cases, ([tenths, hundredths, power]) => {
+      const [value, small, unit] = [tenths / 10, hundredths / 100, 10 ** power];
+      const exact = (Math.exp(-value / 2) - small * Math.exp(-value / 2 / small)) / (1 - small);
+      expectClose([upper(value * unit, unit, unit, small * unit, small * unit)], [exact], 1e-8, 0);
+    });
+  });
+
+  it('gives the critical value that a separate program does', () => {
+    expect(weightedChiSquaredCritical(0.05, VARIANCES.map(Math.sqrt))).toBeCloseTo(9.85814, 5);
+  });
+});
+
+describe('regions', () => {
+  it('are all the two-sided z test with one component', () => {
+    const [variance, score] = [Float64Array.of(3e-9), Float64Array.of(-1.959963984540054)];
+    for (const axes of ['root', 'tail-root', 'equal', 'variance'] as const)
+      expect(testEllipsoid(axes, variance, score).p).toBeCloseTo(0.05, 8);
+    for (const kind of RECTANGLES) expect(testRectangle(rectanglesOf(kind, variance), score).p).toBeCloseTo(0.05, 8);
+  });
+
+  it('have the sides that a separate program gives', () => {
+    const sides = (kind) => rectangleLimits(rectanglesOf(kind, VARIANCES), 0.05);
+    expectClose(sides('rectangle'), [2.07134, 2.58554, 3.03074], 3e-6);
+    expectClose(sides('smallest-rectangle'), [2.0778, 2.57055, 3.00841], 3e-6);
+  });
+
+  it("are Šidák's correction with equal variances", () => {
+    for (const kind of RECTANGLES.slice(0, 3))
+      expectClose(rectangleLimits(rectanglesOf(kind, Float64Array.of(2, 2, 2)), 0.05), [2.38774, 2.38774, 2.38774], 3e-6);
+  });
+
+  it('reject exactly when a component leaves its interval', () => {
+    const scores = fc.array(fc.integer({ min: -350, max: 350 }), { minLength: 3, maxLength: 3 });
+    forAll(fc.tuple(fc.constantFrom(...RECTANGLES), scores), ([kind, hundredths]) => {
+      const [rectangles, own] = [rectanglesOf(kind, VARIANCES), Float64Array.from(hundredths, (z) => z / 100)];
+      const isOutside = rectangleLimits(rectangles, 0.05).some((limit, at) => Math.abs(own[at]) > limit);
+      expect(testRectangle(rectangles, own).p < 0.05).toBe(isOutside);
+    });
+  });
+});
+
+describe('the covariance of an estimate', () => {
+  it.each([5, 20])('is rebuilt from its components, with %i terms', (count) => {
+    const terms = noiseImages(9, count);
+    const { variances, functions } = componentsOfTerms(terms, Float64Array.from(range(9), (at) => (at + 1) / 45));
+    const rebuilt = new Matrix(functions).transpose().mmul(Matrix.diag([...variances])).mmul(new Matrix(functions));
+    expectClose(rebuilt.to1DArray(), new Matrix(terms).mmul(new Matrix(terms).transpose()).to1DArray(), 1e-9);
+  });
+
+  it('has the held-out variances that refitting without each subject gives', () => {
+    const [count, positions] = [14, evenPositions(6)];
+    const profiles = noiseImages(count, 6).map((own) => own.map((value, node) => value / 2 ** node));
+    const centred = (some) => transpose(some).map((own) => own.map((value) => value - sum(own) / own.length));
+    const curve = prepareCurve(
+      { positions, influence: centred(profiles), df: positions.map(() => count - 1), effect: positions, nullCurve: positions, residualDf: count - 1 },
+      'none',
+    );
+    const squares = transpose(curve.influence).map((own, out) => {
+      const { functions } = componentsOfTerms(centred(profiles.filter((_, at) => at !== out)), curve.shares);
+      return coefficientsOf(own, functions.slice(0, 3), curve.shares).map((value) => value ** 2);
+    });
+    expectClose(heldOutVariances(curve, 3), transpose(squares).map(sum), 1e-4, 0);
+  });
+});
+
+it('smooths with the degrees of freedom that are asked for, and keeps a line', () => {
+  const positions = evenPositions(30).map((own) => own ** 1.3);
+  const curve = { effect: positions, influence: noiseImages(30, 8), errorDf: 7 };
+  const { matrix } = splineSmoother(curve, positions, positions.map(() => 1 / 30), 6);
+  expect(sum(matrix.map((row, at) => row[at]))).toBeCloseTo(6, 5);
+  expectClose(matrix.map((row) => dot(row, positions)), positions, 1e-7);
+});

@@ -1,0 +1,92 @@
+import { describe, expect, it } from 'vitest';
+import { confidenceRegion, fitConfidenceRegion } from '../../src/index.js';
+import { mean, range } from '../../src/math/vectors.js';
+import { deviation } from '../../validation/rates.js';
+import { MS_PROFILES } from '../../validation/refund.js';
+import { sample } from '../support/files.js';
+import { expectClose } from '../support/numbers.js';
+import { hasRealData } from '../support/requirements.js';
+import { csv, longRows, runOn, smallStudy } from '../tracts/support.js';
+
+const study = smallStudy({ effect: 0.04 });
+const fit = (fa, options = {}, covariates = {}) =>
+  fitConfidenceRegion(
+    { tracts: { CST: { positions: study.positions, metrics: { fa } } }, covariates: { group: study.group, ...covariates } },
+    { formula: '~ group', threads: 1, resamples: 500, ...options },
+  );
+
+describe('confidence-region', () => {
+  it("gives two groups the difference of their means, with Welch's error", async () => {
+    const { local } = await fit(study.fa);
+    const groups = (node) => [0, 1].map((own) => study.fa.filter((_, scan) => study.group[scan] === own).map((row) => row[node]));
+    expectClose(local.map(({ effect }) => effect), range(12).map((node) => mean(groups(node)[1]) - mean(groups(node)[0])), 1e-10);
+    expectClose(local.map(({ se }) => se), range(12).map((node) => Math.hypot(...groups(node).map(deviation)) / Math.sqrt(12)), 1e-10);
+  });
+
+  it('gives the same p in any units', async () => {
+    const tiny = await fit(study.fa.map((own) => own.map((value) => value * 1e-9)));
+    expectClose([tiny.global[0].p], [(await fit(study.fa)).global[0].p], 1e-6, 0);
+  });
+
+  it('gains nothing from copies of a scan, given the subject', async () => {
+    const twice = (values) => [...values, ...values];
+    const copied = await fit(twice(study.fa), { subject: 'id' }, { group: twice(study.group), id: twice(study.ids) });
+    expectClose([copied.global[0].p], [(await fit(study.fa)).global[0].p], 1e-6, 0);
+  });
+
+  it('does not reject its own estimate as the null curve', async () => {
+    const nullValue = (await fit(study.fa)).local.map(({ effect }) => effect);
+    expect((await fit(study.fa, { nullValue })).global[0].p).toBeCloseTo(1, 6);
+  });
+
+  it('finds the planted tract, and no other', async () => {
+    const { table } = await runOn(confidenceRegion, {}, {
+      profiles: sample('tracts/nodes.csv'),
+      table: sample('tracts/participants.tsv'),
+      formula: '~ group + age',
+      contrasts: { patients: 'group[patient] - group[control]' },
+    });
+    const found = (await table('global')).filter((row) => row.p_adjusted <= 0.05);
+    expect(new Set(found.map(({ tract }) => tract))).toEqual(new Set(['CST_L']));
+  });
+
+  it('warns of a calibration that the sample is too small for', async () => {
+    expect((await fit(study.fa, { calibration: 'normal' })).warnings.join()).toMatch(/too few subjects/);
+  });
+
+  it.each([
+    [{ formula: '~ site' }, /is for one curve/],
+    [{ alpha: 0.001, resamples: 100 }, /needs 5,000/],
+  ])('refuses %j', async (options, message) => {
+    const files = {
+      'nodes.csv': csv([['subject', 'tract', 'node', 'fa'], ...longRows(study)]),
+      'people.csv': csv([['subject', 'site'], ...study.ids.map((id, scan) => [id, 'abc'[scan % 3]])]),
+    };
+    await expect(runOn(confidenceRegion, files, { profiles: './nodes.csv', table: './people.csv', ...options })).rejects.toThrow(message);
+  });
+});
+
+describe.runIf(hasRealData())('on the data of Choi and Reimherr (2018)', () => {
+  const run = (options) =>
+    runOn(confidenceRegion, {}, { profiles: MS_PROFILES, tracts: 'cca', where: 'visit == 1', formula: '~ case', completeProfiles: true, ...options });
+
+  // From a separate program. Table 5 has them to two digits.
+  it.each([
+    [{}, 2.21e-14],
+    [{ region: 'rough-ellipsoid' }, 3.77e-14],
+    [{ region: 'l2-norm' }, 6.79e-14],
+    [{ region: 'mahalanobis' }, 2.62e-10],
+    [{ region: 'rectangle' }, 2.47e-13],
+    [{ region: 'rectangle', calibration: 't' }, 2.12e-11],
+  ])('%j gives %d', async (options, p) => {
+    const [row] = await (await run({ ...options, band: 'none' })).table('global');
+    expect(row.components).toBe(22);
+    expect(Math.abs(row.p / p - 1)).toBeLessThan(0.01);
+  });
+
+  it('finds the difference in the first component alone', async () => {
+    const rows = await (await run({ region: 'rectangle' })).table('components');
+    expect(rows.filter(({ lower }) => lower > 0).map(({ component }) => component)).toEqual([1]);
+    expect(rows[0].effect / rows[0].se).toBeCloseTo(7.39637, 3);
+  });
+});
