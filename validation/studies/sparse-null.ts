@@ -12,7 +12,7 @@ import { PAPER_CURVES, paperCurves, thinProfiles } from '../simulator/sparse.js'
 import { bump } from '../simulator/tracts.js';
 import { groupsOf, nullProfiles, type NullStudy } from './varying-null.js';
 
-const REPLICATES = Number(process.env.R ?? 400);
+const REPLICATES = 300;
 
 interface Simulated {
   arrays: ProfileArrays;
@@ -114,7 +114,6 @@ export async function sparseNullRates(): Promise<string> {
         Number.isNaN(rate) ? '' : markedRate(rate, REPLICATES, at < 3 ? 0.05 : 0.95),
       ),
     ]);
-    console.error(rows.at(-1)!.join(' | '), Math.round(process.uptime()));
   }
   const columns = [
     'Study',

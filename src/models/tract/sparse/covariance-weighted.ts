@@ -13,11 +13,11 @@ import {
 } from '../varying/estimator.js';
 import { dealFolds } from '../varying/folds.js';
 import { crossValidate, foldFits } from './cross-validation.js';
-import { Interpolation, knotsFor, observedPart, residualCurve } from './curves.js';
+import { type Curve, Interpolation, knotsFor, observedPart, residualCurve } from './curves.js';
 import { pointWeights, solveEquations, sumEquations } from './equations.js';
 import { type ClusteredData, effectiveDf, LinearFit } from './linear-fit.js';
 import { restoreSpread } from './null-scores.js';
-import { estimateCovariance, type ScanCovariance } from './scan-covariance.js';
+import { crossFit, estimateCovariance, type Weighing } from './scan-covariance.js';
 import { findWindows, type Windows } from './windows.js';
 
 export interface WeightedSettings {
@@ -70,7 +70,8 @@ class WeightedFit implements CurveFit {
   private readonly data: ClusteredData;
   private readonly pilot: Windows;
   private readonly windows: Windows;
-  private readonly covariance: ScanCovariance;
+  private readonly surfaceBandwidths: number[];
+  private readonly weighing: Weighing;
   private readonly fit: LinearFit;
   private readonly isEstimated: boolean[];
   /** A joint test asks again for the scores of the metric's own test. */
@@ -88,9 +89,14 @@ class WeightedFit implements CurveFit {
     );
     const pilotBandwidth = settings.pilotBandwidth ?? crossValidate(data, folds).bandwidth;
     this.pilot = findWindows(data, pilotBandwidth);
-    const covariance = (this.covariance = this.covarianceAbout(data));
+    const { grid } = data;
+    const span = grid.knots.at(-1)! - grid.knots[0];
+    this.surfaceBandwidths = settings.pilotBandwidth ? [settings.pilotBandwidth] : SURFACE_BANDWIDTHS.map((share) => share * span);
+    const residuals = this.pilotResiduals(data);
+    const covariance = estimateCovariance(residuals, grid, this.surfaceBandwidths);
+    this.weighing = crossFit(residuals, grid, this.surfaceBandwidths, folds);
     const starts = settings.solution === 'one-pass' ? foldFits(data, this.pilot, folds) : undefined;
-    const chosen = settings.bandwidth ? undefined : crossValidate(data, folds, covariance, starts);
+    const chosen = settings.bandwidth ? undefined : crossValidate(data, folds, this.weighing, starts);
     const bandwidth = settings.bandwidth ?? UNDERSMOOTHING * chosen!.bandwidth;
     const { counts, isBorrowed } = (this.windows = findWindows(data, bandwidth));
     this.isEstimated = isBorrowed.map(
@@ -102,7 +108,7 @@ class WeightedFit implements CurveFit {
     if (lost > 0)
       warn(`too few scans are near ${counted(lost, 'knot')} to estimate the curves there.`);
 
-    const fit = (this.fit = this.fitWith(data, covariance));
+    const fit = (this.fit = this.fitWith(data, this.weighing));
     const columns = given.basis.length;
     this.n = counts.map((count, knot) => (isBorrowed[knot] ? 0 : count));
     this.coefficients = range(columns).map((column) =>
@@ -123,7 +129,7 @@ class WeightedFit implements CurveFit {
   estimate(contrast: Float64Array): CurveEstimate {
     const { fit } = this;
     const weights = fit.weightsOf(contrast);
-    const variances = fit.variancesOf(weights, this.covariance);
+    const variances = fit.variancesOf(weights, this.weighing);
     return {
       effect: this.shown((knot) =>
         dot(contrast, fit.coefficients.subarray(knot * contrast.length)),
@@ -145,7 +151,7 @@ class WeightedFit implements CurveFit {
     const free = freeColumns(transpose(this.data.rows), contrast);
     const rows = free.length > 0 ? transpose(free) : zeros(this.data.rows.length, 0);
     const reduced = { ...this.data, rows };
-    const covariance = this.covarianceAbout(reduced);
+    const covariance = estimateCovariance(this.pilotResiduals(reduced), reduced.grid, this.surfaceBandwidths);
     const [whole, underNull] = [this.data, reduced].map((own) => this.fitWith(own, covariance));
     const residuals = [
       underNull.residuals.map(({ values }) => values),
@@ -162,18 +168,13 @@ class WeightedFit implements CurveFit {
     });
   }
 
-  private covarianceAbout(data: ClusteredData): ScanCovariance {
-    const { curves, grid, rows } = data;
-    const fit = rows[0].length > 0 && solveEquations(sumEquations(data, this.pilot)[0]);
-    const [span, { pilotBandwidth }] = [grid.knots.at(-1)! - grid.knots[0], this.settings];
-    return estimateCovariance(
-      fit ? curves.map((_, scan) => residualCurve(data, scan, fit)) : curves,
-      grid,
-      pilotBandwidth ? [pilotBandwidth] : SURFACE_BANDWIDTHS.map((share) => share * span),
-    );
+  private pilotResiduals(data: ClusteredData): readonly Curve[] {
+    if (data.rows[0].length === 0) return data.curves;
+    const fit = solveEquations(sumEquations(data, this.pilot)[0]);
+    return data.curves.map((_, scan) => residualCurve(data, scan, fit));
   }
 
-  private fitWith(data: ClusteredData, covariance: ScanCovariance): LinearFit {
+  private fitWith(data: ClusteredData, covariance: Weighing): LinearFit {
     if (data.rows[0].length === 0) return new LinearFit(data, []);
     const start =
       this.settings.solution === 'one-pass' ? pointWeights(data, this.pilot) : undefined;

@@ -3,11 +3,11 @@ import { dot, logSpaced, placeOfLeast } from '../../../math/vectors.js';
 import { residualCurve, type SparseData } from './curves.js';
 import { addEquations, type Smoothing, solveEquations, sumEquations } from './equations.js';
 import type { Rows } from '../../../math/matrices.js';
-import type { ScanCovariance } from './scan-covariance.js';
+import type { Weighing } from './scan-covariance.js';
 import { findWindows } from './windows.js';
 
-/** As shares of the tract's length. */
-const CANDIDATES = logSpaced(0.04, 0.5, 8);
+/** As shares of the tract's length. Wider ones win just when noise hides a bend, which bands then miss. */
+const CANDIDATES = logSpaced(0.05, 0.3, 6);
 
 /** The fit without each fold. @param starts One for each, for a single pass. */
 export function foldFits(
@@ -29,7 +29,7 @@ export function foldFits(
 export function crossValidate(
   data: SparseData,
   folds: Int32Array,
-  covariance?: ScanCovariance,
+  covariance?: Weighing,
   starts?: Rows,
 ): { bandwidth: number; isAtEdge: boolean } {
   const { knots } = data.grid;

@@ -7,12 +7,12 @@ import { multiply, type Rows, transpose, zeros } from '../../../math/matrices.js
 import { addScaled, dot, range } from '../../../math/vectors.js';
 import { kernelWeight } from '../smoother.js';
 import { pointStarts, type SparseData } from './curves.js';
-import type { ScanCovariance } from './scan-covariance.js';
+import type { Weighing } from './scan-covariance.js';
 
 export interface Smoothing {
   /** The kernel's half-width at each knot. */
   widths: Float64Array;
-  covariance?: ScanCovariance;
+  covariance?: Weighing;
 }
 
 /** One scan at one knot. Each pair is for the level and the slope, with a value for each point. */

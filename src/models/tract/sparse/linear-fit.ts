@@ -3,7 +3,7 @@ import { multiplyVector, type Rows, zeros } from '../../../math/matrices.js';
 import { addScaled, dot, sum } from '../../../math/vectors.js';
 import type { CurveData } from '../varying/estimator.js';
 import { type Curve, fittedValues, pointStarts, residualCurve, type SparseData } from './curves.js';
-import type { ScanCovariance } from './scan-covariance.js';
+import type { Weighing } from './scan-covariance.js';
 
 export type ClusteredData = SparseData & Pick<CurveData, 'units' | 'unitCount'>;
 
@@ -52,7 +52,7 @@ export class LinearFit {
   }
 
   /** [row][unit]: the variance of those parts, were the covariance right and scans independent. */
-  variancesOf(weights: Rows, covariance: ScanCovariance): Rows {
+  variancesOf(weights: Rows, covariance: Weighing): Rows {
     const [{ units, unitCount }, { starts }] = [this.data, this];
     const variances = zeros(weights.length, unitCount);
     weights.forEach((own, row) =>

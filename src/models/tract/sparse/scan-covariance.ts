@@ -3,7 +3,7 @@ import { InputError } from '../../../common/errors.js';
 import { nodeShares } from '../../../field/tract.js';
 import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
-import { dot, range } from '../../../math/vectors.js';
+import { dot, positionsByLabel, range } from '../../../math/vectors.js';
 import { type Components, principalComponents } from '../components.js';
 import { smoothCovariance, sumPairs } from './covariance-surface.js';
 import type { Curve, Interpolation } from './curves.js';
@@ -68,11 +68,17 @@ export class ScanCovariance {
   }
 }
 
-/** @param bandwidths The candidates for smoothing the surface. */
+export type Weighing = Pick<ScanCovariance, 'weigh' | 'varianceOf'>;
+
+/**
+ * @param bandwidths The candidates for smoothing the surface.
+ * @param served The scans whose values it will weigh.
+ */
 export function estimateCovariance(
   residuals: readonly Curve[],
   grid: Interpolation,
   bandwidths: readonly number[],
+  served = residuals,
 ): ScanCovariance {
   const surface = smoothCovariance(sumPairs(residuals, grid), bandwidths);
   const diagonal = Float64Array.from(range(surface.length), (knot) => surface[knot][knot]);
@@ -85,5 +91,27 @@ export function estimateCovariance(
   if (!(squares > 0)) throw new InputError('it does not vary beyond the design');
   const noise = Math.max(squares - shared, LEAST_NOISE * squares) / count;
   const components = principalComponents(surface, nodeShares(grid.knots));
-  return new ScanCovariance(residuals, grid, components, noise);
+  return new ScanCovariance(served, grid, components, noise);
+}
+
+/**
+ * Weighs each scan by the covariance of the other folds. A covariance that has seen a scan's
+ * residuals makes light of them, and the sandwich is then too small.
+ */
+export function crossFit(
+  residuals: readonly Curve[],
+  grid: Interpolation,
+  bandwidths: readonly number[],
+  folds: Int32Array,
+): Weighing {
+  const places = new Int32Array(folds.length);
+  const parts = positionsByLabel([...folds]).map((scans, fold) => {
+    scans.forEach((scan, place) => (places[scan] = place));
+    const others = residuals.filter((_, scan) => folds[scan] !== fold);
+    return estimateCovariance(others, grid, bandwidths, scans.map((scan) => residuals[scan]));
+  });
+  return {
+    weigh: (scan, values) => parts[folds[scan]].weigh(places[scan], values),
+    varianceOf: (scan, weights) => parts[folds[scan]].varianceOf(places[scan], weights),
+  };
 }
