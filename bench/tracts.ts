@@ -16,9 +16,9 @@ import {
 } from './measure.js';
 
 const FOLDER = resolve('.cache/bench/tracts');
-const RESAMPLES = '1000';
+const [RESAMPLES, BY_DEFAULT] = ['1000', '5000'];
 
-function runOurs(): Measurement {
+function runOurs(resamples = RESAMPLES): Measurement {
   const inputs = [
     '--profiles',
     'nodes.csv',
@@ -33,7 +33,7 @@ function runOurs(): Measurement {
       'varying-coefficient',
       ...inputs,
       '--resamples',
-      RESAMPLES,
+      resamples,
       '--output',
       'out',
       '--force',
@@ -71,10 +71,12 @@ export async function benchTracts(): Promise<Result[]> {
     seed: 1,
   });
   const python = findPython('numpy');
-  const runPeer = (): Measurement =>
-    measure([python!, resolve('bench/varying_coefficient.py'), RESAMPLES], FOLDER);
+  const runPeer = (resamples = RESAMPLES): Measurement =>
+    measure([python!, resolve('bench/varying_coefficient.py'), resamples], FOLDER);
   const [ours, peer] = inTurns(3, python ? [runOurs, runPeer] : [runOurs]);
   const ratio = peer?.seconds / ours.seconds;
+  const agreed = peer ? [agreement(peer)] : [];
+  const [longer, peerLonger] = [runOurs(BY_DEFAULT).seconds, python ? runPeer(BY_DEFAULT).seconds : NaN];
   return [
     [
       'Whole run',
@@ -82,12 +84,13 @@ export async function benchTracts(): Promise<Result[]> {
       `NumPy ${figure(peer?.seconds ?? NaN, 's')}`,
       verdict(ratio, ' times faster', '5, and under 20 s', ratio >= 5 && ours.seconds < 20),
     ],
+    ['With the default 5,000 resamples, once', figure(longer, 's'), `NumPy ${figure(peerLonger, 's')}`, `${(peerLonger / longer).toFixed(1)} times faster`],
     [
       'Peak memory',
       figure(ours.megabytes, 'MB'),
       `NumPy ${figure(peer?.megabytes ?? NaN, 'MB')}`,
       '',
     ],
-    ...(peer ? [agreement(peer)] : []),
+    ...agreed,
   ];
 }

@@ -126,7 +126,7 @@ function namesRows(rows: readonly TableRow[]): boolean {
 
 function refuseWidth(source: string, { line, cells }: TableRow, expected: number): never {
   throw new InputError(
-    `${source}, line ${line}: there are ${counted(cells.length, 'cell')}, but the header has ${expected}. Write n/a for a missing value, and quote a cell that holds the separator.`,
+    `${source}, line ${line}: the row has ${counted(cells.length, 'cell')}, but the header has ${expected}. Write n/a for a missing value, and quote a cell that holds the separator.`,
   );
 }
 

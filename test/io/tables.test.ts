@@ -34,7 +34,7 @@ test('doubtful cells and rows are refused with their place', () => {
   const ages = (text) => typedColumn(parseTable(text, 't.csv'), 'age');
   expect(() => ages('id,age\na,31\nb,unknown\n')).toThrow(/t.csv, line 3, column "age": "unknown"/);
   expect(() => ages('id;age\na;1,234\nb;2\n')).toThrow(/ambiguous/);
-  expect(() => ages('id,age\na,31\nb,31,5\nc,2\n')).toThrow(/line 3: there are 3 cells/);
+  expect(() => ages('id,age\na,31\nb,31,5\nc,2\n')).toThrow(/line 3: the row has 3 cells/);
   expect(() => ages('id,age\n"a,31\nb,2\n')).toThrow(/line 2: a quotation mark/);
 });
 

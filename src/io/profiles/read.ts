@@ -39,15 +39,16 @@ export function detectLayout(path: string, table: Table, named: ColumnRoles): La
   if (!isNamed && (isNumber(columns[0]) || /^arc/.test(plainName(columns[0])))) {
     // DTIAtlasFiberAnalyzer can also write its table turned on its side.
     const lengthsAbove =
-      columns.slice(1).every(isNumber) && columns.some((cell) => cell.includes('.'));
-    return isNumber(columns[0]) || (firstIsNumbers && !lengthsAbove) ? 'matrix' : 'wide';
+      columns.slice(1).every(isNumber) && (!firstIsNumbers || columns.some((cell) => cell.includes('.')));
+    return isNumber(columns[0]) || !lengthsAbove ? 'matrix' : 'wide';
   }
   if (!isNamed && columns.some((column) => TRACTSEG_BUNDLE.test(column))) return 'tractseg';
   const isNumbered = numberedColumns(table).size > 0;
   if (roles.node !== undefined && (isNamed || !isNumbered)) return 'long';
   if (roles.position !== undefined && isNamed && !isNumbered) return 'long';
   if (!isNamed && firstIsNumbers && (roles.position === 0 || roles.node === 0)) return 'matrix';
-  return isNumbered ? 'wide' : undefined;
+  // With arc lengths in another column, numbered columns are subjects and not nodes.
+  return isNumbered && (isNamed || roles.position === undefined) ? 'wide' : undefined;
 }
 
 export async function readProfileFile(

@@ -18,6 +18,8 @@ const FEWEST_NODES = 5;
 /** Stems that name no tract. R writes X1 for a heading that is a number. */
 const ANY_TRACT = /^(|x|v|node|nodeid|point|pos|position|segment|section)$/i;
 
+const SUMMARY_ROW = /^(grand )?(totals?|sum|mean|average|median)$/i;
+
 type Numbered = { node: number; column: number }[];
 
 /** The numbered columns of each stem, in order of number. */
@@ -77,6 +79,10 @@ export function readWide(table: Table, request: ProfileRequest): ProfileFile {
     if (id === undefined && subject !== undefined)
       throw new InputError(
         `${source}, line ${line}: ${quote(columns[subject])} is empty. Fill it in, or remove the row.`,
+      );
+    if (SUMMARY_ROW.test(id ?? cells[0]))
+      throw new InputError(
+        `${source}, line ${line}: ${quote(id ?? cells[0])} looks like a summary of the other rows, and not a scan. Remove the row, or rename it.`,
       );
     const key = isStacked
       ? JSON.stringify([id, ...keys.map((column) => cells[column])])

@@ -9,7 +9,7 @@ export const gmmOptions = {
     .enum(['model', 'pointwise', 'spectral'])
     .optional()
     .describe(
-      "With gmm, the weight of the moment conditions. model, the default, follows from the fitted variances. spectral is the paper's, and pointwise is two-step GMM; their standard errors are too small in small samples.",
+      "With gmm, the weight of the moment conditions. model, the default, follows from the fitted variances. spectral is the paper's, and pointwise is two-step GMM; their bands miss their level in small samples.",
     ),
 };
 
@@ -33,7 +33,7 @@ export function gmmSettings(
 ): GmmSettings {
   if (momentWeight !== 'model')
     warn(
-      `The standard errors and bands of the ${momentWeight} weight take it as known, and are too small in small samples. Its p-values are sound. For intervals, use "moment-weight: model".`,
+      `The standard errors and bands of the ${momentWeight} weight take it as known, and miss their level in small samples. Its p-values are sound. For intervals, use "moment-weight: model".`,
     );
   return { momentWeight, bandwidth };
 }
