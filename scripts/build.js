@@ -36,13 +36,29 @@ async function buildCommand() {
       legalComments: 'none',
       metafile: true,
     },
-    external: ['webgpu', '@tensorflow/*', 'iconv-lite'],
+    external: ['webgpu', '@tensorflow/*', 'iconv-lite', 'canvas'],
     banner: {
       js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
     },
   });
   chmodSync('dist/cli/main.js', 0o755);
+  writeFileSync('dist/cli/BUNDLED-LICENSES.txt', licencesOf(metafile));
+}
 
+/** Every report holds a copy, so it carries its own licences. */
+async function buildViewer() {
+  const { metafile, outputFiles } = await build({
+    entryPoints: ['src/report/viewer/browser.ts'],
+    ...{ bundle: true, minify: true, format: 'iife', target: 'es2022', legalComments: 'none' },
+    ...{ write: false, metafile: true },
+    // NiiVue loads these decoders only for Zarr files.
+    external: ['numcodecs/*'],
+  });
+  const licences = licencesOf(metafile).replaceAll('*/', '* /').replaceAll('\r', '').replaceAll('<', '‹');
+  writeFileSync('dist/report/viewer.js', `${outputFiles[0].text}/*\n${licences}\n*/\n`);
+}
+
+function licencesOf(metafile) {
   const packageOf = (file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [];
   const notices = new Map();
   for (const folder of new Set(Object.keys(metafile.inputs).flatMap(packageOf))) {
@@ -51,13 +67,11 @@ async function buildCommand() {
     const text = files.map((file) => readFileSync(`${folder}/${file}`, 'utf8')).join('\n\n');
     notices.set(text, `${notices.get(text) ?? ''}== ${name} (${license})\n`);
   }
-  writeFileSync(
-    'dist/cli/BUNDLED-LICENSES.txt',
-    [...notices].map(([text, names]) => `${names}\n${text}`).join('\n\n'),
-  );
+  return [...notices].map(([text, names]) => `${names}\n${text}`).join('\n\n');
 }
 
 rmSync('dist', { recursive: true, force: true });
 buildKernels();
 run('typescript/bin/tsc', ['-p', 'tsconfig.library.json']);
 await buildCommand();
+await buildViewer();

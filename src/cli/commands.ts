@@ -3,7 +3,7 @@ import parseFlags from 'yargs-parser';
 import * as z from 'zod';
 import { InputError } from '../common/errors.js';
 import { quote, suggest } from '../common/wording.js';
-import { runOptions } from '../pipeline/run-options.js';
+import { reportOptions, runOptions } from '../pipeline/run-options.js';
 import { machineOptions } from '../stages/options/machine.js';
 import { parseOptions } from '../stages/options/parse.js';
 import { optionShapes } from '../stages/options/shape.js';
@@ -24,6 +24,8 @@ export interface Command {
   name: string;
   /** Set if the command takes a file before its options. */
   takesFile?: boolean;
+  /** Set if that is a folder, and by default the working one. */
+  takesFolder?: boolean;
   summary: string;
   options: z.ZodObject;
   epilogue?: string;
@@ -46,6 +48,18 @@ function command<Schema extends z.ZodObject>(
 
 const COMMANDS: Command[] = [
   command({
+    name: 'init',
+    takesFile: true,
+    takesFolder: true,
+    summary: 'Look at a folder of data, and write a commented pipeline for it',
+    options: z.object({
+      output: z.string().min(1).default('voxtract.yaml').describe('The pipeline file to write.'),
+      force: z.boolean().default(false).describe('Replace that file if it exists.'),
+      ...everywhere,
+    }),
+    run: async ({ file, values }) => (await import('./init.js')).initialise(file || '.', values),
+  }),
+  command({
     name: 'run',
     takesFile: true,
     summary: 'Run a pipeline file, keeping the stages that are unchanged',
@@ -55,6 +69,7 @@ const COMMANDS: Command[] = [
         .describe("The folder for the results, in place of the file's."),
       dryRun,
       force: runOptions.force,
+      ...reportOptions,
       executor: z.enum(['local']).default('local').describe('Where stages run.'),
       ...everywhere,
     }),
@@ -72,7 +87,7 @@ const COMMANDS: Command[] = [
       name: stage.name,
       summary: stage.summary,
       options: stage.options.extend({ ...runOptions, dryRun, ...everywhere }),
-      epilogue: `References:\n${stage.references.map((reference) => `  ${reference}`).join('\n')}`,
+      epilogue: `Example, in voxtract's own folder:\n  voxtract ${stage.name} ${stage.example} --output results/${stage.name}\n\nReferences:\n${stage.references.map((reference) => `  ${reference}`).join('\n')}`,
       run: async ({ typed, values }) => {
         const given = Object.entries(typed).filter(
           ([name]) => name !== 'quiet' && name !== 'dry-run',
@@ -141,12 +156,12 @@ export async function runCommand(words: string[]): Promise<void> {
       words[0] === 'help' ? [...words.slice(1), '--help'] : words,
     );
   }
-  const [word] = parseFlags(words, { boolean: ['quiet', 'force', 'json', 'dry-run'] })._;
+  const [word] = parseFlags(words, { boolean: ['quiet', 'force', 'json', 'dry-run', 'report'] })._;
   const own = COMMANDS.find(({ name }) => name === word) ?? refuseCommand(word?.toString());
   const parsed = parseWords(own, words);
   const [file = ''] = own.takesFile ? (parsed._.splice(1, 1) as string[]) : [];
   const typed = readFlags(optionShapes(own.options), parsed);
-  if (own.takesFile && file === '')
+  if (own.takesFile && !own.takesFolder && file === '')
     throw new InputError(`${own.name} needs a file. Write: voxtract ${own.name} FILE`);
   return own.run({ file, typed, values: parseOptions(own.options, typed, 'name') as never });
 }

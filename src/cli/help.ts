@@ -14,10 +14,11 @@ export async function printHelp(commands: readonly Command[], words: string[]): 
     .alias('help', 'h')
     .wrap(Math.min(process.stdout.columns || 100, 120))
     .exitProcess(false);
-  for (const { name, takesFile, summary, options, epilogue } of commands) {
-    parser.command(takesFile ? `${name} [file]` : name, summary, (inner) => {
+  for (const { name, takesFile, takesFolder, summary, options, epilogue } of commands) {
+    const what = takesFolder ? 'folder' : 'file';
+    parser.command(takesFile ? `${name} [${what}]` : name, summary, (inner) => {
       inner.options(declareFlags(optionShapes(options)));
-      if (takesFile) inner.positional('file', { type: 'string', describe: 'The file to read.' });
+      if (takesFile) inner.positional(what, { type: 'string', describe: `The ${what} to read.` });
       return epilogue ? inner.epilogue(epilogue) : inner;
     });
   }

@@ -1,16 +1,14 @@
 import { noProgress } from '../common/progress.js';
-import { LazyDevice } from '../compute/open-device.js';
+import { counted } from '../common/wording.js';
 import { shown } from '../io/files.js';
-import { planJob, runJob } from '../pipeline/job.js';
 import type { Listener } from '../pipeline/job.js';
-import type { Overrides } from '../pipeline/pipeline-file.js';
-import { checkPipeline, runPipeline, wouldKeep } from '../pipeline/run-pipeline.js';
-import type { CheckedStep } from '../pipeline/run-pipeline.js';
-import { singleJob } from '../pipeline/single-stage.js';
+import type { Overrides, Pipeline } from '../pipeline/pipeline-file.js';
+import { checkPipeline, runPipeline } from '../pipeline/run-pipeline.js';
+import { singleStage } from '../pipeline/single-stage.js';
 import type { Summary } from '../pipeline/summary.js';
 import type { Stage } from '../stages/stage.js';
 import { print, printable } from './print.js';
-import { progressDisplay } from './progress.js';
+import { formatDuration, progressDisplay } from './progress.js';
 
 interface Manner {
   quiet: boolean;
@@ -20,6 +18,7 @@ interface Manner {
 /** Progress and warnings go to standard error, and findings to standard output. */
 class Console {
   private readonly display = progressDisplay(process.stderr);
+  private readonly totals = { ran: 0, kept: 0, warnings: 0 };
 
   constructor(private readonly quiet: boolean) {}
 
@@ -36,7 +35,9 @@ class Console {
     };
   }
 
-  finish(name: string, folder: string, { findings }: Summary, kept: boolean): void {
+  finish(name: string, folder: string, { findings, warnings }: Summary, kept: boolean): void {
+    this.totals[kept ? 'kept' : 'ran']++;
+    this.totals.warnings += warnings.length;
     if (this.quiet) return;
     print(
       ...findings.map((line) => `  ${line}`),
@@ -44,58 +45,33 @@ class Console {
     );
   }
 
+  conclude(report: string | undefined): void {
+    if (this.quiet) return;
+    const { ran, kept, warnings } = this.totals;
+    print(
+      `Done in ${formatDuration(process.uptime())}: ${counted(ran, 'stage')} run${kept > 0 ? ` and ${kept} kept` : ''}, with ${warnings > 0 ? counted(warnings, 'warning') : 'no warnings'}.`,
+      ...(report === undefined ? [] : [`Report: ${shown(report)}`]),
+    );
+  }
+
   readonly close = (): void => this.display.pause();
 }
 
-async function describeStep(step: CheckedStep): Promise<void> {
-  const { name, job, after, planned } = step;
-  const keep = await wouldKeep(step);
-  const fate = keep ? 'unchanged, would be kept in' : 'would write to';
-  print(
-    `${name} (${job.stage.name}${after.length > 0 ? `, after ${after.join(' and ')}` : ''}): ${fate} ${shown(job.output)}`,
-    ...(planned?.plan.description ?? ['It can be checked further once its inputs exist.']).map(
-      (line) => `  ${line}`,
-    ),
-    ...Array.from(planned?.warnings ?? [], (message) => `  Warning: ${message}`),
-  );
-}
-
-export async function runPipelineFile(
-  path: string,
-  overrides: Overrides,
-  { quiet, dryRun }: Manner,
-): Promise<void> {
-  const { readPipeline } = await import('../pipeline/pipeline-file.js');
-  const pipeline = await readPipeline(path, overrides);
-  if (dryRun) {
-    for (const step of await checkPipeline(pipeline)) await describeStep(step);
-    return;
-  }
+async function run(pipeline: Pipeline, { quiet, dryRun }: Manner): Promise<void> {
+  if (dryRun) return (await import('./dry-run.js')).describeSteps(await checkPipeline(pipeline));
   const terminal = new Console(quiet);
-  await runPipeline(pipeline, {
+  const report = await runPipeline(pipeline, {
     start: ({ name }) => terminal.start(name),
     finish: ({ name, job }, summary, kept) => terminal.finish(name, job.output, summary, kept),
   }).finally(terminal.close);
+  terminal.conclude(report);
 }
 
-export async function runOneStage(
-  stage: Stage,
-  given: object,
-  { quiet, dryRun }: Manner,
-): Promise<void> {
-  const job = await planJob(singleJob(stage, given, 'name'));
-  if (dryRun)
-    return describeStep({
-      name: stage.name,
-      job,
-      after: [],
-      planned: job,
-      locate: (error) => error,
-    });
-  const terminal = new Console(quiet);
-  const devices = new LazyDevice(job.machine);
-  const { summary, kept } = await runJob(job, devices, terminal.start(stage.name))
-    .finally(terminal.close)
-    .finally(devices.close);
-  terminal.finish(stage.name, job.output, summary, kept);
+export async function runPipelineFile(path: string, overrides: Overrides, manner: Manner): Promise<void> {
+  const { readPipeline } = await import('../pipeline/pipeline-file.js');
+  return run(await readPipeline(path, overrides), manner);
+}
+
+export function runOneStage(stage: Stage, given: object, manner: Manner): Promise<void> {
+  return run(singleStage(stage, given, 'name'), manner);
 }

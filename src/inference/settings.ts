@@ -26,3 +26,8 @@ export function familyWiseCorrections({
 }: InferenceSettings): FamilyWiseCorrection[] {
   return resamples === 0 ? [] : correction.filter((name) => name !== 'fdr');
 }
+
+/** The one that figures show: the first family-wise one, or else FDR. */
+export function leadingCorrection(corrections: readonly Correction[]): Correction | undefined {
+  return corrections.find((name) => name !== 'fdr') ?? corrections.at(0);
+}

@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { CsvError, parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import { InputError } from '../common/errors.js';
@@ -142,13 +143,15 @@ export function unguarded(cell: string): string {
 
 export type Cell = string | number | undefined;
 
+const delimiterFor = (path: string): string => (/\.csv$/i.test(path) ? ',' : '\t');
+
 /** Writes CSV if the name ends in .csv, and otherwise TSV. A spreadsheet runs none of its text. */
 export function writeTable(
   path: string,
   columns: readonly string[],
   rows: readonly (readonly Cell[])[],
 ): Promise<void> {
-  const delimiter = /\.csv$/i.test(path) ? ',' : '\t';
+  const delimiter = delimiterFor(path);
   // Long tables repeat a few names, and numbers need no quoting.
   const written = new Map<string, string>();
   const format = (cell: Cell): string => {
@@ -164,4 +167,13 @@ export function writeTable(
   };
   const lines = [columns, ...rows].map((row) => row.map(format).join(delimiter));
   return writeWhole(path, `${lines.join('\n')}\n`);
+}
+
+/** The cells of a file that `writeTable` wrote, with the header first. Nothing is guessed. */
+export async function readWritten(path: string): Promise<string[][]> {
+  const [text, delimiter] = [await readFile(path, 'utf8'), delimiterFor(path)];
+  const rows = text.includes('"')
+    ? parse(text, { delimiter, record_delimiter: '\n' })
+    : text.split('\n').slice(0, -1).map((line) => line.split(delimiter));
+  return text.includes("'") ? rows.map((cells) => cells.map(unguarded)) : rows;
 }

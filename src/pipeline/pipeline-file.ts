@@ -13,7 +13,8 @@ import { STAGES, findStage } from '../stages/registry.js';
 import type { Stage } from '../stages/stage.js';
 import { resolveFrom } from './job.js';
 import type { Job } from './job.js';
-import { pipelineOptions } from './run-options.js';
+import { pipelineOptions, reportOptions } from './run-options.js';
+import type { ReportSettings } from './run-report.js';
 import { YamlDocument } from './yaml-document.js';
 
 export interface PipelineStep {
@@ -21,16 +22,19 @@ export interface PipelineStep {
   job: Job;
   /** Adds to an error the place in the file that it concerns. */
   locate(error: unknown): unknown;
+  /** Outside a pipeline file, a value that starts with $ refers to no stage. */
+  isAlone?: boolean;
 }
 
 export interface Pipeline {
   output: string;
   machine: MachineSettings;
   steps: PipelineStep[];
+  report: ReportSettings;
 }
 
 /** What the command line may set over the file. */
-export type Overrides = Partial<MachineSettings> & { output?: string; force?: boolean };
+export type Overrides = Partial<MachineSettings> & { output?: string; force?: boolean; report?: boolean; background?: string };
 
 export const STAGE_NAME = /^[A-Za-z0-9][\w-]{0,79}$/;
 const LARGEST_FILE = 2 ** 20;
@@ -78,7 +82,7 @@ function requireKnown(given: Mapping, known: readonly string[], problem: string)
   const stranger = Object.keys(given).find((key) => !known.includes(key));
   if (stranger === undefined) return;
   const remedy =
-    stranger in machineOptions
+    stranger in machineOptions || stranger in reportOptions
       ? 'Put it at the top of the file, unindented.'
       : suggest(stranger, known);
   throw new InputError(`${problem} ${quote(stranger)}. ${remedy}`, stranger);
@@ -167,7 +171,8 @@ export function parsePipeline(
     const own = located(locate, () => readStep(name, written[name], shared, names.slice(0, index)));
     return { name, locate, job: { ...own, base, output: join(root, name), machine, force } };
   });
-  return { output: root, machine, steps };
+  const background = settings.background && resolveFrom(overrides.background ? process.cwd() : base, settings.background);
+  return { output: root, machine, steps, report: { isWanted: settings.report, folder: root, background, force } };
 }
 
 export async function readPipeline(path: string, overrides?: Overrides): Promise<Pipeline> {

@@ -2,10 +2,16 @@ import * as z from 'zod';
 import { text } from '../stages/options/kinds.js';
 import { machineOptions } from '../stages/options/machine.js';
 
+export const reportOptions = {
+  report: z.boolean().default(true).describe('Write report.html and its figures. --no-report skips them.'),
+  background: text.optional().describe("An image to draw the report's maps over, such as a T1 template. By default, the mean image."),
+};
+
 /** What a stage takes, besides its own options, when it runs by itself. */
 export const runOptions = {
   output: text.describe('The folder for the results.'),
   force: z.boolean().default(false).describe('Run even if inputs and options are unchanged.'),
+  ...reportOptions,
   ...machineOptions,
 };
 
@@ -18,5 +24,6 @@ export const pipelineOptions = {
   output: text
     .default('results')
     .describe('The folder for the results. Each stage gets a folder inside it.'),
+  ...reportOptions,
   ...machineOptions,
 };

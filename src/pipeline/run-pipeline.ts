@@ -5,6 +5,7 @@ import type { Listener, PlannedJob } from './job.js';
 import type { Pipeline, PipelineStep } from './pipeline-file.js';
 import { resolveReferences } from './references.js';
 import type { Producer } from './references.js';
+import { RunReport } from './run-report.js';
 import type { Summary } from './summary.js';
 
 export interface CheckedStep extends PipelineStep {
@@ -20,12 +21,12 @@ export interface PipelineListener {
 }
 
 /** Checks every stage, as far as is possible before any has run. Nothing is written. */
-export async function checkPipeline({ steps }: Pipeline): Promise<CheckedStep[]> {
+export async function checkPipeline({ steps, report }: Pipeline): Promise<CheckedStep[]> {
   const producers = new Map<string, Producer>();
   const checked: CheckedStep[] = [];
   for (const step of steps) {
     try {
-      const { job, needs } = resolveReferences(step.job, producers);
+      const { job, needs } = step.isAlone ? { job: step.job, needs: [] } : resolveReferences(step.job, producers);
       const planned = await planJob(job, new Set(needs.map(({ path }) => path))).catch(
         (error: unknown) => {
           if (error instanceof NotYetMade) return undefined;
@@ -38,6 +39,7 @@ export async function checkPipeline({ steps }: Pipeline): Promise<CheckedStep[]>
       throw step.locate(error);
     }
   }
+  await new RunReport(report).check();
   return checked;
 }
 
@@ -48,7 +50,9 @@ export async function wouldKeep({ after, planned }: CheckedStep): Promise<boolea
     : isUpToDate(planned, await provenanceOf(planned));
 }
 
-export async function runPipeline(pipeline: Pipeline, listener: PipelineListener): Promise<void> {
+/** Gives the report's path, if it writes one. */
+export async function runPipeline(pipeline: Pipeline, listener: PipelineListener): Promise<string | undefined> {
+  const report = new RunReport(pipeline.report);
   const steps = await checkPipeline(pipeline);
   const producers = new Map<string, Producer>();
   const devices = new LazyDevice(pipeline.machine);
@@ -60,6 +64,7 @@ export async function runPipeline(pipeline: Pipeline, listener: PipelineListener
           (await planJob(resolveReferences(step.job, producers).job));
         const { summary, kept } = await runJob(planned, devices, listener.start(step));
         producers.set(step.name, { folder: planned.output, outputs: summary.outputs });
+        report.add(step.name, planned, summary, kept);
         listener.finish(step, summary, kept);
       } catch (error) {
         throw step.locate(error);
@@ -68,4 +73,5 @@ export async function runPipeline(pipeline: Pipeline, listener: PipelineListener
   } finally {
     await devices.close();
   }
+  return report.write();
 }

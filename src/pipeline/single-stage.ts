@@ -1,37 +1,38 @@
+import type * as z from 'zod';
 import { noProgress } from '../common/progress.js';
-import { LazyDevice } from '../compute/open-device.js';
 import { parseOptions } from '../stages/options/parse.js';
 import type { Spelling } from '../stages/options/parse.js';
 import type { Stage } from '../stages/stage.js';
-import { planJob, resolveFrom, runJob } from './job.js';
-import type { Job } from './job.js';
+import { resolveFrom } from './job.js';
+import type { Pipeline } from './pipeline-file.js';
 import { runOptions } from './run-options.js';
+import { runPipeline } from './run-pipeline.js';
 import type { Summary } from './summary.js';
 
-/** A stage by itself writes straight into `output`, and takes paths from the working folder. */
-export function singleJob(stage: Stage, given: object, spelling: Spelling): Job {
-  const { output, force, device, threads, memory, seed, ...options } = parseOptions(
+/** A stage by itself is a pipeline that writes straight into `output`, with paths from the working folder. */
+export function singleStage(stage: Stage, given: object, spelling: Spelling): Pipeline {
+  const { output, force, report, background, device, threads, memory, seed, ...options } = parseOptions(
     stage.options.extend(runOptions),
     given,
     spelling,
-  ) as Record<string, unknown> & Job['machine'] & Pick<Job, 'output' | 'force'>;
-  const base = process.cwd();
+  ) as Record<string, unknown> & z.output<z.ZodObject<typeof runOptions>>;
+  const [base, machine] = [process.cwd(), { device, threads, memory, seed }];
+  const folder = resolveFrom(base, output);
+  const job = { stage, options, base, output: folder, machine, force };
   return {
-    stage,
-    options,
-    base,
-    output: resolveFrom(base, output),
-    machine: { device, threads, memory, seed },
-    force,
+    output: folder,
+    machine,
+    steps: [{ name: stage.name, job, locate: (error) => error, isAlone: true }],
+    report: { isWanted: report, folder, background: background && resolveFrom(base, background), force },
   };
 }
 
 /** Runs a stage silently. Its warnings are in the summary. */
 export async function runStage(stage: Stage, given: object): Promise<Summary> {
-  const job = await planJob(singleJob(stage, given, 'key'));
-  const devices = new LazyDevice(job.machine);
-  const { summary } = await runJob(job, devices, { progress: noProgress, warn: () => {} }).finally(
-    devices.close,
-  );
-  return summary;
+  let result: Summary;
+  await runPipeline(singleStage(stage, given, 'key'), {
+    start: () => ({ progress: noProgress, warn: () => {} }),
+    finish: (_, summary) => (result = summary),
+  });
+  return result!;
 }

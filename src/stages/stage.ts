@@ -1,6 +1,8 @@
 import type * as z from 'zod';
 import type { Warn } from '../common/errors.js';
 import type { ModelContext } from '../models/context.js';
+import type { Listing, StageReport } from '../report/content.js';
+import type { StoredResult } from './reports/stored-result.js';
 
 /** One analysis, declared once. Its subcommand, checks, schema and reference page come from this. */
 export interface Stage<Schema extends z.ZodObject = z.ZodObject> {
@@ -10,7 +12,10 @@ export interface Stage<Schema extends z.ZodObject = z.ZodObject> {
   options: Schema;
   /** What each key of `outputs` holds. C stands for a contrast's name. */
   outputs: Record<string, string>;
+  /** Each may start with the conditions under which it applies: see reports/references.ts. */
   references: string[];
+  /** The flags of a command that runs in the package's folder. */
+  example: string;
   /** Checks all that can be checked quickly. It imports the stage's code, to keep `--help` fast. */
   plan(options: z.output<Schema>, context: PlanContext): Promise<Plan>;
 }
@@ -41,7 +46,24 @@ export interface Plan {
   description: string[];
   /** The file name for each output that may be written. */
   outputs: Record<string, string>;
+  /** For a dry run: who is paired with which file, and so on. */
+  preview(): Listing[];
+  /** Unknown until the inputs exist. */
+  cost?: Cost;
   run(context: RunContext): Promise<Outcome>;
+  /** Also called for a result that was kept. It imports its own code, which is heavy. */
+  report(stored: StoredResult): Promise<StageReport>;
+}
+
+/** Rough times on one core of the machine in docs/performance.md. */
+export interface Work {
+  serialSeconds: number;
+  /** What threads can share. */
+  parallelSeconds: number;
+}
+
+export interface Cost extends Work {
+  bytes: number;
 }
 
 export interface RunContext extends ModelContext {

@@ -72,6 +72,7 @@ const options = z.object({ ...tractInputOptions, ...tractDesignOptions, ...bayes
 
 export const bayesianTractStage: Stage<typeof options> = {
   name: 'bayesian-tract',
+  example: "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age' --tracts CST_L",
   summary: "A Bayesian model of a tract's metrics together, with credible bands and subgroups",
   options,
   outputs: {

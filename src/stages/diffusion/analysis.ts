@@ -1,7 +1,7 @@
 // From a stage's options and one scan's acquisition to the analysis of that scan.
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
-import type { Grid } from '../../field/grid.js';
+import type { Grid, Triple } from '../../field/grid.js';
 import { range } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import {
@@ -18,6 +18,7 @@ import {
   checkBValues,
   findShells,
   type Frame,
+  type Gradients,
   inFrame,
   type Shell,
   unitGradients,
@@ -53,6 +54,8 @@ export interface Analysis {
   /** Those that are used. */
   volumes: number[];
   shells?: Shell[];
+  /** As they were given. Directions are 0 where there are none. */
+  gradients?: Gradients;
   maps: MapSpec[];
   run: (scan: Scan, context: ModelContext) => Promise<ScanResult>;
   /** Set if the signals need not all be in memory. */
@@ -133,7 +136,7 @@ function diffusionLink(
   volumes: number[],
   grid: Grid,
   warn: Warn,
-): { link: Link; shells: Shell[] } {
+): { link: Link } & Pick<Analysis, 'shells' | 'gradients'> {
   const { source, values } = bvals!;
   checkBValues(values, source, warn);
   const gradients = bvecs && unitGradients(values, bvecs.values, volumes, bvecs.source, warn);
@@ -142,7 +145,8 @@ function diffusionLink(
     ? tensorLink(inFrame(gradients, bvecs.frame, choice.frame ?? 'world', grid), bvecs.source)
     : adcLink(values, source);
   const { compartments } = choice;
-  if (compartments === 1) return { link: single, shells };
+  const scheme = { shells, gradients: gradients ?? { bValues: values, directions: values.map((): Triple => [0, 0, 0]) } };
+  if (compartments === 1) return { link: single, ...scheme };
   if (!gradients && new Set(values).size < 2 * compartments) {
     throw new InputError(
       `${source} has ${counted(new Set(values).size, 'different b-value')}, and ${compartments} compartments need ${2 * compartments}. Fit fewer.`,
@@ -154,7 +158,7 @@ function diffusionLink(
       `${source} has one shell, on which a tensor's size and its fraction cannot be told apart. Trust only the directions.`,
     );
   }
-  return { link: compartmentLink(single, compartments), shells };
+  return { link: compartmentLink(single, compartments), ...scheme };
 }
 
 function otherLink({ link }: ModelChoice, { times, design }: Acquisition): Link {
@@ -192,12 +196,12 @@ export function planAnalysis(
     );
   });
   const acquisition = Object.fromEntries(entries) as Acquisition;
-  const { link, shells } = acquisition.bvals
+  const { link, ...scheme } = acquisition.bvals
     ? diffusionLink(choice, acquisition, volumes, scan.grid, warn)
-    : { link: otherLink(choice, acquisition), shells: undefined };
+    : { link: otherLink(choice, acquisition) };
   checkAnalysis(link, choice, scan.hasSigma, scan.source, warn);
   const stream = streamedFit(link, choice);
   const run: Analysis['run'] =
     stream ?? ((own, context) => analyseScan(link, own, choice, context));
-  return { volumes, shells, maps: listMaps(link, choice, scan.hasSigma), run, stream };
+  return { volumes, ...scheme, maps: listMaps(link, choice, scan.hasSigma), run, stream };
 }

@@ -6,6 +6,7 @@ import { shown } from '../../io/files.js';
 import type { ImageHeader } from '../../io/nifti/header.js';
 import { writeTable } from '../../io/table.js';
 import { describeShells } from '../../models/diffusion/gradients.js';
+import { listing } from '../../report/content.js';
 import { alignWith, requireOneVolume, warnOfOrientation } from '../inputs/grids.js';
 import { writeIndex } from '../inputs/image-index.js';
 import { readHeaders } from '../inputs/image-sources.js';
@@ -25,13 +26,14 @@ import {
   planAnalysis,
 } from './analysis.js';
 import { type Cohort, imageFiles, type Member, selectScans } from './cohort.js';
+import { costOf } from './cost.js';
 import { describeScan, type ScanHeadlines, scanHeadlines, scanRow } from './headlines.js';
 import type { RicianModelOptions, ScanOptions, TensorModelOptions } from './options.js';
 import { reportTrouble } from './prepare-scan.js';
 import { bytesFor, readAndFit, type ScanFiles } from './read-scan.js';
 import { scanFileNames, writeScan } from './write-scan.js';
 
-interface PlannedScan extends Member, ScanFiles {
+export interface PlannedScan extends Member, ScanFiles {
   analysis: Analysis;
 }
 
@@ -231,6 +233,12 @@ async function planScans(
       ...schemes.slice(0, 5),
     ],
     outputs: Object.fromEntries([...overall, ...perScan]) as Record<string, string>,
+    preview: () => {
+      const files = scans.map(({ keys, path, mask }) => [...keys, ...[path, mask?.path].map((own) => own && relative(context.resolve('.'), own))]);
+      return [listing('Pairing', { columns: [...keyColumns, 'scan', 'mask'], rows: files })];
+    },
+    cost: costOf(scans, choice),
     run: indexed.length > 0 ? runAll : runOne,
+    report: async (stored) => (await import('./report.js')).scansReport(stored, scans, choice, schemes),
   };
 }

@@ -2,11 +2,13 @@ import type { Warn } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import type { Field, Row } from '../../field/field.js';
 import type { InferenceSettings } from '../../inference/settings.js';
+import type { Shuffler } from '../../inference/shuffler.js';
 import type { ModelContext } from '../../models/context.js';
 import type { GlmResult } from '../../models/voxel/glm/glm.js';
 import type { PlannedTest } from '../../models/voxel/glm/plan-tests.js';
 import type { GlmStudy } from '../../models/voxel/glm/study.js';
 import type { Sample } from '../inputs/sample.js';
+import type { Work } from '../stage.js';
 
 /** A model of a field, as both its stage and its function on arrays see it. */
 export interface FieldMethod {
@@ -31,6 +33,9 @@ export interface MethodPlan {
   heights?: 't' | 'height';
   /** Besides the images and the results. */
   bytesPerLocation: number;
+  workPerLocation: Work;
+  /** The model, in the words of a methods section. */
+  model: string;
   /** `others` are the image covariates, or the responses after the first. */
   run(field: Field, others: Map<string, Row[]>, context: ModelContext): Promise<GlmResult>;
 }
@@ -42,8 +47,10 @@ export function describeTest({
   statistic,
   shuffler,
 }: PlannedTest & { statistic: string }): string {
-  if (!shuffler) return `${name}: ${statistic} test`;
-  const { count, exhaustive, scheme } = shuffler;
+  return `${name}: ${statistic} test${shuffler ? `, ${describeShuffles(shuffler)}` : ''}`;
+}
+
+export function describeShuffles({ count, exhaustive, scheme }: Shuffler): string {
   const noun = { permute: 'permutation', flip: 'sign flip', both: 'signed permutation' }[
     scheme.kind
   ];
@@ -52,5 +59,15 @@ export function describeTest({
     { within: ' within blocks', whole: ' of whole blocks', both: ' of and within blocks' }[
       scheme.blocks.mode
     ];
-  return `${name}: ${statistic} test, ${exhaustive ? 'all ' : ''}${counted(count, noun)}${blocks ?? ''}`;
+  return `${exhaustive ? 'all ' : ''}${counted(count, noun)}${blocks ?? ''}`;
+}
+
+/** Over all tests. */
+export function shuffleCount(tests: readonly PlannedTest[]): number {
+  return tests.reduce((sum, { shuffler }) => sum + (shuffler?.count ?? 0), 0);
+}
+
+/** For one location in one resample, to find TFCE and clusters. */
+export function enhancingSeconds({ correction }: InferenceSettings): number {
+  return correction.reduce((sum, name) => sum + (name === 'tfce' ? 2.5e-8 : name.startsWith('cluster') ? 3e-9 : 0), 0);
 }

@@ -5,12 +5,12 @@ import { quote } from '../../common/wording.js';
 import type { Tract } from '../../field/tract.js';
 import { TractDomain } from '../../field/tract-domain.js';
 import type { FamilySettings } from '../../inference/curves/families.js';
-import type { InferenceSettings } from '../../inference/settings.js';
+import { familyWiseCorrections, type InferenceSettings } from '../../inference/settings.js';
 import type { ModelContext } from '../../models/context.js';
 import { rowsWith } from '../../models/tract/tract-design.js';
 import { prepareField } from '../inputs/prepare-field.js';
 import type { TractMethod } from '../tract/method.js';
-import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS } from '../tract/rows.js';
+import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
 import { describeTest, type MethodFor, type MethodPlan } from './method.js';
 import {
   CLUSTER_COLUMNS,
@@ -115,7 +115,10 @@ export function onTracts<Options extends Settings>(
           ],
           global: GLOBAL_COLUMNS,
           clusters: CLUSTER_COLUMNS,
+          ...(familyWiseCorrections(settings).length > 0 && { null: NULL_COLUMNS }),
         },
+        workPerNode: planned.workPerLocation,
+        figures: async (view) => (await import('./tract-figures.js')).nodeFigures(view, planned, settings),
         run: async (context) => {
           const tables = tractTables(
             await testTracts(study.tracts, planned, settings, context),

@@ -4,6 +4,7 @@ import { InputError } from '../../common/errors.js';
 import { requireMemory } from '../../common/memory.js';
 import { counted, grouped, listSome } from '../../common/wording.js';
 import type { Field, Row } from '../../field/field.js';
+import type { Listing } from '../../report/content.js';
 import { type CheckedImages, checkImages } from '../inputs/image-field.js';
 import { type Observations, selectObservations } from '../inputs/observations.js';
 import { prepareField } from '../inputs/prepare-field.js';
@@ -14,18 +15,20 @@ import type { DesignOptions } from '../options/design.js';
 import { type InferenceOptions, settleInference } from '../options/inference.js';
 import type { FieldOptions, ImageOptions, TableOptions } from '../options/observations.js';
 import { contrastOutputs } from '../outputs/contrast-outputs.js';
+import { writeDeviations, writeMean, writePeaks } from '../outputs/data-checks.js';
 import { contrastHeadlines, describeContrast } from '../outputs/headlines.js';
 import { fileLabels } from '../outputs/labels.js';
 import { writeMap, writeMask } from '../outputs/maps.js';
-import { writeDesign, writePairing } from '../outputs/study-tables.js';
+import { contrastListing, designListing, imagePairing, writeListing } from '../outputs/study-tables.js';
 import {
+  type Cost,
   NODE_ITSELF,
   type Outcome,
   type Plan,
   type PlanContext,
   type RunContext,
 } from '../stage.js';
-import { describeTest, type MethodFor } from './method.js';
+import { describeTest, type MethodFor, type MethodPlan } from './method.js';
 import { checkMeasureNames, type Responses, splitVolumes, takeLogarithms } from './responses.js';
 
 export type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
@@ -66,6 +69,15 @@ async function readField(
       { zeros, smooth, hasMask: mask !== undefined },
       context,
     ),
+  };
+}
+
+function costOf({ domain, bytes, wholeSize }: CheckedImages, { bytesPerLocation, workPerLocation }: MethodPlan, maps: number): Cost {
+  const valuesRead = (bytes / 4 / domain.size) * wholeSize;
+  return {
+    bytes: NODE_ITSELF + bytes + (bytesPerLocation + 8 * maps) * domain.size + 16 * MAPS_AT_ONCE * wholeSize,
+    serialSeconds: workPerLocation.serialSeconds * domain.size + 1e-8 * valuesRead + 6e-8 * maps * wholeSize,
+    parallelSeconds: workPerLocation.parallelSeconds * domain.size + 2e-8 * valuesRead,
   };
 }
 
@@ -129,19 +141,9 @@ export async function planField<Options extends FieldStageOptions>(
       file: `contrast-${labels[index]}_${output.file}`,
     })),
   );
-  if (images) {
-    const needed =
-      NODE_ITSELF +
-      images.bytes +
-      (planned.bytesPerLocation + 8 * files.length) * images.domain.size +
-      16 * MAPS_AT_ONCE * images.wholeSize;
-    requireMemory(
-      needed,
-      context.memoryLimit,
-      'This analysis',
-      'Give a tighter "mask", or raise "memory".',
-    );
-  }
+  const cost = images && costOf(images, planned, files.length);
+  if (cost) requireMemory(cost.bytes, context.memoryLimit, 'This analysis', 'Give a tighter "mask", or raise "memory".');
+  const pairing = (): Listing => imagePairing(selected, context.resolve('.'));
 
   const run = async (runContext: RunContext): Promise<Outcome> => {
     const { output, timed } = runContext;
@@ -152,6 +154,13 @@ export async function planField<Options extends FieldStageOptions>(
       planned.run(field, others, runContext),
     );
     const { domain } = field;
+    await timed('write', async () => {
+      const { design } = study;
+      await writeMean(output('mean'), field);
+      await writeDeviations(output('deviations'), field, design, sample);
+      for (const [at, result] of contrasts.entries())
+        await writePeaks(output(`${result.name}.peaks`), field, result, { design, contrast: study.contrasts[at], sample });
+    });
     field.rows = [];
     await timed('write', async () => {
       const limit = pLimit(MAPS_AT_ONCE);
@@ -165,8 +174,8 @@ export async function planField<Options extends FieldStageOptions>(
         await writeMap(output(key), domain, maps![key], { description: key });
       await writeMask(output('mask'), domain);
       await writeMap(output('n'), domain, n, { description: 'observations with a value' });
-      await writeDesign(output('design'), study.design, sample.pick(sample.ids));
-      await writePairing(output('pairing'), selected, context.resolve('.'));
+      await writeListing(output('design'), designListing(study.design, sample));
+      await writeListing(output('pairing'), pairing());
     });
     const headlines = contrasts.map((result, index): [string, unknown] => [
       result.name,
@@ -188,13 +197,15 @@ export async function planField<Options extends FieldStageOptions>(
     };
   };
 
-  const sharedMaps = ['n', ...planned.maps];
+  const sharedMaps = ['n', 'mean', ...planned.maps];
   const mapLabels = fileLabels(sharedMaps);
   const outputs = [
     ...files.map(({ key, file }) => [key, file]),
+    ...study.contrasts.map(({ name }, at) => [`${name}.peaks`, `contrast-${labels[at]}_peaks.tsv`]),
     ...sharedMaps.map((key, index) => [key, `stat-${mapLabels[index]}_statmap.nii.gz`]),
     ...Object.entries({
       mask: 'desc-analysed_mask.nii.gz',
+      deviations: 'deviations.tsv',
       design: 'design.tsv',
       pairing: 'pairing.tsv',
     }),
@@ -214,6 +225,12 @@ export async function planField<Options extends FieldStageOptions>(
         options.surface === undefined ? file : file.replace('.nii.gz', '.func.gii'),
       ]),
     ),
+    preview: () => [pairing(), designListing(study.design, sample), contrastListing(study)],
+    cost,
     run,
+    report: async (stored) => {
+      const surface = options.surface && context.resolve(options.surface);
+      return (await import('../reports/field-report.js')).fieldReport(stored, { study, sample, planned, options, surface });
+    },
   };
 }

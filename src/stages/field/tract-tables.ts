@@ -14,7 +14,7 @@ import {
 } from '../../inference/settings.js';
 import { range } from '../../math/vectors.js';
 import type { ContrastResult, GlmResult } from '../../models/voxel/glm/glm.js';
-import type { GlobalRow, LocalRow, Of } from '../tract/rows.js';
+import { type GlobalRow, type LocalRow, type NullRow, nullRows, type Of } from '../tract/rows.js';
 
 /** One contrast in one metric along one tract. */
 export interface TestedTract extends Of {
@@ -30,6 +30,7 @@ export type FieldTables = {
   local: (LocalRow & Record<string, string | number>)[];
   global: GlobalRow[];
   clusters: Record<string, string | number>[];
+  null: NullRow[];
 };
 
 export const CLUSTER_COLUMNS = [
@@ -55,6 +56,10 @@ function logPOf({ result: { stat, logp } }: TestedTract): Float64Array {
   return logp.map((value, at) => (Number.isNaN(stat[at]) ? NaN : -value * Math.LN10));
 }
 
+function familyMaxima(family: readonly TestedTract[], name: Correction): Float64Array {
+  return pooledMaxima(family.map(({ result }) => result.corrected[name]!.nullMaxima!));
+}
+
 function correctFamily(
   family: readonly TestedTract[],
   name: Correction,
@@ -64,9 +69,8 @@ function correctFamily(
     return adjustEachForFdr(family.map(logPOf), fdrMethod).map((logP, test) =>
       logP.map((value, at) => Math.max(Math.exp(value), family[test].result.p[at])),
     );
-  const own = family.map(({ result }) => result.corrected[name]!);
-  const maxima = new MaximumNull(pooledMaxima(own.map(({ nullMaxima }) => nullMaxima!)));
-  return own.map(({ scores }) => scores!.map((score) => maxima.p(score)));
+  const maxima = new MaximumNull(familyMaxima(family, name));
+  return family.map(({ result }) => result.corrected[name]!.scores!.map((score) => maxima.p(score)));
 }
 
 /** By the first family-wise correction's greatest score; without one, by Simes's rule and Holm's. */
@@ -168,6 +172,13 @@ export function tractTables(tests: readonly TestedTract[], settings: Settings): 
   return {
     local: tests.flatMap((test, at) => localRows(test, correctedAt(at))),
     global: globalRows(tests, settings),
+    null: familyWiseCorrections(settings).flatMap((name) => {
+      const maxima = byFamily(tests, settings, (family) => {
+        const pooled = familyMaxima(family, name);
+        return family.map(() => pooled);
+      });
+      return nullRows(tests, maxima, name);
+    }),
     clusters: tests.flatMap((test, at) =>
       correctedAt(at).flatMap(([name, p]) => clusterRows(test, name, p, settings.alpha)),
     ),

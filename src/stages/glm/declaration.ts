@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { designOptions } from '../options/design.js';
-import { inferenceOptions, mapOptions } from '../options/inference.js';
+import { CORRECTION_REFERENCES, FDR_REFERENCES, inferenceOptions, mapOptions } from '../options/inference.js';
 import {
   fieldOptions,
   imageOptions,
@@ -52,6 +52,7 @@ const options = z.object({
 
 export const glmStage: Stage<typeof options> = {
   name: 'glm',
+  example: "--table data-samples/group/participants.tsv --images 'data-samples/group/{participant_id}_FA.nii.gz' --formula '~ group + age' --correction tfce",
   summary:
     'A linear model at every voxel, vertex or tract node, with p-values corrected by permutation',
   options,
@@ -66,6 +67,8 @@ export const glmStage: Stage<typeof options> = {
     'C.clusters': 'Each connected region that survives a correction, with its peak in mm',
     'C.null':
       "Each shuffle's maximum, for each family-wise correction. The first row is the unshuffled data",
+    'C.peaks': "Each observation's value at the top peaks: as it is, and adjusted for the other covariates",
+    'mean, deviations': "The mean image, and the root mean square of each observation's standardised residuals",
     'mask, n': 'The voxels that were analysed, and the number of observations at each',
     'design, pairing': 'The design matrix, and the image that each row was given',
     ...PROFILE_OUTPUTS,
@@ -73,10 +76,8 @@ export const glmStage: Stage<typeof options> = {
   references: [
     'Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. J Bus Econ Stat 1:292-298.',
     'Winkler AM, Ridgway GR, Webster MA, Smith SM, Nichols TE (2014). Permutation inference for the general linear model. NeuroImage 92:381-397.',
-    'tfce: Smith SM, Nichols TE (2009). Threshold-free cluster enhancement. NeuroImage 44:83-98.',
-    'cluster-mass: Bullmore ET et al. (1999). Global, voxel, and cluster tests, by theory and permutation. IEEE Trans Med Imaging 18:32-42.',
-    'fdr: Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57:289-300.',
-    'fdr-method by: Benjamini Y, Yekutieli D (2001). The control of the false discovery rate in multiple testing under dependency. Ann Stat 29:1165-1188.',
+    ...CORRECTION_REFERENCES,
+    ...FDR_REFERENCES,
     'variance-groups: Johansen S (1980). The Welch-James approximation to the distribution of the residual sum of squares in a weighted linear regression. Biometrika 67:85-92.',
     'blocks: Winkler AM, Webster MA, Vidaurre D, Nichols TE, Smith SM (2015). Multi-level block permutation. NeuroImage 123:253-268.',
   ],

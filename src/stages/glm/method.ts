@@ -1,18 +1,30 @@
 import { runGlm } from '../../models/voxel/glm/glm.js';
 import { planTests } from '../../models/voxel/glm/plan-tests.js';
 import type { GlmSettings } from '../../models/voxel/glm/study.js';
-import type { FieldMethod } from '../field/method.js';
+import { enhancingSeconds, type FieldMethod, shuffleCount } from '../field/method.js';
 
 export function glmMethod(settings: GlmSettings): FieldMethod {
   return {
     plan: (study, sample, _, seed, warn) => {
       const tests = planTests(study, settings, seed, warn);
+      const { rowCount, columns } = study.design;
+      const cells = rowCount * columns.length;
+      const isRefitted = study.varianceGroups !== undefined || columns.some(({ image }) => image);
       return {
         tests: tests.map((test) => ({ ...test, statistic: test.contrast.kind, maps: [] })),
         maps: [],
         heights: settings.heights === 't' ? 't' : undefined,
         // The float32 copy on the device.
         bytesPerLocation: tests.some(({ shuffler }) => shuffler) ? 4 * sample.kept.size : 0,
+        workPerLocation: {
+          serialSeconds: tests.length * (3e-6 + 4e-9 * cells),
+          parallelSeconds: shuffleCount(tests) * (4e-11 * cells * (isRefitted ? 50 : 1) + enhancingSeconds(settings)),
+        },
+        model: [
+          'A general linear model was fitted at each location by least squares.',
+          study.varianceGroups && 'Each variance group had a variance of its own (Johansen 1980).',
+          shuffleCount(tests) > 0 && 'Residuals were shuffled by the method of Freedman and Lane (1983; Winkler et al. 2014).',
+        ].filter(Boolean).join(' '),
         run: (field, imageCovariates, context) =>
           runGlm({ field, imageCovariates }, study, tests, settings, context),
       };

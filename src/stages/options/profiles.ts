@@ -66,4 +66,5 @@ export const imagesOrProfiles = {
 export const PROFILE_OUTPUTS = {
   'local, global, clusters':
     'With profiles, in place of the maps: a row for each node, for each tract, and for each stretch that survives a correction',
+  null: "With profiles: each resample's greatest score over all that is corrected together",
 };

@@ -4,7 +4,7 @@ import type { Domain } from '../../field/domain.js';
 import type { ContrastResult } from '../../models/voxel/glm/glm.js';
 import { dfRange } from './contrast-outputs.js';
 
-function peakLocation({ z, tail }: ContrastResult): number {
+export function peakLocation({ z, tail }: ContrastResult): number {
   const strength = (value: number): number =>
     tail === 'both' ? Math.abs(value) : tail === 'less' ? -value : value;
   return z.reduce(

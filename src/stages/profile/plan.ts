@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { blame, InputError } from '../../common/errors.js';
 import { formatSize, requireMemory } from '../../common/memory.js';
 import { counted, listSome } from '../../common/wording.js';
@@ -6,6 +7,7 @@ import { bytesOfImage } from './loaders.js';
 import type { ProfileOptions } from './options.js';
 import { runProfiles } from './run.js';
 import { scanName, type Scans, selectScans } from './scans.js';
+import { filePairing } from './tables.js';
 import { findTracts, type PlannedTract, setStarts } from './tracts.js';
 
 /** The largest text file that a later stage reads. */
@@ -38,6 +40,12 @@ function bytesOfMaps({ scans, headers }: Scans): number {
   );
 }
 
+function bytesOfBundles(tracts: readonly PlannedTract[]): number {
+  return tracts
+    .flatMap(({ sources }) => sources)
+    .reduce((sum, source) => sum + ((source && statSync(source.path, { throwIfNoEntry: false })?.size) ?? 0), 0);
+}
+
 export async function planProfiles(options: ProfileOptions, context: PlanContext): Promise<Plan> {
   const selected = await selectScans(options, context);
   const tracts = await blame('bundles', () => findTracts(options, selected, context));
@@ -67,6 +75,13 @@ export async function planProfiles(options: ProfileOptions, context: PlanContext
       `${counted(tracts.length, 'tract')}: ${listSome(tracts.map(({ name }) => name))}`,
     ],
     outputs: { profiles: 'profiles.csv', bundles: 'bundles.tsv', pairing: 'pairing.tsv' },
+    preview: () => [filePairing(study, tracts, study.base)],
+    cost: {
+      bytes: fixed + WRITING_COST * table,
+      serialSeconds: 5e-9 * selected.scans.length * bytesOfMaps(selected) + 2e-8 * bytesOfBundles(tracts) + 1e-7 * table,
+      parallelSeconds: 0,
+    },
     run: (runContext) => runProfiles(study, runContext),
+    report: async (stored) => (await import('./report.js')).profileReport(stored, study),
   };
 }

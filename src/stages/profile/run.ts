@@ -9,6 +9,7 @@ import {
   profileBundle,
   warnOfTract,
 } from '../../models/bundle/tract.js';
+import { writeListing } from '../outputs/study-tables.js';
 import type { Outcome, RunContext } from '../stage.js';
 import { bundleLoader, mapLoader } from './loaders.js';
 import type { ProfileOptions } from './options.js';
@@ -16,7 +17,7 @@ import { scanName, type Scans } from './scans.js';
 import {
   type ProfiledTract,
   writeBundleChecks,
-  writeFilePairing,
+  filePairing,
   writeProfiles,
 } from './tables.js';
 import type { PlannedTract } from './tracts.js';
@@ -130,7 +131,7 @@ export async function runProfiles(study: ProfileStudy, context: RunContext): Pro
   await timed('write', async () => {
     await writeProfiles(output('profiles'), study, tracts);
     await writeBundleChecks(output('bundles'), study, tracts);
-    await writeFilePairing(output('pairing'), study, tracts, study.base);
+    await writeListing(output('pairing'), filePairing(study, tracts, study.base));
   });
   return {
     rows: { used: study.scans.length, dropped: study.sample.dropped },

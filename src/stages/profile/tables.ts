@@ -2,6 +2,7 @@
 import { relative } from 'node:path';
 import { type Cell, writeTable } from '../../io/table.js';
 import type { DirectedProfile, Tract } from '../../models/bundle/tract.js';
+import { type Listing, listing } from '../../report/content.js';
 import { NODE_COLUMNS, type Scans } from './scans.js';
 import type { PlannedTract } from './tracts.js';
 
@@ -56,12 +57,11 @@ export function writeBundleChecks(
 }
 
 /** @param base The folder from which paths are given. */
-export function writeFilePairing(
-  path: string,
+export function filePairing(
   { keyColumns, metrics, scans }: Scans,
   tracts: readonly PlannedTract[],
   base: string,
-): Promise<void> {
+): Listing {
   const rows = scans.flatMap(({ keys, maps }, scan): Cell[][] => [
     ...maps.map((map, metric) => [
       ...[...keys, 'map', metrics[metric]],
@@ -72,5 +72,5 @@ export function writeFilePairing(
       ...[source && relative(base, source.path), undefined],
     ]),
   ]);
-  return writeTable(path, [...keyColumns, 'kind', 'name', 'path', 'volume'], rows);
+  return listing('Pairing', { columns: [...keyColumns, 'kind', 'name', 'path', 'volume'], rows });
 }

@@ -47,6 +47,7 @@ const options = z.object({
 
 export const profitStage: Stage<typeof options> = {
   name: 'profit',
+  example: "--profiles fa=data-samples/tracts/visits.csv --time years --formula '~ group'",
   summary: 'Tests whether the mean tract profile changes over irregular visits',
   options,
   outputs: {

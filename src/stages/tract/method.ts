@@ -3,6 +3,8 @@ import type { Tract } from '../../field/tract.js';
 import type { ModelContext } from '../../models/context.js';
 import type { GlmStudy } from '../../models/voxel/glm/study.js';
 import type { Sample } from '../inputs/sample.js';
+import type { TractFigures, TractView } from '../reports/tracts/tract-report.js';
+import type { Work } from '../stage.js';
 
 /** The design's rows, the sample's kept rows and the tracts' rows are the same scans, in one order. */
 export interface TractStudy extends GlmStudy {
@@ -27,7 +29,11 @@ export interface TractPlan<Own extends Tables> {
   description: string[];
   /** The columns of each table that will be written. */
   columns: { [Key in keyof Own]?: readonly (keyof Own[Key][number] & string)[] };
+  /** For each node of each metric of each tract. */
+  workPerNode: Work;
   run(context: ModelContext): Promise<TractOutcome<Own>>;
+  /** It imports its own code, which is heavy. */
+  figures: (view: TractView) => Promise<TractFigures>;
 }
 
 /** A model of tract profiles, as both its stage and its function on arrays see it. */

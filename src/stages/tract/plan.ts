@@ -3,12 +3,13 @@ import { requireMemory } from '../../common/memory.js';
 import { listSome } from '../../common/wording.js';
 import { hasValues, type Tract } from '../../field/tract.js';
 import { type Cell, writeTable } from '../../io/table.js';
+import { type Listing, listing } from '../../report/content.js';
 import { readCovariates, Sample } from '../inputs/sample.js';
 import { readStudySpec } from '../inputs/study-files.js';
 import { buildStudy, dropIncompleteRows } from '../inputs/study.js';
 import type { DesignOptions } from '../options/design.js';
 import type { TractInputOptions } from '../options/profiles.js';
-import { writeDesign } from '../outputs/study-tables.js';
+import { contrastListing, designListing, writeListing } from '../outputs/study-tables.js';
 import {
   NODE_ITSELF,
   NotYetMade,
@@ -27,16 +28,13 @@ import type { Tables, TractMethod } from './method.js';
 
 export type TractStageOptions = TractInputOptions & DesignOptions & { subject?: string };
 
-function writePairing(path: string, { sample, scans }: ChosenProfiles): Promise<void> {
+function profilePairing({ sample, scans }: ChosenProfiles): Listing {
   const ids = sample.pick(sample.ids);
-  return writeTable(
-    path,
-    ['id', 'line', 'profile_id', 'session', 'file', 'place'],
-    sample.table.rows.map(({ line }, row) => {
-      const { id, keys, source, place } = scans[row];
-      return [ids[row], line, id, [...keys.values()].join(' ') || undefined, source, place];
-    }),
-  );
+  const rows = sample.table.rows.map(({ line }, row) => {
+    const { id, keys, source, place } = scans[row];
+    return [ids[row], line, id, [...keys.values()].join(' ') || undefined, source, place];
+  });
+  return listing('Pairing', { columns: ['id', 'line', 'profile_id', 'session', 'file', 'place'], rows });
 }
 
 function describeTract({ nodes, metrics }: Tract): object {
@@ -88,8 +86,9 @@ export async function planTracts<Own extends Tables>(
     (sum, { nodes, metrics }) => sum + nodes.length * metrics.size * sample.kept.size,
     0,
   );
+  const bytes = NODE_ITSELF + 24 * values;
   requireMemory(
-    NODE_ITSELF + 24 * values,
+    bytes,
     context.memoryLimit,
     'This analysis',
     'Choose fewer "tracts", or raise "memory".',
@@ -111,8 +110,8 @@ export async function planTracts<Own extends Tables>(
           rows.map((row) => columns.map((column) => row[column])),
         );
       }
-      await writeDesign(output('design'), study.design, sample.pick(sample.ids));
-      await writePairing(output('pairing'), chosen);
+      await writeListing(output('design'), designListing(study.design, sample));
+      await writeListing(output('pairing'), profilePairing(chosen));
     });
     const described = Object.fromEntries(tracts.map((tract) => [tract.name, describeTract(tract)]));
     return {
@@ -132,6 +131,13 @@ export async function planTracts<Own extends Tables>(
       ...Object.fromEntries(tables.map(([key]) => [key, `${key}.csv`])),
       ...{ design: 'design.tsv', pairing: 'pairing.tsv' },
     },
+    preview: () => [profilePairing(chosen), designListing(study.design, sample), ...('local' in planned.columns ? [contrastListing(study)] : [])],
+    cost: {
+      bytes,
+      serialSeconds: 2e-6 * values + (planned.workPerNode.serialSeconds * values) / sample.kept.size,
+      parallelSeconds: (planned.workPerNode.parallelSeconds * values) / sample.kept.size,
+    },
     run,
+    report: async (stored) => (await import('../reports/tracts/tract-report.js')).tractReport(stored, study, options, planned.figures),
   };
 }

@@ -21,6 +21,23 @@ export interface GlobalRow extends Of, Record<'n' | 'stat' | 'p' | 'p_adjusted',
   contrast: string;
 }
 
+/** One resample's greatest score over all that is corrected together. The first is the data's. */
+export interface NullRow {
+  contrast: string;
+  correction: string;
+  maximum: number;
+}
+
+export const NULL_COLUMNS = ['contrast', 'correction', 'maximum'] as const;
+
+/** @param maxima Each test's family's. Where tracts are corrected alone, no one distribution applies. */
+export function nullRows(tests: readonly { contrast: string }[], maxima: readonly Float64Array[], correction: string): NullRow[] {
+  return [...new Set(tests.map(({ contrast }) => contrast))].flatMap((contrast) => {
+    const own = new Set(maxima.filter((_, at) => tests[at].contrast === contrast));
+    return own.size === 1 ? Array.from([...own][0], (maximum) => ({ contrast, correction, maximum })) : [];
+  });
+}
+
 export const LOCAL_COLUMNS = [
   'tract',
   'metric',

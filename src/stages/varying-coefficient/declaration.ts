@@ -3,6 +3,7 @@ import { tractDesignOptions, tractInputOptions } from '../options/profiles.js';
 import type { Stage } from '../stage.js';
 import { gmmImageOptions } from './gmm.js';
 import { varyingModelOptions } from './options.js';
+import { FDR_REFERENCES } from '../options/inference.js';
 
 const options = z.object({
   ...tractInputOptions,
@@ -14,6 +15,7 @@ const options = z.object({
 
 export const varyingCoefficientStage: Stage<typeof options> = {
   name: 'varying-coefficient',
+  example: "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age'",
   summary: 'Coefficient curves along tracts (FADTTS), with bootstrap tests and simultaneous bands',
   options,
   outputs: {
@@ -21,6 +23,7 @@ export const varyingCoefficientStage: Stage<typeof options> = {
       'For each node: the effect, its sandwich standard error and simultaneous band, the local statistic, and p-values. A joint test has a metric such as FA+MD',
     global:
       'For each tract: the summed statistic, its p, and p adjusted over all tracts and metrics',
+    null: "Each flip's greatest statistic over all tracts and single metrics, each over its mean in the flips",
     coefficients: "The curve of each of the design's columns",
     variation:
       "The standard deviations of the scans' smooth deviations, and of the noise about them",
@@ -38,6 +41,8 @@ export const varyingCoefficientStage: Stage<typeof options> = {
     'Westfall PH, Young SS (1993). Resampling-Based Multiple Testing. Wiley.',
     'Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with multi-stage samples. Surv Methodol 28:169-181.',
     'estimator gmm: Guha Niyogi P, Zhong PS, Zhou XJ. Functional varying-coefficient model under heteroskedasticity with application to DTI data.',
+    'estimator covariance-weighted: Cai X, Xue L, Pu X, Yan X (2020). Efficient estimation for varying-coefficient mixed effects models with functional response data. Metrika 84:467-495.',
+    ...FDR_REFERENCES.map((reference) => reference.replace('fdr:', 'fdr-method bh:')),
   ],
   plan: async (given, context) => {
     const { profiles, images, mask } = given;

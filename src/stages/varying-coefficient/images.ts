@@ -20,7 +20,7 @@ import { allowForFit } from '../../models/tract/varying/small-samples.js';
 import { checkShuffleCount } from '../../models/voxel/glm/plan-tests.js';
 import type { GlmStudy } from '../../models/voxel/glm/study.js';
 import { arrayOptions, type FieldArrays, type FieldFit, fitField } from '../field/in-memory.js';
-import type { FieldMethod } from '../field/method.js';
+import { type FieldMethod, shuffleCount } from '../field/method.js';
 import { planField } from '../field/plan.js';
 import type { DesignOptions } from '../options/design.js';
 import { inferenceOptions } from '../options/inference.js';
@@ -135,6 +135,11 @@ function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void
         maps: [],
         // The units' terms in the estimate and in each tested row, the folds' coefficients, and the smoother.
         bytesPerLocation: 4 * design.unitCount * (1 + tested) + 48 * columns + blending + 600,
+        workPerLocation: {
+          serialSeconds: (tests.length + 2) * (1e-5 + 3e-7 * design.units.length),
+          parallelSeconds: shuffleCount(tests) * 1e-10 * tested * design.unitCount,
+        },
+        model: "Smooth coefficient maps were estimated by the local linear generalised method of moments, which allows for each scan's variance (Guha Niyogi, Zhong and Zhou). Tests flipped the signs of subjects' scores.",
         run: async ({ domain, rows }, _others, context) => {
           if (!(domain instanceof VoxelDomain)) throw new InputError(NO_SURFACE);
           const result = await runGmm({ domain, rows }, design, tests, settings, context);

@@ -12,7 +12,7 @@ import {
   type VaryingAnalysis,
 } from '../../models/tract/varying/fit-tract.js';
 import type { TractMethod, TractOutcome, TractPlan, TractStudy } from '../tract/method.js';
-import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS } from '../tract/rows.js';
+import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
 import { chooseEstimator } from './estimators.js';
 import type { VaryingModelOptions } from './options.js';
 import { fitRows, type FitTables, testRows, type VaryingTables } from './tables.js';
@@ -66,6 +66,7 @@ function columnsFor({
   return {
     local: [...LOCAL_COLUMNS, 'lower', 'upper'],
     global: GLOBAL_COLUMNS,
+    null: NULL_COLUMNS,
     coefficients: ['tract', 'metric', 'term', 'node', 'position', 'estimate'],
     variation: ['tract', 'metric', 'node', 'position', 'deviation_sd', 'noise_sd'],
     eigenfunctions: [
@@ -180,6 +181,11 @@ export function varyingMethod(options: VaryingModelOptions): TractMethod<Varying
       return {
         description: contrasts.map(({ name }) => `${name}: ${options.estimator} curves, ${flips}`),
         columns: columnsFor(options),
+        workPerNode: {
+          serialSeconds: (contrasts.length + 1) * design.rowCount * (options.estimator === 'local-linear' ? 1e-6 : 5e-6),
+          parallelSeconds: 3e-10 * contrasts.length * resamples * unitCount * design.columns.length,
+        },
+        figures: async (view) => (await import('./figures.js')).varyingFigures(view, options),
         run: (context) => run(study, planned, options, context),
       };
     },

@@ -5,11 +5,13 @@ import { multiplyVector, transpose } from '../../math/matrices.js';
 import { addScaled, range, sum } from '../../math/vectors.js';
 import type { CorrectedTest } from '../../models/tract/varying/correct-tests.js';
 import type { MetricFit, TractResult } from '../../models/tract/varying/fit-tract.js';
-import type { GlobalRow, LocalRow, NodeRow, Of } from '../tract/rows.js';
+import { type GlobalRow, type LocalRow, type NodeRow, type NullRow, nullRows, type Of } from '../tract/rows.js';
 
 export type VaryingTables = {
   local: (LocalRow & Record<'lower' | 'upper', number>)[];
   global: GlobalRow[];
+  /** Of the single metrics' statistics, each over its mean under the flips. */
+  null: NullRow[];
   coefficients: (NodeRow & { term: string; estimate: number })[];
   variation: (NodeRow & Record<'deviation_sd' | 'noise_sd', number>)[];
   eigenfunctions: (NodeRow & Record<'component' | 'variance' | 'share' | 'value', number>)[];
@@ -23,9 +25,11 @@ export type VaryingTables = {
 export function testRows(
   tests: readonly CorrectedTest[],
   corrections: readonly string[],
-): Pick<VaryingTables, 'local' | 'global'> {
+): Pick<VaryingTables, 'local' | 'global' | 'null'> {
   const [hasFdr, hasFwe] = ['fdr', 'fwe'].map((name) => corrections.includes(name));
+  const single = tests.filter(({ isJoint, familyMaxima }) => hasFwe && familyMaxima && !isJoint);
   return {
+    null: nullRows(single, single.map(({ familyMaxima }) => familyMaxima!), 'fwe'),
     local: tests.flatMap(({ tract, metric, contrast, ...test }) =>
       Array.from(test.nodes, (node, at) => ({
         tract,
@@ -51,7 +55,7 @@ export function testRows(
   };
 }
 
-export type FitTables = Omit<VaryingTables, 'local' | 'global'>;
+export type FitTables = Omit<VaryingTables, 'local' | 'global' | 'null'>;
 
 /** @param ids One for each row of the study. */
 export function fitRows(

@@ -17,6 +17,8 @@ export interface CorrectedTest extends CurveTest {
   p: Float64Array;
   pFdr: Float64Array;
   pFwe?: Float64Array;
+  /** Over its whole family, in each flip. */
+  familyMaxima?: Float64Array;
   globalP: number;
   adjustedP: number;
 }
@@ -31,16 +33,17 @@ function localP({ stat, p, tested }: CurveTest, isResampled: boolean): Float64Ar
 }
 
 /** The statistic's scale depends on a tract's bandwidths, so each is measured against its own mean under the flips. */
-function familyWise(family: readonly CurveTest[]): Float64Array[] {
+function familyWise(family: readonly CurveTest[]): Pick<CorrectedTest, 'pFwe' | 'familyMaxima'>[] {
   const scales = family.map(
     ({ sums, stat }) => mean(sums!) / stat.filter((value) => !Number.isNaN(value)).length,
   );
   const maxima = new MaximumNull(
     pooledMaxima(family.map((test, at) => test.maxima!.map((own) => own / scales[at]))),
   );
-  return family.map(({ stat }, at) =>
-    stat.map((value) => (Number.isNaN(value) ? NaN : maxima.p(value / scales[at]))),
-  );
+  return family.map(({ stat }, at) => ({
+    pFwe: stat.map((value) => (Number.isNaN(value) ? NaN : maxima.p(value / scales[at]))),
+    familyMaxima: maxima.maxima,
+  }));
 }
 
 export function correctTests(
@@ -68,7 +71,7 @@ export function correctTests(
     ...test,
     // Logarithms round, and must not take an adjusted p under its own.
     pFdr: test.p.map((own, node) => Math.max(own, Math.exp(fdr[at][node]))),
-    pFwe: fwe[at],
+    ...fwe[at],
     globalP: test.sums ? resampledP(test.sums) : NaN,
     adjustedP: adjusted[at] ?? NaN,
   }));

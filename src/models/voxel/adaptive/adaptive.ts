@@ -49,8 +49,9 @@ export function furtherMaps(
       'the scale at which smoothing stopped',
       (outcome) => last(outcome).reached,
     ]);
-  for (let scale = 0; scaleMaps && scale <= schedule.radii.length; scale++) {
-    addEffects(`_scale${scale}`, ({ scales }) => scales[scale]);
+  const kept = scaleMaps ? schedule.radii.length + 1 : Math.min(1, schedule.radii.length);
+  for (let scale = 0; scale < kept; scale++) {
+    if (scaleMaps) addEffects(`_scale${scale}`, ({ scales }) => scales[scale]);
     maps.push([
       `stat_scale${scale}`,
       `statistic at scale ${scale}`,

@@ -27,7 +27,7 @@ export interface Reporting {
   testedLength: number;
 }
 
-/** The last scale's maps, or with `scaleMaps` those of every scale. */
+/** The first and last scales' maps, or with `scaleMaps` those of every scale. */
 export function observeScales(
   model: LocalModel,
   equations: Equations,
@@ -77,7 +77,7 @@ export function observeScales(
     maps.form[centre] = isKnown ? dot(value, value) : NaN;
   };
   const scaleDone = (scale: number): void => {
-    if (reporting.scaleMaps && scale < schedule.radii.length) snapshots.push(structuredClone(maps));
+    if ((reporting.scaleMaps || scale === 0) && scale < schedule.radii.length) snapshots.push(structuredClone(maps));
     progress(scale + 1);
   };
   new AdaptiveProcedure(model, stencil, schedule, compared).run({

@@ -8,7 +8,7 @@ export interface Observer {
   /** Called at the reported scales, for each location that has not stopped. Its estimate may be NaN. */
   location(around: Neighbourhood, estimates: Float64Array, scale: number): void;
   scaleDone(scale: number): void;
-  /** Report every scale, and not only those that decide the result. */
+  /** Report every scale, and not only the first and those that decide the result. */
   everyScale: boolean;
 }
 
@@ -89,7 +89,7 @@ export class AdaptiveProcedure {
       }
 
       const refreshes = scale < radii.length && (scale === 0 || refreshesCovariance);
-      const isReported = observer.everyScale || scale >= (stopping?.after ?? radii.length);
+      const isReported = observer.everyScale || scale === 0 || scale >= (stopping?.after ?? radii.length);
       for (let location = 0; (refreshes || isReported) && location < goesOn.length; location++) {
         if (!goesOn[location]) continue;
         const around = this.weigh(location, scale);

@@ -1,0 +1,52 @@
+// How far each observation lies from what the design predicts, over all locations.
+import type { Design } from '../../design/design.js';
+import type { Row } from '../../field/field.js';
+import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
+import { quantile } from '../../math/vectors.js';
+
+/** An even sample of this many locations tells as much as all. */
+const SAMPLED = 4000;
+/** In robust SDs of the logarithm, and as a multiple of the median. Both must be passed. */
+const [LEAST_SCORE, LEAST_RATIO] = [3.5, 1.5];
+const SD_IN_MADS = 1.4826;
+
+/**
+ * The root mean square of each observation's standardised residuals, which is about 1 for a typical one.
+ * @param parts Each is observations × locations.
+ */
+export function deviations(parts: readonly (readonly Row[])[], { columns, rowCount }: Design): Float64Array {
+  const basis = OrthonormalBasis.of([new Float64Array(rowCount).fill(1), ...columns.flatMap(({ values, image }) => (image ? [] : [values]))]);
+  const rests = new Float64Array(rowCount).map((_, row) => basis.vectors.slice(0, basis.rank).reduce((rest, own) => rest - own[row] ** 2, 1));
+  const [squares, counts, values] = [0, 0, 0].map(() => new Float64Array(rowCount));
+  const step = Math.ceil(parts.reduce((sum, [{ length }]) => sum + length, 0) / SAMPLED);
+  for (const rows of parts)
+    for (let location = 0; location < rows[0].length; location += step) {
+      let [total, count, spread] = [0, 0, 0];
+      for (let row = 0; row < rowCount; row++) {
+        if (Number.isNaN((values[row] = rows[row][location]))) continue;
+        total += values[row];
+        count++;
+      }
+      for (let row = 0; row < rowCount; row++) values[row] = values[row] - total / count || 0;
+      basis.removeFrom(values);
+      for (let row = 0; row < rowCount; row++) {
+        values[row] = Number.isNaN(rows[row][location]) || rests[row] < 1e-8 ? NaN : values[row] ** 2 / rests[row];
+        spread += values[row] / count || 0;
+      }
+      for (let row = 0; row < rowCount && count > 2 && spread > 0; row++) {
+        if (Number.isNaN(values[row])) continue;
+        squares[row] += values[row] / spread;
+        counts[row]++;
+      }
+    }
+  return squares.map((sum, row) => Math.sqrt(sum / counts[row]));
+}
+
+/** A deviation above this is worth a look. It is no test. */
+export function outlyingLimit(all: Float64Array): number {
+  const logs = all.filter((own) => own > 0).map(Math.log);
+  if (logs.length === 0) return Infinity;
+  const centre = quantile(logs, 0.5);
+  const spread = SD_IN_MADS * quantile(logs.map((own) => Math.abs(own - centre)), 0.5);
+  return Math.exp(centre + Math.max(LEAST_SCORE * spread, Math.log(LEAST_RATIO)));
+}

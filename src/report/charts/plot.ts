@@ -1,0 +1,72 @@
+// Observable Plot without a browser.
+import * as Plot from '@observablehq/plot';
+import { parseHTML } from 'linkedom';
+import { shortNumber } from '../../common/wording.js';
+import { range } from '../../math/vectors.js';
+import type { ColourScale, Rgba } from '../colours.js';
+import { beside, type Drawing, shortened, type Size } from '../drawing.js';
+import { Markup, markup } from '../markup.js';
+
+const { document } = parseHTML('<html><body></body></html>');
+
+export const [LEFT_MARGIN, TOP_MARGIN, BOTTOM_MARGIN] = [66, 8, 38];
+
+/** Scales get no legends here, because Plot draws those in HTML. */
+export function chart(size: Size, { x, y, ...options }: Plot.PlotOptions): Drawing {
+  const axis = (given: Plot.ScaleOptions | undefined, length: number): Plot.ScaleOptions => ({
+    ...{ labelAnchor: 'center', labelArrow: 'none', tickSize: 4, tickFormat: (value: number) => shortNumber(value, 6) },
+    ...given,
+    label: given?.label ? shortened(given.label, length) : null,
+  });
+  const svg = Plot.plot({
+    ...{ document, ...size, marginLeft: LEFT_MARGIN, marginBottom: BOTTOM_MARGIN, marginTop: TOP_MARGIN, marginRight: 16 },
+    ...options,
+    x: { ticks: Math.floor(size.width / 70), ...axis(x, size.width) },
+    y: { ticks: Math.floor(size.height / 45), ...axis(y, size.height + 10) },
+  });
+  svg.querySelector('style')?.remove();
+  return { ...size, body: markup`<g text-anchor="middle">${new Markup(svg.innerHTML)}</g>` };
+}
+
+export const axisLines = (): Plot.Markish => [Plot.frame({ anchor: 'left' }), Plot.frame({ anchor: 'bottom' })];
+
+export function schemeColours(scheme: Plot.ColorScheme, domain: [number, number], label: string): ColourScale {
+  const scale = Plot.scale({ color: { type: 'linear', scheme, domain, clamp: true } });
+  return {
+    domain,
+    label,
+    colourAt: (value) => {
+      const text = scale.apply(value) as string;
+      const channels = text.startsWith('#') ? text.match(/\w\w/g)!.map((pair) => parseInt(pair, 16)) : text.match(/\d+/g)!.map(Number);
+      return [...channels, 255] as Rgba;
+    },
+  };
+}
+
+/** @param backdrop The grey that shows through a faint colour. */
+export function cssColour([red, green, blue, alpha]: Rgba, backdrop = 140): string {
+  return `rgb(${[red, green, blue].map((own) => Math.round(backdrop + ((own - backdrop) * alpha) / 255)).join()})`;
+}
+
+const BAR_STEPS = 48;
+
+export function colourBar(scale: ColourScale, width = 260): Drawing {
+  const bars = (scale.spans ?? [scale.domain]).map(([first, last]) => {
+    const edge = (step: number): number => first + ((last - first) * step) / BAR_STEPS;
+    // Each step runs to the end, under the next, so that no seams show.
+    const steps = Plot.rect(range(BAR_STEPS), {
+      x1: edge,
+      x2: () => last,
+      fill: (step: number) => cssColour(scale.colourAt(edge(step + 0.5))),
+    });
+    return chart(
+      { width, height: 56 },
+      {
+        ...{ marginLeft: 24, marginRight: 24, marginBottom: 36, color: { type: 'identity' } },
+        x: { label: scale.label, domain: [first, last], ticks: 4 },
+        marks: [steps, Plot.frame({ strokeWidth: 0.5 })],
+      },
+    );
+  });
+  return beside(bars);
+}

@@ -1,0 +1,52 @@
+// What the report needs of the images, written while they are in memory.
+import type { Contrast } from '../../design/contrasts.js';
+import type { Design } from '../../design/design.js';
+import { testedCovariate } from '../../design/tested-covariate.js';
+import type { Field } from '../../field/field.js';
+import { type Correction, leadingCorrection } from '../../inference/settings.js';
+import { writeTable } from '../../io/table.js';
+import { adjustedValues } from '../../models/checks/adjusted-values.js';
+import { deviations } from '../../models/checks/outlying.js';
+import type { ContrastResult } from '../../models/voxel/glm/glm.js';
+import type { Sample } from '../inputs/sample.js';
+import { peakLocation } from './headlines.js';
+import { writeMap } from './maps.js';
+
+const MOST_PEAKS = 6;
+
+export function writeMean(path: string, { domain, rows }: Field): Promise<void> {
+  const [totals, counts] = [new Float64Array(domain.size), new Int32Array(domain.size)];
+  for (const row of rows)
+    for (let location = 0; location < row.length; location++) {
+      if (Number.isNaN(row[location])) continue;
+      totals[location] += row[location];
+      counts[location]++;
+    }
+  const means = totals.map((total, location) => total / counts[location]);
+  return writeMap(path, domain, means, { description: 'mean of the observations' });
+}
+
+export function writeDeviations(path: string, { rows }: Field, design: Design, sample: Sample): Promise<void> {
+  const ids = sample.pick(sample.ids);
+  return writeTable(path, ['id', 'deviation'], Array.from(deviations([rows], design), (own, row) => [ids[row], own]));
+}
+
+/** The peaks of the strongest clusters that survive; or else, the one peak of the map. */
+export function writePeaks(
+  path: string,
+  { domain, rows }: Field,
+  result: ContrastResult,
+  { design, contrast, sample }: { design: Design; contrast: Contrast; sample: Sample },
+): Promise<void> {
+  const leading = leadingCorrection(Object.keys(result.corrected) as Correction[]);
+  const found = (leading ? result.corrected[leading]!.clusters : []).map(({ peak }) => peak);
+  found.sort((first, second) => Math.abs(result.z[second]) - Math.abs(result.z[first]));
+  const [{ others }, ids] = [testedCovariate(design, contrast, sample.table), sample.pick(sample.ids)];
+  const columns = design.columns.map(({ values }) => values);
+  const table = (found.length > 0 ? found.slice(0, MOST_PEAKS) : [peakLocation(result)]).flatMap((location, peak) => {
+    const values = Float64Array.from(rows, (row) => row[location]);
+    const adjusted = adjustedValues(values, columns, others);
+    return ids.map((id, row) => [peak + 1, ...domain.position(location), id, values[row], adjusted[row]]);
+  });
+  return writeTable(path, ['peak', 'x', 'y', 'z', 'id', 'value', 'adjusted'], table);
+}

@@ -1,0 +1,63 @@
+// A finished stage's files, as its report reads them.
+import { join } from 'node:path';
+import type { Triple } from '../../field/grid.js';
+import { readImage } from '../../io/images.js';
+import { readWritten } from '../../io/table.js';
+import type { Volume } from '../../report/brain/volume.js';
+import type { Outcome } from '../stage.js';
+
+/** The columns of our tables that hold names, even where those look like numbers. */
+const NAMES = /^(tract|(other_)?(metric|id)|contrast|correction|quantity|calibration|covariance|start|file)$/;
+
+async function readVolume(path: string): Promise<Volume> {
+  const { shape, affine, data } = await readImage(path);
+  return { shape: [0, 1, 2].map((axis) => shape[axis] ?? 1) as Triple, affine, data };
+}
+
+export class StoredResult {
+  constructor(
+    private readonly folder: string,
+    readonly summary: Outcome & { outputs: Record<string, string> },
+    private readonly backgroundPath?: string,
+  ) {}
+
+  has(key: string): boolean {
+    return Object.hasOwn(this.summary.outputs, key);
+  }
+
+  path(key: string): string {
+    return join(this.folder, this.summary.outputs[key]);
+  }
+
+  /** The values of several volumes run on from one to the next. A surface's are a volume of one row. */
+  volume(key: string): Promise<Volume> {
+    return readVolume(this.path(key));
+  }
+
+  /** The user's own. */
+  async background(): Promise<Volume | undefined> {
+    return this.backgroundPath === undefined ? undefined : readVolume(this.backgroundPath);
+  }
+
+  /** Empty if the stage did not write it. What is missing is NaN. */
+  async records<Row>(key: string): Promise<Row[]> {
+    if (!this.has(key)) return [];
+    const [columns, ...rows] = await readWritten(this.path(key));
+    const areNames = columns.map((column) => NAMES.test(column));
+    return rows.map((cells) => {
+      const record: Record<string, string | number> = {};
+      columns.forEach((column, at) => (record[column] = areNames[at] ? cells[at] : Number(cells[at])));
+      return record as Row;
+    });
+  }
+}
+
+/** In order of first appearance. */
+export function groupedBy<Row>(rows: readonly Row[], keyOf: (row: Row) => unknown): Row[][] {
+  const groups = new Map<unknown, Row[]>();
+  for (const row of rows) {
+    const key = keyOf(row);
+    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
+  }
+  return [...groups.values()];
+}
