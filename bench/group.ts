@@ -38,7 +38,7 @@ export function runOurs(stage: string, settings: object): Measurement {
       contrasts: 'controls=group[control] - group[patient]',
       tail: 'greater',
     },
-    ...{ device: 'cpu', threads: THREADS, output: stage, ...settings },
+    ...{ device: 'cpu', threads: THREADS, output: stage, report: false, ...settings },
   };
   return measure(
     [

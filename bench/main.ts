@@ -4,6 +4,7 @@ import { markdownTable, runParts } from '../validation/markdown.js';
 import { benchGroup } from './group.js';
 import { benchMarm } from './marm.js';
 import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './measure.js';
+import { benchReport } from './report.js';
 import { benchScan } from './scan.js';
 import { benchTracts } from './tracts.js';
 
@@ -31,6 +32,7 @@ await runParts(
     marm: tabled(benchMarm),
     scan: tabled(benchScan),
     tracts: tabled(benchTracts),
+    report: tabled(benchReport),
     start: tabled(benchStart),
   },
   'docs/performance.md',

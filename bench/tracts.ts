@@ -37,6 +37,7 @@ function runOurs(resamples = RESAMPLES): Measurement {
       '--output',
       'out',
       '--force',
+      '--no-report',
     ],
     FOLDER,
   );

@@ -13,5 +13,5 @@ stages:
     contrasts:
       patients: group[patient] - group[control]
       age: age
-    correction: [fdr, fwe, tfce]
+    correction: [tfce, fwe, fdr]
     resamples: 5000

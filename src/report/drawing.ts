@@ -13,7 +13,7 @@ export const INK = '#222';
 const CHARACTER_WIDTH = 6.6;
 
 export function widthOf(text: string): number {
-  return text.length * CHARACTER_WIDTH;
+  return CHARACTER_WIDTH * (text.length + 0.3 * (text.match(/[A-Z+%]/g)?.length ?? 0));
 }
 
 export function shortened(text: string, width: number): string {

@@ -1,3 +1,4 @@
+import { determinant } from 'ml-matrix';
 import type { Mesh } from '../../src/index.js';
 
 const GOLDEN = (1 + Math.sqrt(5)) / 2;
@@ -24,6 +25,8 @@ export function sphere(
         .map((c) => [a, b, c]),
     ),
   );
+  const windsOutwards = (face: number[]): boolean => determinant(face.map((corner) => points[corner])) > 0;
+  faces = faces.map((face) => (windsOutwards(face) ? face : face.toReversed()));
   const onSphere = (point: number[]): number[] =>
     point.map((part) => (radius * part) / Math.hypot(...point));
   for (let split = 0; split < splits; split++) {

@@ -42,7 +42,7 @@ async function ratesOf(
     const study = { groups: groupsOf(20, 20), scans, tracts: 3, missing: 0.1, absent: 0.05 };
     await writeWide(profiles, nullProfiles(new Random(seed, 5e8), study));
     await stage({
-      ...{ profiles, output, seed, threads: 1, resamples: 200 },
+      ...{ profiles, output, seed, report: false, threads: 1, resamples: 200 },
       ...{ formula: '~ group + age', contrasts: 'group', correction: ['fdr', 'fwe', 'tfce'] },
     });
     const { columns, rows } = await readTable(join(output, 'local.csv'));

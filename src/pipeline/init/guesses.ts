@@ -12,6 +12,8 @@ import { type GuessedModel, guessModels } from './model.js';
 import type { Survey } from './survey.js';
 
 const [MOST_SETS, MOST_MASKS] = [4, 3];
+/** Seven parameters, and ten to spare. */
+const FEWEST_TO_DIAGNOSE = 17;
 const RESAMPLES: Entry = ['resamples', 1000, 'Enough for a first look. Use 5000 or more to publish.'];
 const TFCE: Entry = ['correction', ['tfce', 'fdr'], 'Any of fdr, fwe, tfce, cluster-size and cluster-mass. The figures show the first family-wise one.'];
 
@@ -90,14 +92,19 @@ async function shareOneGrid(files: readonly string[]): Promise<boolean> {
   return rest.every(({ grid }) => matchGrid(first.grid, grid).reorientation);
 }
 
+async function diagnosticsFor(scan: string): Promise<Entry> {
+  const { volumes } = await readImageHeader(scan);
+  return ['diagnostics', volumes >= FEWEST_TO_DIAGNOSE ? 'outliers' : undefined, 'Finds slices that dropped out.'];
+}
+
 async function* scans(survey: Survey, images: readonly string[]): AsyncGenerator<Draft> {
   const weighted = images.filter(hasGradients);
   const tensor = (dwi: string, ...more: Entry[]): Draft['stages'][number] => [
     'tensors',
-    [['use', 'tensor'], ['dwi', new Located(dwi)], ...more, ['method', 'iwls', 'rician removes the bias of the noise floor.'], ['diagnostics', 'outliers', 'Finds slices that dropped out.']],
+    [['use', 'tensor'], ['dwi', new Located(dwi)], ...more, ['method', 'iwls', 'rician removes the bias of the noise floor.']],
   ];
   for (const set of findImageSets(survey, weighted).slice(0, MOST_SETS)) {
-    const [found, first] = [counted(set.files.length, 'diffusion scan'), tensor(set.pattern, tableEntry(set.table), missingEntry(set))];
+    const [found, first] = [counted(set.files.length, 'diffusion scan'), tensor(set.pattern, tableEntry(set.table), missingEntry(set), await diagnosticsFor(set.files[0]))];
     if (set.table && (await shareOneGrid(set.files)))
       for (const model of guessModels(set.table))
         yield {
@@ -107,7 +114,7 @@ async function* scans(survey: Survey, images: readonly string[]): AsyncGenerator
         };
     yield { found, notes: ['For group statistics, align the maps to one grid first, or sample them along bundles with the profile stage.'], stages: [first] };
   }
-  for (const file of weighted.slice(0, MOST_SETS)) yield { found: 'a diffusion scan', notes: [], stages: [tensor(file)] };
+  for (const file of weighted.slice(0, MOST_SETS)) yield { found: 'a diffusion scan', notes: [], stages: [tensor(file, await diagnosticsFor(file))] };
 }
 
 function* maps(survey: Survey, images: readonly string[]): Generator<Draft> {

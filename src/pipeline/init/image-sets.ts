@@ -12,7 +12,7 @@ export interface ImageSet {
   isPartial?: boolean;
 }
 
-export const NOT_DATA = /mask|dseg|probseg|aseg|aparc|truth|template|^mean_|xfm|warp|\.surf\.gii/i;
+export const NOT_DATA = /mask|dseg|probseg|aseg|aparc|truth|template|^mean_|varcope|variance|xfm|warp|\.surf\.gii/i;
 const FEWEST = 3;
 
 const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
@@ -54,7 +54,7 @@ function patternsFor({ folder }: Survey, table: Survey['tables'][number], images
 /** Maps in a common space come first, and then the measures that people most often test. */
 function merit({ pattern, files }: ImageSet): number {
   const name = basename(pattern);
-  const liked = [/space-(?!T1w|orig)|mni/i, /(^|[^a-z])fa([^a-z]|$)/i, /con|cope|effect|thickness/i];
+  const liked = [/space-(?!T1w|orig)|mni/i, /(^|[^a-z])fa([^a-z]|$)/i, /con|cope|beta|effect|thickness/i];
   return files.length * liked.reduce((sum, own, rank) => sum + Number(own.test(name)) / 2 ** rank, 1);
 }
 

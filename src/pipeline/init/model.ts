@@ -16,7 +16,7 @@ const ROLES = {
   time: /^(years|months|days|time|visittime|followup)$/,
   age: /^age/,
   sex: /^(sex|gender)$/,
-  family: /^(family|twin|pair)(id)?$/,
+  family: /^(family|fam|twin|pair)(id)?$/,
 };
 const [MOST_LEVELS, ROWS_A_TERM] = [6, 4];
 

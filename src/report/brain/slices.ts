@@ -74,7 +74,7 @@ export class Slicer {
   row(cuts: readonly Cut[], layers: readonly Layer[], room = cuts.length): Drawing {
     const [widths, heights] = [0, 1].map((side) => cuts.map(({ axis }) => this.extent(PLANES[axis][side])));
     const zoom = Math.min(((FULL_WIDTH / sum(widths)) * cuts.length) / room, TALLEST / Math.max(...heights));
-    return beside(cuts.map((cut) => this.tile(cut, layers, zoom, zoom * Math.max(...heights))));
+    return beside(cuts.map((cut, at) => this.tile(cut, layers, zoom, zoom * Math.max(...heights), cut.axis !== cuts[at - 1]?.axis)));
   }
 
   mosaic(cuts: readonly Cut[], layers: readonly Layer[], columns: number): Drawing {
@@ -95,7 +95,7 @@ export class Slicer {
   }
 
   /** @param zoom Pixels to a millimetre. */
-  private tile({ axis, at, caption, marked }: Cut, layers: readonly Layer[], zoom: number, tallest: number): Drawing {
+  private tile({ axis, at, caption, marked }: Cut, layers: readonly Layer[], zoom: number, tallest: number, hasSides: boolean): Drawing {
     const [[across, up], [least, most]] = [PLANES[axis], this.box];
     const [width, height] = [zoom * this.extent(across), zoom * this.extent(up)];
     const raster = new Raster({ width, height }, 0, DENSITY);
@@ -124,8 +124,7 @@ export class Slicer {
     const body = [
       moved(raster.toDrawing(), 0, top),
       cross,
-      label(left, 9, 15, { fill: PALE }),
-      label(right, width - 9, 15, { fill: PALE }),
+      hasSides && [label(left, 14, 16, { fill: PALE }), label(right, width - 14, 16, { fill: PALE })],
       label(text, width / 2, tallest + 13, { fill: PALE }),
     ];
     return { width, height: tallest + (text ? CAPTION_HEIGHT : 0), body: markup`${body}` };

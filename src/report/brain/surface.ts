@@ -24,6 +24,7 @@ interface Sight {
   light: Float32Array;
 }
 
+/** Without their signs, so that the triangles may wind either way. */
 function vertexNormals({ vertices, triangles }: Mesh): Float32Array {
   const normals = new Float32Array(vertices.length);
   for (let at = 0; at < triangles.length; at += 3) {
@@ -31,9 +32,9 @@ function vertexNormals({ vertices, triangles }: Mesh): Float32Array {
     for (let axis = 0; axis < 3; axis++) {
       const next = (axis + 1) % 3;
       const last = (axis + 2) % 3;
-      const product =
+      const product = Math.abs(
         (vertices[b + next] - vertices[a + next]) * (vertices[c + last] - vertices[a + last]) -
-        (vertices[b + last] - vertices[a + last]) * (vertices[c + next] - vertices[a + next]);
+        (vertices[b + last] - vertices[a + last]) * (vertices[c + next] - vertices[a + next]));
       normals[a + axis] += product;
       normals[b + axis] += product;
       normals[c + axis] += product;
@@ -61,7 +62,7 @@ function rasterise(triangles: Mesh['triangles'], [x, y, depth, facing]: Float32A
         if (!(Math.min(ofA, ofB, ofC) > -1e-6 && own > nearest[pixel])) continue;
         nearest[pixel] = own;
         vertices[pixel] = ofA > ofB && ofA > ofC ? a : ofB > ofC ? b : c;
-        light[pixel] = 0.35 + 0.65 * Math.abs(ofA * facing[a] + ofB * facing[b] + ofC * facing[c]);
+        light[pixel] = 0.35 + 0.65 * (ofA * facing[a] + ofB * facing[b] + ofC * facing[c]);
       }
   }
   return { vertices, light };

@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import { BLUE, VERMILION } from '../colours.js';
 import { type Drawing, type Size, titled } from '../drawing.js';
-import { axisLines, BOTTOM_MARGIN, chart, LEFT_MARGIN, TOP_MARGIN } from './plot.js';
+import { axisLines, BOTTOM_MARGIN, chart, LEFT_MARGIN, TOP_MARGIN, valueAxis } from './plot.js';
 
 /** A NaN is drawn as a gap. */
 export interface Point {
@@ -60,7 +60,7 @@ export function curvePanel({ title, xLabel, yLabel, series, showsZero }: CurvePa
   const stretches = series.flatMap(({ points }) => markedStretches(points));
   const drawing = chart(size, {
     x: { label: xLabel },
-    y: { label: yLabel, insetBottom: 10, insetTop: 4 },
+    y: { ...valueAxis(yLabel, series.flatMap(({ points }) => points.flatMap(({ y, lower, upper }) => [y, lower, upper]))), insetBottom: 10, insetTop: 4 },
     marks: [
       Plot.rect(stretches, { x1: '0', x2: '1', fill: VERMILION, fillOpacity: 0.09 }),
       Plot.rect(stretches, { x1: '0', x2: '1', fill: VERMILION, insetTop: size.height - TOP_MARGIN - BOTTOM_MARGIN - 4 }),

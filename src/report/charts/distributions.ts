@@ -4,7 +4,7 @@ import { shortNumber } from '../../common/wording.js';
 import { mean, quantile, range } from '../../math/vectors.js';
 import { BLUE, CATEGORIES, GREY, VERMILION } from '../colours.js';
 import { type Drawing, INK, shortened, type Size, titled } from '../drawing.js';
-import { axisLines, chart, LEFT_MARGIN } from './plot.js';
+import { axisLines, chart, LEFT_MARGIN, valueAxis } from './plot.js';
 
 /** Values outside `first` to `last` are left out. */
 function bars(values: Iterable<number>, first: number, last: number, count: number, unit = 1): Plot.Markish {
@@ -100,12 +100,13 @@ export function scatterPanel({ title, xLabel, yLabel, points, levels, showsTrend
   };
   const drawing = chart(size, {
     x: { label: xLabel, inset: 8, ...named },
-    y: { label: yLabel, inset: 12 },
+    y: { ...valueAxis(yLabel, seen.map(({ y }) => y)), inset: 12, zero: levels?.length === 1 },
     color: { type: 'identity' },
     marks: [
       Plot.dot(dots, { x: 'x', y: 'y', fill: 'fill', r: seen.length > 300 ? 1.5 : 2.8, fillOpacity: 0.7 }),
       Plot.text(dots.filter(({ name }) => name), { x: 'x', y: 'y', dy: -9, text: ({ name }: { name: string }) => shortened(name, 110) }),
       trends,
+      levels?.length === 1 ? Plot.ruleY([0], { stroke: '#777', strokeDasharray: '3,3' }) : null,
       axisLines(),
     ],
   });

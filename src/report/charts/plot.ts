@@ -11,10 +11,17 @@ const { document } = parseHTML('<html><body></body></html>');
 
 export const [LEFT_MARGIN, TOP_MARGIN, BOTTOM_MARGIN] = [66, 8, 38];
 
+/** All of an axis's ticks have the same number of decimals. */
+function tickFormat(value: number, _: number, ticks: readonly number[] = []): string {
+  const decimals = Math.max(0, ...ticks.map((own) => /\.(\d+)$/.exec(shortNumber(own, 6))?.[1].length ?? 0));
+  const text = shortNumber(value, 6);
+  return value === 0 || decimals === 0 || text.includes('e') ? text : value.toFixed(decimals).replace('-', '−');
+}
+
 /** Scales get no legends here, because Plot draws those in HTML. */
 export function chart(size: Size, { x, y, ...options }: Plot.PlotOptions): Drawing {
   const axis = (given: Plot.ScaleOptions | undefined, length: number): Plot.ScaleOptions => ({
-    ...{ labelAnchor: 'center', labelArrow: 'none', tickSize: 4, tickFormat: (value: number) => shortNumber(value, 6) },
+    ...{ labelAnchor: 'center', labelArrow: 'none', tickSize: 4, tickFormat },
     ...given,
     label: given?.label ? shortened(given.label, length) : null,
   });
@@ -28,10 +35,20 @@ export function chart(size: Size, { x, y, ...options }: Plot.PlotOptions): Drawi
   return { ...size, body: markup`<g text-anchor="middle">${new Markup(svg.innerHTML)}</g>` };
 }
 
+/** A vertical axis on which very small or large values are in a power of ten, so that their ticks stay short. */
+export function valueAxis(label: string, values: readonly (number | undefined)[]): Plot.ScaleOptions {
+  const most = values.reduce((all: number, own) => (Number.isFinite(own) ? Math.max(all, Math.abs(own!)) : all), 0);
+  if (most === 0 || (most >= 0.02 && most < 1e5)) return { label };
+  const power = 3 * Math.floor(Math.log10(most * 5) / 3);
+  const raised = String(power).replace(/./g, (sign) => '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'['-0123456789'.indexOf(sign)]);
+  return { label: `${label} (×10${raised})`, transform: (value: number) => value / 10 ** power };
+}
+
 export const axisLines = (): Plot.Markish => [Plot.frame({ anchor: 'left' }), Plot.frame({ anchor: 'bottom' })];
 
-export function schemeColours(scheme: Plot.ColorScheme, domain: [number, number], label: string): ColourScale {
-  const scale = Plot.scale({ color: { type: 'linear', scheme, domain, clamp: true } });
+/** @param range The part of the scheme to use. */
+export function schemeColours(scheme: Plot.ColorScheme, domain: [number, number], label: string, range = [0, 1]): ColourScale {
+  const scale = Plot.scale({ color: { type: 'linear', scheme, domain, range, clamp: true } });
   return {
     domain,
     label,

@@ -18,7 +18,7 @@ async function start(root: HTMLElement): Promise<(layer: number, position: numbe
     ...{ backColor: [0, 0, 0, 1], crosshairColor: [1, 1, 1, 0.6], crosshairWidth: 0.5, crosshairGap: 6 },
     ...{ isColorbar: Boolean(scene.volume), isNearestInterpolation: true, isOrientCube: Boolean(scene.mesh) },
     ...{ dragAndDropEnabled: false, multiplanarShowRender: 0, showAllOrientationMarkers: true, scrollRequiresFocus: true },
-    ...{ logLevel: 'error', loadingText: '' },
+    ...{ logLevel: 'error', loadingText: '', fontColor: [0.9, 0.9, 0.9, 1] },
   });
   part('live').hidden = false;
   await viewer.attachToCanvas(part<HTMLCanvasElement>('picture'));

@@ -58,7 +58,8 @@ export async function volumeDisplay(viewer: Niivue, { shape, affine, background 
 export async function meshDisplay(viewer: Niivue, given: NonNullable<Scene['mesh']>): Promise<Display> {
   const points = new Float32Array(await unpacked(given.vertices));
   const triangles = new Uint32Array(await unpacked(given.triangles));
-  const colours = new Uint8Array((4 * points.length) / 3);
+  // NiiVue takes a transparent mesh for streamlines.
+  const colours = new Uint8Array((4 * points.length) / 3).fill(255);
   const mesh = new NVMesh(points, triangles, 'surface', colours, 1, true, viewer.gl);
   viewer.addMesh(mesh);
   viewer.setSliceType(viewer.sliceTypeRender);

@@ -1,7 +1,7 @@
 import { counted, joined } from '../../common/wording.js';
 import { groupedBy } from '../reports/stored-result.js';
 import { effectParts, percent } from '../reports/tracts/effects.js';
-import { keyOf, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
+import { keyOf, metricName, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
 import { pagedParts, type TractFigures, type TractView } from '../reports/tracts/tract-report.js';
 import type { RegionOptions } from './checks.js';
 import type { RegionTables } from './tables.js';
@@ -21,7 +21,7 @@ export async function regionFigures({ stored, local, study }: TractView, options
   const carrying = groupedBy(along, (row) => `${row.contrast}\n${keyOf(row)}\n${row.component}`).filter((rows) => rows.some(({ lower, upper }) => lower * upper > 0));
   const components = pagesOf('components', "The principal components that carry an effect: each eigenfunction times its coefficient, with that coefficient's simultaneous interval.", carrying, (rows) => ({
     title: `${rows[0].contrast}: ${nameOf(rows[0])}, PC ${rows[0].component}`,
-    ...{ xLabel: positionLabel(rows), yLabel: `Effect on ${rows[0].metric}`, showsZero: true },
+    ...{ xLabel: positionLabel(rows), yLabel: `Effect on ${metricName(rows[0].metric)}`, showsZero: true },
     series: [{ points: pointsOf(rows, ({ effect, lower, upper }) => ({ y: effect, lower, upper })) }],
   }));
 

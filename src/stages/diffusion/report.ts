@@ -37,7 +37,7 @@ async function scanBlocks(stored: StoredResult, { label, analysis, header }: Pla
   const { gradients, shells, volumes } = analysis;
   const scheme = gradients && figure('gradients', `The gradient scheme: ${describeShells(shells!)}. Opposite directions are one, and the rings are 30° apart.`, gradientScheme(gradients, shells!, volumes));
   return [
-    ...(await figures.maps(Object.keys(headlines.medians), choice.frame ?? 'world')),
+    ...(await figures.maps(Object.keys(headlines.medians).sort((first, second) => Number(first === 'sigma') - Number(second === 'sigma')), choice.frame ?? 'world')),
     ...(scheme ? [scheme] : []),
     ...(await figures.outliers(header.volumes)),
     ...(await figures.misfit(headlines.misfit, choice.alpha)),

@@ -1,4 +1,5 @@
 // The stage of any model of a field: pairs rows with images, runs the method, and writes its maps.
+import { basename } from 'node:path';
 import pLimit from 'p-limit';
 import { InputError } from '../../common/errors.js';
 import { requireMemory } from '../../common/memory.js';
@@ -225,12 +226,12 @@ export async function planField<Options extends FieldStageOptions>(
         options.surface === undefined ? file : file.replace('.nii.gz', '.func.gii'),
       ]),
     ),
-    preview: () => [pairing(), designListing(study.design, sample), contrastListing(study)],
+    preview: () => [...(context.isPending(selected.images[0].path) ? [] : [pairing()]), designListing(study.design, sample), contrastListing(study)],
     cost,
     run,
     report: async (stored) => {
       const surface = options.surface && context.resolve(options.surface);
-      return (await import('../reports/field-report.js')).fieldReport(stored, { study, sample, planned, options, surface });
+      return (await import('../reports/field-report.js')).fieldReport(stored, { study, sample, planned, options, files: selected.images.map(({ path }) => basename(path)), surface });
     },
   };
 }

@@ -5,7 +5,7 @@ import { CATEGORIES } from '../../report/colours.js';
 import { legend } from '../../report/drawing.js';
 import { groupedBy } from '../reports/stored-result.js';
 import { percent, ranked, recordListing } from '../reports/tracts/effects.js';
-import { byProfile, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
+import { byProfile, metricName, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
 import { eigenfunctionFigures } from '../reports/tracts/profiles.js';
 import { pagedParts, type TractFigures, type TractView } from '../reports/tracts/tract-report.js';
 
@@ -27,7 +27,7 @@ export async function profitFigures({ stored }: TractView, { time, test, resampl
     'The smoothed mean profile at five times, for the mean covariates. Few scans inform the latest.',
     byProfile(surface),
     (rows) => ({
-      ...{ title: nameOf(rows[0]), xLabel: positionLabel(rows), yLabel: rows[0].metric },
+      ...{ title: nameOf(rows[0]), xLabel: positionLabel(rows), yLabel: metricName(rows[0].metric) },
       series: groupedBy(rows, (row) => row.time)
         .filter((_, at) => at % EVERY_TIME === 0)
         .map((own) => ({ points: pointsOf(own, ({ value }) => ({ y: value })), colour: cssColour(colours.colourAt(own[0].time)) })),
@@ -40,7 +40,7 @@ export async function profitFigures({ stored }: TractView, { time, test, resampl
     "The fitted change in each leading direction's score since the first time.",
     byProfile(leading),
     (rows) => ({
-      ...{ title: nameOf(rows[0]), xLabel: time, yLabel: `Change in ${rows[0].metric}`, showsZero: true },
+      ...{ title: nameOf(rows[0]), xLabel: time, yLabel: `Change in ${metricName(rows[0].metric)}`, showsZero: true },
       series: groupedBy(rows, ({ direction }) => direction).map((own, at) => ({
         points: own.map((row) => ({ x: row.time, y: row.value - own[0].value })),
         colour: CATEGORIES[at],

@@ -38,12 +38,12 @@ export function leadingOf({ corrections }: Headlines): Correction | undefined {
 export function describeSurvivors({ name, alpha, noun, statistic, peak, corrections }: ShownContrast): string {
   const all = Object.entries(corrections).map(([key, own]) => ({ ...own, rule: CORRECTION_NAMES[key as Correction] }));
   const found = all.map(({ significant, clusters, rule }) =>
-    significant > 0 ? `${counted(significant, noun)} in ${counted(clusters, 'cluster')} after ${rule}` : `nothing after ${rule}`,
+    significant > 0 ? `${counted(significant, noun)} in ${counted(clusters, 'cluster')} ${significant > 1 ? 'survive' : 'survives'} ${rule}` : `nothing survives ${rule}`,
   );
   const outcome = all.some(({ significant }) => significant > 0)
-    ? `significant at ${alpha}: ${found.join('; ')}`
+    ? `at ${alpha}, ${found.join('; ')}`
     : all.length > 0
-      ? `nothing is significant at ${alpha} after ${joined(all.map(({ rule }) => rule), 'or')}`
+      ? `at ${alpha}, nothing survives ${joined(all.map(({ rule }) => rule), 'or')}`
       : 'no correction was asked for';
   const sign = statistic === 't' ? `, a ${peak.stat < 0 ? 'negative' : 'positive'} effect,` : '';
   return `${name}: ${outcome}. The peak${sign} is ${statistic} = ${shortNumber(peak.stat)} at ${placeOf(peak.position)}.`;
@@ -95,11 +95,11 @@ export async function contrastMap(contrast: ShownContrast, stored: StoredResult,
 export async function scaleComparison({ name, statistic, smoothing, peak }: ShownContrast, stored: StoredResult, canvas: Canvas): Promise<Figure[]> {
   if (!smoothing || !stored.has(`${name}.stat_scale0`)) return [];
   const maps = await Promise.all(['stat_scale0', 'stat'].map((key) => valuesOf(stored, `${name}.${key}`)));
-  const most = Math.max(...maps.map((own) => spanOf(own).most));
+  const { most } = spanOf(maps[0]);
   const colours = signedColours(0, most, `${statistic}, not thresholded`, statistic === 't' ? [-1, 1] : [1]);
   const titles = ['Scale 0: no smoothing', `Scale ${smoothing.radii.length}: adaptive smoothing`];
   const rows = maps.map((own, at) => titled(titles[at], canvas.brief(own, colours, peak.position)));
-  return [figure(`${name}_scales`, `${name}: the statistic before and after adaptive smoothing, on one colour scale.`, stacked([...rows, colourBar(colours)], 4))];
+  return [figure(`${name}_scales`, `${name}: the statistic before and after adaptive smoothing, on the colour scale of the first. What is greater takes its last colour.`, stacked([...rows, colourBar(colours)], 4))];
 }
 
 export async function peakData({ name }: ShownContrast, stored: StoredResult, covariate: TestedCovariate): Promise<Figure> {
@@ -107,7 +107,7 @@ export async function peakData({ name }: ShownContrast, stored: StoredResult, co
   const { values, levels, by, others } = covariate;
   const drawing = panels(groupedBy(rows, ({ peak }) => peak), (own, size) => {
     const points = own.map(({ adjusted }, row) => ({ x: values[row], y: adjusted, group: by?.values[row] ?? 0 }));
-    const [{ x, y, z }, yLabel] = [own[0], others.length > 0 ? 'Adjusted image value' : 'Image value'];
+    const [{ x, y, z }, yLabel] = [own[0], others.length > 0 ? 'Adjusted value' : 'Image value'];
     return scatterPanel({ title: placeOf([x, y, z]), xLabel: covariate.name, yLabel, points, levels, showsTrend: true }, size);
   });
   const key = by ? [legend(by.levels!.map((level, at) => [`${by.name}: ${level}`, CATEGORIES[at % CATEGORIES.length]]))] : [];

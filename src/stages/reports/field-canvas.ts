@@ -39,7 +39,7 @@ async function chooseBackground(stored: StoredResult, mask: Volume): Promise<{ l
   const data = (mean.data as Float64Array).map((value, voxel) => (mask.data[voxel] ? value : NaN));
   const [low, high] = usualRange(data);
   // Stretching a nearly level mean would show only its noise.
-  const colours = greys([low > 0 ? Math.min(low, high / 2) : low, high], '', [45, 200]);
+  const colours = greys([low > 0 ? Math.min(low, high / 2) : low, high], '', [45, 175]);
   return {
     layer: { volume: { ...mean, data }, colours, isSmooth: true },
     name: `the mean image${given ? ', as the given background lies elsewhere' : ''}`,

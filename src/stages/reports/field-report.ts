@@ -13,7 +13,7 @@ import type { Sample } from '../inputs/sample.js';
 import { contrastMap, describeSurvivors, type Headlines, leadingOf, peakData, scaleComparison, type ShownContrast } from './contrast-maps.js';
 import { surfaceCanvas, volumeCanvas } from './field-canvas.js';
 import { describeFieldMethod } from './field-methods.js';
-import { describeContrasts, modelName, SCORE_NAMES } from './inference-wording.js';
+import { describeContrasts, modelName, sampleSize, SCORE_NAMES } from './inference-wording.js';
 import type { StoredResult } from './stored-result.js';
 import { type Checked, checksPart, describeChecks } from './study-checks.js';
 
@@ -22,6 +22,8 @@ export interface FieldAnalysis {
   sample: Sample;
   planned: MethodPlan;
   options: InferenceSettings & { formula?: string; design?: string; smooth?: number };
+  /** Each observation's image. */
+  files: string[];
   /** The mesh's file. */
   surface?: string;
 }
@@ -55,7 +57,7 @@ async function nullsOf({ name, corrections }: ShownContrast, stored: StoredResul
   );
 }
 
-export async function fieldReport(stored: StoredResult, { study, sample, planned, options, surface }: FieldAnalysis): Promise<StageReport> {
+export async function fieldReport(stored: StoredResult, { study, sample, planned, options, files, surface }: FieldAnalysis): Promise<StageReport> {
   const results = stored.summary.results as { locations: { analysed: number }; contrasts: Record<string, Headlines> };
   const noun = surface === undefined ? 'voxel' : 'vertex';
   const all = study.contrasts.map(({ name }): ShownContrast => ({ ...results.contrasts[name], name, noun, alpha: options.alpha }));
@@ -67,7 +69,7 @@ export async function fieldReport(stored: StoredResult, { study, sample, planned
   const inside = indicesWhere(mask.data.length, (at) => mask.data[at] !== 0);
   const canvas = surface === undefined ? await volumeCanvas(stored, mask) : surfaceCanvas(await readSurface(surface));
   const deviations = Float64Array.from(await stored.records<{ deviation: number }>('deviations'), (row) => row.deviation);
-  const checked: Checked = { study, sample, deviations, nulls: [], p: [] };
+  const checked: Checked = { study, sample, deviations, files, nulls: [], p: [] };
   const [parts, scene]: [Part[], Scene] = [[], { ...canvas.scene(), layers: [] }];
   for (const contrast of drawn) {
     const { name } = contrast;
@@ -80,7 +82,7 @@ export async function fieldReport(stored: StoredResult, { study, sample, planned
   }
   if (drawn.length < all.length) parts[0].blocks.unshift(note(`Of ${all.length} contrasts, ${MOST_DRAWN} are drawn: those with findings first.`));
 
-  const scope = `${counted(sample.kept.size, 'observation')} at ${counted(results.locations.analysed, noun)}, with ${modelName(options)}`;
+  const scope = `${sampleSize(sample, 'image')} at ${counted(results.locations.analysed, noun)}, with ${modelName(options)}`;
   return {
     findings: [`Tested: ${scope}.`, ...all.map(describeSurvivors), ...describeChecks(checked)],
     parts: [...parts, { title: 'Viewer and clusters', blocks: [await viewerOf(drawn, scene, stored)] }, checksPart(checked)],

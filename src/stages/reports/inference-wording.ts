@@ -3,6 +3,7 @@ import { counted, joined } from '../../common/wording.js';
 import { describeWeights } from '../../design/tested-covariate.js';
 import type { Correction, InferenceSettings } from '../../inference/settings.js';
 import type { GlmStudy } from '../../models/voxel/glm/study.js';
+import type { Sample } from '../inputs/sample.js';
 
 export const CORRECTION_NAMES: Record<Correction, string> = {
   fdr: 'FDR correction',
@@ -23,7 +24,7 @@ export function describeContrasts({ design, contrasts }: GlmStudy): string {
     const rows = joined(weights.map((row) => describeWeights(design, row)));
     return rows === name ? name : `${name} (${rows}${weights.length > 1 ? ', jointly' : ''})`;
   });
-  return `We tested ${joined(names)}.`;
+  return `We tested the ${names.length > 1 ? 'contrasts' : 'contrast'} ${joined(names)}.`;
 }
 
 export function describeFdr(method: InferenceSettings['fdrMethod']): string {
@@ -47,4 +48,12 @@ export function describeCorrections(settings: InferenceSettings, isGrid: boolean
     ...(correction.includes('fdr') ? [describeFdr(settings.fdrMethod)] : []),
   ];
   return `At a level of ${alpha}, ${acrossContrasts ? 'over all contrasts together' : 'for each contrast'}, we controlled ${rates.join('; and, separately, ')}.`;
+}
+
+/** Such as "60 scans of 24 subjects". */
+export function sampleSize(sample: Sample, noun: string): string {
+  const ids = sample.pick(sample.ids).filter((id) => id !== undefined);
+  const [scans, subjects] = [sample.kept.size, new Set(ids).size];
+  if (ids.length < scans) return counted(scans, noun);
+  return subjects < scans ? `${counted(scans, noun)} of ${counted(subjects, 'subject')}` : counted(subjects, 'subject');
 }

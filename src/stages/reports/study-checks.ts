@@ -11,11 +11,14 @@ import { FULL_WIDTH, panels } from '../../report/drawing.js';
 import type { Sample } from '../inputs/sample.js';
 import { contrastListing } from '../outputs/study-tables.js';
 import type { DroppedRow } from '../stage.js';
+import { groupedBy } from './stored-result.js';
 
 export interface Checked {
   study: GlmStudy;
   sample: Sample;
   deviations: Float64Array;
+  /** For observations without identifiers. */
+  files?: string[];
   nulls: NullLaw[];
   /** Each contrast's uncorrected p-values. */
   p: [contrast: string, values: Float64Array][];
@@ -30,7 +33,11 @@ export function describeDropped(dropped: readonly DroppedRow[]): string[] {
 
 export function droppedRows(dropped: readonly DroppedRow[]): Block {
   if (dropped.length === 0) return note('No row was left out.');
-  return listing('The rows that were left out.', { columns: ['id', 'line', 'why'], rows: dropped.map(({ id, line, reason }) => [id, String(line), reason]) });
+  const rows = groupedBy(dropped, ({ reason }) => reason).map((own) => [
+    ...[own[0].reason, own.length],
+    listSome(own.map(({ id, line }) => (id === undefined ? `line ${line}` : `${id} (line ${line})`)), 30),
+  ]);
+  return listing('The rows that were left out. summary.json lists them all.', { columns: ['why', 'rows', 'which'], rows });
 }
 
 function designBlocks({ columns, terms }: Design): Block[] {
@@ -61,10 +68,10 @@ function designBlocks({ columns, terms }: Design): Block[] {
 }
 
 /** The names of the outlying observations, the furthest first, by row. */
-function outlying({ sample, deviations }: Checked): Map<number, string> {
-  const [limit, ids, { rows }] = [outlyingLimit(deviations), sample.pick(sample.ids), sample.table];
+function outlying({ sample, deviations, files }: Checked): Map<number, string> {
+  const [limit, ids] = [outlyingLimit(deviations), sample.pick(sample.ids)];
   const found = [...deviations.keys()].filter((row) => deviations[row] > limit).sort((first, second) => deviations[second] - deviations[first]);
-  return new Map(found.map((row) => [row, ids[row] ?? `observation ${rows[row].line}`]));
+  return new Map(found.map((row) => [row, ids[row] ?? `number ${row + 1}${files ? ` (${files[row]})` : ''}`]));
 }
 
 export function describeChecks(checked: Checked): string[] {
@@ -78,7 +85,8 @@ export function describeChecks(checked: Checked): string[] {
 export function checksPart(checked: Checked): Part {
   const { study, sample, deviations, nulls } = checked;
   const far = outlying(checked);
-  const named = new Map([...far].slice(0, MOST_NAMED));
+  const ids = sample.pick(sample.ids);
+  const named = new Map([...far.keys()].slice(0, MOST_NAMED).map((row) => [row, ids[row] ?? String(row + 1)]));
   const points = Array.from(deviations, (y, row) => ({ x: row + 1, y, group: Number(far.has(row)), name: named.get(row) }));
   const p = checked.p.filter(([, { length }]) => length > 0).slice(0, MOST_PANELS);
   const blocks = [

@@ -7,7 +7,7 @@ import { type Figure, figure, type Listing, listing, type Part } from '../../../
 import { FULL_WIDTH } from '../../../report/drawing.js';
 import type { LocalRow, Of } from '../../tract/rows.js';
 import { groupedBy, type StoredResult } from '../stored-result.js';
-import { byProfile, keyOf, nameOf, pagesOf, pointsOf, positionLabel } from './panels.js';
+import { byProfile, keyOf, metricName, nameOf, pagesOf, pointsOf, positionLabel } from './panels.js';
 
 export type EffectRow = LocalRow & Record<'lower' | 'upper', number> & Record<string, unknown>;
 export type TestRow = Of & { contrast: string; p_adjusted?: number; stat: number };
@@ -47,7 +47,7 @@ function overview(name: string, profiles: readonly EffectRow[][], style: EffectS
   const drawing = heatMap(
     {
       cells,
-      colours: schemeColours('ylorrd', [0, most], hasP ? '−log₁₀ p, uncorrected' : 'Effect over its standard error, in size'),
+      colours: schemeColours('ylorrd', [0, most], hasP ? '−log₁₀ p, uncorrected' : 'Effect over its standard error, in size', [0, 0.7]),
       x: { label: 'Position along the tract (% of its length)', domain: [0, 100] },
       y: { names: shown.map(([row]) => nameOf(row)) },
       framed: lines.flatMap((points, row) => markedStretches(points).map(([from, to]) => ({ row, from, to }))),
@@ -69,7 +69,7 @@ function curves(name: string, profiles: readonly EffectRow[][], style: EffectSty
       const [lower, upper] = style.bandOf?.(row) ?? [row.lower, row.upper];
       return { y: hasEffect ? row.effect : row.stat, lower, upper, isMarked: style.isMarked(row) };
     });
-    const yLabel = hasEffect ? `Effect on ${rows[0].metric}` : 'Statistic';
+    const yLabel = hasEffect ? `Effect on ${metricName(rows[0].metric)}` : 'Statistic';
     return { title: nameOf(rows[0]), xLabel: positionLabel(rows), yLabel, series: [{ points }], showsZero: true };
   });
 }

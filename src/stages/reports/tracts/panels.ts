@@ -8,14 +8,19 @@ import { groupedBy } from '../stored-result.js';
 const [ON_A_PAGE, MOST_PANELS] = [12, 60];
 
 export const keyOf = ({ tract, metric }: Of): string => `${tract}\n${metric}`;
-export const nameOf = ({ tract, metric }: Of): string => `${tract}, ${metric}`;
+export const nameOf = ({ tract, metric }: Of): string => `${tract}, ${metricName(metric)}`;
+
+/** The usual abbreviations are written in capitals. */
+export function metricName(metric: string): string {
+  return metric.replace(/\b(fa|md|ad|rd|adc|mk|odi|ndi)\b/g, (name) => name.toUpperCase());
+}
 
 export function byProfile<Row extends Of>(rows: readonly Row[]): Row[][] {
   return groupedBy(rows, keyOf);
 }
 
 export function positionLabel(rows: readonly Pick<NodeRow, 'node' | 'position'>[]): string {
-  return rows.every(({ node, position }) => node === position) ? 'Node' : 'Position along the tract';
+  return rows.every(({ node, position }) => node === position && Number.isInteger(node)) ? 'Node' : 'Position along the tract';
 }
 
 /** Nodes that the files skip are gaps too. */

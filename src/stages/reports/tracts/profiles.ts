@@ -9,7 +9,7 @@ import type { Figure } from '../../../report/content.js';
 import { legend } from '../../../report/drawing.js';
 import type { NodeRow } from '../../tract/rows.js';
 import { groupedBy } from '../stored-result.js';
-import { byProfile, nameOf, pagesOf, pointsOf, positionLabel } from './panels.js';
+import { byProfile, metricName, nameOf, pagesOf, pointsOf, positionLabel } from './panels.js';
 
 const [MOST_COMPONENTS, MOST_DOTS] = [4, 3000];
 
@@ -57,7 +57,7 @@ export function groupProfiles(tracts: readonly Tract[], covariate: Covariate, xL
     ({ tract, metric, profiles, isLoose }) => ({
       title: nameOf({ tract: tract.name, metric }),
       xLabel: xLabel ?? positionLabel(Array.from(tract.nodes, (node, at) => ({ node, position: tract.positions[at] }))),
-      yLabel: metric,
+      yLabel: metricName(metric),
       series: groups.map(([, rows], at) => ({ ...groupSeries(tract, rows.map((row) => profiles[row]), isLoose), colour: CATEGORIES[at] })),
     }),
     [key],

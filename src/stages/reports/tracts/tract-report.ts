@@ -7,10 +7,11 @@ import type { NullLaw } from '../../../report/charts/distributions.js';
 import type { Figure, Part, StageReport } from '../../../report/content.js';
 import type { TractStudy } from '../../tract/method.js';
 import type { NullRow } from '../../tract/rows.js';
-import { describeContrasts, modelName, SCORE_NAMES } from '../inference-wording.js';
+import { describeContrasts, modelName, sampleSize, SCORE_NAMES } from '../inference-wording.js';
 import { groupedBy, type StoredResult } from '../stored-result.js';
 import { type Checked, checksPart, describeChecks } from '../study-checks.js';
 import type { EffectRow } from './effects.js';
+import { metricName } from './panels.js';
 import { groupProfiles } from './profiles.js';
 
 export interface TractView {
@@ -60,8 +61,8 @@ export async function tractReport(
     deviations: deviations(tracts.flatMap(({ metrics }) => [...metrics.values()]), design),
     p: groupedBy(local, ({ contrast }) => contrast).map((rows) => [rows[0].contrast, Float64Array.from(rows, ({ p }) => p).filter(Number.isFinite)]),
   };
-  const metrics = joined([...new Set(tracts.flatMap((tract) => [...tract.metrics.keys()]))]);
-  const scope = `${metrics} along ${counted(tracts.length, 'tract')} in ${counted(sample.kept.size, 'scan')}, with ${modelName(options)}`;
+  const metrics = joined([...new Set(tracts.flatMap((tract) => [...tract.metrics.keys()]))].map(metricName));
+  const scope = `${metrics} along ${counted(tracts.length, 'tract')} in ${sampleSize(sample, 'scan')}, with ${modelName(options)}`;
   return {
     findings: [`Tested: ${scope}.`, ...stored.summary.findings.slice(1), ...describeChecks(checked)],
     parts: [...own.parts, ...pagedParts('Profiles', groupings(tested).flatMap((covariate) => groupProfiles(tracts, covariate))), checksPart(checked)],
