@@ -120,7 +120,7 @@ export function typedColumn(table: Table, name: string): Column {
   const values = Float64Array.from(cells, (cell) => parseNumber(cell ?? '', withComma.length > 0));
   const stray = cells.findIndex((cell, row) => cell !== undefined && Number.isNaN(values[row]));
   if (stray < 0) return { kind: 'number', values };
-  if (cells.some((cell) => cell !== undefined && /^[^\p{L}]*\d[^\p{L}]*$/u.test(cell))) {
+  if (cells.some((cell) => cell !== undefined && /^(?!=)[^\p{L}]*\d[^\p{L}]*$/u.test(cell))) {
     refuse(
       stray,
       `is not a plain number. Correct it, write n/a if it is missing, or use factor(${name}) if the column holds labels.`,

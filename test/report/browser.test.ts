@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { glm } from '../../src/index.js';
+import { glm, readSurface } from '../../src/index.js';
+import { writeVertexMap } from '../../src/io/surface/gifti.js';
+import { range } from '../../src/math/vectors.js';
 import { sample, scratch } from '../support/files.js';
 import { present } from '../support/requirements.js';
 import { sidedPhantom, warmCentre } from './support.js';
@@ -54,15 +56,19 @@ describe.runIf(present('Chromium', existsSync(CHROMIUM)))('in Chromium', () => {
   });
 
   it('the viewer turns a surface to face its peak', async () => {
-    const output = scratch();
-    await glm({
-      ...{ table: sample('surface/visits.tsv'), surface: sample('surface/cortex.surf.gii'), where: 'visit == 3' },
-      images: sample('surface/{participant_id}_ses-{visit}_thickness.shape.gii'),
-      ...{ formula: '~ group', contrasts: { thinner: 'group[control] - group[patient]' }, correction: 'tfce', output },
-    });
+    const [folder, surface] = [scratch(), sample('surface/cortex.surf.gii')];
+    const { vertices } = await readSurface(surface);
+    // A patch at the front, on the left and above.
+    const distance = (vertex) => Math.hypot(...[-25, 30, 25].map((mm, axis) => vertices[3 * vertex + axis] - mm));
+    for (const scan of range(10)) {
+      const values = Float64Array.from(range(vertices.length / 3), (vertex) => (scan - 4.5) / 3 + 9 * Math.exp(-((distance(vertex) / 20) ** 2)));
+      await writeVertexMap(join(folder, `${scan}.shape.gii`), values, {});
+    }
+    const output = join(folder, 'out');
+    await glm({ images: join(folder, '*.gii'), surface, correction: 'fwe', output });
     const { faults, warmth } = await open(output);
     const { count, across, down } = await warmth();
-    expect(count).toBeGreaterThan(3000);
+    expect(count).toBeGreaterThan(1000);
     expect(Math.hypot(across - 0.5, 0.85 * down - 0.5)).toBeLessThan(0.1);
     expect(faults).toEqual([]);
   });

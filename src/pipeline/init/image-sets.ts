@@ -68,8 +68,10 @@ export function findImageSets(survey: Survey, images: readonly string[]): ImageS
   const globs = new Map<string, Map<number, string>>();
   images.forEach((file, at) => add(globs, join(survey.folder, relative(survey.folder, file).replace(/(?<=sub-)[A-Za-z\d]+|\d+/g, '*')), at, file));
   const globbed = [...globs].filter(([, { size }]) => size >= FEWEST).map(([pattern, files]): ImageSet => ({ pattern, files: [...files.values()] }));
-  const [withTable, without] = [paired, globbed].map((sets: ImageSet[]) => sets.sort((first, second) => merit(second) - merit(first)));
-  // Identifiers that are spelt differently on disk can still be matched to a glob's files.
+  // Identifiers that are spelt otherwise on disk fit a pattern only in part, but can be matched to a glob's files.
+  const isOutdone = ({ isPartial, files }: ImageSet): boolean =>
+    Boolean(isPartial) && globbed.some((glob) => glob.files.length > files.length && glob.files.includes(files[0]));
+  const [withTable, without] = [paired.filter((set) => !isOutdone(set)), globbed].map((sets: ImageSet[]) => sets.sort((first, second) => merit(second) - merit(first)));
   const table = survey.tables.find(({ id }) => id !== undefined);
-  return [...withTable, ...(table ? without.map((set) => ({ ...set, table })) : []), ...without];
+  return [...withTable, ...(table ? without.map((set) => ({ ...set, table, isPartial: set.files.length < table.rows.length })) : []), ...without];
 }

@@ -16,7 +16,7 @@ async function start(root: HTMLElement): Promise<(layer: number, position: numbe
   );
   const viewer = new Niivue({
     ...{ backColor: [0, 0, 0, 1], crosshairColor: [1, 1, 1, 0.6], crosshairWidth: 0.5, crosshairGap: 6 },
-    ...{ isColorbar: Boolean(scene.volume), isNearestInterpolation: true, isOrientCube: Boolean(scene.mesh) },
+    ...{ isColorbar: Boolean(scene.volume), isNearestInterpolation: true, show3Dcrosshair: true, isOrientCube: Boolean(scene.mesh) },
     ...{ dragAndDropEnabled: false, multiplanarShowRender: 0, showAllOrientationMarkers: true, scrollRequiresFocus: true },
     ...{ logLevel: 'error', loadingText: '', fontColor: [0.9, 0.9, 0.9, 1] },
   });
