@@ -40,7 +40,17 @@ function ours(method: string): Measurement {
     method,
   ];
   return measure(
-    [...VOXTRACT, 'tensor', ...options, '--force', '--no-report', '--device', 'cpu', '--threads', String(THREADS)],
+    [
+      ...VOXTRACT,
+      'tensor',
+      ...options,
+      '--force',
+      '--no-report',
+      '--device',
+      'cpu',
+      '--threads',
+      String(THREADS),
+    ],
     FOLDER,
   );
 }

@@ -77,7 +77,10 @@ export async function benchTracts(): Promise<Result[]> {
   const [ours, peer] = inTurns(3, python ? [runOurs, runPeer] : [runOurs]);
   const ratio = peer?.seconds / ours.seconds;
   const agreed = peer ? [agreement(peer)] : [];
-  const [longer, peerLonger] = [runOurs(BY_DEFAULT).seconds, python ? runPeer(BY_DEFAULT).seconds : NaN];
+  const [longer, peerLonger] = [
+    runOurs(BY_DEFAULT).seconds,
+    python ? runPeer(BY_DEFAULT).seconds : NaN,
+  ];
   return [
     [
       'Whole run',
@@ -85,7 +88,12 @@ export async function benchTracts(): Promise<Result[]> {
       `NumPy ${figure(peer?.seconds ?? NaN, 's')}`,
       verdict(ratio, ' times faster', '5, and under 20 s', ratio >= 5 && ours.seconds < 20),
     ],
-    ['With the default 5,000 resamples, once', figure(longer, 's'), `NumPy ${figure(peerLonger, 's')}`, `${(peerLonger / longer).toFixed(1)} times faster`],
+    [
+      'With the default 5,000 resamples, once',
+      figure(longer, 's'),
+      `NumPy ${figure(peerLonger, 's')}`,
+      `${(peerLonger / longer).toFixed(1)} times faster`,
+    ],
     [
       'Peak memory',
       figure(ours.megabytes, 'MB'),

@@ -54,7 +54,10 @@ async function buildViewer() {
     // NiiVue loads these decoders only for Zarr files.
     external: ['numcodecs/*'],
   });
-  const licences = licencesOf(metafile).replaceAll('*/', '* /').replaceAll('\r', '').replaceAll('<', '‹');
+  const licences = licencesOf(metafile)
+    .replaceAll('*/', '* /')
+    .replaceAll('\r', '')
+    .replaceAll('<', '‹');
   writeFileSync('dist/report/viewer.js', `${outputFiles[0].text}/*\n${licences}\n*/\n`);
 }
 

@@ -13,17 +13,29 @@ const MOST_COLUMNS = 12;
 
 function aligned({ columns, rows }: Listing): string[] {
   const kept = [...columns.keys()].filter((at) => rows.some((row) => row[at] !== undefined));
-  const lines = [columns, ...rows].map((row) => kept.slice(0, MOST_COLUMNS).map((at) => cellText(row[at], 6).replaceAll('\n', ' ')));
-  const widths = lines[0].map((_, at) => lines.reduce((most, line) => Math.max(most, line[at].length), 0));
+  const lines = [columns, ...rows].map((row) =>
+    kept.slice(0, MOST_COLUMNS).map((at) => cellText(row[at], 6).replaceAll('\n', ' ')),
+  );
+  const widths = lines[0].map((_, at) =>
+    lines.reduce((most, line) => Math.max(most, line[at].length), 0),
+  );
   return [
-    ...lines.map((line) => `    ${line.map((cell, at) => cell.padEnd(widths[at])).join('  ')}`.trimEnd()),
-    ...(kept.length > MOST_COLUMNS ? [`    and ${grouped(kept.length - MOST_COLUMNS)} more columns`] : []),
+    ...lines.map((line) =>
+      `    ${line.map((cell, at) => cell.padEnd(widths[at])).join('  ')}`.trimEnd(),
+    ),
+    ...(kept.length > MOST_COLUMNS
+      ? [`    and ${grouped(kept.length - MOST_COLUMNS)} more columns`]
+      : []),
   ];
 }
 
-function describeCost({ bytes, serialSeconds, parallelSeconds }: Cost, threads = availableParallelism()): string {
+function describeCost(
+  { bytes, serialSeconds, parallelSeconds }: Cost,
+  threads = availableParallelism(),
+): string {
   const seconds = serialSeconds + parallelSeconds / threads;
-  const time = seconds < 1.5 ? 'about a second' : `about ${formatDuration(Number(seconds.toPrecision(2)))}`;
+  const time =
+    seconds < 1.5 ? 'about a second' : `about ${formatDuration(Number(seconds.toPrecision(2)))}`;
   return `Estimate: ${time} on ${counted(threads, 'CPU thread')}, and ${formatSize(bytes)} of memory.`;
 }
 
@@ -36,14 +48,22 @@ export async function describeSteps(steps: readonly CheckedStep[]): Promise<void
       const lines = aligned(table);
       const earlier = seen.get(lines.join('\n'));
       if (earlier === undefined) seen.set(lines.join('\n'), name);
-      return earlier === undefined ? [`  ${table.caption}:`, ...lines] : [`  ${table.caption}: as in ${earlier}.`];
+      return earlier === undefined
+        ? [`  ${table.caption}:`, ...lines]
+        : [`  ${table.caption}: as in ${earlier}.`];
     });
     const cost = planned?.plan.cost;
     print(
       `${name} (${job.stage.name}${after.length > 0 ? `, after ${after.join(' and ')}` : ''}): ${fate} ${shown(job.output)}`,
-      ...(planned?.plan.description ?? ['It can be checked further once its inputs exist.']).map((line) => `  ${line}`),
+      ...(planned?.plan.description ?? ['It can be checked further once its inputs exist.']).map(
+        (line) => `  ${line}`,
+      ),
       ...tables,
-      ...(planned ? [`  ${cost ? describeCost(cost, job.machine.threads) : 'Time and memory can be estimated once its inputs exist.'}`] : []),
+      ...(planned
+        ? [
+            `  ${cost ? describeCost(cost, job.machine.threads) : 'Time and memory can be estimated once its inputs exist.'}`,
+          ]
+        : []),
       ...Array.from(planned?.warnings ?? [], (message) => `  Warning: ${message}`),
     );
   }

@@ -67,7 +67,11 @@ async function run(pipeline: Pipeline, { quiet, dryRun }: Manner): Promise<void>
   terminal.conclude(report);
 }
 
-export async function runPipelineFile(path: string, overrides: Overrides, manner: Manner): Promise<void> {
+export async function runPipelineFile(
+  path: string,
+  overrides: Overrides,
+  manner: Manner,
+): Promise<void> {
   const { readPipeline } = await import('../pipeline/pipeline-file.js');
   return run(await readPipeline(path, overrides), manner);
 }

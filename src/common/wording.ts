@@ -19,12 +19,17 @@ export function grouped(value: number): string {
 export function shortNumber(value: number, digits = 3): string {
   const size = Math.abs(value);
   const rounded = size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
-  const text = size > 0 && (size < 1e-4 || size >= 1e9) ? Number(value.toPrecision(digits)).toExponential() : grouped(rounded);
+  const text =
+    size > 0 && (size < 1e-4 || size >= 1e9)
+      ? Number(value.toPrecision(digits)).toExponential()
+      : grouped(rounded);
   return text.replaceAll('-', '−');
 }
 
 export function joined(items: readonly string[], word = 'and'): string {
-  return items.length > 1 ? `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}` : items.join('');
+  return items.length > 1
+    ? `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}`
+    : items.join('');
 }
 
 export function plural(noun: string): string {

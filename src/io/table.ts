@@ -174,6 +174,9 @@ export async function readWritten(path: string): Promise<string[][]> {
   const [text, delimiter] = [await readFile(path, 'utf8'), delimiterFor(path)];
   const rows = text.includes('"')
     ? parse(text, { delimiter, record_delimiter: '\n' })
-    : text.split('\n').slice(0, -1).map((line) => line.split(delimiter));
+    : text
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => line.split(delimiter));
   return text.includes("'") ? rows.map((cells) => cells.map(unguarded)) : rows;
 }

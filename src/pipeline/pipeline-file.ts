@@ -34,7 +34,12 @@ export interface Pipeline {
 }
 
 /** What the command line may set over the file. */
-export type Overrides = Partial<MachineSettings> & { output?: string; force?: boolean; report?: boolean; background?: string };
+export type Overrides = Partial<MachineSettings> & {
+  output?: string;
+  force?: boolean;
+  report?: boolean;
+  background?: string;
+};
 
 export const STAGE_NAME = /^[A-Za-z0-9][\w-]{0,79}$/;
 const LARGEST_FILE = 2 ** 20;
@@ -171,8 +176,15 @@ export function parsePipeline(
     const own = located(locate, () => readStep(name, written[name], shared, names.slice(0, index)));
     return { name, locate, job: { ...own, base, output: join(root, name), machine, force } };
   });
-  const background = settings.background && resolveFrom(overrides.background ? process.cwd() : base, settings.background);
-  return { output: root, machine, steps, report: { isWanted: settings.report, folder: root, background, force } };
+  const background =
+    settings.background &&
+    resolveFrom(overrides.background ? process.cwd() : base, settings.background);
+  return {
+    output: root,
+    machine,
+    steps,
+    report: { isWanted: settings.report, folder: root, background, force },
+  };
 }
 
 export async function readPipeline(path: string, overrides?: Overrides): Promise<Pipeline> {

@@ -3,8 +3,15 @@ import { text } from '../stages/options/kinds.js';
 import { machineOptions } from '../stages/options/machine.js';
 
 export const reportOptions = {
-  report: z.boolean().default(true).describe('Write report.html and its figures. --no-report skips them.'),
-  background: text.optional().describe("An image to draw the report's maps over, such as a T1 template. By default, the mean image."),
+  report: z
+    .boolean()
+    .default(true)
+    .describe('Write report.html and its figures. --no-report skips them.'),
+  background: text
+    .optional()
+    .describe(
+      "An image to draw the report's maps over, such as a T1 template. By default, the mean image.",
+    ),
 };
 
 /** What a stage takes, besides its own options, when it runs by itself. */

@@ -26,7 +26,9 @@ export async function checkPipeline({ steps, report }: Pipeline): Promise<Checke
   const checked: CheckedStep[] = [];
   for (const step of steps) {
     try {
-      const { job, needs } = step.isAlone ? { job: step.job, needs: [] } : resolveReferences(step.job, producers);
+      const { job, needs } = step.isAlone
+        ? { job: step.job, needs: [] }
+        : resolveReferences(step.job, producers);
       const planned = await planJob(job, new Set(needs.map(({ path }) => path))).catch(
         (error: unknown) => {
           if (error instanceof NotYetMade) return undefined;
@@ -51,7 +53,10 @@ export async function wouldKeep({ after, planned }: CheckedStep): Promise<boolea
 }
 
 /** Gives the report's path, if it writes one. */
-export async function runPipeline(pipeline: Pipeline, listener: PipelineListener): Promise<string | undefined> {
+export async function runPipeline(
+  pipeline: Pipeline,
+  listener: PipelineListener,
+): Promise<string | undefined> {
   const report = new RunReport(pipeline.report);
   const steps = await checkPipeline(pipeline);
   const producers = new Map<string, Producer>();

@@ -24,7 +24,8 @@ const [REPORT_FILE, FIGURES] = ['report.html', 'figures'];
 
 function removeFigures(folder: string): void {
   if (!existsSync(folder) || isFile(folder)) return;
-  for (const name of readdirSync(folder)) if (name.endsWith('.svg')) removeSealed(join(folder, name));
+  for (const name of readdirSync(folder))
+    if (name.endsWith('.svg')) removeSealed(join(folder, name));
   if (readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
@@ -65,7 +66,8 @@ export class RunReport {
       const { pageHtml } = await import('../report/page.js');
       await writeSealed(this.path, pageHtml(`Report: ${basename(this.settings.folder)}`, sections));
     } catch (error) {
-      if (error instanceof Error) error.message = `The results are saved, but the report failed; --no-report skips it. ${error.message}`;
+      if (error instanceof Error)
+        error.message = `The results are saved, but the report failed; --no-report skips it. ${error.message}`;
       throw error;
     }
     return this.path;
@@ -76,8 +78,12 @@ export class RunReport {
       import('../stages/reports/stored-result.js'),
       import('../stages/reports/references.js'),
     ]);
-    const report = await job.plan.report(new StoredResult(job.output, summary, this.settings.background));
-    const figures = report.parts.flatMap(({ blocks }) => blocks.filter((block) => block.kind === 'figure'));
+    const report = await job.plan.report(
+      new StoredResult(job.output, summary, this.settings.background),
+    );
+    const figures = report.parts.flatMap(({ blocks }) =>
+      blocks.filter((block) => block.kind === 'figure'),
+    );
     return {
       ...{ ...report, name, use: job.stage.name, warnings: summary.warnings },
       methods: `${report.methods} The analysis used the ${job.stage.name} stage of voxtract ${summary.version}${Number(summary.options.resamples ?? summary.options.draws) > 0 ? `, with seed ${summary.seed}` : ''}.`,
@@ -88,7 +94,10 @@ export class RunReport {
 
   /** A file that someone has edited is kept, and the new figure takes another name. */
   private async save(figures: readonly Figure[], folder: string): Promise<Section['files']> {
-    const [{ toSvg }, { folderLabels }] = await Promise.all([import('../report/drawing.js'), import('../stages/outputs/labels.js')]);
+    const [{ toSvg }, { folderLabels }] = await Promise.all([
+      import('../report/drawing.js'),
+      import('../stages/outputs/labels.js'),
+    ]);
     removeFigures(folder);
     const files: Section['files'] = new Map();
     for (const [at, stem] of folderLabels(figures.map(({ name }) => name)).entries()) {

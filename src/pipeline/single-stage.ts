@@ -11,11 +11,9 @@ import type { Summary } from './summary.js';
 
 /** A stage by itself is a pipeline that writes straight into `output`, with paths from the working folder. */
 export function singleStage(stage: Stage, given: object, spelling: Spelling): Pipeline {
-  const { output, force, report, background, device, threads, memory, seed, ...options } = parseOptions(
-    stage.options.extend(runOptions),
-    given,
-    spelling,
-  ) as Record<string, unknown> & z.output<z.ZodObject<typeof runOptions>>;
+  const { output, force, report, background, device, threads, memory, seed, ...options } =
+    parseOptions(stage.options.extend(runOptions), given, spelling) as Record<string, unknown> &
+      z.output<z.ZodObject<typeof runOptions>>;
   const [base, machine] = [process.cwd(), { device, threads, memory, seed }];
   const folder = resolveFrom(base, output);
   const job = { stage, options, base, output: folder, machine, force };
@@ -23,7 +21,12 @@ export function singleStage(stage: Stage, given: object, spelling: Spelling): Pi
     output: folder,
     machine,
     steps: [{ name: stage.name, job, locate: (error) => error, isAlone: true }],
-    report: { isWanted: report, folder, background: background && resolveFrom(base, background), force },
+    report: {
+      isWanted: report,
+      folder,
+      background: background && resolveFrom(base, background),
+      force,
+    },
   };
 }
 

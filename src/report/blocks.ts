@@ -10,18 +10,31 @@ export function figureHtml({ caption, drawing }: Figure, file: string): Markup {
   return markup`<figure>${toSvg(drawing, caption)}<figcaption>${caption} <code>${file}</code></figcaption></figure>\n`;
 }
 
-export function listingHtml({ caption, columns, rows }: Listing, attributes?: (row: number) => Markup): Markup {
-  const kinds = columns.map((_, at) => rows.some((row) => typeof row[at] === 'number') && markup` class="number"`);
+export function listingHtml(
+  { caption, columns, rows }: Listing,
+  attributes?: (row: number) => Markup,
+): Markup {
+  const kinds = columns.map(
+    (_, at) => rows.some((row) => typeof row[at] === 'number') && markup` class="number"`,
+  );
   const body = rows
     .slice(0, MOST_ROWS)
-    .map((cells, row) => markup`<tr${attributes?.(row)}>${cells.map((cell, at) => markup`<td${kinds[at]}>${cellText(cell)}</td>`)}</tr>\n`);
+    .map(
+      (cells, row) =>
+        markup`<tr${attributes?.(row)}>${cells.map((cell, at) => markup`<td${kinds[at]}>${cellText(cell)}</td>`)}</tr>\n`,
+    );
   const head = columns.map((column, at) => markup`<th${kinds[at]}>${column}</th>`);
-  const cut = rows.length > MOST_ROWS && ` These are the first ${MOST_ROWS} of ${grouped(rows.length)} rows.`;
+  const cut =
+    rows.length > MOST_ROWS && ` These are the first ${MOST_ROWS} of ${grouped(rows.length)} rows.`;
   return markup`<p class="caption">${caption}${cut}</p><div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>\n`;
 }
 
 export function viewerHtml({ scene, peaks, targets }: Viewer): Markup {
-  const table = listingHtml(peaks, (row) => markup` data-layer="${targets[row].layer}" data-position="${targets[row].position.join(' ')}"`);
+  const table = listingHtml(
+    peaks,
+    (row) =>
+      markup` data-layer="${targets[row].layer}" data-position="${targets[row].position.join(' ')}"`,
+  );
   // Without a "<", no name in the data can end its element.
   const data = new Markup(JSON.stringify(scene).replaceAll('<', '\\u003c'));
   return markup`<div class="viewer">

@@ -12,7 +12,16 @@ export interface ColourScale {
 }
 
 /** Okabe and Ito's. */
-export const CATEGORIES = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#999999'];
+export const CATEGORIES = [
+  '#0072b2',
+  '#d55e00',
+  '#009e73',
+  '#cc79a7',
+  '#e69f00',
+  '#56b4e9',
+  '#000000',
+  '#999999',
+];
 export const [BLUE, VERMILION] = CATEGORIES;
 export const GREY = '#b8bec6';
 
@@ -21,13 +30,26 @@ function between(from: readonly number[], to: readonly number[], share: number, 
   return [...from.map((own, at) => Math.round(own + kept * (to[at] - own))), 255 * alpha] as Rgba;
 }
 
-export function greys(domain: [number, number], label = '', [darkest, lightest] = [0, 255]): ColourScale {
+export function greys(
+  domain: [number, number],
+  label = '',
+  [darkest, lightest] = [0, 255],
+): ColourScale {
   const [from, to] = [darkest, lightest].map((level) => [level, level, level]);
-  return { domain, label, colourAt: (value) => between(from, to, (value - domain[0]) / (domain[1] - domain[0])) };
+  return {
+    domain,
+    label,
+    colourAt: (value) => between(from, to, (value - domain[0]) / (domain[1] - domain[0])),
+  };
 }
 
 /** Red to yellow above 0, and blue to cyan below. With a `least` of 0, weak values fade out. */
-export function signedColours(least: number, most: number, label: string, signs = [-1, 1]): ColourScale {
+export function signedColours(
+  least: number,
+  most: number,
+  label: string,
+  signs = [-1, 1],
+): ColourScale {
   return {
     domain: [-most, most],
     spans: signs.map((sign) => (sign < 0 ? [-most, -least] : [least, most])),
@@ -35,7 +57,9 @@ export function signedColours(least: number, most: number, label: string, signs 
     colourAt: (value) => {
       const share = (Math.abs(value) - least) / (most - least);
       const alpha = least > 0 ? 1 : Math.min(1, (1.6 * share) ** 2);
-      return value < 0 ? between([25, 85, 225], [130, 250, 255], share, alpha) : between([215, 35, 20], [255, 240, 70], share, alpha);
+      return value < 0
+        ? between([25, 85, 225], [130, 250, 255], share, alpha)
+        : between([215, 35, 20], [255, 240, 70], share, alpha);
     },
   };
 }

@@ -49,7 +49,10 @@ export function figure(name: string, caption: string, drawing: Drawing): Figure 
   return { kind: 'figure', name, caption, drawing };
 }
 
-export function listing(caption: string, { columns, rows }: Pick<Listing, 'columns' | 'rows'>): Listing {
+export function listing(
+  caption: string,
+  { columns, rows }: Pick<Listing, 'columns' | 'rows'>,
+): Listing {
   return { kind: 'listing', caption, columns, rows };
 }
 

@@ -18,10 +18,17 @@ export function widthOf(text: string): number {
 
 export function shortened(text: string, width: number): string {
   const [letters, most] = [[...legible(text)], Math.floor(width / CHARACTER_WIDTH)];
-  return (letters.length > most ? [...letters.slice(0, Math.max(1, most - 1)), '…'] : letters).join('');
+  return (letters.length > most ? [...letters.slice(0, Math.max(1, most - 1)), '…'] : letters).join(
+    '',
+  );
 }
 
-export function label(text: string, x: number, y: number, { anchor = 'middle', fill = INK, weight = 'normal' } = {}): Markup {
+export function label(
+  text: string,
+  x: number,
+  y: number,
+  { anchor = 'middle', fill = INK, weight = 'normal' } = {},
+): Markup {
   return markup`<text x="${x}" y="${y}" text-anchor="${anchor}" fill="${fill}" font-weight="${weight}">${text}</text>`;
 }
 
@@ -30,12 +37,17 @@ export function moved({ body }: Drawing, x: number, y: number): Markup {
 }
 
 function lineUp(parts: readonly Drawing[], along: 'width' | 'height', gap: number): Drawing {
-  const breadth = Math.max(0, ...parts.map((part) => (along === 'width' ? part.height : part.width)));
+  const breadth = Math.max(
+    0,
+    ...parts.map((part) => (along === 'width' ? part.height : part.width)),
+  );
   let end = -gap;
   const body = parts.map((part) => {
     const start = end + gap;
     end = start + part[along];
-    return along === 'width' ? moved(part, start, 0) : moved(part, (breadth - part.width) / 2, start);
+    return along === 'width'
+      ? moved(part, start, 0)
+      : moved(part, (breadth - part.width) / 2, start);
   });
   return { width: breadth, height: breadth, [along]: Math.max(0, end), body: markup`${body}` };
 }
@@ -50,11 +62,16 @@ export function stacked(parts: readonly Drawing[], gap = 0): Drawing {
 }
 
 export function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+    items.slice(at * size, (at + 1) * size),
+  );
 }
 
 export function titled(title: string, drawing: Drawing, indent = 0): Drawing {
-  const text = label(shortened(title, drawing.width - indent), indent, 14, { anchor: 'start', weight: 'bold' });
+  const text = label(shortened(title, drawing.width - indent), indent, 14, {
+    anchor: 'start',
+    weight: 'bold',
+  });
   return stacked([{ width: drawing.width, height: 19, body: text }, drawing]);
 }
 
@@ -64,9 +81,16 @@ export interface Size {
 }
 
 /** Small multiples, which are larger where they are few. */
-export function panels<Item>(items: readonly Item[], draw: (item: Item, size: Size) => Drawing): Drawing {
+export function panels<Item>(
+  items: readonly Item[],
+  draw: (item: Item, size: Size) => Drawing,
+): Drawing {
   const columns = items.length === 4 ? 2 : Math.min(3, items.length);
-  const size = [{ width: 560, height: 300 }, { width: FULL_WIDTH / 2, height: 250 }, { width: FULL_WIDTH / 3, height: 200 }][columns - 1];
+  const size = [
+    { width: 560, height: 300 },
+    { width: FULL_WIDTH / 2, height: 250 },
+    { width: FULL_WIDTH / 3, height: 200 },
+  ][columns - 1];
   const rows = inGroups(items, columns).map((row) => ({
     ...beside(row.map((item) => draw(item, size))),
     width: columns * size.width,

@@ -21,7 +21,8 @@ export interface Section extends StageReport {
 const MOST_BYTES = 14.5e6;
 
 const list = (items: readonly string[], kind = '', before = ''): Markup | false =>
-  items.length > 0 && markup`<ul class="${kind}">${items.map((item) => markup`<li>${before}${item}</li>`)}</ul>\n`;
+  items.length > 0 &&
+  markup`<ul class="${kind}">${items.map((item) => markup`<li>${before}${item}</li>`)}</ul>\n`;
 
 function body(sections: readonly Section[], isLive: (viewer: Viewer) => boolean): Markup {
   const blockHtml = (block: Block, { files }: Section): Markup => {
@@ -34,9 +35,12 @@ function body(sections: readonly Section[], isLive: (viewer: Viewer) => boolean)
   const partHtml = ({ title, blocks, isFolded }: Part, section: Section): Markup | false => {
     const inner = blocks.map((block) => blockHtml(block, section));
     if (blocks.length === 0) return false;
-    return isFolded ? markup`<details><summary>${title}</summary>${inner}</details>\n` : markup`<h3>${title}</h3>${inner}\n`;
+    return isFolded
+      ? markup`<details><summary>${title}</summary>${inner}</details>\n`
+      : markup`<h3>${title}</h3>${inner}\n`;
   };
-  const kind = ({ name, use }: Section): Markup | false => name !== use && markup` <span class="aside">${use}</span>`;
+  const kind = ({ name, use }: Section): Markup | false =>
+    name !== use && markup` <span class="aside">${use}</span>`;
   const findings = sections.map(
     (section, at) =>
       markup`<h3><a href="#stage-${at + 1}">${section.name}</a>${kind(section)}</h3>${list(section.findings)}${list(section.warnings, 'warnings', 'Warning: ')}`,
@@ -50,13 +54,17 @@ ${section.parts.map((part) => partHtml(part, section))}
 }
 
 export function pageHtml(title: string, sections: readonly Section[]): string {
-  const viewers = sections.flatMap(({ parts }) => parts.flatMap(({ blocks }) => blocks.filter((block) => block.kind === 'viewer')));
-  const code = viewers.length > 0 ? readFileSync(new URL('dist/report/viewer.js', PACKAGE_ROOT), 'utf8') : '';
+  const viewers = sections.flatMap(({ parts }) =>
+    parts.flatMap(({ blocks }) => blocks.filter((block) => block.kind === 'viewer')),
+  );
+  const code =
+    viewers.length > 0 ? readFileSync(new URL('dist/report/viewer.js', PACKAGE_ROOT), 'utf8') : '';
   let room = MOST_BYTES - code.length - Buffer.byteLength(body(sections, () => false).text);
   const live = viewers.filter((viewer) => (room -= viewerHtml(viewer).text.length) > 0);
   const policy = [
     "default-src 'none'; style-src 'unsafe-inline'; img-src data: blob:",
-    live.length > 0 && `; script-src 'sha256-${createHash('sha256').update(code).digest('base64')}'`,
+    live.length > 0 &&
+      `; script-src 'sha256-${createHash('sha256').update(code).digest('base64')}'`,
   ];
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">

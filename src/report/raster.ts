@@ -11,7 +11,8 @@ const tables = new WeakMap<ColourScale, Uint8Array>();
 function tableOf(scale: ColourScale): Uint8Array {
   if (!tables.has(scale)) {
     const [[first, last], table] = [scale.domain, new Uint8Array(4 * STEPS)];
-    for (let step = 0; step < STEPS; step++) table.set(scale.colourAt(first + ((last - first) * (step + 0.5)) / STEPS), 4 * step);
+    for (let step = 0; step < STEPS; step++)
+      table.set(scale.colourAt(first + ((last - first) * (step + 0.5)) / STEPS), 4 * step);
     tables.set(scale, table);
   }
   return tables.get(scale)!;
@@ -29,7 +30,9 @@ export class Raster {
     grey: number,
     density = 1,
   ) {
-    [this.width, this.height] = [size.width, size.height].map((side) => Math.max(1, Math.round(side * density)));
+    [this.width, this.height] = [size.width, size.height].map((side) =>
+      Math.max(1, Math.round(side * density)),
+    );
     this.pixels = new Uint8Array(3 * this.width * this.height).fill(grey);
   }
 
@@ -40,16 +43,25 @@ export class Raster {
     const [from, to] = channel === undefined ? [0, 3] : [channel, channel + 1];
     return (pixel, value) => {
       if (Number.isNaN(value)) return;
-      const entry = 4 * Math.max(0, Math.min(STEPS - 1, Math.floor((value - first) * stretch) || 0));
+      const entry =
+        4 * Math.max(0, Math.min(STEPS - 1, Math.floor((value - first) * stretch) || 0));
       const alpha = table[entry + 3] / 255;
-      for (let own = from; own < to; own++) pixels[3 * pixel + own] += alpha * (table[entry + own] - pixels[3 * pixel + own]);
+      for (let own = from; own < to; own++)
+        pixels[3 * pixel + own] += alpha * (table[entry + own] - pixels[3 * pixel + own]);
     };
   }
 
   toDrawing(): Drawing {
-    const png = encode({ width: this.width, height: this.height, data: this.pixels, channels: 3 }, { zlib: { level: 3 } });
+    const png = encode(
+      { width: this.width, height: this.height, data: this.pixels, channels: 3 },
+      { zlib: { level: 3 } },
+    );
     const { width, height } = this.size;
     const data = new Markup(Buffer.from(png).toString('base64'));
-    return { width, height, body: markup`<image width="${width}" height="${height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,${data}"/>` };
+    return {
+      width,
+      height,
+      body: markup`<image width="${width}" height="${height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,${data}"/>`,
+    };
   }
 }

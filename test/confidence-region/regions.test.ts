@@ -9,16 +9,29 @@ import {
 } from '../../src/math/weighted-chi-squared.js';
 import { prepareCurve } from '../../src/models/tract/regions/curve.js';
 import { testEllipsoid } from '../../src/models/tract/regions/ellipsoids.js';
-import { coefficientsOf, componentsOfTerms } from '../../src/models/tract/regions/error-components.js';
+import {
+  coefficientsOf,
+  componentsOfTerms,
+} from '../../src/models/tract/regions/error-components.js';
 import { heldOutVariances } from '../../src/models/tract/regions/held-out-variances.js';
-import { rectangleLimits, rectanglesOf, testRectangle } from '../../src/models/tract/regions/rectangles.js';
+import {
+  rectangleLimits,
+  rectanglesOf,
+  testRectangle,
+} from '../../src/models/tract/regions/rectangles.js';
 import { splineSmoother } from '../../src/models/tract/regions/spline-smoothing.js';
 import { evenPositions } from '../../validation/simulator/tracts.js';
 import { expectClose, forAll, noiseImages } from '../support/numbers.js';
 
 const VARIANCES = Float64Array.of(4, 1, 0.25);
-const RECTANGLES = ['rectangle', 'smallest-rectangle', 'root-rectangle', 'rough-rectangle'] as const;
-const upper = (value, ...weights) => Math.exp(logUpperWeightedChiSquared(value, Float64Array.from(weights)));
+const RECTANGLES = [
+  'rectangle',
+  'smallest-rectangle',
+  'root-rectangle',
+  'rough-rectangle',
+] as const;
+const upper = (value, ...weights) =>
+  Math.exp(logUpperWeightedChiSquared(value, Float64Array.from(weights)));
 
 describe('a weighted sum of chi-squared values', () => {
   it('keeps its relative accuracy far in the tail', () => {
@@ -26,7 +39,11 @@ describe('a weighted sum of chi-squared values', () => {
   });
 
   it('has the closed form of two exponentials, in any units', () => {
-    const cases = fc.tuple(fc.integer({ min: 1, max: 3000 }), fc.integer({ min: 2, max: 90 }), fc.integer({ min: -12, max: 6 }));
+    const cases = fc.tuple(
+      fc.integer({ min: 1, max: 3000 }),
+      fc.integer({ min: 2, max: 90 }),
+      fc.integer({ min: -12, max: 6 }),
+    );
     forAll(cases, ([tenths, hundredths, power]) => {
       const [value, small, unit] = [tenths / 10, hundredths / 100, 10 ** power];
       const exact = (Math.exp(-value / 2) - small * Math.exp(-value / 2 / small)) / (1 - small);
@@ -44,7 +61,8 @@ describe('regions', () => {
     const [variance, score] = [Float64Array.of(3e-9), Float64Array.of(-1.959963984540054)];
     for (const axes of ['root', 'tail-root', 'equal', 'variance'] as const)
       expect(testEllipsoid(axes, variance, score).p).toBeCloseTo(0.05, 8);
-    for (const kind of RECTANGLES) expect(testRectangle(rectanglesOf(kind, variance), score).p).toBeCloseTo(0.05, 8);
+    for (const kind of RECTANGLES)
+      expect(testRectangle(rectanglesOf(kind, variance), score).p).toBeCloseTo(0.05, 8);
   });
 
   it('have the sides that a separate program gives', () => {
@@ -55,14 +73,23 @@ describe('regions', () => {
 
   it("are Šidák's correction with equal variances", () => {
     for (const kind of RECTANGLES.slice(0, 3))
-      expectClose(rectangleLimits(rectanglesOf(kind, Float64Array.of(2, 2, 2)), 0.05), [2.38774, 2.38774, 2.38774], 3e-6);
+      expectClose(
+        rectangleLimits(rectanglesOf(kind, Float64Array.of(2, 2, 2)), 0.05),
+        [2.38774, 2.38774, 2.38774],
+        3e-6,
+      );
   });
 
   it('reject exactly when a component leaves its interval', () => {
     const scores = fc.array(fc.integer({ min: -350, max: 350 }), { minLength: 3, maxLength: 3 });
     forAll(fc.tuple(fc.constantFrom(...RECTANGLES), scores), ([kind, hundredths]) => {
-      const [rectangles, own] = [rectanglesOf(kind, VARIANCES), Float64Array.from(hundredths, (z) => z / 100)];
-      const isOutside = rectangleLimits(rectangles, 0.05).some((limit, at) => Math.abs(own[at]) > limit);
+      const [rectangles, own] = [
+        rectanglesOf(kind, VARIANCES),
+        Float64Array.from(hundredths, (z) => z / 100),
+      ];
+      const isOutside = rectangleLimits(rectangles, 0.05).some(
+        (limit, at) => Math.abs(own[at]) > limit,
+      );
       expect(testRectangle(rectangles, own).p < 0.05).toBe(isOutside);
     });
   });
@@ -71,21 +98,44 @@ describe('regions', () => {
 describe('the covariance of an estimate', () => {
   it.each([5, 20])('is rebuilt from its components, with %i terms', (count) => {
     const terms = noiseImages(9, count);
-    const { variances, functions } = componentsOfTerms(terms, Float64Array.from(range(9), (at) => (at + 1) / 45));
-    const rebuilt = new Matrix(functions).transpose().mmul(Matrix.diag([...variances])).mmul(new Matrix(functions));
-    expectClose(rebuilt.to1DArray(), new Matrix(terms).mmul(new Matrix(terms).transpose()).to1DArray(), 1e-9);
+    const { variances, functions } = componentsOfTerms(
+      terms,
+      Float64Array.from(range(9), (at) => (at + 1) / 45),
+    );
+    const rebuilt = new Matrix(functions)
+      .transpose()
+      .mmul(Matrix.diag([...variances]))
+      .mmul(new Matrix(functions));
+    expectClose(
+      rebuilt.to1DArray(),
+      new Matrix(terms).mmul(new Matrix(terms).transpose()).to1DArray(),
+      1e-9,
+    );
   });
 
   it('has the held-out variances that refitting without each subject gives', () => {
     const [count, positions] = [14, evenPositions(6)];
-    const profiles = noiseImages(count, 6).map((own) => own.map((value, node) => value / 2 ** node));
-    const centred = (some) => transpose(some).map((own) => own.map((value) => value - sum(own) / own.length));
+    const profiles = noiseImages(count, 6).map((own) =>
+      own.map((value, node) => value / 2 ** node),
+    );
+    const centred = (some) =>
+      transpose(some).map((own) => own.map((value) => value - sum(own) / own.length));
     const curve = prepareCurve(
-      { positions, influence: centred(profiles), df: positions.map(() => count - 1), effect: positions, nullCurve: positions, residualDf: count - 1 },
+      {
+        positions,
+        influence: centred(profiles),
+        df: positions.map(() => count - 1),
+        effect: positions,
+        nullCurve: positions,
+        residualDf: count - 1,
+      },
       'none',
     );
     const squares = transpose(curve.influence).map((own, out) => {
-      const { functions } = componentsOfTerms(centred(profiles.filter((_, at) => at !== out)), curve.shares);
+      const { functions } = componentsOfTerms(
+        centred(profiles.filter((_, at) => at !== out)),
+        curve.shares,
+      );
       return coefficientsOf(own, functions.slice(0, 3), curve.shares).map((value) => value ** 2);
     });
     expectClose(heldOutVariances(curve, 3), transpose(squares).map(sum), 1e-4, 0);
@@ -95,7 +145,16 @@ describe('the covariance of an estimate', () => {
 it('smooths with the degrees of freedom that are asked for, and keeps a line', () => {
   const positions = evenPositions(30).map((own) => own ** 1.3);
   const curve = { effect: positions, influence: noiseImages(30, 8), errorDf: 7 };
-  const { matrix } = splineSmoother(curve, positions, positions.map(() => 1 / 30), 6);
+  const { matrix } = splineSmoother(
+    curve,
+    positions,
+    positions.map(() => 1 / 30),
+    6,
+  );
   expect(sum(matrix.map((row, at) => row[at]))).toBeCloseTo(6, 5);
-  expectClose(matrix.map((row) => dot(row, positions)), positions, 1e-7);
+  expectClose(
+    matrix.map((row) => dot(row, positions)),
+    positions,
+    1e-7,
+  );
 });

@@ -11,16 +11,30 @@ import { csv, longRows, runOn, smallStudy } from '../tracts/support.js';
 const study = smallStudy({ effect: 0.04 });
 const fit = (fa, options = {}, covariates = {}) =>
   fitConfidenceRegion(
-    { tracts: { CST: { positions: study.positions, metrics: { fa } } }, covariates: { group: study.group, ...covariates } },
+    {
+      tracts: { CST: { positions: study.positions, metrics: { fa } } },
+      covariates: { group: study.group, ...covariates },
+    },
     { formula: '~ group', threads: 1, resamples: 500, ...options },
   );
 
 describe('confidence-region', () => {
   it("gives two groups the difference of their means, with Welch's error", async () => {
     const { local } = await fit(study.fa);
-    const groups = (node) => [0, 1].map((own) => study.fa.filter((_, scan) => study.group[scan] === own).map((row) => row[node]));
-    expectClose(local.map(({ effect }) => effect), range(12).map((node) => mean(groups(node)[1]) - mean(groups(node)[0])), 1e-10);
-    expectClose(local.map(({ se }) => se), range(12).map((node) => Math.hypot(...groups(node).map(deviation)) / Math.sqrt(12)), 1e-10);
+    const groups = (node) =>
+      [0, 1].map((own) =>
+        study.fa.filter((_, scan) => study.group[scan] === own).map((row) => row[node]),
+      );
+    expectClose(
+      local.map(({ effect }) => effect),
+      range(12).map((node) => mean(groups(node)[1]) - mean(groups(node)[0])),
+      1e-10,
+    );
+    expectClose(
+      local.map(({ se }) => se),
+      range(12).map((node) => Math.hypot(...groups(node).map(deviation)) / Math.sqrt(12)),
+      1e-10,
+    );
   });
 
   it('gives the same p in any units', async () => {
@@ -30,7 +44,11 @@ describe('confidence-region', () => {
 
   it('gains nothing from copies of a scan, given the subject', async () => {
     const twice = (values) => [...values, ...values];
-    const copied = await fit(twice(study.fa), { subject: 'id' }, { group: twice(study.group), id: twice(study.ids) });
+    const copied = await fit(
+      twice(study.fa),
+      { subject: 'id' },
+      { group: twice(study.group), id: twice(study.ids) },
+    );
     expectClose([copied.global[0].p], [(await fit(study.fa)).global[0].p], 1e-6, 0);
   });
 
@@ -40,18 +58,24 @@ describe('confidence-region', () => {
   });
 
   it('finds the planted tract, and no other', async () => {
-    const { table } = await runOn(confidenceRegion, {}, {
-      profiles: sample('tracts/nodes.csv'),
-      table: sample('tracts/participants.tsv'),
-      formula: '~ group + age',
-      contrasts: { patients: 'group[patient] - group[control]' },
-    });
+    const { table } = await runOn(
+      confidenceRegion,
+      {},
+      {
+        profiles: sample('tracts/nodes.csv'),
+        table: sample('tracts/participants.tsv'),
+        formula: '~ group + age',
+        contrasts: { patients: 'group[patient] - group[control]' },
+      },
+    );
     const found = (await table('global')).filter((row) => row.p_adjusted <= 0.05);
     expect(new Set(found.map(({ tract }) => tract))).toEqual(new Set(['CST_L']));
   });
 
   it('warns of a calibration that the sample is too small for', async () => {
-    expect((await fit(study.fa, { calibration: 'normal' })).warnings.join()).toMatch(/too few subjects/);
+    expect((await fit(study.fa, { calibration: 'normal' })).warnings.join()).toMatch(
+      /too few subjects/,
+    );
   });
 
   it.each([
@@ -60,15 +84,35 @@ describe('confidence-region', () => {
   ])('refuses %j', async (options, message) => {
     const files = {
       'nodes.csv': csv([['subject', 'tract', 'node', 'fa'], ...longRows(study)]),
-      'people.csv': csv([['subject', 'site'], ...study.ids.map((id, scan) => [id, 'abc'[scan % 3]])]),
+      'people.csv': csv([
+        ['subject', 'site'],
+        ...study.ids.map((id, scan) => [id, 'abc'[scan % 3]]),
+      ]),
     };
-    await expect(runOn(confidenceRegion, files, { profiles: './nodes.csv', table: './people.csv', ...options })).rejects.toThrow(message);
+    await expect(
+      runOn(confidenceRegion, files, {
+        profiles: './nodes.csv',
+        table: './people.csv',
+        ...options,
+      }),
+    ).rejects.toThrow(message);
   });
 });
 
 describe.runIf(hasRealData())('on the data of Choi and Reimherr (2018)', () => {
   const run = (options) =>
-    runOn(confidenceRegion, {}, { profiles: MS_PROFILES, tracts: 'cca', where: 'visit == 1', formula: '~ case', completeProfiles: true, ...options });
+    runOn(
+      confidenceRegion,
+      {},
+      {
+        profiles: MS_PROFILES,
+        tracts: 'cca',
+        where: 'visit == 1',
+        formula: '~ case',
+        completeProfiles: true,
+        ...options,
+      },
+    );
 
   // From a separate program. Table 5 has them to two digits.
   it.each([

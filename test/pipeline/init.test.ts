@@ -35,7 +35,12 @@ function initAndRun(folder, data) {
 it('BIDS derivatives: the maps in standard space, with the participants above', () => {
   const folder = folderOf([
     [sample('group/participants.tsv'), 'study/participants.tsv'],
-    ...IDS.slice(1).flatMap((id) => ['T1w', 'MNI'].map((space) => [imageOf(id), `study/derivatives/dti/${id}/dwi/${id}_space-${space}_FA.nii.gz`])),
+    ...IDS.slice(1).flatMap((id) =>
+      ['T1w', 'MNI'].map((space) => [
+        imageOf(id),
+        `study/derivatives/dti/${id}/dwi/${id}_space-${space}_FA.nii.gz`,
+      ]),
+    ),
   ]);
   const { stage, summary } = initAndRun(folder, 'study/derivatives/dti');
   expect(stage).toMatchObject({
@@ -53,15 +58,26 @@ it("a TBSS stats folder: the skeleton, with FSL's design", async () => {
   ]);
   const images = await Promise.all(IDS.map((id) => readImage(imageOf(id))));
   const data = Float32Array.from(images.flatMap((image) => [...image.data]));
-  await writeImage(join(folder, 'stats/all_FA_skeletonised.nii.gz'), { ...images[0], shape: [...images[0].shape, 32], data });
+  await writeImage(join(folder, 'stats/all_FA_skeletonised.nii.gz'), {
+    ...images[0],
+    shape: [...images[0].shape, 32],
+    data,
+  });
   const { stage, text } = initAndRun(folder, 'stats');
-  expect(stage).toMatchObject({ design: 'stats/design.mat', contrasts: 'stats/design.con', 'tfce-preset': 'skeleton' });
+  expect(stage).toMatchObject({
+    design: 'stats/design.mat',
+    contrasts: 'stats/design.con',
+    'tfce-preset': 'skeleton',
+  });
   expect(text).toMatch(/^background: stats\/mean_FA.nii.gz/m);
 });
 
 it('a table whose identifiers are spelt otherwise on disk, with awkward headings', () => {
   const folder = folderOf(IDS.map((id) => [imageOf(id), `my data/${id}.nii.gz`]));
-  writeFileSync(join(folder, 'my data/people.csv'), csv([['ID', 'Age (years)', 'Diagnosis'], ...range(32).map((at) => [at + 1, 20 + at, at % 3])]));
+  writeFileSync(
+    join(folder, 'my data/people.csv'),
+    csv([['ID', 'Age (years)', 'Diagnosis'], ...range(32).map((at) => [at + 1, 20 + at, at % 3])]),
+  );
   const { stage, summary } = initAndRun(folder, 'my data');
   expect(stage.formula).toBe('~ factor(Diagnosis) + `Age (years)`');
   expect(summary.rows.used).toBe(32);
@@ -79,7 +95,10 @@ it.each([
 
 it('refuses an empty folder, and never replaces a pipeline unasked', () => {
   const folder = scratch({ 'empty/notes.txt': 'nothing', 'mine.yaml': 'mine' });
-  expect(voxtract(['init', 'empty'], folder)).toMatchObject({ status: 2, stderr: expect.stringMatching(/empty holds no TBSS/) });
+  expect(voxtract(['init', 'empty'], folder)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/empty holds no TBSS/),
+  });
   expect(voxtract(['init', sample('group'), '--output', 'mine.yaml'], folder).status).toBe(2);
   expect(readFileSync(join(folder, 'mine.yaml'), 'utf8')).toBe('mine');
 });

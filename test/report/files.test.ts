@@ -1,4 +1,12 @@
-import { appendFileSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { sample, summaryIn } from '../support/files.js';
@@ -9,8 +17,12 @@ it('the report opens with the findings, and describes what was run', async () =>
   const { output, run } = await sidedPhantom('RAS');
   await run({ correction: 'tfce', tail: 'greater' });
   const page = pageIn(output);
-  expect(page.querySelector('section').textContent).toMatch(/12 images at 3,456 voxels.*voxels in 1 cluster survive TFCE/s);
-  expect(page.querySelector('.methods').textContent).toMatch(/one-sided.*500 sign flips.*Smith and Nichols 2009/);
+  expect(page.querySelector('section').textContent).toMatch(
+    /12 images at 3,456 voxels.*voxels in 1 cluster survive TFCE/s,
+  );
+  expect(page.querySelector('.methods').textContent).toMatch(
+    /one-sided.*500 sign flips.*Smith and Nichols 2009/,
+  );
   expect(page.querySelector('.references').textContent).not.toMatch(/Benjamini/);
 });
 
@@ -19,7 +31,9 @@ it('a kept result gets its report again, over a new background, and is not rerun
   const first = await run();
   rmSync(join(output, 'report.html'));
   expect(await run({ background: sample('group/sub-01_FA.nii.gz') })).toEqual(first);
-  expect(pageIn(output).querySelector('figcaption').textContent).toMatch(/over the given background/);
+  expect(pageIn(output).querySelector('figcaption').textContent).toMatch(
+    /over the given background/,
+  );
 });
 
 it('--no-report writes none, and removes one that is out of date', async () => {

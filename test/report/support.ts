@@ -12,21 +12,41 @@ const SHAPE = [16, 18, 12];
 /** Positive in a large cube at x = -16 mm, and negative in a small one at x = 16. 4 mm voxels. */
 export async function sidedPhantom(storage: 'RAS' | 'LAS', options = {}) {
   const [folder, step] = [scratch(), storage === 'RAS' ? 4 : -4];
-  const affine = [[step, 0, 0, -7.5 * step], [0, 4, 0, -34], [0, 0, 4, -22], [0, 0, 0, 1]];
+  const affine = [
+    [step, 0, 0, -7.5 * step],
+    [0, 4, 0, -34],
+    [0, 0, 4, -22],
+    [0, 0, 0, 1],
+  ];
   const effect = (voxel) => {
     const [i, j, k] = voxelIndices({ shape: SHAPE, affine }, voxel);
     const [x, y, z] = [step * (i - 7.5), 4 * j - 34, 4 * k - 22];
-    const within = (centre, reach) => [x, y, z].every((mm, axis) => Math.abs(mm - centre[axis]) <= reach);
+    const within = (centre, reach) =>
+      [x, y, z].every((mm, axis) => Math.abs(mm - centre[axis]) <= reach);
     return within([-16, 0, 0], 8) ? 9 : within([16, -20, 12], 4) ? -4 : 0;
   };
   for (const [at, noise] of noiseImages(12, 16 * 18 * 12).entries())
-    await writeImage(join(folder, `con_${at}.nii`), { shape: SHAPE, affine, data: noise.map((own, voxel) => own + effect(voxel)) });
+    await writeImage(join(folder, `con_${at}.nii`), {
+      shape: SHAPE,
+      affine,
+      data: noise.map((own, voxel) => own + effect(voxel)),
+    });
   const output = join(folder, 'out');
-  const run = (more = {}) => glm({ images: join(folder, 'con_*.nii'), correction: 'fwe', resamples: 500, threads: 1, output, ...options, ...more });
+  const run = (more = {}) =>
+    glm({
+      images: join(folder, 'con_*.nii'),
+      correction: 'fwe',
+      resamples: 500,
+      threads: 1,
+      output,
+      ...options,
+      ...more,
+    });
   return { folder, output, run };
 }
 
-export const pageIn = (folder) => parseHTML(readFileSync(join(folder, 'report.html'), 'utf8')).document;
+export const pageIn = (folder) =>
+  parseHTML(readFileSync(join(folder, 'report.html'), 'utf8')).document;
 
 /** The mean place of a PNG's yellow and red pixels, as shares of its width and height. */
 export function warmCentre(png) {
@@ -39,4 +59,5 @@ export function warmCentre(png) {
   return { across: across / count / width, down: down / count / height, count };
 }
 
-export const pngOf = (image) => Buffer.from(image.getAttribute('xlink:href').split(',')[1], 'base64');
+export const pngOf = (image) =>
+  Buffer.from(image.getAttribute('xlink:href').split(',')[1], 'base64');

@@ -304,8 +304,18 @@ test.each([
     {},
     /holds 23 scans, but .* has 24 rows/,
   ],
-  ['a damaged arc length', { 'FA.csv': 'Arc Length,s1,s2,s3,s4,s5\n(1),1,2,3,4,5\n2,1,2,3,4,5\n' }, {}, /line 2.*Arc Length/],
-  ['a row of totals', { 'p.csv': 'id,a1,a2,a3,a4,a5\ns1,1,2,3,4,5\nTotal,1,2,3,4,5\n' }, {}, /line 3: "Total" looks like a summary/],
+  [
+    'a damaged arc length',
+    { 'FA.csv': 'Arc Length,s1,s2,s3,s4,s5\n(1),1,2,3,4,5\n2,1,2,3,4,5\n' },
+    {},
+    /line 2.*Arc Length/,
+  ],
+  [
+    'a row of totals',
+    { 'p.csv': 'id,a1,a2,a3,a4,a5\ns1,1,2,3,4,5\nTotal,1,2,3,4,5\n' },
+    {},
+    /line 3: "Total" looks like a summary/,
+  ],
   ['no layout', { 'p.csv': 'a,b\nx,y\n' }, {}, /no known layout.*profile-columns/],
 ])('%s is refused, with its place', async (_, files, options, message) => {
   await expect(load(files, options)).rejects.toMatchObject({

@@ -25,7 +25,8 @@ export function sphere(
         .map((c) => [a, b, c]),
     ),
   );
-  const windsOutwards = (face: number[]): boolean => determinant(face.map((corner) => points[corner])) > 0;
+  const windsOutwards = (face: number[]): boolean =>
+    determinant(face.map((corner) => points[corner])) > 0;
   faces = faces.map((face) => (windsOutwards(face) ? face : face.toReversed()));
   const onSphere = (point: number[]): number[] =>
     point.map((part) => (radius * part) / Math.hypot(...point));

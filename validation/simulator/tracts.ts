@@ -135,16 +135,29 @@ export async function writeTractVisits(
 }
 
 /** The long layout, in which each subject has six positions of its own. Patients' FA is lower near 30 mm. */
-export async function writeSparseProfiles(path: string, subjects: number, seed: number): Promise<void> {
+export async function writeSparseProfiles(
+  path: string,
+  subjects: number,
+  seed: number,
+): Promise<void> {
   const random = new Random(seed);
   const rows = range(subjects).flatMap((subject) => {
-    const steps = random.permutation(501).slice(0, 6).sort((first, second) => first - second);
+    const steps = random
+      .permutation(501)
+      .slice(0, 6)
+      .sort((first, second) => first - second);
     const positions = Float64Array.from(steps, (step) => step / 500);
     const own = smoothCurve(positions, random);
     return Array.from(positions, (position, at) => {
       const lesion = 0.05 * (subject % 2) * bump(position, 0.6, 0.15);
       const fa = meanProfile(position) - lesion + 0.025 * own[at] + 0.008 * random.normal();
-      return [subjectId(subject), subject % 2 ? 'patient' : 'control', 'CST_L', steps[at] / 10, rounded(fa)];
+      return [
+        subjectId(subject),
+        subject % 2 ? 'patient' : 'control',
+        'CST_L',
+        steps[at] / 10,
+        rounded(fa),
+      ];
     });
   });
   await writeTable(path, ['participant_id', 'group', 'tract', 'position', 'fa'], rows);

@@ -39,7 +39,8 @@ export function detectLayout(path: string, table: Table, named: ColumnRoles): La
   if (!isNamed && (isNumber(columns[0]) || /^arc/.test(plainName(columns[0])))) {
     // DTIAtlasFiberAnalyzer can also write its table turned on its side.
     const lengthsAbove =
-      columns.slice(1).every(isNumber) && (!firstIsNumbers || columns.some((cell) => cell.includes('.')));
+      columns.slice(1).every(isNumber) &&
+      (!firstIsNumbers || columns.some((cell) => cell.includes('.')));
     return isNumber(columns[0]) || !lengthsAbove ? 'matrix' : 'wide';
   }
   if (!isNamed && columns.some((column) => TRACTSEG_BUNDLE.test(column))) return 'tractseg';

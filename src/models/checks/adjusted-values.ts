@@ -8,7 +8,11 @@ const RIDGE = 1e-10;
  * The values as they would be if some covariates were at their means, by least squares.
  * @param others Those covariates' places among `columns`.
  */
-export function adjustedValues(values: Float64Array, columns: readonly Float64Array[], others: readonly number[]): Float64Array {
+export function adjustedValues(
+  values: Float64Array,
+  columns: readonly Float64Array[],
+  others: readonly number[],
+): Float64Array {
   if (others.length === 0) return values;
   const seen = indicesWhere(values.length, (row) => !Number.isNaN(values[row]));
   const centred = columns.map((column) => {
@@ -20,10 +24,19 @@ export function adjustedValues(values: Float64Array, columns: readonly Float64Ar
   });
   const [size, observed] = [columns.length, pickFrom(values, seen)];
   const gram = new Float64Array(size * size).map((_, at) => (at % (size + 1) ? 0 : RIDGE));
-  seen.forEach((_, row) => addOuter(gram, size, 1, Float64Array.from(centred, (column) => column[row])));
+  seen.forEach((_, row) =>
+    addOuter(
+      gram,
+      size,
+      1,
+      Float64Array.from(centred, (column) => column[row]),
+    ),
+  );
   const effects = Float64Array.from(centred, (column) => dot(column, observed));
   factorCholesky(gram, size);
   solveCholesky(gram, size, effects);
-  const adjusted = observed.map((value, row) => others.reduce((rest, at) => rest - effects[at] * centred[at][row], value));
+  const adjusted = observed.map((value, row) =>
+    others.reduce((rest, at) => rest - effects[at] * centred[at][row], value),
+  );
   return scatter(adjusted, seen, values.slice());
 }

@@ -14,9 +14,17 @@ const SD_IN_MADS = 1.4826;
  * The root mean square of each observation's standardised residuals, which is about 1 for a typical one.
  * @param parts Each is observations × locations.
  */
-export function deviations(parts: readonly (readonly Row[])[], { columns, rowCount }: Design): Float64Array {
-  const basis = OrthonormalBasis.of([new Float64Array(rowCount).fill(1), ...columns.flatMap(({ values, image }) => (image ? [] : [values]))]);
-  const rests = new Float64Array(rowCount).map((_, row) => basis.vectors.slice(0, basis.rank).reduce((rest, own) => rest - own[row] ** 2, 1));
+export function deviations(
+  parts: readonly (readonly Row[])[],
+  { columns, rowCount }: Design,
+): Float64Array {
+  const basis = OrthonormalBasis.of([
+    new Float64Array(rowCount).fill(1),
+    ...columns.flatMap(({ values, image }) => (image ? [] : [values])),
+  ]);
+  const rests = new Float64Array(rowCount).map((_, row) =>
+    basis.vectors.slice(0, basis.rank).reduce((rest, own) => rest - own[row] ** 2, 1),
+  );
   const [squares, counts, values] = [0, 0, 0].map(() => new Float64Array(rowCount));
   const step = Math.ceil(parts.reduce((sum, [{ length }]) => sum + length, 0) / SAMPLED);
   for (const rows of parts)
@@ -30,7 +38,10 @@ export function deviations(parts: readonly (readonly Row[])[], { columns, rowCou
       for (let row = 0; row < rowCount; row++) values[row] = values[row] - total / count || 0;
       basis.removeFrom(values);
       for (let row = 0; row < rowCount; row++) {
-        values[row] = Number.isNaN(rows[row][location]) || rests[row] < 1e-8 ? NaN : values[row] ** 2 / rests[row];
+        values[row] =
+          Number.isNaN(rows[row][location]) || rests[row] < 1e-8
+            ? NaN
+            : values[row] ** 2 / rests[row];
         spread += values[row] / count || 0;
       }
       for (let row = 0; row < rowCount && count > 2 && spread > 0; row++) {
@@ -47,6 +58,11 @@ export function outlyingLimit(all: Float64Array): number {
   const logs = all.filter((own) => own > 0).map(Math.log);
   if (logs.length === 0) return Infinity;
   const centre = quantile(logs, 0.5);
-  const spread = SD_IN_MADS * quantile(logs.map((own) => Math.abs(own - centre)), 0.5);
+  const spread =
+    SD_IN_MADS *
+    quantile(
+      logs.map((own) => Math.abs(own - centre)),
+      0.5,
+    );
   return Math.exp(centre + Math.max(LEAST_SCORE * spread, Math.log(LEAST_RATIO)));
 }

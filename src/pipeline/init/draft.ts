@@ -24,7 +24,12 @@ const oneLine = (text: string): string => ` ${text.replace(/[\p{Cc}\p{Zl}\p{Zp}]
 export function draftText({ found, notes, top = [], stages }: Draft, folder: string): string {
   const document = new Document({});
   const plain = (value: unknown): unknown => {
-    if (value instanceof Located) return relative(folder, value.path).replaceAll(sep, '/').replace(/^(?=[$~])/, './') || '.';
+    if (value instanceof Located)
+      return (
+        relative(folder, value.path)
+          .replaceAll(sep, '/')
+          .replace(/^(?=[$~])/, './') || '.'
+      );
     if (Array.isArray(value)) return value.map(plain);
     if (value?.constructor !== Object) return value;
     return Object.fromEntries(Object.entries(value).map(([key, own]) => [key, plain(own)]));
@@ -38,7 +43,17 @@ export function draftText({ found, notes, top = [], stages }: Draft, folder: str
     }
     return map;
   };
-  document.contents = mapOf([['output', 'results', 'Paths start from the folder of this file.'], ...top, ['stages', mapOf(stages.map(([name, entries]) => [name, mapOf(entries)]))]]);
-  document.commentBefore = [`voxtract init found ${found}.`, 'This is a guess: check it with --dry-run, which shows who is paired with which file.', ...notes].map(oneLine).join('\n');
+  document.contents = mapOf([
+    ['output', 'results', 'Paths start from the folder of this file.'],
+    ...top,
+    ['stages', mapOf(stages.map(([name, entries]) => [name, mapOf(entries)]))],
+  ]);
+  document.commentBefore = [
+    `voxtract init found ${found}.`,
+    'This is a guess: check it with --dry-run, which shows who is paired with which file.',
+    ...notes,
+  ]
+    .map(oneLine)
+    .join('\n');
   return document.toString({ lineWidth: 0 });
 }

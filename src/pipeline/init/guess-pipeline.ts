@@ -10,7 +10,10 @@ import { surveyFolder } from './survey.js';
 const MOST_TRIED = 60;
 
 /** The first guess that passes every check of a run. @param path Where its text is to go. */
-export async function guessPipeline(folder: string, path: string): Promise<{ draft: Draft; text: string }> {
+export async function guessPipeline(
+  folder: string,
+  path: string,
+): Promise<{ draft: Draft; text: string }> {
   let [tried, failure] = [0, ''];
   for await (const draft of guessPipelines(await surveyFolder(folder))) {
     const text = draftText(draft, dirname(path));

@@ -42,7 +42,9 @@ async function listFiles(root: string): Promise<string[]> {
       else if (depth < DEEPEST) folders.push({ path: own, depth: depth + 1 });
     }
     if (files.length + folders.length > MOST_FILES)
-      throw new InputError(`${shown(root)} holds over ${grouped(MOST_FILES)} files. Name the folder of one study.`);
+      throw new InputError(
+        `${shown(root)} holds over ${grouped(MOST_FILES)} files. Name the folder of one study.`,
+      );
   }
   return files;
 }
@@ -52,9 +54,14 @@ export async function surveyFolder(folder: string): Promise<Survey> {
     throw new InputError(`${shown(folder)} is a file. Name the folder that holds the data.`);
   const files = await listFiles(folder);
   // BIDS keeps its participants above the derivatives.
-  const above = [dirname(folder), dirname(dirname(folder))].map((own) => join(own, 'participants.tsv')).filter(isFile);
+  const above = [dirname(folder), dirname(dirname(folder))]
+    .map((own) => join(own, 'participants.tsv'))
+    .filter(isFile);
   const survey: Survey = { folder, files, tables: [], profiles: [] };
-  for (const path of [...files.filter((own) => TABLE_NAME.test(basename(own))).slice(0, MOST_TABLES), ...above]) {
+  for (const path of [
+    ...files.filter((own) => TABLE_NAME.test(basename(own))).slice(0, MOST_TABLES),
+    ...above,
+  ]) {
     try {
       const grid = parseGrid(await readText(path), shown(path));
       const layout = detectLayout(path, grid.head, {});
@@ -64,7 +71,8 @@ export async function surveyFolder(folder: string): Promise<Survey> {
       if (!(error instanceof InputError)) throw error;
     }
   }
-  const merit = ({ id, path }: Survey['tables'][number]): number => 2 * Number(id !== undefined) + Number(LIKELY_TABLE.test(basename(path)));
+  const merit = ({ id, path }: Survey['tables'][number]): number =>
+    2 * Number(id !== undefined) + Number(LIKELY_TABLE.test(basename(path)));
   survey.tables.sort((first, second) => merit(second) - merit(first));
   return survey;
 }

@@ -34,7 +34,8 @@ function vertexNormals({ vertices, triangles }: Mesh): Float32Array {
       const last = (axis + 2) % 3;
       const product = Math.abs(
         (vertices[b + next] - vertices[a + next]) * (vertices[c + last] - vertices[a + last]) -
-        (vertices[b + last] - vertices[a + last]) * (vertices[c + next] - vertices[a + next]));
+          (vertices[b + last] - vertices[a + last]) * (vertices[c + next] - vertices[a + next]),
+      );
       normals[a + axis] += product;
       normals[b + axis] += product;
       normals[c + axis] += product;
@@ -46,14 +47,21 @@ function vertexNormals({ vertices, triangles }: Mesh): Float32Array {
 /** @param x,y In pixels. @param facing How squarely each vertex faces the eye. */
 function rasterise(triangles: Mesh['triangles'], [x, y, depth, facing]: Float32Array[]): Sight {
   const vertices = new Int32Array(PIXELS * PIXELS).fill(-1);
-  const [light, nearest] = [new Float32Array(vertices.length), new Float32Array(vertices.length).fill(-Infinity)];
+  const [light, nearest] = [
+    new Float32Array(vertices.length),
+    new Float32Array(vertices.length).fill(-Infinity),
+  ];
   for (let at = 0; at < triangles.length; at += 3) {
     const a = triangles[at];
     const b = triangles[at + 1];
     const c = triangles[at + 2];
     const area = (x[b] - x[a]) * (y[c] - y[a]) - (x[c] - x[a]) * (y[b] - y[a]);
     for (let row = Math.ceil(Math.min(y[a], y[b], y[c])); row <= Math.max(y[a], y[b], y[c]); row++)
-      for (let column = Math.ceil(Math.min(x[a], x[b], x[c])); column <= Math.max(x[a], x[b], x[c]); column++) {
+      for (
+        let column = Math.ceil(Math.min(x[a], x[b], x[c]));
+        column <= Math.max(x[a], x[b], x[c]);
+        column++
+      ) {
         const ofA = ((x[b] - column) * (y[c] - row) - (x[c] - column) * (y[b] - row)) / area;
         const ofB = ((x[c] - column) * (y[a] - row) - (x[a] - column) * (y[c] - row)) / area;
         const ofC = 1 - ofA - ofB;
@@ -73,14 +81,22 @@ export class SurfaceViews {
 
   constructor(mesh: Mesh) {
     const along = (values: ArrayLike<number>): Float32Array[] =>
-      AXES.map((axis) => new Float32Array(values.length / 3).map((_, vertex) => values[3 * vertex + axis]));
+      AXES.map((axis) =>
+        new Float32Array(values.length / 3).map((_, vertex) => values[3 * vertex + axis]),
+      );
     const [points, normals] = [along(mesh.vertices), along(vertexNormals(mesh))];
-    const [least, most] = [Math.min, Math.max].map((pick) => points.map((own) => own.reduce((first, second) => pick(first, second))));
+    const [least, most] = [Math.min, Math.max].map((pick) =>
+      points.map((own) => own.reduce((first, second) => pick(first, second))),
+    );
     const zoom = (0.88 * PIXELS) / Math.max(...AXES.map((axis) => most[axis] - least[axis]));
     const project = ([axis, sign]: Direction, flip = 1): Float32Array =>
-      points[axis].map((mm) => PIXELS / 2 + flip * sign * zoom * (mm - (least[axis] + most[axis]) / 2));
+      points[axis].map(
+        (mm) => PIXELS / 2 + flip * sign * zoom * (mm - (least[axis] + most[axis]) / 2),
+      );
     this.sights = VIEWS.map(([, right, up, near]) => {
-      const facing = normals[near[0]].map((own, at) => own / Math.hypot(normals[0][at], normals[1][at], normals[2][at]) || 0);
+      const facing = normals[near[0]].map(
+        (own, at) => own / Math.hypot(normals[0][at], normals[1][at], normals[2][at]) || 0,
+      );
       return rasterise(mesh.triangles, [project(right), project(up, -1), project(near), facing]);
     });
   }
@@ -92,10 +108,15 @@ export class SurfaceViews {
       const [paint, { pixels }] = [raster.painter(colours), raster];
       vertices.forEach((vertex, pixel) => {
         if (vertex >= 0) paint(pixel, values[vertex]);
-        for (let at = 3 * pixel; at < 3 * pixel + 3; at++) pixels[at] = vertex < 0 ? 255 : pixels[at] * light[pixel];
+        for (let at = 3 * pixel; at < 3 * pixel + 3; at++)
+          pixels[at] = vertex < 0 ? 255 : pixels[at] * light[pixel];
       });
       const [caption, , , , [left, right]] = VIEWS[view];
-      const labels = [label(left, 16, 22), label(right, SIDE - 16, 22), label(caption, SIDE / 2, SIDE + 10)];
+      const labels = [
+        label(left, 16, 22),
+        label(right, SIDE - 16, 22),
+        label(caption, SIDE / 2, SIDE + 10),
+      ];
       return { width: SIDE, height: SIDE + 16, body: markup`${raster.toDrawing().body}${labels}` };
     });
     return beside(views);

@@ -21,16 +21,24 @@ export function inverted({ shape, affine }: Grid): Grid {
 export function upright(volume: Volume): Volume {
   const [codes, sizes] = [axisCodes(volume), voxelSizes(volume)];
   const affine = AXES.map((world) => [
-    ...AXES.map((axis) => sizes[axis] * (Number(codes[axis] === 'RAS'[world]) - Number(codes[axis] === 'LPI'[world]))),
+    ...AXES.map(
+      (axis) =>
+        sizes[axis] * (Number(codes[axis] === 'RAS'[world]) - Number(codes[axis] === 'LPI'[world])),
+    ),
     0,
   ]);
-  return affine.every((row) => row.some(Boolean)) ? { ...volume, affine: [...affine, [0, 0, 0, 1]] } : volume;
+  return affine.every((row) => row.some(Boolean))
+    ? { ...volume, affine: [...affine, [0, 0, 0, 1]] }
+    : volume;
 }
 
 /** Around the centres of the voxels that pass, or of all if none does. */
 export function boxOf(volume: Volume, passes: (value: number) => boolean): Box {
   const { shape, data } = volume;
-  const box: Box = [[Infinity, Infinity, Infinity], [-Infinity, -Infinity, -Infinity]];
+  const box: Box = [
+    [Infinity, Infinity, Infinity],
+    [-Infinity, -Infinity, -Infinity],
+  ];
   const include = (indices: Triple): void =>
     toWorld(volume, indices).forEach((mm, axis) => {
       box[0][axis] = Math.min(box[0][axis], mm);
@@ -40,7 +48,8 @@ export function boxOf(volume: Volume, passes: (value: number) => boolean): Box {
     let [first, last] = [0, shape[0] - 1];
     while (first <= last && !passes(data[row * shape[0] + first])) first++;
     while (first < last && !passes(data[row * shape[0] + last])) last--;
-    if (first <= last) for (const end of [first, last]) include([end, row % shape[1], Math.floor(row / shape[1])]);
+    if (first <= last)
+      for (const end of [first, last]) include([end, row % shape[1], Math.floor(row / shape[1])]);
   }
   return box[0][0] < Infinity ? box : boxOf(volume, () => true);
 }
@@ -50,17 +59,24 @@ export function usualRange(data: ArrayLike<number>, [low, high] = [0.02, 0.98]):
   const sample: number[] = [];
   for (const step of [1 + 2 * Math.floor(data.length / 1e5), 1])
     if (sample.length < 100)
-      for (let at = 0; at < data.length; at += step) if (data[at] !== 0 && Number.isFinite(data[at])) sample.push(data[at]);
+      for (let at = 0; at < data.length; at += step)
+        if (data[at] !== 0 && Number.isFinite(data[at])) sample.push(data[at]);
   if (sample.length === 0) return [0, 1];
   const [least, most] = [quantile(sample, low), quantile(sample, high)];
   return least < most ? [least, most] : [least - Math.abs(least), most + Math.abs(most)];
 }
 
 /** Gives the function that reads a value at voxel indices. Outside the grid it is NaN. */
-export function sampler({ shape: [width, depth, height], data }: Volume, isSmooth = false): (i: number, j: number, k: number) => number {
+export function sampler(
+  { shape: [width, depth, height], data }: Volume,
+  isSmooth = false,
+): (i: number, j: number, k: number) => number {
   const at = (i: number, j: number, k: number): number =>
-    i < 0 || j < 0 || k < 0 || i >= width || j >= depth || k >= height ? NaN : data[i + width * (j + depth * k)];
-  const nearest = (i: number, j: number, k: number): number => at(Math.round(i), Math.round(j), Math.round(k));
+    i < 0 || j < 0 || k < 0 || i >= width || j >= depth || k >= height
+      ? NaN
+      : data[i + width * (j + depth * k)];
+  const nearest = (i: number, j: number, k: number): number =>
+    at(Math.round(i), Math.round(j), Math.round(k));
   if (!isSmooth) return nearest;
   return (i, j, k) => {
     if (Number.isNaN(nearest(i, j, k))) return NaN;
@@ -71,8 +87,13 @@ export function sampler({ shape: [width, depth, height], data }: Volume, isSmoot
     let weights = 0;
     for (let corner = 0; corner < 8; corner++) {
       const weight =
-        (corner & 1 ? i - left : 1 - i + left) * (corner & 2 ? j - back : 1 - j + back) * (corner & 4 ? k - below : 1 - k + below);
-      const value = weight < 1e-6 ? NaN : at(left + (corner & 1), back + ((corner >> 1) & 1), below + (corner >> 2));
+        (corner & 1 ? i - left : 1 - i + left) *
+        (corner & 2 ? j - back : 1 - j + back) *
+        (corner & 4 ? k - below : 1 - k + below);
+      const value =
+        weight < 1e-6
+          ? NaN
+          : at(left + (corner & 1), back + ((corner >> 1) & 1), below + (corner >> 2));
       if (Number.isNaN(value)) continue;
       total += weight * value;
       weights += weight;
@@ -89,6 +110,10 @@ export function resampled(volume: Volume, onto: Grid): Float32Array {
   for (let k = 0, at = 0; k < height; k++)
     for (let j = 0; j < depth; j++)
       for (let i = 0; i < width; i++)
-        data[at++] = read(x[0] * i + x[1] * j + x[2] * k + x[3], y[0] * i + y[1] * j + y[2] * k + y[3], z[0] * i + z[1] * j + z[2] * k + z[3]);
+        data[at++] = read(
+          x[0] * i + x[1] * j + x[2] * k + x[3],
+          y[0] * i + y[1] * j + y[2] * k + y[3],
+          z[0] * i + z[1] * j + z[2] * k + z[3],
+        );
   return data;
 }

@@ -34,7 +34,9 @@ export function reachOf(points: readonly { x: number }[], at: number): [number, 
   return [(x + (points[at - 1]?.x ?? x)) / 2, (x + (points[at + 1]?.x ?? x)) / 2];
 }
 
-export function markedStretches(points: readonly Pick<Point, 'x' | 'isMarked'>[]): [number, number][] {
+export function markedStretches(
+  points: readonly Pick<Point, 'x' | 'isMarked'>[],
+): [number, number][] {
   const stretches: [number, number][] = [];
   points.forEach(({ isMarked }, at) => {
     if (!isMarked) return;
@@ -46,24 +48,46 @@ export function markedStretches(points: readonly Pick<Point, 'x' | 'isMarked'>[]
 
 function marksOf({ points, colour = BLUE, isLoose }: Series): Plot.Markish {
   if (isLoose) return Plot.dot(points, { x: 'x', y: 'y', fill: colour, r: 1.6, fillOpacity: 0.6 });
-  const isAlone = (_: Point, at: number): boolean => [at - 1, at + 1].every((other) => Number.isNaN(points[other]?.y ?? NaN));
+  const isAlone = (_: Point, at: number): boolean =>
+    [at - 1, at + 1].every((other) => Number.isNaN(points[other]?.y ?? NaN));
   return [
     points.some(({ lower }) => Number.isFinite(lower))
       ? Plot.areaY(points, { x: 'x', y1: 'lower', y2: 'upper', fill: colour, fillOpacity: 0.18 })
       : null,
-    Plot.line(points, { x: 'x', y: 'y', stroke: colour, strokeWidth: 1.7, ariaDescription: 'curve' }),
+    Plot.line(points, {
+      x: 'x',
+      y: 'y',
+      stroke: colour,
+      strokeWidth: 1.7,
+      ariaDescription: 'curve',
+    }),
     Plot.dot(points.filter(isAlone), { x: 'x', y: 'y', fill: colour, r: 1.6 }),
   ];
 }
 
-export function curvePanel({ title, xLabel, yLabel, series, showsZero }: CurvePanel, size: Size): Drawing {
+export function curvePanel(
+  { title, xLabel, yLabel, series, showsZero }: CurvePanel,
+  size: Size,
+): Drawing {
   const stretches = series.flatMap(({ points }) => markedStretches(points));
   const drawing = chart(size, {
     x: { label: xLabel },
-    y: { ...valueAxis(yLabel, series.flatMap(({ points }) => points.flatMap(({ y, lower, upper }) => [y, lower, upper]))), insetBottom: 10, insetTop: 4 },
+    y: {
+      ...valueAxis(
+        yLabel,
+        series.flatMap(({ points }) => points.flatMap(({ y, lower, upper }) => [y, lower, upper])),
+      ),
+      insetBottom: 10,
+      insetTop: 4,
+    },
     marks: [
       Plot.rect(stretches, { x1: '0', x2: '1', fill: VERMILION, fillOpacity: 0.09 }),
-      Plot.rect(stretches, { x1: '0', x2: '1', fill: VERMILION, insetTop: size.height - TOP_MARGIN - BOTTOM_MARGIN - 4 }),
+      Plot.rect(stretches, {
+        x1: '0',
+        x2: '1',
+        fill: VERMILION,
+        insetTop: size.height - TOP_MARGIN - BOTTOM_MARGIN - 4,
+      }),
       showsZero ? Plot.ruleY([0], { stroke: '#777', strokeDasharray: '3,3' }) : null,
       series.map(marksOf),
       axisLines(),

@@ -11,17 +11,33 @@ const SIDE = 280;
  * The directions on Lambert's equal-area disc, and the b-values in order.
  * @param volumes The number of each in the file.
  */
-export function gradientScheme({ bValues, directions }: Gradients, shells: readonly Shell[], volumes: readonly number[]): Drawing {
+export function gradientScheme(
+  { bValues, directions }: Gradients,
+  shells: readonly Shell[],
+  volumes: readonly number[],
+): Drawing {
   const weighted = shells.filter(({ b }) => b > BASELINE_B);
   const dots = bValues.map((b, at) => {
     const [x, y, z] = directions[at];
     const stretch = (z < 0 ? -1 : 1) / Math.sqrt(1 + Math.abs(z));
     const shell = placeOfLeast(weighted.map((own) => Math.abs(own.b - b)));
     const fill = b > BASELINE_B ? CATEGORIES[shell % CATEGORIES.length] : GREY;
-    return { b, fill, volume: volumes[at], x: x * stretch, y: y * stretch, isDirected: b > BASELINE_B && Math.hypot(x, y, z) > 0 };
+    return {
+      b,
+      fill,
+      volume: volumes[at],
+      x: x * stretch,
+      y: y * stretch,
+      isDirected: b > BASELINE_B && Math.hypot(x, y, z) > 0,
+    };
   });
   const ring = (radius: number): Plot.Markish =>
-    Plot.line(range(73).map((step) => [Math.cos, Math.sin].map((wave) => radius * wave((step * Math.PI) / 36))), { stroke: GREY, strokeWidth: 1 });
+    Plot.line(
+      range(73).map((step) =>
+        [Math.cos, Math.sin].map((wave) => radius * wave((step * Math.PI) / 36)),
+      ),
+      { stroke: GREY, strokeWidth: 1 },
+    );
   const side = { domain: [-1.05, 1.05], ticks: [] };
   const color = { type: 'identity' } as const;
   const disc = chart(
@@ -30,7 +46,13 @@ export function gradientScheme({ bValues, directions }: Gradients, shells: reado
       ...{ color, marginLeft: 28, marginRight: 8, marginBottom: 28 },
       x: { ...side, label: 'First axis' },
       y: { ...side, label: 'Second axis' },
-      marks: [[30, 60, 90].map((degrees) => ring(Math.SQRT2 * Math.sin((degrees * Math.PI) / 360))), Plot.dot(dots.filter((dot) => dot.isDirected), { x: 'x', y: 'y', fill: 'fill', r: 3.5 })],
+      marks: [
+        [30, 60, 90].map((degrees) => ring(Math.SQRT2 * Math.sin((degrees * Math.PI) / 360))),
+        Plot.dot(
+          dots.filter((dot) => dot.isDirected),
+          { x: 'x', y: 'y', fill: 'fill', r: 3.5 },
+        ),
+      ],
     },
   );
   const order = chart(

@@ -28,13 +28,19 @@ export function heatMap({ cells, colours, x, y, framed = [] }: HeatMap, size: Si
   const { first = 0 } = y;
   const names = y.names?.map((name) => shortened(name, WIDEST_NAME));
   const marginLeft = names ? 16 + Math.max(...names.map(widthOf)) : LEFT_MARGIN;
-  const area = { width: size.width - marginLeft - RIGHT_MARGIN, height: size.height - TOP_MARGIN - BOTTOM_MARGIN };
+  const area = {
+    width: size.width - marginLeft - RIGHT_MARGIN,
+    height: size.height - TOP_MARGIN - BOTTOM_MARGIN,
+  };
   const raster = new Raster(area, BLANK);
   const paint = raster.painter(colours);
   for (let down = 0; down < raster.height; down++) {
     const own = cells[Math.floor(((down + 0.5) * rows) / raster.height)];
     for (let across = 0; across < raster.width; across++)
-      paint(down * raster.width + across, own[Math.floor(((across + 0.5) * columns) / raster.width)]);
+      paint(
+        down * raster.width + across,
+        own[Math.floor(((across + 0.5) * columns) / raster.width)],
+      );
   }
   const axes = chart(size, {
     ...{ marginLeft, marginRight: RIGHT_MARGIN },
@@ -44,9 +50,21 @@ export function heatMap({ cells, colours, x, y, framed = [] }: HeatMap, size: Si
       ...(names && { ticks: range(rows), tickSize: 0, tickFormat: (row: number) => names[row] }),
     },
     marks: [
-      names ? Plot.ruleY(range(rows - 1).map((row) => row + 0.5), { stroke: 'white', strokeWidth: 2 }) : null,
+      names
+        ? Plot.ruleY(
+            range(rows - 1).map((row) => row + 0.5),
+            { stroke: 'white', strokeWidth: 2 },
+          )
+        : null,
       Plot.rect(framed, {
-        ...{ x1: 'from', x2: 'to', stroke: 'black', strokeWidth: 1.5, insetTop: 1.5, insetBottom: 1.5 },
+        ...{
+          x1: 'from',
+          x2: 'to',
+          stroke: 'black',
+          strokeWidth: 1.5,
+          insetTop: 1.5,
+          insetBottom: 1.5,
+        },
         y1: ({ row }: { row: number }) => row - 0.5,
         y2: ({ row }: { row: number }) => row + 0.5,
       }),

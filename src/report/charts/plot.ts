@@ -13,9 +13,14 @@ export const [LEFT_MARGIN, TOP_MARGIN, BOTTOM_MARGIN] = [66, 8, 38];
 
 /** All of an axis's ticks have the same number of decimals. */
 function tickFormat(value: number, _: number, ticks: readonly number[] = []): string {
-  const decimals = Math.max(0, ...ticks.map((own) => /\.(\d+)$/.exec(shortNumber(own, 6))?.[1].length ?? 0));
+  const decimals = Math.max(
+    0,
+    ...ticks.map((own) => /\.(\d+)$/.exec(shortNumber(own, 6))?.[1].length ?? 0),
+  );
   const text = shortNumber(value, 6);
-  return value === 0 || decimals === 0 || text.includes('e') ? text : value.toFixed(decimals).replace('-', '−');
+  return value === 0 || decimals === 0 || text.includes('e')
+    ? text
+    : value.toFixed(decimals).replace('-', '−');
 }
 
 /** Scales get no legends here, because Plot draws those in HTML. */
@@ -26,7 +31,14 @@ export function chart(size: Size, { x, y, ...options }: Plot.PlotOptions): Drawi
     label: given?.label ? shortened(given.label, length) : null,
   });
   const svg = Plot.plot({
-    ...{ document, ...size, marginLeft: LEFT_MARGIN, marginBottom: BOTTOM_MARGIN, marginTop: TOP_MARGIN, marginRight: 16 },
+    ...{
+      document,
+      ...size,
+      marginLeft: LEFT_MARGIN,
+      marginBottom: BOTTOM_MARGIN,
+      marginTop: TOP_MARGIN,
+      marginRight: 16,
+    },
     ...options,
     x: { ticks: Math.floor(size.width / 70), ...axis(x, size.width) },
     y: { ticks: Math.floor(size.height / 45), ...axis(y, size.height + 10) },
@@ -36,25 +48,41 @@ export function chart(size: Size, { x, y, ...options }: Plot.PlotOptions): Drawi
 }
 
 /** A vertical axis on which very small or large values are in a power of ten, so that their ticks stay short. */
-export function valueAxis(label: string, values: readonly (number | undefined)[]): Plot.ScaleOptions {
-  const most = values.reduce((all: number, own) => (Number.isFinite(own) ? Math.max(all, Math.abs(own!)) : all), 0);
+export function valueAxis(
+  label: string,
+  values: readonly (number | undefined)[],
+): Plot.ScaleOptions {
+  const most = values.reduce(
+    (all: number, own) => (Number.isFinite(own) ? Math.max(all, Math.abs(own!)) : all),
+    0,
+  );
   if (most === 0 || (most >= 0.02 && most < 1e5)) return { label };
   const power = 3 * Math.floor(Math.log10(most * 5) / 3);
   const raised = String(power).replace(/./g, (sign) => '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'['-0123456789'.indexOf(sign)]);
   return { label: `${label} (×10${raised})`, transform: (value: number) => value / 10 ** power };
 }
 
-export const axisLines = (): Plot.Markish => [Plot.frame({ anchor: 'left' }), Plot.frame({ anchor: 'bottom' })];
+export const axisLines = (): Plot.Markish => [
+  Plot.frame({ anchor: 'left' }),
+  Plot.frame({ anchor: 'bottom' }),
+];
 
 /** @param range The part of the scheme to use. */
-export function schemeColours(scheme: Plot.ColorScheme, domain: [number, number], label: string, range = [0, 1]): ColourScale {
+export function schemeColours(
+  scheme: Plot.ColorScheme,
+  domain: [number, number],
+  label: string,
+  range = [0, 1],
+): ColourScale {
   const scale = Plot.scale({ color: { type: 'linear', scheme, domain, range, clamp: true } });
   return {
     domain,
     label,
     colourAt: (value) => {
       const text = scale.apply(value) as string;
-      const channels = text.startsWith('#') ? text.match(/\w\w/g)!.map((pair) => parseInt(pair, 16)) : text.match(/\d+/g)!.map(Number);
+      const channels = text.startsWith('#')
+        ? text.match(/\w\w/g)!.map((pair) => parseInt(pair, 16))
+        : text.match(/\d+/g)!.map(Number);
       return [...channels, 255] as Rgba;
     },
   };

@@ -5,8 +5,13 @@ import { type Scene, Z_STEP } from './scene.js';
 
 /** Gives the function that shows a layer at a position. */
 async function start(root: HTMLElement): Promise<(layer: number, position: number[]) => void> {
-  const part = <Kind extends HTMLElement>(name: string): Kind => root.querySelector<Kind>(`.${name}`)!;
-  const [choice, slider, isCorrected] = [part<HTMLSelectElement>('layer'), part<HTMLInputElement>('threshold'), part<HTMLInputElement>('corrected')];
+  const part = <Kind extends HTMLElement>(name: string): Kind =>
+    root.querySelector<Kind>(`.${name}`)!;
+  const [choice, slider, isCorrected] = [
+    part<HTMLSelectElement>('layer'),
+    part<HTMLInputElement>('threshold'),
+    part<HTMLInputElement>('corrected'),
+  ];
   const scene = JSON.parse(part('scene').textContent) as Scene;
   const maps = await Promise.all(
     scene.layers.map(async ({ z, survives }) => ({
@@ -15,21 +20,44 @@ async function start(root: HTMLElement): Promise<(layer: number, position: numbe
     })),
   );
   const viewer = new Niivue({
-    ...{ backColor: [0, 0, 0, 1], crosshairColor: [1, 1, 1, 0.6], crosshairWidth: 0.5, crosshairGap: 6 },
-    ...{ isColorbar: Boolean(scene.volume), isNearestInterpolation: true, show3Dcrosshair: true, isOrientCube: Boolean(scene.mesh) },
-    ...{ dragAndDropEnabled: false, multiplanarShowRender: 0, showAllOrientationMarkers: true, scrollRequiresFocus: true },
+    ...{
+      backColor: [0, 0, 0, 1],
+      crosshairColor: [1, 1, 1, 0.6],
+      crosshairWidth: 0.5,
+      crosshairGap: 6,
+    },
+    ...{
+      isColorbar: Boolean(scene.volume),
+      isNearestInterpolation: true,
+      show3Dcrosshair: true,
+      isOrientCube: Boolean(scene.mesh),
+    },
+    ...{
+      dragAndDropEnabled: false,
+      multiplanarShowRender: 0,
+      showAllOrientationMarkers: true,
+      scrollRequiresFocus: true,
+    },
     ...{ logLevel: 'error', loadingText: '', fontColor: [0.9, 0.9, 0.9, 1] },
   });
   part('live').hidden = false;
   await viewer.attachToCanvas(part<HTMLCanvasElement>('picture'));
   const say = (position: ArrayLike<number>): void => {
-    part('place').textContent = `at (${Array.from(position).slice(0, 3).map((mm) => Number(mm.toFixed(1))).join(', ')}) mm`;
+    part('place').textContent = `at (${Array.from(position)
+      .slice(0, 3)
+      .map((mm) => Number(mm.toFixed(1)))
+      .join(', ')}) mm`;
   };
   viewer.onLocationChange = (location) => say((location as { mm: Float32Array }).mm);
-  const display = await (scene.volume ? volumeDisplay(viewer, scene.volume) : meshDisplay(viewer, scene.mesh!));
+  const display = await (scene.volume
+    ? volumeDisplay(viewer, scene.volume)
+    : meshDisplay(viewer, scene.mesh!));
 
   const draw = (): void => {
-    const [{ steps, survives }, { least, most }] = [maps[choice.selectedIndex], scene.layers[choice.selectedIndex]];
+    const [{ steps, survives }, { least, most }] = [
+      maps[choice.selectedIndex],
+      scene.layers[choice.selectedIndex],
+    ];
     const [threshold, isMasked] = [slider.valueAsNumber, isCorrected.checked];
     const z = new Float32Array(steps.length).fill(NaN);
     let shown = 0;
@@ -40,7 +68,8 @@ async function start(root: HTMLElement): Promise<(layer: number, position: numbe
       shown++;
     }
     display.show(z, Math.min(Math.max(threshold, isMasked ? least : 0), most - 0.1), most);
-    part('shown').textContent = `${threshold.toFixed(1)}: ${shown.toLocaleString('en')} shown${isMasked ? '' : ', uncorrected'}`;
+    part('shown').textContent =
+      `${threshold.toFixed(1)}: ${shown.toLocaleString('en')} shown${isMasked ? '' : ', uncorrected'}`;
   };
   const choose = (layer: number, position: number[] = scene.layers[layer].peak): void => {
     const { survives, rule, least, most } = scene.layers[(choice.selectedIndex = layer)];
@@ -48,7 +77,9 @@ async function start(root: HTMLElement): Promise<(layer: number, position: numbe
     isCorrected.disabled = survives === undefined;
     part('rule').textContent = survives === undefined ? rule : `Only what survives ${rule}`;
     slider.max = String(Math.ceil(most));
-    slider.value = String(survives === undefined ? Math.min(2, most / 2) : Math.floor(10 * (least - Z_STEP)) / 10);
+    slider.value = String(
+      survives === undefined ? Math.min(2, most / 2) : Math.floor(10 * (least - Z_STEP)) / 10,
+    );
     draw();
     display.goTo(position);
     if (scene.mesh) say(position);
@@ -73,7 +104,10 @@ function prepare(root: HTMLElement): void {
       return choose;
     }));
   root.querySelector<HTMLElement>('.fallback')!.hidden = true;
-  new IntersectionObserver((entries) => entries.some((entry) => entry.isIntersecting) && void begin(), { rootMargin: '600px' }).observe(root);
+  new IntersectionObserver(
+    (entries) => entries.some((entry) => entry.isIntersecting) && void begin(),
+    { rootMargin: '600px' },
+  ).observe(root);
   const rows = Array.from(root.querySelectorAll<HTMLElement>('tr[data-layer]'));
   for (const row of rows) {
     const jump = async (): Promise<void> => {

@@ -11,12 +11,16 @@ export function packed(values: Uint8Array | Int16Array | Uint32Array | Float32Ar
 
 export function packedZ(z: ArrayLike<number>): string {
   const steps = new Int16Array(z.length);
-  for (let at = 0; at < z.length; at++) steps[at] = Math.max(-32767, Math.min(32767, Math.round(z[at] / Z_STEP)));
+  for (let at = 0; at < z.length; at++)
+    steps[at] = Math.max(-32767, Math.min(32767, Math.round(z[at] / Z_STEP)));
   return packed(steps);
 }
 
 export function packedMesh({ vertices, triangles }: Mesh): Scene['mesh'] {
-  return { vertices: packed(Float32Array.from(vertices)), triangles: packed(Uint32Array.from(triangles)) };
+  return {
+    vertices: packed(Float32Array.from(vertices)),
+    triangles: packed(Uint32Array.from(triangles)),
+  };
 }
 
 /** @param background Of greys. */
@@ -25,6 +29,8 @@ export function packedVolume({ shape, affine }: Grid, { volume, colours }: Layer
   const [darkest, lightest] = colours.domain.map((end) => colours.colourAt(end)[0]);
   const greys = new Uint8Array(values.length);
   for (let at = 0; at < values.length; at++)
-    greys[at] = darkest + (lightest - darkest) * Math.max(0, Math.min(1, (values[at] - least) / (most - least)));
+    greys[at] =
+      darkest +
+      (lightest - darkest) * Math.max(0, Math.min(1, (values[at] - least) / (most - least)));
   return { shape, affine, background: packed(greys) };
 }

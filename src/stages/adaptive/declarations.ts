@@ -33,7 +33,8 @@ const SMOOTHED = {
   'C.neighbours':
     'The effective number of neighbours: the squared sum of the weights over the sum of their squares',
   'C.scale': 'With stopping, the last scale that each location reached',
-  'C.effect_scale0, C.se_scale0, C.stat_scale0, ...': 'With scale-maps, for each scale. C.stat_scale0 is always written',
+  'C.effect_scale0, C.se_scale0, C.stat_scale0, ...':
+    'With scale-maps, for each scale. C.stat_scale0 is always written',
 };
 const LONGITUDINAL = {
   'correlation, dispersion':
@@ -74,7 +75,8 @@ const marmOptions = z.object({
 
 export const marmStage: Stage<typeof marmOptions> = {
   name: 'marm',
-  example: "--table data-samples/group/participants.tsv --images 'data-samples/group/{participant_id}_FA.nii.gz' --formula '~ group + age' --contrasts group",
+  example:
+    "--table data-samples/group/participants.tsv --images 'data-samples/group/{participant_id}_FA.nii.gz' --formula '~ group + age' --contrasts group",
   summary: 'Regression with adaptive smoothing that keeps edges, and bootstrap p-values',
   options: marmOptions,
   outputs: {
@@ -97,7 +99,8 @@ const geeOptions = z.object({ ...inputs, ...geeModelOptions, ...mapOptions });
 
 export const geeStage: Stage<typeof geeOptions> = {
   name: 'gee',
-  example: "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years",
+  example:
+    "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years",
   summary: 'Longitudinal images with unequal visits, by generalised estimating equations',
   options: geeOptions,
   outputs: { ...AS_GLM, ...LONGITUDINAL },
@@ -112,7 +115,8 @@ const mageeOptions = z.object({ ...inputs, ...mageeModelOptions, ...mapOptions }
 
 export const mageeStage: Stage<typeof mageeOptions> = {
   name: 'magee',
-  example: "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years",
+  example:
+    "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years",
   summary: 'Longitudinal images with adaptive smoothing',
   options: mageeOptions,
   outputs: { ...AS_GLM, ...SMOOTHED, ...LONGITUDINAL },

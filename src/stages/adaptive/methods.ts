@@ -18,7 +18,12 @@ import {
 } from './options.js';
 import { orderVisits } from './visits.js';
 
-function describeModel({ family, sandwich, test }: AdaptiveSettings, radii: readonly number[], responses: number, repeated?: VisitOptions): string {
+function describeModel(
+  { family, sandwich, test }: AdaptiveSettings,
+  radii: readonly number[],
+  responses: number,
+  repeated?: VisitOptions,
+): string {
   const model = repeated
     ? `Each location was fitted by generalised estimating equations (Liang and Zeger 1986), with the ${repeated.correlation} working correlation between a subject's visits.`
     : `Each location was fitted by ${family} regression${responses > 1 ? `, of ${responses} responses jointly` : ''}.`;
@@ -66,9 +71,15 @@ function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): Fi
           12 * series * design.rowCount + 30 * (columns * responses.length + 3) ** 2,
         workPerLocation: {
           serialSeconds: tests.length * steps * (8e-6 + 1e-7 * values),
-          parallelSeconds: shuffleCount(tests) * (steps * (5e-7 * responses.length + 3e-9 * values) + enhancingSeconds(settings)),
+          parallelSeconds:
+            shuffleCount(tests) *
+            (steps * (5e-7 * responses.length + 3e-9 * values) + enhancingSeconds(settings)),
         },
-        model: describeModel(settings, tests[0].schedule.radii, responses.length, repeated) + (shuffleCount(tests) > 0 ? " The wild bootstrap flipped the signs of subjects' residuals under the null hypothesis." : ''),
+        model:
+          describeModel(settings, tests[0].schedule.radii, responses.length, repeated) +
+          (shuffleCount(tests) > 0
+            ? " The wild bootstrap flipped the signs of subjects' residuals under the null hypothesis."
+            : ''),
         run: ({ domain, rows }, others, context) =>
           runAdaptive(
             domain,

@@ -72,7 +72,8 @@ const options = z.object({ ...tractInputOptions, ...tractDesignOptions, ...bayes
 
 export const bayesianTractStage: Stage<typeof options> = {
   name: 'bayesian-tract',
-  example: "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age' --tracts CST_L",
+  example:
+    "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age' --tracts CST_L",
   summary: "A Bayesian model of a tract's metrics together, with credible bands and subgroups",
   options,
   outputs: {

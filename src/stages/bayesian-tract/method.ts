@@ -119,7 +119,11 @@ export function bayesianMethod(options: BayesianModelOptions): TractMethod<Bayes
           `for each tract, ${counted(chains, 'chain')} of ${grouped(warmup)} sweeps of warm-up and ${counted(draws, 'draw')}`,
         ],
         columns: { ...columns, ...(hasPairs && { coclustering }) },
-        workPerNode: { serialSeconds: 1e-7 * chains * (warmup + draws) * study.design.rowCount * study.design.columns.length, parallelSeconds: 0 },
+        workPerNode: {
+          serialSeconds:
+            1e-7 * chains * (warmup + draws) * study.design.rowCount * study.design.columns.length,
+          parallelSeconds: 0,
+        },
         figures: async (view) => (await import('./figures.js')).bayesianFigures(view, options),
         run: (context) => {
           const tables = fitBayesian(tracts, hasPairs ? ids : undefined, options, context);

@@ -85,7 +85,8 @@ const options = z.object({
 
 export const confidenceRegionStage: Stage<typeof options> = {
   name: 'confidence-region',
-  example: "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age'",
+  example:
+    "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age'",
   summary: 'Whole-tract tests without resampling, simultaneous bands, and component intervals',
   options,
   outputs: {

@@ -99,9 +99,14 @@ export function regionMethod(options: RegionOptions): TractMethod<RegionTables> 
         columns: REGION_COLUMNS,
         workPerNode: {
           serialSeconds: 3e-6 * contrasts.length * study.design.rowCount,
-          parallelSeconds: options.band === 'degras' ? 5e-9 * contrasts.length * options.resamples : 0,
+          parallelSeconds:
+            options.band === 'degras' ? 5e-9 * contrasts.length * options.resamples : 0,
         },
-        figures: async (view) => (await import('./figures.js')).regionFigures({ ...view, study: { ...study, contrasts } }, options),
+        figures: async (view) =>
+          (await import('./figures.js')).regionFigures(
+            { ...view, study: { ...study, contrasts } },
+            options,
+          ),
         run: (context) => run({ ...study, contrasts }, options, context),
       };
     },

@@ -145,7 +145,10 @@ function diffusionLink(
     ? tensorLink(inFrame(gradients, bvecs.frame, choice.frame ?? 'world', grid), bvecs.source)
     : adcLink(values, source);
   const { compartments } = choice;
-  const scheme = { shells, gradients: gradients ?? { bValues: values, directions: values.map((): Triple => [0, 0, 0]) } };
+  const scheme = {
+    shells,
+    gradients: gradients ?? { bValues: values, directions: values.map((): Triple => [0, 0, 0]) },
+  };
   if (compartments === 1) return { link: single, ...scheme };
   if (!gradients && new Set(values).size < 2 * compartments) {
     throw new InputError(

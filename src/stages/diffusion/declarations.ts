@@ -32,7 +32,7 @@ const tensorOptions = z.object({ ...scanOptions, ...tensorModelOptions, ...layou
 
 export const tensorStage: Stage<typeof tensorOptions> = {
   name: 'tensor',
-  example: "--dwi data-samples/scan/dwi.nii.gz --diagnostics outliers",
+  example: '--dwi data-samples/scan/dwi.nii.gz --diagnostics outliers',
   summary: 'Diffusion tensors, with FA, MD and the rest, for one scan or a cohort',
   options: tensorOptions,
   outputs: {
@@ -60,7 +60,8 @@ const ricianOptions = z.object({
 
 export const ricianStage: Stage<typeof ricianOptions> = {
   name: 'rician',
-  example: "--link t1 --series data-samples/scan/inversion-recovery.nii.gz --times data-samples/scan/inversion-times.txt",
+  example:
+    '--link t1 --series data-samples/scan/inversion-recovery.nii.gz --times data-samples/scan/inversion-times.txt',
   summary: 'ADC, T1, T2, linear and multi-compartment fits to magnitude images',
   options: ricianOptions,
   outputs: {

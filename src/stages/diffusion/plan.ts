@@ -234,11 +234,15 @@ async function planScans(
     ],
     outputs: Object.fromEntries([...overall, ...perScan]) as Record<string, string>,
     preview: () => {
-      const files = scans.map(({ keys, path, mask }) => [...keys, ...[path, mask?.path].map((own) => own && relative(context.resolve('.'), own))]);
+      const files = scans.map(({ keys, path, mask }) => [
+        ...keys,
+        ...[path, mask?.path].map((own) => own && relative(context.resolve('.'), own)),
+      ]);
       return [listing('Pairing', { columns: [...keyColumns, 'scan', 'mask'], rows: files })];
     },
     cost: costOf(scans, choice),
     run: indexed.length > 0 ? runAll : runOne,
-    report: async (stored) => (await import('./report.js')).scansReport(stored, scans, choice, schemes),
+    report: async (stored) =>
+      (await import('./report.js')).scansReport(stored, scans, choice, schemes),
   };
 }

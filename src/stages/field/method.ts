@@ -69,5 +69,8 @@ export function shuffleCount(tests: readonly PlannedTest[]): number {
 
 /** For one location in one resample, to find TFCE and clusters. */
 export function enhancingSeconds({ correction }: InferenceSettings): number {
-  return correction.reduce((sum, name) => sum + (name === 'tfce' ? 2.5e-8 : name.startsWith('cluster') ? 3e-9 : 0), 0);
+  return correction.reduce(
+    (sum, name) => sum + (name === 'tfce' ? 2.5e-8 : name.startsWith('cluster') ? 3e-9 : 0),
+    0,
+  );
 }

@@ -118,7 +118,8 @@ export function onTracts<Options extends Settings>(
           ...(familyWiseCorrections(settings).length > 0 && { null: NULL_COLUMNS }),
         },
         workPerNode: planned.workPerLocation,
-        figures: async (view) => (await import('./tract-figures.js')).nodeFigures(view, planned, settings),
+        figures: async (view) =>
+          (await import('./tract-figures.js')).nodeFigures(view, planned, settings),
         run: async (context) => {
           const tables = tractTables(
             await testTracts(study.tracts, planned, settings, context),

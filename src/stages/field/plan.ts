@@ -20,7 +20,12 @@ import { writeDeviations, writeMean, writePeaks } from '../outputs/data-checks.j
 import { contrastHeadlines, describeContrast } from '../outputs/headlines.js';
 import { fileLabels } from '../outputs/labels.js';
 import { writeMap, writeMask } from '../outputs/maps.js';
-import { contrastListing, designListing, imagePairing, writeListing } from '../outputs/study-tables.js';
+import {
+  contrastListing,
+  designListing,
+  imagePairing,
+  writeListing,
+} from '../outputs/study-tables.js';
 import {
   type Cost,
   NODE_ITSELF,
@@ -73,11 +78,20 @@ async function readField(
   };
 }
 
-function costOf({ domain, bytes, wholeSize }: CheckedImages, { bytesPerLocation, workPerLocation }: MethodPlan, maps: number): Cost {
+function costOf(
+  { domain, bytes, wholeSize }: CheckedImages,
+  { bytesPerLocation, workPerLocation }: MethodPlan,
+  maps: number,
+): Cost {
   const valuesRead = (bytes / 4 / domain.size) * wholeSize;
   return {
-    bytes: NODE_ITSELF + bytes + (bytesPerLocation + 8 * maps) * domain.size + 16 * MAPS_AT_ONCE * wholeSize,
-    serialSeconds: workPerLocation.serialSeconds * domain.size + 1e-8 * valuesRead + 6e-8 * maps * wholeSize,
+    bytes:
+      NODE_ITSELF +
+      bytes +
+      (bytesPerLocation + 8 * maps) * domain.size +
+      16 * MAPS_AT_ONCE * wholeSize,
+    serialSeconds:
+      workPerLocation.serialSeconds * domain.size + 1e-8 * valuesRead + 6e-8 * maps * wholeSize,
     parallelSeconds: workPerLocation.parallelSeconds * domain.size + 2e-8 * valuesRead,
   };
 }
@@ -143,7 +157,13 @@ export async function planField<Options extends FieldStageOptions>(
     })),
   );
   const cost = images && costOf(images, planned, files.length);
-  if (cost) requireMemory(cost.bytes, context.memoryLimit, 'This analysis', 'Give a tighter "mask", or raise "memory".');
+  if (cost)
+    requireMemory(
+      cost.bytes,
+      context.memoryLimit,
+      'This analysis',
+      'Give a tighter "mask", or raise "memory".',
+    );
   const pairing = (): Listing => imagePairing(selected, context.resolve('.'));
 
   const run = async (runContext: RunContext): Promise<Outcome> => {
@@ -160,7 +180,11 @@ export async function planField<Options extends FieldStageOptions>(
       await writeMean(output('mean'), field);
       await writeDeviations(output('deviations'), field, design, sample);
       for (const [at, result] of contrasts.entries())
-        await writePeaks(output(`${result.name}.peaks`), field, result, { design, contrast: study.contrasts[at], sample });
+        await writePeaks(output(`${result.name}.peaks`), field, result, {
+          design,
+          contrast: study.contrasts[at],
+          sample,
+        });
     });
     field.rows = [];
     await timed('write', async () => {
@@ -226,12 +250,23 @@ export async function planField<Options extends FieldStageOptions>(
         options.surface === undefined ? file : file.replace('.nii.gz', '.func.gii'),
       ]),
     ),
-    preview: () => [...(context.isPending(selected.images[0].path) ? [] : [pairing()]), designListing(study.design, sample), contrastListing(study)],
+    preview: () => [
+      ...(context.isPending(selected.images[0].path) ? [] : [pairing()]),
+      designListing(study.design, sample),
+      contrastListing(study),
+    ],
     cost,
     run,
     report: async (stored) => {
       const surface = options.surface && context.resolve(options.surface);
-      return (await import('../reports/field-report.js')).fieldReport(stored, { study, sample, planned, options, files: selected.images.map(({ path }) => basename(path)), surface });
+      return (await import('../reports/field-report.js')).fieldReport(stored, {
+        study,
+        sample,
+        planned,
+        options,
+        files: selected.images.map(({ path }) => basename(path)),
+        surface,
+      });
     },
   };
 }

@@ -11,27 +11,48 @@ import { pagedParts, type TractFigures, type TractView } from '../reports/tracts
 import type { MethodPlan } from './method.js';
 import { correctedColumn } from './tract-tables.js';
 
-export async function nodeFigures({ stored, local }: TractView, planned: MethodPlan, settings: InferenceSettings & { acrossTracts: boolean }): Promise<TractFigures> {
+export async function nodeFigures(
+  { stored, local }: TractView,
+  planned: MethodPlan,
+  settings: InferenceSettings & { acrossTracts: boolean },
+): Promise<TractFigures> {
   const leading = leadingCorrection(settings.correction);
   const effects = await effectParts(stored, local, {
     band: '± 2 standard errors at each node',
     bandOf: ({ effect, se }) => [effect - 2 * se, effect + 2 * se],
     marked: leading && `survive ${CORRECTION_NAMES[leading]} at ${settings.alpha}`,
-    isMarked: (row) => leading !== undefined && Number(row[correctedColumn(leading)]) <= settings.alpha,
+    isMarked: (row) =>
+      leading !== undefined && Number(row[correctedColumn(leading)]) <= settings.alpha,
   });
   const scales = pagesOf(
     'scales',
     'The statistic before and after adaptive smoothing.',
     'stat_scale0' in local[0] ? groupedBy(local, (row) => `${row.contrast}\n${keyOf(row)}`) : [],
     (rows) => ({
-      ...{ title: `${rows[0].contrast}: ${nameOf(rows[0])}`, xLabel: positionLabel(rows), yLabel: 'Statistic', showsZero: true },
-      series: ['stat_scale0', 'stat'].map((column, at) => ({ points: pointsOf(rows, (row) => ({ y: Number(row[column]) })), colour: CATEGORIES[at] })),
+      ...{
+        title: `${rows[0].contrast}: ${nameOf(rows[0])}`,
+        xLabel: positionLabel(rows),
+        yLabel: 'Statistic',
+        showsZero: true,
+      },
+      series: ['stat_scale0', 'stat'].map((column, at) => ({
+        points: pointsOf(rows, (row) => ({ y: Number(row[column]) })),
+        colour: CATEGORIES[at],
+      })),
     }),
-    [legend([['Scale 0', CATEGORIES[0]], ['Last scale', CATEGORIES[1]]])],
+    [
+      legend([
+        ['Scale 0', CATEGORIES[0]],
+        ['Last scale', CATEGORIES[1]],
+      ]),
+    ],
   );
-  const scope = settings.acrossTracts ? 'covered all tracts and metrics together' : 'were made along each tract and metric alone';
+  const scope = settings.acrossTracts
+    ? 'covered all tracts and metrics together'
+    : 'were made along each tract and metric alone';
   return {
     parts: [...effects, ...pagedParts('Adaptive smoothing', scales)],
-    methods: describeFieldMethod(planned, settings, false) + (leading ? ` Corrections ${scope}.` : ''),
+    methods:
+      describeFieldMethod(planned, settings, false) + (leading ? ` Corrections ${scope}.` : ''),
   };
 }

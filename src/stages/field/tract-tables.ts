@@ -70,7 +70,9 @@ function correctFamily(
       logP.map((value, at) => Math.max(Math.exp(value), family[test].result.p[at])),
     );
   const maxima = new MaximumNull(familyMaxima(family, name));
-  return family.map(({ result }) => result.corrected[name]!.scores!.map((score) => maxima.p(score)));
+  return family.map(({ result }) =>
+    result.corrected[name]!.scores!.map((score) => maxima.p(score)),
+  );
 }
 
 /** By the first family-wise correction's greatest score; without one, by Simes's rule and Holm's. */

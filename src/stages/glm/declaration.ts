@@ -1,6 +1,11 @@
 import * as z from 'zod';
 import { designOptions } from '../options/design.js';
-import { CORRECTION_REFERENCES, FDR_REFERENCES, inferenceOptions, mapOptions } from '../options/inference.js';
+import {
+  CORRECTION_REFERENCES,
+  FDR_REFERENCES,
+  inferenceOptions,
+  mapOptions,
+} from '../options/inference.js';
 import {
   fieldOptions,
   imageOptions,
@@ -52,7 +57,8 @@ const options = z.object({
 
 export const glmStage: Stage<typeof options> = {
   name: 'glm',
-  example: "--table data-samples/group/participants.tsv --images 'data-samples/group/{participant_id}_FA.nii.gz' --formula '~ group + age' --correction tfce",
+  example:
+    "--table data-samples/group/participants.tsv --images 'data-samples/group/{participant_id}_FA.nii.gz' --formula '~ group + age' --correction tfce",
   summary:
     'A linear model at every voxel, vertex or tract node, with p-values corrected by permutation',
   options,
@@ -67,8 +73,10 @@ export const glmStage: Stage<typeof options> = {
     'C.clusters': 'Each connected region that survives a correction, with its peak in mm',
     'C.null':
       "Each shuffle's maximum, for each family-wise correction. The first row is the unshuffled data",
-    'C.peaks': "Each observation's value at the top peaks: as it is, and adjusted for the other covariates",
-    'mean, deviations': "The mean image, and the root mean square of each observation's standardised residuals",
+    'C.peaks':
+      "Each observation's value at the top peaks: as it is, and adjusted for the other covariates",
+    'mean, deviations':
+      "The mean image, and the root mean square of each observation's standardised residuals",
     'mask, n': 'The voxels that were analysed, and the number of observations at each',
     'design, pairing': 'The design matrix, and the image that each row was given',
     ...PROFILE_OUTPUTS,

@@ -18,13 +18,18 @@ export function glmMethod(settings: GlmSettings): FieldMethod {
         bytesPerLocation: tests.some(({ shuffler }) => shuffler) ? 4 * sample.kept.size : 0,
         workPerLocation: {
           serialSeconds: tests.length * (3e-6 + 4e-9 * cells),
-          parallelSeconds: shuffleCount(tests) * (4e-11 * cells * (isRefitted ? 50 : 1) + enhancingSeconds(settings)),
+          parallelSeconds:
+            shuffleCount(tests) *
+            (4e-11 * cells * (isRefitted ? 50 : 1) + enhancingSeconds(settings)),
         },
         model: [
           'A general linear model was fitted at each location by least squares.',
           study.varianceGroups && 'Each variance group had a variance of its own (Johansen 1980).',
-          shuffleCount(tests) > 0 && 'Residuals were shuffled by the method of Freedman and Lane (1983; Winkler et al. 2014).',
-        ].filter(Boolean).join(' '),
+          shuffleCount(tests) > 0 &&
+            'Residuals were shuffled by the method of Freedman and Lane (1983; Winkler et al. 2014).',
+        ]
+          .filter(Boolean)
+          .join(' '),
         run: (field, imageCovariates, context) =>
           runGlm({ field, imageCovariates }, study, tests, settings, context),
       };

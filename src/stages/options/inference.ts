@@ -108,11 +108,11 @@ export function settleInference<Options extends InferenceOptions>(
 }
 
 export const CORRECTION_REFERENCES = [
-    'tfce: Smith SM, Nichols TE (2009). Threshold-free cluster enhancement. NeuroImage 44:83-98.',
-    'cluster-mass: Bullmore ET et al. (1999). Global, voxel, and cluster tests, by theory and permutation. IEEE Trans Med Imaging 18:32-42.',
+  'tfce: Smith SM, Nichols TE (2009). Threshold-free cluster enhancement. NeuroImage 44:83-98.',
+  'cluster-mass: Bullmore ET et al. (1999). Global, voxel, and cluster tests, by theory and permutation. IEEE Trans Med Imaging 18:32-42.',
 ];
 
 export const FDR_REFERENCES = [
-    'fdr: Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57:289-300.',
-    'fdr-method by: Benjamini Y, Yekutieli D (2001). The control of the false discovery rate in multiple testing under dependency. Ann Stat 29:1165-1188.',
+  'fdr: Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57:289-300.',
+  'fdr-method by: Benjamini Y, Yekutieli D (2001). The control of the false discovery rate in multiple testing under dependency. Ann Stat 29:1165-1188.',
 ];

@@ -26,9 +26,18 @@ export function writeMean(path: string, { domain, rows }: Field): Promise<void> 
   return writeMap(path, domain, means, { description: 'mean of the observations' });
 }
 
-export function writeDeviations(path: string, { rows }: Field, design: Design, sample: Sample): Promise<void> {
+export function writeDeviations(
+  path: string,
+  { rows }: Field,
+  design: Design,
+  sample: Sample,
+): Promise<void> {
   const ids = sample.pick(sample.ids);
-  return writeTable(path, ['id', 'deviation'], Array.from(deviations([rows], design), (own, row) => [ids[row], own]));
+  return writeTable(
+    path,
+    ['id', 'deviation'],
+    Array.from(deviations([rows], design), (own, row) => [ids[row], own]),
+  );
 }
 
 /** The peaks of the strongest clusters that survive; or else, the one peak of the map. */
@@ -41,12 +50,23 @@ export function writePeaks(
   const leading = leadingCorrection(Object.keys(result.corrected) as Correction[]);
   const found = (leading ? result.corrected[leading]!.clusters : []).map(({ peak }) => peak);
   found.sort((first, second) => Math.abs(result.z[second]) - Math.abs(result.z[first]));
-  const [{ others }, ids] = [testedCovariate(design, contrast, sample.table), sample.pick(sample.ids)];
+  const [{ others }, ids] = [
+    testedCovariate(design, contrast, sample.table),
+    sample.pick(sample.ids),
+  ];
   const columns = design.columns.map(({ values }) => values);
-  const table = (found.length > 0 ? found.slice(0, MOST_PEAKS) : [peakLocation(result)]).flatMap((location, peak) => {
-    const values = Float64Array.from(rows, (row) => row[location]);
-    const adjusted = adjustedValues(values, columns, others);
-    return ids.map((id, row) => [peak + 1, ...domain.position(location), id, values[row], adjusted[row]]);
-  });
+  const table = (found.length > 0 ? found.slice(0, MOST_PEAKS) : [peakLocation(result)]).flatMap(
+    (location, peak) => {
+      const values = Float64Array.from(rows, (row) => row[location]);
+      const adjusted = adjustedValues(values, columns, others);
+      return ids.map((id, row) => [
+        peak + 1,
+        ...domain.position(location),
+        id,
+        values[row],
+        adjusted[row],
+      ]);
+    },
+  );
   return writeTable(path, ['peak', 'x', 'y', 'z', 'id', 'value', 'adjusted'], table);
 }

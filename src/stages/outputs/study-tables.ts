@@ -13,23 +13,37 @@ export function writeListing(path: string, { columns, rows }: Listing): Promise<
 }
 
 /** @param base The folder from which paths are given. */
-export function imagePairing({ sample, images, covariateImages }: Observations, base: string): Listing {
+export function imagePairing(
+  { sample, images, covariateImages }: Observations,
+  base: string,
+): Listing {
   const sets = [['image', images] as const, ...covariateImages];
-  const columns = sets.flatMap(([name], index) => [name, index === 0 ? 'volume' : `${name}_volume`]);
+  const columns = sets.flatMap(([name], index) => [
+    name,
+    index === 0 ? 'volume' : `${name}_volume`,
+  ]);
   const ids = sample.pick(sample.ids);
   const rows = sample.table.rows.map(({ line }, row) => [
     ...[ids[row], line],
-    ...sets.flatMap(([, sources]) => [relative(base, sources[row].path), (sources[row].volume ?? 0) + 1]),
+    ...sets.flatMap(([, sources]) => [
+      relative(base, sources[row].path),
+      (sources[row].volume ?? 0) + 1,
+    ]),
   ]);
   return listing('Pairing', { columns: ['id', 'line', ...columns], rows });
 }
 
 export function designListing({ columns }: Design, sample: Sample): Listing {
-  const rows = sample.pick(sample.ids).map((id, row) => [id, ...columns.map(({ values }) => values[row])]);
+  const rows = sample
+    .pick(sample.ids)
+    .map((id, row) => [id, ...columns.map(({ values }) => values[row])]);
   return listing('Design', { columns: ['id', ...columns.map(({ name }) => name)], rows });
 }
 
 export function contrastListing({ design, contrasts }: GlmStudy): Listing {
-  const rows = contrasts.map(({ name, weights }) => [name, weights.map((row) => describeWeights(design, row)).join('; and ')]);
+  const rows = contrasts.map(({ name, weights }) => [
+    name,
+    weights.map((row) => describeWeights(design, row)).join('; and '),
+  ]);
   return listing('Contrasts', { columns: ['name', 'tests'], rows });
 }

@@ -3,7 +3,8 @@ import { profileOptions } from './options.js';
 
 export const profileStage: Stage<typeof profileOptions> = {
   name: 'profile',
-  example: "--maps lesion=data-samples/cohort/truth.nii.gz --bundles 'data-samples/cohort/bundles/*.tck'",
+  example:
+    "--maps lesion=data-samples/cohort/truth.nii.gz --bundles 'data-samples/cohort/bundles/*.tck'",
   summary: 'Tract profiles: FA or any other map, sampled along bundles of streamlines',
   options: profileOptions,
   outputs: {

@@ -43,7 +43,11 @@ function bytesOfMaps({ scans, headers }: Scans): number {
 function bytesOfBundles(tracts: readonly PlannedTract[]): number {
   return tracts
     .flatMap(({ sources }) => sources)
-    .reduce((sum, source) => sum + ((source && statSync(source.path, { throwIfNoEntry: false })?.size) ?? 0), 0);
+    .reduce(
+      (sum, source) =>
+        sum + ((source && statSync(source.path, { throwIfNoEntry: false })?.size) ?? 0),
+      0,
+    );
 }
 
 export async function planProfiles(options: ProfileOptions, context: PlanContext): Promise<Plan> {
@@ -78,7 +82,10 @@ export async function planProfiles(options: ProfileOptions, context: PlanContext
     preview: () => [filePairing(study, tracts, study.base)],
     cost: {
       bytes: fixed + WRITING_COST * table,
-      serialSeconds: 5e-9 * selected.scans.length * bytesOfMaps(selected) + 2e-8 * bytesOfBundles(tracts) + 1e-7 * table,
+      serialSeconds:
+        5e-9 * selected.scans.length * bytesOfMaps(selected) +
+        2e-8 * bytesOfBundles(tracts) +
+        1e-7 * table,
       parallelSeconds: 0,
     },
     run: (runContext) => runProfiles(study, runContext),

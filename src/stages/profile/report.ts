@@ -18,13 +18,26 @@ const WEIGHTS = {
   median: 'their median',
 };
 
-async function profileParts(stored: StoredResult, { keyColumns, metrics, options, scans }: ProfileStudy): Promise<Part[]> {
-  if ((await fileSize(stored.path('profiles'))) > LARGEST_DRAWN) return [{ title: 'Profiles', blocks: [note('The table is too large to draw here. The report of a model draws it.')] }];
+async function profileParts(
+  stored: StoredResult,
+  { keyColumns, metrics, options, scans }: ProfileStudy,
+): Promise<Part[]> {
+  if ((await fileSize(stored.path('profiles'))) > LARGEST_DRAWN)
+    return [
+      {
+        title: 'Profiles',
+        blocks: [note('The table is too large to draw here. The report of a model draws it.')],
+      },
+    ];
   const [, ...rows] = await readWritten(stored.path('profiles'));
   const { length: first } = keyColumns;
   const tracts = groupedBy(rows, (cells) => cells[first]).map((own): Tract => {
     const column = (at: number): Float64Array[] =>
-      range(scans.length).map((scan) => new Float64Array(options.nodes).map((_, node) => Number(own[scan * options.nodes + node]?.[first + at])));
+      range(scans.length).map((scan) =>
+        new Float64Array(options.nodes).map((_, node) =>
+          Number(own[scan * options.nodes + node]?.[first + at]),
+        ),
+      );
     const positions = column(2).slice(0, own.length / options.nodes);
     return {
       name: own[0][first],
@@ -33,16 +46,37 @@ async function profileParts(stored: StoredResult, { keyColumns, metrics, options
       metrics: new Map(metrics.map((metric, at) => [metric, column(3 + at)])),
     };
   });
-  return pagedParts('Profiles', groupProfiles(tracts, { name: '', values: new Float64Array(scans.length), levels: ['All'] }, 'Position (mm)'));
+  return pagedParts(
+    'Profiles',
+    groupProfiles(
+      tracts,
+      { name: '', values: new Float64Array(scans.length), levels: ['All'] },
+      'Position (mm)',
+    ),
+  );
 }
 
-export async function profileReport(stored: StoredResult, study: ProfileStudy): Promise<StageReport> {
+export async function profileReport(
+  stored: StoredResult,
+  study: ProfileStudy,
+): Promise<StageReport> {
   const [{ findings, rows }, { options, metrics, tracts, scans }] = [stored.summary, study];
   const [columns, ...bundles] = await readWritten(stored.path('bundles'));
-  const cleaned = options.clean ? ` Streamlines over ${options.clean} SDs from the core, or above the mean length, were left out.` : '';
+  const cleaned = options.clean
+    ? ` Streamlines over ${options.clean} SDs from the core, or above the mean length, were left out.`
+    : '';
   return {
     findings: [...findings, ...describeDropped(rows.dropped)],
-    parts: [...(await profileParts(stored, study)), { title: 'Checks', blocks: [listing('Each bundle. Lengths are in mm.', { columns, rows: bundles }), droppedRows(rows.dropped)] }],
+    parts: [
+      ...(await profileParts(stored, study)),
+      {
+        title: 'Checks',
+        blocks: [
+          listing('Each bundle. Lengths are in mm.', { columns, rows: bundles }),
+          droppedRows(rows.dropped),
+        ],
+      },
+    ],
     methods: `We sampled ${joined(metrics)} along ${counted(tracts.length, 'bundle')} in ${counted(scans.length, 'scan')}, following Yeatman et al. (2012).${cleaned} Streamlines were turned to run the same way and resampled to ${options.nodes} equally spaced nodes. At each node their values were combined by ${WEIGHTS[options.weights]}.`,
   };
 }

@@ -14,12 +14,7 @@ import type { Outcome, RunContext } from '../stage.js';
 import { bundleLoader, mapLoader } from './loaders.js';
 import type { ProfileOptions } from './options.js';
 import { scanName, type Scans } from './scans.js';
-import {
-  type ProfiledTract,
-  writeBundleChecks,
-  filePairing,
-  writeProfiles,
-} from './tables.js';
+import { type ProfiledTract, writeBundleChecks, filePairing, writeProfiles } from './tables.js';
 import type { PlannedTract } from './tracts.js';
 
 export interface ProfileStudy extends Scans {

@@ -135,7 +135,10 @@ export function profitMethod(
           mean: [...names, 'time', ...place, 'value'],
           trends: [...names, 'direction', 'time', 'value'],
         },
-        workPerNode: { serialSeconds: 2e-5 * visits.times.length, parallelSeconds: 1e-9 * resamples * visits.unitCount },
+        workPerNode: {
+          serialSeconds: 2e-5 * visits.times.length,
+          parallelSeconds: 1e-9 * resamples * visits.unitCount,
+        },
         figures: async (view) => (await import('./figures.js')).profitFigures(view, settings),
         run: async (context) =>
           summarise(await testChange(study.tracts, visits, settings, context), alpha, resamples),

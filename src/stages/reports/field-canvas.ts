@@ -28,12 +28,22 @@ export function surfaceCanvas(mesh: Mesh): Canvas {
   return { description: '', full: draw, brief: draw, scene: () => ({ mesh: packedMesh(mesh) }) };
 }
 
-async function chooseBackground(stored: StoredResult, mask: Volume): Promise<{ layer: Layer; name: string }> {
+async function chooseBackground(
+  stored: StoredResult,
+  mask: Volume,
+): Promise<{ layer: Layer; name: string }> {
   const [given, [least, most]] = [await stored.background(), boxOf(mask, Boolean)];
   const centre = least.map((mm, axis) => (mm + most[axis]) / 2) as Triple;
   if (given && !Number.isNaN(sampler(given)(...toWorld(inverted(given), centre)))) {
     const [low, high] = usualRange(given.data, [0, 0.995]);
-    return { layer: { volume: given, colours: greys([Math.min(0, low), high], '', [0, 235]), isSmooth: true }, name: 'the given background' };
+    return {
+      layer: {
+        volume: given,
+        colours: greys([Math.min(0, low), high], '', [0, 235]),
+        isSmooth: true,
+      },
+      name: 'the given background',
+    };
   }
   const mean = await stored.volume('mean');
   const data = (mean.data as Float64Array).map((value, voxel) => (mask.data[voxel] ? value : NaN));
@@ -49,15 +59,23 @@ async function chooseBackground(stored: StoredResult, mask: Volume): Promise<{ l
 export async function volumeCanvas(stored: StoredResult, mask: Volume): Promise<Canvas> {
   const { layer, name } = await chooseBackground(stored, mask);
   const slicer = new Slicer(mask, boxOf(mask, Boolean));
-  const layersOf = (data: ArrayLike<number>, colours: ColourScale): Layer[] => [layer, { volume: { ...mask, data }, colours }];
+  const layersOf = (data: ArrayLike<number>, colours: ColourScale): Layer[] => [
+    layer,
+    { volume: { ...mask, data }, colours },
+  ];
   return {
     description: ` The maps lie over ${name}, with the subject's left on the left. The cross marks the peak.`,
     full(values, colours, peak) {
-      const [layers, planes, stack] = [layersOf(values, colours), slicer.through(peak), slicer.stack(STACKED_SLICES)];
+      const [layers, planes, stack] = [
+        layersOf(values, colours),
+        slicer.through(peak),
+        slicer.stack(STACKED_SLICES),
+      ];
       const mosaic = planes.length > 1 ? [slicer.mosaic(stack, layers, COLUMNS)] : [];
       return onBlack(stacked([slicer.row(planes, layers), ...mosaic]));
     },
-    brief: (values, colours, peak) => onBlack(slicer.row(slicer.through(peak), layersOf(values, colours))),
+    brief: (values, colours, peak) =>
+      onBlack(slicer.row(slicer.through(peak), layersOf(values, colours))),
     scene: () => ({ volume: packedVolume(mask, layer) }),
   };
 }

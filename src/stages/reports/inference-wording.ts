@@ -13,7 +13,12 @@ export const CORRECTION_NAMES: Record<Correction, string> = {
   'cluster-mass': 'cluster-mass correction',
 };
 
-export const SCORE_NAMES: Record<string, string> = { fwe: 'statistic', tfce: 'TFCE', 'cluster-size': 'cluster size', 'cluster-mass': 'cluster mass' };
+export const SCORE_NAMES: Record<string, string> = {
+  fwe: 'statistic',
+  tfce: 'TFCE',
+  'cluster-size': 'cluster size',
+  'cluster-mass': 'cluster mass',
+};
 
 export function modelName({ formula, design }: { formula?: string; design?: string }): string {
   return design === undefined ? `the model ${formula ?? '~ 1'}` : 'the given design matrix';
@@ -33,7 +38,15 @@ export function describeFdr(method: InferenceSettings['fdrMethod']): string {
 
 /** @param isGrid Only voxels have a choice of neighbours. */
 export function describeCorrections(settings: InferenceSettings, isGrid: boolean): string {
-  const { correction, alpha, tfceHeight, tfceExtent, connectivity, clusterThreshold, acrossContrasts } = settings;
+  const {
+    correction,
+    alpha,
+    tfceHeight,
+    tfceExtent,
+    connectivity,
+    clusterThreshold,
+    acrossContrasts,
+  } = settings;
   if (correction.length === 0) return 'P-values were not corrected for multiple comparisons.';
   const neighbours = isGrid ? `, ${counted(connectivity, 'neighbour')}` : '';
   const ways: Record<string, string> = {
@@ -55,5 +68,7 @@ export function sampleSize(sample: Sample, noun: string): string {
   const ids = sample.pick(sample.ids).filter((id) => id !== undefined);
   const [scans, subjects] = [sample.kept.size, new Set(ids).size];
   if (ids.length < scans) return counted(scans, noun);
-  return subjects < scans ? `${counted(scans, noun)} of ${counted(subjects, 'subject')}` : counted(subjects, 'subject');
+  return subjects < scans
+    ? `${counted(scans, noun)} of ${counted(subjects, 'subject')}`
+    : counted(subjects, 'subject');
 }

@@ -3,7 +3,10 @@
  * "estimator gmm: ": an option that is set, a value that some option has, or an option and its value.
  * @param options Spelt as in a pipeline file.
  */
-export function citedReferences(references: readonly string[], options: Record<string, unknown>): string[] {
+export function citedReferences(
+  references: readonly string[],
+  options: Record<string, unknown>,
+): string[] {
   const holds = (condition: string): boolean => {
     const [word, value] = condition.split(' ');
     if (value !== undefined) return [options[word]].flat().includes(value);

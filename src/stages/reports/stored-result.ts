@@ -7,7 +7,8 @@ import type { Volume } from '../../report/brain/volume.js';
 import type { Outcome } from '../stage.js';
 
 /** The columns of our tables that hold names, even where those look like numbers. */
-const NAMES = /^(tract|(other_)?(metric|id)|contrast|correction|quantity|calibration|covariance|start|file)$/;
+const NAMES =
+  /^(tract|(other_)?(metric|id)|contrast|correction|quantity|calibration|covariance|start|file)$/;
 
 async function readVolume(path: string): Promise<Volume> {
   const { shape, affine, data } = await readImage(path);
@@ -46,7 +47,9 @@ export class StoredResult {
     const areNames = columns.map((column) => NAMES.test(column));
     return rows.map((cells) => {
       const record: Record<string, string | number> = {};
-      columns.forEach((column, at) => (record[column] = areNames[at] ? cells[at] : Number(cells[at])));
+      columns.forEach(
+        (column, at) => (record[column] = areNames[at] ? cells[at] : Number(cells[at])),
+      );
       return record as Row;
     });
   }

@@ -34,7 +34,10 @@ function profilePairing({ sample, scans }: ChosenProfiles): Listing {
     const { id, keys, source, place } = scans[row];
     return [ids[row], line, id, [...keys.values()].join(' ') || undefined, source, place];
   });
-  return listing('Pairing', { columns: ['id', 'line', 'profile_id', 'session', 'file', 'place'], rows });
+  return listing('Pairing', {
+    columns: ['id', 'line', 'profile_id', 'session', 'file', 'place'],
+    rows,
+  });
 }
 
 function describeTract({ nodes, metrics }: Tract): object {
@@ -131,13 +134,24 @@ export async function planTracts<Own extends Tables>(
       ...Object.fromEntries(tables.map(([key]) => [key, `${key}.csv`])),
       ...{ design: 'design.tsv', pairing: 'pairing.tsv' },
     },
-    preview: () => [profilePairing(chosen), designListing(study.design, sample), ...('local' in planned.columns ? [contrastListing(study)] : [])],
+    preview: () => [
+      profilePairing(chosen),
+      designListing(study.design, sample),
+      ...('local' in planned.columns ? [contrastListing(study)] : []),
+    ],
     cost: {
       bytes,
-      serialSeconds: 2e-6 * values + (planned.workPerNode.serialSeconds * values) / sample.kept.size,
+      serialSeconds:
+        2e-6 * values + (planned.workPerNode.serialSeconds * values) / sample.kept.size,
       parallelSeconds: (planned.workPerNode.parallelSeconds * values) / sample.kept.size,
     },
     run,
-    report: async (stored) => (await import('../reports/tracts/tract-report.js')).tractReport(stored, study, options, planned.figures),
+    report: async (stored) =>
+      (await import('../reports/tracts/tract-report.js')).tractReport(
+        stored,
+        study,
+        options,
+        planned.figures,
+      ),
   };
 }

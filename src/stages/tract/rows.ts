@@ -31,10 +31,16 @@ export interface NullRow {
 export const NULL_COLUMNS = ['contrast', 'correction', 'maximum'] as const;
 
 /** @param maxima Each test's family's. Where tracts are corrected alone, no one distribution applies. */
-export function nullRows(tests: readonly { contrast: string }[], maxima: readonly Float64Array[], correction: string): NullRow[] {
+export function nullRows(
+  tests: readonly { contrast: string }[],
+  maxima: readonly Float64Array[],
+  correction: string,
+): NullRow[] {
   return [...new Set(tests.map(({ contrast }) => contrast))].flatMap((contrast) => {
     const own = new Set(maxima.filter((_, at) => tests[at].contrast === contrast));
-    return own.size === 1 ? Array.from([...own][0], (maximum) => ({ contrast, correction, maximum })) : [];
+    return own.size === 1
+      ? Array.from([...own][0], (maximum) => ({ contrast, correction, maximum }))
+      : [];
   });
 }
 

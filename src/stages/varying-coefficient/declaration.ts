@@ -15,7 +15,8 @@ const options = z.object({
 
 export const varyingCoefficientStage: Stage<typeof options> = {
   name: 'varying-coefficient',
-  example: "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age'",
+  example:
+    "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age'",
   summary: 'Coefficient curves along tracts (FADTTS), with bootstrap tests and simultaneous bands',
   options,
   outputs: {

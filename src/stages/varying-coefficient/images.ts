@@ -139,7 +139,8 @@ function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void
           serialSeconds: (tests.length + 2) * (1e-5 + 3e-7 * design.units.length),
           parallelSeconds: shuffleCount(tests) * 1e-10 * tested * design.unitCount,
         },
-        model: "Smooth coefficient maps were estimated by the local linear generalised method of moments, which allows for each scan's variance (Guha Niyogi, Zhong and Zhou). Tests flipped the signs of subjects' scores.",
+        model:
+          "Smooth coefficient maps were estimated by the local linear generalised method of moments, which allows for each scan's variance (Guha Niyogi, Zhong and Zhou). Tests flipped the signs of subjects' scores.",
         run: async ({ domain, rows }, _others, context) => {
           if (!(domain instanceof VoxelDomain)) throw new InputError(NO_SURFACE);
           const result = await runGmm({ domain, rows }, design, tests, settings, context);

@@ -182,7 +182,10 @@ export function varyingMethod(options: VaryingModelOptions): TractMethod<Varying
         description: contrasts.map(({ name }) => `${name}: ${options.estimator} curves, ${flips}`),
         columns: columnsFor(options),
         workPerNode: {
-          serialSeconds: (contrasts.length + 1) * design.rowCount * (options.estimator === 'local-linear' ? 1e-6 : 5e-6),
+          serialSeconds:
+            (contrasts.length + 1) *
+            design.rowCount *
+            (options.estimator === 'local-linear' ? 1e-6 : 5e-6),
           parallelSeconds: 3e-10 * contrasts.length * resamples * unitCount * design.columns.length,
         },
         figures: async (view) => (await import('./figures.js')).varyingFigures(view, options),

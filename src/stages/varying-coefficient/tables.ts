@@ -5,7 +5,14 @@ import { multiplyVector, transpose } from '../../math/matrices.js';
 import { addScaled, range, sum } from '../../math/vectors.js';
 import type { CorrectedTest } from '../../models/tract/varying/correct-tests.js';
 import type { MetricFit, TractResult } from '../../models/tract/varying/fit-tract.js';
-import { type GlobalRow, type LocalRow, type NodeRow, type NullRow, nullRows, type Of } from '../tract/rows.js';
+import {
+  type GlobalRow,
+  type LocalRow,
+  type NodeRow,
+  type NullRow,
+  nullRows,
+  type Of,
+} from '../tract/rows.js';
 
 export type VaryingTables = {
   local: (LocalRow & Record<'lower' | 'upper', number>)[];
@@ -29,7 +36,11 @@ export function testRows(
   const [hasFdr, hasFwe] = ['fdr', 'fwe'].map((name) => corrections.includes(name));
   const single = tests.filter(({ isJoint, familyMaxima }) => hasFwe && familyMaxima && !isJoint);
   return {
-    null: nullRows(single, single.map(({ familyMaxima }) => familyMaxima!), 'fwe'),
+    null: nullRows(
+      single,
+      single.map(({ familyMaxima }) => familyMaxima!),
+      'fwe',
+    ),
     local: tests.flatMap(({ tract, metric, contrast, ...test }) =>
       Array.from(test.nodes, (node, at) => ({
         tract,

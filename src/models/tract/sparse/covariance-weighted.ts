@@ -91,12 +91,16 @@ class WeightedFit implements CurveFit {
     this.pilot = findWindows(data, pilotBandwidth);
     const { grid } = data;
     const span = grid.knots.at(-1)! - grid.knots[0];
-    this.surfaceBandwidths = settings.pilotBandwidth ? [settings.pilotBandwidth] : SURFACE_BANDWIDTHS.map((share) => share * span);
+    this.surfaceBandwidths = settings.pilotBandwidth
+      ? [settings.pilotBandwidth]
+      : SURFACE_BANDWIDTHS.map((share) => share * span);
     const residuals = this.pilotResiduals(data);
     const covariance = estimateCovariance(residuals, grid, this.surfaceBandwidths);
     this.weighing = crossFit(residuals, grid, this.surfaceBandwidths, folds);
     const starts = settings.solution === 'one-pass' ? foldFits(data, this.pilot, folds) : undefined;
-    const chosen = settings.bandwidth ? undefined : crossValidate(data, folds, this.weighing, starts);
+    const chosen = settings.bandwidth
+      ? undefined
+      : crossValidate(data, folds, this.weighing, starts);
     const bandwidth = settings.bandwidth ?? UNDERSMOOTHING * chosen!.bandwidth;
     const { counts, isBorrowed } = (this.windows = findWindows(data, bandwidth));
     this.isEstimated = isBorrowed.map(
@@ -151,7 +155,11 @@ class WeightedFit implements CurveFit {
     const free = freeColumns(transpose(this.data.rows), contrast);
     const rows = free.length > 0 ? transpose(free) : zeros(this.data.rows.length, 0);
     const reduced = { ...this.data, rows };
-    const covariance = estimateCovariance(this.pilotResiduals(reduced), reduced.grid, this.surfaceBandwidths);
+    const covariance = estimateCovariance(
+      this.pilotResiduals(reduced),
+      reduced.grid,
+      this.surfaceBandwidths,
+    );
     const [whole, underNull] = [this.data, reduced].map((own) => this.fitWith(own, covariance));
     const residuals = [
       underNull.residuals.map(({ values }) => values),

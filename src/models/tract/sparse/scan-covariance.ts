@@ -108,7 +108,12 @@ export function crossFit(
   const parts = positionsByLabel([...folds]).map((scans, fold) => {
     scans.forEach((scan, place) => (places[scan] = place));
     const others = residuals.filter((_, scan) => folds[scan] !== fold);
-    return estimateCovariance(others, grid, bandwidths, scans.map((scan) => residuals[scan]));
+    return estimateCovariance(
+      others,
+      grid,
+      bandwidths,
+      scans.map((scan) => residuals[scan]),
+    );
   });
   return {
     weigh: (scan, values) => parts[folds[scan]].weigh(places[scan], values),

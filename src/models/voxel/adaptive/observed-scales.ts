@@ -77,7 +77,8 @@ export function observeScales(
     maps.form[centre] = isKnown ? dot(value, value) : NaN;
   };
   const scaleDone = (scale: number): void => {
-    if ((reporting.scaleMaps || scale === 0) && scale < schedule.radii.length) snapshots.push(structuredClone(maps));
+    if ((reporting.scaleMaps || scale === 0) && scale < schedule.radii.length)
+      snapshots.push(structuredClone(maps));
     progress(scale + 1);
   };
   new AdaptiveProcedure(model, stencil, schedule, compared).run({

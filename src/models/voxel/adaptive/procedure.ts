@@ -89,7 +89,8 @@ export class AdaptiveProcedure {
       }
 
       const refreshes = scale < radii.length && (scale === 0 || refreshesCovariance);
-      const isReported = observer.everyScale || scale === 0 || scale >= (stopping?.after ?? radii.length);
+      const isReported =
+        observer.everyScale || scale === 0 || scale >= (stopping?.after ?? radii.length);
       for (let location = 0; (refreshes || isReported) && location < goesOn.length; location++) {
         if (!goesOn[location]) continue;
         const around = this.weigh(location, scale);

@@ -20,23 +20,42 @@ export function byProfile<Row extends Of>(rows: readonly Row[]): Row[][] {
 }
 
 export function positionLabel(rows: readonly Pick<NodeRow, 'node' | 'position'>[]): string {
-  return rows.every(({ node, position }) => node === position && Number.isInteger(node)) ? 'Node' : 'Position along the tract';
+  return rows.every(({ node, position }) => node === position && Number.isInteger(node))
+    ? 'Node'
+    : 'Position along the tract';
 }
 
 /** Nodes that the files skip are gaps too. */
-export function pointsOf<Row extends Pick<NodeRow, 'node' | 'position'>>(rows: readonly Row[], pointOf: (row: Row) => Omit<Point, 'x'>): Point[] {
+export function pointsOf<Row extends Pick<NodeRow, 'node' | 'position'>>(
+  rows: readonly Row[],
+  pointOf: (row: Row) => Omit<Point, 'x'>,
+): Point[] {
   const steps = rows.slice(1).map(({ node }, at) => node - rows[at].node);
-  const isCounted = steps.every(Number.isInteger) && 2 * steps.filter((step) => step === 1).length > steps.length;
+  const isCounted =
+    steps.every(Number.isInteger) && 2 * steps.filter((step) => step === 1).length > steps.length;
   return rows.flatMap((row, at) => {
     const point = { x: row.position, ...pointOf(row) };
-    return isCounted && steps[at - 1] > 1 ? [{ x: (row.position + rows[at - 1].position) / 2, y: NaN }, point] : [point];
+    return isCounted && steps[at - 1] > 1
+      ? [{ x: (row.position + rows[at - 1].position) / 2, y: NaN }, point]
+      : [point];
   });
 }
 
 /** Figures of a dozen panels each. Panels are made only if they are drawn. */
-export function pagesOf<Item>(name: string, caption: string, items: readonly Item[], panelOf: (item: Item) => CurvePanel, key: Drawing[] = []): Figure[] {
-  const cut = items.length > MOST_PANELS ? ` The first ${MOST_PANELS} of ${items.length} are drawn.` : '';
+export function pagesOf<Item>(
+  name: string,
+  caption: string,
+  items: readonly Item[],
+  panelOf: (item: Item) => CurvePanel,
+  key: Drawing[] = [],
+): Figure[] {
+  const cut =
+    items.length > MOST_PANELS ? ` The first ${MOST_PANELS} of ${items.length} are drawn.` : '';
   return inGroups(items.slice(0, MOST_PANELS), ON_A_PAGE).map((own, page) =>
-    figure(page > 0 ? `${name}_${page + 1}` : name, page > 0 ? `${name}, continued.` : caption + cut, stacked([panels(own, (item, size) => curvePanel(panelOf(item), size)), ...key])),
+    figure(
+      page > 0 ? `${name}_${page + 1}` : name,
+      page > 0 ? `${name}, continued.` : caption + cut,
+      stacked([panels(own, (item, size) => curvePanel(panelOf(item), size)), ...key]),
+    ),
   );
 }

@@ -28,19 +28,39 @@ const MOST_GROUPINGS = 3;
 
 /** The first figure shows, and the rest are folded away. */
 export function pagedParts(title: string, [first, ...more]: readonly Figure[]): Part[] {
-  return first ? [{ title, blocks: [first] }, { title: `${title}: more`, blocks: more, isFolded: true }] : [];
+  return first
+    ? [
+        { title, blocks: [first] },
+        { title: `${title}: more`, blocks: more, isFolded: true },
+      ]
+    : [];
 }
 
 function groupings({ design, contrasts, sample }: TractStudy): Covariate[] {
-  const tested = contrasts.map((contrast) => testedCovariate(design, contrast, sample.table)).map((own) => own.by ?? own);
+  const tested = contrasts
+    .map((contrast) => testedCovariate(design, contrast, sample.table))
+    .map((own) => own.by ?? own);
   const distinct = groupedBy(tested, ({ name }) => name).map(([own]) => own);
-  return distinct.length > 0 ? distinct.slice(0, MOST_GROUPINGS) : [{ name: '', values: new Float64Array(design.rowCount), levels: ['All'] }];
+  return distinct.length > 0
+    ? distinct.slice(0, MOST_GROUPINGS)
+    : [{ name: '', values: new Float64Array(design.rowCount), levels: ['All'] }];
 }
 
 async function nullsOf(stored: StoredResult, alpha: number): Promise<NullLaw[]> {
-  return groupedBy(await stored.records<NullRow>('null'), ({ contrast, correction }) => `${contrast}, ${correction}`).map((rows) => {
-    const [{ contrast, correction }, maxima] = [rows[0], Float64Array.from(rows, ({ maximum }) => maximum)];
-    return { title: `${contrast}, ${correction}`, label: `Greatest ${SCORE_NAMES[correction]}`, maxima, threshold: new MaximumNull(maxima).threshold(alpha) };
+  return groupedBy(
+    await stored.records<NullRow>('null'),
+    ({ contrast, correction }) => `${contrast}, ${correction}`,
+  ).map((rows) => {
+    const [{ contrast, correction }, maxima] = [
+      rows[0],
+      Float64Array.from(rows, ({ maximum }) => maximum),
+    ];
+    return {
+      title: `${contrast}, ${correction}`,
+      label: `Greatest ${SCORE_NAMES[correction]}`,
+      maxima,
+      threshold: new MaximumNull(maxima).threshold(alpha),
+    };
   });
 }
 
@@ -55,17 +75,41 @@ export async function tractReport(
   const own = await figuresOf({ stored, study, local });
   // A formula's terms may only be adjusted for.
   const names = [...new Set(local.map(({ contrast }) => contrast))];
-  const tested = { ...study, contrasts: study.contrasts.filter(({ name }) => names.some((own) => own === name || own.startsWith(`${name}: `))) };
+  const tested = {
+    ...study,
+    contrasts: study.contrasts.filter(({ name }) =>
+      names.some((own) => own === name || own.startsWith(`${name}: `)),
+    ),
+  };
   const checked: Checked = {
     ...{ study: tested, sample, nulls: await nullsOf(stored, options.alpha ?? 0.05) },
-    deviations: deviations(tracts.flatMap(({ metrics }) => [...metrics.values()]), design),
-    p: groupedBy(local, ({ contrast }) => contrast).map((rows) => [rows[0].contrast, Float64Array.from(rows, ({ p }) => p).filter(Number.isFinite)]),
+    deviations: deviations(
+      tracts.flatMap(({ metrics }) => [...metrics.values()]),
+      design,
+    ),
+    p: groupedBy(local, ({ contrast }) => contrast).map((rows) => [
+      rows[0].contrast,
+      Float64Array.from(rows, ({ p }) => p).filter(Number.isFinite),
+    ]),
   };
-  const metrics = joined([...new Set(tracts.flatMap((tract) => [...tract.metrics.keys()]))].map(metricName));
+  const metrics = joined(
+    [...new Set(tracts.flatMap((tract) => [...tract.metrics.keys()]))].map(metricName),
+  );
   const scope = `${metrics} along ${counted(tracts.length, 'tract')} in ${sampleSize(sample, 'scan')}, with ${modelName(options)}`;
   return {
-    findings: [`Tested: ${scope}.`, ...stored.summary.findings.slice(1), ...describeChecks(checked)],
-    parts: [...own.parts, ...pagedParts('Profiles', groupings(tested).flatMap((covariate) => groupProfiles(tracts, covariate))), checksPart(checked)],
+    findings: [
+      `Tested: ${scope}.`,
+      ...stored.summary.findings.slice(1),
+      ...describeChecks(checked),
+    ],
+    parts: [
+      ...own.parts,
+      ...pagedParts(
+        'Profiles',
+        groupings(tested).flatMap((covariate) => groupProfiles(tracts, covariate)),
+      ),
+      checksPart(checked),
+    ],
     methods: `We analysed ${scope}. ${local.length > 0 ? `${describeContrasts(tested)} ` : ''}${own.methods}`,
   };
 }
