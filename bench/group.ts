@@ -6,7 +6,7 @@ import { writeGroupStudy } from '../validation/simulator/group-study.js';
 import { THREADS, VOXTRACT, figure, measure, repeated, verdict } from './measure.js';
 import type { Measurement, Result } from './measure.js';
 
-const STUDY = { subjects: 100, voxelSize: 2, maskSize: 228_000, fwhm: 6, lesion: 0.8, seed: 1 };
+export const STUDY = { subjects: 100, voxelSize: 2, maskSize: 228_000, fwhm: 6, lesion: 0.8, seed: 1 };
 export const FOLDER = resolve('.cache/bench/group');
 /** Permuting leaves the intercept alone, so a shuffle projects on only three of the four columns. */
 const PROJECTED_COLUMNS = 3;
@@ -30,7 +30,7 @@ export async function prepare(): Promise<void> {
   write('contrast.txt', ['0 1 0 0']);
 }
 
-export function runOurs(stage: string, settings: object): Measurement {
+export function runOurs(stage: string, settings: object, folder = FOLDER): Measurement {
   const options = {
     ...{ table: 'participants.tsv', images: '{participant_id}_FA.nii.gz', mask: 'mask.nii.gz' },
     ...{
@@ -45,9 +45,9 @@ export function runOurs(stage: string, settings: object): Measurement {
       ...VOXTRACT,
       stage,
       '--force',
-      ...Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]),
+      ...Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, String(value)])),
     ],
-    FOLDER,
+    folder,
   );
 }
 

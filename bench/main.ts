@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { markdownTable, runParts } from '../validation/markdown.js';
 import { benchGroup } from './group.js';
+import { benchLarge } from './large.js';
 import { benchMarm } from './marm.js';
 import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './measure.js';
 import { benchReport } from './report.js';
@@ -32,6 +33,7 @@ await runParts(
     marm: tabled(benchMarm),
     scan: tabled(benchScan),
     tracts: tabled(benchTracts),
+    large: tabled(benchLarge),
     report: tabled(benchReport),
     start: tabled(benchStart),
   },

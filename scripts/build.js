@@ -36,7 +36,7 @@ async function buildCommand() {
       legalComments: 'none',
       metafile: true,
     },
-    external: ['webgpu', '@tensorflow/*', 'iconv-lite', 'canvas'],
+    external: ['webgpu', '@tensorflow/*', 'iconv-lite', 'canvas', 'read-excel-file/*'],
     banner: {
       js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
     },

@@ -2,8 +2,9 @@
 import parseFlags from 'yargs-parser';
 import * as z from 'zod';
 import { InputError } from '../common/errors.js';
-import { quote, suggest } from '../common/wording.js';
-import { reportOptions, runOptions } from '../pipeline/run-options.js';
+import { kebabCase, quote, suggest } from '../common/wording.js';
+import { pipelineOptions, reportOptions, runOptions } from '../pipeline/run-options.js';
+import { executorOptions } from '../pipeline/slurm/options.js';
 import { machineOptions } from '../stages/options/machine.js';
 import { parseOptions } from '../stages/options/parse.js';
 import { optionShapes } from '../stages/options/shape.js';
@@ -19,6 +20,14 @@ const dryRun = z
   .default(false)
   .describe('Check everything and say what would run, but write nothing.');
 const json = z.boolean().default(false).describe('Print JSON.');
+
+const output = runOptions.output.optional().describe("The folder for the results, in place of the file's.");
+const stage = z.string().min(1).describe("The stage's name in the file.");
+
+/** The keys of a pipeline file for which a flag was typed. */
+function overridesOf({ typed, values }: { typed: object; values: object }): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(values).filter(([key]) => kebabCase(key) in typed && (key in pipelineOptions || key === 'force')));
+}
 
 export interface Command {
   name: string;
@@ -63,24 +72,8 @@ const COMMANDS: Command[] = [
     name: 'run',
     takesFile: true,
     summary: 'Run a pipeline file, keeping the stages that are unchanged',
-    options: z.object({
-      output: runOptions.output
-        .optional()
-        .describe("The folder for the results, in place of the file's."),
-      dryRun,
-      force: runOptions.force,
-      ...reportOptions,
-      executor: z.enum(['local']).default('local').describe('Where stages run.'),
-      ...everywhere,
-    }),
-    run: async ({ file, typed, values }) => {
-      const overridden = Object.entries(values).filter(
-        ([key]) => key in typed && key in runOptions,
-      );
-      await (
-        await import('./run.js')
-      ).runPipelineFile(file, Object.fromEntries(overridden), values);
-    },
+    options: z.object({ output, dryRun, force: runOptions.force, ...reportOptions, ...executorOptions, ...everywhere }),
+    run: async (call) => (await import('./run.js')).runPipelineFile(call.file, overridesOf(call), call.values),
   }),
   ...STAGES.map((stage) =>
     command({
@@ -97,6 +90,37 @@ const COMMANDS: Command[] = [
       },
     }),
   ),
+  command({
+    name: 'shard',
+    takesFile: true,
+    summary: "Do one share of a stage's scans or resamples, for a scheduler",
+    options: z.object({
+      stage,
+      index: z.int().min(1).describe('Which share, from 1.'),
+      of: z.int().min(1).max(1_000_000).describe('How many shares there are.'),
+      output,
+      ...everywhere,
+    }),
+    run: async (call) => {
+      const { index, of: count } = call.values;
+      if (index > count) throw new InputError(`There is no share ${index} of ${count}. Give an --index from 1 to ${count}.`);
+      await (await import('./run.js')).runPartOfFile(call.file, overridesOf(call), call.values, { index: index - 1, count });
+    },
+  }),
+  command({
+    name: 'merge',
+    takesFile: true,
+    summary: 'Finish a stage from its shards, doing whatever they left',
+    options: z.object({ stage, output, force: runOptions.force, ...everywhere }),
+    run: async (call) => (await import('./run.js')).runPartOfFile(call.file, overridesOf(call), call.values),
+  }),
+  command({
+    name: 'cancel',
+    takesFile: true,
+    summary: "Cancel a pipeline's Slurm jobs",
+    options: z.object({ output, ...everywhere }),
+    run: async (call) => (await import('./run.js')).cancelJobs(call.file, overridesOf(call)),
+  }),
   command({
     name: 'info',
     takesFile: true,

@@ -30,13 +30,13 @@ function aligned({ columns, rows }: Listing): string[] {
 }
 
 function describeCost(
-  { bytes, serialSeconds, parallelSeconds }: Cost,
+  { bytes, scratchBytes, serialSeconds, parallelSeconds }: Cost,
   threads = availableParallelism(),
 ): string {
   const seconds = serialSeconds + parallelSeconds / threads;
   const time =
     seconds < 1.5 ? 'about a second' : `about ${formatDuration(Number(seconds.toPrecision(2)))}`;
-  return `Estimate: ${time} on ${counted(threads, 'CPU thread')}, and ${formatSize(bytes)} of memory.`;
+  return `Estimate: ${time} on ${counted(threads, 'CPU thread')}, and ${formatSize(bytes)} of memory.${scratchBytes ? ` It works through ${formatSize(scratchBytes)} of scratch files.` : ''}`;
 }
 
 export async function describeSteps(steps: readonly CheckedStep[]): Promise<void> {

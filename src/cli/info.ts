@@ -10,8 +10,7 @@ import { parseMatrix } from '../io/matrix.js';
 import { findSurface, namesImage, readImageHeader } from '../io/images.js';
 import { forEachVolume } from '../io/nifti/read.js';
 import { openStreamlines, STREAMLINES_NAME } from '../io/streamlines/read.js';
-import { parseTable } from '../io/table.js';
-import { readText } from '../io/text.js';
+import { parseTable, readSheetTexts } from '../io/table.js';
 import { forEachArc } from '../models/bundle/streamlines.js';
 import { usualIdColumn } from '../stages/inputs/identifiers.js';
 import { printColumns, printJson } from './print.js';
@@ -106,7 +105,9 @@ function columnFacts(table: Table, name: string, index: number): Facts {
 }
 
 async function textFacts(path: string): Promise<Facts> {
-  const text = await readText(path);
+  const sheets = await readSheetTexts(path);
+  if (sheets.length > 1) return { kind: 'workbook', sheets: sheets.map(({ name }) => name) };
+  const [{ text, separator }] = sheets;
   if (/^\s*\/Matrix/im.test(text) || /^[\s\d.,;e+-]+$/i.test(text)) {
     const { rows, names } = parseMatrix(text, shown(path));
     return {
@@ -115,7 +116,7 @@ async function textFacts(path: string): Promise<Facts> {
       names: names.some(Boolean) ? names : undefined,
     };
   }
-  const read = parseTable(text, shown(path));
+  const read = parseTable(text, shown(path), separator);
   const table = { ...read, id: usualIdColumn(read.columns) };
   return {
     kind: 'table',

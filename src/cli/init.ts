@@ -4,9 +4,7 @@ import { shown, writeWhole } from '../io/files.js';
 import { guessPipeline } from '../pipeline/init/guess-pipeline.js';
 import { resolveFrom } from '../pipeline/job.js';
 import { print } from './print.js';
-
-const forShell = (word: string): string =>
-  /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+import { forShell } from '../common/wording.js';
 
 export async function initialise(
   folder: string,

@@ -1,14 +1,16 @@
 import { noProgress } from '../common/progress.js';
 import { counted } from '../common/wording.js';
 import { shown } from '../io/files.js';
-import type { Listener } from '../pipeline/job.js';
+import type { Share } from '../common/ledger.js';
+import type { Listener } from '../pipeline/run-job.js';
 import type { Overrides, Pipeline } from '../pipeline/pipeline-file.js';
-import { checkPipeline, runPipeline } from '../pipeline/run-pipeline.js';
+import { type CheckedStep, checkPipeline, type PipelineListener, runPipeline } from '../pipeline/run-pipeline.js';
 import { singleStage } from '../pipeline/single-stage.js';
 import type { Summary } from '../pipeline/summary.js';
 import type { Stage } from '../stages/stage.js';
 import { print, printable } from './print.js';
 import { formatDuration, progressDisplay } from './progress.js';
+import { Submission } from '../pipeline/slurm/submission.js';
 
 interface Manner {
   quiet: boolean;
@@ -35,14 +37,27 @@ class Console {
     };
   }
 
-  finish(name: string, folder: string, { findings, warnings }: Summary, kept: boolean): void {
+  finish(name: string, folder: string, { findings, warnings, reused }: Summary, kept: boolean): void {
     this.totals[kept ? 'kept' : 'ran']++;
     this.totals.warnings += warnings.length;
     if (this.quiet) return;
     print(
+      ...(reused > 0 && !kept ? [`  Took ${counted(reused, 'piece')} of work from checkpoints or shards.`] : []),
       ...findings.map((line) => `  ${line}`),
       `  The results of ${name} are in ${shown(folder)}${kept ? ' (unchanged, so kept)' : ''}`,
     );
+  }
+
+  listener(ranElsewhere = false): PipelineListener {
+    return {
+      start: ({ name }) => this.start(name),
+      finish: ({ name, job }, summary, kept) => this.finish(name, job.output, summary, kept && !ranElsewhere),
+    };
+  }
+
+  say(message: string): void {
+    this.display.pause();
+    if (!this.quiet) process.stderr.write(`  ${printable(message)}\n`);
   }
 
   conclude(report: string | undefined): void {
@@ -57,23 +72,35 @@ class Console {
   readonly close = (): void => this.display.pause();
 }
 
-async function run(pipeline: Pipeline, { quiet, dryRun }: Manner): Promise<void> {
+async function run(pipeline: Pipeline, { quiet, dryRun }: Manner, file = ''): Promise<void> {
   if (dryRun) return (await import('./dry-run.js')).describeSteps(await checkPipeline(pipeline));
   const terminal = new Console(quiet);
-  const report = await runPipeline(pipeline, {
-    start: ({ name }) => terminal.start(name),
-    finish: ({ name, job }, summary, kept) => terminal.finish(name, job.output, summary, kept),
-  }).finally(terminal.close);
-  terminal.conclude(report);
+  const isLocal = pipeline.executor.executor === 'local';
+  const onSlurm = async (steps: readonly CheckedStep[]): Promise<void> => {
+    const { runOnSlurm } = await import('../pipeline/slurm/supervise.js');
+    return runOnSlurm(pipeline, steps, file, { ...terminal.start('Slurm'), say: (message) => terminal.say(message) });
+  };
+  terminal.conclude(await runPipeline(pipeline, terminal.listener(!isLocal), isLocal ? undefined : onSlurm).finally(terminal.close));
 }
 
-export async function runPipelineFile(
-  path: string,
-  overrides: Overrides,
-  manner: Manner,
-): Promise<void> {
-  const { readPipeline } = await import('../pipeline/pipeline-file.js');
-  return run(await readPipeline(path, overrides), manner);
+async function readFile(path: string, overrides: Overrides): Promise<Pipeline> {
+  return (await import('../pipeline/pipeline-file.js')).readPipeline(path, overrides);
+}
+
+export async function runPipelineFile(path: string, overrides: Overrides, manner: Manner): Promise<void> {
+  return run(await readFile(path, overrides), manner, path);
+}
+
+export async function runPartOfFile(path: string, overrides: Overrides, { stage, quiet }: { stage: string; quiet: boolean }, share?: Share): Promise<void> {
+  const [terminal, { runPart }] = [new Console(quiet), await import('../pipeline/run-part.js')];
+  await runPart(await readFile(path, overrides), stage, terminal.listener(), share).finally(terminal.close);
+}
+
+export async function cancelJobs(path: string, overrides: Overrides): Promise<void> {
+  const submission = new Submission((await readFile(path, overrides)).output);
+  const count = submission.jobs.active();
+  submission.cancel();
+  print(count > 0 ? 'Cancelled its Slurm jobs. What is done is kept.' : 'It has no Slurm jobs.');
 }
 
 export function runOneStage(stage: Stage, given: object, manner: Manner): Promise<void> {

@@ -1,4 +1,6 @@
 import { totalmem } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { InputError } from './errors.js';
 
 const BYTES_PER_UNIT: Record<string, number> = { k: 2 ** 10, m: 2 ** 20, g: 2 ** 30, t: 2 ** 40 };
@@ -16,9 +18,11 @@ export function formatSize(bytes: number): string {
   return `${Math.ceil(bytes / 2 ** 20)} MB`;
 }
 
-/** The machine's memory, or its control group's limit where that is lower. */
+/** The machine's memory, or the limit of its control group or Slurm job where that is lower. */
 export function machineMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const { SLURM_MEM_PER_NODE: whole, SLURM_MEM_PER_CPU: each, SLURM_CPUS_ON_NODE: cores } = process.env;
+  const allotted = 2 ** 20 * (Number(whole) || Number(each) * Number(cores));
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity, allotted || Infinity);
 }
 
 export function requireMemory(needed: number, limit: number, what: string, remedy: string): void {
@@ -26,4 +30,13 @@ export function requireMemory(needed: number, limit: number, what: string, remed
   throw new InputError(
     `${what} needs about ${formatSize(needed)} of memory, and the limit is ${formatSize(limit)}. ${remedy}`,
   );
+}
+
+let collect: (() => void) | undefined;
+
+/** V8 frees large arrays only now and then, and the cap is on what is held. */
+export function collectGarbage(): void {
+  if (!collect) setFlagsFromString('--expose-gc');
+  collect ??= runInNewContext('gc') as () => void;
+  collect();
 }

@@ -71,3 +71,8 @@ export function compareNaturally(first: string, second: string): number {
 export function compareText(first: string, second: string): number {
   return first < second ? -1 : Number(first > second);
 }
+
+/** One word to a POSIX shell, whatever it holds. */
+export function forShell(word: string): string {
+  return /^[\w./=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

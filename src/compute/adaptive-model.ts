@@ -1,6 +1,14 @@
 // What a device needs in order to rerun multiscale adaptive smoothing (Li 2009, chapters 3 and 4)
 // on sign-flipped residuals. ../models/voxel/adaptive is its float64 counterpart.
 
+import type { ScratchFile } from '../common/workspace.js';
+
+export interface Paging {
+  scratchFile: () => ScratchFile;
+  /** How many pages of ./paged-records.ts are in memory at once. */
+  slots: number;
+}
+
 /**
  * Each location's neighbours, nearest first and itself included. Neighbour k of location d is
  * `table[bases[d] + offsets[k]]`, where `size` means none, at `distances[d × distanceStride + k]`.
@@ -48,6 +56,8 @@ export interface EquationShape {
   hasSlopes: boolean;
   /** How many of the last parameters are smoothed and compared. The others count as 0. */
   compared: number;
+  /** Given, the series are kept in a scratch file. */
+  paging?: Paging;
 }
 
 /** One location under the null hypothesis. */

@@ -1,4 +1,5 @@
 // What a device needs in order to refit a linear model under shuffles (Freedman and Lane 1983).
+import type { Workspace } from '../common/workspace.js';
 import type { AdaptivePart } from './adaptive-model.js';
 
 /** Design row j receives `signs[j]` times the residual of observation `order[j]`. */
@@ -48,6 +49,9 @@ export interface ShuffledModel {
   heights: 'z' | 't';
   /** Negative heights count too, and form clusters of their own. */
   twoSided: boolean;
+  /** Every shuffle's map will be asked for, and so needs room. */
+  visitsMaps?: boolean;
+  workspace?: Workspace;
 }
 
 /** Sees one shuffle's heights, in the domain's order. The array is reused afterwards. */

@@ -77,6 +77,7 @@ export async function openDevice(
 export class LazyDevice {
   private opening?: Promise<Device>;
   private mayStillUpgrade = false;
+  private spare?: Device;
 
   constructor(private readonly request: DeviceRequest) {}
 
@@ -88,7 +89,15 @@ export class LazyDevice {
     return (this.opening ??= openDevice(this.request, operations));
   };
 
+  /** Whatever was asked for. */
+  readonly cpu = async (): Promise<Device> => {
+    const device = await this.get(0);
+    return device.name === 'cpu' ? device : (this.spare ??= await openDevice({ ...this.request, device: 'cpu' }));
+  };
+
   readonly close = async (): Promise<void> => {
+    await this.spare?.close();
+    this.spare = undefined;
     const device = await this.opening?.catch(() => undefined);
     this.opening = undefined;
     await device?.close();

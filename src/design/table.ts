@@ -19,7 +19,7 @@ export interface TableRow {
 export type Column =
   { kind: 'number'; values: Float64Array } | { kind: 'text'; values: (string | undefined)[] };
 
-const MISSING = /^(|na|n\/a|#n\/a|<na>|-?nan|null|\.)$/i;
+const MISSING = /^(|na|n\/a|n\.a\.|#n\/a|#null!|<na>|-?nan|null|\.)$/i;
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const COMMA_NUMBER = /^[+-]?\d*,\d+(e[+-]?\d+)?$/i;
 /** 1,234 may be a thousand or one. */

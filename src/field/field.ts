@@ -18,18 +18,31 @@ export function markMissing(row: Row, zerosAreMissing: boolean): void {
   }
 }
 
-/** The locations that hold at least two different values. */
-export function varyingLocations({ domain, rows }: Field): Int32Array {
-  const first = new Float64Array(domain.size).fill(NaN);
-  const varies = new Uint8Array(domain.size);
-  for (const row of rows) {
+/** What each location has held, in the rows that it has seen. */
+export class Tally {
+  readonly hasZero: Uint8Array;
+  private readonly first: Float64Array;
+  private readonly varies: Uint8Array;
+
+  constructor(size: number) {
+    this.first = new Float64Array(size).fill(NaN);
+    [this.varies, this.hasZero] = [new Uint8Array(size), new Uint8Array(size)];
+  }
+
+  add(row: Row): void {
+    const { first, varies, hasZero } = this;
     for (let location = 0; location < row.length; location++) {
       const value = row[location];
+      if (value === 0) hasZero[location] = 1;
       if (Number.isNaN(first[location])) first[location] = value;
       else if (value !== first[location] && !Number.isNaN(value)) varies[location] = 1;
     }
   }
-  return indicesWhere(domain.size, (location) => varies[location] === 1);
+
+  /** The locations with at least two different values. */
+  varying(): Int32Array {
+    return indicesWhere(this.varies.length, (location) => this.varies[location] === 1);
+  }
 }
 
 /** Drops all other locations, in place and row by row, so that the field is never held twice. */
@@ -42,36 +55,3 @@ export function keepLocations(field: Field, locations: Int32Array): void {
   });
 }
 
-const BLOCK = 128;
-
-/** Reads one location across all rows. Fast when locations are asked for in ascending order. */
-export class LocationReader {
-  private readonly block: Float64Array;
-  private readonly views: Float64Array[];
-  private start = -BLOCK;
-
-  constructor(private readonly rows: readonly Row[]) {
-    const count = rows.length;
-    this.block = new Float64Array(BLOCK * count);
-    this.views = Array.from({ length: BLOCK }, (_, slot) =>
-      this.block.subarray(slot * count, (slot + 1) * count),
-    );
-  }
-
-  /** The result is valid until the next call, and must not be changed. */
-  read(location: number): Float64Array {
-    if (location < this.start || location >= this.start + BLOCK) this.load(location);
-    return this.views[location - this.start];
-  }
-
-  private load(start: number): void {
-    const { rows, block } = this;
-    const length = Math.min(BLOCK, rows[0].length - start);
-    for (let index = 0; index < rows.length; index++) {
-      const row = rows[index];
-      for (let slot = 0; slot < length; slot++)
-        block[slot * rows.length + index] = row[start + slot];
-    }
-    this.start = start;
-  }
-}

@@ -1,113 +1,79 @@
+import { isInShare, type Ledger, openEntry } from '../common/ledger.js';
+import type { Progress } from '../common/progress.js';
 import { inBatches } from '../compute/batches.js';
 import type { Device } from '../compute/device.js';
-import type { MapVisitor, Resampler, ShuffledModel } from '../compute/linear-model.js';
-import type { Neighbours } from '../compute/reductions.js';
-import { range } from '../math/vectors.js';
+import type { ShuffledModel } from '../compute/linear-model.js';
+import type { Neighbours, Reduction } from '../compute/reductions.js';
+import { indicesWhere, sum } from '../math/vectors.js';
 import { pValuesFromShares, type TestedMap } from './corrections.js';
 import { enhanceHeights, greatest } from './enhancers.js';
-import { settleTies, tieMargin } from './maximum-null.js';
+import { settleTies } from './maximum-null.js';
+import { addCounts, addTally, emptyTally, exceedanceCounters, type NullTally } from './null-tally.js';
 import { familyWiseCorrections, type InferenceSettings } from './settings.js';
 import type { Shuffler } from './shuffler.js';
 
-interface Resamples {
-  /** For each reduction, its maximum under each shuffle. */
-  maxima: Float64Array[];
-  /** At each location, how many shuffles reach the unshuffled height. */
-  exceedances?: Int32Array;
+export interface Resampling {
+  /** The contrast's. */
+  name: string;
+  device: Device;
+  model: ShuffledModel;
+  shuffler: Shuffler;
+  /** From `unshuffledHeights`. Given, uncorrected p is resampled too. */
+  pointwise?: Float64Array;
 }
 
-function exceedanceCounter(
-  observed: Float64Array,
-  twoSided: boolean,
-): { counts: Int32Array; visit: MapVisitor } {
-  const bars = observed.map((height) => (twoSided ? Math.abs(height) : height) - tieMargin(height));
-  const counts = new Int32Array(bars.length);
-  const visit: MapVisitor = (heights) => {
-    for (let location = 0; location < counts.length; location++) {
-      const height = twoSided ? Math.abs(heights[location]) : heights[location];
-      counts[location] += Number(height >= bars[location]);
-    }
-  };
-  return { counts, visit };
-}
+type Context = { progress: Progress; ledger?: Ledger };
 
-/** The one resampling loop. Results are stored by index, so the order of batches cannot matter. */
-async function resample(
-  resampler: Resampler,
-  shuffler: Shuffler,
-  report: (done: number) => void,
-  counter?: ReturnType<typeof exceedanceCounter>,
-): Promise<Resamples> {
-  const maxima: Float64Array[] = [];
+/** The one resampling loop. Results are stored by index, so neither the order of batches nor who ran them can matter. */
+async function resample({ name, device, model, shuffler, pointwise }: Resampling, reductions: readonly Reduction[], { progress, ledger }: Context): Promise<NullTally> {
+  const [total, own] = [0, 1].map(() => emptyTally(shuffler.count, reductions.length, pointwise?.length ?? 0));
+  // Devices round differently, so one never goes on from another's work.
+  const entry = await openEntry<NullTally>(ledger, `${name} on ${device.name}`);
+  for (const tally of entry.earlier.splice(0)) addTally(total, tally);
+  entry.reused(sum(total.done));
+  const left = indicesWhere(shuffler.count, (index) => !total.done[index] && isInShare(index, shuffler.count, ledger?.share));
+  if (left.length === 0) return total;
+
+  const task = `Resampling ${name}`;
   let done = 0;
-  await inBatches(shuffler.count, resampler, async (start, count) => {
-    const shuffles = range(count).map((offset) => shuffler.at(start + offset));
-    const batch = await resampler.maxima(shuffles, counter?.visit);
-    batch.forEach((values, index) =>
-      (maxima[index] ??= new Float64Array(shuffler.count)).set(values, start),
-    );
-    report((done += count));
-  });
-  return { maxima, exceedances: counter?.counts };
+  progress(task, done, left.length);
+  const newCounter = pointwise && exceedanceCounters(pointwise, model.twoSided);
+  const resampler = await device.resampler({ ...model, visitsMaps: Boolean(pointwise) }, reductions);
+  await inBatches(left.length, resampler, async (start, count) => {
+    const [indices, counter] = [left.subarray(start, start + count), newCounter?.()];
+    const batch = await resampler.maxima(Array.from(indices, (index) => shuffler.at(index)), counter?.visit);
+    indices.forEach((index, at) => {
+      own.done[index] = 1;
+      batch.forEach((values, reduction) => (own.maxima[reduction][index] = values[at]));
+    });
+    if (counter) addCounts(own.exceedances, counter.counts);
+    entry.keep(own);
+    progress(task, (done += count), left.length);
+  }).finally(() => resampler.dispose());
+  addTally(total, own);
+  return total;
 }
 
 /** The device's own map of the data as they are. */
-export async function unshuffledHeights(
-  device: Device,
-  model: ShuffledModel,
-  shuffler: Shuffler,
-): Promise<Float64Array> {
+export async function unshuffledHeights(device: Device, model: ShuffledModel, shuffler: Shuffler): Promise<Float64Array> {
   const heights = new Float64Array(model.size);
   const resampler = await device.resampler(model, []);
-  await resampler
-    .maxima([shuffler.at(0)], (map) => heights.set(map))
-    .finally(() => resampler.dispose());
+  await resampler.maxima([shuffler.at(0)], (map) => heights.set(map)).finally(() => resampler.dispose());
   return heights;
 }
 
-/** Gives a map its family-wise null distributions. */
-export async function resampleInto(
-  map: TestedMap,
-  {
-    device,
-    model,
-    shuffler,
-    pointwise,
-  }: {
-    device: Device;
-    model: ShuffledModel;
-    shuffler: Shuffler; /** From `unshuffledHeights`. Given, uncorrected p is resampled too. */
-    pointwise?: Float64Array;
-  },
-  neighbours: Neighbours,
-  settings: InferenceSettings,
-  report: (done: number) => void,
-): Promise<void> {
-  const { heights, twoSided } = map;
-  report(0);
+/** Gives a map its family-wise null distributions. In a shard they are incomplete, and must not be used. */
+export async function resampleInto(map: TestedMap, resampling: Resampling, neighbours: Neighbours, settings: InferenceSettings, context: Context): Promise<void> {
+  const [{ heights, twoSided }, { shuffler, pointwise, model }] = [map, resampling];
   const corrections = familyWiseCorrections(settings);
-  const enhanced = corrections.map((correction) =>
-    enhanceHeights(correction, heights, twoSided, neighbours, settings),
-  );
-  const resampler = await device.resampler(
-    model,
-    enhanced.map(({ reduction }) => reduction),
-  );
-  const { maxima, exceedances } = await resample(
-    resampler,
-    shuffler,
-    report,
-    pointwise && exceedanceCounter(pointwise, twoSided),
-  ).finally(() => resampler.dispose());
+  const enhanced = corrections.map((correction) => enhanceHeights(correction, heights, twoSided, neighbours, settings));
+  model.workspace?.tidy();
+  const { maxima, exceedances } = await resample(resampling, enhanced.map(({ reduction }) => reduction), context);
+  model.workspace?.tidy();
   enhanced.forEach(({ scores }, index) => {
     const isCount = corrections[index] === 'cluster-size' && !neighbours.areas;
-    map.familyWise.set(corrections[index], {
-      scores,
-      nullMaxima: settleTies(maxima[index], greatest(scores), isCount),
-    });
+    map.familyWise.set(corrections[index], { scores, nullMaxima: settleTies(maxima[index], greatest(scores), isCount) });
   });
-  if (exceedances)
-    map.uncorrected = pValuesFromShares(
-      heights.map((height, at) => (Number.isNaN(height) ? 1 : exceedances[at] / shuffler.count)),
-    );
+  if (pointwise)
+    map.uncorrected = pValuesFromShares(heights.map((height, at) => (Number.isNaN(height) ? 1 : exceedances[at] / shuffler.count)));
 }

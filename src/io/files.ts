@@ -10,6 +10,7 @@ const FILE_FAULTS: Record<string, string> = {
   EPERM: 'permission is denied. Change its permissions',
   EROFS: 'the file system is read-only. Choose another place',
   ENOSPC: 'the disk is full. Free some space',
+  EFBIG: 'the file is larger than this disk or account allows. Choose another place',
   EDQUOT: 'the disk quota is used up. Free some space',
   EISDIR: 'it is a folder. Name a file',
   ENOTDIR: 'part of the path is a file, not a folder. Correct the path',
@@ -58,7 +59,7 @@ export async function fileSize(path: string): Promise<number> {
 /** The file appears whole or not at all. */
 export async function writeWhole(
   path: string,
-  content: string | Uint8Array | Iterable<Uint8Array>,
+  content: string | Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
 ): Promise<void> {
   const partial = join(dirname(path), `.${randomUUID()}.partial`);
   try {

@@ -2,11 +2,12 @@ import { readFile } from 'node:fs/promises';
 import { CsvError, parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import { InputError } from '../common/errors.js';
-import { counted } from '../common/wording.js';
+import { counted, listSome, quote, suggest } from '../common/wording.js';
 import { parseNumber } from '../design/table.js';
 import type { Table, TableRow } from '../design/table.js';
 import { shown, writeWhole } from './files.js';
 import { readText } from './text.js';
+import type { Sheet } from './workbook.js';
 
 /** In order of preference. A space stands for any run of white space. */
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
@@ -69,8 +70,9 @@ function filledWidth(cells: readonly string[]): number {
   return cells.findLastIndex((cell) => cell !== '') + 1;
 }
 
-export function parseTable(content: string, source: string): Table {
-  const [declaration, declared] = /^"?sep=(.)"?$/im.exec(content.slice(0, 10)) ?? [''];
+/** @param separator By default it is declared in the text, or detected. */
+export function parseTable(content: string, source: string, separator?: string): Table {
+  const [declaration, declared = separator ?? ''] = /^"?sep=(.)"?$/im.exec(content.slice(0, 10)) ?? [''];
   const text = content.slice(declaration.length).replace(COMMENT, '');
   let rows: TableRow[];
   try {
@@ -131,9 +133,21 @@ function refuseWidth(source: string, { line, cells }: TableRow, expected: number
   );
 }
 
-/** Reads CSV, TSV and their kin. The separator and the encoding are detected. */
-export async function readTable(path: string): Promise<Table> {
-  return parseTable(await readText(path), shown(path));
+export const WORKBOOK_NAME = /\.xls[xm]$/i;
+
+/** A text file has one sheet, without a name. */
+export async function readSheetTexts(path: string): Promise<Sheet[]> {
+  return WORKBOOK_NAME.test(path) ? (await import('./workbook.js')).readSheets(path) : [{ name: '', text: await readText(path) }];
+}
+
+/** Reads CSV, TSV and their kin, whose separator and encoding are detected; or one sheet of a workbook. */
+export async function readTable(path: string, { sheet }: { sheet?: string } = {}): Promise<Table> {
+  const sheets = await readSheetTexts(path);
+  const names = sheets.map(({ name }) => name);
+  const chosen = sheet === undefined || names[0] === '' ? sheets : sheets.filter(({ name }) => name.trim().toLowerCase() === sheet.trim().toLowerCase());
+  if (chosen.length === 1) return parseTable(chosen[0].text, shown(path), chosen[0].separator);
+  if (sheet !== undefined) throw new InputError(`${shown(path)} has no sheet ${quote(sheet)} with anything in it. ${suggest(sheet, names)}`, 'sheet');
+  throw new InputError(`${shown(path)} has several sheets: ${listSome(names.map(quote))}. Name one in "sheet".`);
 }
 
 /** Undoes the apostrophe that `writeTable` puts before text that a spreadsheet would run. */

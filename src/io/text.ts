@@ -5,6 +5,8 @@ import { formatSize } from '../common/memory.js';
 import { fileFault, fileSize, shown } from './files.js';
 
 const LARGEST_TEXT = 256 * 2 ** 20;
+/** What Excel writes in western locales. */
+const WESTERN = 'windows-1252';
 
 /** UTF-16 shows itself by a byte-order mark, or by the zero half of its first characters. */
 function wideEncoding([first, second, third, fourth]: Uint8Array): string | undefined {
@@ -25,10 +27,19 @@ async function decode(bytes: Buffer): Promise<string> {
   try {
     return new TextDecoder(wideEncoding(bytes) ?? 'utf-8', { fatal: true }).decode(bytes);
   } catch {
-    // What Excel writes in western locales. Some versions of Node decode it wrongly.
+    // Some versions of Node decode code pages wrongly.
     const { default: iconv } = await import('iconv-lite');
-    return iconv.decode(bytes, 'windows-1252');
+    return iconv.decode(bytes, (await guessCodePages(bytes)).find((name) => iconv.encodingExists(name))!);
   }
+}
+
+/** Western words seldom have three accented letters in a row; those of other scripts are all such. */
+async function guessCodePages(bytes: Buffer): Promise<string[]> {
+  const words = bytes.toString('latin1', 0, 2 ** 20).match(/[\x80-\xff][\x40-\x7e\x80-\xff]*/g) ?? [];
+  if (!words.some((word) => /[\x80-\xff]{3}|([\x81-\x9f].){2}/.test(word))) return [WESTERN];
+  const { analyse } = await import('chardet');
+  const guesses = analyse(Buffer.from(words.join(' '), 'latin1')).map(({ name }) => name);
+  return [...guesses.filter((name) => !/^(UTF|ASCII|ISO-8859-1$)/.test(name)), WESTERN];
 }
 
 /** A text file in any usual encoding, with its line ends made `\n`. */
@@ -46,7 +57,7 @@ export async function readText(path: string, largest = LARGEST_TEXT): Promise<st
   const text = isPlain ? bytes.toString('latin1') : await decode(bytes);
   if (text.includes('\0')) {
     const remedy = /\.(xlsx?|ods|sav|numbers)$/i.test(path)
-      ? 'Save it as CSV'
+      ? 'Save it as .xlsx or CSV'
       : 'Check that it is the right file';
     throw new InputError(`${shown(path)} is not a text file. ${remedy}.`);
   }

@@ -1,5 +1,7 @@
 import type { Warn } from '../common/errors.js';
+import type { Ledger } from '../common/ledger.js';
 import type { Progress } from '../common/progress.js';
+import type { Workspace } from '../common/workspace.js';
 import type { Device } from '../compute/device.js';
 
 /** What a model needs from its surroundings. */
@@ -9,4 +11,7 @@ export interface ModelContext {
   seed: number;
   warn: Warn;
   progress: Progress;
+  /** Without these, nothing is kept for later and all is held in memory. */
+  ledger?: Ledger;
+  workspace?: Workspace;
 }

@@ -5,9 +5,9 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   renameSync,
   rmSync,
-  rmdirSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -20,6 +20,8 @@ import type { Summary } from './summary.js';
 /** While files are being swapped, this lists the old and the new as ours. It is not a result. */
 const SWAP_RECORD = '.replacing.json';
 
+const LEFTOVER = /^\.(partial-[A-Za-z\d]{6}|[\da-f-]{36}\.partial)$/;
+
 function identityOf(path: string): string | undefined {
   const stats = isFile(path) ? statSync(path, { bigint: true }) : undefined;
   return stats && `${stats.dev} ${stats.ino}`;
@@ -27,8 +29,6 @@ function identityOf(path: string): string | undefined {
 
 export class OutputFolder {
   private staging?: string;
-  /** The outermost folder that this run had to make. */
-  private created?: string;
 
   private constructor(
     readonly path: string,
@@ -79,13 +79,17 @@ export class OutputFolder {
     }
   }
 
+  /** Removes what a killed run had staged. Only under the folder's lock. */
+  clearLeftovers(): void {
+    for (const name of readdirSync(this.path)) if (LEFTOVER.test(name)) rmSync(join(this.path, name), { recursive: true, force: true });
+  }
+
   /** Where to write a file until `commit`. */
   stagedPath(file: string): string {
     try {
       if (this.staging === undefined) {
-        this.created = mkdirSync(this.path, { recursive: true });
         this.staging = mkdtempSync(join(this.path, '.partial-'));
-        process.once('exit', this.discard);
+        process.prependOnceListener('exit', this.discard);
       }
       const path = join(this.staging, file);
       mkdirSync(dirname(path), { recursive: true });
@@ -112,24 +116,11 @@ export class OutputFolder {
     } catch (error) {
       throw fileFault('write', this.path, error);
     }
-    this.created = undefined;
   }
 
-  /** Removes what was staged, and the folders that were made for it. */
   readonly discard = (): void => {
     process.off('exit', this.discard);
-    if (this.staging !== undefined)
-      rmSync(this.staging, { recursive: true, force: true, maxRetries: 3 });
-    try {
-      for (
-        let folder = this.path;
-        this.created && folder.startsWith(this.created);
-        folder = dirname(folder)
-      )
-        rmdirSync(folder);
-    } catch {
-      // Something else has put files there meanwhile.
-    }
-    this.staging = this.created = undefined;
+    if (this.staging !== undefined) rmSync(this.staging, { recursive: true, force: true, maxRetries: 3 });
+    this.staging = undefined;
   };
 }

@@ -7,7 +7,7 @@ import { shown } from '../io/files.js';
 import { readText } from '../io/text.js';
 import { machineOptions } from '../stages/options/machine.js';
 import type { MachineSettings } from '../stages/options/machine.js';
-import { parseOptions } from '../stages/options/parse.js';
+import { parseOptions, withFileSpelling } from '../stages/options/parse.js';
 import { optionShapes } from '../stages/options/shape.js';
 import { STAGES, findStage } from '../stages/registry.js';
 import type { Stage } from '../stages/stage.js';
@@ -16,6 +16,7 @@ import type { Job } from './job.js';
 import { pipelineOptions, reportOptions } from './run-options.js';
 import type { ReportSettings } from './run-report.js';
 import { YamlDocument } from './yaml-document.js';
+import { executorOptions, type ExecutorSettings } from './slurm/options.js';
 
 export interface PipelineStep {
   name: string;
@@ -31,10 +32,11 @@ export interface Pipeline {
   machine: MachineSettings;
   steps: PipelineStep[];
   report: ReportSettings;
+  executor: ExecutorSettings;
 }
 
 /** What the command line may set over the file. */
-export type Overrides = Partial<MachineSettings> & {
+export type Overrides = Partial<MachineSettings & ExecutorSettings> & {
   output?: string;
   force?: boolean;
   report?: boolean;
@@ -87,7 +89,7 @@ function requireKnown(given: Mapping, known: readonly string[], problem: string)
   const stranger = Object.keys(given).find((key) => !known.includes(key));
   if (stranger === undefined) return;
   const remedy =
-    stranger in machineOptions || stranger in reportOptions
+    optionShapes(z.object({ ...machineOptions, ...reportOptions, ...executorOptions })).some(({ name }) => name === stranger)
       ? 'Put it at the top of the file, unindented.'
       : suggest(stranger, known);
   throw new InputError(`${problem} ${quote(stranger)}. ${remedy}`, stranger);
@@ -136,14 +138,14 @@ export function parsePipeline(
     const whole = asMapping(document.value, 'A pipeline file', 'stages:');
     requireKnown(
       whole,
-      [...Object.keys(pipelineOptions), 'defaults', 'stages'],
+      [...Object.keys(pipelineOptions).map(kebabCase), 'defaults', 'stages'],
       'A pipeline file has no key',
     );
     const { defaults, stages, ...rest } = whole;
     return {
       defaults,
       stages,
-      settings: parseOptions(z.object(pipelineOptions), { ...rest, ...overrides }, 'name'),
+      settings: parseOptions(z.object(pipelineOptions), { ...rest, ...withFileSpelling(overrides) }, 'name'),
     };
   });
   const shared = located(locator(document, '', ['defaults']), () => {
@@ -160,7 +162,8 @@ export function parsePipeline(
   });
 
   const { device, threads, memory, seed } = settings;
-  const machine = { device, threads, memory, seed };
+  const scratch = settings.scratch && resolveFrom(overrides.scratch ? process.cwd() : base, settings.scratch);
+  const machine = { device, threads, memory, seed, scratch };
   const root =
     output === undefined ? resolveFrom(base, settings.output) : resolveFrom(process.cwd(), output);
   const names = [...new Set([...document.keysAt(['stages']), ...Object.keys(written)])].filter(
@@ -183,6 +186,7 @@ export function parsePipeline(
     output: root,
     machine,
     steps,
+    executor: settings,
     report: { isWanted: settings.report, folder: root, background, force },
   };
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { text } from '../stages/options/kinds.js';
 import { machineOptions } from '../stages/options/machine.js';
+import { executorOptions } from './slurm/options.js';
 
 export const reportOptions = {
   report: z
@@ -32,5 +33,6 @@ export const pipelineOptions = {
     .default('results')
     .describe('The folder for the results. Each stage gets a folder inside it.'),
   ...reportOptions,
+  ...executorOptions,
   ...machineOptions,
 };

@@ -1,12 +1,18 @@
+import { InputError } from '../common/errors.js';
+import { collectGarbage } from '../common/memory.js';
 import { LazyDevice } from '../compute/open-device.js';
 import { NotYetMade } from '../stages/stage.js';
-import { isUpToDate, planJob, provenanceOf, runJob } from './job.js';
-import type { Listener, PlannedJob } from './job.js';
+import { withLock } from './folder-lock.js';
+import { hashInputs, isUpToDate, planJob, type PlannedJob, provenanceOf } from './job.js';
 import type { Pipeline, PipelineStep } from './pipeline-file.js';
 import { resolveReferences } from './references.js';
 import type { Producer } from './references.js';
+import { type Listener, runJob } from './run-job.js';
 import { RunReport } from './run-report.js';
+import { Submission } from './slurm/submission.js';
 import type { Summary } from './summary.js';
+
+const LARGE_STAGE = 300 * 2 ** 20;
 
 export interface CheckedStep extends PipelineStep {
   /** The earlier stages whose outputs it reads. */
@@ -49,28 +55,23 @@ export async function checkPipeline({ steps, report }: Pipeline): Promise<Checke
 export async function wouldKeep({ after, planned }: CheckedStep): Promise<boolean | undefined> {
   return after.length > 0 || !planned
     ? undefined
-    : isUpToDate(planned, await provenanceOf(planned));
+    : Boolean(planned.folder.previous) && isUpToDate(planned, provenanceOf(planned, await hashInputs(planned)));
 }
 
-/** Gives the report's path, if it writes one. */
-export async function runPipeline(
-  pipeline: Pipeline,
-  listener: PipelineListener,
-): Promise<string | undefined> {
-  const report = new RunReport(pipeline.report);
-  const steps = await checkPipeline(pipeline);
-  const producers = new Map<string, Producer>();
+async function runSteps(pipeline: Pipeline, steps: readonly CheckedStep[], listener: PipelineListener, mayRun?: () => void): Promise<string | undefined> {
+  const [report, producers] = [new RunReport(pipeline.report), new Map<string, Producer>()];
   const devices = new LazyDevice(pipeline.machine);
   try {
     for (const step of steps) {
       try {
-        const planned =
-          (step.after.length === 0 && step.planned) ||
-          (await planJob(resolveReferences(step.job, producers).job));
-        const { summary, kept } = await runJob(planned, devices, listener.start(step));
+        const planned = (step.after.length === 0 && step.planned) || (await planJob(resolveReferences(step.job, producers).job));
+        const run = (): ReturnType<typeof runJob> => runJob({ ...planned, force: planned.force && !mayRun }, devices, listener.start(step), mayRun);
+        const { summary, kept } = await (step.isAlone ? run() : withLock(planned.output, run));
         producers.set(step.name, { folder: planned.output, outputs: summary.outputs });
         report.add(step.name, planned, summary, kept);
         listener.finish(step, summary, kept);
+        // The kernels' memory is given back only with their device.
+        if ((planned.plan.cost?.bytes ?? 0) > LARGE_STAGE || pipeline.machine.memory) await devices.close().then(collectGarbage);
       } catch (error) {
         throw step.locate(error);
       }
@@ -79,4 +80,21 @@ export async function runPipeline(
     await devices.close();
   }
   return report.write();
+}
+
+function refuseToRun(): never {
+  throw new InputError('Its inputs or options changed while its jobs ran. Run again.');
+}
+
+/**
+ * Gives the report's path, if it writes one.
+ * @param elsewhere Runs the stages on other machines. Their results are then only reported here.
+ */
+export async function runPipeline(pipeline: Pipeline, listener: PipelineListener, elsewhere?: (steps: readonly CheckedStep[]) => Promise<void>): Promise<string | undefined> {
+  const steps = await checkPipeline(pipeline);
+  return withLock(pipeline.output, async () => {
+    if (elsewhere) await elsewhere(steps);
+    else new Submission(pipeline.output).refuseIfActive();
+    return runSteps(pipeline, steps, listener, elsewhere && refuseToRun);
+  });
 }

@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import * as z from 'zod';
 import { noProgress } from '../common/progress.js';
 import { parseOptions } from '../stages/options/parse.js';
 import type { Spelling } from '../stages/options/parse.js';
@@ -8,18 +8,20 @@ import type { Pipeline } from './pipeline-file.js';
 import { runOptions } from './run-options.js';
 import { runPipeline } from './run-pipeline.js';
 import type { Summary } from './summary.js';
+import { executorOptions } from './slurm/options.js';
 
 /** A stage by itself is a pipeline that writes straight into `output`, with paths from the working folder. */
 export function singleStage(stage: Stage, given: object, spelling: Spelling): Pipeline {
-  const { output, force, report, background, device, threads, memory, seed, ...options } =
+  const { output, force, report, background, device, threads, memory, seed, scratch, ...options } =
     parseOptions(stage.options.extend(runOptions), given, spelling) as Record<string, unknown> &
       z.output<z.ZodObject<typeof runOptions>>;
-  const [base, machine] = [process.cwd(), { device, threads, memory, seed }];
+  const [base, machine] = [process.cwd(), { device, threads, memory, seed, scratch: scratch && resolveFrom(process.cwd(), scratch) }];
   const folder = resolveFrom(base, output);
   const job = { stage, options, base, output: folder, machine, force };
   return {
     output: folder,
     machine,
+    executor: z.object(executorOptions).parse({}),
     steps: [{ name: stage.name, job, locate: (error) => error, isAlone: true }],
     report: {
       isWanted: report,

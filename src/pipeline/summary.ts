@@ -21,6 +21,8 @@ export interface Summary extends Outcome {
   seed: number;
   /** In seconds. */
   timings: Record<string, number>;
+  /** How many resamples, scans or tracts came from checkpoints or shards. */
+  reused: number;
   warnings: string[];
   /** Each output's path from the stage's folder. */
   outputs: Record<string, string>;

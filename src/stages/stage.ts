@@ -1,5 +1,7 @@
 import type * as z from 'zod';
 import type { Warn } from '../common/errors.js';
+import type { ScratchFile } from '../common/workspace.js';
+import type { Device } from '../compute/device.js';
 import type { ModelContext } from '../models/context.js';
 import type { Listing, StageReport } from '../report/content.js';
 import type { StoredResult } from './reports/stored-result.js';
@@ -30,6 +32,8 @@ export interface PlanContext {
   seed: number;
   /** In bytes. */
   memoryLimit: number;
+  /** Where `RunContext.scratchFile` will put its files. */
+  scratchFolder: string;
   warn: Warn;
 }
 
@@ -50,6 +54,8 @@ export interface Plan {
   preview(): Listing[];
   /** Unknown until the inputs exist. */
   cost?: Cost;
+  /** Set if the work can be shared among processes: see common/ledger.ts. There are at most `count` pieces. */
+  tasks?: { kind: 'rows' | 'resamples'; count: number };
   run(context: RunContext): Promise<Outcome>;
   /** Also called for a result that was kept. It imports its own code, which is heavy. */
   report(stored: StoredResult): Promise<StageReport>;
@@ -64,13 +70,28 @@ export interface Work {
 
 export interface Cost extends Work {
   bytes: number;
+  scratchBytes?: number;
 }
 
 export interface RunContext extends ModelContext {
+  /** @param needsCpu Set for work that goes through scratch files. */
+  device(operations: number, needsCpu?: boolean): Promise<Device>;
   /** Where to write an output. Files move into place together when the stage has succeeded. */
   output: (key: string) => string;
   /** Adds a step's duration to the summary. */
   timed: <Result>(step: string, work: () => Promise<Result>) => Promise<Result>;
+  scratchFile: () => ScratchFile;
+  /** Runs the rows that are not yet done. If some fail, the others finish first. A shard ends here. */
+  eachRow: <Result>(task: string, rows: readonly RowWork<Result>[]) => Promise<Result[]>;
+}
+
+export interface RowWork<Result> {
+  name: string;
+  /** With the options, these decide its result. */
+  files: string[];
+  facts?: unknown;
+  /** The result must be plain data. */
+  run: (context: RunContext) => Promise<Result>;
 }
 
 export interface DroppedRow {

@@ -98,14 +98,14 @@ test('a rerun removes its own stale files and no others; a failed one changes no
   run();
   expect([existsSync(stale), existsSync(at('out/first/notes.txt'))]).toEqual([false, true]);
   const contents = () =>
-    readdirSync(at('out/first')).map((name) => readFileSync(at('out/first', name)));
+    readdirSync(at('out/first'), { recursive: true, withFileTypes: true }).map((entry) => entry.isFile() && readFileSync(join(entry.parentPath, entry.name)));
   const before = contents();
   writeFileSync(at('sub-9.nii'), readFileSync(at('sub-9.nii')).subarray(0, 400));
   expect(run().status).toBe(2);
   expect(contents()).toEqual(before);
 });
 
-test('an interrupted run leaves nothing behind', async () => {
+test('an interrupted run leaves nothing but its checkpoints', async () => {
   const { at } = await project(
     PIPELINE.replace('resamples: 100', 'resamples: 1000000').replace(
       '~ group',
@@ -118,5 +118,6 @@ test('an interrupted run leaves nothing behind', async () => {
     (text) => String(text).includes('Fitting') && !child.killed && child.kill('SIGINT'),
   );
   expect((await once(child, 'exit'))[0]).toBe(130);
-  expect(existsSync(at('out'))).toBe(false);
+  const left = existsSync(at('out')) ? readdirSync(at('out'), { recursive: true }) : [];
+  expect(left.filter((name) => !/^first(.\.unfinished.*)?$/.test(String(name)))).toEqual([]);
 });

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -27,3 +28,10 @@ export const diagonal = (x, y = x, z = x) => [
   [0, 0, z, 0],
   [0, 0, 0, 1],
 ];
+
+/** The hash of each of a stage's files, and its headlines. */
+export function resultsIn(folder, except = '') {
+  const { outputs, results, warnings } = summaryIn(folder);
+  const hashOf = (key) => createHash('sha256').update(readFileSync(outputPath(folder, key))).digest('hex');
+  return { results, warnings, files: Object.keys(outputs).filter((key) => key !== except).map((key) => [key, hashOf(key)]) };
+}

@@ -54,6 +54,8 @@ export function fitVariants<Name extends string>(
     plan: (study) => ({
       description: [],
       columns: {},
+      workPerNode: { serialSeconds: 0, parallelSeconds: 0 },
+      figures: () => Promise.resolve({ parts: [], methods: '' }),
       run: () => Promise.resolve({ tables: tablesOf(study), results: {}, findings: [] }),
     }),
   });

@@ -3,10 +3,16 @@ import { scatter } from '../../math/vectors.js';
 import { type AdaptivePart, multipliersOf } from '../adaptive-model.js';
 import { heightRow } from '../height-table.js';
 import type { ShuffledModel } from '../linear-model.js';
+import { PAGE_LOCATIONS } from '../paged-records.js';
 import type { Arena } from './heap.js';
 import type { LoadedPart } from './model-parts.js';
 
 const paddedRows = ({ shape }: AdaptivePart): number => 8 * Math.ceil(shape.subjects.length / 8);
+
+function dataLengthOf(part: AdaptivePart): number {
+  const { responses, hasSlopes, basis } = part.shape;
+  return paddedRows(part) * (responses + (hasSlopes ? basis.length : 0));
+}
 
 /** What one thread needs for four resamples. */
 export function adaptiveScratchBytes(part: AdaptivePart): number {
@@ -20,31 +26,27 @@ export function adaptiveScratchBytes(part: AdaptivePart): number {
     (1 + 2 * parameters) * paddedRows(part) +
     4 * (parameters + 2) ** 2 +
     200;
-  return 16 * (perLocation * stencil.size + local);
+  const window = (shape.paging?.slots ?? 0) * (4 * PAGE_LOCATIONS * dataLengthOf(part) + 4) + 256;
+  return 16 * (perLocation * stencil.size + local) + window;
 }
 
-function loadLocations(arena: Arena, part: AdaptivePart): [records: number, data: number] {
-  const { basis, responses, side, hasSlopes } = part.shape;
-  const { size } = part.stencil;
-  const parameters = basis.length * responses;
-  const recordLength = 3 + parameters + side * side;
-  const dataLength = paddedRows(part) * (responses + (hasSlopes ? basis.length : 0));
-  const [records, data] = [recordLength, dataLength].map((length) =>
-    arena.array(Float32Array, size * length).fill(0),
-  );
+/** Gives the kernel's settings for them. */
+function loadLocations(arena: Arena, part: AdaptivePart): number[] {
+  const { basis, responses, side, paging } = part.shape;
+  const [{ size }, dataLength] = [part.stencil, dataLengthOf(part)];
+  const recordLength = 3 + basis.length * responses + side * side;
+  const records = arena.array(Float32Array, size * recordLength).fill(0);
+  const file = paging && arena.own(paging.scratchFile());
+  const data = file ? new Float32Array(dataLength) : arena.array(Float32Array, size * dataLength).fill(0);
+  // The last page must be whole.
+  file?.write(data, (size + PAGE_LOCATIONS) * data.byteLength);
   for (const location of part.locations) {
-    const { precision, nullSquares, fullSquares, estimates, information, series } =
-      part.nullFit(location);
-    records.set(
-      [precision, nullSquares, fullSquares, ...estimates, ...information],
-      location * recordLength,
-    );
-    series.forEach((values, index) => {
-      const start = location * dataLength + index * paddedRows(part);
-      for (let row = 0; row < values.length; row++) data[start + row] = values[row];
-    });
+    const { precision, nullSquares, fullSquares, estimates, information, series } = part.nullFit(location);
+    records.set([precision, nullSquares, fullSquares, ...estimates, ...information], location * recordLength);
+    series.forEach((values, index) => data.set(values, (file ? 0 : location * dataLength) + index * paddedRows(part)));
+    file?.write(data, location * data.byteLength);
   }
-  return [records.byteOffset, data.byteOffset];
+  return [records.byteOffset, data.byteOffset, file?.descriptor ?? 0, paging?.slots ?? 0];
 }
 
 export function loadAdaptivePart(
@@ -120,7 +122,7 @@ export function loadAdaptivePart(
             (multipliers[(shuffle >> 2) * seriesLength + 4 * row + (shuffle & 3)] = value),
         );
       });
-      return [
+      return [[
         'adaptiveHeights',
         block,
         scratch,
@@ -128,7 +130,7 @@ export function loadAdaptivePart(
         shuffles.length,
         maps,
         mapBytes,
-      ];
+      ]];
     };
   };
 }

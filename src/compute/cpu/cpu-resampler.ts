@@ -10,6 +10,8 @@ import type { Threads } from './threads.js';
 /** Enough shuffles that reading the data once a batch costs little beside the arithmetic. */
 const LARGEST_BATCH = 64;
 const MAP_BYTES_PER_THREAD = 16 * 2 ** 20;
+/** A worker, its shuffles, and a block of a scratch file. */
+const THREAD_ITSELF = 16 * 2 ** 20;
 
 /** The memory of one batch in flight. */
 interface Slot {
@@ -54,22 +56,20 @@ export class CpuResampler implements Resampler {
       model.parts[0].kind === 'fixed' &&
       reductions.length > 0 &&
       reductions.every(({ kind }) => kind === 'peak');
-    const mapsThatFit =
-      4 * Math.max(1, Math.floor(MAP_BYTES_PER_THREAD / this.reducer.mapBytes / 4));
     const [first] = model.parts;
     const isAdaptive = first.kind === 'adaptive';
+    const { mapBytes, scratchBytes } = this.reducer;
+    const { threadBytes = Infinity, scratchFile } = model.workspace ?? {};
+    const room = Math.min(threadBytes, threads.heap.bytesFree / 2);
+    const fixedBytes = THREAD_ITSELF + scratchBytes + (isAdaptive ? adaptiveScratchBytes(first) : 0);
+    // Each batch reads a scratch file anew, so larger ones pay.
+    const wanted = scratchFile ? 4 * MAP_BYTES_PER_THREAD : MAP_BYTES_PER_THREAD;
+    const mapsThatFit = 4 * Math.max(1, Math.floor(Math.min(wanted, room / threads.count - fixedBytes) / mapBytes / 4));
     // An adaptive resample is so slow that small batches cost nothing, and keep the threads level.
-    this.batchSize = this.peaksSuffice
-      ? LARGEST_BATCH
-      : Math.min(LARGEST_BATCH, isAdaptive ? 4 * Math.ceil(4096 / model.size) : mapsThatFit);
-    const slotBytes =
-      this.batchSize * this.reducer.mapBytes +
-      this.reducer.scratchBytes +
-      (isAdaptive ? adaptiveScratchBytes(first) : 0);
-    this.concurrency = Math.max(
-      1,
-      Math.min(threads.count, Math.floor(threads.heap.bytesFree / slotBytes) - 1),
-    );
+    const size = isAdaptive ? 4 * Math.ceil(4096 / model.size) : this.peaksSuffice && !model.visitsMaps ? Infinity : mapsThatFit;
+    this.batchSize = Math.min(LARGEST_BATCH, size);
+    const slotBytes = fixedBytes + (size === Infinity ? 0 : this.batchSize * mapBytes);
+    this.concurrency = Math.max(1, Math.min(threads.count, Math.floor(room / slotBytes)));
   }
 
   async maxima(shuffles: readonly Shuffle[], visit?: MapVisitor): Promise<Float64Array[]> {
@@ -87,8 +87,8 @@ export class CpuResampler implements Resampler {
       mapBytes: this.reducer.mapBytes,
       peaks: slot.peaks.byteOffset,
     };
-    const fits = slot.callers.map((caller) => caller(shuffles, target));
-    const results = await this.threads.run([...fits, ...this.reducer.calls(maps, slot.scratch)]);
+    const fits = slot.callers.flatMap((caller) => caller(shuffles, target));
+    const results = await this.threads.run([...fits, ...this.reducer.calls(maps, slot.scratch)], this.concurrency);
 
     maps.forEach((map, shuffle) => visit?.(map, shuffle));
     const peakOf = (_: unknown, shuffle: number): number =>

@@ -1,5 +1,6 @@
 import { InputError } from '../../common/errors.js';
 import { formatSize } from '../../common/memory.js';
+import type { ScratchFile } from '../../common/workspace.js';
 
 const PAGE = 65536;
 const MOST_PAGES = 65536;
@@ -56,6 +57,7 @@ export class Heap {
 /** Allocations that are freed together. An array's `byteOffset` is its address. */
 export class Arena {
   private readonly addresses: number[] = [];
+  private readonly files: ScratchFile[] = [];
 
   constructor(private readonly heap: Heap) {}
 
@@ -78,7 +80,13 @@ export class Arena {
     return target.byteOffset;
   }
 
+  own(file: ScratchFile): ScratchFile {
+    this.files.push(file);
+    return file;
+  }
+
   release(): void {
+    for (const file of this.files.splice(0)) file.close();
     for (const address of this.addresses.splice(0)) this.heap.free(address);
   }
 }

@@ -1,3 +1,5 @@
+import { readSync } from 'node:fs';
+
 /** The exports of ./assembly/index.ts. */
 export type KernelName =
   | 'adaptiveHeights'
@@ -7,6 +9,7 @@ export type KernelName =
   | 'fixedHeights'
   | 'multiplierStatistics'
   | 'peakHeight'
+  | 'readBlock'
   | 'resampleMisfitVoxel'
   | 'useLikelihood'
   | 'useSignalModel'
@@ -33,7 +36,13 @@ export function kernelRunner({
   module,
   memory,
 }: KernelSetup): (calls: KernelCall[]) => KernelOutcome {
-  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
+  const readScratch = (file: number, position: number, address: number, length: number): void => {
+    // WebAssembly's integers arrive signed.
+    const bytes = new Uint8Array(memory.buffer, address >>> 0, length >>> 0);
+    for (let done = 0, more; done < bytes.length; done += more)
+      if ((more = readSync(file, bytes, done, bytes.length - done, position + done)) === 0) throw new Error('A scratch file is cut short.');
+  };
+  const { exports } = new WebAssembly.Instance(module, { env: { memory }, host: { readScratch } });
   const kernels = exports as Record<KernelName, (...values: unknown[]) => number>;
   return (calls) => {
     const start = performance.now();

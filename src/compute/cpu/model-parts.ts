@@ -11,6 +11,7 @@ import {
 import type { FixedPart, Shuffle, ShuffledModel, VaryingPart } from '../linear-model.js';
 import type { Arena } from './heap.js';
 import type { KernelCall } from './kernel-calls.js';
+import { loadTiles } from './tiled-data.js';
 
 /** Where a batch's results go. With `maps` 0 a fixed part writes four lanes of `peaks` a shuffle. */
 export interface Target {
@@ -19,8 +20,8 @@ export interface Target {
   peaks: number;
 }
 
-/** Writes a batch's shuffles to memory of its own, and gives the call that fits them. */
-export type PartCaller = (shuffles: readonly Shuffle[], target: Target) => KernelCall;
+/** Writes a batch's shuffles to memory of its own, and gives the calls that fit them. */
+export type PartCaller = (shuffles: readonly Shuffle[], target: Target) => KernelCall[];
 
 /** Makes a caller for each batch that is to be in flight at once. */
 export type LoadedPart = (batchSize: number) => PartCaller;
@@ -35,13 +36,13 @@ function wholeTiles(locations: Int32Array, width: number): Int32Array {
 export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPart): LoadedPart {
   const { observations, tested, twoSided } = model;
   const locations = wholeTiles(part.locations, 8);
-  const data = arena.array(Float32Array, locations.length * observations);
-  for (let index = 0; index < locations.length; index++) {
-    const residuals = part.residuals(locations[index]);
-    const start = (index & ~7) * observations + (index & 7);
-    for (let row = 0; row < observations; row++) data[start + 8 * row] = residuals[row];
-  }
-  const tiles = [data.byteOffset, arena.copy(locations), locations.length / 8, observations];
+  const [tiles, places] = [locations.length / 8, arena.copy(locations)];
+  const newReader = loadTiles(arena, model.workspace, { tiles, tileLength: 8 * observations }, (tile, data, start) => {
+    for (let lane = 0; lane < 8; lane++) {
+      const residuals = part.residuals(locations[8 * tile + lane]);
+      for (let row = 0; row < observations; row++) data[start + lane + 8 * row] = residuals[row];
+    }
+  });
   const table = model.heights === 'z' ? arena.copy(heightRow(model, part.df)) : 0;
   const columns = part.basis.length;
   const test = [
@@ -57,28 +58,20 @@ export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPar
   return (batchSize) => {
     const paddedColumns = batchSize * columns + 3;
     const weights = arena.array(Float32Array, paddedColumns * observations).fill(0);
-    const products = arena.bytes(paddedColumns * 32);
+    const [products, overTiles] = [arena.bytes(paddedColumns * 32), newReader()];
     return (shuffles, { maps, mapBytes, peaks }) => {
       forEachWeight(part, shuffles, (column, observation, weight) => {
         weights[(column & ~3) * observations + 4 * observation + (column & 3)] = weight;
       });
       const batch = [weights.byteOffset, shuffles.length];
-      return ['fixedHeights', ...tiles, ...batch, ...test, products, maps, mapBytes, peaks];
+      return overTiles((data, first, count) => ['fixedHeights', data, places + 32 * first, count, observations, ...batch, ...test, ...[products, maps, mapBytes, peaks, first === 0, first + count === tiles]]);
     };
   };
 }
 
-function loadVaryingData(
-  arena: Arena,
-  part: VaryingPart,
-  locations: Int32Array,
-  rows: number[],
-): number {
+function loadVaryingData(arena: Arena, { workspace }: ShuffledModel, part: VaryingPart, locations: Int32Array, rows: number[]): ReturnType<typeof loadTiles> {
   const seriesLength = 4 * rows.length;
-  const tileLength = (2 + part.images.length) * seriesLength;
-  const data = arena.array(Float32Array, (locations.length / 4) * tileLength);
-  locations.forEach((location, index) => {
-    const start = (index >> 2) * tileLength + (index & 3);
+  const fillLane = (location: number, data: Float32Array, start: number): void => {
     const residuals = part.residuals(location);
     for (let observation = 0; observation < rows.length; observation++) {
       data[start + 4 * observation] = residuals[observation] || 0;
@@ -87,11 +80,13 @@ function loadVaryingData(
     part.images.forEach((source, image) => {
       const values = source(location);
       const series = start + (2 + image) * seriesLength;
-      for (let place = 0; place < rows.length; place++)
-        data[series + 4 * place] = values[rows[place]];
+      for (let place = 0; place < rows.length; place++) data[series + 4 * place] = values[rows[place]];
     });
+  };
+  const layout = { tiles: locations.length / 4, tileLength: (2 + part.images.length) * seriesLength };
+  return loadTiles(arena, workspace, layout, (tile, data, start) => {
+    for (let lane = 0; lane < 4; lane++) fillLane(locations[4 * tile + lane], data, start + lane);
   });
-  return data.byteOffset;
 }
 
 export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: VaryingPart): LoadedPart {
@@ -105,9 +100,9 @@ export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: Varyin
     rows.flatMap((row) => [fixed[row], ...multipliers.map((values) => values?.[row] ?? 0)]),
   );
   const locations = wholeTiles(part.locations, 4);
+  const [newReader, places] = [loadVaryingData(arena, model, part, locations, rows), arena.copy(locations)];
   const settings = [
-    ...[loadVaryingData(arena, part, locations, rows), arena.copy(locations)],
-    ...[locations.length / 4, observations],
+    observations,
     ...[arena.copy(Float32Array.from(design)), regressors.length, images.length, tested],
     ...[model.statistic === 't', part.complete && images.length === 0],
     ...[arena.copy(bounds), groups.length],
@@ -118,6 +113,7 @@ export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: Varyin
   return (batchSize) => {
     const entries = arena.array(Int32Array, batchSize * observations * 2);
     const scratch = arena.bytes(16 * (observations + 1) * (3 + regressors.length + tested));
+    const overTiles = newReader();
     return (shuffles, { maps, mapBytes }) => {
       let next = 0;
       for (const { order, signs } of shuffles) {
@@ -127,7 +123,7 @@ export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: Varyin
         }
       }
       const batch = [entries.byteOffset, shuffles.length, ladder, scratch, maps, mapBytes];
-      return ['varyingHeights', ...settings, ...batch, ...limits];
+      return overTiles((data, first, count) => ['varyingHeights', data, places + 16 * first, count, ...settings, ...batch, ...limits]);
     };
   };
 }

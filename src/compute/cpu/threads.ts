@@ -57,8 +57,8 @@ export class Threads {
       this.workers.push(new KernelThread(this.setup));
   }
 
-  /** Runs the calls one after another, on any one thread. */
-  async run(calls: KernelCall[]): Promise<number[]> {
+  /** Runs the calls one after another, on any one thread. @param most How many threads the caller can use. */
+  async run(calls: KernelCall[], most = this.count): Promise<number[]> {
     // Lets signals and progress bars through between batches.
     if (this.workers.length === 0) await setImmediate();
     const [freest] = this.workers.toSorted(
@@ -66,7 +66,7 @@ export class Threads {
     );
     const { results, milliseconds } = freest ? await freest.run(calls) : this.runHere(calls);
     this.milliseconds += milliseconds;
-    if (this.milliseconds * this.count > WORTH_WORKERS_MS) this.startWorkers();
+    if (this.milliseconds * this.count > WORTH_WORKERS_MS) this.startWorkers(most);
     return results;
   }
 

@@ -1,5 +1,6 @@
+import { pipeline } from 'node:stream';
 import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
+import { createGzip, gzip } from 'node:zlib';
 import { NIFTI1, NIFTI2 } from 'nifti-reader-js';
 import { InputError } from '../../common/errors.js';
 import { signedVoxelVolume, voxelCount, voxelSizes } from '../../field/grid.js';
@@ -34,6 +35,9 @@ export interface ImageMeaning {
 }
 
 const LONGEST_NIFTI1_AXIS = 32767;
+// Noisy values barely compress, and the empty background does at any level.
+const GZIP = { level: 1, chunkSize: 2 ** 18 };
+const VOXELS_AT_ONCE = 2 ** 16;
 const MILLIMETRES = 2;
 const ALIGNED_SPACE = 2;
 
@@ -87,12 +91,25 @@ export async function writeImage(
     encodeHeader(image, meaning),
     new Uint8Array(data.buffer, data.byteOffset, data.byteLength),
   ];
-  // Noisy values barely compress, and the empty background does at any level.
-  const options = { level: 1, chunkSize: 2 ** 20 };
   await writeWhole(
     path,
-    /\.gz$/i.test(path) ? await promisify(gzip)(Buffer.concat(parts), options) : parts,
+    /\.gz$/i.test(path) ? await promisify(gzip)(Buffer.concat(parts), GZIP) : parts,
   );
+}
+
+/** Writes a gzipped image from one value a location, without ever holding it whole. `outside` stands for NaN too. */
+export function writeSpread(path: string, { grid, voxels }: VoxelDomain, values: Float64Array | Uint8Array, meaning: ImageMeaning, outside: number): Promise<void> {
+  function* parts(): Generator<Uint8Array> {
+    yield encodeHeader({ ...grid, data: values }, meaning);
+    for (let [start, location] = [0, 0]; start < voxelCount(grid); start += VOXELS_AT_ONCE) {
+      const length = Math.min(VOXELS_AT_ONCE, voxelCount(grid) - start);
+      const part = (values instanceof Uint8Array ? new Uint8Array(length) : new Float64Array(length)).fill(outside);
+      for (; location < voxels.length && voxels[location] < start + length; location++)
+        if (!Number.isNaN(values[location])) part[voxels[location] - start] = values[location];
+      yield new Uint8Array(part.buffer);
+    }
+  }
+  return writeWhole(path, pipeline(parts(), createGzip(GZIP), () => {}));
 }
 
 /** Gives a writer of gzipped float32 images that are zero outside `domain`. It writes one at a time. */

@@ -17,7 +17,7 @@ const METRIC_IN_NAME =
 const TRACTSEG_BUNDLE = /^(AF|ATR|CG|CST|IFO|ILF|OR|UF|SLF_I+)_(left|right)$/;
 
 export function fileStem(path: string): string {
-  return basename(path).replace(/\.(csv|tsv|txt|dat)$/i, '');
+  return basename(path).replace(/\.(csv|tsv|txt|dat|xlsx)$/i, '');
 }
 
 /** FA_GENU.csv holds FA along GENU. */

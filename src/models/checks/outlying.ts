@@ -1,11 +1,11 @@
 // How far each observation lies from what the design predicts, over all locations.
 import type { Design } from '../../design/design.js';
-import type { Row } from '../../field/field.js';
+import { type AnyRows, evenSample, locationCount } from '../../field/any-rows.js';
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { quantile } from '../../math/vectors.js';
 
-/** An even sample of this many locations tells as much as all. */
-const SAMPLED = 4000;
+/** An even sample of so many tells as much as all. */
+const [MOST_LOCATIONS, MOST_VALUES] = [4000, 1e6];
 /** In robust SDs of the logarithm, and as a multiple of the median. Both must be passed. */
 const [LEAST_SCORE, LEAST_RATIO] = [3.5, 1.5];
 const SD_IN_MADS = 1.4826;
@@ -15,7 +15,7 @@ const SD_IN_MADS = 1.4826;
  * @param parts Each is observations × locations.
  */
 export function deviations(
-  parts: readonly (readonly Row[])[],
+  parts: readonly AnyRows[],
   { columns, rowCount }: Design,
 ): Float64Array {
   const basis = OrthonormalBasis.of([
@@ -26,30 +26,26 @@ export function deviations(
     basis.vectors.slice(0, basis.rank).reduce((rest, own) => rest - own[row] ** 2, 1),
   );
   const [squares, counts, values] = [0, 0, 0].map(() => new Float64Array(rowCount));
-  const step = Math.ceil(parts.reduce((sum, [{ length }]) => sum + length, 0) / SAMPLED);
-  for (const rows of parts)
-    for (let location = 0; location < rows[0].length; location += step) {
-      let [total, count, spread] = [0, 0, 0];
-      for (let row = 0; row < rowCount; row++) {
-        if (Number.isNaN((values[row] = rows[row][location]))) continue;
-        total += values[row];
-        count++;
-      }
-      for (let row = 0; row < rowCount; row++) values[row] = values[row] - total / count || 0;
-      basis.removeFrom(values);
-      for (let row = 0; row < rowCount; row++) {
-        values[row] =
-          Number.isNaN(rows[row][location]) || rests[row] < 1e-8
-            ? NaN
-            : values[row] ** 2 / rests[row];
-        spread += values[row] / count || 0;
-      }
-      for (let row = 0; row < rowCount && count > 2 && spread > 0; row++) {
-        if (Number.isNaN(values[row])) continue;
-        squares[row] += values[row] / spread;
-        counts[row]++;
-      }
+  const share = Math.min(MOST_LOCATIONS, MOST_VALUES / rowCount) / parts.reduce((sum, rows) => sum + locationCount(rows), 0);
+  for (const column of parts.flatMap((rows) => evenSample(rows, Math.ceil(share * locationCount(rows))))) {
+    let [total, count, spread] = [0, 0, 0];
+    for (let row = 0; row < rowCount; row++) {
+      if (Number.isNaN(column[row])) continue;
+      total += column[row];
+      count++;
     }
+    for (let row = 0; row < rowCount; row++) values[row] = column[row] - total / count || 0;
+    basis.removeFrom(values);
+    for (let row = 0; row < rowCount; row++) {
+      values[row] = Number.isNaN(column[row]) || rests[row] < 1e-8 ? NaN : values[row] ** 2 / rests[row];
+      spread += values[row] / count || 0;
+    }
+    for (let row = 0; row < rowCount && count > 2 && spread > 0; row++) {
+      if (Number.isNaN(values[row])) continue;
+      squares[row] += values[row] / spread;
+      counts[row]++;
+    }
+  }
   return squares.map((sum, row) => Math.sqrt(sum / counts[row]));
 }
 

@@ -4,10 +4,11 @@ import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { compareNaturally, grouped } from '../../common/wording.js';
 import type { Table } from '../../design/table.js';
-import { parseGrid } from '../../io/cell-grid.js';
+import { gridOf, parseGrid } from '../../io/cell-grid.js';
 import { fileFault, isFile, shown } from '../../io/files.js';
 import type { Layout } from '../../io/profiles/profile-file.js';
 import { detectLayout } from '../../io/profiles/read.js';
+import { readTable, WORKBOOK_NAME } from '../../io/table.js';
 import { readText } from '../../io/text.js';
 import { usualIdColumn } from '../../stages/inputs/identifiers.js';
 import { readSummary, SUMMARY_FILE } from '../summary.js';
@@ -22,7 +23,7 @@ export interface Survey {
 
 const [DEEPEST, MOST_FILES, MOST_TABLES] = [6, 200_000, 40];
 const SKIPPED = /^(\.|node_modules$|sourcedata$|code$|figures$)/;
-const TABLE_NAME = /^(?!.*(licen[cs]e|readme|bval|bvec)).*\.(csv|tsv|txt)$/i;
+const TABLE_NAME = /^(?!.*(licen[cs]e|readme|bval|bvec)).*\.(csv|tsv|txt|xlsx)$/i;
 const LIKELY_TABLE = /participants|subjects|covariates|demog|visits|sessions/i;
 
 /** Breadth first, so that the nearest files come first. Our own results are no data. */
@@ -63,7 +64,7 @@ export async function surveyFolder(folder: string): Promise<Survey> {
     ...above,
   ]) {
     try {
-      const grid = parseGrid(await readText(path), shown(path));
+      const grid = WORKBOOK_NAME.test(path) ? gridOf(await readTable(path)) : parseGrid(await readText(path), shown(path));
       const layout = detectLayout(path, grid.head, {});
       if (layout) survey.profiles.push({ path, layout, head: grid.head });
       else survey.tables.push({ ...grid.table(), path, id: usualIdColumn(grid.columns) });

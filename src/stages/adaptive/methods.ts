@@ -1,14 +1,18 @@
 import { blame } from '../../common/errors.js';
 import { counted, shortNumber } from '../../common/wording.js';
+import type { Stencil } from '../../compute/adaptive-model.js';
+import { PAGE_LOCATIONS, slotsFor } from '../../compute/paged-records.js';
+import type { Domain } from '../../field/domain.js';
 import type { InferenceSettings } from '../../inference/settings.js';
 import { range } from '../../math/vectors.js';
 import { furtherMaps, runAdaptive } from '../../models/voxel/adaptive/adaptive.js';
 import {
   type AdaptiveSettings,
+  type AdaptiveTest,
   planAdaptiveTests,
 } from '../../models/voxel/adaptive/plan-tests.js';
 import { workingCorrelation } from '../../models/voxel/equations/working-correlation.js';
-import { enhancingSeconds, type FieldMethod, shuffleCount } from '../field/method.js';
+import { enhancingSeconds, type FieldMethod, inferenceBytes, type MemoryNeeds, shuffleCount } from '../field/method.js';
 import {
   type GeeModelOptions,
   type MageeModelOptions,
@@ -30,6 +34,29 @@ function describeModel(
   const smoothing = ` Estimates were smoothed by multiscale adaptive regression (${repeated ? 'Li 2009' : 'Li 2009; Li et al. 2011'}), over ${counted(radii.length, 'scale')} up to a radius of ${shortNumber(radii.at(-1) ?? 0)} times the finest spacing.`;
   const errors = sandwich === 'mancl-derouen' ? ', corrected as by Mancl and DeRouen (2001)' : '';
   return `${model}${radii.length > 0 ? smoothing : ''} ${test === 'wald' ? 'Wald' : 'Score'} tests used the sandwich covariance${errors}.`;
+}
+
+function memoryOf(domain: Domain, tests: readonly AdaptiveTest[], settings: AdaptiveSettings, values: number, hasSlopes: boolean): MemoryNeeds {
+  const [{ size }, [{ layout, schedule, shuffler }]] = [domain, tests];
+  const parameters = layout.basis.length * layout.responses;
+  const information = (hasSlopes ? parameters : layout.responses) ** 2;
+  // The fit, its copy under the null hypothesis, and a generalised model's values.
+  const copies = 1 + Number(hasSlopes || layout.responses > 1);
+  const stencil = (): Stencil => domain.stencil(schedule.radii.at(-1) ?? 0);
+  const usesRanks = settings.similarity === 'signed-rank' && settings.scales > 0;
+  const perLocation = 8 * (copies * (4 + parameters + information) + 3 * parameters + parameters ** 2 + 16 * tests.length) + 4 * (parameters + information);
+  const perThread = 16 * (1 + 4 * parameters + ((schedule.stopping ? 2 : 1) * parameters * (parameters + 3)) / 2);
+  return {
+    state: size * (perLocation + inferenceBytes(settings).state + (usesRanks ? 8 * stencil().offsets.length : 0)),
+    data: 4 * size * values * (copies + (shuffler ? 1 : 0)),
+    thread: shuffler ? size * (perThread + inferenceBytes(settings).thread) : 0,
+    inBlocks: usesRanks
+      ? undefined
+      : () => {
+          const window = 4 * values * PAGE_LOCATIONS * slotsFor(stencil());
+          return { shared: copies * window, thread: shuffler ? window : 0 };
+        },
+  };
 }
 
 function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): FieldMethod {
@@ -66,9 +93,11 @@ function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): Fi
         })),
         maps: working ? ['dispersion', 'flags', ...working.names] : [],
         heights: 'height',
-        // The series here and on the device, and the state of a few resamples.
-        bytesPerLocation:
-          12 * series * design.rowCount + 30 * (columns * responses.length + 3) ** 2,
+        isShareable: true,
+        memory: (domain, hasGaps) => {
+          const hasSlopes = series > responses.length || (hasGaps && responses.length === 1);
+          return memoryOf(domain, tests, settings, design.rowCount * (responses.length + (hasSlopes ? columns : 0)), hasSlopes);
+        },
         workPerLocation: {
           serialSeconds: tests.length * steps * (8e-6 + 1e-7 * values),
           parallelSeconds:

@@ -125,9 +125,10 @@ export function bayesianMethod(options: BayesianModelOptions): TractMethod<Bayes
           parallelSeconds: 0,
         },
         figures: async (view) => (await import('./figures.js')).bayesianFigures(view, options),
-        run: (context) => {
-          const tables = fitBayesian(tracts, hasPairs ? ids : undefined, options, context);
-          return Promise.resolve(describeOutcome(tables, context.warn));
+        tasks: { kind: 'resamples', count: tracts.length },
+        run: async (context) => {
+          const tables = await fitBayesian(tracts, hasPairs ? ids : undefined, options, context);
+          return describeOutcome(tables, context.warn);
         },
       };
     },

@@ -53,6 +53,7 @@ export const NEEDS: Record<ModelChoice['link'], (keyof Acquisition)[]> = {
 export interface Analysis {
   /** Those that are used. */
   volumes: number[];
+  acquisition?: Acquisition;
   shells?: Shell[];
   /** As they were given. Directions are 0 where there are none. */
   gradients?: Gradients;
@@ -206,5 +207,5 @@ export function planAnalysis(
   const stream = streamedFit(link, choice);
   const run: Analysis['run'] =
     stream ?? ((own, context) => analyseScan(link, own, choice, context));
-  return { volumes, ...scheme, maps: listMaps(link, choice, scan.hasSigma), run, stream };
+  return { volumes, acquisition, ...scheme, maps: listMaps(link, choice, scan.hasSigma), run, stream };
 }

@@ -68,7 +68,7 @@ export class ScanFigures {
         frame === 'world'
           ? channel
           : codes.findIndex((code) => ['RL', 'AP', 'SI'][channel].includes(code));
-      const data = (fa.data as Float64Array).map(
+      const data = fa.data.map(
         (value, voxel) => value * Math.abs(v1.data[part * size + voxel]),
       );
       return { volume: { ...fa, data }, colours, channel, isSmooth: true };
@@ -143,7 +143,7 @@ export class ScanFigures {
       const p = await this.map(`${test}.p`);
       const volume = {
         ...p,
-        data: (p.data as Float64Array).map((own) => (own <= alpha ? -Math.log10(own) : NaN)),
+        data: p.data.map((own) => (own <= Math.fround(alpha) ? -Math.log10(own) : NaN)),
       };
       const title = `${test.toUpperCase()}: ${shortNumber(tests[test].uncorrected)} voxels, and ${shortNumber(tests[test].fwe)} after family-wise correction`;
       rows.push(titled(title, this.draw([background, { volume, colours }], false)));
@@ -160,11 +160,11 @@ export class ScanFigures {
     return this.label ? `${this.label}_${name}` : name;
   }
 
-  private async map(key: string): Promise<Volume> {
+  private async map(key: string): Promise<Volume & { data: Float32Array }> {
     const { data } = await this.stored.volume(this.keyOf(key));
     return {
       ...this.mask,
-      data: (data as Float64Array).map((value, voxel) => (this.mask.data[voxel] ? value : NaN)),
+      data: data.map((value, voxel) => (this.mask.data[voxel] ? value : NaN)),
     };
   }
 

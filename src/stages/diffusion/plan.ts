@@ -183,13 +183,16 @@ async function planScans(
     return { rows, results: { ...headlines }, findings: describeScan(headlines, choice.alpha) };
   };
   const runAll = async (runContext: RunContext): Promise<Outcome> => {
-    const { output, progress } = runContext;
-    const all: ScanHeadlines[] = [];
-    progress('Fitting scans', 0, scans.length);
-    for (const scan of scans) {
-      all.push(await runScan(scan, options, choice, { ...runContext, progress: () => {} }));
-      progress('Fitting scans', all.length, scans.length);
-    }
+    const { output, eachRow } = runContext;
+    const all = await eachRow(
+      'Fitting scans',
+      scans.map((scan) => ({
+        name: scan.label,
+        files: [scan.header, scan.mask, scan.sigma].flatMap((own) => (typeof own === 'object' ? [own.path, own.dataPath] : [])),
+        facts: scan.analysis.acquisition,
+        run: (own) => runScan(scan, options, choice, own),
+      })),
+    );
     for (const key of indexed)
       await writeIndex(
         output(key),
@@ -241,6 +244,7 @@ async function planScans(
       return [listing('Pairing', { columns: [...keyColumns, 'scan', 'mask'], rows: files })];
     },
     cost: costOf(scans, choice),
+    tasks: indexed.length > 0 ? { kind: 'rows', count: scans.length } : undefined,
     run: indexed.length > 0 ? runAll : runOne,
     report: async (stored) =>
       (await import('./report.js')).scansReport(stored, scans, choice, schemes),

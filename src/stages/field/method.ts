@@ -1,6 +1,7 @@
 import type { Warn } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
-import type { Field, Row } from '../../field/field.js';
+import type { AnyField, AnyRows } from '../../field/any-rows.js';
+import type { Domain } from '../../field/domain.js';
 import type { InferenceSettings } from '../../inference/settings.js';
 import type { Shuffler } from '../../inference/shuffler.js';
 import type { ModelContext } from '../../models/context.js';
@@ -8,7 +9,7 @@ import type { GlmResult } from '../../models/voxel/glm/glm.js';
 import type { PlannedTest } from '../../models/voxel/glm/plan-tests.js';
 import type { GlmStudy } from '../../models/voxel/glm/study.js';
 import type { Sample } from '../inputs/sample.js';
-import type { Work } from '../stage.js';
+import type { Plan, Work } from '../stage.js';
 
 /** A model of a field, as both its stage and its function on arrays see it. */
 export interface FieldMethod {
@@ -25,19 +26,32 @@ export interface FieldMethod {
   ): MethodPlan;
 }
 
+/** In bytes, besides the images and the maps that are written. */
+export interface MemoryNeeds {
+  /** What must be in memory however many observations there are. */
+  state: number;
+  /** What grows with observations × locations. */
+  data: number;
+  /** The least for each thread. */
+  thread: number;
+  /** Set if the images and `data` can be in scratch files: what is in memory instead. */
+  inBlocks?(): { shared: number; thread: number };
+}
+
 export interface MethodPlan {
   tests: (PlannedTest & { statistic: 't' | 'F'; maps: [key: string, description: string][] })[];
   /** The keys of the maps that belong to no contrast. */
   maps: string[];
   /** What is compared with the resamples, if it is not z. */
   heights?: 't' | 'height';
-  /** Besides the images and the results. */
-  bytesPerLocation: number;
+  memory(domain: Domain, hasGaps: boolean): MemoryNeeds;
+  /** Whether its resampling goes through inference/resample.ts, and so can be shared among processes. */
+  isShareable?: boolean;
   workPerLocation: Work;
   /** The model, in the words of a methods section. */
   model: string;
   /** `others` are the image covariates, or the responses after the first. */
-  run(field: Field, others: Map<string, Row[]>, context: ModelContext): Promise<GlmResult>;
+  run(field: AnyField, others: Map<string, AnyRows>, context: ModelContext): Promise<GlmResult>;
 }
 
 export type MethodFor<Options> = (options: Options & InferenceSettings) => FieldMethod;
@@ -73,4 +87,18 @@ export function enhancingSeconds({ correction }: InferenceSettings): number {
     (sum, name) => sum + (name === 'tfce' ? 2.5e-8 : name.startsWith('cluster') ? 3e-9 : 0),
     0,
   );
+}
+
+/** For one location: to find and keep its neighbours and scores, and for each thread's maps and clusters. */
+export function inferenceBytes({ correction, connectivity }: InferenceSettings): Record<'state' | 'thread', number> {
+  const isClustered = correction.some((name) => name !== 'fdr' && name !== 'fwe');
+  return { state: 60 + 4 * connectivity + (isClustered ? 16 + 4 * connectivity : 0), thread: isClustered ? 64 : 16 };
+}
+
+/** A shard of fewer would spend its time on reading and fitting. */
+const FEWEST_IN_A_SHARD = 20;
+
+export function sharesOf({ tests, isShareable }: MethodPlan): Plan['tasks'] {
+  const count = Math.ceil(shuffleCount(tests) / tests.length / FEWEST_IN_A_SHARD);
+  return isShareable && count > 0 ? { kind: 'resamples', count } : undefined;
 }

@@ -11,7 +11,7 @@ import { rowsWith } from '../../models/tract/tract-design.js';
 import { prepareField } from '../inputs/prepare-field.js';
 import type { TractMethod } from '../tract/method.js';
 import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
-import { describeTest, type MethodFor, type MethodPlan } from './method.js';
+import { describeTest, type MethodFor, type MethodPlan, sharesOf } from './method.js';
 import {
   CLUSTER_COLUMNS,
   correctedColumn,
@@ -117,6 +117,7 @@ export function onTracts<Options extends Settings>(
           clusters: CLUSTER_COLUMNS,
           ...(familyWiseCorrections(settings).length > 0 && { null: NULL_COLUMNS }),
         },
+        tasks: sharesOf(planned),
         workPerNode: planned.workPerLocation,
         figures: async (view) =>
           (await import('./tract-figures.js')).nodeFigures(view, planned, settings),

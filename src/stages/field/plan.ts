@@ -2,13 +2,14 @@
 import { basename } from 'node:path';
 import pLimit from 'p-limit';
 import { InputError } from '../../common/errors.js';
-import { requireMemory } from '../../common/memory.js';
+import { stopIfShared } from '../../common/ledger.js';
+import { collectGarbage } from '../../common/memory.js';
 import { counted, grouped, listSome } from '../../common/wording.js';
-import type { Field, Row } from '../../field/field.js';
+import type { Workspace } from '../../common/workspace.js';
+import type { Device } from '../../compute/device.js';
 import type { Listing } from '../../report/content.js';
 import { type CheckedImages, checkImages } from '../inputs/image-field.js';
 import { type Observations, selectObservations } from '../inputs/observations.js';
-import { prepareField } from '../inputs/prepare-field.js';
 import { readCovariates } from '../inputs/sample.js';
 import { readStudySpec } from '../inputs/study-files.js';
 import { buildStudy } from '../inputs/study.js';
@@ -28,14 +29,15 @@ import {
 } from '../outputs/study-tables.js';
 import {
   type Cost,
-  NODE_ITSELF,
   type Outcome,
   type Plan,
   type PlanContext,
   type RunContext,
 } from '../stage.js';
-import { describeTest, type MethodFor, type MethodPlan } from './method.js';
-import { checkMeasureNames, type Responses, splitVolumes, takeLogarithms } from './responses.js';
+import { type MemoryPlan, planBeforeReading, type PlanFor, planMemory } from './memory-plan.js';
+import { describeTest, type MethodFor, type MethodPlan, sharesOf } from './method.js';
+import { type FieldSource, readField } from './read-field.js';
+import { checkMeasureNames, type Responses, splitVolumes } from './responses.js';
 
 export type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
   Pick<ImageOptions, 'match' | 'missingImages'> &
@@ -50,48 +52,12 @@ export type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
 
 const MAPS_AT_ONCE = 3;
 
-async function readField(
-  images: CheckedImages,
-  { observations, areTensors }: Responses,
-  options: FieldStageOptions,
-  context: RunContext,
-): Promise<{ field: Field; others: Map<string, Row[]>; constant: number }> {
-  const { progress } = context;
-  const field = {
-    domain: images.domain,
-    rows: await images.read(observations.images, 'Reading images', progress),
-  };
-  const others = new Map<string, Row[]>();
-  for (const [name, sources] of observations.covariateImages)
-    others.set(name, await images.read(sources, `Reading ${name}`, progress));
-  if (areTensors && options.logTensors) takeLogarithms([field.rows, ...others.values()]);
-  const { zeros, smooth = 0, mask } = options;
+function costOf({ domain, bytesPerLocation, wholeSize }: CheckedImages, { workPerLocation }: MethodPlan, maps: number, { bytes, scratchBytes }: MemoryPlan): Cost {
+  const valuesRead = (bytesPerLocation / 4) * wholeSize;
   return {
-    field,
-    others,
-    constant: prepareField(
-      field,
-      others.values(),
-      { zeros, smooth, hasMask: mask !== undefined },
-      context,
-    ),
-  };
-}
-
-function costOf(
-  { domain, bytes, wholeSize }: CheckedImages,
-  { bytesPerLocation, workPerLocation }: MethodPlan,
-  maps: number,
-): Cost {
-  const valuesRead = (bytes / 4 / domain.size) * wholeSize;
-  return {
-    bytes:
-      NODE_ITSELF +
-      bytes +
-      (bytesPerLocation + 8 * maps) * domain.size +
-      16 * MAPS_AT_ONCE * wholeSize,
-    serialSeconds:
-      workPerLocation.serialSeconds * domain.size + 1e-8 * valuesRead + 6e-8 * maps * wholeSize,
+    bytes,
+    scratchBytes,
+    serialSeconds: workPerLocation.serialSeconds * domain.size + 1e-8 * valuesRead + 6e-8 * maps * wholeSize,
     parallelSeconds: workPerLocation.parallelSeconds * domain.size + 2e-8 * valuesRead,
   };
 }
@@ -156,24 +122,32 @@ export async function planField<Options extends FieldStageOptions>(
       file: `contrast-${labels[index]}_${output.file}`,
     })),
   );
-  const cost = images && costOf(images, planned, files.length);
-  if (cost)
-    requireMemory(
-      cost.bytes,
-      context.memoryLimit,
-      'This analysis',
-      'Give a tighter "mask", or raise "memory".',
-    );
+  const planFor: PlanFor = (domain, hasGaps) => planMemory(images!, planned, { domain, hasGaps, maps: files.length }, context);
+  const hasMask = options.mask !== undefined;
+  const early = images && planBeforeReading(images, hasMask, planFor, context);
   const pairing = (): Listing => imagePairing(selected, context.resolve('.'));
 
   const run = async (runContext: RunContext): Promise<Outcome> => {
     const { output, timed } = runContext;
-    const { field, others, constant } = await timed('read', () =>
-      readField(images!, responses, options, runContext),
-    );
-    const { n, contrasts, maps } = await timed('model', () =>
-      planned.run(field, others, runContext),
-    );
+    const { observations, areTensors } = responses;
+    const source: FieldSource = {
+      ...{ images: images!, zeros: options.zeros, smooth: options.smooth ?? 0, hasMask, memoryLimit: context.memoryLimit },
+      sets: [['', observations.images], ...observations.covariateImages],
+      takesLogarithms: areTensors && Boolean(options.logTensors),
+    };
+    const { field, others, memory } = await timed('read', () => readField(source, early!, planFor, runContext));
+    const constant = images!.domain.size - field.domain.size;
+    const workspace: Workspace = {
+      threadBytes: memory.threadBytes,
+      scratchFile: memory.storesData ? runContext.scratchFile : undefined,
+      tidy: memory.storesRows || 2 * memory.bytes > context.memoryLimit ? collectGarbage : () => {},
+    };
+    workspace.tidy();
+    // A GPU needs all the data at once.
+    const device = (operations: number): Promise<Device> => runContext.device(operations, memory.storesData);
+    const { n, contrasts, maps } = await timed('model', () => planned.run(field, others, { ...runContext, workspace, device }));
+    stopIfShared(runContext.ledger);
+    workspace.tidy();
     const { domain } = field;
     await timed('write', async () => {
       const { design } = study;
@@ -255,7 +229,8 @@ export async function planField<Options extends FieldStageOptions>(
       designListing(study.design, sample),
       contrastListing(study),
     ],
-    cost,
+    cost: images && costOf(images, planned, files.length, early!),
+    tasks: sharesOf(planned),
     run,
     report: async (stored) => {
       const surface = options.surface && context.resolve(options.surface);

@@ -1,7 +1,7 @@
 import { runGlm } from '../../models/voxel/glm/glm.js';
 import { planTests } from '../../models/voxel/glm/plan-tests.js';
 import type { GlmSettings } from '../../models/voxel/glm/study.js';
-import { enhancingSeconds, type FieldMethod, shuffleCount } from '../field/method.js';
+import { enhancingSeconds, type FieldMethod, inferenceBytes, shuffleCount } from '../field/method.js';
 
 export function glmMethod(settings: GlmSettings): FieldMethod {
   return {
@@ -14,8 +14,14 @@ export function glmMethod(settings: GlmSettings): FieldMethod {
         tests: tests.map((test) => ({ ...test, statistic: test.contrast.kind, maps: [] })),
         maps: [],
         heights: settings.heights === 't' ? 't' : undefined,
-        // The float32 copy on the device.
-        bytesPerLocation: tests.some(({ shuffler }) => shuffler) ? 4 * sample.kept.size : 0,
+        isShareable: true,
+        memory: ({ size }, hasGaps) => ({
+          state: size * (inferenceBytes(settings).state + 16 * tests.length),
+          // The float32 copy on the device.
+          data: shuffleCount(tests) > 0 ? 4 * size * sample.kept.size * (isRefitted || hasGaps ? 2 + new Set(columns.flatMap(({ image }) => image ?? [])).size : 1) : 0,
+          thread: size * inferenceBytes(settings).thread,
+          inBlocks: () => ({ shared: 0, thread: 0 }),
+        }),
         workPerLocation: {
           serialSeconds: tests.length * (3e-6 + 4e-9 * cells),
           parallelSeconds:

@@ -1,7 +1,6 @@
 // Reads a study's images into a field, one volume at a time.
 import pLimit from 'p-limit';
 import { blame } from '../../common/errors.js';
-import type { Progress } from '../../common/progress.js';
 import type { Domain } from '../../field/domain.js';
 import type { Row } from '../../field/field.js';
 import { voxelCount } from '../../field/grid.js';
@@ -18,13 +17,14 @@ export interface CheckedImages {
   domain: Domain;
   /** How many values one whole volume has. */
   wholeSize: number;
-  /** What all rows will take in memory. */
-  bytes: number;
-  read(sources: readonly ImageSource[], task: string, progress: Progress): Promise<Row[]>;
+  /** What the largest volume takes in memory, and all rows at one location. */
+  volumeBytes: number;
+  bytesPerLocation: number;
+  /** The narrowest that loses nothing of any. */
+  rowType(sources: readonly ImageSource[]): ReturnType<typeof rowType>;
+  /** Passes on each source's values, in no fixed order. @param within `domain`, or a subset of it. */
+  read(sources: readonly ImageSource[], within: Domain, filesAtOnce: number, take: (row: Row, index: number) => void): Promise<void>;
 }
-
-/** Node's pool has four threads to inflate on. */
-const FILES_AT_ONCE = 4;
 
 /** Undefined while an earlier stage has still to write some of the files. */
 export async function checkImages(
@@ -53,39 +53,31 @@ export async function checkImages(
   if (pending(mask) || sources.some(({ path }) => pending(path))) return undefined;
   const { domain } = space;
 
-  const read: CheckedImages['read'] = async (wanted, task, progress) => {
+  const read: CheckedImages['read'] = async (wanted, within, filesAtOnce, take) => {
     const rowsByFile = new Map<string, Map<number, number[]>>();
     wanted.forEach(({ path, volume = 0 }, row) => {
       const own = rowsByFile.get(path) ?? rowsByFile.set(path, new Map()).get(path)!;
       own.set(volume, [...(own.get(volume) ?? []), row]);
     });
-    const rows = new Array<Row>(wanted.length);
-    let done = 0;
-    progress(task, done, wanted.length);
-    const limit = pLimit(FILES_AT_ONCE);
-    const readFile = (path: string, own: Map<number, number[]>): Promise<void> => {
+    const limit = pLimit(filesAtOnce);
+    let failure: { error: unknown } | undefined;
+    const readFile = async (path: string, own: Map<number, number[]>): Promise<void> => {
+      if (failure) return;
       const header = headers.get(path)!;
-      const voxels = space.placesIn(header);
-      return forEachVolume(header, (stored, volume) => {
-        for (const row of own.get(volume) ?? []) {
-          rows[row] = pickVoxels(header, stored, voxels);
-          progress(task, ++done, wanted.length);
-        }
-      });
+      const voxels = space.placesIn(header, within);
+      await forEachVolume(header, (stored, volume) => {
+        for (const row of own.get(volume) ?? []) take(pickVoxels(header, stored, voxels), row);
+      }).catch((error: unknown) => (failure ??= { error }));
     };
-    await Promise.all(
-      [...rowsByFile].map(([path, own]) => limit(() => readFile(path, own))),
-    ).finally(() => limit.clearQueue());
-    return rows;
+    // Those under way end first, so that none writes to a file that has been closed.
+    await Promise.all([...rowsByFile].map(([path, own]) => limit(() => readFile(path, own))));
+    if (failure) throw failure.error;
   };
-  const bytesPerLocation = sources.reduce(
-    (sum, { path }) => sum + rowType(headers.get(path)!).BYTES_PER_ELEMENT,
-    0,
-  );
+  const typeOf: CheckedImages['rowType'] = (own) => (own.some(({ path }) => rowType(headers.get(path)!) === Float64Array) ? Float64Array : Float32Array);
+  const wholeSize = voxelCount(all[0].grid);
   return {
-    domain,
-    wholeSize: voxelCount(all[0].grid),
-    bytes: bytesPerLocation * domain.size,
-    read,
+    ...{ domain, wholeSize, read, rowType: typeOf },
+    volumeBytes: wholeSize * typeOf(sources).BYTES_PER_ELEMENT,
+    bytesPerLocation: [images, ...covariateImages.values()].reduce((sum, own) => sum + own.length * typeOf(own).BYTES_PER_ELEMENT, 0),
   };
 }

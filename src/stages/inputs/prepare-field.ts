@@ -1,20 +1,29 @@
-import { NothingToTest } from '../../common/errors.js';
+import { NothingToTest, type Warn } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
-import { keepLocations, markMissing, varyingLocations } from '../../field/field.js';
-import type { Field, Row } from '../../field/field.js';
+import { type Field, keepLocations, markMissing, type Row, Tally } from '../../field/field.js';
 import type { ModelContext } from '../../models/context.js';
 import type { FieldOptions } from '../options/observations.js';
 
 /** Zeros at more than this share of locations look like gaps in coverage. */
 const SUSPICIOUS_ZEROS = 0.01;
 
-function locationsWithZeros({ domain, rows }: Field): number {
-  const hasZero = new Uint8Array(domain.size);
-  for (const row of rows) {
-    for (let location = 0; location < row.length; location++)
-      if (row[location] === 0) hasZero[location] = 1;
-  }
-  return hasZero.reduce((count, flag) => count + flag, 0);
+export function requireVarying(tally: Tally): Int32Array {
+  const locations = tally.varying();
+  if (locations.length > 0) return locations;
+  throw new NothingToTest(
+    'The images are the same, or missing, at every location, so there is nothing to test. Check the images and the mask.',
+  );
+}
+
+/** @param among The locations that count. By default, all. */
+export function warnOfZeros({ hasZero }: Tally, among: Int32Array | undefined, warn: Warn): void {
+  const flags = among?.map((location) => hasZero[location]) ?? hasZero;
+  let count = 0;
+  for (let at = 0; at < flags.length; at++) count += flags[at];
+  if (count > SUSPICIOUS_ZEROS * flags.length)
+    warn(
+      `Some images are exactly 0 at ${counted(count, 'location')}, and that is taken as data. Set "zeros" to missing if it means no coverage, or to data if not.`,
+    );
 }
 
 /**
@@ -29,27 +38,23 @@ export function prepareField(
 ): number {
   const others = [...covariates];
   const before = field.domain.size;
-  const dropConstant = (): void => {
-    const locations = varyingLocations(field);
-    if (locations.length === 0) {
-      throw new NothingToTest(
-        'The images are the same, or missing, at every location, so there is nothing to test. Check the images and the mask.',
-      );
-    }
+  const tallied = (): Tally => {
+    const tally = new Tally(field.domain.size);
+    for (const row of field.rows) tally.add(row);
+    return tally;
+  };
+  const keep = (locations: Int32Array): void => {
     for (const rows of others) keepLocations({ domain: field.domain, rows }, locations);
     keepLocations(field, locations);
   };
   for (const row of field.rows) markMissing(row, zeros === 'missing');
   for (const row of others.flat()) markMissing(row, false);
 
-  const smoothsConstantsToo = hasMask && smooth > 0;
-  if (!smoothsConstantsToo) dropConstant();
-  const withZeros = zeros === undefined ? locationsWithZeros(field) : 0;
-  if (withZeros > SUSPICIOUS_ZEROS * field.domain.size) {
-    warn(
-      `Some images are exactly 0 at ${counted(withZeros, 'location')}, and that is taken as data. Set "zeros" to missing if it means no coverage, or to data if not.`,
-    );
-  }
+  const raw = tallied();
+  // Inside a mask, constant locations are smoothed too.
+  const varying = hasMask && smooth > 0 ? undefined : requireVarying(raw);
+  if (zeros === undefined) warnOfZeros(raw, varying, warn);
+  if (varying) keep(varying);
   if (smooth > 0) {
     const smoothRow = field.domain.smoother(smooth);
     progress('Smoothing', 0, field.rows.length);
@@ -57,7 +62,7 @@ export function prepareField(
       smoothRow(row);
       progress('Smoothing', index + 1, field.rows.length);
     });
-    dropConstant();
+    keep(requireVarying(tallied()));
   }
   return before - field.domain.size;
 }

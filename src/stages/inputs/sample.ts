@@ -11,11 +11,11 @@ import type { DroppedRow, PlanContext } from '../stage.js';
 import { usualIdColumn } from './identifiers.js';
 
 export async function readCovariates(
-  { table, id }: TableOptions,
+  { table, sheet, id }: TableOptions,
   context: PlanContext,
 ): Promise<Table | undefined> {
   if (table === undefined) return undefined;
-  const read = await blame('table', () => readTable(context.input(table)));
+  const read = await blame('table', () => readTable(context.input(table), { sheet }));
   return {
     ...read,
     id: id === undefined ? usualIdColumn(read.columns) : blame('id', () => columnName(read, id)),

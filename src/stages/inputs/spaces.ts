@@ -17,7 +17,7 @@ import { readHeaders } from './image-sources.js';
 export interface Space {
   domain: Domain;
   /** Where each location's value is in one of a file's volumes. */
-  placesIn(header: ImageHeader): Int32Array;
+  placesIn(header: ImageHeader, within: Domain): Int32Array;
 }
 
 /** FreeSurfer stores per-vertex values as an MGH image of one row. */
@@ -47,7 +47,7 @@ export async function voxelSpace(
     maskPath === undefined ? undefined : await blame('mask', () => maskHeader(maskPath, context));
   warnOfOrientation([...headers, ...(mask ? [mask] : [])], context.warn);
   const domain = await blame('mask', () => readMask(mask, reference));
-  return { domain, placesIn: (header) => domain.voxelsIn(alignWith(reference, header)) };
+  return { domain, placesIn: (header, within) => (within as typeof domain).voxelsIn(alignWith(reference, header)) };
 }
 
 export async function surfaceSpace(
@@ -82,5 +82,5 @@ export async function surfaceSpace(
       `${maskPath} is zero everywhere, so nothing is inside it. Give another mask.`,
       'mask',
     );
-  return { domain, placesIn: () => domain.places };
+  return { domain, placesIn: (_, within) => within.places };
 }

@@ -20,8 +20,9 @@ export const machineOptions = {
     .regex(SIZE_PATTERN, 'must be a size such as 600MB or 8GB.')
     .optional()
     .describe(
-      "Refuse work that is estimated to need more than this, such as 8GB. By default, the machine's.",
+      "The most memory to use, such as 8GB. Larger work goes in blocks through scratch files. By default, the machine's or its control group's.",
     ),
+  scratch: z.string().min(1).optional().describe("The folder for scratch files. By default, the stage's own."),
   seed: z.int().min(0).default(1).describe('Fixes every random draw.'),
 };
 

@@ -5,6 +5,7 @@ export const tableOptions = {
   table: text
     .optional()
     .describe('A table of covariates, one row an observation. "~ 1" needs none.'),
+  sheet: text.optional().describe('The sheet to read, if the table is a workbook with several.'),
   id: text
     .optional()
     .describe("The table's identifier column. By default it is found by its usual names."),

@@ -2,7 +2,7 @@
 import type { Contrast } from '../../design/contrasts.js';
 import type { Design } from '../../design/design.js';
 import { testedCovariate } from '../../design/tested-covariate.js';
-import type { Field } from '../../field/field.js';
+import { type AnyField, blocksOf, columnsAt } from '../../field/any-rows.js';
 import { type Correction, leadingCorrection } from '../../inference/settings.js';
 import { writeTable } from '../../io/table.js';
 import { adjustedValues } from '../../models/checks/adjusted-values.js';
@@ -14,21 +14,22 @@ import { writeMap } from './maps.js';
 
 const MOST_PEAKS = 6;
 
-export function writeMean(path: string, { domain, rows }: Field): Promise<void> {
+export function writeMean(path: string, { domain, rows }: AnyField): Promise<void> {
   const [totals, counts] = [new Float64Array(domain.size), new Int32Array(domain.size)];
-  for (const row of rows)
-    for (let location = 0; location < row.length; location++) {
-      if (Number.isNaN(row[location])) continue;
-      totals[location] += row[location];
-      counts[location]++;
-    }
+  for (const { start, rows: own } of blocksOf(rows))
+    for (const row of own)
+      for (let at = 0; at < row.length; at++) {
+        if (Number.isNaN(row[at])) continue;
+        totals[start + at] += row[at];
+        counts[start + at]++;
+      }
   const means = totals.map((total, location) => total / counts[location]);
   return writeMap(path, domain, means, { description: 'mean of the observations' });
 }
 
 export function writeDeviations(
   path: string,
-  { rows }: Field,
+  { rows }: AnyField,
   design: Design,
   sample: Sample,
 ): Promise<void> {
@@ -43,7 +44,7 @@ export function writeDeviations(
 /** The peaks of the strongest clusters that survive; or else, the one peak of the map. */
 export function writePeaks(
   path: string,
-  { domain, rows }: Field,
+  { domain, rows }: AnyField,
   result: ContrastResult,
   { design, contrast, sample }: { design: Design; contrast: Contrast; sample: Sample },
 ): Promise<void> {
@@ -57,7 +58,7 @@ export function writePeaks(
   const columns = design.columns.map(({ values }) => values);
   const table = (found.length > 0 ? found.slice(0, MOST_PEAKS) : [peakLocation(result)]).flatMap(
     (location, peak) => {
-      const values = Float64Array.from(rows, (row) => row[location]);
+      const [values] = columnsAt(rows, [location]);
       const adjusted = adjustedValues(values, columns, others);
       return ids.map((id, row) => [
         peak + 1,

@@ -56,16 +56,15 @@ export function mapLoader(
 export function bundleLoader(
   settings: BundleSettings,
   memory: number,
-  warn: Warn,
-): (tract: PlannedTract, scan: number) => Promise<Bundle | undefined> {
-  const kept = new Map<PlannedTract, { bundle?: Bundle; bytes: number }>();
+): (tract: PlannedTract, scan: number, warn: Warn) => Promise<Bundle | undefined> {
+  const kept = new Map<PlannedTract, { bundle?: Bundle; bytes: number; source: BundleSource }>();
   let keptBytes = 0;
   let latest: { path: string; tractogram: Tractogram } | undefined;
 
   const prepare = async ({
     path,
     group,
-  }: BundleSource): Promise<{ bundle?: Bundle; bytes: number }> => {
+  }: BundleSource, warn: Warn): Promise<{ bundle?: Bundle; bytes: number }> => {
     // Tractography that finds nothing may leave a file without even a header.
     if ((await fileSize(path)) === 0) return { bytes: 0 };
     if (latest?.path !== path)
@@ -84,14 +83,15 @@ export function bundleLoader(
     return { bundle: prepareBundle(streamlines, settings), bytes };
   };
 
-  return async (tract, scan) => {
+  return async (tract, scan, warn) => {
     const [source, next] = [tract.sources[scan]!, tract.sources[scan + 1]];
     const earlier = kept.get(tract);
     kept.delete(tract);
     keptBytes -= earlier?.bytes ?? 0;
-    const prepared = earlier ?? (await prepare(source));
+    // Scans that are already done are skipped, so the next may not be the one that was expected.
+    const prepared = earlier?.source.path === source.path ? earlier : await prepare(source, warn);
     if (next?.path === source.path && keptBytes + prepared.bytes <= memory / 2) {
-      kept.set(tract, prepared);
+      kept.set(tract, { ...prepared, source });
       keptBytes += prepared.bytes;
     }
     return prepared.bundle;

@@ -88,6 +88,7 @@ export async function planProfiles(options: ProfileOptions, context: PlanContext
         1e-7 * table,
       parallelSeconds: 0,
     },
+    tasks: { kind: 'rows', count: selected.scans.length },
     run: (runContext) => runProfiles(study, runContext),
     report: async (stored) => (await import('./report.js')).profileReport(stored, study),
   };

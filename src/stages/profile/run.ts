@@ -31,22 +31,26 @@ type Profiles = (Profile | undefined)[][];
 
 async function sampleAll(study: ProfileStudy, context: RunContext): Promise<Profiles> {
   const { options, scans, tracts } = study;
-  const { progress, timed, warn } = context;
   const loadMaps = mapLoader(study.headers, options.zeros === 'missing');
-  const loadBundle = bundleLoader(options, study.memory, warn);
-  const profiles: Profiles = tracts.map(() => []);
-  progress('Sampling bundles', 0, scans.length);
-  for (const [index, scan] of scans.entries()) {
-    const maps = await timed('read', () => loadMaps(scan.maps));
-    await timed('sample', async () => {
-      for (const [place, tract] of tracts.entries()) {
-        const bundle = tract.sources[index] && (await loadBundle(tract, index));
-        profiles[place].push(bundle && profileBundle(bundle, maps));
-      }
-    });
-    progress('Sampling bundles', index + 1, scans.length);
-  }
-  return profiles;
+  const loadBundle = bundleLoader(options, study.memory);
+  const rows = scans.map((scan, index) => ({
+    name: scanName(scan),
+    files: [...scan.maps.flatMap(({ path }) => [path, study.headers.get(path)!.dataPath]), ...tracts.flatMap(({ sources }) => sources[index]?.path ?? [])],
+    facts: [scan.maps.map(({ volume }) => volume), tracts.map(({ name, sources }) => [name, sources[index] && (sources[index].group ?? true)])],
+    run: async ({ timed, warn }: RunContext): Promise<Profiles[number]> => {
+      const maps = await timed('read', () => loadMaps(scan.maps));
+      const profiles: Profiles[number] = [];
+      await timed('sample', async () => {
+        for (const tract of tracts) {
+          const bundle = tract.sources[index] && (await loadBundle(tract, index, warn));
+          profiles.push(bundle && profileBundle(bundle, maps));
+        }
+      });
+      return profiles;
+    },
+  }));
+  const byScan = await context.eachRow('Sampling bundles', rows);
+  return tracts.map((_, tract) => byScan.map((profiles) => profiles[tract]));
 }
 
 /** Refuses a study in which some metric has no value at all. */

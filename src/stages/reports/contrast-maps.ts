@@ -69,7 +69,7 @@ export function describeSurvivors({
 }
 
 /** The least and greatest size, and the signs that occur. */
-function spanOf(values: Float64Array): { least: number; most: number; signs: number[] } {
+function spanOf(values: Float32Array): { least: number; most: number; signs: number[] } {
   let [least, most, lowest, highest] = [Infinity, 0, 0, 0];
   for (const value of values) {
     if (!Number.isFinite(value) || value === 0) continue;
@@ -84,8 +84,8 @@ function spanOf(values: Float64Array): { least: number; most: number; signs: num
     : { least: 1, most: 2, signs: [1] };
 }
 
-const valuesOf = async (stored: StoredResult, key: string): Promise<Float64Array> =>
-  (await stored.volume(key)).data as Float64Array;
+const valuesOf = async (stored: StoredResult, key: string): Promise<Float32Array> =>
+  (await stored.volume(key)).data;
 
 export async function contrastMap(
   contrast: ShownContrast,
@@ -103,7 +103,7 @@ export async function contrastMap(
   const z = statistic === 'F' ? whole.map((value) => Math.max(0, value)) : whole;
   const survives =
     p &&
-    new Uint8Array(p.length).map((_, at) => Number(p[at] <= alpha || p[at] === Math.fround(alpha)));
+    new Uint8Array(p.length).map((_, at) => Number(p[at] <= Math.fround(alpha)));
   const shown = survives ? z.map((value, at) => (survives[at] ? value : NaN)) : z;
   const { least, most, signs } = spanOf(shown);
   const colours = signedColours(

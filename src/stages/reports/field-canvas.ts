@@ -46,7 +46,7 @@ async function chooseBackground(
     };
   }
   const mean = await stored.volume('mean');
-  const data = (mean.data as Float64Array).map((value, voxel) => (mask.data[voxel] ? value : NaN));
+  const data = mean.data.map((value, voxel) => (mask.data[voxel] ? value : NaN));
   const [low, high] = usualRange(data);
   // Stretching a nearly level mean would show only its noise.
   const colours = greys([low > 0 ? Math.min(low, high / 2) : low, high], '', [45, 175]);

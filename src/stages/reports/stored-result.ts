@@ -1,7 +1,9 @@
 // A finished stage's files, as its report reads them.
 import { join } from 'node:path';
-import type { Triple } from '../../field/grid.js';
-import { readImage } from '../../io/images.js';
+import { collectGarbage } from '../../common/memory.js';
+import { voxelCount } from '../../field/grid.js';
+import { readImageHeader } from '../../io/images.js';
+import { forEachVolume } from '../../io/nifti/read.js';
 import { readWritten } from '../../io/table.js';
 import type { Volume } from '../../report/brain/volume.js';
 import type { Outcome } from '../stage.js';
@@ -10,9 +12,20 @@ import type { Outcome } from '../stage.js';
 const NAMES =
   /^(tract|(other_)?(metric|id)|contrast|correction|quantity|calibration|covariance|start|file)$/;
 
-async function readVolume(path: string): Promise<Volume> {
-  const { shape, affine, data } = await readImage(path);
-  return { shape: [0, 1, 2].map((axis) => shape[axis] ?? 1) as Triple, affine, data };
+/** Past this many values, what earlier figures left is cleared away. */
+const LARGE_VOLUME = 4e6;
+
+type ReadVolume = Volume & { data: Float32Array };
+
+async function readVolume(path: string): Promise<ReadVolume> {
+  const header = await readImageHeader(path);
+  const { grid, volumes, slope, intercept } = header;
+  const data = new Float32Array(voxelCount(grid) * volumes);
+  await forEachVolume(header, (stored, volume) => {
+    for (let voxel = 0, at = volume * stored.length; voxel < stored.length; voxel++) data[at++] = stored[voxel] * slope + intercept;
+  });
+  if (data.length > LARGE_VOLUME) collectGarbage();
+  return { ...grid, data };
 }
 
 export class StoredResult {
@@ -31,7 +44,7 @@ export class StoredResult {
   }
 
   /** The values of several volumes run on from one to the next. A surface's are a volume of one row. */
-  volume(key: string): Promise<Volume> {
+  volume(key: string): Promise<ReadVolume> {
     return readVolume(this.path(key));
   }
 

@@ -4,7 +4,7 @@ import type { ModelContext } from '../../models/context.js';
 import type { GlmStudy } from '../../models/voxel/glm/study.js';
 import type { Sample } from '../inputs/sample.js';
 import type { TractFigures, TractView } from '../reports/tracts/tract-report.js';
-import type { Work } from '../stage.js';
+import type { Plan, Work } from '../stage.js';
 
 /** The design's rows, the sample's kept rows and the tracts' rows are the same scans, in one order. */
 export interface TractStudy extends GlmStudy {
@@ -31,6 +31,7 @@ export interface TractPlan<Own extends Tables> {
   columns: { [Key in keyof Own]?: readonly (keyof Own[Key][number] & string)[] };
   /** For each node of each metric of each tract. */
   workPerNode: Work;
+  tasks?: Plan['tasks'];
   run(context: ModelContext): Promise<TractOutcome<Own>>;
   /** It imports its own code, which is heavy. */
   figures: (view: TractView) => Promise<TractFigures>;

@@ -1,4 +1,5 @@
 // The stage of any model of tract profiles: pairs rows with profiles, runs it, and writes its tables.
+import { stopIfShared } from '../../common/ledger.js';
 import { requireMemory } from '../../common/memory.js';
 import { listSome } from '../../common/wording.js';
 import { hasValues, type Tract } from '../../field/tract.js';
@@ -104,6 +105,7 @@ export async function planTracts<Own extends Tables>(
   const run = async (runContext: RunContext): Promise<Outcome> => {
     const { output, timed } = runContext;
     const outcome = await timed('model', () => planned.run(runContext));
+    stopIfShared(runContext.ledger);
     await timed('write', async () => {
       for (const [key, columns] of tables) {
         const rows = outcome.tables[key] as Record<string, Cell>[];
@@ -145,6 +147,7 @@ export async function planTracts<Own extends Tables>(
         2e-6 * values + (planned.workPerNode.serialSeconds * values) / sample.kept.size,
       parallelSeconds: (planned.workPerNode.parallelSeconds * values) / sample.kept.size,
     },
+    tasks: planned.tasks,
     run,
     report: async (stored) =>
       (await import('../reports/tracts/tract-report.js')).tractReport(

@@ -1,13 +1,12 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, grouped, quote } from '../../common/wording.js';
-import { inBatches } from '../../compute/batches.js';
 import { checkEstimability } from '../../design/estimability.js';
 import { normalDraws, signFlips } from '../../inference/curves/multipliers.js';
 import { range } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
+import { inParts } from '../../models/in-parts.js';
 import { correctTests } from '../../models/tract/varying/correct-tests.js';
 import {
-  type CurveTest,
   fitTract,
   type VaryingAnalysis,
 } from '../../models/tract/varying/fit-tract.js';
@@ -94,7 +93,7 @@ async function run(
   context: ModelContext,
 ): Promise<TractOutcome<VaryingTables>> {
   const { design, contrasts, tracts, sample } = study;
-  const [{ unitCount }, { resamples }, { seed, progress }] = [planned, options, context];
+  const [{ unitCount }, { resamples }, { seed }] = [planned, options, context];
   const values = tracts.reduce((sum, { nodes, metrics }) => sum + nodes.length * metrics.size, 0);
   const operations =
     4 * resamples * unitCount * values * (design.columns.length + 1) * contrasts.length;
@@ -109,19 +108,17 @@ async function run(
   const ids = sample.table.rows.map(({ line }) => String(line));
   sample.pick(sample.ids).forEach((id, row) => (ids[row] = id ?? ids[row]));
   if (operations > WORTH_A_WORKER) resampling?.device.warmUp?.();
-  const parts: { tests: CurveTest[]; fits: FitTables[]; tuning: object[]; notes: string[] }[] = [];
-  let done = 0;
-  progress('Fitting tracts', 0, tracts.length);
   // One tract is fitted while the device resamples another.
   const concurrency = resamples * unitCount > MOST_SHARED_DRAWS ? 1 : 3;
-  await inBatches(tracts.length, { batchSize: 1, concurrency }, async (at) => {
+  const work = { task: 'Fitting tracts', count: tracts.length, concurrency, device: resampling?.device.name };
+  const parts = await inParts(context, work, async (at) => {
     const notes: string[] = [];
     const result = await fitTract(tracts[at], {
       ...planned,
       resampling,
       warn: (note) => notes.push(note),
     });
-    parts[at] = {
+    return {
       notes,
       tests: result.tests,
       fits: result.fits.map((own) => fitRows(result, own, design, ids, options.individualCurves)),
@@ -131,7 +128,6 @@ async function run(
         ...fit.tuning,
       })),
     };
-    progress('Fitting tracts', ++done, tracts.length);
   });
   const [tests, fits] = [parts.flatMap((own) => own.tests), parts.flatMap((own) => own.fits)];
   const leftOut = parts.flatMap((own) => own.notes);
@@ -181,6 +177,7 @@ export function varyingMethod(options: VaryingModelOptions): TractMethod<Varying
       return {
         description: contrasts.map(({ name }) => `${name}: ${options.estimator} curves, ${flips}`),
         columns: columnsFor(options),
+        tasks: { kind: 'resamples', count: study.tracts.length },
         workPerNode: {
           serialSeconds:
             (contrasts.length + 1) *

@@ -25,10 +25,12 @@ export function fixedHeights(
   maps: usize,
   mapBytes: usize,
   peaks: usize,
+  isFirstBlock: bool,
+  isLastBlock: bool,
 ): void {
   const zero = f32x4.splat(0);
   const peaksEnd = peaks + shuffles * VECTOR;
-  for (let at = peaks; at < peaksEnd; at += VECTOR) v128.store(at, f32x4.splat(-Infinity));
+  for (let at = peaks; isFirstBlock && at < peaksEnd; at += VECTOR) v128.store(at, f32x4.splat(-Infinity));
 
   for (let tile = 0; tile < tiles; tile++, data += observations * 32, locations += 32) {
     multiplyTile(data, observations, weights, (shuffles * columns + 3) >> 2, products);
@@ -62,7 +64,7 @@ export function fixedHeights(
       }
     }
   }
-  if (maps != 0 || table == 0) return;
+  if (maps != 0 || table == 0 || !isLastBlock) return;
   for (let at = peaks; at < peaksEnd; at += VECTOR) {
     v128.store(at, interpolate(table, zero, v128.load(at)));
   }

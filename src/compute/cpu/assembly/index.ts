@@ -23,3 +23,4 @@ export { fitLogLinearVoxel } from './signal/log-linear';
 export { fitLogLinearTile } from './signal/log-linear-tiles';
 export { climb } from './signal/newton';
 export { sortPositive } from './sort';
+export { readBlock } from './host';

@@ -1,10 +1,11 @@
 // The Kolmogorov (CK) and Cramér-von Mises (CM) tests of a signal model (Li 2009, section 2.3).
+import { openEntry } from '../../../common/ledger.js';
 import { inBatches } from '../../../compute/batches.js';
 import { MISFIT_TESTS, type MisfitModel } from '../../../compute/signal/misfit.js';
 import { adjustForFdr } from '../../../inference/fdr.js';
 import { MaximumNull, tieMargin } from '../../../inference/maximum-null.js';
 import { Random } from '../../../math/random.js';
-import { range } from '../../../math/vectors.js';
+import { range, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { newColumns, writeVoxel } from '../fits.js';
 import type { VoxelLikelihood } from '../voxel-likelihood.js';
@@ -23,6 +24,17 @@ export type MisfitMaps = Record<'stat' | 'p' | 'p_fdr' | 'p_fwe', Float64Array>;
 
 /** With more than this share of faint measurements, a linear stand-in for the refit fails in the far tail. */
 const [FAINT_SNR, MOST_FAINT] = [2, 0.25];
+
+/** Testing a voxel twice changes none of this, so a run can go on from any checkpoint. */
+interface MisfitTally extends Record<'statistics' | 'counts' | 'maxima', Float64Array[]> {
+  isDone: Uint8Array;
+  faintCounts: Uint16Array;
+}
+
+function emptyTally(size: number, draws: number): MisfitTally {
+  const [statistics, counts, maxima] = [size, size, draws].map((length) => newColumns(MISFIT_TESTS.length, length));
+  return { statistics, counts, maxima, isDone: new Uint8Array(size), faintCounts: new Uint16Array(size) };
+}
 
 function drawMultipliers(
   measurements: number,
@@ -57,20 +69,25 @@ export async function testGoodnessOfFit(
     cramerFactor: cramerFactor(standardiseColumns(rows)),
   };
   const builder = new MisfitBuilder(likelihood, model);
-  const [statistics, counts] = range(2).map(() => newColumns(MISFIT_TESTS.length, size));
-  const maxima = newColumns(MISFIT_TESTS.length, draws);
   const device = await context.device(
     2 * size * draws * measurements * (measurements + 3 * estimated),
   );
   const resampler = device.misfitResampler(model);
-  let [done, faint] = [0, 0];
+  const entry = await openEntry<MisfitTally>(context.ledger, `Testing the fit on ${device.name}`);
+  const tally = entry.earlier.sort((first, second) => sum(second.isDone) - sum(first.isDone)).at(0) ?? emptyTally(size, draws);
+  const { isDone, faintCounts, statistics, counts, maxima } = tally;
+  entry.reused(sum(isDone));
+  let done = 0;
   context.progress('Testing the fit', done, size);
   await inBatches(size, resampler, async (start, count) => {
+    if (!isDone.subarray(start, start + count).includes(0)) return context.progress('Testing the fit', (done += count), size);
     const batch = await resampler.resample(count, (index) => {
+      let faint = 0;
       const { observed } = builder.build(start + index);
       if (!Number.isNaN(observed[0]))
         for (const mean of likelihood.mean)
           faint += Number(mean * mean < FAINT_SNR ** 2 * likelihood.variance);
+      faintCounts[start + index] = faint;
       writeVoxel(statistics, start + index, observed);
       observed.forEach((value, test) => (observed[test] = value - tieMargin(value) || 0));
       return builder;
@@ -81,9 +98,12 @@ export async function testGoodnessOfFit(
         (value, draw) => (own[draw] = Math.max(value, batch.maxima[test * draws + draw])),
       ),
     );
+    isDone.fill(1, start, start + count);
+    entry.keep(tally);
     context.progress('Testing the fit', (done += count), size);
   }).finally(() => resampler.dispose());
 
+  const faint = sum(faintCounts);
   if (faint > MOST_FAINT * size * measurements) {
     context.warn(
       `${Math.round((100 * faint) / size / measurements)}% of the fitted signal is under ${FAINT_SNR} sigma. There the family-wise error of CM1 can be twice alpha: rely on CK1, CK2 and CM2.`,

@@ -8,6 +8,8 @@ import { type ChainSettings, runChains } from './run-chains.js';
 import type { StandardTract } from './standardise.js';
 import { StructureDraws } from './structure.js';
 import type { BayesianTables } from './tables.js';
+import { noProgress } from '../../../common/progress.js';
+import { inParts } from '../../in-parts.js';
 
 export interface BayesianSettings extends ChainSettings, DecisionSettings {
   effect: Estimand;
@@ -22,12 +24,12 @@ export interface PlannedTract {
 export const MOST_EFFECT_DRAWS = 2000;
 
 /** @param ids One for each scan of the study. Without them there is no co-clustering. */
-export function fitBayesian(
+export async function fitBayesian(
   tracts: readonly PlannedTract[],
   ids: readonly string[] | undefined,
   settings: BayesianSettings,
-  { seed, progress }: Pick<ModelContext, 'seed' | 'progress'>,
-): BayesianTables {
+  { seed, progress, ledger }: Pick<ModelContext, 'seed' | 'progress' | 'ledger'>,
+): Promise<BayesianTables> {
   const { chains, warmup, draws } = settings;
   const perChain = Math.min(draws, MOST_EFFECT_DRAWS);
   const diagnostics = new ChainDiagnostics(chains, perChain);
@@ -37,7 +39,8 @@ export function fitBayesian(
   const onSweep = (): void => {
     if (++done % 50 === 0 || done === total) progress('sweeps', done, total);
   };
-  const fits = tracts.map(({ data, effects }) => {
+  const fits = await inParts({ ledger, progress: noProgress }, { task: 'Chains', count: tracts.length }, (at) => {
+    const { data, effects } = tracts[at];
     const kept = effects.map(
       (own) => new EffectDraws(data, own, settings.effect, chains, perChain),
     );

@@ -2,7 +2,8 @@
 import { InputError } from '../../../common/errors.js';
 import { counted, quote } from '../../../common/wording.js';
 import type { Multipliers } from '../../../compute/multiplier-model.js';
-import { type Field, LocationReader } from '../../../field/field.js';
+import { LocationReader } from '../../../field/any-rows.js';
+import { type Field } from '../../../field/field.js';
 import type { VoxelDomain } from '../../../field/voxel-domain.js';
 import {
   correct,

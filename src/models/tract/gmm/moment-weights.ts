@@ -2,7 +2,8 @@
 // over the variance. Each half alone gives least squares, ordinary or weighted. So any weight gives
 //   weighted + blend × (ordinary - weighted),
 // with a matrix `blend` at each location. A weight that trusts the fitted variances gives blend = 0.
-import { LocationReader, type Row } from '../../../field/field.js';
+import { LocationReader } from '../../../field/any-rows.js';
+import { type Row } from '../../../field/field.js';
 import { addOuter, factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
 import { innerProducts, multiply, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';

@@ -1,5 +1,6 @@
 // The data of a fit, and weighted least squares at one location on the scans that are observed there.
-import { LocationReader, type Row } from '../../../field/field.js';
+import { LocationReader } from '../../../field/any-rows.js';
+import { type Row } from '../../../field/field.js';
 import type { Rows } from '../../../math/matrices.js';
 import { addScaled, dot, range } from '../../../math/vectors.js';
 import { TractDesign } from '../tract-design.js';

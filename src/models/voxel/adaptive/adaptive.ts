@@ -1,8 +1,8 @@
 // MARM, GEE and MAGEE (Li 2009, chapters 3 and 4): one procedure, on different estimating equations.
 import { InputError } from '../../../common/errors.js';
 import { counted } from '../../../common/wording.js';
+import { slotsFor } from '../../../compute/paged-records.js';
 import type { Domain } from '../../../field/domain.js';
-import type { Row } from '../../../field/field.js';
 import { correct, poolAcrossContrasts } from '../../../inference/corrections.js';
 import type { ModelContext } from '../../context.js';
 import { FAMILIES } from '../equations/families.js';
@@ -11,6 +11,7 @@ import { type ContrastResult, describeResampling, type GlmResult } from '../glm/
 import type { AdaptiveSettings, AdaptiveStudy, AdaptiveTest } from './plan-tests.js';
 import { signedRankDistances } from './signed-rank.js';
 import { type AdaptiveOutcome, testAdaptively } from './test-contrast.js';
+import { type AnyRows, blocksOf, inMemory, reordered } from '../../../field/any-rows.js';
 
 type Pick = (outcome: AdaptiveOutcome) => Float64Array;
 
@@ -61,9 +62,9 @@ export function furtherMaps(
   return maps;
 }
 
-function checkRange(rows: readonly Row[], { family }: AdaptiveSettings): void {
+function checkRange(all: AnyRows, { family }: AdaptiveSettings): void {
   if (family === 'linear') return;
-  rows.forEach((row, index) => {
+  for (const { rows } of blocksOf(all)) rows.forEach((row, index) => {
     const stray = row.find((value) => !Number.isNaN(value) && !FAMILIES[family].accepts(value));
     if (stray === undefined) return;
     throw new InputError(
@@ -89,26 +90,28 @@ function reportFlags(flags: Float64Array | undefined, { warn }: ModelContext): v
 /** @param given Each response's rows, under its name. */
 export async function runAdaptive(
   domain: Domain,
-  given: ReadonlyMap<string, Row[]>,
+  given: ReadonlyMap<string, AnyRows>,
   study: AdaptiveStudy,
   tests: readonly AdaptiveTest[],
   settings: AdaptiveSettings,
   context: ModelContext,
 ): Promise<GlmResult> {
   for (const rows of given.values()) checkRange(rows, settings);
-  const measures = Array.from(given.values(), (rows) => study.order.map((row) => rows[row]));
+  const measures = Array.from(given.values(), (rows) => reordered(rows, study.order));
   const stencil = domain.stencil(tests[0].schedule.radii.at(-1) ?? 0);
   const usesRanks = settings.similarity === 'signed-rank' && settings.scales > 0;
   const dissimilarities = usesRanks
-    ? signedRankDistances(measures[0], study.subjects, stencil, (done) =>
+    ? signedRankDistances(inMemory(measures[0]), study.subjects, stencil, (done) =>
         context.progress('Ranking', done, domain.size),
       )
     : undefined;
   const neighbours = domain.neighbours(settings.connectivity);
+  const scratchFile = context.workspace?.scratchFile;
+  const paging = scratchFile && { scratchFile, slots: slotsFor(stencil) };
   const outcomes: AdaptiveOutcome[] = [];
   for (const test of tests)
     outcomes.push(
-      await testAdaptively(test, {
+      await testAdaptively({ ...test, layout: { ...test.layout, paging } }, {
         measures,
         study,
         stencil,
@@ -118,6 +121,7 @@ export async function runAdaptive(
         context,
       }),
     );
+  context.workspace?.tidy();
   if (settings.acrossContrasts)
     poolAcrossContrasts(
       outcomes.map(({ map }) => map),

@@ -54,14 +54,8 @@ export function nullFitsOf(
     for (const block of blocks) solveUpper(factor, side, block);
 
     equations.addInformed(moments.fill(0), 1, location, effect);
-    series.forEach((values, index) =>
-      values.set(
-        equations.series.subarray(
-          location * seriesLength + index * rows,
-          location * seriesLength + (index + 1) * rows,
-        ),
-      ),
-    );
+    const start = equations.series.startOf(location);
+    series.forEach((values, index) => values.set(equations.series.values.subarray(start + index * rows, start + (index + 1) * rows)));
     for (let at = 0; at < parameters; at++) {
       estimates[at] = equations.estimates[location * parameters + at] - effect[at] - centres[at];
       if (hasSlopes) addScaled(series[0], effect[at], series[at + 1]);

@@ -129,8 +129,8 @@ export class PooledEquations implements LocalModel {
     const { equations, parameters, residuals, byResponse, gap, shift, starts, slopeWeights } = this;
     const { basis, responses, subjects, hasSlopes } = equations.shape;
     for (let index = 0; index < count; index++)
-      starts[index] = members[index] * equations.seriesLength;
-    addRows(residuals.fill(0), equations.series, starts, weights, count);
+      starts[index] = equations.series.startOf(members[index]);
+    addRows(residuals.fill(0), equations.series.values, starts, weights, count);
     shift.fill(0);
     for (let index = 0; index < count; index++) {
       const member = members[index];
@@ -140,11 +140,11 @@ export class PooledEquations implements LocalModel {
       if (!hasSlopes) equations.addInformed(shift, weights[index], member, gap);
       for (let at = 0; hasSlopes && at < parameters; at++) {
         starts[index * parameters + at] =
-          member * equations.seriesLength + (at + 1) * equations.rows;
+          equations.series.startOf(member) + (at + 1) * equations.rows;
         slopeWeights[index * parameters + at] = weights[index] * gap[at];
       }
     }
-    if (hasSlopes) addRows(residuals, equations.series, starts, slopeWeights, count * parameters);
+    if (hasSlopes) addRows(residuals, equations.series.values, starts, slopeWeights, count * parameters);
     else
       for (let at = 0; at < parameters; at++)
         addScaled(byResponse[at % responses], shift[at], basis[Math.floor(at / responses)]);
@@ -164,9 +164,9 @@ export class PooledEquations implements LocalModel {
     const { basis, subjects } = equations.shape;
     const slopes = basis.map((_, column) => {
       for (let index = 0; index < count; index++)
-        starts[index] = members[index] * equations.seriesLength + (column + 1) * equations.rows;
+        starts[index] = equations.series.startOf(members[index]) + (column + 1) * equations.rows;
       const sum = new Float64Array(equations.rows);
-      addRows(sum, equations.series, starts, weights, count);
+      addRows(sum, equations.series.values, starts, weights, count);
       return sum;
     });
     for (let subject = 0, row = 0; row < subjects.length; subject++) {

@@ -1,10 +1,11 @@
-import { type Row, LocationReader } from '../../../field/field.js';
+import { PagedRecords } from '../../../compute/paged-records.js';
 import { addOuter, sandwich } from '../../../math/cholesky.js';
 import { addRows } from '../../../math/vectors.js';
 import type { Equations } from '../equations/equations.js';
 import { type Family, GeneralisedFit } from '../equations/families.js';
 import { splitMissing } from '../equations/weighted-fit.js';
 import type { CovarianceKind, LocalModel, Neighbourhood } from './local-model.js';
+import { type AnyRows, LocationReader } from '../../../field/any-rows.js';
 
 /** An ordinary generalised linear model of each subject's weighted mean over the neighbours. */
 export class PooledResponses implements LocalModel {
@@ -12,13 +13,13 @@ export class PooledResponses implements LocalModel {
   readonly precision: Float64Array;
   private readonly fit: GeneralisedFit;
   /** For each location, its values and then whether each is there. */
-  private readonly data: Float32Array;
+  private readonly data: PagedRecords;
   private readonly sums: Float64Array;
   private readonly starts: Int32Array;
   private readonly score: Float64Array;
 
   constructor(
-    rows: readonly Row[],
+    rows: AnyRows,
     family: Family,
     private readonly equations: Equations,
     degree: number,
@@ -26,7 +27,7 @@ export class PooledResponses implements LocalModel {
     const { size, parameters, shape } = equations;
     this.parameters = parameters;
     this.fit = new GeneralisedFit(family, shape.basis, rows.length);
-    this.data = new Float32Array(2 * size * rows.length);
+    this.data = new PagedRecords(size, 2 * rows.length, shape.paging);
     [this.sums, this.starts, this.score] = [
       new Float64Array(2 * rows.length),
       new Int32Array(degree),
@@ -36,7 +37,8 @@ export class PooledResponses implements LocalModel {
     const reader = new LocationReader(rows);
     this.precision = equations.precision.map((linearised, location) => {
       splitMissing(reader.read(location), fit.values, fit.weights);
-      this.data.set([...fit.values, ...fit.weights], location * this.sums.length);
+      this.data.set(location, fit.values);
+      this.data.set(location, fit.weights, rows.length);
       if (linearised === 0 || !family.hasDispersion) return linearised;
       fit.restart();
       return fit.climb() ? (equations.observed[location] - parameters) / fit.squares : linearised;
@@ -77,8 +79,8 @@ export class PooledResponses implements LocalModel {
 
   private pool({ count, members, weights }: Neighbourhood): void {
     const { sums, starts, fit } = this;
-    for (let index = 0; index < count; index++) starts[index] = members[index] * sums.length;
-    addRows(sums.fill(0), this.data, starts, weights, count);
+    for (let index = 0; index < count; index++) starts[index] = this.data.startOf(members[index]);
+    addRows(sums.fill(0), this.data.values, starts, weights, count);
     for (let row = 0; row < fit.values.length; row++) {
       fit.weights[row] = sums[fit.values.length + row];
       fit.values[row] = sums[row] / fit.weights[row] || 0;

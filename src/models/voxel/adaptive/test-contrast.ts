@@ -4,7 +4,6 @@ import { counted, quote } from '../../../common/wording.js';
 import type { AdaptivePart, Schedule, Stencil } from '../../../compute/adaptive-model.js';
 import type { ShuffledModel } from '../../../compute/linear-model.js';
 import type { Neighbours } from '../../../compute/reductions.js';
-import type { Row } from '../../../field/field.js';
 import { pValuesFromLog, type TestedMap } from '../../../inference/corrections.js';
 import { resampleInto, unshuffledHeights } from '../../../inference/resample.js';
 import { indicesWhere } from '../../../math/vectors.js';
@@ -21,10 +20,11 @@ import { observeScales, type ScaleMaps } from './observed-scales.js';
 import type { AdaptiveSettings, AdaptiveStudy, AdaptiveTest } from './plan-tests.js';
 import { PooledEquations } from './pooled-equations.js';
 import { PooledResponses } from './pooled-responses.js';
+import { type AnyRows, hasGaps, locationCount } from '../../../field/any-rows.js';
 
 export interface AdaptiveAnalysis {
   /** Each response's rows, in the study's order. */
-  measures: Row[][];
+  measures: AnyRows[];
   study: AdaptiveStudy;
   stencil: Stencil;
   dissimilarities?: Float32Array;
@@ -62,9 +62,9 @@ export function fitEquations(
     };
   if (study.working)
     return fitGee(rows, layout, study.working, underNull, (done) =>
-      context.progress('Fitting correlations', done, rows[0].length),
+      context.progress('Fitting correlations', done, locationCount(rows)),
     );
-  if (measures.length > 1 || !rows.some((row) => row.includes(NaN)))
+  if (measures.length > 1 || !hasGaps(rows))
     return { equations: linearEquations(measures, layout, underNull), maps: new Map() };
   return {
     ...fitGee(
@@ -176,6 +176,7 @@ export async function testAdaptively(
   } = test;
   const { measures, stencil, settings, context, dissimilarities } = analysis;
   const schedule = { ...test.schedule, dissimilarities };
+  context.workspace?.tidy();
   const { equations, maps: nuisance } = fitEquations(test, analysis);
   screen(equations, name, analysis);
   const degree = stencil.offsets.length;
@@ -212,7 +213,7 @@ export async function testAdaptively(
   equations.precision.forEach(
     (precision, location) => precision === 0 && (flippable.precision[location] = 0),
   );
-  const model = bootstrapModel(flippable, stencil, schedule, settings);
+  const model = { ...bootstrapModel(flippable, stencil, schedule, settings), workspace: context.workspace };
   const heights =
     model.statistic === 't' && settings.tail === 'less' ? z.map((value) => -value) : z;
   const map: TestedMap = {
@@ -223,13 +224,15 @@ export async function testAdaptively(
   };
   if (shuffler) {
     const device = await context.device(
-      2 * shuffler.count * equations.series.length * (2 * degree + layout.basis.length),
+      2 * shuffler.count * equations.size * equations.seriesLength * (2 * degree + layout.basis.length),
     );
+    context.workspace?.tidy();
     // The cut-off makes weights jump, so rounding can move a statistic. Like is compared with like.
     map.heights = await unshuffledHeights(device, model, shuffler);
     await resampleInto(
       map,
       {
+        name,
         device,
         model,
         shuffler,
@@ -237,8 +240,9 @@ export async function testAdaptively(
       },
       analysis.neighbours,
       settings,
-      (done) => context.progress(`Resampling ${name}`, done, shuffler.count),
+      context,
     );
   }
+  for (const own of [equations, flippable]) own.series.close();
   return { n: equations.observed, nuisance, scales, map };
 }

@@ -1,6 +1,6 @@
 // Every location's fit at scale 0, in the one form that adaptive smoothing and its bootstrap read.
-import { InputError } from '../../../common/errors.js';
 import type { EquationShape } from '../../../compute/adaptive-model.js';
+import { PagedRecords } from '../../../compute/paged-records.js';
 
 /** What a contrast's equations share, before the data are known. */
 export type Layout = Omit<EquationShape, 'side' | 'hasSlopes'> & { tested: number };
@@ -18,7 +18,7 @@ export class Equations {
   readonly estimates: Float64Array;
   readonly information: Float64Array;
   /** For each location, the series of `NullFit` but about its own estimates. Float32 halves the memory. */
-  readonly series: Float32Array;
+  readonly series: PagedRecords;
   readonly seriesLength: number;
   /** Responses were divided by these, so that float32 holds them all alike. */
   units: number[];
@@ -31,16 +31,12 @@ export class Equations {
     this.parameters = basis.length * responses;
     this.rows = shape.subjects.length;
     this.seriesLength = this.rows * (responses + (hasSlopes ? basis.length : 0));
-    if (size * this.seriesLength >= 2 ** 31)
-      throw new InputError(
-        'The model needs over 8 GB for its residuals. Use a smaller mask, or fewer terms.',
-      );
     [this.precision, this.squares, this.observed, this.subjects] = [0, 1, 2, 3].map(
       () => new Float64Array(size),
     );
     this.estimates = new Float64Array(size * this.parameters);
     this.information = new Float64Array(size * side * side);
-    this.series = new Float32Array(size * this.seriesLength);
+    this.series = new PagedRecords(size, this.seriesLength, shape.paging);
     this.units = Array<number>(responses).fill(1);
   }
 
@@ -72,7 +68,7 @@ export class Equations {
         information[Math.max(row, column) * side + Math.min(row, column)];
     }
     series.forEach((values, index) =>
-      this.series.set(values, location * this.seriesLength + index * this.rows),
+      this.series.set(location, values, index * this.rows),
     );
   }
 

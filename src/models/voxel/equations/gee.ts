@@ -1,11 +1,11 @@
 // Generalised estimating equations with the identity link (Liang and Zeger 1986), at every location.
-import { type Row, LocationReader } from '../../../field/field.js';
 import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
 import { dot, positionsByLabel, scale } from '../../../math/vectors.js';
 import { Equations, type Layout } from './equations.js';
 import { ROUNDING, unitOf } from './linear.js';
 import { addFitted, splitMissing, WeightedFit } from './weighted-fit.js';
 import type { Pair, WorkingCorrelation } from './working-correlation.js';
+import { type AnyRows, locationCount, LocationReader } from '../../../field/any-rows.js';
 
 export const GEE_FLAGS = { unconverged: 2, shrunk: 16 } as const;
 const MOST_ITERATIONS = 100;
@@ -149,7 +149,7 @@ class LocationGee {
 
 /** With no pairs this is least squares on the rows that each location has. */
 export function fitGee(
-  rows: readonly Row[],
+  rows: AnyRows,
   layout: Layout,
   working: WorkingCorrelation,
   underNull: boolean,
@@ -157,7 +157,7 @@ export function fitGee(
 ): GeeFit {
   const equations = new Equations(
     { ...layout, side: layout.basis.length, hasSlopes: true },
-    rows[0].length,
+    locationCount(rows),
   );
   const [unit] = (equations.units = [unitOf(rows)]);
   const [dispersions, flags, ...parameters] = ['dispersion', 'flags', ...working.names].map(

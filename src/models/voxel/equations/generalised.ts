@@ -1,22 +1,22 @@
-import { type Row, LocationReader } from '../../../field/field.js';
 import { addScaled, dot } from '../../../math/vectors.js';
 import { Equations, type Layout } from './equations.js';
 import { type Family, GeneralisedFit } from './families.js';
 import { splitMissing } from './weighted-fit.js';
+import { type AnyRows, locationCount, LocationReader } from '../../../field/any-rows.js';
 
 /**
  * A generalised linear model, made linear about its fit under the null hypothesis. Flipping the signs
  * of these residuals resamples the scores, where flipping counts or labels would make no sense.
  */
 export function linearisedEquations(
-  rows: readonly Row[],
+  rows: AnyRows,
   layout: Layout,
   family: Family,
 ): Equations {
   const { basis, tested } = layout;
   const equations = new Equations(
     { ...layout, side: basis.length, hasSlopes: true },
-    rows[0].length,
+    locationCount(rows),
   );
   const reader = new LocationReader(rows);
   const [restricted, full] = [basis.slice(0, -tested), basis].map(

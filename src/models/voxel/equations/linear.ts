@@ -1,19 +1,16 @@
 // Least squares on a design that every location shares, for one response or several.
-import { type Row, LocationReader } from '../../../field/field.js';
 import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
 import { addScaled, dot, mean, range } from '../../../math/vectors.js';
 import { Equations, type Layout } from './equations.js';
+import { type AnyRows, evenSample, locationCount, LocationReader } from '../../../field/any-rows.js';
 
 /** Residuals below this share of the data's squared length are rounding. */
 export const ROUNDING = 1e-24;
 
 /** The typical spread of a location's values, from a sample of the locations. */
-export function unitOf(rows: readonly Row[]): number {
-  const { length } = rows[0];
-  const spreads = range(Math.min(length, 200)).map((index, _, all) => {
-    const values = rows
-      .map((row) => row[Math.floor((index * length) / all.length)])
-      .filter(Number.isFinite);
+export function unitOf(rows: AnyRows): number {
+  const spreads = evenSample(rows, 200).map((column) => {
+    const values = column.filter(Number.isFinite);
     const centre = mean(values);
     return Math.sqrt(mean(values.map((value) => (value - centre) ** 2))) || 0;
   });
@@ -22,14 +19,14 @@ export function unitOf(rows: readonly Row[]): number {
 
 /** Several responses are weighted by the inverse of their residual covariance. A location with a gap has no fit. */
 export function linearEquations(
-  measures: readonly Row[][],
+  measures: readonly AnyRows[],
   layout: Layout,
   underNull: boolean,
 ): Equations {
   const { basis, responses } = layout;
   const equations = new Equations(
     { ...layout, side: responses, hasSlopes: false },
-    measures[0][0].length,
+    locationCount(measures[0]),
   );
   const { rows, size } = equations;
   const units = (equations.units = measures.map(unitOf));

@@ -72,6 +72,7 @@ export async function runGlm(
 
   const contrasts = outcomes.map(
     ({ observed: { effect, se, stat, z, df }, map }, index): ContrastResult => {
+      context.workspace?.tidy();
       const { contrast, partition, shuffler, pValues } = tests[index];
       return {
         name: contrast.name,

@@ -1,5 +1,5 @@
 import type { Partition, Regressor } from '../../../design/partition.js';
-import { LocationReader } from '../../../field/field.js';
+import { LocationReader } from '../../../field/any-rows.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { addScaled, dot } from '../../../math/vectors.js';
 import type { GlmData } from './study.js';

@@ -2,14 +2,13 @@
 import type { FixedPart, LocationSource, VaryingPart } from '../../../compute/linear-model.js';
 import { isFixed } from '../../../design/partition.js';
 import type { Partition } from '../../../design/partition.js';
-import { LocationReader } from '../../../field/field.js';
-import type { Row } from '../../../field/field.js';
 import type { Shuffler } from '../../../inference/shuffler.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { dot, indicesWhere } from '../../../math/vectors.js';
 import type { LocationFit } from './location-fit.js';
 import type { ObservedMaps } from './observed-maps.js';
 import type { GlmData } from './study.js';
+import { type AnyRows, LocationReader } from '../../../field/any-rows.js';
 
 function sharedBasis(
   { nuisance, tested }: Partition,
@@ -35,7 +34,7 @@ function withoutRounding(values: Float64Array): Float64Array {
 }
 
 /** A shuffle may pair any design row with an observed value, so gaps take the location's mean. */
-function imageSource(rows: Row[], centred: boolean): LocationSource {
+function imageSource(rows: AnyRows, centred: boolean): LocationSource {
   const reader = new LocationReader(rows);
   const filled = new Float64Array(rows.length);
   return (location) => {

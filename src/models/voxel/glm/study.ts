@@ -1,6 +1,6 @@
 import type { Contrast } from '../../../design/contrasts.js';
 import type { Design } from '../../../design/design.js';
-import type { Field, Row } from '../../../field/field.js';
+import type { AnyField, AnyRows } from '../../../field/any-rows.js';
 import type { InferenceSettings } from '../../../inference/settings.js';
 import type { BlockMode, ShuffleKind } from '../../../inference/shuffler.js';
 
@@ -14,9 +14,9 @@ export interface GlmStudy {
 }
 
 export interface GlmData {
-  field: Field;
+  field: AnyField;
   /** The images that the design names, on the field's domain. */
-  imageCovariates: Map<string, Row[]>;
+  imageCovariates: Map<string, AnyRows>;
 }
 
 export interface GlmSettings extends InferenceSettings {

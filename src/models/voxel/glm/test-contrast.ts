@@ -83,12 +83,14 @@ export async function testContrast(
       twoSided,
     },
     parts: shuffledParts(directed, data, varianceGroups, { fit, observed, shuffler }),
+    workspace: context.workspace,
   };
   const columns = partition.nuisance.length + tested;
   const device = await context.device(2 * model.observations * columns * size * shuffler.count);
   await resampleInto(
     map,
     {
+      name,
       device,
       model,
       shuffler,
@@ -97,7 +99,7 @@ export async function testContrast(
     },
     neighbours,
     settings,
-    (done) => context.progress(`Resampling ${name}`, done, shuffler.count),
+    context,
   );
   return { observed, map };
 }

@@ -4,13 +4,13 @@ import { basename, join, sep } from 'node:path';
 import { blame, InputError } from '../../../common/errors.js';
 import { compareNaturally, listSome, quote, suggest } from '../../../common/wording.js';
 import { type Table, textColumn } from '../../../design/table.js';
-import { parseGrid } from '../../../io/cell-grid.js';
+import { gridOf, parseGrid } from '../../../io/cell-grid.js';
 import { isFile, shown } from '../../../io/files.js';
 import { ROLES } from '../../../io/profiles/columns.js';
 import type { ProfileFile } from '../../../io/profiles/profile-file.js';
 import { detectLayout, fileStem, namesInPath, readProfileFile } from '../../../io/profiles/read.js';
 import { meanPathOf, TRACULA_PATH } from '../../../io/profiles/tracula.js';
-import { readText } from '../../../io/text.js';
+import { parseTable, readSheetTexts } from '../../../io/table.js';
 import {
   fillPattern,
   findFiles,
@@ -170,16 +170,23 @@ export async function readProfileFiles(
       for (const source of await expand(item, table, context)) {
         const { path, isGuess } = source;
         if (isGuess && /licen[cs]e|readme/i.test(basename(path))) continue;
-        const read = parseGrid(await readText(isGuess ? path : context.input(path)), shown(path));
-        if (isGuess && !detectLayout(path, read.head, columns)) continue;
-        for (const input of [path, meanPathOf(path)]) if (input !== undefined) context.input(input);
-        const names = { ...namesInPath(path), ...(name !== undefined && { metric: name }) };
-        const request = { columns, ...names, wantsTract: tract.wants, wantsMetric: metric.wants };
-        files.push({ ...(await readProfileFile(path, read, layout, request)), ...source });
+        const sheets = await readSheetTexts(isGuess ? path : context.input(path));
+        for (const sheet of sheets) {
+          // A workbook of several sheets has a metric on each.
+          const [place, own] = sheets.length > 1 ? [`${shown(path)}, sheet ${quote(sheet.name)}`, sheet.name] : [shown(path), name];
+          if (sheets.length > 1 && !metric.wants(sheet.name)) continue;
+          const read = sheet.separator ? gridOf(parseTable(sheet.text, place, sheet.separator)) : parseGrid(sheet.text, place);
+          if ((isGuess || sheets.length > 1) && !detectLayout(path, read.head, columns)) continue;
+          for (const input of [path, meanPathOf(path)]) if (input !== undefined) context.input(input);
+          const names = { ...namesInPath(path), ...(own !== undefined && { metric: own }) };
+          const request = { columns, ...names, wantsTract: tract.wants, wantsMetric: metric.wants };
+          files.push({ ...(await readProfileFile(path, read, layout, request)), ...source });
+        }
+        if (sheets.length > 1) metric.check();
       }
       if (files.length === before)
         throw new InputError(
-          `The folder ${shown(context.resolve(item))} holds no table of profiles. Name the files.`,
+          `${shown(context.resolve(item))} holds no table of profiles. Name the files.`,
         );
     }
     refuseRivals(files.filter(({ isGuess, scans }) => isGuess && scans.length > 1));

@@ -1,5 +1,6 @@
 // The settings of ../../adaptive-part.ts, and the memory of four resamples. Each lane is one resample,
 // so all four share every load of the data.
+import { readScratch } from '../host';
 import { VECTOR } from '../lanes';
 
 export let size = 0;
@@ -22,8 +23,13 @@ export let subjectRows: usize = 0;
 /** Float32, for each location: precision, two sums of squares, null estimates, information. */
 export let records: usize = 0;
 export let recordBytes: usize = 0;
-export let data: usize = 0;
-export let dataBytes: usize = 0;
+let data: usize = 0;
+let dataBytes: usize = 0;
+/** If there are slots, `data` holds only so many pages of a scratch file, and `pages` says which. */
+let slots = 0;
+let file = 0;
+let pages: usize = 0;
+const PAGE_LOCATIONS = 64;
 
 // For each location. `moments` are the precision, then information × the first estimate.
 export let moments: usize = 0;
@@ -66,6 +72,8 @@ export function useModel(block: usize, scratch: usize): void {
   subjectRows = <usize>nextSetting();
   records = <usize>nextSetting();
   data = <usize>nextSetting();
+  file = <i32>nextSetting();
+  slots = <i32>nextSetting();
 
   parameters = columns * responses;
   seriesBytes = VECTOR * ((rows + 7) & ~7);
@@ -76,6 +84,23 @@ export function useModel(block: usize, scratch: usize): void {
   moments = reserve((estimateBytes + VECTOR) * size);
   origins = reserve(estimateBytes * size);
   factors = reserve(factorBytes * size);
+  if (slots == 0) return;
+  data = reserve(dataBytes * PAGE_LOCATIONS * slots);
+  pages = reserve(4 * slots);
+  memory.fill(pages, 255, 4 * slots);
+}
+
+/** It stays there while the locations of one neighbourhood are asked for. */
+export function dataOf(location: u32): usize {
+  if (slots == 0) return data + dataBytes * location;
+  const page = location / PAGE_LOCATIONS;
+  const slot = page % slots;
+  const pageBytes = dataBytes * PAGE_LOCATIONS;
+  if (load<u32>(pages + 4 * slot) != page) {
+    readScratch(file, <f64>page * <f64>pageBytes, data + pageBytes * slot, pageBytes);
+    store<u32>(pages + 4 * slot, page);
+  }
+  return data + pageBytes * slot + dataBytes * (location % PAGE_LOCATIONS);
 }
 
 export function isUsed(location: i32): bool {

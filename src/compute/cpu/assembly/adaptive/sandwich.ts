@@ -5,8 +5,7 @@ import {
   basis,
   columns,
   compared,
-  data,
-  dataBytes,
+  dataOf,
   degree,
   estimateBytes,
   hasSlopes,
@@ -53,11 +52,9 @@ export function useMultipliers(series: usize): void {
 /** The weighted sum of the neighbours' flipped residuals. */
 export function sumResiduals(): void {
   const list = members,
-    target = addresses,
-    first = data,
-    stride = dataBytes;
+    target = addresses;
   for (let at: usize = 0, end: usize = 4 * count; at < end; at += 4)
-    store<u32>(target + at, first + stride * load<u32>(list + at));
+    store<u32>(target + at, dataOf(load<u32>(list + at)));
   sumRows(addresses, weights, count, (seriesBytes >> 2) * responses, residuals);
   for (
     let series = residuals;
@@ -93,7 +90,7 @@ export function recentre(about: usize, stride: usize): void {
         const place = index * columns + column;
         store<u32>(
           addresses + 4 * place,
-          data + dataBytes * member + (seriesBytes >> 2) * (column + 1),
+          dataOf(member) + (seriesBytes >> 2) * (column + 1),
         );
         v128.store(
           slopeWeights + VECTOR * place,
