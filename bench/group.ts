@@ -6,7 +6,14 @@ import { writeGroupStudy } from '../validation/simulator/group-study.js';
 import { THREADS, VOXTRACT, figure, measure, repeated, verdict } from './measure.js';
 import type { Measurement, Result } from './measure.js';
 
-export const STUDY = { subjects: 100, voxelSize: 2, maskSize: 228_000, fwhm: 6, lesion: 0.8, seed: 1 };
+export const STUDY = {
+  subjects: 100,
+  voxelSize: 2,
+  maskSize: 228_000,
+  fwhm: 6,
+  lesion: 0.8,
+  seed: 1,
+};
 export const FOLDER = resolve('.cache/bench/group');
 /** Permuting leaves the intercept alone, so a shuffle projects on only three of the four columns. */
 const PROJECTED_COLUMNS = 3;
@@ -45,7 +52,9 @@ export function runOurs(stage: string, settings: object, folder = FOLDER): Measu
       ...VOXTRACT,
       stage,
       '--force',
-      ...Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, String(value)])),
+      ...Object.entries(options).flatMap(([name, value]) =>
+        value === undefined ? [] : [`--${name}`, String(value)],
+      ),
     ],
     folder,
   );

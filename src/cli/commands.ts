@@ -21,12 +21,24 @@ const dryRun = z
   .describe('Check everything and say what would run, but write nothing.');
 const json = z.boolean().default(false).describe('Print JSON.');
 
-const output = runOptions.output.optional().describe("The folder for the results, in place of the file's.");
+const output = runOptions.output
+  .optional()
+  .describe("The folder for the results, in place of the file's.");
 const stage = z.string().min(1).describe("The stage's name in the file.");
 
 /** The keys of a pipeline file for which a flag was typed. */
-function overridesOf({ typed, values }: { typed: object; values: object }): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(values).filter(([key]) => kebabCase(key) in typed && (key in pipelineOptions || key === 'force')));
+function overridesOf({
+  typed,
+  values,
+}: {
+  typed: object;
+  values: object;
+}): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(values).filter(
+      ([key]) => kebabCase(key) in typed && (key in pipelineOptions || key === 'force'),
+    ),
+  );
 }
 
 export interface Command {
@@ -72,8 +84,16 @@ const COMMANDS: Command[] = [
     name: 'run',
     takesFile: true,
     summary: 'Run a pipeline file, keeping the stages that are unchanged',
-    options: z.object({ output, dryRun, force: runOptions.force, ...reportOptions, ...executorOptions, ...everywhere }),
-    run: async (call) => (await import('./run.js')).runPipelineFile(call.file, overridesOf(call), call.values),
+    options: z.object({
+      output,
+      dryRun,
+      force: runOptions.force,
+      ...reportOptions,
+      ...executorOptions,
+      ...everywhere,
+    }),
+    run: async (call) =>
+      (await import('./run.js')).runPipelineFile(call.file, overridesOf(call), call.values),
   }),
   ...STAGES.map((stage) =>
     command({
@@ -103,8 +123,13 @@ const COMMANDS: Command[] = [
     }),
     run: async (call) => {
       const { index, of: count } = call.values;
-      if (index > count) throw new InputError(`There is no share ${index} of ${count}. Give an --index from 1 to ${count}.`);
-      await (await import('./run.js')).runPartOfFile(call.file, overridesOf(call), call.values, { index: index - 1, count });
+      if (index > count)
+        throw new InputError(
+          `There is no share ${index} of ${count}. Give an --index from 1 to ${count}.`,
+        );
+      await (
+        await import('./run.js')
+      ).runPartOfFile(call.file, overridesOf(call), call.values, { index: index - 1, count });
     },
   }),
   command({
@@ -112,7 +137,8 @@ const COMMANDS: Command[] = [
     takesFile: true,
     summary: 'Finish a stage from its shards, doing whatever they left',
     options: z.object({ stage, output, force: runOptions.force, ...everywhere }),
-    run: async (call) => (await import('./run.js')).runPartOfFile(call.file, overridesOf(call), call.values),
+    run: async (call) =>
+      (await import('./run.js')).runPartOfFile(call.file, overridesOf(call), call.values),
   }),
   command({
     name: 'cancel',

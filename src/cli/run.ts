@@ -4,7 +4,12 @@ import { shown } from '../io/files.js';
 import type { Share } from '../common/ledger.js';
 import type { Listener } from '../pipeline/run-job.js';
 import type { Overrides, Pipeline } from '../pipeline/pipeline-file.js';
-import { type CheckedStep, checkPipeline, type PipelineListener, runPipeline } from '../pipeline/run-pipeline.js';
+import {
+  type CheckedStep,
+  checkPipeline,
+  type PipelineListener,
+  runPipeline,
+} from '../pipeline/run-pipeline.js';
 import { singleStage } from '../pipeline/single-stage.js';
 import type { Summary } from '../pipeline/summary.js';
 import type { Stage } from '../stages/stage.js';
@@ -37,12 +42,19 @@ class Console {
     };
   }
 
-  finish(name: string, folder: string, { findings, warnings, reused }: Summary, kept: boolean): void {
+  finish(
+    name: string,
+    folder: string,
+    { findings, warnings, reused }: Summary,
+    kept: boolean,
+  ): void {
     this.totals[kept ? 'kept' : 'ran']++;
     this.totals.warnings += warnings.length;
     if (this.quiet) return;
     print(
-      ...(reused > 0 && !kept ? [`  Took ${counted(reused, 'piece')} of work from checkpoints or shards.`] : []),
+      ...(reused > 0 && !kept
+        ? [`  Took ${counted(reused, 'piece')} of work from checkpoints or shards.`]
+        : []),
       ...findings.map((line) => `  ${line}`),
       `  The results of ${name} are in ${shown(folder)}${kept ? ' (unchanged, so kept)' : ''}`,
     );
@@ -51,7 +63,8 @@ class Console {
   listener(ranElsewhere = false): PipelineListener {
     return {
       start: ({ name }) => this.start(name),
-      finish: ({ name, job }, summary, kept) => this.finish(name, job.output, summary, kept && !ranElsewhere),
+      finish: ({ name, job }, summary, kept) =>
+        this.finish(name, job.output, summary, kept && !ranElsewhere),
     };
   }
 
@@ -78,22 +91,40 @@ async function run(pipeline: Pipeline, { quiet, dryRun }: Manner, file = ''): Pr
   const isLocal = pipeline.executor.executor === 'local';
   const onSlurm = async (steps: readonly CheckedStep[]): Promise<void> => {
     const { runOnSlurm } = await import('../pipeline/slurm/supervise.js');
-    return runOnSlurm(pipeline, steps, file, { ...terminal.start('Slurm'), say: (message) => terminal.say(message) });
+    return runOnSlurm(pipeline, steps, file, {
+      ...terminal.start('Slurm'),
+      say: (message) => terminal.say(message),
+    });
   };
-  terminal.conclude(await runPipeline(pipeline, terminal.listener(!isLocal), isLocal ? undefined : onSlurm).finally(terminal.close));
+  terminal.conclude(
+    await runPipeline(pipeline, terminal.listener(!isLocal), isLocal ? undefined : onSlurm).finally(
+      terminal.close,
+    ),
+  );
 }
 
 async function readFile(path: string, overrides: Overrides): Promise<Pipeline> {
   return (await import('../pipeline/pipeline-file.js')).readPipeline(path, overrides);
 }
 
-export async function runPipelineFile(path: string, overrides: Overrides, manner: Manner): Promise<void> {
+export async function runPipelineFile(
+  path: string,
+  overrides: Overrides,
+  manner: Manner,
+): Promise<void> {
   return run(await readFile(path, overrides), manner, path);
 }
 
-export async function runPartOfFile(path: string, overrides: Overrides, { stage, quiet }: { stage: string; quiet: boolean }, share?: Share): Promise<void> {
+export async function runPartOfFile(
+  path: string,
+  overrides: Overrides,
+  { stage, quiet }: { stage: string; quiet: boolean },
+  share?: Share,
+): Promise<void> {
   const [terminal, { runPart }] = [new Console(quiet), await import('../pipeline/run-part.js')];
-  await runPart(await readFile(path, overrides), stage, terminal.listener(), share).finally(terminal.close);
+  await runPart(await readFile(path, overrides), stage, terminal.listener(), share).finally(
+    terminal.close,
+  );
 }
 
 export async function cancelJobs(path: string, overrides: Overrides): Promise<void> {

@@ -29,7 +29,10 @@ export function isInShare(piece: number, pieces: number, share: Share | undefine
   return !share || Math.floor((piece * share.count) / pieces) === share.index;
 }
 
-export function openEntry<Record>(ledger: Ledger | undefined, label: string): Promise<Entry<Record>> {
+export function openEntry<Record>(
+  ledger: Ledger | undefined,
+  label: string,
+): Promise<Entry<Record>> {
   return ledger?.open(label) ?? Promise.resolve({ earlier: [], keep: () => {}, reused: () => {} });
 }
 

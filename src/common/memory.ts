@@ -20,7 +20,11 @@ export function formatSize(bytes: number): string {
 
 /** The machine's memory, or the limit of its control group or Slurm job where that is lower. */
 export function machineMemory(): number {
-  const { SLURM_MEM_PER_NODE: whole, SLURM_MEM_PER_CPU: each, SLURM_CPUS_ON_NODE: cores } = process.env;
+  const {
+    SLURM_MEM_PER_NODE: whole,
+    SLURM_MEM_PER_CPU: each,
+    SLURM_CPUS_ON_NODE: cores,
+  } = process.env;
   const allotted = 2 ** 20 * (Number(whole) || Number(each) * Number(cores));
   return Math.min(totalmem(), process.constrainedMemory() || Infinity, allotted || Infinity);
 }

@@ -92,7 +92,9 @@ export class LazyDevice {
   /** Whatever was asked for. */
   readonly cpu = async (): Promise<Device> => {
     const device = await this.get(0);
-    return device.name === 'cpu' ? device : (this.spare ??= await openDevice({ ...this.request, device: 'cpu' }));
+    return device.name === 'cpu'
+      ? device
+      : (this.spare ??= await openDevice({ ...this.request, device: 'cpu' }));
   };
 
   readonly close = async (): Promise<void> => {

@@ -36,7 +36,10 @@ export class PagedRecords {
     paging?: Paging,
   ) {
     const held = paging ? paging.slots * PAGE_LOCATIONS : size;
-    if (held * length >= 2 ** 31) throw new InputError('The model needs over 8 GB for its residuals. Use a smaller mask, or fewer terms.');
+    if (held * length >= 2 ** 31)
+      throw new InputError(
+        'The model needs over 8 GB for its residuals. Use a smaller mask, or fewer terms.',
+      );
     this.values = new Float32Array(held * length);
     this.file = paging?.scratchFile();
     this.pages = new Int32Array(paging?.slots ?? 0).fill(-1);
@@ -50,7 +53,10 @@ export class PagedRecords {
     const page = Math.floor(location / PAGE_LOCATIONS);
     const slot = page % pages.length;
     if (pages[slot] !== page) {
-      const own = this.values.subarray(slot * PAGE_LOCATIONS * length, (slot + 1) * PAGE_LOCATIONS * length);
+      const own = this.values.subarray(
+        slot * PAGE_LOCATIONS * length,
+        (slot + 1) * PAGE_LOCATIONS * length,
+      );
       if (this.isChanged[slot]) file.write(own, pages[slot] * own.byteLength);
       file.read(own, page * own.byteLength);
       pages[slot] = page;

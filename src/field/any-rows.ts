@@ -20,7 +20,7 @@ function blockAt(rows: AnyRows, location: number): Block {
 }
 
 export function* blocksOf(rows: AnyRows): Generator<Block> {
-  for (let start = 0; start < locationCount(rows); ) {
+  for (let start = 0; start < locationCount(rows);) {
     const block = blockAt(rows, start);
     start += block.rows[0].length;
     yield block;
@@ -57,14 +57,18 @@ export function reordered(rows: AnyRows, order: readonly number[]): AnyRows {
 export function columnsAt(rows: AnyRows, locations: readonly number[]): Float64Array[] {
   return locations.map((location) => {
     const [block, column] = [blockAt(rows, location), new Float64Array(rows.length)];
-    for (let row = 0; row < column.length; row++) column[row] = block.rows[row][location - block.start];
+    for (let row = 0; row < column.length; row++)
+      column[row] = block.rows[row][location - block.start];
     return column;
   });
 }
 
 export function evenSample(rows: AnyRows, most: number): Float64Array[] {
   const [size, count] = [locationCount(rows), Math.min(locationCount(rows), most)];
-  return columnsAt(rows, range(count).map((index) => Math.floor((index * size) / count)));
+  return columnsAt(
+    rows,
+    range(count).map((index) => Math.floor((index * size) / count)),
+  );
 }
 
 const TURNED_AT_ONCE = 128;
@@ -79,7 +83,9 @@ export class LocationReader {
   constructor(private readonly rows: AnyRows) {
     const count = rows.length;
     this.values = new Float64Array(TURNED_AT_ONCE * count);
-    this.views = range(TURNED_AT_ONCE).map((slot) => this.values.subarray(slot * count, (slot + 1) * count));
+    this.views = range(TURNED_AT_ONCE).map((slot) =>
+      this.values.subarray(slot * count, (slot + 1) * count),
+    );
   }
 
   /** The result is valid until the next call, and must not be changed. */
@@ -94,7 +100,8 @@ export class LocationReader {
     const length = Math.min(TURNED_AT_ONCE, rows[0].length - first);
     for (let index = 0; index < rows.length; index++) {
       const row = rows[index];
-      for (let slot = 0; slot < length; slot++) values[slot * rows.length + index] = row[first + slot];
+      for (let slot = 0; slot < length; slot++)
+        values[slot * rows.length + index] = row[first + slot];
     }
     this.start = location;
     this.end = location + length;

@@ -54,4 +54,3 @@ export function keepLocations(field: Field, locations: Int32Array): void {
     field.rows[index] = row.slice(0, locations.length);
   });
 }
-

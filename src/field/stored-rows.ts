@@ -53,7 +53,10 @@ export class StoredRows implements BlockedRows {
     const { width, length, Type } = this;
     const row = given instanceof Type ? given : new Type(given);
     for (let start = 0; start < row.length; start += width)
-      this.file.write(row.subarray(start, start + width), (start * length + observation * width) * Type.BYTES_PER_ELEMENT);
+      this.file.write(
+        row.subarray(start, start + width),
+        (start * length + observation * width) * Type.BYTES_PER_ELEMENT,
+      );
   }
 
   /** Drops all other locations. */
@@ -61,15 +64,19 @@ export class StoredRows implements BlockedRows {
     const kept = (this.kept = locations.map((location) => this.kept[location]));
     this.loaded = undefined;
     this.starts = [];
-    for (let at = 0; at < kept.length; at++) if (at === 0 || this.blockOf(kept[at]) !== this.blockOf(kept[at - 1])) this.starts.push(at);
+    for (let at = 0; at < kept.length; at++)
+      if (at === 0 || this.blockOf(kept[at]) !== this.blockOf(kept[at - 1])) this.starts.push(at);
   }
 
   blockAt(location: number): Block {
     const { loaded, width, values, starts } = this;
-    if (loaded && location >= loaded.start && location < loaded.start + loaded.rows[0].length) return loaded;
+    if (loaded && location >= loaded.start && location < loaded.start + loaded.rows[0].length)
+      return loaded;
     const at = starts.findLastIndex((start) => start <= location);
     const block = this.blockOf(this.kept[starts[at]]);
-    const places = this.kept.subarray(starts[at], starts[at + 1]).map((stored) => stored - block * width);
+    const places = this.kept
+      .subarray(starts[at], starts[at + 1])
+      .map((stored) => stored - block * width);
     this.file.read(values, block * values.byteLength);
     const rows = range(this.length).map((observation) => {
       const row = values.subarray(observation * width, (observation + 1) * width);

@@ -35,7 +35,10 @@ export function addTally(total: NullTally, { done, maxima, exceedances }: NullTa
 }
 
 /** Gives a maker of counters, one for each batch. */
-export function exceedanceCounters(observed: Float64Array, twoSided: boolean): () => { counts: Uint16Array; visit: MapVisitor } {
+export function exceedanceCounters(
+  observed: Float64Array,
+  twoSided: boolean,
+): () => { counts: Uint16Array; visit: MapVisitor } {
   const bars = observed.map((height) => (twoSided ? Math.abs(height) : height) - tieMargin(height));
   return () => {
     const counts = new Uint16Array(bars.length);

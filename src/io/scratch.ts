@@ -1,10 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, existsSync, openSync, readSync, statfsSync, unlinkSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readSync,
+  statfsSync,
+  unlinkSync,
+  writeSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { ScratchFile } from '../common/workspace.js';
 import { fileFault } from './files.js';
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array => new Uint8Array(buffer, byteOffset, byteLength);
+const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
 
 /** Of the disk on which the folder is, or will be. */
 export function freeBytes(folder: string): number {
@@ -30,12 +39,16 @@ export function openScratch(folder: string): ScratchFile {
     descriptor,
     write(values, position) {
       const bytes = bytesOf(values);
-      for (let done = 0; done < bytes.length; ) done += guarded(() => writeSync(descriptor, bytes, done, bytes.length - done, position + done));
+      for (let done = 0; done < bytes.length;)
+        done += guarded(() =>
+          writeSync(descriptor, bytes, done, bytes.length - done, position + done),
+        );
     },
     read(values, position) {
       const bytes = bytesOf(values);
       let done = 0;
-      for (let more = 1; more > 0 && done < bytes.length; done += more) more = readSync(descriptor, bytes, done, bytes.length - done, position + done);
+      for (let more = 1; more > 0 && done < bytes.length; done += more)
+        more = readSync(descriptor, bytes, done, bytes.length - done, position + done);
       bytes.fill(0, done);
     },
     close() {

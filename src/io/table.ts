@@ -72,7 +72,9 @@ function filledWidth(cells: readonly string[]): number {
 
 /** @param separator By default it is declared in the text, or detected. */
 export function parseTable(content: string, source: string, separator?: string): Table {
-  const [declaration, declared = separator ?? ''] = /^"?sep=(.)"?$/im.exec(content.slice(0, 10)) ?? [''];
+  const [declaration, declared = separator ?? ''] = /^"?sep=(.)"?$/im.exec(
+    content.slice(0, 10),
+  ) ?? [''];
   const text = content.slice(declaration.length).replace(COMMENT, '');
   let rows: TableRow[];
   try {
@@ -137,17 +139,28 @@ export const WORKBOOK_NAME = /\.xls[xm]$/i;
 
 /** A text file has one sheet, without a name. */
 export async function readSheetTexts(path: string): Promise<Sheet[]> {
-  return WORKBOOK_NAME.test(path) ? (await import('./workbook.js')).readSheets(path) : [{ name: '', text: await readText(path) }];
+  return WORKBOOK_NAME.test(path)
+    ? (await import('./workbook.js')).readSheets(path)
+    : [{ name: '', text: await readText(path) }];
 }
 
 /** Reads CSV, TSV and their kin, whose separator and encoding are detected; or one sheet of a workbook. */
 export async function readTable(path: string, { sheet }: { sheet?: string } = {}): Promise<Table> {
   const sheets = await readSheetTexts(path);
   const names = sheets.map(({ name }) => name);
-  const chosen = sheet === undefined || names[0] === '' ? sheets : sheets.filter(({ name }) => name.trim().toLowerCase() === sheet.trim().toLowerCase());
+  const chosen =
+    sheet === undefined || names[0] === ''
+      ? sheets
+      : sheets.filter(({ name }) => name.trim().toLowerCase() === sheet.trim().toLowerCase());
   if (chosen.length === 1) return parseTable(chosen[0].text, shown(path), chosen[0].separator);
-  if (sheet !== undefined) throw new InputError(`${shown(path)} has no sheet ${quote(sheet)} with anything in it. ${suggest(sheet, names)}`, 'sheet');
-  throw new InputError(`${shown(path)} has several sheets: ${listSome(names.map(quote))}. Name one in "sheet".`);
+  if (sheet !== undefined)
+    throw new InputError(
+      `${shown(path)} has no sheet ${quote(sheet)} with anything in it. ${suggest(sheet, names)}`,
+      'sheet',
+    );
+  throw new InputError(
+    `${shown(path)} has several sheets: ${listSome(names.map(quote))}. Name one in "sheet".`,
+  );
 }
 
 /** Undoes the apostrophe that `writeTable` puts before text that a spreadsheet would run. */

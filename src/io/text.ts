@@ -29,13 +29,17 @@ async function decode(bytes: Buffer): Promise<string> {
   } catch {
     // Some versions of Node decode code pages wrongly.
     const { default: iconv } = await import('iconv-lite');
-    return iconv.decode(bytes, (await guessCodePages(bytes)).find((name) => iconv.encodingExists(name))!);
+    return iconv.decode(
+      bytes,
+      (await guessCodePages(bytes)).find((name) => iconv.encodingExists(name))!,
+    );
   }
 }
 
 /** Western words seldom have three accented letters in a row; those of other scripts are all such. */
 async function guessCodePages(bytes: Buffer): Promise<string[]> {
-  const words = bytes.toString('latin1', 0, 2 ** 20).match(/[\x80-\xff][\x40-\x7e\x80-\xff]*/g) ?? [];
+  const words =
+    bytes.toString('latin1', 0, 2 ** 20).match(/[\x80-\xff][\x40-\x7e\x80-\xff]*/g) ?? [];
   if (!words.some((word) => /[\x80-\xff]{3}|([\x81-\x9f].){2}/.test(word))) return [WESTERN];
   const { analyse } = await import('chardet');
   const guesses = analyse(Buffer.from(words.join(' '), 'latin1')).map(({ name }) => name);

@@ -18,9 +18,17 @@ const LARGEST_UNPACKED = 256 * 2 ** 20;
 const MOST_CELLS = 2e7;
 
 function cellText(cell: unknown): string {
-  if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? '#DATE!' : cell.toISOString().replace(/T00:00:00\.000Z$|\.000Z$/, '');
+  if (cell instanceof Date)
+    return Number.isNaN(cell.getTime())
+      ? '#DATE!'
+      : cell.toISOString().replace(/T00:00:00\.000Z$|\.000Z$/, '');
   // Excel shows 15 digits, and saves them so in a CSV file.
-  const text = typeof cell === 'number' ? String(Number(cell.toPrecision(15))) : typeof cell === 'boolean' ? String(cell).toUpperCase() : ((cell ?? '') as string);
+  const text =
+    typeof cell === 'number'
+      ? String(Number(cell.toPrecision(15)))
+      : typeof cell === 'boolean'
+        ? String(cell).toUpperCase()
+        : ((cell ?? '') as string);
   const plain = text.replace(/\s+/g, ' ').normalize();
   return plain.includes('"') ? `"${plain.replaceAll('"', '""')}"` : plain;
 }
@@ -31,39 +39,66 @@ function checkParts(bytes: Uint8Array, source: string): void {
   const parts = unzipSync(bytes, {
     filter: ({ name, originalSize }) => {
       if (name.endsWith('.xml') && (unpacked += originalSize) > LARGEST_UNPACKED)
-        throw new InputError(`${source} unpacks to over ${formatSize(LARGEST_UNPACKED)}. Save the sheet that you need as CSV.`);
+        throw new InputError(
+          `${source} unpacks to over ${formatSize(LARGEST_UNPACKED)}. Save the sheet that you need as CSV.`,
+        );
       return /worksheets\/[^/]+\.xml$/.test(name);
     },
   });
   for (const part of Object.values(parts)) {
     const xml = Buffer.from(part.buffer, part.byteOffset, part.length).toString('latin1');
     let [rows, columns] = [0, 0];
-    for (const [, letters, row] of xml.matchAll(/<(?:\w+:)?(?:c|row) [^>]{0,200}?\br="([A-Z]*)(\d+)"/g)) {
+    for (const [, letters, row] of xml.matchAll(
+      /<(?:\w+:)?(?:c|row) [^>]{0,200}?\br="([A-Z]*)(\d+)"/g,
+    )) {
       rows = Math.max(rows, Number(row));
-      columns = Math.max(columns, [...letters].reduce((number, letter) => 26 * number + parseInt(letter, 36) - 9, 0));
+      columns = Math.max(
+        columns,
+        [...letters].reduce((number, letter) => 26 * number + parseInt(letter, 36) - 9, 0),
+      );
     }
-    if (rows * Math.max(1, columns) > MOST_CELLS) throw new InputError(`${source} has a sheet that spans ${rows} rows and ${columns} columns. Copy the table to a new workbook, or save it as CSV.`);
-    const fault = /<(?:\w+:)?c (?=[^>]{0,200}\bt="e")[^>]{0,200}?\br="(\w+)"[^>]*>(?:<(?:\w+:)?f\b[^>]*\/>|<(?:\w+:)?f\b[^<]*<\/[\w:]+>)?<(?:\w+:)?v>(#(?!N\/A)[^<]{0,20})/.exec(xml);
-    if (fault) throw new InputError(`${source}, cell ${fault[1]}: it holds the error ${fault[2]}. Correct it, or empty it if it is missing.`);
+    if (rows * Math.max(1, columns) > MOST_CELLS)
+      throw new InputError(
+        `${source} has a sheet that spans ${rows} rows and ${columns} columns. Copy the table to a new workbook, or save it as CSV.`,
+      );
+    const fault =
+      /<(?:\w+:)?c (?=[^>]{0,200}\bt="e")[^>]{0,200}?\br="(\w+)"[^>]*>(?:<(?:\w+:)?f\b[^>]*\/>|<(?:\w+:)?f\b[^<]*<\/[\w:]+>)?<(?:\w+:)?v>(#(?!N\/A)[^<]{0,20})/.exec(
+        xml,
+      );
+    if (fault)
+      throw new InputError(
+        `${source}, cell ${fault[1]}: it holds the error ${fault[2]}. Correct it, or empty it if it is missing.`,
+      );
   }
 }
 
 /** The sheets that hold anything. */
 export async function readSheets(path: string): Promise<Sheet[]> {
   const source = shown(path);
-  if ((await fileSize(path)) > LARGEST_UNPACKED) throw new InputError(`${source} is over ${formatSize(LARGEST_UNPACKED)}. Save the sheet that you need as CSV.`);
+  if ((await fileSize(path)) > LARGEST_UNPACKED)
+    throw new InputError(
+      `${source} is over ${formatSize(LARGEST_UNPACKED)}. Save the sheet that you need as CSV.`,
+    );
   const bytes = await readFile(path).catch((error: unknown) => {
     throw fileFault('read', path, error);
   });
   let sheets: Sheet[];
   try {
     checkParts(bytes, source);
-    sheets = (await readWorkbook(new Blob([bytes]))).map(({ sheet, data }) => ({ name: sheet, text: data.map((row) => row.map(cellText).join('\t')).join('\n') }));
+    sheets = (await readWorkbook(new Blob([bytes]))).map(({ sheet, data }) => ({
+      name: sheet,
+      text: data.map((row) => row.map(cellText).join('\t')).join('\n'),
+    }));
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new InputError(`${source} cannot be opened as a workbook: it is damaged, has a password, or is in an older format. Save it again as .xlsx or CSV.`);
+    throw new InputError(
+      `${source} cannot be opened as a workbook: it is damaged, has a password, or is in an older format. Save it again as .xlsx or CSV.`,
+    );
   }
   const filled = sheets.filter(({ text }) => text.trim() !== '');
-  if (filled.length === 0) throw new InputError(`${source} has no sheet with anything in it. Check that it is the right file.`);
+  if (filled.length === 0)
+    throw new InputError(
+      `${source} has no sheet with anything in it. Check that it is the right file.`,
+    );
   return filled.map(({ name, text }) => ({ name, text, separator: '\t' }));
 }

@@ -6,13 +6,23 @@ import type { ModelContext } from './context.js';
 /** Does independent parts of a stage's work, except those that are already done. A shard ends here. */
 export async function inParts<Part>(
   { ledger, progress }: Pick<ModelContext, 'ledger' | 'progress'>,
-  { task, count, concurrency = 1, device = 'cpu' }: { task: string; count: number; concurrency?: number; device?: string },
+  {
+    task,
+    count,
+    concurrency = 1,
+    device = 'cpu',
+  }: { task: string; count: number; concurrency?: number; device?: string },
   work: (index: number) => Promise<Part> | Part,
 ): Promise<Part[]> {
   const entry = await openEntry<Map<number, Part>>(ledger, `${task} on ${device}`);
-  const [known, own] = [new Map(entry.earlier.flatMap((parts) => [...parts])), new Map<number, Part>()];
+  const [known, own] = [
+    new Map(entry.earlier.flatMap((parts) => [...parts])),
+    new Map<number, Part>(),
+  ];
   entry.reused(known.size);
-  const left = range(count).filter((index) => !known.has(index) && isInShare(index, count, ledger?.share));
+  const left = range(count).filter(
+    (index) => !known.has(index) && isInShare(index, count, ledger?.share),
+  );
   progress(task, 0, left.length);
   await inBatches(left.length, { batchSize: 1, concurrency }, async (at) => {
     own.set(left[at], await work(left[at]));

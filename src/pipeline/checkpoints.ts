@@ -1,6 +1,15 @@
 // A stage's unfinished work, kept in a hidden folder until the stage succeeds.
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { gunzipSync, gzipSync } from 'node:zlib';
@@ -40,11 +49,16 @@ export function loadRecord<Value>(path: string): Value | undefined {
   }
 }
 
-const ownNames = (folder: string): string[] => (existsSync(unfinishedPath(folder)) ? readdirSync(unfinishedPath(folder)).filter((name) => OWN.test(name)) : []);
+const ownNames = (folder: string): string[] =>
+  existsSync(unfinishedPath(folder))
+    ? readdirSync(unfinishedPath(folder)).filter((name) => OWN.test(name))
+    : [];
 
 export function clearUnfinished(folder: string): void {
-  for (const name of ownNames(folder)) rmSync(unfinishedPath(folder, name), { recursive: true, force: true });
-  if (existsSync(unfinishedPath(folder)) && readdirSync(unfinishedPath(folder)).length === 0) rmdirSync(unfinishedPath(folder));
+  for (const name of ownNames(folder))
+    rmSync(unfinishedPath(folder, name), { recursive: true, force: true });
+  if (existsSync(unfinishedPath(folder)) && readdirSync(unfinishedPath(folder)).length === 0)
+    rmdirSync(unfinishedPath(folder));
 }
 
 type Records = Map<string, unknown>;
@@ -70,15 +84,21 @@ export class FileLedger implements Ledger {
   async open<Record>(label: string): Promise<Entry<Record>> {
     const fingerprint = await this.fingerprint();
     if (!this.earlier) {
-      const names = ownNames(this.folder).filter((name) => name.startsWith(`${fingerprint}-`) && !name.endsWith('.partial'));
-      this.earlier = names.sort().flatMap((name) => loadRecord<Records>(unfinishedPath(this.folder, name)) ?? []);
+      const names = ownNames(this.folder).filter(
+        (name) => name.startsWith(`${fingerprint}-`) && !name.endsWith('.partial'),
+      );
+      this.earlier = names
+        .sort()
+        .flatMap((name) => loadRecord<Records>(unfinishedPath(this.folder, name)) ?? []);
       this.path = unfinishedPath(this.folder, `${fingerprint}-${randomUUID()}`);
       this.nextSave = performance.now() + LEAST_INTERVAL_MS;
     }
     const turn = this.opened.get(label) ?? 0;
     this.opened.set(label, turn + 1);
     const key = `${turn} ${label}`;
-    const earlier = this.earlier.flatMap((records) => (records.has(key) ? [records.get(key) as Record] : []));
+    const earlier = this.earlier.flatMap((records) =>
+      records.has(key) ? [records.get(key) as Record] : [],
+    );
     for (const records of this.earlier) records.delete(key);
     return {
       earlier,
@@ -98,7 +118,8 @@ export class FileLedger implements Ledger {
       saveRecord(this.path!, this.own);
       this.isUnsaved = false;
     } finally {
-      this.nextSave = performance.now() + Math.max(LEAST_INTERVAL_MS, (performance.now() - start) / SAVING_SHARE);
+      this.nextSave =
+        performance.now() + Math.max(LEAST_INTERVAL_MS, (performance.now() - start) / SAVING_SHARE);
     }
   }
 
@@ -107,7 +128,9 @@ export class FileLedger implements Ledger {
     try {
       this.save();
     } catch (error) {
-      this.warn(`A checkpoint was not saved. ${errorMessage(error).replace(/\.unfinished\S*:/, '.unfinished:')}`);
+      this.warn(
+        `A checkpoint was not saved. ${errorMessage(error).replace(/\.unfinished\S*:/, '.unfinished:')}`,
+      );
     }
   };
 }

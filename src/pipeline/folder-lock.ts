@@ -1,6 +1,15 @@
 // Keeps two runs out of one folder. Each leaves a claim, and goes on only if it finds no living rival.
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { errorCode, InputError } from '../common/errors.js';
@@ -59,9 +68,19 @@ function livingClaim(path: string): Claim | undefined {
 }
 
 /** Runs `work` with the folder made and claimed. Folders that it made and left empty are removed. */
-export async function withLock<Result>(folder: string, work: () => Promise<Result>, isShared = false): Promise<Result> {
+export async function withLock<Result>(
+  folder: string,
+  work: () => Promise<Result>,
+  isShared = false,
+): Promise<Result> {
   const own = join(folder, `.claim-${randomUUID()}`);
-  const claim: Claim = { host: hostname(), pid: process.pid, started: startOf(process.pid), slurmJob: process.env.SLURM_JOB_ID, isShared };
+  const claim: Claim = {
+    host: hostname(),
+    pid: process.pid,
+    started: startOf(process.pid),
+    slurmJob: process.env.SLURM_JOB_ID,
+    isShared,
+  };
   let created: string | undefined;
   const quietly = (step: () => void): void => {
     try {
@@ -70,13 +89,17 @@ export async function withLock<Result>(folder: string, work: () => Promise<Resul
       // The folder is not empty, or someone has removed it.
     }
   };
-  const heartbeat = setInterval(() => quietly(() => utimesSync(own, new Date(), new Date())), HEARTBEAT_MS).unref();
+  const heartbeat = setInterval(
+    () => quietly(() => utimesSync(own, new Date(), new Date())),
+    HEARTBEAT_MS,
+  ).unref();
   const release = (): void => {
     process.off('exit', release);
     clearInterval(heartbeat);
     quietly(() => {
       rmSync(own, { force: true });
-      for (let made = folder; created && made.startsWith(created); made = dirname(made)) rmdirSync(made);
+      for (let made = folder; created && made.startsWith(created); made = dirname(made))
+        rmdirSync(made);
     });
   };
   // What is inside must be cleared first.
@@ -88,7 +111,9 @@ export async function withLock<Result>(folder: string, work: () => Promise<Resul
     } catch (error) {
       throw fileFault('write', folder, error);
     }
-    for (const path of readdirSync(folder).filter((name) => CLAIM.test(name)).map((name) => join(folder, name))) {
+    for (const path of readdirSync(folder)
+      .filter((name) => CLAIM.test(name))
+      .map((name) => join(folder, name))) {
       const rival = path === own ? undefined : livingClaim(path);
       if (!rival || (isShared && rival.isShared)) continue;
       throw new InputError(

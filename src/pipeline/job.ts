@@ -66,31 +66,47 @@ export async function planJob(
   return { ...job, plan, inputs, warnings, folder };
 }
 
-export type Provenance = Pick<Summary, 'version' | 'stage' | 'options' | 'inputs' | 'seed' | 'fingerprint'>;
+export type Provenance = Pick<
+  Summary,
+  'version' | 'stage' | 'options' | 'inputs' | 'seed' | 'fingerprint'
+>;
 
 export function scratchFolderOf({ machine, output }: Job): string {
   return machine.scratch ?? output;
 }
 
-export async function hashInputs({ inputs }: PlannedJob, signal?: AbortSignal): Promise<Map<string, string>> {
+export async function hashInputs(
+  { inputs }: PlannedJob,
+  signal?: AbortSignal,
+): Promise<Map<string, string>> {
   const paths = [...inputs];
   return new Map((await hashFiles(paths, signal)).map((hash, index) => [paths[index], hash]));
 }
 
 /** All that decides a result, besides the inputs. Threads and memory do not. */
-export function settingsOf({ stage, plan, machine: { seed, device } }: PlannedJob): Omit<Provenance, 'inputs' | 'fingerprint'> & { device: string } {
+export function settingsOf({
+  stage,
+  plan,
+  machine: { seed, device },
+}: PlannedJob): Omit<Provenance, 'inputs' | 'fingerprint'> & { device: string } {
   return { version, stage: stage.name, options: withFileSpelling(plan.options), seed, device };
 }
 
 export function provenanceOf(job: PlannedJob, hashes: ReadonlyMap<string, string>): Provenance {
   const { device, ...settings } = settingsOf(job);
   // Files are noted as they are read, which may be in any order.
-  const named = [...hashes].map(([path, hash]) => [relative(job.base, path), hash] as const).sort(([first], [second]) => compareNaturally(first, second));
+  const named = [...hashes]
+    .map(([path, hash]) => [relative(job.base, path), hash] as const)
+    .sort(([first], [second]) => compareNaturally(first, second));
   const record = { ...settings, inputs: Object.fromEntries(named) };
-  return { ...record, fingerprint: createHash('sha256').update(JSON.stringify([record, device])).digest('hex') };
+  return {
+    ...record,
+    fingerprint: createHash('sha256')
+      .update(JSON.stringify([record, device]))
+      .digest('hex'),
+  };
 }
 
 export function isUpToDate({ folder, force }: PlannedJob, { fingerprint }: Provenance): boolean {
   return !force && folder.previous?.fingerprint === fingerprint && folder.isComplete();
 }
-

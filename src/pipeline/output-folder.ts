@@ -81,7 +81,8 @@ export class OutputFolder {
 
   /** Removes what a killed run had staged. Only under the folder's lock. */
   clearLeftovers(): void {
-    for (const name of readdirSync(this.path)) if (LEFTOVER.test(name)) rmSync(join(this.path, name), { recursive: true, force: true });
+    for (const name of readdirSync(this.path))
+      if (LEFTOVER.test(name)) rmSync(join(this.path, name), { recursive: true, force: true });
   }
 
   /** Where to write a file until `commit`. */
@@ -120,7 +121,8 @@ export class OutputFolder {
 
   readonly discard = (): void => {
     process.off('exit', this.discard);
-    if (this.staging !== undefined) rmSync(this.staging, { recursive: true, force: true, maxRetries: 3 });
+    if (this.staging !== undefined)
+      rmSync(this.staging, { recursive: true, force: true, maxRetries: 3 });
     this.staging = undefined;
   };
 }

@@ -88,10 +88,11 @@ function located<Result>(locate: (error: unknown) => unknown, work: () => Result
 function requireKnown(given: Mapping, known: readonly string[], problem: string): void {
   const stranger = Object.keys(given).find((key) => !known.includes(key));
   if (stranger === undefined) return;
-  const remedy =
-    optionShapes(z.object({ ...machineOptions, ...reportOptions, ...executorOptions })).some(({ name }) => name === stranger)
-      ? 'Put it at the top of the file, unindented.'
-      : suggest(stranger, known);
+  const remedy = optionShapes(
+    z.object({ ...machineOptions, ...reportOptions, ...executorOptions }),
+  ).some(({ name }) => name === stranger)
+    ? 'Put it at the top of the file, unindented.'
+    : suggest(stranger, known);
   throw new InputError(`${problem} ${quote(stranger)}. ${remedy}`, stranger);
 }
 
@@ -145,7 +146,11 @@ export function parsePipeline(
     return {
       defaults,
       stages,
-      settings: parseOptions(z.object(pipelineOptions), { ...rest, ...withFileSpelling(overrides) }, 'name'),
+      settings: parseOptions(
+        z.object(pipelineOptions),
+        { ...rest, ...withFileSpelling(overrides) },
+        'name',
+      ),
     };
   });
   const shared = located(locator(document, '', ['defaults']), () => {
@@ -162,7 +167,8 @@ export function parsePipeline(
   });
 
   const { device, threads, memory, seed } = settings;
-  const scratch = settings.scratch && resolveFrom(overrides.scratch ? process.cwd() : base, settings.scratch);
+  const scratch =
+    settings.scratch && resolveFrom(overrides.scratch ? process.cwd() : base, settings.scratch);
   const machine = { device, threads, memory, seed, scratch };
   const root =
     output === undefined ? resolveFrom(base, settings.output) : resolveFrom(process.cwd(), output);

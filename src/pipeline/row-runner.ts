@@ -40,7 +40,11 @@ function place(from: string, to: string): void {
   }
 }
 
-async function runRow<Result>({ outputs, context }: RowSetting, folder: string, run: (context: RunContext) => Promise<Result>): Promise<RowRecord<Result>> {
+async function runRow<Result>(
+  { outputs, context }: RowSetting,
+  folder: string,
+  run: (context: RunContext) => Promise<Result>,
+): Promise<RowRecord<Result>> {
   try {
     rmSync(folder, { recursive: true, force: true });
     mkdirSync(folder, { recursive: true });
@@ -65,23 +69,44 @@ async function runRow<Result>({ outputs, context }: RowSetting, folder: string, 
 }
 
 function failureOf(failures: readonly [name: string, error: unknown][], total: number): Error {
-  const [[name, error], names] = [failures[0], listSome(failures.map(([own]) => own), 20)];
+  const [[name, error], names] = [
+    failures[0],
+    listSome(
+      failures.map(([own]) => own),
+      20,
+    ),
+  ];
   if (total === 1 && error instanceof Error) return error;
-  const which = failures.length > 1 ? `${counted(failures.length, 'scan')} failed: ${names}. First, ${name}:` : `${name} failed:`;
+  const which =
+    failures.length > 1
+      ? `${counted(failures.length, 'scan')} failed: ${names}. First, ${name}:`
+      : `${name} failed:`;
   const message = `${which} ${errorMessage(error)}${failures.length < total ? ' The others are done, and a rerun keeps them.' : ''}`;
   if (error instanceof InputError) return new InputError(message, error.option);
   return Object.assign(new Error(message), { stack: `${message}\n${(error as Error).stack}` });
 }
 
-export async function runRows<Result>(setting: RowSetting, task: string, rows: readonly RowWork<Result>[]): Promise<Result[]> {
+export async function runRows<Result>(
+  setting: RowSetting,
+  task: string,
+  rows: readonly RowWork<Result>[],
+): Promise<Result[]> {
   const { context, ledger, outputs } = setting;
   const own = rows.filter((_, index) => isInShare(index, rows.length, ledger.share));
   const [results, failures]: [Result[], [string, unknown][]] = [[], []];
   context.progress(task, 0, own.length);
   for (const [at, { name, files, facts, run }] of own.entries()) {
     try {
-      const identity = JSON.stringify([setting.settings, name, facts, await setting.hashesOf(files)]);
-      const folder = unfinishedPath(setting.folder, createHash('sha256').update(identity).digest('hex'));
+      const identity = JSON.stringify([
+        setting.settings,
+        name,
+        facts,
+        await setting.hashesOf(files),
+      ]);
+      const folder = unfinishedPath(
+        setting.folder,
+        createHash('sha256').update(identity).digest('hex'),
+      );
       const fileOf = (key: string): string => join(folder, basename(outputs[key]));
       let record = loadRecord<RowRecord<Result>>(join(folder, RECORD));
       if (record?.written.every((key) => isFile(fileOf(key)))) ledger.reused++;

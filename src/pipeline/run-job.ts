@@ -10,7 +10,15 @@ import { hashFiles } from '../io/hashes.js';
 import { openScratch } from '../io/scratch.js';
 import type { Outcome, RunContext } from '../stages/stage.js';
 import { clearUnfinished, FileLedger } from './checkpoints.js';
-import { hashInputs, isUpToDate, type PlannedJob, type Provenance, provenanceOf, scratchFolderOf, settingsOf } from './job.js';
+import {
+  hashInputs,
+  isUpToDate,
+  type PlannedJob,
+  type Provenance,
+  provenanceOf,
+  scratchFolderOf,
+  settingsOf,
+} from './job.js';
 import { OutputFolder } from './output-folder.js';
 import { runRows } from './row-runner.js';
 import { FORMAT_VERSION, type Summary } from './summary.js';
@@ -38,8 +46,14 @@ class JobRun {
   ) {
     // A checkpoint that failed has no bearing on the result, so the summary does not record it.
     const told = new Set<string>();
-    const warnOnce: Warn = (message) => told.has(message) || (told.add(message) && listener.warn(message));
-    this.ledger = new FileLedger(job.output, async () => (await this.provenance()).fingerprint, warnOnce, share);
+    const warnOnce: Warn = (message) =>
+      told.has(message) || (told.add(message) && listener.warn(message));
+    this.ledger = new FileLedger(
+      job.output,
+      async () => (await this.provenance()).fingerprint,
+      warnOnce,
+      share,
+    );
   }
 
   async provenance(): Promise<Provenance> {
@@ -72,7 +86,9 @@ class JobRun {
   private readonly timed: RunContext['timed'] = async (step, work) => {
     const start = performance.now();
     const result = await work();
-    this.timings[step] = Number(((this.timings[step] ?? 0) + (performance.now() - start) / 1000).toFixed(3));
+    this.timings[step] = Number(
+      ((this.timings[step] ?? 0) + (performance.now() - start) / 1000).toFixed(3),
+    );
     return result;
   };
 
@@ -82,7 +98,9 @@ class JobRun {
     // A shard of a thousand scans must not read them all.
     const hashesOf = async (paths: readonly string[]): Promise<string[]> => {
       const all = ledger.share ? undefined : await this.allHashes();
-      return paths.every((path) => all?.has(path)) ? paths.map((path) => all!.get(path)!) : hashFiles(paths);
+      return paths.every((path) => all?.has(path))
+        ? paths.map((path) => all!.get(path)!)
+        : hashFiles(paths);
     };
     const context: RunContext = {
       ...{ seed: job.machine.seed, progress: listener.progress, timed, ledger },
@@ -92,7 +110,9 @@ class JobRun {
       },
       device: async (operations, needsCpu) => {
         if (needsCpu && !['auto', 'cpu'].includes(job.machine.device))
-          context.warn('The data do not fit in "memory", and only the CPU works in blocks, so it was used in place of the GPU.');
+          context.warn(
+            'The data do not fit in "memory", and only the CPU works in blocks, so it was used in place of the GPU.',
+          );
         const opened = await (needsCpu ? this.devices.cpu() : this.devices.get(operations));
         this.device = opened.name;
         return opened;
@@ -110,14 +130,31 @@ class JobRun {
         }
         return this.scratchFiles[this.scratchFiles.push(openScratch(place)) - 1];
       },
-      eachRow: (task, rows) => runRows({ folder: job.output, outputs: plan.outputs, settings: settingsOf(job), hashesOf, ledger, context }, task, rows),
+      eachRow: (task, rows) =>
+        runRows(
+          {
+            folder: job.output,
+            outputs: plan.outputs,
+            settings: settingsOf(job),
+            hashesOf,
+            ledger,
+            context,
+          },
+          task,
+          rows,
+        ),
     };
     return context;
   }
 }
 
 /** @param mayRun Called if the stored result will not do. It may refuse. */
-export async function runJob(planned: PlannedJob, devices: LazyDevice, listener: Listener, mayRun?: () => void): Promise<{ summary: Summary; kept: boolean }> {
+export async function runJob(
+  planned: PlannedJob,
+  devices: LazyDevice,
+  listener: Listener,
+  mayRun?: () => void,
+): Promise<{ summary: Summary; kept: boolean }> {
   // Another run may have changed the folder between the plan and the lock.
   const folder = await OutputFolder.open(planned.output);
   folder.check(Object.values(planned.plan.outputs), planned.inputs, planned.force);
@@ -134,11 +171,23 @@ export async function runJob(planned: PlannedJob, devices: LazyDevice, listener:
     }
     mayRun?.();
     const outcome = await run.run();
-    const [{ fingerprint, ...record }, { device, timings, written, ledger }] = [await provenance, run];
+    const [{ fingerprint, ...record }, { device, timings, written, ledger }] = [
+      await provenance,
+      run,
+    ];
     const summary: Summary = {
-      ...{ format_version: FORMAT_VERSION, product: 'voxtract' as const, ...record, device, timings, reused: ledger.reused },
+      ...{
+        format_version: FORMAT_VERSION,
+        product: 'voxtract' as const,
+        ...record,
+        device,
+        timings,
+        reused: ledger.reused,
+      },
       ...{ warnings: [...job.warnings], ...outcome },
-      outputs: Object.fromEntries(Object.entries(job.plan.outputs).filter(([key]) => written.has(key))),
+      outputs: Object.fromEntries(
+        Object.entries(job.plan.outputs).filter(([key]) => written.has(key)),
+      ),
       fingerprint,
     };
     folder.commit(summary);
@@ -153,7 +202,12 @@ export async function runJob(planned: PlannedJob, devices: LazyDevice, listener:
 }
 
 /** Leaves its work where `runJob` will find it. A stage that cannot be shared leaves all to that. */
-export async function runShare(job: PlannedJob, devices: LazyDevice, listener: Listener, share: Share): Promise<void> {
+export async function runShare(
+  job: PlannedJob,
+  devices: LazyDevice,
+  listener: Listener,
+  share: Share,
+): Promise<void> {
   if (!job.plan.tasks) return;
   const run = new JobRun(job, devices, listener, share);
   try {

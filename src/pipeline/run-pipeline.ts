@@ -55,23 +55,38 @@ export async function checkPipeline({ steps, report }: Pipeline): Promise<Checke
 export async function wouldKeep({ after, planned }: CheckedStep): Promise<boolean | undefined> {
   return after.length > 0 || !planned
     ? undefined
-    : Boolean(planned.folder.previous) && isUpToDate(planned, provenanceOf(planned, await hashInputs(planned)));
+    : Boolean(planned.folder.previous) &&
+        isUpToDate(planned, provenanceOf(planned, await hashInputs(planned)));
 }
 
-async function runSteps(pipeline: Pipeline, steps: readonly CheckedStep[], listener: PipelineListener, mayRun?: () => void): Promise<string | undefined> {
+async function runSteps(
+  pipeline: Pipeline,
+  steps: readonly CheckedStep[],
+  listener: PipelineListener,
+  mayRun?: () => void,
+): Promise<string | undefined> {
   const [report, producers] = [new RunReport(pipeline.report), new Map<string, Producer>()];
   const devices = new LazyDevice(pipeline.machine);
   try {
     for (const step of steps) {
       try {
-        const planned = (step.after.length === 0 && step.planned) || (await planJob(resolveReferences(step.job, producers).job));
-        const run = (): ReturnType<typeof runJob> => runJob({ ...planned, force: planned.force && !mayRun }, devices, listener.start(step), mayRun);
+        const planned =
+          (step.after.length === 0 && step.planned) ||
+          (await planJob(resolveReferences(step.job, producers).job));
+        const run = (): ReturnType<typeof runJob> =>
+          runJob(
+            { ...planned, force: planned.force && !mayRun },
+            devices,
+            listener.start(step),
+            mayRun,
+          );
         const { summary, kept } = await (step.isAlone ? run() : withLock(planned.output, run));
         producers.set(step.name, { folder: planned.output, outputs: summary.outputs });
         report.add(step.name, planned, summary, kept);
         listener.finish(step, summary, kept);
         // The kernels' memory is given back only with their device.
-        if ((planned.plan.cost?.bytes ?? 0) > LARGE_STAGE || pipeline.machine.memory) await devices.close().then(collectGarbage);
+        if ((planned.plan.cost?.bytes ?? 0) > LARGE_STAGE || pipeline.machine.memory)
+          await devices.close().then(collectGarbage);
       } catch (error) {
         throw step.locate(error);
       }
@@ -90,7 +105,11 @@ function refuseToRun(): never {
  * Gives the report's path, if it writes one.
  * @param elsewhere Runs the stages on other machines. Their results are then only reported here.
  */
-export async function runPipeline(pipeline: Pipeline, listener: PipelineListener, elsewhere?: (steps: readonly CheckedStep[]) => Promise<void>): Promise<string | undefined> {
+export async function runPipeline(
+  pipeline: Pipeline,
+  listener: PipelineListener,
+  elsewhere?: (steps: readonly CheckedStep[]) => Promise<void>,
+): Promise<string | undefined> {
   const steps = await checkPipeline(pipeline);
   return withLock(pipeline.output, async () => {
     if (elsewhere) await elsewhere(steps);

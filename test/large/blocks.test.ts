@@ -24,10 +24,22 @@ async function study(change = (value, _scan, _voxel) => value) {
   const folder = scratch({ 'people.csv': csv([['id', 'group', 'age', 'family'], ...rows]) });
   const data = new Float32Array(SUBJECTS * SIZE);
   noiseImages(SUBJECTS, SIZE).forEach((noise, scan) =>
-    noise.forEach((own, voxel) => (data[scan * SIZE + voxel] = voxel < 30 ? 0 : change(own + (voxel > 4000 ? scan % 2 : 0), scan, voxel))),
+    noise.forEach(
+      (own, voxel) =>
+        (data[scan * SIZE + voxel] =
+          voxel < 30 ? 0 : change(own + (voxel > 4000 ? scan % 2 : 0), scan, voxel)),
+    ),
   );
-  await writeImage(join(folder, 'all.nii'), { shape: [...SHAPE, SUBJECTS], affine: diagonal(2), data });
-  await writeImage(join(folder, 'mask.nii'), { shape: SHAPE, affine: diagonal(2), data: new Uint8Array(SIZE).fill(1, 10) });
+  await writeImage(join(folder, 'all.nii'), {
+    shape: [...SHAPE, SUBJECTS],
+    affine: diagonal(2),
+    data,
+  });
+  await writeImage(join(folder, 'mask.nii'), {
+    shape: SHAPE,
+    affine: diagonal(2),
+    data: new Uint8Array(SIZE).fill(1, 10),
+  });
   return folder;
 }
 
@@ -37,7 +49,12 @@ describe('under the least memory that will do, results are the same to the byte'
   it.each([
     ['glm with TFCE', glm, { correction: 'tfce' }],
     ['glm by the maximum alone', glm, { correction: 'fwe' }],
-    ['glm with gaps, smoothing and resampled p', glm, { smooth: 4, pValues: 'resampled' }, withGaps],
+    [
+      'glm with gaps, smoothing and resampled p',
+      glm,
+      { smooth: 4, pValues: 'resampled' },
+      withGaps,
+    ],
     ['glm without a mask', glm, { mask: undefined, smooth: 3, correction: 'cluster-mass' }],
     ['marm', marm, { scales: 3, correction: ['tfce', 'fdr'] }],
     ['marm with gaps', marm, { scales: 2 }, withGaps],
@@ -47,11 +64,20 @@ describe('under the least memory that will do, results are the same to the byte'
   ])('%s', async (_, stage, own, change = undefined) => {
     const folder = await study(change);
     const at = (name) => join(folder, name);
-    const options = { table: at('people.csv'), images: at('all.nii'), mask: at('mask.nii'), formula: '~ group + age', contrasts: 'group', resamples: 24, report: false, ...own };
+    const options = {
+      table: at('people.csv'),
+      images: at('all.nii'),
+      mask: at('mask.nii'),
+      formula: '~ group + age',
+      contrasts: 'group',
+      resamples: 24,
+      report: false,
+      ...own,
+    };
     await stage({ ...options, output: at('whole') });
     // Each refusal says what is needed. What the images hold may raise that.
     let [memory, refusals] = ['1MB', 0];
-    for (let isDone = false; !isDone; ) {
+    for (let isDone = false; !isDone;) {
       isDone = await stage({ ...options, memory, output: at('capped') }).then(Boolean, (error) => {
         memory = /in blocks, this analysis needs about (\d+ MB)/.exec(error.message)?.[1];
         if (!memory || ++refusals > 2) throw error;
@@ -65,7 +91,11 @@ describe('under the least memory that will do, results are the same to the byte'
 
 it('a dry run says when work will go through scratch files', async () => {
   const folder = await study();
-  const words = (memory) => ['marm', ...flags({ images: 'all.nii', mask: 'mask.nii', memory, output: 'out' }), '--dry-run'];
+  const words = (memory) => [
+    'marm',
+    ...flags({ images: 'all.nii', mask: 'mask.nii', memory, output: 'out' }),
+    '--dry-run',
+  ];
   const [, least] = /needs about (\d+) MB/.exec(voxtract(words('1MB'), folder).stderr);
   expect(voxtract(words(least), folder).stdout).toMatch(/works through 1\d MB of scratch files/);
   expect(voxtract(words('1GB'), folder).stdout).not.toMatch(/scratch/);
@@ -73,28 +103,44 @@ it('a dry run says when work will go through scratch files', async () => {
 
 it('stored rows read as those in memory, for any locations and order', () => {
   const folder = scratch();
-  forAll(fc.tuple(fc.integer({ min: 1, max: 700 }), fc.integer({ min: 1, max: 300 })), ([size, period]) => {
-    const [rows, file] = [noiseImages(3, size), openScratch(folder)];
-    const stored = new StoredRows(file, 3, size, Float64Array, 0);
-    for (const row of [2, 0, 1]) stored.put(row, rows[row]);
-    const kept = indicesWhere(size, (location) => Math.floor(location / period) % 2 === 0);
-    stored.keep(kept);
-    const [turned, expected] = [reordered(stored, [1, 2, 0]), columnsAt(reordered(rows, [1, 2, 0]), [...kept])];
-    const reader = new LocationReader(turned);
-    expect(range(kept.length).map((location) => reader.read(location).slice())).toEqual(expected);
-    expect(Array.from(blocksOf(turned), (block) => block.rows[0].length).reduce((sum, own) => sum + own)).toBe(kept.length);
-    file.close();
-  }, 40);
+  forAll(
+    fc.tuple(fc.integer({ min: 1, max: 700 }), fc.integer({ min: 1, max: 300 })),
+    ([size, period]) => {
+      const [rows, file] = [noiseImages(3, size), openScratch(folder)];
+      const stored = new StoredRows(file, 3, size, Float64Array, 0);
+      for (const row of [2, 0, 1]) stored.put(row, rows[row]);
+      const kept = indicesWhere(size, (location) => Math.floor(location / period) % 2 === 0);
+      stored.keep(kept);
+      const [turned, expected] = [
+        reordered(stored, [1, 2, 0]),
+        columnsAt(reordered(rows, [1, 2, 0]), [...kept]),
+      ];
+      const reader = new LocationReader(turned);
+      expect(range(kept.length).map((location) => reader.read(location).slice())).toEqual(expected);
+      expect(
+        Array.from(blocksOf(turned), (block) => block.rows[0].length).reduce(
+          (sum, own) => sum + own,
+        ),
+      ).toBe(kept.length);
+      file.close();
+    },
+    40,
+  );
   expect(readdirSync(folder)).toEqual([]);
 });
 
 describe('past 2 GB and 4 GB', () => {
   it('a scratch file keeps its records apart', () => {
     const folder = scratch();
-    const records = new PagedRecords(2 ** 21, 1024, { slots: 1, scratchFile: () => openScratch(folder) });
+    const records = new PagedRecords(2 ** 21, 1024, {
+      slots: 1,
+      scratchFile: () => openScratch(folder),
+    });
     const locations = [0, 2 ** 19, 2 ** 20, 2 ** 20 + 2 ** 19];
     for (const location of locations) records.set(location, [location + 1]);
-    expect([...locations, 999].map((location) => records.values[records.startOf(location)])).toEqual([...locations.map((own) => own + 1), 0]);
+    expect(
+      [...locations, 999].map((location) => records.values[records.startOf(location)]),
+    ).toEqual([...locations.map((own) => own + 1), 0]);
     records.close();
   });
 

@@ -46,14 +46,21 @@ PartitionName=closed Nodes=ALL State=DOWN
 `;
   writeFileSync(join(folder, 'slurm.conf'), settings);
   const env = { ...process.env, SLURM_CONF: join(folder, 'slurm.conf') };
-  const daemons = ['slurmctld', 'slurmd'].map((name) => spawn(`/usr/sbin/${name}`, ['-D'], { env, stdio: 'ignore' }));
-  const call = (program, ...words) => spawnSync(program, words, { env, encoding: 'utf8' }).stdout.trim();
+  const daemons = ['slurmctld', 'slurmd'].map((name) =>
+    spawn(`/usr/sbin/${name}`, ['-D'], { env, stdio: 'ignore' }),
+  );
+  const call = (program, ...words) =>
+    spawnSync(program, words, { env, encoding: 'utf8' }).stdout.trim();
   const stop = async () => {
     call('scancel', `--user=${username}`);
     await Promise.all(daemons.map((daemon) => daemon.kill() && once(daemon, 'exit')));
     rmSync(folder, { recursive: true, force: true });
   };
-  for (let tries = 0; call('sinfo', '--noheader', '--partition=short', '--format=%T') !== 'idle'; tries++) {
+  for (
+    let tries = 0;
+    call('sinfo', '--noheader', '--partition=short', '--format=%T') !== 'idle';
+    tries++
+  ) {
     if (tries === 100) await stop().then(() => Promise.reject(new Error('Slurm did not start.')));
     await setTimeout(200);
   }

@@ -9,8 +9,17 @@ import { resultsIn, sample, scratch, summaryIn } from '../support/files.js';
 import { COMMAND, flags, voxtract } from '../support/programs.js';
 import { checkpointsIn, cohortStudy, started, until } from './support.js';
 
-const GROUP = { table: sample('group/participants.tsv'), images: sample('group/{participant_id}_FA.nii.gz'), formula: '~ group', threads: 1, report: false };
-const longRun = (output) => ['glm', ...flags({ ...GROUP, correction: 'tfce,fdr', 'p-values': 'resampled', resamples: 6000, output })];
+const GROUP = {
+  table: sample('group/participants.tsv'),
+  images: sample('group/{participant_id}_FA.nii.gz'),
+  formula: '~ group',
+  threads: 1,
+  report: false,
+};
+const longRun = (output) => [
+  'glm',
+  ...flags({ ...GROUP, correction: 'tfce,fdr', 'p-values': 'resampled', resamples: 6000, output }),
+];
 
 it('after Ctrl-C and kill -9 the same command resumes, and gives the files of an unbroken run', async () => {
   const folder = scratch();
@@ -35,8 +44,15 @@ it('a disk that fills keeps the earlier result and the resamples', () => {
   voxtract(words(1), folder);
   const before = resultsIn(join(folder, 'out'));
   // A limit on the size of files fails a write as a full disk does.
-  const limited = spawnSync('sh', ['-c', 'ulimit -f 40; exec "$@"', 'sh', process.execPath, COMMAND, ...words(2)], { cwd: folder, encoding: 'utf8' });
-  expect(limited).toMatchObject({ status: 2, stderr: expect.stringMatching(/voxtract: Cannot write .*\n$/) });
+  const limited = spawnSync(
+    'sh',
+    ['-c', 'ulimit -f 40; exec "$@"', 'sh', process.execPath, COMMAND, ...words(2)],
+    { cwd: folder, encoding: 'utf8' },
+  );
+  expect(limited).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/voxtract: Cannot write .*\n$/),
+  });
   expect(resultsIn(join(folder, 'out'))).toEqual(before);
   voxtract(words(2), folder);
   expect(summaryIn(join(folder, 'out'))).toMatchObject({ seed: 2, reused: 300 });
@@ -48,7 +64,10 @@ it('when one scan fails the others finish, and are kept once it is mended', () =
   const whole = readFileSync(path);
   writeFileSync(path, whole.subarray(0, -2000));
   const words = ['run', 'study.yaml', '--no-report'];
-  expect(voxtract(words, folder)).toMatchObject({ status: 2, stderr: expect.stringMatching(/sub-02 failed: .*cut short.*The others are done/) });
+  expect(voxtract(words, folder)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/sub-02 failed: .*cut short.*The others are done/),
+  });
   expect(existsSync(join(folder, 'results/tensors/summary.json'))).toBe(false);
   writeFileSync(path, whole);
   expect(voxtract(words, folder).status).toBe(0);
@@ -57,20 +76,48 @@ it('when one scan fails the others finish, and are kept once it is mended', () =
 });
 
 describe('shards, merged, give the files of one run', () => {
-  const tracts = { profiles: sample('tracts/nodes.csv'), table: sample('tracts/participants.tsv'), formula: '~ group' };
-  const group = { table: GROUP.table, images: GROUP.images, mask: sample('group/truth-age.nii.gz'), formula: '~ group + age' };
+  const tracts = {
+    profiles: sample('tracts/nodes.csv'),
+    table: sample('tracts/participants.tsv'),
+    formula: '~ group',
+  };
+  const group = {
+    table: GROUP.table,
+    images: GROUP.images,
+    mask: sample('group/truth-age.nii.gz'),
+    formula: '~ group + age',
+  };
   it.each([
-    [{ use: 'marm', ...group, scales: 2, resamples: 50, correction: ['tfce', 'fdr'], 'across-contrasts': true }, 2 * 34],
+    [
+      {
+        use: 'marm',
+        ...group,
+        scales: 2,
+        resamples: 50,
+        correction: ['tfce', 'fdr'],
+        'across-contrasts': true,
+      },
+      2 * 34,
+    ],
     [{ use: 'glm', ...tracts, resamples: 50 }, 6 * 34],
     [{ use: 'varying-coefficient', ...tracts, resamples: 200 }, 2],
     [{ use: 'bayesian-tract', ...tracts, chains: 2, warmup: 20, draws: 50 }, 2],
-    [{ use: 'profile', table: sample('cohort/participants.tsv'), maps: { lesion: sample('cohort/truth.nii.gz') }, bundles: sample('cohort/bundles/*.tck') }, 8],
+    [
+      {
+        use: 'profile',
+        table: sample('cohort/participants.tsv'),
+        maps: { lesion: sample('cohort/truth.nii.gz') },
+        bundles: sample('cohort/bundles/*.tck'),
+      },
+      8,
+    ],
     [{ use: 'confidence-region', ...tracts }, 0],
   ])('$use', (stage, reused) => {
     const folder = scratch({ 'p.json': JSON.stringify({ report: false, stages: { own: stage } }) });
     const run = (...words) => expect(voxtract(words, folder)).toMatchObject({ status: 0 });
     // The third is left for the merge.
-    for (const index of ['2', '1']) run('shard', 'p.json', '--stage', 'own', '--index', index, '--of', '3');
+    for (const index of ['2', '1'])
+      run('shard', 'p.json', '--stage', 'own', '--index', index, '--of', '3');
     run('merge', 'p.json', '--stage', 'own');
     run('run', 'p.json', '--output', 'whole');
     expect(summaryIn(join(folder, 'results/own')).reused).toBe(reused);
@@ -80,10 +127,19 @@ describe('shards, merged, give the files of one run', () => {
 
 it('a damaged checkpoint, or one of another seed, is not used', () => {
   const { table, images, formula } = GROUP;
-  const folder = scratch({ 'p.json': JSON.stringify({ stages: { own: { use: 'glm', table, images, formula, resamples: 100 } } }) });
-  const shard = (...words) => voxtract(['shard', 'p.json', '--stage', 'own', '--of', '2', ...words], folder);
+  const folder = scratch({
+    'p.json': JSON.stringify({
+      stages: { own: { use: 'glm', table, images, formula, resamples: 100 } },
+    }),
+  });
+  const shard = (...words) =>
+    voxtract(['shard', 'p.json', '--stage', 'own', '--of', '2', ...words], folder);
   shard('--index', '1');
-  const path = join(folder, 'results/own/.unfinished', checkpointsIn(join(folder, 'results/own'))[0]);
+  const path = join(
+    folder,
+    'results/own/.unfinished',
+    checkpointsIn(join(folder, 'results/own'))[0],
+  );
   writeFileSync(path, readFileSync(path).fill(1, 200, 210));
   shard('--index', '2', '--seed', '5');
   voxtract(['merge', 'p.json', '--stage', 'own'], folder);
@@ -91,7 +147,11 @@ it('a damaged checkpoint, or one of another seed, is not used', () => {
 });
 
 it('no shuffle is counted twice', () => {
-  const tally = (...done) => ({ done: Uint8Array.from(done), maxima: [], exceedances: Int32Array.of(2) });
+  const tally = (...done) => ({
+    done: Uint8Array.from(done),
+    maxima: [],
+    exceedances: Int32Array.of(2),
+  });
   const total = emptyTally(4, 0, 1);
   for (const own of [tally(1, 1, 0, 0), tally(0, 1, 1, 0), tally(0, 0, 1, 1)]) addTally(total, own);
   expect([[...total.done], total.exceedances[0]]).toEqual([[1, 1, 1, 1], 4]);
@@ -101,14 +161,18 @@ describe('an output folder', () => {
   it('is refused to a second run', async () => {
     const folder = scratch();
     await withLock(join(folder, 'out'), async () => {
-      expect(voxtract(longRun('out'), folder)).toMatchObject({ status: 2, stderr: expect.stringMatching(/Another run is using out: process/) });
+      expect(voxtract(longRun('out'), folder)).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/Another run is using out: process/),
+      });
     });
     expect(readdirSync(folder)).toEqual([]);
   });
 
   it("is taken from a process that has ended, but not from another machine's", async () => {
     const folder = join(scratch(), 'out');
-    const claim = (own) => writeFileSync(join(folder, `.claim-${'0'.repeat(36)}`), JSON.stringify(own));
+    const claim = (own) =>
+      writeFileSync(join(folder, `.claim-${'0'.repeat(36)}`), JSON.stringify(own));
     mkdirSync(folder);
     claim({ host: hostname(), pid: spawnSync('true').pid });
     expect(await withLock(folder, async () => 'taken')).toBe('taken');

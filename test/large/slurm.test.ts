@@ -9,11 +9,20 @@ import { checkpointsIn, cohortStudy, started, until } from './support.js';
 
 const RUN = ['run', 'study.yaml', '--executor', 'slurm'];
 
-describe.runIf(present('Slurm', ['slurmctld', 'slurmd'].every((name) => existsSync(`/usr/sbin/${name}`))))('on Slurm', () => {
+describe.runIf(
+  present(
+    'Slurm',
+    ['slurmctld', 'slurmd'].every((name) => existsSync(`/usr/sbin/${name}`)),
+  ),
+)('on Slurm', () => {
   let cluster;
   beforeAll(async () => void (cluster = await startCluster()));
   afterAll(() => cluster?.stop());
-  const queue = (...words) => cluster.call('squeue', '--noheader', '--array', ...words).split('\n').filter(Boolean);
+  const queue = (...words) =>
+    cluster
+      .call('squeue', '--noheader', '--array', ...words)
+      .split('\n')
+      .filter(Boolean);
 
   it('a pipeline gives the local files, though a task and then the submitter are killed', async () => {
     const folder = cohortStudy('shards: 2\ntime-limit: 10\nmemory: 900MB', 40_000);
@@ -28,11 +37,20 @@ describe.runIf(present('Slurm', ['slurmctld', 'slurmd'].every((name) => existsSy
     const { status, printed } = await started(RUN, folder, cluster.env).ended;
     expect(status, printed).toBe(0);
     expect(printed).toMatch(/Reattached.*Submitted 2 tasks again.*Report: /s);
-    expect(voxtract(['run', 'study.yaml', '--output', 'local', '--no-report'], folder).status).toBe(0);
+    expect(voxtract(['run', 'study.yaml', '--output', 'local', '--no-report'], folder).status).toBe(
+      0,
+    );
     const scans = summaryIn(join(folder, 'results/tensors'));
-    expect([scans.reused, summaryIn(join(folder, 'results/fa')).reused]).toEqual([scans.rows.used, 40_000]);
-    expect(resultsIn(join(folder, 'results/tensors'))).toEqual(resultsIn(join(folder, 'local/tensors')));
-    expect(resultsIn(join(folder, 'results/fa'), 'pairing')).toEqual(resultsIn(join(folder, 'local/fa'), 'pairing'));
+    expect([scans.reused, summaryIn(join(folder, 'results/fa')).reused]).toEqual([
+      scans.rows.used,
+      40_000,
+    ]);
+    expect(resultsIn(join(folder, 'results/tensors'))).toEqual(
+      resultsIn(join(folder, 'local/tensors')),
+    );
+    expect(resultsIn(join(folder, 'results/fa'), 'pairing')).toEqual(
+      resultsIn(join(folder, 'local/fa'), 'pairing'),
+    );
     expect((await started(RUN, folder, cluster.env).ended).printed).not.toMatch(/Submitted/);
   });
 
@@ -59,13 +77,19 @@ describe.runIf(present('Slurm', ['slurmctld', 'slurmd'].every((name) => existsSy
     const second = await submitted();
     second.child.kill('SIGKILL');
     await second.ended;
-    expect((await started(['run', 'study.yaml'], folder, cluster.env).ended).printed).toMatch(/Slurm jobs are still working/);
+    expect((await started(['run', 'study.yaml'], folder, cluster.env).ended).printed).toMatch(
+      /Slurm jobs are still working/,
+    );
     await started(['cancel', 'study.yaml'], folder, cluster.env).ended;
     expect(queue()).toEqual([]);
   });
 
   it('an unknown partition is refused, and leaves nothing in the queue', async () => {
-    const { status, printed } = await started([...RUN, '--partition', 'absent'], cohortStudy(), cluster.env).ended;
+    const { status, printed } = await started(
+      [...RUN, '--partition', 'absent'],
+      cohortStudy(),
+      cluster.env,
+    ).ended;
     expect([status, queue()]).toEqual([2, []]);
     expect(printed).toMatch(/sbatch failed: .*invalid partition/i);
   });

@@ -98,7 +98,9 @@ test('a rerun removes its own stale files and no others; a failed one changes no
   run();
   expect([existsSync(stale), existsSync(at('out/first/notes.txt'))]).toEqual([false, true]);
   const contents = () =>
-    readdirSync(at('out/first'), { recursive: true, withFileTypes: true }).map((entry) => entry.isFile() && readFileSync(join(entry.parentPath, entry.name)));
+    readdirSync(at('out/first'), { recursive: true, withFileTypes: true }).map(
+      (entry) => entry.isFile() && readFileSync(join(entry.parentPath, entry.name)),
+    );
   const before = contents();
   writeFileSync(at('sub-9.nii'), readFileSync(at('sub-9.nii')).subarray(0, 400));
   expect(run().status).toBe(2);

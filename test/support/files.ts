@@ -32,6 +32,15 @@ export const diagonal = (x, y = x, z = x) => [
 /** The hash of each of a stage's files, and its headlines. */
 export function resultsIn(folder, except = '') {
   const { outputs, results, warnings } = summaryIn(folder);
-  const hashOf = (key) => createHash('sha256').update(readFileSync(outputPath(folder, key))).digest('hex');
-  return { results, warnings, files: Object.keys(outputs).filter((key) => key !== except).map((key) => [key, hashOf(key)]) };
+  const hashOf = (key) =>
+    createHash('sha256')
+      .update(readFileSync(outputPath(folder, key)))
+      .digest('hex');
+  return {
+    results,
+    warnings,
+    files: Object.keys(outputs)
+      .filter((key) => key !== except)
+      .map((key) => [key, hashOf(key)]),
+  };
 }

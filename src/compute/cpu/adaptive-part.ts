@@ -37,13 +37,21 @@ function loadLocations(arena: Arena, part: AdaptivePart): number[] {
   const recordLength = 3 + basis.length * responses + side * side;
   const records = arena.array(Float32Array, size * recordLength).fill(0);
   const file = paging && arena.own(paging.scratchFile());
-  const data = file ? new Float32Array(dataLength) : arena.array(Float32Array, size * dataLength).fill(0);
+  const data = file
+    ? new Float32Array(dataLength)
+    : arena.array(Float32Array, size * dataLength).fill(0);
   // The last page must be whole.
   file?.write(data, (size + PAGE_LOCATIONS) * data.byteLength);
   for (const location of part.locations) {
-    const { precision, nullSquares, fullSquares, estimates, information, series } = part.nullFit(location);
-    records.set([precision, nullSquares, fullSquares, ...estimates, ...information], location * recordLength);
-    series.forEach((values, index) => data.set(values, (file ? 0 : location * dataLength) + index * paddedRows(part)));
+    const { precision, nullSquares, fullSquares, estimates, information, series } =
+      part.nullFit(location);
+    records.set(
+      [precision, nullSquares, fullSquares, ...estimates, ...information],
+      location * recordLength,
+    );
+    series.forEach((values, index) =>
+      data.set(values, (file ? 0 : location * dataLength) + index * paddedRows(part)),
+    );
     file?.write(data, location * data.byteLength);
   }
   return [records.byteOffset, data.byteOffset, file?.descriptor ?? 0, paging?.slots ?? 0];
@@ -122,15 +130,17 @@ export function loadAdaptivePart(
             (multipliers[(shuffle >> 2) * seriesLength + 4 * row + (shuffle & 3)] = value),
         );
       });
-      return [[
-        'adaptiveHeights',
-        block,
-        scratch,
-        multipliers.byteOffset,
-        shuffles.length,
-        maps,
-        mapBytes,
-      ]];
+      return [
+        [
+          'adaptiveHeights',
+          block,
+          scratch,
+          multipliers.byteOffset,
+          shuffles.length,
+          maps,
+          mapBytes,
+        ],
+      ];
     };
   };
 }

@@ -61,12 +61,19 @@ export class CpuResampler implements Resampler {
     const { mapBytes, scratchBytes } = this.reducer;
     const { threadBytes = Infinity, scratchFile } = model.workspace ?? {};
     const room = Math.min(threadBytes, threads.heap.bytesFree / 2);
-    const fixedBytes = THREAD_ITSELF + scratchBytes + (isAdaptive ? adaptiveScratchBytes(first) : 0);
+    const fixedBytes =
+      THREAD_ITSELF + scratchBytes + (isAdaptive ? adaptiveScratchBytes(first) : 0);
     // Each batch reads a scratch file anew, so larger ones pay.
     const wanted = scratchFile ? 4 * MAP_BYTES_PER_THREAD : MAP_BYTES_PER_THREAD;
-    const mapsThatFit = 4 * Math.max(1, Math.floor(Math.min(wanted, room / threads.count - fixedBytes) / mapBytes / 4));
+    const mapsThatFit =
+      4 *
+      Math.max(1, Math.floor(Math.min(wanted, room / threads.count - fixedBytes) / mapBytes / 4));
     // An adaptive resample is so slow that small batches cost nothing, and keep the threads level.
-    const size = isAdaptive ? 4 * Math.ceil(4096 / model.size) : this.peaksSuffice && !model.visitsMaps ? Infinity : mapsThatFit;
+    const size = isAdaptive
+      ? 4 * Math.ceil(4096 / model.size)
+      : this.peaksSuffice && !model.visitsMaps
+        ? Infinity
+        : mapsThatFit;
     this.batchSize = Math.min(LARGEST_BATCH, size);
     const slotBytes = fixedBytes + (size === Infinity ? 0 : this.batchSize * mapBytes);
     this.concurrency = Math.max(1, Math.min(threads.count, Math.floor(room / slotBytes)));
@@ -88,7 +95,10 @@ export class CpuResampler implements Resampler {
       peaks: slot.peaks.byteOffset,
     };
     const fits = slot.callers.flatMap((caller) => caller(shuffles, target));
-    const results = await this.threads.run([...fits, ...this.reducer.calls(maps, slot.scratch)], this.concurrency);
+    const results = await this.threads.run(
+      [...fits, ...this.reducer.calls(maps, slot.scratch)],
+      this.concurrency,
+    );
 
     maps.forEach((map, shuffle) => visit?.(map, shuffle));
     const peakOf = (_: unknown, shuffle: number): number =>

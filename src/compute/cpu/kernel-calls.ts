@@ -40,7 +40,8 @@ export function kernelRunner({
     // WebAssembly's integers arrive signed.
     const bytes = new Uint8Array(memory.buffer, address >>> 0, length >>> 0);
     for (let done = 0, more; done < bytes.length; done += more)
-      if ((more = readSync(file, bytes, done, bytes.length - done, position + done)) === 0) throw new Error('A scratch file is cut short.');
+      if ((more = readSync(file, bytes, done, bytes.length - done, position + done)) === 0)
+        throw new Error('A scratch file is cut short.');
   };
   const { exports } = new WebAssembly.Instance(module, { env: { memory }, host: { readScratch } });
   const kernels = exports as Record<KernelName, (...values: unknown[]) => number>;

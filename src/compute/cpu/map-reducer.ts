@@ -21,7 +21,8 @@ export class MapReducer {
   ) {
     this.mapBytes = 16 * Math.ceil(size / 4);
     // TFCE needs most: sort counts, then 48 bytes a location.
-    this.scratchBytes = 32768 + (reductions.some(({ kind }) => kind !== 'peak') ? 48 * (size + 1) : 0);
+    this.scratchBytes =
+      32768 + (reductions.some(({ kind }) => kind !== 'peak') ? 48 * (size + 1) : 0);
     this.callers = reductions.map((reduction) => ({
       signs: twoSided && reduction.kind !== 'peak' ? [1, -1] : [1],
       call: this.prepare(reduction),

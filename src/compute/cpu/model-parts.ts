@@ -37,12 +37,17 @@ export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPar
   const { observations, tested, twoSided } = model;
   const locations = wholeTiles(part.locations, 8);
   const [tiles, places] = [locations.length / 8, arena.copy(locations)];
-  const newReader = loadTiles(arena, model.workspace, { tiles, tileLength: 8 * observations }, (tile, data, start) => {
-    for (let lane = 0; lane < 8; lane++) {
-      const residuals = part.residuals(locations[8 * tile + lane]);
-      for (let row = 0; row < observations; row++) data[start + lane + 8 * row] = residuals[row];
-    }
-  });
+  const newReader = loadTiles(
+    arena,
+    model.workspace,
+    { tiles, tileLength: 8 * observations },
+    (tile, data, start) => {
+      for (let lane = 0; lane < 8; lane++) {
+        const residuals = part.residuals(locations[8 * tile + lane]);
+        for (let row = 0; row < observations; row++) data[start + lane + 8 * row] = residuals[row];
+      }
+    },
+  );
   const table = model.heights === 'z' ? arena.copy(heightRow(model, part.df)) : 0;
   const columns = part.basis.length;
   const test = [
@@ -64,12 +69,27 @@ export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPar
         weights[(column & ~3) * observations + 4 * observation + (column & 3)] = weight;
       });
       const batch = [weights.byteOffset, shuffles.length];
-      return overTiles((data, first, count) => ['fixedHeights', data, places + 32 * first, count, observations, ...batch, ...test, ...[products, maps, mapBytes, peaks, first === 0, first + count === tiles]]);
+      return overTiles((data, first, count) => [
+        'fixedHeights',
+        data,
+        places + 32 * first,
+        count,
+        observations,
+        ...batch,
+        ...test,
+        ...[products, maps, mapBytes, peaks, first === 0, first + count === tiles],
+      ]);
     };
   };
 }
 
-function loadVaryingData(arena: Arena, { workspace }: ShuffledModel, part: VaryingPart, locations: Int32Array, rows: number[]): ReturnType<typeof loadTiles> {
+function loadVaryingData(
+  arena: Arena,
+  { workspace }: ShuffledModel,
+  part: VaryingPart,
+  locations: Int32Array,
+  rows: number[],
+): ReturnType<typeof loadTiles> {
   const seriesLength = 4 * rows.length;
   const fillLane = (location: number, data: Float32Array, start: number): void => {
     const residuals = part.residuals(location);
@@ -80,10 +100,14 @@ function loadVaryingData(arena: Arena, { workspace }: ShuffledModel, part: Varyi
     part.images.forEach((source, image) => {
       const values = source(location);
       const series = start + (2 + image) * seriesLength;
-      for (let place = 0; place < rows.length; place++) data[series + 4 * place] = values[rows[place]];
+      for (let place = 0; place < rows.length; place++)
+        data[series + 4 * place] = values[rows[place]];
     });
   };
-  const layout = { tiles: locations.length / 4, tileLength: (2 + part.images.length) * seriesLength };
+  const layout = {
+    tiles: locations.length / 4,
+    tileLength: (2 + part.images.length) * seriesLength,
+  };
   return loadTiles(arena, workspace, layout, (tile, data, start) => {
     for (let lane = 0; lane < 4; lane++) fillLane(locations[4 * tile + lane], data, start + lane);
   });
@@ -100,7 +124,10 @@ export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: Varyin
     rows.flatMap((row) => [fixed[row], ...multipliers.map((values) => values?.[row] ?? 0)]),
   );
   const locations = wholeTiles(part.locations, 4);
-  const [newReader, places] = [loadVaryingData(arena, model, part, locations, rows), arena.copy(locations)];
+  const [newReader, places] = [
+    loadVaryingData(arena, model, part, locations, rows),
+    arena.copy(locations),
+  ];
   const settings = [
     observations,
     ...[arena.copy(Float32Array.from(design)), regressors.length, images.length, tested],
@@ -123,7 +150,15 @@ export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: Varyin
         }
       }
       const batch = [entries.byteOffset, shuffles.length, ladder, scratch, maps, mapBytes];
-      return overTiles((data, first, count) => ['varyingHeights', data, places + 16 * first, count, ...settings, ...batch, ...limits]);
+      return overTiles((data, first, count) => [
+        'varyingHeights',
+        data,
+        places + 16 * first,
+        count,
+        ...settings,
+        ...batch,
+        ...limits,
+      ]);
     };
   };
 }

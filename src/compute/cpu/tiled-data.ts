@@ -25,8 +25,14 @@ export function loadTiles(
     return () => (callFor) => [callFor(data.byteOffset, 0, tiles)];
   }
   const file = arena.own(workspace.scratchFile());
-  const [tileBytes, atOnce] = [4 * tileLength, Math.min(tiles, Math.ceil(BLOCK_BYTES / 4 / tileLength))];
-  const blocks = range(Math.ceil(tiles / atOnce)).map((block) => [block * atOnce, Math.min(atOnce, tiles - block * atOnce)]);
+  const [tileBytes, atOnce] = [
+    4 * tileLength,
+    Math.min(tiles, Math.ceil(BLOCK_BYTES / 4 / tileLength)),
+  ];
+  const blocks = range(Math.ceil(tiles / atOnce)).map((block) => [
+    block * atOnce,
+    Math.min(atOnce, tiles - block * atOnce),
+  ]);
   const data = new Float32Array(atOnce * tileLength);
   for (const [first, count] of blocks) {
     for (let tile = 0; tile < count; tile++) fill(first + tile, data, tile * tileLength);
@@ -35,6 +41,9 @@ export function loadTiles(
   return () => {
     const address = arena.bytes(data.byteLength);
     return (callFor) =>
-      blocks.flatMap(([first, count]): KernelCall[] => [['readBlock', file.descriptor, first * tileBytes, address, count * tileBytes], callFor(address, first, count)]);
+      blocks.flatMap(([first, count]): KernelCall[] => [
+        ['readBlock', file.descriptor, first * tileBytes, address, count * tileBytes],
+        callFor(address, first, count),
+      ]);
   };
 }

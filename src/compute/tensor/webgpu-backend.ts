@@ -62,8 +62,11 @@ async function startWebGpu(): Promise<TensorBackend> {
     largestBuffer: Math.min(maxBufferSize, maxStorageBufferBindingSize),
     isSoftware: info.isFallbackAdapter || /swiftshader|llvmpipe|basic render/i.test(label),
     checkHealth: () => {
-      if (failure !== undefined) 
-        throw new InputError(`The GPU was lost, or reported an error: ${failure.trim().split('\n')[0]} Run again to go on from the last checkpoint, or use "device: cpu".`, 'device');
+      if (failure !== undefined)
+        throw new InputError(
+          `The GPU was lost, or reported an error: ${failure.trim().split('\n')[0]} Run again to go on from the last checkpoint, or use "device: cpu".`,
+          'device',
+        );
     },
     close: () => {
       tf.removeBackend('webgpu');

@@ -98,18 +98,29 @@ export async function writeImage(
 }
 
 /** Writes a gzipped image from one value a location, without ever holding it whole. `outside` stands for NaN too. */
-export function writeSpread(path: string, { grid, voxels }: VoxelDomain, values: Float64Array | Uint8Array, meaning: ImageMeaning, outside: number): Promise<void> {
+export function writeSpread(
+  path: string,
+  { grid, voxels }: VoxelDomain,
+  values: Float64Array | Uint8Array,
+  meaning: ImageMeaning,
+  outside: number,
+): Promise<void> {
   function* parts(): Generator<Uint8Array> {
     yield encodeHeader({ ...grid, data: values }, meaning);
     for (let [start, location] = [0, 0]; start < voxelCount(grid); start += VOXELS_AT_ONCE) {
       const length = Math.min(VOXELS_AT_ONCE, voxelCount(grid) - start);
-      const part = (values instanceof Uint8Array ? new Uint8Array(length) : new Float64Array(length)).fill(outside);
+      const part = (
+        values instanceof Uint8Array ? new Uint8Array(length) : new Float64Array(length)
+      ).fill(outside);
       for (; location < voxels.length && voxels[location] < start + length; location++)
         if (!Number.isNaN(values[location])) part[voxels[location] - start] = values[location];
       yield new Uint8Array(part.buffer);
     }
   }
-  return writeWhole(path, pipeline(parts(), createGzip(GZIP), () => {}));
+  return writeWhole(
+    path,
+    pipeline(parts(), createGzip(GZIP), () => {}),
+  );
 }
 
 /** Gives a writer of gzipped float32 images that are zero outside `domain`. It writes one at a time. */

@@ -14,10 +14,7 @@ const SD_IN_MADS = 1.4826;
  * The root mean square of each observation's standardised residuals, which is about 1 for a typical one.
  * @param parts Each is observations × locations.
  */
-export function deviations(
-  parts: readonly AnyRows[],
-  { columns, rowCount }: Design,
-): Float64Array {
+export function deviations(parts: readonly AnyRows[], { columns, rowCount }: Design): Float64Array {
   const basis = OrthonormalBasis.of([
     new Float64Array(rowCount).fill(1),
     ...columns.flatMap(({ values, image }) => (image ? [] : [values])),
@@ -26,8 +23,12 @@ export function deviations(
     basis.vectors.slice(0, basis.rank).reduce((rest, own) => rest - own[row] ** 2, 1),
   );
   const [squares, counts, values] = [0, 0, 0].map(() => new Float64Array(rowCount));
-  const share = Math.min(MOST_LOCATIONS, MOST_VALUES / rowCount) / parts.reduce((sum, rows) => sum + locationCount(rows), 0);
-  for (const column of parts.flatMap((rows) => evenSample(rows, Math.ceil(share * locationCount(rows))))) {
+  const share =
+    Math.min(MOST_LOCATIONS, MOST_VALUES / rowCount) /
+    parts.reduce((sum, rows) => sum + locationCount(rows), 0);
+  for (const column of parts.flatMap((rows) =>
+    evenSample(rows, Math.ceil(share * locationCount(rows))),
+  )) {
     let [total, count, spread] = [0, 0, 0];
     for (let row = 0; row < rowCount; row++) {
       if (Number.isNaN(column[row])) continue;
@@ -37,7 +38,8 @@ export function deviations(
     for (let row = 0; row < rowCount; row++) values[row] = column[row] - total / count || 0;
     basis.removeFrom(values);
     for (let row = 0; row < rowCount; row++) {
-      values[row] = Number.isNaN(column[row]) || rests[row] < 1e-8 ? NaN : values[row] ** 2 / rests[row];
+      values[row] =
+        Number.isNaN(column[row]) || rests[row] < 1e-8 ? NaN : values[row] ** 2 / rests[row];
       spread += values[row] / count || 0;
     }
     for (let row = 0; row < rowCount && count > 2 && spread > 0; row++) {

@@ -64,7 +64,9 @@ export async function surveyFolder(folder: string): Promise<Survey> {
     ...above,
   ]) {
     try {
-      const grid = WORKBOOK_NAME.test(path) ? gridOf(await readTable(path)) : parseGrid(await readText(path), shown(path));
+      const grid = WORKBOOK_NAME.test(path)
+        ? gridOf(await readTable(path))
+        : parseGrid(await readText(path), shown(path));
       const layout = detectLayout(path, grid.head, {});
       if (layout) survey.profiles.push({ path, layout, head: grid.head });
       else survey.tables.push({ ...grid.table(), path, id: usualIdColumn(grid.columns) });

@@ -37,7 +37,9 @@ export class Submission {
   }
 
   read(): SubmissionRecord | undefined {
-    return existsSync(this.path) ? (JSON.parse(readFileSync(this.path, 'utf8')) as SubmissionRecord) : undefined;
+    return existsSync(this.path)
+      ? (JSON.parse(readFileSync(this.path, 'utf8')) as SubmissionRecord)
+      : undefined;
   }
 
   write(record: SubmissionRecord): Promise<void> {
@@ -51,7 +53,8 @@ export class Submission {
     } catch (error) {
       throw fileFault('write', this.folder, error);
     }
-    for (const name of readdirSync(this.folder)) if (OWN.test(name)) rmSync(join(this.folder, name));
+    for (const name of readdirSync(this.folder))
+      if (OWN.test(name)) rmSync(join(this.folder, name));
   }
 
   end(): void {

@@ -12,7 +12,13 @@ import {
   planAdaptiveTests,
 } from '../../models/voxel/adaptive/plan-tests.js';
 import { workingCorrelation } from '../../models/voxel/equations/working-correlation.js';
-import { enhancingSeconds, type FieldMethod, inferenceBytes, type MemoryNeeds, shuffleCount } from '../field/method.js';
+import {
+  enhancingSeconds,
+  type FieldMethod,
+  inferenceBytes,
+  type MemoryNeeds,
+  shuffleCount,
+} from '../field/method.js';
 import {
   type GeeModelOptions,
   type MageeModelOptions,
@@ -36,7 +42,13 @@ function describeModel(
   return `${model}${radii.length > 0 ? smoothing : ''} ${test === 'wald' ? 'Wald' : 'Score'} tests used the sandwich covariance${errors}.`;
 }
 
-function memoryOf(domain: Domain, tests: readonly AdaptiveTest[], settings: AdaptiveSettings, values: number, hasSlopes: boolean): MemoryNeeds {
+function memoryOf(
+  domain: Domain,
+  tests: readonly AdaptiveTest[],
+  settings: AdaptiveSettings,
+  values: number,
+  hasSlopes: boolean,
+): MemoryNeeds {
   const [{ size }, [{ layout, schedule, shuffler }]] = [domain, tests];
   const parameters = layout.basis.length * layout.responses;
   const information = (hasSlopes ? parameters : layout.responses) ** 2;
@@ -44,10 +56,21 @@ function memoryOf(domain: Domain, tests: readonly AdaptiveTest[], settings: Adap
   const copies = 1 + Number(hasSlopes || layout.responses > 1);
   const stencil = (): Stencil => domain.stencil(schedule.radii.at(-1) ?? 0);
   const usesRanks = settings.similarity === 'signed-rank' && settings.scales > 0;
-  const perLocation = 8 * (copies * (4 + parameters + information) + 3 * parameters + parameters ** 2 + 16 * tests.length) + 4 * (parameters + information);
-  const perThread = 16 * (1 + 4 * parameters + ((schedule.stopping ? 2 : 1) * parameters * (parameters + 3)) / 2);
+  const perLocation =
+    8 *
+      (copies * (4 + parameters + information) +
+        3 * parameters +
+        parameters ** 2 +
+        16 * tests.length) +
+    4 * (parameters + information);
+  const perThread =
+    16 * (1 + 4 * parameters + ((schedule.stopping ? 2 : 1) * parameters * (parameters + 3)) / 2);
   return {
-    state: size * (perLocation + inferenceBytes(settings).state + (usesRanks ? 8 * stencil().offsets.length : 0)),
+    state:
+      size *
+      (perLocation +
+        inferenceBytes(settings).state +
+        (usesRanks ? 8 * stencil().offsets.length : 0)),
     data: 4 * size * values * (copies + (shuffler ? 1 : 0)),
     thread: shuffler ? size * (perThread + inferenceBytes(settings).thread) : 0,
     inBlocks: usesRanks
@@ -96,7 +119,13 @@ function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): Fi
         isShareable: true,
         memory: (domain, hasGaps) => {
           const hasSlopes = series > responses.length || (hasGaps && responses.length === 1);
-          return memoryOf(domain, tests, settings, design.rowCount * (responses.length + (hasSlopes ? columns : 0)), hasSlopes);
+          return memoryOf(
+            domain,
+            tests,
+            settings,
+            design.rowCount * (responses.length + (hasSlopes ? columns : 0)),
+            hasSlopes,
+          );
         },
         workPerLocation: {
           serialSeconds: tests.length * steps * (8e-6 + 1e-7 * values),

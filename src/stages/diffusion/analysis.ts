@@ -207,5 +207,12 @@ export function planAnalysis(
   const stream = streamedFit(link, choice);
   const run: Analysis['run'] =
     stream ?? ((own, context) => analyseScan(link, own, choice, context));
-  return { volumes, acquisition, ...scheme, maps: listMaps(link, choice, scan.hasSigma), run, stream };
+  return {
+    volumes,
+    acquisition,
+    ...scheme,
+    maps: listMaps(link, choice, scan.hasSigma),
+    run,
+    stream,
+  };
 }

@@ -68,9 +68,7 @@ export class ScanFigures {
         frame === 'world'
           ? channel
           : codes.findIndex((code) => ['RL', 'AP', 'SI'][channel].includes(code));
-      const data = fa.data.map(
-        (value, voxel) => value * Math.abs(v1.data[part * size + voxel]),
-      );
+      const data = fa.data.map((value, voxel) => value * Math.abs(v1.data[part * size + voxel]));
       return { volume: { ...fa, data }, colours, channel, isSmooth: true };
     });
   }

@@ -188,7 +188,9 @@ async function planScans(
       'Fitting scans',
       scans.map((scan) => ({
         name: scan.label,
-        files: [scan.header, scan.mask, scan.sigma].flatMap((own) => (typeof own === 'object' ? [own.path, own.dataPath] : [])),
+        files: [scan.header, scan.mask, scan.sigma].flatMap((own) =>
+          typeof own === 'object' ? [own.path, own.dataPath] : [],
+        ),
         facts: scan.analysis.acquisition,
         run: (own) => runScan(scan, options, choice, own),
       })),

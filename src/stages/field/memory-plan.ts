@@ -47,7 +47,12 @@ export function planMemory(
   const [needs, worst] = [method.memory(domain, hasGaps), method.memory(domain, true)];
   const rows = images.bytesPerLocation * domain.size;
   const fixed = NODE_ITSELF + 8 * maps * domain.size + 4 * images.wholeSize + needs.state;
-  const planOf = (shared: number, thread: number, scratchBytes: number, storesData = false): MemoryPlan => ({
+  const planOf = (
+    shared: number,
+    thread: number,
+    scratchBytes: number,
+    storesData = false,
+  ): MemoryPlan => ({
     ...{ storesRows: scratchBytes > 0, storesData, scratchBytes },
     bytes: Math.max(fixed + shared + thread, readingBytes(images, 1)),
     threadBytes: memoryLimit - fixed - shared,
@@ -58,10 +63,14 @@ export function planMemory(
     return whole;
   }
   const forGaps = worst.state + worst.data - needs.state - needs.data;
-  const held = whole.bytes + forGaps <= memoryLimit && worst.data <= MOST_DATA_BYTES && { ...whole, threadBytes: whole.threadBytes - forGaps };
+  const held = whole.bytes + forGaps <= memoryLimit &&
+    worst.data <= MOST_DATA_BYTES && { ...whole, threadBytes: whole.threadBytes - forGaps };
   if (held && rows <= MOST_ROW_BYTES) return held;
 
-  const block = Math.min(rows, images.bytesPerLocation * blockLocations(ROW_BLOCK_BYTES, images.bytesPerLocation));
+  const block = Math.min(
+    rows,
+    images.bytesPerLocation * blockLocations(ROW_BLOCK_BYTES, images.bytesPerLocation),
+  );
   let plan = planOf(block + needs.data, needs.thread, rows);
   // A second thread is worth more than having the data at hand.
   if (plan.bytes + needs.thread > memoryLimit || needs.data > MOST_DATA_BYTES) {
@@ -81,13 +90,25 @@ export function requireScratch({ scratchBytes }: MemoryPlan, folder: string): vo
 }
 
 /** Without a mask, how much must be held is known only once the images have been seen. Until then, only reading is counted. */
-export function planBeforeReading(images: CheckedImages, hasMask: boolean, planFor: PlanFor, context: Pick<PlanContext, 'memoryLimit' | 'scratchFolder'>): MemoryPlan {
+export function planBeforeReading(
+  images: CheckedImages,
+  hasMask: boolean,
+  planFor: PlanFor,
+  context: Pick<PlanContext, 'memoryLimit' | 'scratchFolder'>,
+): MemoryPlan {
   try {
     const plan = planFor(images.domain, false);
     requireScratch(plan, context.scratchFolder);
     return plan;
   } catch (error) {
-    if (hasMask || !(error instanceof InputError) || readingBytes(images, 1) > context.memoryLimit) throw error;
-    return { storesRows: true, storesData: true, bytes: context.memoryLimit, threadBytes: 0, scratchBytes: 0 };
+    if (hasMask || !(error instanceof InputError) || readingBytes(images, 1) > context.memoryLimit)
+      throw error;
+    return {
+      storesRows: true,
+      storesData: true,
+      bytes: context.memoryLimit,
+      threadBytes: 0,
+      scratchBytes: 0,
+    };
   }
 }

@@ -90,9 +90,15 @@ export function enhancingSeconds({ correction }: InferenceSettings): number {
 }
 
 /** For one location: to find and keep its neighbours and scores, and for each thread's maps and clusters. */
-export function inferenceBytes({ correction, connectivity }: InferenceSettings): Record<'state' | 'thread', number> {
+export function inferenceBytes({
+  correction,
+  connectivity,
+}: InferenceSettings): Record<'state' | 'thread', number> {
   const isClustered = correction.some((name) => name !== 'fdr' && name !== 'fwe');
-  return { state: 60 + 4 * connectivity + (isClustered ? 16 + 4 * connectivity : 0), thread: isClustered ? 64 : 16 };
+  return {
+    state: 60 + 4 * connectivity + (isClustered ? 16 + 4 * connectivity : 0),
+    thread: isClustered ? 64 : 16,
+  };
 }
 
 /** A shard of fewer would spend its time on reading and fitting. */

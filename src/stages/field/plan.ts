@@ -27,13 +27,7 @@ import {
   imagePairing,
   writeListing,
 } from '../outputs/study-tables.js';
-import {
-  type Cost,
-  type Outcome,
-  type Plan,
-  type PlanContext,
-  type RunContext,
-} from '../stage.js';
+import { type Cost, type Outcome, type Plan, type PlanContext, type RunContext } from '../stage.js';
 import { type MemoryPlan, planBeforeReading, type PlanFor, planMemory } from './memory-plan.js';
 import { describeTest, type MethodFor, type MethodPlan, sharesOf } from './method.js';
 import { type FieldSource, readField } from './read-field.js';
@@ -52,12 +46,18 @@ export type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
 
 const MAPS_AT_ONCE = 3;
 
-function costOf({ domain, bytesPerLocation, wholeSize }: CheckedImages, { workPerLocation }: MethodPlan, maps: number, { bytes, scratchBytes }: MemoryPlan): Cost {
+function costOf(
+  { domain, bytesPerLocation, wholeSize }: CheckedImages,
+  { workPerLocation }: MethodPlan,
+  maps: number,
+  { bytes, scratchBytes }: MemoryPlan,
+): Cost {
   const valuesRead = (bytesPerLocation / 4) * wholeSize;
   return {
     bytes,
     scratchBytes,
-    serialSeconds: workPerLocation.serialSeconds * domain.size + 1e-8 * valuesRead + 6e-8 * maps * wholeSize,
+    serialSeconds:
+      workPerLocation.serialSeconds * domain.size + 1e-8 * valuesRead + 6e-8 * maps * wholeSize,
     parallelSeconds: workPerLocation.parallelSeconds * domain.size + 2e-8 * valuesRead,
   };
 }
@@ -122,7 +122,8 @@ export async function planField<Options extends FieldStageOptions>(
       file: `contrast-${labels[index]}_${output.file}`,
     })),
   );
-  const planFor: PlanFor = (domain, hasGaps) => planMemory(images!, planned, { domain, hasGaps, maps: files.length }, context);
+  const planFor: PlanFor = (domain, hasGaps) =>
+    planMemory(images!, planned, { domain, hasGaps, maps: files.length }, context);
   const hasMask = options.mask !== undefined;
   const early = images && planBeforeReading(images, hasMask, planFor, context);
   const pairing = (): Listing => imagePairing(selected, context.resolve('.'));
@@ -131,11 +132,19 @@ export async function planField<Options extends FieldStageOptions>(
     const { output, timed } = runContext;
     const { observations, areTensors } = responses;
     const source: FieldSource = {
-      ...{ images: images!, zeros: options.zeros, smooth: options.smooth ?? 0, hasMask, memoryLimit: context.memoryLimit },
+      ...{
+        images: images!,
+        zeros: options.zeros,
+        smooth: options.smooth ?? 0,
+        hasMask,
+        memoryLimit: context.memoryLimit,
+      },
       sets: [['', observations.images], ...observations.covariateImages],
       takesLogarithms: areTensors && Boolean(options.logTensors),
     };
-    const { field, others, memory } = await timed('read', () => readField(source, early!, planFor, runContext));
+    const { field, others, memory } = await timed('read', () =>
+      readField(source, early!, planFor, runContext),
+    );
     const constant = images!.domain.size - field.domain.size;
     const workspace: Workspace = {
       threadBytes: memory.threadBytes,
@@ -144,8 +153,11 @@ export async function planField<Options extends FieldStageOptions>(
     };
     workspace.tidy();
     // A GPU needs all the data at once.
-    const device = (operations: number): Promise<Device> => runContext.device(operations, memory.storesData);
-    const { n, contrasts, maps } = await timed('model', () => planned.run(field, others, { ...runContext, workspace, device }));
+    const device = (operations: number): Promise<Device> =>
+      runContext.device(operations, memory.storesData);
+    const { n, contrasts, maps } = await timed('model', () =>
+      planned.run(field, others, { ...runContext, workspace, device }),
+    );
     stopIfShared(runContext.ledger);
     workspace.tidy();
     const { domain } = field;

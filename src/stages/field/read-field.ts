@@ -37,7 +37,10 @@ async function forEachRow(
   { progress }: RunContext,
   take: (row: Row, set: number, observation: number) => void,
 ): Promise<void> {
-  const [sources, { length }] = [sets.slice(0, takesLogarithms ? sets.length : count).flatMap(([, own]) => own), sets[0][1]];
+  const [sources, { length }] = [
+    sets.slice(0, takesLogarithms ? sets.length : count).flatMap(([, own]) => own),
+    sets[0][1],
+  ];
   const files = FILES_AT_ONCE.find((own) => 2 * readingBytes(images, own) <= memoryLimit) ?? 1;
   const waiting = new Map<number, Row[][]>();
   let done = 0;
@@ -57,12 +60,22 @@ async function forEachRow(
   });
 }
 
-async function readIntoMemory(source: FieldSource, domain: Domain, context: RunContext): Promise<ReadField> {
+async function readIntoMemory(
+  source: FieldSource,
+  domain: Domain,
+  context: RunContext,
+): Promise<ReadField> {
   const { sets } = source;
   const [rows, ...others] = sets.map((): Row[] => []);
-  await forEachRow(source, domain, { task: 'Reading images', count: sets.length }, context, (row, set, observation) => {
-    (set === 0 ? rows : others[set - 1])[observation] = row;
-  });
+  await forEachRow(
+    source,
+    domain,
+    { task: 'Reading images', count: sets.length },
+    context,
+    (row, set, observation) => {
+      (set === 0 ? rows : others[set - 1])[observation] = row;
+    },
+  );
   const field = { domain, rows };
   prepareField(field, others, source, context);
   return { field, others: new Map(others.map((own, at) => [sets[at + 1][0], own])) };
@@ -80,21 +93,43 @@ async function findVarying(source: FieldSource, context: RunContext): Promise<Do
 }
 
 /** Gives what `readIntoMemory` does. */
-async function readIntoScratch(source: FieldSource, domain: Domain, context: RunContext): Promise<ReadField> {
+async function readIntoScratch(
+  source: FieldSource,
+  domain: Domain,
+  context: RunContext,
+): Promise<ReadField> {
   const { images, sets, zeros, smooth } = source;
   collectGarbage();
-  const stores = sets.map(([, own]) => new StoredRows(context.scratchFile(), own.length, domain.size, images.rowType(own), ROW_BLOCK_BYTES / sets.length));
-  const [raw, smoothRow] = [new Tally(domain.size), smooth > 0 ? domain.smoother(smooth) : undefined];
+  const stores = sets.map(
+    ([, own]) =>
+      new StoredRows(
+        context.scratchFile(),
+        own.length,
+        domain.size,
+        images.rowType(own),
+        ROW_BLOCK_BYTES / sets.length,
+      ),
+  );
+  const [raw, smoothRow] = [
+    new Tally(domain.size),
+    smooth > 0 ? domain.smoother(smooth) : undefined,
+  ];
   const smoothed = smoothRow ? new Tally(domain.size) : raw;
-  await forEachRow(source, domain, { task: 'Reading images', count: sets.length }, context, (row, set, observation) => {
-    markMissing(row, set === 0 && zeros === 'missing');
-    if (set === 0) raw.add(row);
-    if (set === 0 && smoothRow) {
-      smoothRow(row);
-      smoothed.add(row);
-    }
-    stores[set].put(observation, row);
-  });
+  await forEachRow(
+    source,
+    domain,
+    { task: 'Reading images', count: sets.length },
+    context,
+    (row, set, observation) => {
+      markMissing(row, set === 0 && zeros === 'missing');
+      if (set === 0) raw.add(row);
+      if (set === 0 && smoothRow) {
+        smoothRow(row);
+        smoothed.add(row);
+      }
+      stores[set].put(observation, row);
+    },
+  );
   const varying = requireVarying(smoothed);
   if (zeros === undefined) warnOfZeros(raw, smoothRow ? undefined : varying, context.warn);
   for (const store of stores) store.keep(varying);
@@ -105,10 +140,20 @@ async function readIntoScratch(source: FieldSource, domain: Domain, context: Run
 }
 
 /** @param early From `planBeforeReading`. The plan that comes back allows for what was found. */
-export async function readField(source: FieldSource, early: MemoryPlan, planFor: PlanFor, context: RunContext): Promise<ReadField & { memory: MemoryPlan }> {
-  const domain = early.storesRows && !source.hasMask ? await findVarying(source, context) : source.images.domain;
+export async function readField(
+  source: FieldSource,
+  early: MemoryPlan,
+  planFor: PlanFor,
+  context: RunContext,
+): Promise<ReadField & { memory: MemoryPlan }> {
+  const domain =
+    early.storesRows && !source.hasMask ? await findVarying(source, context) : source.images.domain;
   const memory = domain === source.images.domain ? early : planFor(domain, false);
   if (!memory.storesRows) return { ...(await readIntoMemory(source, domain, context)), memory };
   const { field, others } = await readIntoScratch(source, domain, context);
-  return { field, others, memory: planFor(field.domain, [field.rows, ...others.values()].some(hasGaps)) };
+  return {
+    field,
+    others,
+    memory: planFor(field.domain, [field.rows, ...others.values()].some(hasGaps)),
+  };
 }

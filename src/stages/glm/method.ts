@@ -1,7 +1,12 @@
 import { runGlm } from '../../models/voxel/glm/glm.js';
 import { planTests } from '../../models/voxel/glm/plan-tests.js';
 import type { GlmSettings } from '../../models/voxel/glm/study.js';
-import { enhancingSeconds, type FieldMethod, inferenceBytes, shuffleCount } from '../field/method.js';
+import {
+  enhancingSeconds,
+  type FieldMethod,
+  inferenceBytes,
+  shuffleCount,
+} from '../field/method.js';
 
 export function glmMethod(settings: GlmSettings): FieldMethod {
   return {
@@ -18,7 +23,15 @@ export function glmMethod(settings: GlmSettings): FieldMethod {
         memory: ({ size }, hasGaps) => ({
           state: size * (inferenceBytes(settings).state + 16 * tests.length),
           // The float32 copy on the device.
-          data: shuffleCount(tests) > 0 ? 4 * size * sample.kept.size * (isRefitted || hasGaps ? 2 + new Set(columns.flatMap(({ image }) => image ?? [])).size : 1) : 0,
+          data:
+            shuffleCount(tests) > 0
+              ? 4 *
+                size *
+                sample.kept.size *
+                (isRefitted || hasGaps
+                  ? 2 + new Set(columns.flatMap(({ image }) => image ?? [])).size
+                  : 1)
+              : 0,
           thread: size * inferenceBytes(settings).thread,
           inBlocks: () => ({ shared: 0, thread: 0 }),
         }),

@@ -23,7 +23,12 @@ export interface CheckedImages {
   /** The narrowest that loses nothing of any. */
   rowType(sources: readonly ImageSource[]): ReturnType<typeof rowType>;
   /** Passes on each source's values, in no fixed order. @param within `domain`, or a subset of it. */
-  read(sources: readonly ImageSource[], within: Domain, filesAtOnce: number, take: (row: Row, index: number) => void): Promise<void>;
+  read(
+    sources: readonly ImageSource[],
+    within: Domain,
+    filesAtOnce: number,
+    take: (row: Row, index: number) => void,
+  ): Promise<void>;
 }
 
 /** Undefined while an earlier stage has still to write some of the files. */
@@ -73,11 +78,17 @@ export async function checkImages(
     await Promise.all([...rowsByFile].map(([path, own]) => limit(() => readFile(path, own))));
     if (failure) throw failure.error;
   };
-  const typeOf: CheckedImages['rowType'] = (own) => (own.some(({ path }) => rowType(headers.get(path)!) === Float64Array) ? Float64Array : Float32Array);
+  const typeOf: CheckedImages['rowType'] = (own) =>
+    own.some(({ path }) => rowType(headers.get(path)!) === Float64Array)
+      ? Float64Array
+      : Float32Array;
   const wholeSize = voxelCount(all[0].grid);
   return {
     ...{ domain, wholeSize, read, rowType: typeOf },
     volumeBytes: wholeSize * typeOf(sources).BYTES_PER_ELEMENT,
-    bytesPerLocation: [images, ...covariateImages.values()].reduce((sum, own) => sum + own.length * typeOf(own).BYTES_PER_ELEMENT, 0),
+    bytesPerLocation: [images, ...covariateImages.values()].reduce(
+      (sum, own) => sum + own.length * typeOf(own).BYTES_PER_ELEMENT,
+      0,
+    ),
   };
 }

@@ -47,7 +47,10 @@ export async function voxelSpace(
     maskPath === undefined ? undefined : await blame('mask', () => maskHeader(maskPath, context));
   warnOfOrientation([...headers, ...(mask ? [mask] : [])], context.warn);
   const domain = await blame('mask', () => readMask(mask, reference));
-  return { domain, placesIn: (header, within) => (within as typeof domain).voxelsIn(alignWith(reference, header)) };
+  return {
+    domain,
+    placesIn: (header, within) => (within as typeof domain).voxelsIn(alignWith(reference, header)),
+  };
 }
 
 export async function surfaceSpace(

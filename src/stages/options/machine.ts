@@ -22,7 +22,11 @@ export const machineOptions = {
     .describe(
       "The most memory to use, such as 8GB. Larger work goes in blocks through scratch files. By default, the machine's or its control group's.",
     ),
-  scratch: z.string().min(1).optional().describe("The folder for scratch files. By default, the stage's own."),
+  scratch: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("The folder for scratch files. By default, the stage's own."),
   seed: z.int().min(0).default(1).describe('Fixes every random draw.'),
 };
 

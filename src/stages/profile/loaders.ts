@@ -61,10 +61,10 @@ export function bundleLoader(
   let keptBytes = 0;
   let latest: { path: string; tractogram: Tractogram } | undefined;
 
-  const prepare = async ({
-    path,
-    group,
-  }: BundleSource, warn: Warn): Promise<{ bundle?: Bundle; bytes: number }> => {
+  const prepare = async (
+    { path, group }: BundleSource,
+    warn: Warn,
+  ): Promise<{ bundle?: Bundle; bytes: number }> => {
     // Tractography that finds nothing may leave a file without even a header.
     if ((await fileSize(path)) === 0) return { bytes: 0 };
     if (latest?.path !== path)

@@ -35,8 +35,14 @@ async function sampleAll(study: ProfileStudy, context: RunContext): Promise<Prof
   const loadBundle = bundleLoader(options, study.memory);
   const rows = scans.map((scan, index) => ({
     name: scanName(scan),
-    files: [...scan.maps.flatMap(({ path }) => [path, study.headers.get(path)!.dataPath]), ...tracts.flatMap(({ sources }) => sources[index]?.path ?? [])],
-    facts: [scan.maps.map(({ volume }) => volume), tracts.map(({ name, sources }) => [name, sources[index] && (sources[index].group ?? true)])],
+    files: [
+      ...scan.maps.flatMap(({ path }) => [path, study.headers.get(path)!.dataPath]),
+      ...tracts.flatMap(({ sources }) => sources[index]?.path ?? []),
+    ],
+    facts: [
+      scan.maps.map(({ volume }) => volume),
+      tracts.map(({ name, sources }) => [name, sources[index] && (sources[index].group ?? true)]),
+    ],
     run: async ({ timed, warn }: RunContext): Promise<Profiles[number]> => {
       const maps = await timed('read', () => loadMaps(scan.maps));
       const profiles: Profiles[number] = [];

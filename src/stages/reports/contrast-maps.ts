@@ -102,8 +102,7 @@ export async function contrastMap(
   // An F has no sign: its z is negative only where p is large.
   const z = statistic === 'F' ? whole.map((value) => Math.max(0, value)) : whole;
   const survives =
-    p &&
-    new Uint8Array(p.length).map((_, at) => Number(p[at] <= Math.fround(alpha)));
+    p && new Uint8Array(p.length).map((_, at) => Number(p[at] <= Math.fround(alpha)));
   const shown = survives ? z.map((value, at) => (survives[at] ? value : NaN)) : z;
   const { least, most, signs } = spanOf(shown);
   const colours = signedColours(

@@ -22,7 +22,8 @@ async function readVolume(path: string): Promise<ReadVolume> {
   const { grid, volumes, slope, intercept } = header;
   const data = new Float32Array(voxelCount(grid) * volumes);
   await forEachVolume(header, (stored, volume) => {
-    for (let voxel = 0, at = volume * stored.length; voxel < stored.length; voxel++) data[at++] = stored[voxel] * slope + intercept;
+    for (let voxel = 0, at = volume * stored.length; voxel < stored.length; voxel++)
+      data[at++] = stored[voxel] * slope + intercept;
   });
   if (data.length > LARGE_VOLUME) collectGarbage();
   return { ...grid, data };

@@ -135,7 +135,11 @@ function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void
         tests: tests.map((test) => ({ ...test, statistic: test.contrast.kind, maps: [] })),
         maps: [],
         // The units' terms in the estimate and in each tested row, the folds' coefficients, and the smoother.
-        memory: ({ size }) => ({ state: size * (48 * columns + blending + 600), data: size * 4 * design.unitCount * (1 + tested), thread: 0 }),
+        memory: ({ size }) => ({
+          state: size * (48 * columns + blending + 600),
+          data: size * 4 * design.unitCount * (1 + tested),
+          thread: 0,
+        }),
         workPerLocation: {
           serialSeconds: (tests.length + 2) * (1e-5 + 3e-7 * design.units.length),
           parallelSeconds: shuffleCount(tests) * 1e-10 * tested * design.unitCount,
@@ -144,7 +148,13 @@ function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void
           "Smooth coefficient maps were estimated by the local linear generalised method of moments, which allows for each scan's variance (Guha Niyogi, Zhong and Zhou). Tests flipped the signs of subjects' scores.",
         run: async ({ domain, rows }, _others, context) => {
           if (!(domain instanceof VoxelDomain)) throw new InputError(NO_SURFACE);
-          const result = await runGmm({ domain, rows: inMemory(rows) }, design, tests, settings, context);
+          const result = await runGmm(
+            { domain, rows: inMemory(rows) },
+            design,
+            tests,
+            settings,
+            context,
+          );
           keep({ ids: sample.pick(sample.ids), variances: result.variances });
           return result;
         },

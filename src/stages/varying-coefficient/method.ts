@@ -6,10 +6,7 @@ import { range } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { inParts } from '../../models/in-parts.js';
 import { correctTests } from '../../models/tract/varying/correct-tests.js';
-import {
-  fitTract,
-  type VaryingAnalysis,
-} from '../../models/tract/varying/fit-tract.js';
+import { fitTract, type VaryingAnalysis } from '../../models/tract/varying/fit-tract.js';
 import type { TractMethod, TractOutcome, TractPlan, TractStudy } from '../tract/method.js';
 import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
 import { chooseEstimator } from './estimators.js';
@@ -110,7 +107,12 @@ async function run(
   if (operations > WORTH_A_WORKER) resampling?.device.warmUp?.();
   // One tract is fitted while the device resamples another.
   const concurrency = resamples * unitCount > MOST_SHARED_DRAWS ? 1 : 3;
-  const work = { task: 'Fitting tracts', count: tracts.length, concurrency, device: resampling?.device.name };
+  const work = {
+    task: 'Fitting tracts',
+    count: tracts.length,
+    concurrency,
+    device: resampling?.device.name,
+  };
   const parts = await inParts(context, work, async (at) => {
     const notes: string[] = [];
     const result = await fitTract(tracts[at], {

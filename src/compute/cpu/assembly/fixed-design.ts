@@ -30,7 +30,8 @@ export function fixedHeights(
 ): void {
   const zero = f32x4.splat(0);
   const peaksEnd = peaks + shuffles * VECTOR;
-  for (let at = peaks; isFirstBlock && at < peaksEnd; at += VECTOR) v128.store(at, f32x4.splat(-Infinity));
+  for (let at = peaks; isFirstBlock && at < peaksEnd; at += VECTOR)
+    v128.store(at, f32x4.splat(-Infinity));
 
   for (let tile = 0; tile < tiles; tile++, data += observations * 32, locations += 32) {
     multiplyTile(data, observations, weights, (shuffles * columns + 3) >> 2, products);

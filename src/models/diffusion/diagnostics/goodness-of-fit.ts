@@ -32,8 +32,16 @@ interface MisfitTally extends Record<'statistics' | 'counts' | 'maxima', Float64
 }
 
 function emptyTally(size: number, draws: number): MisfitTally {
-  const [statistics, counts, maxima] = [size, size, draws].map((length) => newColumns(MISFIT_TESTS.length, length));
-  return { statistics, counts, maxima, isDone: new Uint8Array(size), faintCounts: new Uint16Array(size) };
+  const [statistics, counts, maxima] = [size, size, draws].map((length) =>
+    newColumns(MISFIT_TESTS.length, length),
+  );
+  return {
+    statistics,
+    counts,
+    maxima,
+    isDone: new Uint8Array(size),
+    faintCounts: new Uint16Array(size),
+  };
 }
 
 function drawMultipliers(
@@ -74,13 +82,16 @@ export async function testGoodnessOfFit(
   );
   const resampler = device.misfitResampler(model);
   const entry = await openEntry<MisfitTally>(context.ledger, `Testing the fit on ${device.name}`);
-  const tally = entry.earlier.sort((first, second) => sum(second.isDone) - sum(first.isDone)).at(0) ?? emptyTally(size, draws);
+  const tally =
+    entry.earlier.sort((first, second) => sum(second.isDone) - sum(first.isDone)).at(0) ??
+    emptyTally(size, draws);
   const { isDone, faintCounts, statistics, counts, maxima } = tally;
   entry.reused(sum(isDone));
   let done = 0;
   context.progress('Testing the fit', done, size);
   await inBatches(size, resampler, async (start, count) => {
-    if (!isDone.subarray(start, start + count).includes(0)) return context.progress('Testing the fit', (done += count), size);
+    if (!isDone.subarray(start, start + count).includes(0))
+      return context.progress('Testing the fit', (done += count), size);
     const batch = await resampler.resample(count, (index) => {
       let faint = 0;
       const { observed } = builder.build(start + index);

@@ -39,21 +39,25 @@ export async function fitBayesian(
   const onSweep = (): void => {
     if (++done % 50 === 0 || done === total) progress('sweeps', done, total);
   };
-  const fits = await inParts({ ledger, progress: noProgress }, { task: 'Chains', count: tracts.length }, (at) => {
-    const { data, effects } = tracts[at];
-    const kept = effects.map(
-      (own) => new EffectDraws(data, own, settings.effect, chains, perChain),
-    );
-    const structure = new StructureDraws(data, effects, settings, ids !== undefined);
-    runChains(data, settings, [seed, data.tract.name], [...kept, structure], onSweep);
-    return {
-      curves: kept.map((own) => describeCurve(own, diagnostics, settings)),
-      correlations: structure.correlations(),
-      noise: structure.noise(),
-      clusters: structure.clusters(settings.alpha),
-      coclustering: structure.coclustering(ids ?? []),
-    };
-  });
+  const fits = await inParts(
+    { ledger, progress: noProgress },
+    { task: 'Chains', count: tracts.length },
+    (at) => {
+      const { data, effects } = tracts[at];
+      const kept = effects.map(
+        (own) => new EffectDraws(data, own, settings.effect, chains, perChain),
+      );
+      const structure = new StructureDraws(data, effects, settings, ids !== undefined);
+      runChains(data, settings, [seed, data.tract.name], [...kept, structure], onSweep);
+      return {
+        curves: kept.map((own) => describeCurve(own, diagnostics, settings)),
+        correlations: structure.correlations(),
+        noise: structure.noise(),
+        clusters: structure.clusters(settings.alpha),
+        coclustering: structure.coclustering(ids ?? []),
+      };
+    },
+  );
   const curves = fits.flatMap((fit) => fit.curves);
   return {
     ...tabulateCurves(curves, settings),

@@ -64,14 +64,15 @@ export function furtherMaps(
 
 function checkRange(all: AnyRows, { family }: AdaptiveSettings): void {
   if (family === 'linear') return;
-  for (const { rows } of blocksOf(all)) rows.forEach((row, index) => {
-    const stray = row.find((value) => !Number.isNaN(value) && !FAMILIES[family].accepts(value));
-    if (stray === undefined) return;
-    throw new InputError(
-      `Image ${index + 1} holds ${Number(stray.toPrecision(6))}, and the ${family} family needs values ${FAMILIES[family].range}. Choose another family, or a tighter mask.`,
-      'family',
-    );
-  });
+  for (const { rows } of blocksOf(all))
+    rows.forEach((row, index) => {
+      const stray = row.find((value) => !Number.isNaN(value) && !FAMILIES[family].accepts(value));
+      if (stray === undefined) return;
+      throw new InputError(
+        `Image ${index + 1} holds ${Number(stray.toPrecision(6))}, and the ${family} family needs values ${FAMILIES[family].range}. Choose another family, or a tighter mask.`,
+        'family',
+      );
+    });
 }
 
 function reportFlags(flags: Float64Array | undefined, { warn }: ModelContext): void {
@@ -111,15 +112,18 @@ export async function runAdaptive(
   const outcomes: AdaptiveOutcome[] = [];
   for (const test of tests)
     outcomes.push(
-      await testAdaptively({ ...test, layout: { ...test.layout, paging } }, {
-        measures,
-        study,
-        stencil,
-        dissimilarities,
-        neighbours,
-        settings,
-        context,
-      }),
+      await testAdaptively(
+        { ...test, layout: { ...test.layout, paging } },
+        {
+          measures,
+          study,
+          stencil,
+          dissimilarities,
+          neighbours,
+          settings,
+          context,
+        },
+      ),
     );
   context.workspace?.tidy();
   if (settings.acrossContrasts)

@@ -55,7 +55,11 @@ export function nullFitsOf(
 
     equations.addInformed(moments.fill(0), 1, location, effect);
     const start = equations.series.startOf(location);
-    series.forEach((values, index) => values.set(equations.series.values.subarray(start + index * rows, start + (index + 1) * rows)));
+    series.forEach((values, index) =>
+      values.set(
+        equations.series.values.subarray(start + index * rows, start + (index + 1) * rows),
+      ),
+    );
     for (let at = 0; at < parameters; at++) {
       estimates[at] = equations.estimates[location * parameters + at] - effect[at] - centres[at];
       if (hasSlopes) addScaled(series[0], effect[at], series[at + 1]);

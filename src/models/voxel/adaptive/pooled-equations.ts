@@ -144,7 +144,8 @@ export class PooledEquations implements LocalModel {
         slopeWeights[index * parameters + at] = weights[index] * gap[at];
       }
     }
-    if (hasSlopes) addRows(residuals, equations.series.values, starts, slopeWeights, count * parameters);
+    if (hasSlopes)
+      addRows(residuals, equations.series.values, starts, slopeWeights, count * parameters);
     else
       for (let at = 0; at < parameters; at++)
         addScaled(byResponse[at % responses], shift[at], basis[Math.floor(at / responses)]);

@@ -213,7 +213,10 @@ export async function testAdaptively(
   equations.precision.forEach(
     (precision, location) => precision === 0 && (flippable.precision[location] = 0),
   );
-  const model = { ...bootstrapModel(flippable, stencil, schedule, settings), workspace: context.workspace };
+  const model = {
+    ...bootstrapModel(flippable, stencil, schedule, settings),
+    workspace: context.workspace,
+  };
   const heights =
     model.statistic === 't' && settings.tail === 'less' ? z.map((value) => -value) : z;
   const map: TestedMap = {
@@ -224,7 +227,11 @@ export async function testAdaptively(
   };
   if (shuffler) {
     const device = await context.device(
-      2 * shuffler.count * equations.size * equations.seriesLength * (2 * degree + layout.basis.length),
+      2 *
+        shuffler.count *
+        equations.size *
+        equations.seriesLength *
+        (2 * degree + layout.basis.length),
     );
     context.workspace?.tidy();
     // The cut-off makes weights jump, so rounding can move a statistic. Like is compared with like.

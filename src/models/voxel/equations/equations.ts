@@ -67,9 +67,7 @@ export class Equations {
       this.information[location * side * side + at] =
         information[Math.max(row, column) * side + Math.min(row, column)];
     }
-    series.forEach((values, index) =>
-      this.series.set(location, values, index * this.rows),
-    );
+    series.forEach((values, index) => this.series.set(location, values, index * this.rows));
   }
 
   /** target += weight × the location's information × vector. */

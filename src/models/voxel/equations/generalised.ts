@@ -8,11 +8,7 @@ import { type AnyRows, locationCount, LocationReader } from '../../../field/any-
  * A generalised linear model, made linear about its fit under the null hypothesis. Flipping the signs
  * of these residuals resamples the scores, where flipping counts or labels would make no sense.
  */
-export function linearisedEquations(
-  rows: AnyRows,
-  layout: Layout,
-  family: Family,
-): Equations {
+export function linearisedEquations(rows: AnyRows, layout: Layout, family: Family): Equations {
   const { basis, tested } = layout;
   const equations = new Equations(
     { ...layout, side: basis.length, hasSlopes: true },

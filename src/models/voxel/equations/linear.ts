@@ -2,7 +2,12 @@
 import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
 import { addScaled, dot, mean, range } from '../../../math/vectors.js';
 import { Equations, type Layout } from './equations.js';
-import { type AnyRows, evenSample, locationCount, LocationReader } from '../../../field/any-rows.js';
+import {
+  type AnyRows,
+  evenSample,
+  locationCount,
+  LocationReader,
+} from '../../../field/any-rows.js';
 
 /** Residuals below this share of the data's squared length are rounding. */
 export const ROUNDING = 1e-24;

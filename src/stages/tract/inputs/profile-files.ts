@@ -173,11 +173,17 @@ export async function readProfileFiles(
         const sheets = await readSheetTexts(isGuess ? path : context.input(path));
         for (const sheet of sheets) {
           // A workbook of several sheets has a metric on each.
-          const [place, own] = sheets.length > 1 ? [`${shown(path)}, sheet ${quote(sheet.name)}`, sheet.name] : [shown(path), name];
+          const [place, own] =
+            sheets.length > 1
+              ? [`${shown(path)}, sheet ${quote(sheet.name)}`, sheet.name]
+              : [shown(path), name];
           if (sheets.length > 1 && !metric.wants(sheet.name)) continue;
-          const read = sheet.separator ? gridOf(parseTable(sheet.text, place, sheet.separator)) : parseGrid(sheet.text, place);
+          const read = sheet.separator
+            ? gridOf(parseTable(sheet.text, place, sheet.separator))
+            : parseGrid(sheet.text, place);
           if ((isGuess || sheets.length > 1) && !detectLayout(path, read.head, columns)) continue;
-          for (const input of [path, meanPathOf(path)]) if (input !== undefined) context.input(input);
+          for (const input of [path, meanPathOf(path)])
+            if (input !== undefined) context.input(input);
           const names = { ...namesInPath(path), ...(own !== undefined && { metric: own }) };
           const request = { columns, ...names, wantsTract: tract.wants, wantsMetric: metric.wants };
           files.push({ ...(await readProfileFile(path, read, layout, request)), ...source });

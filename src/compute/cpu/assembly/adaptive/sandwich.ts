@@ -88,10 +88,7 @@ export function recentre(about: usize, stride: usize): void {
       if (!hasSlopes) addInformed(shift, weight, informationOf(member), gap);
       for (let column = 0; hasSlopes && column < columns; column++) {
         const place = index * columns + column;
-        store<u32>(
-          addresses + 4 * place,
-          dataOf(member) + (seriesBytes >> 2) * (column + 1),
-        );
+        store<u32>(addresses + 4 * place, dataOf(member) + (seriesBytes >> 2) * (column + 1));
         v128.store(
           slopeWeights + VECTOR * place,
           f32x4.mul(weight, v128.load(gap + VECTOR * column)),
