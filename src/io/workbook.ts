@@ -1,5 +1,6 @@
 // Excel's .xlsx, as text for the one table reader.
 import { readFile } from 'node:fs/promises';
+import { crc32 } from 'node:zlib';
 import { unzipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
 import { InputError } from '../common/errors.js';
@@ -33,19 +34,25 @@ function cellText(cell: unknown): string {
   return plain.includes('"') ? `"${plain.replaceAll('"', '""')}"` : plain;
 }
 
-/** The library keeps no limits, and reads an error such as #DIV/0! as an empty cell. */
-function checkParts(bytes: Uint8Array, source: string): void {
+/** The library keeps no limits, checks no checksum, and reads an error such as #DIV/0! as an empty cell. */
+function checkParts(bytes: Buffer, source: string): void {
   let unpacked = 0;
   const parts = unzipSync(bytes, {
     filter: ({ name, originalSize }) => {
-      if (name.endsWith('.xml') && (unpacked += originalSize) > LARGEST_UNPACKED)
+      const isRead = /\.(xml|rels)$/.test(name);
+      if (isRead && (unpacked += originalSize) > LARGEST_UNPACKED)
         throw new InputError(
           `${source} unpacks to over ${formatSize(LARGEST_UNPACKED)}. Save the sheet that you need as CSV.`,
         );
-      return /worksheets\/[^/]+\.xml$/.test(name);
+      return isRead;
     },
   });
-  for (const part of Object.values(parts)) {
+  for (const [name, part] of Object.entries(parts)) {
+    // The archive's directory, at its end, lists each part's checksum.
+    const checksum = Buffer.alloc(4);
+    checksum.writeUInt32LE(crc32(part));
+    if (bytes.lastIndexOf(checksum) < 0) throw new Error('damaged');
+    if (!name.includes('worksheets/')) continue;
     const xml = Buffer.from(part.buffer, part.byteOffset, part.length).toString('latin1');
     let [rows, columns] = [0, 0];
     for (const [, letters, row] of xml.matchAll(

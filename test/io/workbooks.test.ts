@@ -83,7 +83,7 @@ it('a damaged workbook is refused, or reads unchanged', async () => {
     async ([at, flip]) => {
       const table = await read(
         whole.map((byte, place) => (place === at ? byte ^ flip : byte)),
-      ).catch((error) => expect(error.name).toBe('InputError'));
+      ).catch((error) => void expect(error.name).toBe('InputError'));
       if (table) expect(table.rows).toEqual(rows);
     },
     300,
@@ -104,7 +104,7 @@ it.each([
 it.runIf(hasRealData())(
   "a real workbook's profiles give the result of their CSV file",
   async () => {
-    const run = async (file, metrics) => {
+    const run = async (file) => {
       const options = {
         profiles: realData(`tract-profiles/detect-cnv/${file}`),
         table: realData('tract-profiles/detect-cnv/demogA.csv'),
@@ -113,14 +113,11 @@ it.runIf(hasRealData())(
         await runOn(
           confidenceRegion,
           {},
-          { ...options, metrics, tracts: 'CC_1', formula: '~ Group', band: 'none', report: false },
+          { ...options, tracts: 'CC_1', formula: '~ Group', band: 'none', report: false },
         )
       ).table('global');
     };
-    const [[own], [plain]] = [
-      await run('featuresA.xlsx', 'RISH0'),
-      await run('featuresA_RISH0.csv', undefined),
-    ];
+    const [[own], [plain]] = [await run('featuresA.xlsx'), await run('featuresA_RISH0.csv')];
     expect(own.stat).toBeCloseTo(plain.stat, 4);
   },
 );

@@ -1,5 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -106,7 +113,7 @@ describe('shards, merged, give the files of one run', () => {
       {
         use: 'profile',
         table: sample('cohort/participants.tsv'),
-        maps: { lesion: sample('cohort/truth.nii.gz') },
+        maps: { lesion: '{participant_id}.nii.gz' },
         bundles: sample('cohort/bundles/*.tck'),
       },
       8,
@@ -114,6 +121,8 @@ describe('shards, merged, give the files of one run', () => {
     [{ use: 'confidence-region', ...tracts }, 0],
   ])('$use', (stage, reused) => {
     const folder = scratch({ 'p.json': JSON.stringify({ report: false, stages: { own: stage } }) });
+    for (const name of readdirSync(sample('cohort')).filter((own) => own.startsWith('sub-')))
+      copyFileSync(sample('cohort/truth.nii.gz'), join(folder, `${name}.nii.gz`));
     const run = (...words) => expect(voxtract(words, folder)).toMatchObject({ status: 0 });
     // The third is left for the merge.
     for (const index of ['2', '1'])

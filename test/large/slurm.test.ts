@@ -59,7 +59,7 @@ describe.runIf(
     const path = join(folder, 'data/sub-02/dwi.nii.gz');
     writeFileSync(path, readFileSync(path).subarray(0, -2000));
     const { status, printed } = await started(RUN, folder, cluster.env).ended;
-    expect([status, printed.match(/Submitted/g).length]).toEqual([2, 1]);
+    expect([status, printed.match(/Submitted/g).length], printed).toEqual([2, 1]);
     expect(printed).toMatch(/sub-02 failed/);
   });
 

@@ -97,7 +97,6 @@ describe.runIf(present('Chromium', existsSync(CHROMIUM)))('in Chromium', () => {
     const { faults, warmth } = await open(output);
     const { count, across, down } = await warmth();
     expect(count).toBeGreaterThan(1000);
-    console.log(across, 0.85 * down);
     expect(Math.hypot(across - 0.5, 0.85 * down - 0.5)).toBeLessThan(0.1);
     expect(faults).toEqual([]);
   });

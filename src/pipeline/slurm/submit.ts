@@ -69,6 +69,9 @@ export function submitRemaining(
   { stages, force }: SubmissionRecord,
 ): void {
   const merges = new Map<string, string>();
+  // Slurm expands % anywhere in the path.
+  const logAt = (name: string): string =>
+    `--output=${submission.folder.replaceAll('%', '%%')}/${name}`;
   for (const stage of stages.filter(({ name }) => submission.statusOf(name, 'merge') !== 0)) {
     const { name, after, shards } = stage;
     const submit = (
@@ -105,7 +108,7 @@ export function submitRemaining(
           '$SLURM_ARRAY_TASK_ID',
           waitsFor,
           `--array=${arrayOf(left)}`,
-          `--output=${name}.%a.log`,
+          logAt(`${name}.%a.log`),
         ),
       ];
     merges.set(
@@ -114,7 +117,7 @@ export function submitRemaining(
         ['merge', ...(force ? ['--force'] : [])],
         'merge',
         waitsFor,
-        `--output=${name}.merge.log`,
+        logAt(`${name}.merge.log`),
       ),
     );
   }
