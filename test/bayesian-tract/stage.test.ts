@@ -16,7 +16,7 @@ const STUDY = {
   ...QUICK,
 };
 
-const table = (folder, key): any[] =>
+const table = (folder, key) =>
   parse(readFileSync(outputPath(folder, key)), { columns: true, cast: true });
 
 test('the command finds the planted difference, and says that short chains have not converged', () => {

@@ -45,7 +45,7 @@ onEveryDevice((device) => {
       const wanted = byDefinition(model, multipliers);
       const before = holdings(device());
       // The second call finds the draws laid out already.
-      for (const _ of range(2)) {
+      for (let pass = 0; pass < 2; pass++) {
         const { sums, maxima, exceedances } = await device().multiplierStatistics(
           model,
           multipliers,

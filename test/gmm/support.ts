@@ -7,7 +7,7 @@ export const WEIGHTS = ['model', 'pointwise', 'spectral'];
 export const QUIET = { threads: 1, device: 'cpu' };
 
 /** Patients' SD is twice that of controls, and it grows with age. `effect` is theirs, by position. */
-export function study(count, size, seed, effect = (_position) => 0) {
+export function study(count, size, seed, effect: (position) => number = () => 0) {
   const [random, positions] = [new Random(seed), evenPositions(size)];
   const patient = range(count).map((scan) => scan % 2);
   const age = range(count).map(() => random.normal());

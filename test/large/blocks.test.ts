@@ -19,7 +19,7 @@ const [SUBJECTS, SHAPE] = [240, [7, 7, 90]];
 const SIZE = 7 * 7 * 90;
 
 /** A long grid, so that a neighbourhood spans little of it. Its first voxels are constant. */
-async function study(change = (value, _scan, _voxel) => value) {
+async function study(change: (value, scan, voxel) => number = (value) => value) {
   const rows = range(SUBJECTS).map((scan) => [`s${scan}`, scan % 2, (scan * 7) % 31, scan >> 1]);
   const folder = scratch({ 'people.csv': csv([['id', 'group', 'age', 'family'], ...rows]) });
   const data = new Float32Array(SUBJECTS * SIZE);

@@ -38,13 +38,13 @@ async function open(folder, args = SOFTWARE_GL) {
   if (args === SOFTWARE_GL)
     await page.waitForSelector('.viewer[data-state=ready]', { timeout: 90_000 });
   /** A part of the canvas, above its colour bar. */
-  const warmth = async (share = 1) => {
+  const warmth = async (share = 1, least?) => {
     await page.locator('canvas').scrollIntoViewIfNeeded();
     const box = await page.locator('canvas').boundingBox();
     return warmCentre(
       await page.screenshot({
         clip: { ...box, width: share * box.width, height: 0.85 * box.height },
-      }),
+      }), least,
     );
   };
   return { page, faults, warmth };
@@ -95,7 +95,8 @@ describe.runIf(present('Chromium', existsSync(CHROMIUM)))('in Chromium', () => {
     const output = join(folder, 'out');
     await glm({ images: join(folder, '*.gii'), surface, correction: 'fwe', output });
     const { faults, warmth } = await open(output);
-    const { count, across, down } = await warmth();
+    // Lit from above, the lower half of the patch is dark.
+    const { count, across, down } = await warmth(1, 30);
     expect(count).toBeGreaterThan(1000);
     expect(Math.hypot(across - 0.5, 0.85 * down - 0.5)).toBeLessThan(0.1);
     expect(faults).toEqual([]);

@@ -49,11 +49,11 @@ export const pageIn = (folder) =>
   parseHTML(readFileSync(join(folder, 'report.html'), 'utf8')).document;
 
 /** The mean place of a PNG's yellow and red pixels, as shares of its width and height. */
-export function warmCentre(png) {
+export function warmCentre(png, leastWarmth = 120) {
   const { data, width, height, channels } = decode(png);
   let [across, down, count] = [0, 0, 0];
   for (let pixel = 0; pixel < width * height; pixel++) {
-    if (data[channels * pixel] - data[channels * pixel + 2] < 120) continue;
+    if (data[channels * pixel] - data[channels * pixel + 2] < leastWarmth) continue;
     [across, down, count] = [across + (pixel % width), down + Math.floor(pixel / width), count + 1];
   }
   return { across: across / count / width, down: down / count / height, count };

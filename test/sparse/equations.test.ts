@@ -1,5 +1,5 @@
 import { inverse, Matrix, solve } from 'ml-matrix';
-import { describe, expect, it } from 'vitest';
+import { describe, it } from 'vitest';
 import { multiplyVector } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
 import { range } from '../../src/math/vectors.js';

@@ -62,7 +62,7 @@ export async function volumeDisplay(
       viewer.updateGLVolume();
     },
     goTo(position) {
-      viewer.scene.crosshairPos = viewer.mm2frac(position as [number, number, number]);
+      viewer.scene.crosshairPos = viewer.mm2frac(position);
       viewer.drawScene();
       viewer.createOnLocationChange();
     },
@@ -97,7 +97,7 @@ export async function meshDisplay(
       const [x, y, z] = position.map((mm, axis) => mm - centre[axis]);
       const degrees = (rise: number, run: number): number =>
         (180 * Math.atan2(rise, run)) / Math.PI;
-      viewer.scene.crosshairPos = viewer.mm2frac(position as [number, number, number]);
+      viewer.scene.crosshairPos = viewer.mm2frac(position);
       viewer.setRenderAzimuthElevation(degrees(-x, -y), degrees(z, Math.hypot(x, y)));
     },
   };
