@@ -2,7 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { bayesianTract } from '../../src/index.js';
+import { bayesianTract, fitBayesianTract } from '../../src/index.js';
+import { Random } from '../../src/math/random.js';
+import { range } from '../../src/math/vectors.js';
 import { outputPath, sample, scratch, summaryIn } from '../support/files.js';
 import { flags, voxtract } from '../support/programs.js';
 import { hasRealData, realData } from '../support/requirements.js';
@@ -65,4 +67,20 @@ test.runIf(hasRealData())('callosal FA is lower in multiple sclerosis', async ()
   // Least squares on ten of SciPy's B-splines gives -0.0535 here.
   expect(Math.abs(rows[46].effect + 0.0535)).toBeLessThan(rows[46].se / 2);
   expect(table(output, 'global').map((row) => row.significant_nodes > 0)).toEqual([true, false]);
+});
+
+test.each([
+  [1, false],
+  [3, true],
+])('a small group with %d times the spread draws a warning: %s', async (spread, warns) => {
+  const random = new Random(1);
+  const group = range(40).map((scan) => (scan < 8 ? 'few' : 'many'));
+  const fa = group.map((name) =>
+    range(20).map(() => (name === 'few' ? spread : 1) * random.normal()),
+  );
+  const { warnings } = await fitBayesianTract(
+    { tracts: { one: { metrics: { fa } } }, covariates: { group } },
+    { formula: '~ group', ...QUICK },
+  );
+  expect(/vary more than the rest/.test(warnings.join())).toBe(warns);
 });

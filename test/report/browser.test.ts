@@ -44,7 +44,8 @@ async function open(folder, args = SOFTWARE_GL) {
     return warmCentre(
       await page.screenshot({
         clip: { ...box, width: share * box.width, height: 0.85 * box.height },
-      }), least,
+      }),
+      least,
     );
   };
   return { page, faults, warmth };

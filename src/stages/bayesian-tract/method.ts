@@ -1,5 +1,6 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, grouped } from '../../common/wording.js';
+import { range } from '../../math/vectors.js';
 import { type CurveContrast, planEffect } from '../../models/tract/bayesian/effects.js';
 import { fitBayesian, type PlannedTract } from '../../models/tract/bayesian/fit.js';
 import { standardise } from '../../models/tract/bayesian/standardise.js';
@@ -31,7 +32,7 @@ export function planEach(
   warn: Warn,
 ): PlannedTract[] {
   const contrasts = listCurves(study);
-  const [unusable, thin, unknown, partial, few, sharp]: string[][] = [[], [], [], [], [], []];
+  const [unusable, thin, unknown, partial, few, sharp, uneven] = range(7).map((): string[] => []);
   const planned = study.tracts.flatMap((tract) => {
     const data = standardise(tract, study.design, options.splines);
     for (const name of tract.metrics.keys())
@@ -48,6 +49,7 @@ export function planEach(
         if (effect && effect.nodes.length < nodes.length)
           partial.push(`${place} (${nodes.length - effect.nodes.length})`);
         if (effect?.isSharp) sharp.push(place);
+        if (effect?.isUneven) uneven.push(place);
         return effect ?? [];
       });
     });
@@ -82,6 +84,12 @@ export function planEach(
     few,
     (list) =>
       `Some effects rest on so few subjects (under ${FEW_DF} degrees of freedom) that their bands may not hold their level: ${list}.`,
+    warn,
+  );
+  warnOfSome(
+    uneven,
+    (list) =>
+      `Some effects rest on subjects who vary more than the rest, so their bands may be too narrow: ${list}. Use varying-coefficient, which allows for that.`,
     warn,
   );
   const outcome =

@@ -1,7 +1,8 @@
 // What a tract's subjects can say of a contrast, settled before any chain runs.
 import { logUpperT } from '../../../math/distributions.js';
+import type { Rows } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { dot, scale } from '../../../math/vectors.js';
+import { dot, mean, scale } from '../../../math/vectors.js';
 import { TractDesign } from '../tract-design.js';
 import { allowForFit } from '../varying/small-samples.js';
 import type { Metric, StandardTract } from './standardise.js';
@@ -27,12 +28,15 @@ export interface Effect {
   df: number;
   /** It has detail that the splines cannot follow. */
   isSharp: boolean;
+  /** It rests on subjects who vary more than the rest, which the model does not allow for. */
+  isUneven: boolean;
 }
 
 type SubjectWeights = Pick<Effect, 'onSubjects' | 'onResiduals' | 'df'>;
 
 /** Low, because each false alarm puts unusually large noise into a curve. */
 const SHARPNESS_LEVEL = 0.01;
+const UNEVEN_RATIO = 1.5;
 
 /** Undefined if the contrast cannot be estimated, or rests on a subject who is fitted exactly. */
 function weighSubjects(design: TractDesign, contrast: CurveContrast): SubjectWeights | undefined {
@@ -65,6 +69,26 @@ function outrunsSplines(
   });
 }
 
+/** The residual variance of the subjects as the contrast weighs them, over that of all. */
+function varianceRatio(
+  { design, subjects, nodes }: Metric,
+  responses: Rows,
+  weights: Float64Array,
+): number {
+  const span = OrthonormalBasis.of(design.basis);
+  let [weighted, plain] = [0, 0];
+  for (const node of nodes) {
+    const values = Float64Array.from(subjects, (subject) => responses[node][subject]);
+    const level = mean(values.filter((value) => !Number.isNaN(value)));
+    const residuals = values.map((value) => (Number.isNaN(value) ? level : value));
+    span.removeFrom(residuals);
+    const terms = residuals.map((residual, subject) => residual * weights[subject]);
+    weighted += dot(terms, terms) / dot(weights, weights);
+    plain += dot(residuals, residuals) / residuals.length;
+  }
+  return weighted / plain;
+}
+
 /** Undefined if no node can estimate the contrast with an error. */
 export function planEffect(
   { study, design, metrics, responses }: StandardTract,
@@ -83,5 +107,7 @@ export function planEffect(
   });
   if (nodes.length === 0) return undefined;
   const isSharp = outrunsSplines(metrics[metric], nodes, weights);
-  return { contrast, metric, nodes, onCovariates, ...weights, isSharp };
+  const isUneven =
+    varianceRatio(metrics[metric], responses[metric], weights.onSubjects) > UNEVEN_RATIO;
+  return { contrast, metric, nodes, onCovariates, ...weights, isSharp, isUneven };
 }
