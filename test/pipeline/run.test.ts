@@ -51,7 +51,7 @@ test('stages run in order, and are kept until something that they read changes',
   });
   expect(summary.inputs['people.csv']).toMatch(/^[\da-f]{64}$/);
   expect(readdirSync(at('out/first')).sort()).toEqual(
-    [...Object.values(summary.outputs), 'summary.json'].sort(),
+    [...Object.values(summary.outputs), 'figures', 'summary.json'].sort(),
   );
   expect(keptCount(run())).toBe(2);
   expect(keptCount(run('--force'))).toBe(0);

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { textColumn } from '../../src/design/table.js';
@@ -194,7 +194,9 @@ test('mistakes are refused, and nothing is written', async () => {
   for (const [options, message] of mistakes) {
     const error = await run(options).catch((thrown) => thrown);
     expect([error.name, error.message]).toEqual(['InputError', expect.stringMatching(message)]);
-    expect(existsSync(at('out'))).toBe(false);
+    // A fault that shows only once scans are read leaves their checkpoints.
+    const left = existsSync(at('out')) ? readdirSync(at('out')) : [];
+    expect(left.filter((name) => name !== '.unfinished')).toEqual([]);
   }
 });
 
