@@ -11,6 +11,7 @@ import { glmStage } from './stages/glm/declaration.js';
 import { varyingCoefficientStage } from './stages/varying-coefficient/declaration.js';
 import { profileStage } from './stages/profile/declaration.js';
 import { profitStage } from './stages/profit/declaration.js';
+import { scalarOnImageStage } from './stages/scalar-on-image/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -69,6 +70,13 @@ export function bayesianTract(options: BayesianTractOptions): Promise<Summary> {
   return runStage(bayesianTractStage, options);
 }
 
+export type ScalarOnImageOptions = z.input<typeof scalarOnImageStage.options> & RunOptions;
+
+/** Runs the `scalar-on-image` stage on files, and returns what it writes to summary.json. */
+export function scalarOnImage(options: ScalarOnImageOptions): Promise<Summary> {
+  return runStage(scalarOnImageStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -98,6 +106,7 @@ export { fitGlm } from './stages/glm/in-memory.js';
 export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
 export { fitProfit } from './stages/profit/in-memory.js';
 export { fitVaryingImages } from './stages/varying-coefficient/images.js';
+export { fitScalarOnImage, predictScalarOnImage } from './stages/scalar-on-image/in-memory.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -142,3 +151,5 @@ export type {
 export type { VaryingTables } from './stages/varying-coefficient/tables.js';
 export type { FitProfitOptions } from './stages/profit/in-memory.js';
 export type { ProfitTables } from './models/tract/profit/profit.js';
+export type { FitScalarOnImageOptions } from './stages/scalar-on-image/in-memory.js';
+export type { WholeArrays, WholeFit } from './stages/whole/in-memory.js';

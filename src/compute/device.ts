@@ -1,3 +1,4 @@
+import type { DataMatrix, Laplacian, LaplacianSolver, MatrixSource } from './data-matrix.js';
 import type { Resampler, ShuffledModel } from './linear-model.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from './multiplier-model.js';
 import type { Reduction } from './reductions.js';
@@ -17,6 +18,8 @@ export interface Device {
     model: MultiplierModel,
     multipliers: Multipliers,
   ): Promise<MultiplierStatistics>;
+  dataMatrix(source: MatrixSource): DataMatrix;
+  laplacianSolver(laplacian: Laplacian): LaplacianSolver;
   signalFitter(model: SignalModel): SignalFitter;
   misfitResampler(model: MisfitModel): MisfitResampler;
   /** Starts what is slow to start, while the caller is still reading its data. */

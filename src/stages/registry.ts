@@ -7,6 +7,7 @@ import { ricianStage, tensorStage } from './diffusion/declarations.js';
 import { glmStage } from './glm/declaration.js';
 import { profileStage } from './profile/declaration.js';
 import { profitStage } from './profit/declaration.js';
+import { scalarOnImageStage } from './scalar-on-image/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -19,6 +20,7 @@ export const STAGES: readonly Stage[] = [
   confidenceRegionStage,
   profitStage,
   bayesianTractStage,
+  scalarOnImageStage,
   tensorStage,
   ricianStage,
   profileStage,

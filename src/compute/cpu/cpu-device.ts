@@ -1,11 +1,14 @@
 import { counted } from '../../common/wording.js';
+import type { DataMatrix, Laplacian, LaplacianSolver, MatrixSource } from '../data-matrix.js';
 import type { Device } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from '../multiplier-model.js';
 import type { Reduction } from '../reductions.js';
 import type { MisfitModel, MisfitResampler } from '../signal/misfit.js';
 import type { SignalFitter, SignalModel } from '../signal/signal-model.js';
+import { CpuMatrix } from './cpu-matrix.js';
 import { CpuResampler } from './cpu-resampler.js';
+import { CpuLaplacianSolver } from './laplacian.js';
 import { multiplyOnThreads } from './multipliers.js';
 import { CpuMisfitResampler } from './signal/misfit-resampler.js';
 import { CpuSignalFitter } from './signal/signal-fitter.js';
@@ -30,6 +33,14 @@ export class CpuDevice implements Device {
     multipliers: Multipliers,
   ): Promise<MultiplierStatistics> {
     return multiplyOnThreads(this.threads, model, multipliers);
+  }
+
+  dataMatrix(source: MatrixSource): DataMatrix {
+    return new CpuMatrix(this.threads, source);
+  }
+
+  laplacianSolver(laplacian: Laplacian): LaplacianSolver {
+    return new CpuLaplacianSolver(this.threads, laplacian);
   }
 
   signalFitter(model: SignalModel): SignalFitter {

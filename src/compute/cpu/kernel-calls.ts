@@ -3,7 +3,10 @@ import { readSync } from 'node:fs';
 /** The exports of ./assembly/index.ts. */
 export type KernelName =
   | 'adaptiveHeights'
+  | 'addDots'
   | 'clusterMaximum'
+  | 'combineRows'
+  | 'solveAcrossPlanes'
   | 'fitLikelihood'
   | 'fitLogLinear'
   | 'fixedHeights'

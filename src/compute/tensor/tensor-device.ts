@@ -1,4 +1,7 @@
+import { CpuMatrix } from '../cpu/cpu-matrix.js';
+import { CpuLaplacianSolver } from '../cpu/laplacian.js';
 import { Threads } from '../cpu/threads.js';
+import type { DataMatrix, Laplacian, LaplacianSolver, MatrixSource } from '../data-matrix.js';
 import type { Device, DeviceName } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from '../multiplier-model.js';
@@ -9,6 +12,7 @@ import type { TensorBackend } from './backend.js';
 import { multiplyTensors } from './multipliers.js';
 import { TensorMisfitResampler } from './signal/misfit-resampler.js';
 import { TensorSignalFitter } from './signal/signal-fitter.js';
+import { TensorMatrix } from './tensor-matrix.js';
 import { TensorResampler } from './tensor-resampler.js';
 
 /** The `webgpu` and `cuda` devices: one set of kernels, on either back end. */
@@ -35,6 +39,14 @@ export class TensorDevice implements Device {
     multipliers: Multipliers,
   ): Promise<MultiplierStatistics> {
     return multiplyTensors(this.backend, model, multipliers);
+  }
+
+  dataMatrix(source: MatrixSource): DataMatrix {
+    return source.needsDoubles ? new CpuMatrix(this.threads, source) : new TensorMatrix(this.backend, source);
+  }
+
+  laplacianSolver(laplacian: Laplacian): LaplacianSolver {
+    return new CpuLaplacianSolver(this.threads, laplacian);
   }
 
   signalFitter(model: SignalModel): SignalFitter {

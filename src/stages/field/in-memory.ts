@@ -80,7 +80,7 @@ function spreadContrast(result: ContrastResult, domain: Domain): ContrastResult 
   };
 }
 
-function surfaceOf(surface: Mesh, { images, mask }: FieldArrays): SurfaceDomain {
+export function surfaceOf(surface: Mesh, { images, mask }: FieldArrays): SurfaceDomain {
   const geometry = new MeshGeometry(surface, '"surface"');
   if ([images?.[0], mask ?? images[0]].every((values) => values?.length === geometry.size))
     return SurfaceDomain.masked(geometry, mask);

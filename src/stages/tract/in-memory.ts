@@ -42,7 +42,7 @@ type Options = Partial<z.output<z.ZodObject<typeof tractArrayOptions>>> & {
   subject?: string;
 };
 
-function copyTract(name: string, { metrics, positions }: TractArrays, sample: Sample): Tract {
+export function copyTract(name: string, { metrics, positions }: TractArrays, sample: Sample): Tract {
   const size = (positions ?? Object.values(metrics)[0]?.[0])?.length ?? 0;
   const scans = sample.whole.rows.length;
   const nodes = Float64Array.from({ length: size }, (_, node) => node + 1);
@@ -62,6 +62,12 @@ function copyTract(name: string, { metrics, positions }: TractArrays, sample: Sa
   return { name, nodes, positions: along, metrics: new Map(copies) };
 }
 
+export function countScans(tracts: ProfileArrays['tracts']): number {
+  const scans = Object.values(Object.values(tracts ?? {})[0]?.metrics ?? {})[0]?.length;
+  if (scans) return scans;
+  throw new InputError('There are no profiles. Give "tracts", each with its "metrics".');
+}
+
 export async function fitTracts<Own extends Tables>(
   { tracts: given, covariates = {} }: ProfileArrays,
   options: Options,
@@ -69,9 +75,7 @@ export async function fitTracts<Own extends Tables>(
 ): Promise<TractFit<Own>> {
   const warnings = new Set<string>();
   const warn = (message: string): void => void warnings.add(message);
-  const scans = Object.values(Object.values(given ?? {})[0]?.metrics ?? {})[0]?.length;
-  if (!scans)
-    throw new InputError('There are no profiles. Give "tracts", each with its "metrics".');
+  const scans = countScans(given);
   const { subject, seed } = options;
   const spec: StudySpec = {
     ...chooseModel(options.formula, undefined, [], warn),

@@ -4,7 +4,6 @@ import { requireMemory } from '../../common/memory.js';
 import { listSome } from '../../common/wording.js';
 import { hasValues, type Tract } from '../../field/tract.js';
 import { type Cell, writeTable } from '../../io/table.js';
-import { type Listing, listing } from '../../report/content.js';
 import { readCovariates, Sample } from '../inputs/sample.js';
 import { readStudySpec } from '../inputs/study-files.js';
 import { buildStudy, dropIncompleteRows } from '../inputs/study.js';
@@ -20,26 +19,14 @@ import {
   type RunContext,
 } from '../stage.js';
 import {
-  type ChosenProfiles,
   chooseProfiles,
   describeProfiles,
+  profilePairing,
   readProfileTable,
 } from './inputs/read-study.js';
 import type { Tables, TractMethod } from './method.js';
 
 export type TractStageOptions = TractInputOptions & DesignOptions & { subject?: string };
-
-function profilePairing({ sample, scans }: ChosenProfiles): Listing {
-  const ids = sample.pick(sample.ids);
-  const rows = sample.table.rows.map(({ line }, row) => {
-    const { id, keys, source, place } = scans[row];
-    return [ids[row], line, id, [...keys.values()].join(' ') || undefined, source, place];
-  });
-  return listing('Pairing', {
-    columns: ['id', 'line', 'profile_id', 'session', 'file', 'place'],
-    rows,
-  });
-}
 
 function describeTract({ nodes, metrics }: Tract): object {
   const counts = [...metrics].map(([metric, profiles]): [string, object] => {

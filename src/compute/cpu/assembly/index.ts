@@ -1,6 +1,7 @@
 // AssemblyScript. Kernels own no memory: every array is an address in the shared heap.
 export { adaptiveHeights } from './adaptive/procedure';
 export { clusterMaximum, peakHeight } from './clusters';
+export { addDots, combineRows, solveAcrossPlanes } from './doubles';
 export { fixedHeights } from './fixed-design';
 export { multiplierStatistics } from './multipliers';
 export { fitLogLinear } from './signal/log-linear';

@@ -4,6 +4,7 @@ import { counted, listSome, quote } from '../../../common/wording.js';
 import type { Table } from '../../../design/table.js';
 import { hasValues, type Tract } from '../../../field/tract.js';
 import type { ProfileFile } from '../../../io/profiles/profile-file.js';
+import { type Listing, listing } from '../../../report/content.js';
 import { Sample } from '../../inputs/sample.js';
 import type { TractInputOptions } from '../../options/profiles.js';
 import type { PlanContext } from '../../stage.js';
@@ -96,3 +97,16 @@ export function describeProfiles(
   const metrics = [...new Set(tracts.flatMap((tract) => [...tract.metrics.keys()]))];
   return `${counted(scans.length, 'scan')} and ${counted(tracts.length, 'tract')}, in the ${layouts.join(' and ')} layout; metrics: ${listSome(metrics)}`;
 }
+
+export function profilePairing({ sample, scans }: ChosenProfiles): Listing {
+  const ids = sample.pick(sample.ids);
+  const rows = sample.table.rows.map(({ line }, row) => {
+    const { id, keys, source, place } = scans[row];
+    return [ids[row], line, id, [...keys.values()].join(' ') || undefined, source, place];
+  });
+  return listing('Pairing', {
+    columns: ['id', 'line', 'profile_id', 'session', 'file', 'place'],
+    rows,
+  });
+}
+

@@ -1,0 +1,90 @@
+// Chooses a tuning value, and measures the error of the whole procedure on subjects that it has not seen.
+import type { Progress } from '../../common/progress.js';
+import { Random } from '../../math/random.js';
+import { indicesWhere, mean, positionsByLabel, range } from '../../math/vectors.js';
+import { FAMILIES } from './families.js';
+import type { Learner, Task, TrainingSet } from './learner.js';
+
+/** Each observation's fold. A unit stays whole, and each stratum is spread evenly. */
+export function assignFolds(units: readonly number[], count: number, seed: number, strata?: ArrayLike<number>): Int32Array {
+  const members = positionsByLabel(units);
+  const order = new Random(seed).permutation(members.length);
+  if (strata) order.sort((first, second) => strata[members[first][0]] - strata[members[second][0]]);
+  const folds = new Int32Array(units.length);
+  order.forEach((unit, turn) => members[unit].forEach((row) => (folds[row] = turn % count)));
+  return folds;
+}
+
+export function without(folds: Int32Array, ...left: number[]): TrainingSet {
+  return indicesWhere(folds.length, (row) => !left.includes(folds[row]));
+}
+
+class Search {
+  readonly errors: number[] = [];
+  best = 0;
+
+  constructor(private readonly patience: number) {}
+
+  get isOver(): boolean {
+    return this.errors.length - this.best > this.patience;
+  }
+
+  add(error: number): void {
+    if (this.isOver) return;
+    if (error < this.errors[this.best]) this.best = this.errors.length;
+    this.errors.push(error);
+  }
+}
+
+export interface Validation {
+  chosen: number;
+  /** The mean deviance of each candidate that was tried. */
+  curve: { value: number; error: number }[];
+  /** Each observation's mean, from a fit and a choice that its fold had no part in. */
+  heldOut: Float64Array;
+  fits: number;
+  unconverged: number;
+}
+
+/** Nested cross-validation. The fit without two folds serves the inner loop of both. */
+export async function crossValidate(learner: Learner<unknown>, { outcome, family }: Task, folds: Int32Array, progress: Progress): Promise<Validation> {
+  const { candidates, patience } = learner;
+  const members = positionsByLabel([...folds]);
+  const singles = range(members.length).map((fold) => [fold]);
+  const pairs = candidates.length > 1 ? singles.flatMap(([fold]) => range(fold).map((other) => [fold, other])) : [];
+  const left = [...singles, ...pairs];
+  const fit = learner.start(left.map((own) => without(folds, ...own)), true);
+  const [whole, ...inner] = range(members.length + 1).map(() => new Search(patience));
+  const errorOn = (fold: number, means: Float64Array): number => members[fold].reduce((sum, row) => sum + FAMILIES[family].deviance(outcome[row], means[row]), 0);
+  const predictions: Float64Array[] = [];
+  let unconverged = 0;
+  progress('Cross-validating', 0, candidates.length);
+  for (const value of candidates) {
+    if ([whole, ...inner].every(({ isOver }) => isOver)) break;
+    const { means, converged } = await fit(value);
+    unconverged += converged.filter((own) => !own).length;
+    const held = outcome.map((_, row) => means[folds[row]][row]);
+    progress('Cross-validating', predictions.push(held), candidates.length);
+    whole.add(mean(outcome.map((seen, row) => FAMILIES[family].deviance(seen, held[row]))));
+    const errors = members.map(() => 0);
+    pairs.forEach(([first, second], at) => {
+      errors[first] += errorOn(second, means[singles.length + at]);
+      errors[second] += errorOn(first, means[singles.length + at]);
+    });
+    inner.forEach((search, fold) => search.add(errors[fold]));
+  }
+  progress('Cross-validating', candidates.length, candidates.length);
+  return {
+    chosen: candidates[whole.best],
+    curve: whole.errors.map((error, at) => ({ value: candidates[at], error })),
+    heldOut: outcome.map((_, row) => predictions[inner[folds[row]].best][row]),
+    fits: predictions.length * left.length,
+    unconverged,
+  };
+}
+
+/** Draws whole units with replacement. */
+export function bootstrapSet(units: readonly number[], seed: number, draw: number): TrainingSet {
+  const [members, random] = [positionsByLabel(units), new Random(seed, draw + 1)];
+  return Int32Array.from(members.flatMap(() => members[random.below(members.length)]));
+}
