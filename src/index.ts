@@ -12,6 +12,9 @@ import { varyingCoefficientStage } from './stages/varying-coefficient/declaratio
 import { profileStage } from './stages/profile/declaration.js';
 import { profitStage } from './stages/profit/declaration.js';
 import { scalarOnImageStage } from './stages/scalar-on-image/declaration.js';
+import { imageOnScalarStage } from './stages/image-on-scalar/declaration.js';
+import { instrumentalStage } from './stages/instrumental/declaration.js';
+import { confoundersStage } from './stages/confounders/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -77,6 +80,27 @@ export function scalarOnImage(options: ScalarOnImageOptions): Promise<Summary> {
   return runStage(scalarOnImageStage, options);
 }
 
+export type ImageOnScalarOptions = z.input<typeof imageOnScalarStage.options> & RunOptions;
+
+/** Runs the `image-on-scalar` stage on files, and returns what it writes to summary.json. */
+export function imageOnScalar(options: ImageOnScalarOptions): Promise<Summary> {
+  return runStage(imageOnScalarStage, options);
+}
+
+export type InstrumentalOptions = z.input<typeof instrumentalStage.options> & RunOptions;
+
+/** Runs the `instrumental` stage on files, and returns what it writes to summary.json. */
+export function instrumental(options: InstrumentalOptions): Promise<Summary> {
+  return runStage(instrumentalStage, options);
+}
+
+export type ConfoundersOptions = z.input<typeof confoundersStage.options> & RunOptions;
+
+/** Runs the `confounders` stage on files, and returns what it writes to summary.json. */
+export function confounders(options: ConfoundersOptions): Promise<Summary> {
+  return runStage(confoundersStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -107,6 +131,9 @@ export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js
 export { fitProfit } from './stages/profit/in-memory.js';
 export { fitVaryingImages } from './stages/varying-coefficient/images.js';
 export { fitScalarOnImage, predictScalarOnImage } from './stages/scalar-on-image/in-memory.js';
+export { fitImageOnScalar } from './stages/image-on-scalar/in-memory.js';
+export { fitInstrumental } from './stages/instrumental/in-memory.js';
+export { fitConfounders } from './stages/confounders/in-memory.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -153,3 +180,6 @@ export type { FitProfitOptions } from './stages/profit/in-memory.js';
 export type { ProfitTables } from './models/tract/profit/profit.js';
 export type { FitScalarOnImageOptions } from './stages/scalar-on-image/in-memory.js';
 export type { WholeArrays, WholeFit } from './stages/whole/in-memory.js';
+export type { FitImageOnScalarOptions } from './stages/image-on-scalar/in-memory.js';
+export type { FitInstrumentalOptions } from './stages/instrumental/in-memory.js';
+export type { FitConfoundersOptions } from './stages/confounders/in-memory.js';

@@ -8,6 +8,9 @@ import { glmStage } from './glm/declaration.js';
 import { profileStage } from './profile/declaration.js';
 import { profitStage } from './profit/declaration.js';
 import { scalarOnImageStage } from './scalar-on-image/declaration.js';
+import { imageOnScalarStage } from './image-on-scalar/declaration.js';
+import { instrumentalStage } from './instrumental/declaration.js';
+import { confoundersStage } from './confounders/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -21,6 +24,9 @@ export const STAGES: readonly Stage[] = [
   profitStage,
   bayesianTractStage,
   scalarOnImageStage,
+  imageOnScalarStage,
+  instrumentalStage,
+  confoundersStage,
   tensorStage,
   ricianStage,
   profileStage,

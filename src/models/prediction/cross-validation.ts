@@ -23,15 +23,15 @@ class Search {
   readonly errors: number[] = [];
   best = 0;
 
-  constructor(private readonly patience: number) {}
+  constructor(private readonly learner: Learner<unknown>) {}
 
   get isOver(): boolean {
-    return this.errors.length - this.best > this.patience;
+    return this.errors.length - this.best > this.learner.patience;
   }
 
   add(error: number): void {
     if (this.isOver) return;
-    if (error < this.errors[this.best]) this.best = this.errors.length;
+    if (error < (1 - (this.learner.leastGain ?? 0)) * this.errors[this.best]) this.best = this.errors.length;
     this.errors.push(error);
   }
 }
@@ -48,13 +48,13 @@ export interface Validation {
 
 /** Nested cross-validation. The fit without two folds serves the inner loop of both. */
 export async function crossValidate(learner: Learner<unknown>, { outcome, family }: Task, folds: Int32Array, progress: Progress): Promise<Validation> {
-  const { candidates, patience } = learner;
+  const { candidates } = learner;
   const members = positionsByLabel([...folds]);
   const singles = range(members.length).map((fold) => [fold]);
   const pairs = candidates.length > 1 ? singles.flatMap(([fold]) => range(fold).map((other) => [fold, other])) : [];
   const left = [...singles, ...pairs];
   const fit = learner.start(left.map((own) => without(folds, ...own)), true);
-  const [whole, ...inner] = range(members.length + 1).map(() => new Search(patience));
+  const [whole, ...inner] = range(members.length + 1).map(() => new Search(learner));
   const errorOn = (fold: number, means: Float64Array): number => members[fold].reduce((sum, row) => sum + FAMILIES[family].deviance(outcome[row], means[row]), 0);
   const predictions: Float64Array[] = [];
   let unconverged = 0;

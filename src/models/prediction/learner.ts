@@ -31,6 +31,8 @@ export interface Learner<Model = LinearModel> {
   candidates: number[];
   /** The search ends after this many that are no better. */
   patience: number;
+  /** A less simple model must lower the error by this share. */
+  leastGain?: number;
   /**
    * Gives a function that fits all the sets at one value, starting from its last fits.
    * @param isRough The fits serve only to compare errors.

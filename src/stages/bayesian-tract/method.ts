@@ -1,10 +1,11 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, grouped } from '../../common/wording.js';
 import { range } from '../../math/vectors.js';
-import { type CurveContrast, planEffect } from '../../models/tract/bayesian/effects.js';
+import { planEffect } from '../../models/tract/bayesian/effects.js';
 import { fitBayesian, type PlannedTract } from '../../models/tract/bayesian/fit.js';
 import { standardise } from '../../models/tract/bayesian/standardise.js';
 import { type BayesianTables, COLUMNS } from '../../models/tract/bayesian/tables.js';
+import { listCurves } from '../outputs/single-contrasts.js';
 import type { TractMethod, TractStudy } from '../tract/method.js';
 import { checkOptions, refuseRepeats, warnOfPaperOptions, warnOfSome } from './checks.js';
 import type { BayesianModelOptions } from './declaration.js';
@@ -13,18 +14,6 @@ import { describeOutcome } from './outcome.js';
 /** Of subjects, over all tracts. */
 const MOST_PAIRS = 1_000_000;
 const FEW_DF = 10;
-
-/** Each row of a joint contrast is a curve, named for its column if it has just one. */
-function listCurves({ contrasts, design }: TractStudy): CurveContrast[] {
-  return contrasts.flatMap(({ name: family, weights: rows }) =>
-    rows.map((weights, row) => {
-      if (rows.length === 1) return { name: family, family, weights };
-      const [only, ...more] = design.columns.filter((_, column) => weights[column] !== 0);
-      const part = more.length === 0 && weights.includes(1) ? only.name : row + 1;
-      return { name: `${family}: ${part}`, family, weights };
-    }),
-  );
-}
 
 export function planEach(
   study: TractStudy,

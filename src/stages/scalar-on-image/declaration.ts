@@ -23,7 +23,7 @@ export const predictionOptions = {
   kernelWidth: z.number().positive().default(0.2).describe('Of the gaussian kernel, as a share of the axis.'),
   indices: z.int().min(1).max(4).default(2).describe('For features: how many combinations of components the outcome depends on.'),
   splines: z.int().min(4).max(50).default(12).describe('For features: how many follow each profile.'),
-  supervised: z.boolean().default(true).describe("For features: let the outcome shape the components' scores."),
+  supervised: z.boolean().default(false).describe("For features: let the outcome shape the components' scores, as the paper does. It overfits classes."),
   bootstrap: z.int().min(0).max(2000).default(0).describe('How many refits at the chosen tuning give the spread of the map and the covariates.'),
 };
 

@@ -58,6 +58,21 @@ export class IndexFit {
     return false;
   }
 
+  /** A ridge only creeps towards 0, so the weakest component is also tried at 0, until that does harm. */
+  select(steps: number): boolean {
+    let converged = this.run(steps);
+    for (;;) {
+      const norms = columnNorms(this.model);
+      const kept = norms.filter((norm) => norm > 0);
+      if (kept.length <= this.model.directions.length) return converged;
+      const weakest = norms.indexOf(Math.min(...kept));
+      const trial = new IndexFit({ ...this.model, directions: this.model.directions.map((row) => row.slice().fill(0, weakest, weakest + 1)) }, this.data, this.penalty);
+      const settled = trial.run(steps);
+      if (trial.objective > this.objective) return converged;
+      [this.model, this.objective, converged] = [trial.model, trial.objective, settled];
+    }
+  }
+
   /** Restores the constraints. */
   private settled(given: IndexModel): { model: IndexModel; state: Evaluation; objective: number } {
     const { scores, covariates, outcome, family } = this.data;

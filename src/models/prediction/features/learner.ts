@@ -34,6 +34,8 @@ const PENALTIES = [0.3, 0.15, 0.08, 0.04, 0.02];
 const [VARIANCE_SHARE, MOST_COMPONENTS] = [0.99, 10];
 /** The curves' squared errors weigh as the least number of points to the power of minus this. */
 const CURVE_POWER = 0.7;
+/** That weight is for this noise variance. Scaling it frees the fit from the curves' units. */
+const PAPER_NOISE = 0.25;
 const [CURVE_SWEEPS, MOST_SWEEPS, MOST_STEPS] = [8, 100, 300];
 
 function scoreCurves({ curves: [level, ...loadings], noise }: Features, row: Row): Float64Array {
@@ -92,9 +94,12 @@ export function featureLearner(task: Task, rows: readonly Row[], stretches: read
     return (penalty) => {
       Object.assign(curves, { coefficients: coefficients.map((own) => own.slice()), scores, noise });
       const fit = new IndexFit(start, data, penalty);
-      // A squared error weighs as a log-likelihood only if the curves have no units, so the noise's are taken out.
-      let converged = !settings.supervised || (fit.run(30), supervise(curves, fit, curveWeight / (4 * noise), isRough ? 2e-3 : 1e-4));
-      converged = fit.run(MOST_STEPS) && converged;
+      let converged = true;
+      if (settings.supervised) {
+        fit.select(MOST_STEPS);
+        converged = supervise(curves, fit, (curveWeight * PAPER_NOISE) / noise, isRough ? 2e-3 : 1e-4);
+      }
+      converged = fit.select(MOST_STEPS) && converged;
       const features = { curves: multiply(curves.coefficients, basis), noise: curves.noise, index: fit.model, level, unit };
       const { slopes, means } = scoreSlopes(fit.model, fit.data);
       const [slope] = zeros(1, slopes[0].length);
@@ -108,6 +113,7 @@ export function featureLearner(task: Task, rows: readonly Row[], stretches: read
   return {
     candidates: PENALTIES,
     patience: 2,
+    leastGain: 0.02,
     start(sets, isRough) {
       const fitters = sets.map((set) => prepare(set, isRough));
       return (penalty) => {

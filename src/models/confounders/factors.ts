@@ -1,0 +1,64 @@
+// Hidden factors by eigen-shrinkage projection (Wang 2021), and their number by parallel analysis.
+import { sourceOf, using } from '../../compute/data-matrix.js';
+import { evenSample } from '../../field/any-rows.js';
+import type { Row } from '../../field/field.js';
+import { copyRows, innerProducts, type Rows, transpose } from '../../math/matrices.js';
+import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
+import { Random } from '../../math/random.js';
+import { spectrum } from '../../math/spectrum.js';
+import { addScaled, dot, range, scale, sum } from '../../math/vectors.js';
+import type { ModelContext } from '../context.js';
+
+const [PERMUTATIONS, MOST_PERMUTED_LOCATIONS] = [19, 10_000];
+
+/** Shrinks each row, in place, along orthonormal `covariates`. */
+function shrink(rows: Rows, covariates: Rows, shrinkage: number): Rows {
+  for (const row of rows) for (const column of covariates) addScaled(row, (shrinkage - 1) * dot(row, column), column);
+  return rows;
+}
+
+/** @param gram Of centred images. Gives orthonormal factors; fewer, if the images have no more. */
+export function projectFactors(gram: Rows, covariates: Rows, count: number, shrinkage: number): Rows {
+  const shrunk = shrink(transpose(shrink(copyRows(gram), covariates, shrinkage)), covariates, shrinkage);
+  const { vectors } = spectrum(shrunk, (values) => Math.min(count, values.filter((value) => value > 1e-10 * values[0]).length));
+  const span = OrthonormalBasis.of(innerProducts(shrink(vectors, covariates, shrinkage), gram));
+  return span.vectors.slice(0, span.rank);
+}
+
+export interface Scree {
+  /** Each component's share of the residual variance, and the greatest that it had in any permutation. */
+  shares: Float64Array;
+  bars: Float64Array;
+}
+
+/** Buja and Eyuboglu (1992), on the residuals. */
+export async function parallelAnalysis(rows: readonly Row[], covariates: Rows, context: ModelContext): Promise<Scree> {
+  const columns = shrink(evenSample(rows, MOST_PERMUTED_LOCATIONS), covariates, 0);
+  const [n, spare] = [rows.length, rows.length - covariates.length];
+  const device = await context.device(PERMUTATIONS * n * n * columns.length);
+  const sharesOf = async (own: Rows): Promise<Float64Array> => {
+    const gram = await using(device.dataMatrix(sourceOf(transpose(own))), (matrix) => matrix.gram());
+    const values = spectrum(gram, () => 0).values.slice(0, spare);
+    scale(values, 1 / sum(values));
+    return values;
+  };
+  const [shares, bars] = [await sharesOf(columns), new Float64Array(spare)];
+  context.progress('Counting factors', 0, PERMUTATIONS);
+  for (const turn of range(PERMUTATIONS)) {
+    const [random, permuted] = [new Random(context.seed, turn), copyRows(columns)];
+    for (const column of permuted)
+      for (let at = n - 1; at > 0; at--) {
+        const other = random.below(at + 1);
+        const held = column[at];
+        column[at] = column[other];
+        column[other] = held;
+      }
+    (await sharesOf(shrink(permuted, covariates, 0))).forEach((share, at) => (bars[at] = Math.max(bars[at], share)));
+    context.progress('Counting factors', turn + 1, PERMUTATIONS);
+  }
+  return { shares, bars };
+}
+
+export function countFactors({ shares, bars }: Scree): number {
+  return [...shares, 0].findIndex((share, at) => !(share > bars[at]));
+}
