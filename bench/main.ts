@@ -5,6 +5,7 @@ import { benchGroup } from './group.js';
 import { benchLarge } from './large.js';
 import { benchMarm } from './marm.js';
 import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './measure.js';
+import { benchRegression } from './regression.js';
 import { benchReport } from './report.js';
 import { benchScan } from './scan.js';
 import { benchTracts } from './tracts.js';
@@ -33,6 +34,7 @@ await runParts(
     marm: tabled(benchMarm),
     scan: tabled(benchScan),
     tracts: tabled(benchTracts),
+    regression: tabled(benchRegression),
     large: tabled(benchLarge),
     report: tabled(benchReport),
     start: tabled(benchStart),

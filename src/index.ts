@@ -15,6 +15,7 @@ import { scalarOnImageStage } from './stages/scalar-on-image/declaration.js';
 import { imageOnScalarStage } from './stages/image-on-scalar/declaration.js';
 import { instrumentalStage } from './stages/instrumental/declaration.js';
 import { confoundersStage } from './stages/confounders/declaration.js';
+import { jointModelStage } from './stages/joint-model/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -101,6 +102,13 @@ export function confounders(options: ConfoundersOptions): Promise<Summary> {
   return runStage(confoundersStage, options);
 }
 
+export type JointModelOptions = z.input<typeof jointModelStage.options> & RunOptions;
+
+/** Runs the `joint-model` stage on files, and returns what it writes to summary.json. */
+export function jointModel(options: JointModelOptions): Promise<Summary> {
+  return runStage(jointModelStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -134,6 +142,7 @@ export { fitScalarOnImage, predictScalarOnImage } from './stages/scalar-on-image
 export { fitImageOnScalar } from './stages/image-on-scalar/in-memory.js';
 export { fitInstrumental } from './stages/instrumental/in-memory.js';
 export { fitConfounders } from './stages/confounders/in-memory.js';
+export { fitJointModel } from './stages/joint-model/in-memory.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -183,3 +192,4 @@ export type { WholeArrays, WholeFit } from './stages/whole/in-memory.js';
 export type { FitImageOnScalarOptions } from './stages/image-on-scalar/in-memory.js';
 export type { FitInstrumentalOptions } from './stages/instrumental/in-memory.js';
 export type { FitConfoundersOptions } from './stages/confounders/in-memory.js';
+export type { FitJointModelOptions } from './stages/joint-model/in-memory.js';

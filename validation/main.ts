@@ -8,6 +8,12 @@ import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-regi
 import { bayesianChainLengths, bayesianNullRates } from './studies/bayesian-null.js';
 import { bayesianPower } from './studies/bayesian-power.js';
 import { bayesianOnRealData } from './studies/bayesian-real.js';
+import { confounderTable } from './studies/confounders.js';
+import { instrumentNullRates, instrumentTable } from './studies/instrumental.js';
+import { jointTable } from './studies/joint-model.js';
+import { bootstrapCoverage, heldOutErrors, predictionOnRealData } from './studies/prediction-honesty.js';
+import { bilinearTable, featureTable, variationTable } from './studies/prediction-tables.js';
+import { splinesOnRealData, splineTable } from './studies/splines.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
@@ -57,6 +63,18 @@ await runParts(
     'sparse-curves': sparseReconstruction,
     'sparse-null': sparseNullRates,
     'sparse-real': sparseOnRealData,
+    'variation-table': variationTable,
+    'bilinear-table': bilinearTable,
+    'features-table': featureTable,
+    'held-out-error': heldOutErrors,
+    'prediction-bootstrap': bootstrapCoverage,
+    'prediction-real': predictionOnRealData,
+    'splines-table': splineTable,
+    'splines-real': splinesOnRealData,
+    'joint-table': jointTable,
+    'instrumental-table': instrumentTable,
+    'instrumental-null': instrumentNullRates,
+    'confounders-table': confounderTable,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

@@ -1,5 +1,4 @@
 // Error rates, with their Monte Carlo error.
-import { mean } from '../src/math/vectors.js';
 
 export function standardError(rate: number, replicates: number): number {
   return Math.sqrt((rate * (1 - rate)) / replicates);
@@ -17,9 +16,4 @@ export function shareAtMost(values: ArrayLike<number>, limit: number): number {
   return count / values.length;
 }
 
-export function deviation(values: Float64Array): number {
-  const centre = mean(values);
-  return Math.sqrt(
-    values.reduce((sum, value) => sum + (value - centre) ** 2, 0) / (values.length - 1),
-  );
-}
+export { standardDeviation as deviation } from '../src/math/vectors.js';

@@ -23,6 +23,11 @@ export function mean(values: ArrayLike<number>): number {
   return sum(values) / values.length;
 }
 
+export function standardDeviation(values: ArrayLike<number>): number {
+  const centre = mean(values);
+  return Math.sqrt(sum(Float64Array.from(values, (value) => (value - centre) ** 2)) / (values.length - 1));
+}
+
 export function range(length: number): number[] {
   const indices: number[] = [];
   for (let index = 0; index + 1 <= length; index++) indices.push(index);

@@ -11,6 +11,7 @@ import { scalarOnImageStage } from './scalar-on-image/declaration.js';
 import { imageOnScalarStage } from './image-on-scalar/declaration.js';
 import { instrumentalStage } from './instrumental/declaration.js';
 import { confoundersStage } from './confounders/declaration.js';
+import { jointModelStage } from './joint-model/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -27,6 +28,7 @@ export const STAGES: readonly Stage[] = [
   imageOnScalarStage,
   instrumentalStage,
   confoundersStage,
+  jointModelStage,
   tensorStage,
   ricianStage,
   profileStage,

@@ -1,6 +1,7 @@
 // Writes data-samples/. Run it with `npm run samples`.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { writeCausalSamples } from './causal-samples.js';
 import { writeBundleSamples } from './bundles.js';
 import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
@@ -44,4 +45,5 @@ await writeTractVisits(join(root, 'tracts', 'visits.csv'), {
   nodes: 30,
   seed: 2,
 });
+await writeCausalSamples(join(root, 'causal'));
 await writeSparseProfiles(join(root, 'tracts', 'sparse.csv'), 90, 3);

@@ -19,19 +19,24 @@ export function without(folds: Int32Array, ...left: number[]): TrainingSet {
   return indicesWhere(folds.length, (row) => !left.includes(folds[row]));
 }
 
+const ALIKE = 0.01;
+
 class Search {
   readonly errors: number[] = [];
   best = 0;
+  /** A path may begin with several values that all give the simplest model. */
+  private lastAlike = 0;
 
   constructor(private readonly learner: Learner<unknown>) {}
 
   get isOver(): boolean {
-    return this.errors.length - this.best > this.learner.patience;
+    return this.errors.length - Math.max(this.best, this.lastAlike) > this.learner.patience;
   }
 
   add(error: number): void {
     if (this.isOver) return;
     if (error < (1 - (this.learner.leastGain ?? 0)) * this.errors[this.best]) this.best = this.errors.length;
+    if (this.lastAlike === this.errors.length - 1 && Math.abs(error / this.errors[0] - 1) < ALIKE) this.lastAlike++;
     this.errors.push(error);
   }
 }
@@ -73,7 +78,7 @@ export async function crossValidate(learner: Learner<unknown>, { outcome, family
     });
     inner.forEach((search, fold) => search.add(errors[fold]));
   }
-  progress('Cross-validating', candidates.length, candidates.length);
+  if (predictions.length < candidates.length) progress('Cross-validating', candidates.length, candidates.length);
   return {
     chosen: candidates[whole.best],
     curve: whole.errors.map((error, at) => ({ value: candidates[at], error })),

@@ -17,6 +17,7 @@ import type { ConfounderOptions } from './declaration.js';
 const [MOST_CHOSEN, LEAST_SPARE] = [10, 8];
 /** Past this share of a factor's variance in the covariates, the two are hard to tell apart. */
 const COLLINEAR = 0.9;
+const WIDESPREAD = 0.25;
 
 const factorName = (at: number): string => `factor${at + 1}`;
 
@@ -54,6 +55,8 @@ async function adjust(field: WholeField, { design, contrasts, sample }: WholeStu
       const own = await testContrast(contrast, whole, images, variances);
       for (const [key, values] of Object.entries(own)) maps[`${contrast.name}.${key}`] = values;
       found[contrast.name] = own.p_fdr.filter((p) => p <= options.alpha).length;
+      if (factors.length > 0 && found[contrast.name] > WIDESPREAD * domain.size)
+        context.warn(`${contrast.name} is found at ${Math.round((100 * found[contrast.name]) / domain.size)}% of the locations. If that resembles a loading, part of it has leaked into the factor, and is then found where it is not.`);
     }
     const { table } = sample;
     return {

@@ -7,7 +7,7 @@ import { findColumn, labelColumn, textColumn } from '../../design/table.js';
 import type { Row } from '../../field/field.js';
 import { matchGrid } from '../../field/grid.js';
 import { VoxelDomain } from '../../field/voxel-domain.js';
-import { bridgeStretches, centre, countGaps, type WholeSpace } from '../../field/whole-field.js';
+import { bridgeStretches, centre, type WholeSpace } from '../../field/whole-field.js';
 import { multiplyVector, type Rows, transpose } from '../../math/matrices.js';
 import { dot, range } from '../../math/vectors.js';
 import { accuracyOf } from '../../models/prediction/accuracy.js';
@@ -15,6 +15,7 @@ import { complete } from '../../models/prediction/bilinear/completion.js';
 import { FAMILIES } from '../../models/prediction/families.js';
 import { predictFromFeatures } from '../../models/prediction/features/learner.js';
 import type { Sample } from '../inputs/sample.js';
+import { warnOfGaps } from '../whole/gaps.js';
 import { rowNames, type WholeMethod } from '../whole/method.js';
 import type { SavedModel } from './saved-model.js';
 
@@ -60,11 +61,6 @@ function locate({ grid, vertices, stretches, places }: SavedModel, space: WholeS
   if (domain.noun === 'vertex' && vertices === domain.size) return Int32Array.from(places);
   const wanted = grid ? `images on its grid of ${grid.shape.join('×')}` : vertices ? `values on ${counted(vertices, 'vertex')}` : 'profiles';
   throw new InputError(`The model was fitted to ${wanted}, and these are not such. Give data like its own.`, 'model');
-}
-
-export function warnOfGaps(rows: readonly Row[], warn: Warn): void {
-  const gaps = countGaps(rows);
-  if (gaps > 0) warn(`${counted(gaps, 'missing value')} of the images took the mean of the location. A tighter "mask" may avoid that.`);
 }
 
 function predict(model: SavedModel, rows: readonly Row[], design: Rows, warn: Warn): Float64Array {

@@ -2,7 +2,7 @@
 import { counted, shortNumber } from '../../common/wording.js';
 import { VoxelDomain } from '../../field/voxel-domain.js';
 import { balance, bridgeStretches, centre, countGaps, locationMeans, type WholeField } from '../../field/whole-field.js';
-import { mean, quantile, range } from '../../math/vectors.js';
+import { mean, quantile, range, standardDeviation } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { accuracyOf } from '../../models/prediction/accuracy.js';
 import { complete, fitCompletion } from '../../models/prediction/bilinear/completion.js';
@@ -12,8 +12,8 @@ import type { Learner, Task } from '../../models/prediction/learner.js';
 import { fitCovariates } from '../../models/prediction/plain-fit.js';
 import type { TractDesign } from '../../models/tract/tract-design.js';
 import { onColumns } from '../whole/columns.js';
+import { warnOfGaps } from '../whole/gaps.js';
 import { rowNames, type WholeOutcome, type WholeStudy } from '../whole/method.js';
-import { warnOfGaps } from './apply.js';
 import type { PredictionOptions } from './declaration.js';
 import { type AnyModel, ownTables, TUNED, withLearner } from './learners.js';
 import type { Outcome } from './outcome.js';
@@ -35,12 +35,11 @@ function prepare(field: WholeField, { method, standardise }: PredictionOptions, 
   const completion = method === 'bilinear' && countGaps(rows) > 0 ? fitCompletion(rows, sheetOf(field)) : undefined;
   if (completion) for (const row of rows) complete(row, completion);
   if (method !== 'features') bridgeStretches(rows, field.stretches);
-  const means = locationMeans(rows).map((value) => value || 0);
+  const means = locationMeans(rows);
   if (method === 'features') {
     // Its positions may each belong to one subject, so it finds the mean curve itself.
-    means.fill(0);
     const centred = { ...field, rows: rows.map((row) => row.slice()) };
-    for (const { start, nodes } of field.stretches!) means.fill(mean(locationMeans(rows).subarray(start, start + nodes.length).filter(Number.isFinite)), start, start + nodes.length);
+    for (const { start, nodes } of field.stretches!) means.fill(mean(means.subarray(start, start + nodes.length).filter(Number.isFinite)), start, start + nodes.length);
     centre(centred.rows, means);
     const divisors = balance(centred, false);
     field.rows = rows.map((row) => row.map((value, at) => (value - means[at]) / divisors[at]));
@@ -104,8 +103,6 @@ function describeAccuracy(own: Record<string, number>, plain: Record<string, num
   return `On held-out subjects the ${words} is ${shortNumber(own[key])}, and ${shortNumber(plain[key])} without the images.${verdict}`;
 }
 
-const spreadOf = (values: number[]): number => Math.sqrt(values.reduce((sum, value) => sum + (value - mean(values)) ** 2, 0) / (values.length - 1));
-
 export async function train(training: Training, field: WholeField, options: PredictionOptions, context: ModelContext): Promise<WholeOutcome> {
   const { study, design, outcome, units } = training;
   const [task, tuned]: [Task, (typeof TUNED)[keyof typeof TUNED]] = [{ outcome: outcome.values, family: outcome.family, covariates: design.basis }, TUNED[options.method]];
@@ -126,14 +123,14 @@ export async function train(training: Training, field: WholeField, options: Pred
 
   const plainFits = range(options.folds).map((fold) => fitCovariates(task, without(folds!, fold)).means);
   const plain = folds && task.outcome.map((_, row) => plainFits[folds[row]][row]);
-  const accuracy = validation && { held_out: accuracyOf(task, validation.heldOut), covariates_only: accuracyOf(task, plain!) };
+  const accuracy = validation && { held_out: accuracyOf(task, validation.heldOut, folds), covariates_only: accuracyOf(task, plain!, folds) };
   const inUnits = (map: Float64Array, power = -1): Float64Array => map.map((own, at) => own * preparation.divisors[at] ** power);
   const edge = (probability: number): Float64Array => inUnits(model.map.map((_, at) => quantile(draws!.maps.map((map) => map[at]), probability)));
   const components = (model.features?.curves.slice(1) ?? []).map((own, at): [string, Float64Array] => [`component${at + 1}`, inUnits(own, 1)]);
   return {
     maps: { mean: level, coefficient: inUnits(model.map), ...(draws && { lower: edge(0.025), upper: edge(0.975) }), ...Object.fromEntries(components) },
     tables: {
-      covariates: coefficientsOf(model, design).map((estimate, at) => ({ column: study.design.columns[at].name, estimate, ...(draws && { sd: spreadOf(draws.coefficients.map((own) => own[at])) }) })),
+      covariates: coefficientsOf(model, design).map((estimate, at) => ({ column: study.design.columns[at].name, estimate, ...(draws && { sd: standardDeviation(draws.coefficients.map((own) => own[at])) }) })),
       ...(validation && {
         tuning: validation.curve.map(({ value: own, error }) => ({ value: own, deviance: error, chosen: Number(own === value) })),
         predictions: rowNames(study.sample).map((id, row) => ({ id, outcome: task.outcome[row], fold: folds![row] + 1, predicted: validation.heldOut[row], covariates_only: plain![row] })),

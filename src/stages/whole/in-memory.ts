@@ -40,7 +40,8 @@ export async function fitWhole(arrays: WholeArrays, options: Options, method: Wh
   const warnings = new Set<string>();
   const warn = (message: string): void => void warnings.add(message);
   const spec: StudySpec = { ...chooseModel(options.formula, undefined, [], warn), contrasts: options.contrasts && listContrasts(options.contrasts), blocks: options.subject };
-  const sample = new Sample(tableFromColumns(arrays.covariates ?? {}, 'tracts' in arrays ? countScans(arrays.tracts) : arrays.images?.length), warn);
+  const table = tableFromColumns(arrays.covariates ?? {}, 'tracts' in arrays ? countScans(arrays.tracts) : arrays.images?.length);
+  const sample = new Sample({ ...table, id: arrays.covariates?.id && 'id' }, warn);
   dropIncompleteRows(sample, spec);
   method.requireValues?.(sample);
   const field = fieldOf(arrays, sample);

@@ -21,6 +21,8 @@ export interface Term {
 }
 
 const PENALTIES = logSpaced(1e-14, 1, 29);
+/** Plain GCV sometimes all but interpolates a small sample (Kim and Gu 2004). */
+const FREEDOM_WEIGHT = 1.4;
 /** Tuning changes the objective and can cycle, so it ends before the sweeps do. */
 const [MOST_TUNED_SWEEPS, MOST_SWEEPS, TOLERANCE] = [15, 300, 1e-4];
 
@@ -48,7 +50,7 @@ function refit(sides: readonly Side[], term: Term, axis: number, outcome: Float6
     const divisors = values.map((value) => Math.max(value, 0) + n * penalty * size);
     const curve = multiplyVector(back, along.map((value, at) => value / divisors[at]));
     const squares = dot(outcome, outcome) - 2 * dot(curve, products) + dot(curve, multiplyVector(gram, curve));
-    const free = n - seen.reduce((df, value, at) => df + value / divisors[at], span.rank);
+    const free = n - span.rank - FREEDOM_WEIGHT * seen.reduce((df, value, at) => df + value / divisors[at], 0);
     return { curve, penalty, score: free > 1 ? (n * squares) / free ** 2 : Infinity };
   });
   const best = fits[placeOfLeast(fits.map(({ score }) => score))];

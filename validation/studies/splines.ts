@@ -1,0 +1,75 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { noProgress } from '../../src/common/progress.js';
+import { CpuDevice } from '../../src/compute/cpu/cpu-device.js';
+import { designFromMatrix } from '../../src/design/design.js';
+import { latticeOf } from '../../src/field/lattice.js';
+import { imageOnScalar } from '../../src/index.js';
+import { mean, pickFrom, range } from '../../src/math/vectors.js';
+import { fitCoefficientMap, type MapSettings } from '../../src/models/splines/coefficient-map.js';
+import { SlicedSplines } from '../../src/models/splines/slices.js';
+import { domainOf } from '../../src/stages/inputs/arrays.js';
+import { TractDesign } from '../../src/models/tract/tract-design.js';
+import { markdownTable } from '../markdown.js';
+import { markedRate } from '../rates.js';
+import { replicate } from '../replicates.js';
+import { inScratch } from '../scratch.js';
+import { meanSquaredGap, SLICE, sliceStudy, TRUE_MAPS } from '../simulator/responses.js';
+
+const DEFAULTS: MapSettings = { undersmoothing: 10, corridor: 'maximum', resamples: 500, alpha: 0.05, seed: 1 };
+const CALLOSUM = resolve('../shared/data/group-volumes/chung-autism-callosum');
+
+interface Row {
+  name: string;
+  n: number;
+  count: number;
+  variances?: number[];
+  basis?: 'constant';
+  settings?: Partial<MapSettings>;
+}
+
+const ROWS: Row[] = [
+  { name: 'Defaults', n: 50, count: 300 },
+  { name: 'Defaults', n: 100, count: 200 },
+  { name: 'Variances 0.2 and 0.05', n: 50, count: 100, variances: [0.2, 0.05] },
+  { name: 'Defaults', n: 20, count: 200 },
+  { name: '`undersmoothing: 1`', n: 50, count: 100, settings: { undersmoothing: 1 } },
+  { name: '`corridor: pointwise-maximum`', n: 50, count: 40, settings: { corridor: 'pointwise-maximum' } },
+  { name: '`basis: constant`', n: 50, count: 100, basis: 'constant' },
+];
+
+export async function splineTable(): Promise<string> {
+  const [domain, device] = [domainOf(SLICE, TRUE_MAPS), new CpuDevice(1)];
+  const truths = [...TRUE_MAPS.map((map) => pickFrom(map, domain.places)), new Float64Array(domain.size)];
+  const rows: string[][] = [];
+  for (const { name, n, count, variances = [0.1, 0.02], basis = 'smooth', settings } of ROWS) {
+    const splines = new SlicedSplines(latticeOf(domain)!, n, { basis, degree: 5, smoothness: 1 }, noProgress);
+    const measures = await replicate(count, async (random, turn) => {
+      const { images, covariates: { x1, x2, idle } } = sliceStudy(n, variances, random);
+      const design = new TractDesign(designFromMatrix(range(n).map((row) => [1, x1[row], x2[row], idle[row]])), Int32Array.from(range(n)));
+      const coefficients = await splines.project(images.map((image) => pickFrom(image, domain.places)), device);
+      const own: number[] = [];
+      for (const [column, truth] of truths.entries()) {
+        const { maps } = await fitCoefficientMap(splines, coefficients, design, range(4).map((at) => Number(at === column)), range(n), { ...DEFAULTS, ...settings, seed: turn + 1 }, device);
+        const [whole, each] = ['', 'pointwise_'].map((kind) => mean(truth.map((value, at) => Number(maps[`${kind}lower`][at] <= value && value <= maps[`${kind}upper`][at]))));
+        own.push(meanSquaredGap(maps.effect, truth), Number(whole === 1), mean(maps.upper) - mean(maps.lower), each, Number(maps.p_fwe.some((p) => p <= 0.05)));
+      }
+      return own;
+    });
+    const at = (column: number, measure: number): number => mean(measures[5 * column + measure]);
+    const three = (text: (column: number) => string): string => range(3).map(text).join(', ');
+    rows.push([
+      ...[name, String(n), String(count), three((column) => at(column, 0).toFixed(4))],
+      ...[three((column) => markedRate(at(column, 1), count, 0.95)), three((column) => at(column, 2).toFixed(2)), mean(range(3).map((column) => at(column, 3))).toFixed(3)],
+      ...[markedRate(at(3, 1), count, 0.95), markedRate(at(3, 4), count)],
+    ]);
+  }
+  await device.close();
+  return `${markdownTable(['Options', 'Subjects', 'Studies', 'MSE of the three maps', 'Corridor covers', 'Its width', 'Pointwise covers', 'No effect: corridor', 'No effect: p_fwe'], rows)}\n\n500 resamples. The Monte Carlo error at 0.95 is 0.013 for 300 studies, and 0.022 for 100.`;
+}
+
+export async function splinesOnRealData(): Promise<string> {
+  if (!existsSync(CALLOSUM)) return 'Skipped: it needs the real images.';
+  const { findings, warnings } = await inScratch((output) => imageOnScalar({ table: `${CALLOSUM}/participants.csv`, images: `${CALLOSUM}/*.nii.gz`, formula: '~ group + age', report: false, output }));
+  return [...findings, ...warnings].map((line) => `- ${line}`).join('\n');
+}
