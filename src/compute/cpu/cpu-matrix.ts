@@ -75,7 +75,7 @@ export class CpuMatrix implements DataMatrix {
   }
 
   private partCount(vectors: number): number {
-    return Math.min(MOST_PARTS, this.chunks, Math.ceil((vectors * this.count * this.size) / PRODUCTS_A_PART));
+    return Math.min(MOST_PARTS, this.chunks, Math.ceil((vectors * this.count * this.size) / PRODUCTS_A_PART) || 1);
   }
 
   private async inParts(parts: number, callFor: (chunk: number, part: number) => KernelCall): Promise<void> {

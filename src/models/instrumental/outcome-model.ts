@@ -15,6 +15,8 @@ export interface OutcomeFit extends SubsetFit {
   /** The image's effect, on the rows of `exposure`. */
   coefficients: Float64Array;
   penalty: number;
+  /** Of the image's effect. */
+  df: number;
   criterion: number;
 }
 
@@ -55,8 +57,11 @@ export function fitOutcome(candidates: Rows, outcome: Float64Array, exposure: Ro
         df += overlap[at];
       });
       const strengths = multiplyVector(candidates, residuals).map((product, at) => Math.abs(active.includes(at) ? effects[active.indexOf(at)] * lengths[at] : product / lengths[at]));
-      const coefficients = multiplyVector(exposure, residuals).map((value) => value / (n * own));
-      return { active, effects, coefficients, strengths, penalty: own, objective: dot(residuals, outcome), criterion: Math.log(dot(residuals, residuals)) + cost * Math.max(df, active.length) };
+      const [direct, dual] = [outcome.slice(), new Float64Array(n)];
+      chosen.forEach((column, at) => addScaled(direct, -effects[at], column));
+      directions.forEach((direction, at) => addScaled(dual, dot(direction, direct) / values[at] / (values[at] + n * own), direction));
+      const coefficients = multiplyVector(exposure, dual);
+      return { active, effects, coefficients, strengths, penalty: own, df: df - active.length, objective: dot(residuals, outcome), criterion: Math.log(dot(residuals, residuals)) + cost * Math.max(df, active.length) };
     };
     return chooseSubset(fitOn, ({ criterion }) => criterion, most, size);
   });

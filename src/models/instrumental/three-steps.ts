@@ -38,6 +38,7 @@ export interface InstrumentFit {
   effect: Float64Array;
   test: EffectTest;
   penalty: number;
+  df: number;
   /** By candidate, in its own units. */
   shapes: Map<number, Float64Array>;
   direct: Map<number, number>;
@@ -121,21 +122,28 @@ export async function fitThreeSteps(field: WholeField, columns: Columns, setting
   const groups = range(settings.groups).map((group) => partOf(first.filter((_, at) => at % settings.groups === group)));
   const windows = windowsOf(coordinates, settings.windows);
   const covers = new Float64Array(size);
-  for (const locations of windows) for (const at of locations) covers[at] += groups.length;
+  for (const locations of windows) for (const at of locations) covers[at]++;
   let exposurePath: number[] = [];
   context.progress('Fitting the exposure', 0, windows.length);
   for (const [done, locations] of windows.entries()) {
     const own = windows.length > 1 ? await kernelBasis(coordinates, locations, settings, device) : basis;
     const [ownScores, byLocation] = [windows.length > 1 ? await scoresOf(field.rows, locations, own, device) : scores, transpose(own.functions)];
+    const votes = new Map<number, Rows>();
     for (const group of groups) {
       const { best, path } = fitExposure(kept.map((at) => group.candidates[at]), ownScores.map((values) => group.adjusted(values)), own.variances, { size: settings.exposureSize && Math.min(settings.exposureSize, kept.length), penalty: settings.exposurePenalty });
       exposurePath = path;
       innerProducts(best.coefficients, byLocation).forEach((values, place) => {
         const candidate = kept[best.active[place]];
-        const shape = shapes.get(candidate) ?? shapes.set(candidate, new Float64Array(size)).get(candidate)!;
-        locations.forEach((at, inside) => (shape[at] += values[inside] / group.spreads[candidate] / covers[at]));
-        frequencies.set(candidate, (frequencies.get(candidate) ?? 0) + 1 / windows.length / groups.length);
+        scale(values, 1 / group.spreads[candidate]);
+        votes.set(candidate, [...(votes.get(candidate) ?? []), values]);
       });
+    }
+    for (const [candidate, maps] of votes) {
+      // A plain average would let in whatever one group chose, and shrink what most did.
+      if (2 * maps.length <= groups.length) continue;
+      const shape = shapes.get(candidate) ?? shapes.set(candidate, new Float64Array(size)).get(candidate)!;
+      for (const values of maps) locations.forEach((at, inside) => (shape[at] += values[inside] / maps.length / covers[at]));
+      frequencies.set(candidate, (frequencies.get(candidate) ?? 0) + maps.length / windows.length / groups.length);
     }
     context.progress('Fitting the exposure', done + 1, windows.length);
   }
@@ -153,7 +161,7 @@ export async function fitThreeSteps(field: WholeField, columns: Columns, setting
   const effect = new Float64Array(size);
   basis.functions.forEach((own, wave) => addScaled(effect, best.coefficients[wave] * Math.sqrt(basis.variances[wave]), own));
   return {
-    ...{ effect, test, shapes, frequencies, penalty: best.penalty, paths: { exposure: exposurePath, outcome: path } },
+    ...{ effect, test, shapes, frequencies, penalty: best.penalty, df: best.df, paths: { exposure: exposurePath, outcome: path } },
     direct: new Map(controls.map((at, place) => [at, best.effects[place] / testing.spreads[at]])),
     strength: firstStageStrength(testing, scores, controls, [...shapes.keys()].filter((at) => !controls.includes(at))),
   };

@@ -15,7 +15,7 @@ export const instrumentOptions = {
   exposurePenalty: z.number().positive().optional().describe('On the roughness of their maps. By default GCV decides.'),
   outcomeSize: size.describe('How many candidates act on the outcome directly. By default an information criterion decides.'),
   penalty: z.number().positive().optional().describe("On the roughness of the image's effect. By default that criterion decides."),
-  groups: z.int().min(1).max(50).default(1).describe("Fit the candidates' maps in so many groups of subjects, and average."),
+  groups: z.int().min(1).max(50).default(1).describe("Fit the candidates' maps in so many groups of subjects, and average those that most choose."),
   windows: z.int().min(1).max(10).default(1).describe('Fit them in overlapping windows, so many along the longest side. It allows finer maps.'),
   split: z.boolean().default(false).describe('Fit the two models on different halves of the subjects, which guards against weak instruments.'),
   law: z.enum(['exact', 'satterthwaite']).default('exact').describe("The test's weighted sum of chi-squared values, or the paper's match of two moments."),

@@ -58,7 +58,8 @@ function describeFit(fit: InstrumentFit, names: readonly string[], divisors: Flo
   // The paper's Corollary 1.
   const identified = Math.max(0, Math.min(test.rank, shapes.size + 1 - 2 * (invalid + 1)));
   if (isCausal && strength < WEAK) warn(`The instruments are weak (F = ${shortNumber(strength)}), so the estimate and its test lean towards the association. Use "split", or stronger candidates.`);
-  if (isCausal && identified === 0) warn(`${invalid} of the ${shapes.size} candidates that shape the image also act on the outcome directly. With so many, the valid instruments cannot be told from the rest.`);
+  if (isCausal && (identified === 0 || fit.df > identified + 1))
+    warn(`The effect has ${shortNumber(fit.df, 2)} degrees of freedom, and ${counted(instruments, 'instrument')} beside ${counted(invalid, 'confounder')} can settle ${identified}. Which are valid then rests on smoothness alone, and so do the map and its test.`);
   return {
     maps: {
       effect: fit.effect.map((value, at) => value / divisors[at]),
@@ -70,7 +71,7 @@ function describeFit(fit: InstrumentFit, names: readonly string[], divisors: Flo
       }),
       tuning: Object.entries(paths).flatMap(([quantity, path]) => path.map((criterion, size) => ({ quantity, size, criterion }))),
     },
-    results: { stat: test.stat, p: test.p, penalty: fit.penalty, instruments, invalid_instruments: invalid, first_stage_f: strength, directions_seen: test.rank, directions_identified: identified },
+    results: { stat: test.stat, p: test.p, penalty: fit.penalty, df: fit.df, instruments, invalid_instruments: invalid, first_stage_f: strength, directions_seen: test.rank, directions_identified: identified },
     findings: [
       isCausal
         ? `The test of no effect on ${outcome} has p = ${shortNumber(test.p)}, through ${counted(instruments, 'instrument')}. They see ${counted(test.rank, 'direction')} of the effect's map, and smoothness supplies the rest.`
