@@ -11,7 +11,11 @@ import { bayesianOnRealData } from './studies/bayesian-real.js';
 import { confounderTable } from './studies/confounders.js';
 import { instrumentNullRates, instrumentTable } from './studies/instrumental.js';
 import { jointTable } from './studies/joint-model.js';
-import { bootstrapCoverage, heldOutErrors, predictionOnRealData } from './studies/prediction-honesty.js';
+import {
+  bootstrapCoverage,
+  heldOutErrors,
+  predictionOnRealData,
+} from './studies/prediction-honesty.js';
 import { bilinearTable, featureTable, variationTable } from './studies/prediction-tables.js';
 import { splinesOnRealData, splineTable } from './studies/splines.js';
 import { glmNullRates } from './studies/glm-null.js';

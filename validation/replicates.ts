@@ -4,7 +4,10 @@ import { Random } from '../src/math/random.js';
 import { mean, standardDeviation } from '../src/math/vectors.js';
 
 /** [measure][replicate]. Each replicate has its own stream. */
-export async function replicate(count: number, measure: (random: Random, turn: number) => Promise<number[]>): Promise<Rows> {
+export async function replicate(
+  count: number,
+  measure: (random: Random, turn: number) => Promise<number[]>,
+): Promise<Rows> {
   const rows: number[][] = [];
   while (rows.length < count) rows.push(await measure(new Random(8, rows.length), rows.length));
   return transpose(rows);

@@ -24,7 +24,10 @@ export function sourceOf(rows: readonly ArrayLike<number>[], needsDoubles = fals
   return { count: rows.length, size: rows[0].length, rowAt: (row) => rows[row], needsDoubles };
 }
 
-export async function using<Held extends { release(): void }, Result>(held: Held, work: (held: Held) => Promise<Result>): Promise<Result> {
+export async function using<Held extends { release(): void }, Result>(
+  held: Held,
+  work: (held: Held) => Promise<Result>,
+): Promise<Result> {
   try {
     return await work(held);
   } finally {

@@ -15,11 +15,18 @@ export interface LatticeAxis {
 /** Undefined for a surface. Profiles lie on one axis, with an empty place between them. */
 export function latticeOf(domain: Domain): LatticeAxis[] | undefined {
   if (domain.noun === 'vertex') return undefined;
-  if (!(domain instanceof VoxelDomain)) return [{ length: domain.places.at(-1)! + 1, spacing: 1, places: domain.places }];
+  if (!(domain instanceof VoxelDomain))
+    return [{ length: domain.places.at(-1)! + 1, spacing: 1, places: domain.places }];
   const axes = range(3).map((axis) => {
     const indices = domain.voxels.map((voxel) => voxelIndices(domain.grid, voxel)[axis]);
-    const [least, most] = [Math.min, Math.max].map((pick) => indices.reduce((first, second) => pick(first, second)));
-    return { length: most - least + 1, spacing: voxelSizes(domain.grid)[axis], places: indices.map((index) => index - least) };
+    const [least, most] = [Math.min, Math.max].map((pick) =>
+      indices.reduce((first, second) => pick(first, second)),
+    );
+    return {
+      length: most - least + 1,
+      spacing: voxelSizes(domain.grid)[axis],
+      places: indices.map((index) => index - least),
+    };
   });
   const long = axes.filter(({ length }) => length > 1);
   return long.length > 0 ? long : [axes[0]];

@@ -24,10 +24,21 @@ export interface WholeSpace {
 export type WholeField = Field & WholeSpace;
 
 export function joinProfiles(tracts: readonly Tract[]): WholeField {
-  const [stretches, parts, along, places]: [Stretch[], Rows[], number[], number[]] = [[], [], [], []];
+  const [stretches, parts, along, places]: [Stretch[], Rows[], number[], number[]] = [
+    [],
+    [],
+    [],
+    [],
+  ];
   for (const { name, nodes, positions, metrics } of tracts)
     for (const [metric, profiles] of metrics) {
-      stretches.push({ tract: name, metric, start: places.length, nodes: [...nodes], positions: [...positions] });
+      stretches.push({
+        tract: name,
+        metric,
+        start: places.length,
+        nodes: [...nodes],
+        positions: [...positions],
+      });
       parts.push(profiles);
       const offset = (along.at(-1) ?? 0) - positions[0];
       for (const position of positions) places.push(along.push(position + offset) - 1);
@@ -39,7 +50,11 @@ export function joinProfiles(tracts: readonly Tract[]): WholeField {
     parts.forEach((profiles, at) => row.set(profiles[scan], stretches[at].start));
     return row;
   });
-  return { domain: new TractDomain(Float64Array.from(along), Int32Array.from(places)), rows, stretches };
+  return {
+    domain: new TractDomain(Float64Array.from(along), Int32Array.from(places)),
+    rows,
+    stretches,
+  };
 }
 
 export function partOf<Values extends Row>(row: Values, { start, nodes }: Stretch): Values {
@@ -48,7 +63,8 @@ export function partOf<Values extends Row>(row: Values, { start, nodes }: Stretc
 
 export function countGaps(rows: readonly Row[]): number {
   let count = 0;
-  for (const row of rows) for (let at = 0; at < row.length; at++) count += Number(Number.isNaN(row[at]));
+  for (const row of rows)
+    for (let at = 0; at < row.length; at++) count += Number(Number.isNaN(row[at]));
   return count;
 }
 
@@ -69,21 +85,27 @@ export function bridgeStretches(rows: readonly Row[], stretches: readonly Stretc
   for (const stretch of stretches)
     for (const row of rows) {
       const own = partOf(row, stretch);
-      if (own.includes(NaN)) own.set(bridgeGaps(Float64Array.from(own), Float64Array.from(stretch.positions)));
+      if (own.includes(NaN))
+        own.set(bridgeGaps(Float64Array.from(own), Float64Array.from(stretch.positions)));
     }
 }
 
 /** Leaves out the locations at which an image has a gap, and says how many. */
 export function dropGaps(field: Field): number {
   const [{ size }, gaps] = [field.domain, new Uint8Array(field.domain.size)];
-  for (const row of field.rows) for (let at = 0; at < size; at++) if (Number.isNaN(row[at])) gaps[at] = 1;
-  keepLocations(field, indicesWhere(size, (at) => gaps[at] === 0));
+  for (const row of field.rows)
+    for (let at = 0; at < size; at++) if (Number.isNaN(row[at])) gaps[at] = 1;
+  keepLocations(
+    field,
+    indicesWhere(size, (at) => gaps[at] === 0),
+  );
   return size - field.domain.size;
 }
 
 /** Subtracts `means` in place. Any gap becomes 0, and so the mean. */
 export function centre(rows: readonly Row[], means: ArrayLike<number>): void {
-  for (const row of rows) for (let at = 0; at < row.length; at++) row[at] = row[at] - means[at] || 0;
+  for (const row of rows)
+    for (let at = 0; at < row.length; at++) row[at] = row[at] - means[at] || 0;
 }
 
 /**
@@ -94,9 +116,12 @@ export function balance({ rows, stretches = [] }: WholeField, eachLocation: bool
   const variances = new Float64Array(rows[0].length);
   const metrics = new Set(stretches.map(({ metric }) => metric));
   if (!eachLocation && metrics.size < 2) return variances.fill(1);
-  for (const row of rows) for (let at = 0; at < row.length; at++) variances[at] += (row[at] ** 2 || 0) / rows.length;
+  for (const row of rows)
+    for (let at = 0; at < row.length; at++) variances[at] += (row[at] ** 2 || 0) / rows.length;
   for (const metric of eachLocation ? [] : metrics) {
-    const parts = stretches.filter((own) => own.metric === metric).map((own) => partOf(variances, own));
+    const parts = stretches
+      .filter((own) => own.metric === metric)
+      .map((own) => partOf(variances, own));
     const values = parts.flatMap((part) => [...part]);
     const pooled = values.reduce((sum, value) => sum + value) / values.length;
     for (const part of parts) part.fill(pooled);

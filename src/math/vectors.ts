@@ -25,7 +25,9 @@ export function mean(values: ArrayLike<number>): number {
 
 export function standardDeviation(values: ArrayLike<number>): number {
   const centre = mean(values);
-  return Math.sqrt(sum(Float64Array.from(values, (value) => (value - centre) ** 2)) / (values.length - 1));
+  return Math.sqrt(
+    sum(Float64Array.from(values, (value) => (value - centre) ** 2)) / (values.length - 1),
+  );
 }
 
 export function range(length: number): number[] {

@@ -1,27 +1,65 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { confounders, imageOnScalar, instrumental, jointModel, readImage, readTable, scalarOnImage, writeImage } from '../../src/index.js';
+import {
+  confounders,
+  imageOnScalar,
+  instrumental,
+  jointModel,
+  readImage,
+  readTable,
+  scalarOnImage,
+  writeImage,
+} from '../../src/index.js';
 import { textColumn } from '../../src/design/table.js';
 import { outputPath, sample, scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { hasRealData, realData } from '../support/requirements.js';
 
-const GROUP = { table: sample('group/participants.tsv'), images: sample('group/{participant_id}_FA.nii.gz') };
-const CAUSAL = { table: sample('causal/participants.tsv'), profiles: sample('causal/profiles.csv') };
-const JOINT = { ...CAUSAL, visits: sample('causal/visits.tsv'), score: 'memory', followUp: 'years', event: 'converted' };
+const GROUP = {
+  table: sample('group/participants.tsv'),
+  images: sample('group/{participant_id}_FA.nii.gz'),
+};
+const CAUSAL = {
+  table: sample('causal/participants.tsv'),
+  profiles: sample('causal/profiles.csv'),
+};
+const JOINT = {
+  ...CAUSAL,
+  visits: sample('causal/visits.tsv'),
+  score: 'memory',
+  followUp: 'years',
+  event: 'converted',
+};
 
 async function run(stage, options) {
   const output = join(scratch(), 'out');
   const summary = await stage({ report: false, threads: 1, ...options, output });
   const path = (key) => outputPath(output, key);
-  return { ...summary, path, column: async (key, name) => textColumn(await readTable(path(key)), name).map(Number) };
+  return {
+    ...summary,
+    path,
+    column: async (key, name) => textColumn(await readTable(path(key)), name).map(Number),
+  };
 }
 
 it('a saved model predicts for one subject as for all, whichever way their image is stored', async () => {
-  const model = (await run(scalarOnImage, { ...GROUP, outcome: 'age', formula: '~ site * group', components: 2, folds: 0 })).path('model');
-  const all = await (await run(scalarOnImage, { ...GROUP, model })).column('predictions', 'predicted');
-  const folder = scratch({ 'new.csv': 'id,group,site\nnew,patient,north\n', 'odd.csv': 'id,group,site\nnew,patient,moon\n' });
+  const model = (
+    await run(scalarOnImage, {
+      ...GROUP,
+      outcome: 'age',
+      formula: '~ site * group',
+      components: 2,
+      folds: 0,
+    })
+  ).path('model');
+  const all = await (
+    await run(scalarOnImage, { ...GROUP, model })
+  ).column('predictions', 'predicted');
+  const folder = scratch({
+    'new.csv': 'id,group,site\nnew,patient,north\n',
+    'odd.csv': 'id,group,site\nnew,patient,moon\n',
+  });
   const { shape, affine, data } = await readImage(sample('group/sub-02_FA.nii.gz'));
   await writeImage(join(folder, 'new.nii'), {
     shape,
@@ -29,20 +67,42 @@ it('a saved model predicts for one subject as for all, whichever way their image
     data: data.map((_, at) => data[at + shape[0] - 1 - 2 * (at % shape[0])]),
   });
   const options = { model, table: join(folder, 'new.csv'), images: join(folder, '{id}.nii') };
-  expectClose(await (await run(scalarOnImage, options)).column('predictions', 'predicted'), [all[1]], 1e-6);
-  await expect(run(scalarOnImage, { ...options, table: join(folder, 'odd.csv') })).rejects.toThrow(/line 2: the model has not seen "moon"/);
-  await expect(run(scalarOnImage, { model, table: sample('tracts/participants.tsv'), profiles: sample('tracts/nodes.csv') })).rejects.toMatchObject({ name: 'InputError' });
+  expectClose(
+    await (await run(scalarOnImage, options)).column('predictions', 'predicted'),
+    [all[1]],
+    1e-6,
+  );
+  await expect(run(scalarOnImage, { ...options, table: join(folder, 'odd.csv') })).rejects.toThrow(
+    /line 2: the model has not seen "moon"/,
+  );
+  await expect(
+    run(scalarOnImage, {
+      model,
+      table: sample('tracts/participants.tsv'),
+      profiles: sample('tracts/nodes.csv'),
+    }),
+  ).rejects.toMatchObject({ name: 'InputError' });
   writeFileSync(model, readFileSync(model).subarray(0, -9));
   await expect(run(scalarOnImage, options)).rejects.toThrow(/model.json is damaged/);
 });
 
 it('profiles of several tracts and metrics tell the groups apart', async () => {
-  const { results } = await run(scalarOnImage, { table: sample('tracts/participants.tsv'), profiles: sample('tracts/nodes.csv'), outcome: 'group', method: 'total-variation' });
+  const { results } = await run(scalarOnImage, {
+    table: sample('tracts/participants.tsv'),
+    profiles: sample('tracts/nodes.csv'),
+    outcome: 'group',
+    method: 'total-variation',
+  });
   expect(results.held_out.auc).toBeGreaterThan(0.75);
 });
 
 it('adjusted images are written as one volume a row', async () => {
-  const { path } = await run(confounders, { ...GROUP, formula: '~ group', factors: 1, adjusted: true });
+  const { path } = await run(confounders, {
+    ...GROUP,
+    formula: '~ group',
+    factors: 1,
+    adjusted: true,
+  });
   expect((await readImage(path('adjusted'))).shape.at(-1)).toBe(32);
 });
 
@@ -56,7 +116,11 @@ it.each([
   [scalarOnImage, { ...GROUP, outcome: 'aeg' }, /Did you mean "age"/],
   [scalarOnImage, { ...GROUP, outcome: 'participant_id' }, /must be one of two/],
   [scalarOnImage, { ...GROUP, outcome: 'age', formula: '~ age' }, /cannot be a covariate too/],
-  [scalarOnImage, { ...GROUP, outcome: 'age', method: 'ridge', family: 'poisson' }, /line 2 is not a count/],
+  [
+    scalarOnImage,
+    { ...GROUP, outcome: 'age', method: 'ridge', family: 'poisson' },
+    /line 2 is not a count/,
+  ],
   [scalarOnImage, { ...GROUP, outcome: 'age', folds: 0 }, /needs "components"/],
   [scalarOnImage, { ...GROUP, outcome: 'age', method: 'bilinear' }, /needs a matrix/],
   [scalarOnImage, { ...GROUP, outcome: 'age', method: 'features' }, /needs profiles/],
@@ -70,11 +134,20 @@ it.each([
   [jointModel, { ...JOINT, score: 'memroy' }, /Did you mean "memory"/],
 ])('mistake %# is refused, and nothing is written', async (stage, options, message) => {
   const output = join(scratch(), 'out');
-  await expect(stage({ ...options, output } as never)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(message) });
+  await expect(stage({ ...options, output } as never)).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringMatching(message),
+  });
   expect(existsSync(output)).toBe(false);
 });
 
 it.runIf(hasRealData())('callosal FA says something of the PASAT score', async () => {
-  const { results } = await run(scalarOnImage, { profiles: realData('tract-profiles/refund-ms/DTI.csv'), tracts: 'cca', where: 'case == 1', subject: 'ID', outcome: 'pasat' });
+  const { results } = await run(scalarOnImage, {
+    profiles: realData('tract-profiles/refund-ms/DTI.csv'),
+    tracts: 'cca',
+    where: 'case == 1',
+    subject: 'ID',
+    outcome: 'pasat',
+  });
   expect(results.held_out.rmse).toBeLessThan(results.covariates_only.rmse);
 });

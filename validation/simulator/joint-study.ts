@@ -4,25 +4,54 @@ import type { Random } from '../../src/math/random.js';
 import { dot, range } from '../../src/math/vectors.js';
 import { normals } from './predictors.js';
 
-const map = (valueAt: (rank: number) => number): Float64Array => Float64Array.from(range(9), (at) => valueAt(at + 1));
+const map = (valueAt: (rank: number) => number): Float64Array =>
+  Float64Array.from(range(9), (at) => valueAt(at + 1));
 
 export const JOINT_DESIGNS = {
-  a: { score: map((k) => (k <= 5 ? k ** -1.5 : 0)), hazard: map((k) => (k <= 5 ? k ** -1.5 : 0)), longest: 0.116 },
-  b: { score: map((k) => (k >= 5 ? (k - 4) ** -0.5 : 0)), hazard: map((k) => (k <= 5 ? k ** -0.5 : 0)), longest: 0.132 },
+  a: {
+    score: map((k) => (k <= 5 ? k ** -1.5 : 0)),
+    hazard: map((k) => (k <= 5 ? k ** -1.5 : 0)),
+    longest: 0.116,
+  },
+  b: {
+    score: map((k) => (k >= 5 ? (k - 4) ** -0.5 : 0)),
+    hazard: map((k) => (k <= 5 ? k ** -0.5 : 0)),
+    longest: 0.132,
+  },
 };
 
 type Columns = Record<string, number[]>;
 
-export function jointStudy({ score, hazard, longest }: typeof JOINT_DESIGNS.a, n: number, random: Random): { images: Rows; covariates: Columns; visits: Columns } {
-  const [covariates, visits]: Columns[] = [{ id: range(n), z: [], end: [], event: [] }, { id: [], time: [], y: [] }];
+export function jointStudy(
+  { score, hazard, longest }: typeof JOINT_DESIGNS.a,
+  n: number,
+  random: Random,
+): { images: Rows; covariates: Columns; visits: Columns } {
+  const [covariates, visits]: Columns[] = [
+    { id: range(n), z: [], end: [], event: [] },
+    { id: [], time: [], y: [] },
+  ];
   const images = range(n).map((id) => {
     const scores = normals(9, random);
-    const [image, z] = [scores.map((value, at) => value * (at + 1) ** -0.25), (Math.abs(scores[1]) / 3) * random.normal()];
+    const [image, z] = [
+      scores.map((value, at) => value * (at + 1) ** -0.25),
+      (Math.abs(scores[1]) / 3) * random.normal(),
+    ];
     const level = 0.7 + 2 * z + dot(image, score) + random.normal();
-    const [time, censored] = [Math.log1p(-2 * Math.log(random.uniform()) * Math.exp(-2 * level - dot(image, hazard) - 2 * z)) / 2, longest * random.uniform()];
+    const [time, censored] = [
+      Math.log1p(
+        -2 * Math.log(random.uniform()) * Math.exp(-2 * level - dot(image, hazard) - 2 * z),
+      ) / 2,
+      longest * random.uniform(),
+    ];
     const end = Math.min(time, censored);
-    Object.entries({ z, end, event: Number(time <= censored) }).forEach(([name, value]) => covariates[name].push(value));
-    for (const at of range(3).map(() => end * random.uniform())) Object.entries({ id, time: at, y: level + at + 0.4 * random.normal() }).forEach(([name, value]) => visits[name].push(value));
+    Object.entries({ z, end, event: Number(time <= censored) }).forEach(([name, value]) =>
+      covariates[name].push(value),
+    );
+    for (const at of range(3).map(() => end * random.uniform()))
+      Object.entries({ id, time: at, y: level + at + 0.4 * random.normal() }).forEach(
+        ([name, value]) => visits[name].push(value),
+      );
     return image;
   });
   return { images, covariates, visits };

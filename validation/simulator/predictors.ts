@@ -4,11 +4,14 @@ import { innerProducts, multiply, type Rows, transpose } from '../../src/math/ma
 import type { Random } from '../../src/math/random.js';
 import { dot, range } from '../../src/math/vectors.js';
 
-export const normals = (length: number, random: Random): Float64Array => Float64Array.from({ length }, () => random.normal());
+export const normals = (length: number, random: Random): Float64Array =>
+  Float64Array.from({ length }, () => random.normal());
 
 export const SHAPES = {
   checkerboard: (row: number, column: number) => row < 32 !== column < 32,
-  T: (row: number, column: number) => (row >= 12 && row <= 23 && column >= 12 && column <= 51) || (row >= 24 && row <= 51 && column >= 26 && column <= 37),
+  T: (row: number, column: number) =>
+    (row >= 12 && row <= 23 && column >= 12 && column <= 51) ||
+    (row >= 24 && row <= 51 && column >= 26 && column <= 37),
 };
 
 /** 64 × 64, from orthonormal Haar functions, coarse to fine, of which the l-th has variance l^-decay. */
@@ -21,39 +24,89 @@ export function haarImage(decay: number, random: Random): Float64Array {
     const [across, down, diagonal] = range(3).map(() => image.map(draw));
     image.forEach((level, at) => {
       const corner = 4 * side * Math.floor(at / side) + 2 * (at % side);
-      for (const [x, y] of [[0, 0], [1, 0], [0, 1], [1, 1]])
-        finer[corner + x + 2 * side * y] = (level + (1 - 2 * x) * across[at] + (1 - 2 * y) * down[at] + (1 - 2 * x) * (1 - 2 * y) * diagonal[at]) / 2;
+      for (const [x, y] of [
+        [0, 0],
+        [1, 0],
+        [0, 1],
+        [1, 1],
+      ])
+        finer[corner + x + 2 * side * y] =
+          (level +
+            (1 - 2 * x) * across[at] +
+            (1 - 2 * y) * down[at] +
+            (1 - 2 * x) * (1 - 2 * y) * diagonal[at]) /
+          2;
     });
     image = finer;
   }
   return image;
 }
 
-export function shapeStudy(shape: keyof typeof SHAPES, decay: number, n: number, random: Random): { images: Rows; shape: number[]; covariates: { y: number[] } } {
+export function shapeStudy(
+  shape: keyof typeof SHAPES,
+  decay: number,
+  n: number,
+  random: Random,
+): { images: Rows; shape: number[]; covariates: { y: number[] } } {
   const truth = Float64Array.from(range(4096), (at) => Number(SHAPES[shape](at >> 6, at % 64)));
   const images = range(n).map(() => haarImage(decay, random));
-  return { images, shape: [64, 64], covariates: { y: images.map((image) => dot(image, truth) + random.normal()) } };
+  return {
+    images,
+    shape: [64, 64],
+    covariates: { y: images.map((image) => dot(image, truth) + random.normal()) },
+  };
 }
 
 /** The paper's 200 cosines on 100 points are cut to these: the rest hold under 0.1% of any setting's signal. */
 const [POINTS, WAVES] = [100, 30];
-const COSINES = range(WAVES).map((wave) => Float64Array.from(range(POINTS), (at) => Math.SQRT2 * Math.cos(((wave + 1) * Math.PI * (at + 0.5)) / POINTS)));
+const COSINES = range(WAVES).map((wave) =>
+  Float64Array.from(
+    range(POINTS),
+    (at) => Math.SQRT2 * Math.cos(((wave + 1) * Math.PI * (at + 0.5)) / POINTS),
+  ),
+);
 
 /** @param terms Each one's weight, and how many cosines its curve skips. */
-export function bilinearStudy(terms: [weight: number, skipped: number][], n: number, random: Random): { images: Rows; y: number[]; riskOf(map: Float64Array): number } {
-  const curve = (wave: number, skipped: number): number => (wave >= skipped && wave < skipped + 4 ? (4 * (-1) ** (wave - skipped + 1)) / (wave - skipped + 1) ** 2 : 0);
-  const truth = range(WAVES).map((j) => Float64Array.from(range(WAVES), (k) => terms.reduce((sum, [weight, skipped]) => sum + weight * curve(j, skipped) * curve(k, skipped), 0)));
+export function bilinearStudy(
+  terms: [weight: number, skipped: number][],
+  n: number,
+  random: Random,
+): { images: Rows; y: number[]; riskOf(map: Float64Array): number } {
+  const curve = (wave: number, skipped: number): number =>
+    wave >= skipped && wave < skipped + 4
+      ? (4 * (-1) ** (wave - skipped + 1)) / (wave - skipped + 1) ** 2
+      : 0;
+  const truth = range(WAVES).map((j) =>
+    Float64Array.from(range(WAVES), (k) =>
+      terms.reduce(
+        (sum, [weight, skipped]) => sum + weight * curve(j, skipped) * curve(k, skipped),
+        0,
+      ),
+    ),
+  );
   const [byPoint, y]: [Rows, number[]] = [transpose(COSINES), []];
   const images = range(n).map(() => {
-    const scores = range(WAVES).map((j) => normals(WAVES, random).map((value, k) => value / (j + 1) / (k + 1)));
+    const scores = range(WAVES).map((j) =>
+      normals(WAVES, random).map((value, k) => value / (j + 1) / (k + 1)),
+    );
     y.push(scores.reduce((sum, row, j) => sum + dot(row, truth[j]), 0.5 * random.normal()));
     const image = new Float64Array(POINTS ** 2);
-    innerProducts(multiply(byPoint, scores), byPoint).forEach((line, at) => image.set(line, at * POINTS));
+    innerProducts(multiply(byPoint, scores), byPoint).forEach((line, at) =>
+      image.set(line, at * POINTS),
+    );
     return image;
   });
   const riskOf = (map: Float64Array): number =>
-    innerProducts(COSINES, innerProducts(COSINES, range(POINTS).map((at) => map.subarray(at * POINTS, (at + 1) * POINTS))))
-      .flatMap((row, j) => Array.from(row, (value, k) => ((value - truth[j][k]) / (j + 1) / (k + 1)) ** 2))
+    innerProducts(
+      COSINES,
+      innerProducts(
+        COSINES,
+        range(POINTS).map((at) => map.subarray(at * POINTS, (at + 1) * POINTS)),
+      ),
+    )
+      .flatMap((row, j) =>
+        Array.from(row, (value, k) => ((value - truth[j][k]) / (j + 1) / (k + 1)) ** 2),
+      )
       .reduce((sum, value) => sum + value);
   return { images, y, riskOf };
 }
@@ -61,17 +114,31 @@ export function bilinearStudy(terms: [weight: number, skipped: number][], n: num
 const normalLaw = (z: number): number => Math.exp(logUpperNormal(-z));
 
 /** Zhong et al.'s examples 1 and 3, with each subject's 60 to 70 times drawn from a grid of 200. */
-export function featureStudy(isBinary: boolean, n: number, random: Random): { tracts: { curve: { metrics: { z: Rows } } }; covariates: { y: number[] } } {
+export function featureStudy(
+  isBinary: boolean,
+  n: number,
+  random: Random,
+): { tracts: { curve: { metrics: { z: Rows } } }; covariates: { y: number[] } } {
   const y: number[] = [];
   const z = range(n).map(() => {
     const scores = normals(6, random);
     const [first, second] = [(scores[4] + scores[5]) / 2, (scores[4] - scores[5]) / 2];
     const sum = Math.exp(-0.5 * (first - 1) ** 2) - 0.6 + 2 * normalLaw(3 * second) - 1;
-    y.push(isBinary ? Number(random.uniform() < (normalLaw(2 * sum - 0.6) + normalLaw(2 * sum - 0.4)) / 2) : (2 * sum + 0.5) ** 2 / 5 + 0.5 * random.normal());
+    y.push(
+      isBinary
+        ? Number(random.uniform() < (normalLaw(2 * sum - 0.6) + normalLaw(2 * sum - 0.4)) / 2)
+        : (2 * sum + 0.5) ** 2 / 5 + 0.5 * random.normal(),
+    );
     const curve = new Float64Array(200).fill(NaN);
     for (const at of random.permutation(200).slice(0, 60 + random.below(11))) {
       const angle = (Math.PI * (at + 0.5)) / 200;
-      curve[at] = scores.reduce((own, score, k) => own + (4 * score * (k % 2 ? Math.sin(k * angle) : Math.cos((k + 1) * angle))) / Math.sqrt(k + 1), angle / Math.PI + Math.sin(angle) + 0.5 * random.normal());
+      curve[at] = scores.reduce(
+        (own, score, k) =>
+          own +
+          (4 * score * (k % 2 ? Math.sin(k * angle) : Math.cos((k + 1) * angle))) /
+            Math.sqrt(k + 1),
+        angle / Math.PI + Math.sin(angle) + 0.5 * random.normal(),
+      );
     }
     return curve;
   });

@@ -5,7 +5,13 @@ import { dot, mean, range } from '../../src/math/vectors.js';
 import { normals } from './predictors.js';
 
 const TIMES = Float64Array.from(range(100), (at) => at / 99);
-export const INSTRUMENT_SHAPES = [(t: number) => 2 * t * t, (t: number) => 3 * Math.cos((Math.PI * t) / 2), (t: number) => Math.SQRT1_2 * Math.sin((Math.PI * t) / 2), (t: number) => Math.exp(-t), (t: number) => 2 + t].map((shape) => TIMES.map(shape));
+export const INSTRUMENT_SHAPES = [
+  (t: number) => 2 * t * t,
+  (t: number) => 3 * Math.cos((Math.PI * t) / 2),
+  (t: number) => Math.SQRT1_2 * Math.sin((Math.PI * t) / 2),
+  (t: number) => Math.exp(-t),
+  (t: number) => 2 + t,
+].map((shape) => TIMES.map(shape));
 export const DIRECT_EFFECTS = [7, 0, 0, 0, 0, 5.5, 4, 3.5, 5, 4.5];
 export const CAUSAL_EFFECT = TIMES.map((t) => Math.exp(-t));
 
@@ -19,17 +25,38 @@ export interface CausalDesign {
 }
 
 /** Li et al.'s example 1, with the functions that give their Table 1. */
-export function causalStudy({ n = 200, candidates = 20, confounding, effect = 1, strength = 1 }: CausalDesign, random: Random): { tracts: { curve: { metrics: { z: Rows } } }; covariates: Record<string, Float64Array> } {
+export function causalStudy(
+  { n = 200, candidates = 20, confounding, effect = 1, strength = 1 }: CausalDesign,
+  random: Random,
+): { tracts: { curve: { metrics: { z: Rows } } }; covariates: Record<string, Float64Array> } {
   const subjects = range(n).map(() => {
     const x = normals(candidates, random);
     for (let at = 1; at < candidates; at++) x[at] = 0.3 * x[at - 1] + Math.sqrt(0.91) * x[at];
     const [first, second, own] = normals(3, random);
-    const z = TIMES.map((t, at) => INSTRUMENT_SHAPES.reduce((sum, shape, l) => sum + strength * x[l] * shape[at], Math.SQRT2 * (first * Math.cos(Math.PI * t) + 0.8 * second * Math.sin(Math.PI * t))));
+    const z = TIMES.map((t, at) =>
+      INSTRUMENT_SHAPES.reduce(
+        (sum, shape, l) => sum + strength * x[l] * shape[at],
+        Math.SQRT2 * (first * Math.cos(Math.PI * t) + 0.8 * second * Math.sin(Math.PI * t)),
+      ),
+    );
     const error = confounding * (first + second) + Math.sqrt(1 - 2 * confounding ** 2) * own;
-    return { x, z, y: DIRECT_EFFECTS.reduce((sum, slope, l) => sum + slope * x[l], error + (effect * dot(z, CAUSAL_EFFECT)) / 100) };
+    return {
+      x,
+      z,
+      y: DIRECT_EFFECTS.reduce(
+        (sum, slope, l) => sum + slope * x[l],
+        error + (effect * dot(z, CAUSAL_EFFECT)) / 100,
+      ),
+    };
   });
-  const columns = transpose(subjects.map(({ x }) => x)).map((column, at) => [`rs${at + 1}`, column]);
-  return { tracts: { curve: { metrics: { z: subjects.map(({ z }) => z) } } }, covariates: { ...Object.fromEntries(columns), y: Float64Array.from(subjects, ({ y }) => y) } };
+  const columns = transpose(subjects.map(({ x }) => x)).map((column, at) => [
+    `rs${at + 1}`,
+    column,
+  ]);
+  return {
+    tracts: { curve: { metrics: { z: subjects.map(({ z }) => z) } } },
+    covariates: { ...Object.fromEntries(columns), y: Float64Array.from(subjects, ({ y }) => y) },
+  };
 }
 
 export interface HiddenDesign {
@@ -43,39 +70,88 @@ export interface HiddenDesign {
   smoothness?: number;
 }
 
-export function hiddenStudy({ n = 100, size = 5000, correlation, affected, overlap, smoothness = 0 }: HiddenDesign, random: Random): { images: Rows; covariates: Record<'x' | 'z', Float64Array>; truth: Float64Array } {
+export function hiddenStudy(
+  { n = 100, size = 5000, correlation, affected, overlap, smoothness = 0 }: HiddenDesign,
+  random: Random,
+): { images: Rows; covariates: Record<'x' | 'z', Float64Array>; truth: Float64Array } {
   const x = normals(n, random);
-  const z = x.map((value) => correlation * value + Math.sqrt(1 - correlation ** 2) * random.normal());
+  const z = x.map(
+    (value) => correlation * value + Math.sqrt(1 - correlation ** 2) * random.normal(),
+  );
   const start = size * affected * (1 - overlap);
   const truth = normals(size, random).fill(0, size * affected);
-  const loadings = normals(size, random).fill(0, 0, start).fill(0, start + 0.4 * size);
+  const loadings = normals(size, random)
+    .fill(0, 0, start)
+    .fill(0, start + 0.4 * size);
   const images = range(n).map((row) => {
     let noise = random.normal();
-    return truth.map((effect, at) => effect * x[row] + loadings[at] * z[row] + (noise = smoothness * noise + Math.sqrt(1 - smoothness ** 2) * random.normal()));
+    return truth.map(
+      (effect, at) =>
+        effect * x[row] +
+        loadings[at] * z[row] +
+        (noise = smoothness * noise + Math.sqrt(1 - smoothness ** 2) * random.normal()),
+    );
   });
   return { images, covariates: { x, z }, truth };
 }
 
 const [WIDTH, HEIGHT] = [95, 79];
-const PLACES = range(WIDTH * HEIGHT).map((at) => [((at % WIDTH) + 1) / WIDTH, (Math.floor(at / WIDTH) + 1) / HEIGHT]);
+const PLACES = range(WIDTH * HEIGHT).map((at) => [
+  ((at % WIDTH) + 1) / WIDTH,
+  (Math.floor(at / WIDTH) + 1) / HEIGHT,
+]);
 /** An oval of about the paper's 3,476 pixels, with a notch. */
-export const SLICE = { shape: [WIDTH, HEIGHT], mask: Uint8Array.from(PLACES, ([x, y]) => Number(Math.hypot((x - 0.5) / 0.4, (y - 0.5) / 0.385) < 1 && !(x > 0.72 && Math.abs(y - 0.5) < 0.055))) };
+export const SLICE = {
+  shape: [WIDTH, HEIGHT],
+  mask: Uint8Array.from(PLACES, ([x, y]) =>
+    Number(
+      Math.hypot((x - 0.5) / 0.4, (y - 0.5) / 0.385) < 1 &&
+        !(x > 0.72 && Math.abs(y - 0.5) < 0.055),
+    ),
+  ),
+};
 const squared = ([x, y]: number[]): number => (x - 0.5) ** 2 + (y - 0.5) ** 2;
-export const TRUE_MAPS = [(place: number[]) => 5 * squared(place), ([x, y]: number[]) => 1.5 * (y ** 3 - x ** 3), (place: number[]) => 2 - 2 * Math.exp(-8 * squared(place))].map((map) => Float64Array.from(PLACES, map));
-const MODES = [([x]: number[]) => 1.488 * (Math.sin(Math.PI * x) - 1.5), ([, y]: number[]) => 1.939 * Math.cos(2 * Math.PI * y)].map((mode) => PLACES.map(mode));
+export const TRUE_MAPS = [
+  (place: number[]) => 5 * squared(place),
+  ([x, y]: number[]) => 1.5 * (y ** 3 - x ** 3),
+  (place: number[]) => 2 - 2 * Math.exp(-8 * squared(place)),
+].map((map) => Float64Array.from(PLACES, map));
+const MODES = [
+  ([x]: number[]) => 1.488 * (Math.sin(Math.PI * x) - 1.5),
+  ([, y]: number[]) => 1.939 * Math.cos(2 * Math.PI * y),
+].map((mode) => PLACES.map(mode));
 
 /** Yu et al.'s example 2, with a third covariate that has no effect. */
-export function sliceStudy(n: number, variances: number[], random: Random): typeof SLICE & { images: Rows; covariates: Record<string, Float64Array> } {
+export function sliceStudy(
+  n: number,
+  variances: number[],
+  random: Random,
+): typeof SLICE & { images: Rows; covariates: Record<string, Float64Array> } {
   const [first, own, idle] = range(3).map(() => normals(n, random));
-  const [x1, x2] = [first, first.map((value, at) => 0.5 * value + Math.sqrt(0.75) * own[at])].map((column) => column.map((value) => Math.max(-3, Math.min(3, value))));
+  const [x1, x2] = [first, first.map((value, at) => 0.5 * value + Math.sqrt(0.75) * own[at])].map(
+    (column) => column.map((value) => Math.max(-3, Math.min(3, value))),
+  );
   const images = range(n).map((row) => {
     const [a, b] = variances.map((variance) => Math.sqrt(variance) * random.normal());
-    return TRUE_MAPS[0].map((level, at) => SLICE.mask[at] && level + x1[row] * TRUE_MAPS[1][at] + x2[row] * TRUE_MAPS[2][at] + a * MODES[0][at] + b * MODES[1][at] + random.normal());
+    return TRUE_MAPS[0].map(
+      (level, at) =>
+        SLICE.mask[at] &&
+        level +
+          x1[row] * TRUE_MAPS[1][at] +
+          x2[row] * TRUE_MAPS[2][at] +
+          a * MODES[0][at] +
+          b * MODES[1][at] +
+          random.normal(),
+    );
   });
   return { ...SLICE, images, covariates: { x1, x2, idle } };
 }
 
 /** Over the values that are there. */
 export function meanSquaredGap(estimate: ArrayLike<number>, truth: ArrayLike<number>): number {
-  return mean(Array.from(estimate, (value, at) => (value - truth[at]) ** 2).filter((gap) => !Number.isNaN(gap)));
+  return mean(
+    Array.from(estimate, (value, at) => (value - truth[at]) ** 2).filter(
+      (gap) => !Number.isNaN(gap),
+    ),
+  );
 }

@@ -20,17 +20,63 @@ export async function confounderTable(): Promise<string> {
       const study = hiddenStudy(design, random);
       const nulls = range(study.truth.length).filter((at) => study.truth[at] === 0);
       const own = await fitConfounders(study, { formula: '~ x', threads: 1 });
-      const [known, none] = await Promise.all(['~ x + z', '~ x'].map((formula) => fitConfounders(study, { formula, factors: 0, threads: 1 })));
-      const falseShare = ({ maps }: typeof own): number => nulls.filter((at) => maps['x.p_fdr'][at] <= 0.05).length / Math.max(1, maps['x.p_fdr'].filter((p) => p <= 0.05).length);
+      const [known, none] = await Promise.all(
+        ['~ x + z', '~ x'].map((formula) =>
+          fitConfounders(study, { formula, factors: 0, threads: 1 }),
+        ),
+      );
+      const falseShare = ({ maps }: typeof own): number =>
+        nulls.filter((at) => maps['x.p_fdr'][at] <= 0.05).length /
+        Math.max(1, maps['x.p_fdr'].filter((p) => p <= 0.05).length);
       const names = range(Number(own.results.factors)).map((at) => `factor${at + 1}`);
-      const covariates = { x: study.covariates.x, ...Object.fromEntries(names.map((key) => [key, own.tables.table.map((row) => row[key])])) };
-      const { contrasts } = await fitGlm({ images: study.images, covariates }, { formula: `~ ${['x', ...names].join(' + ')}`, contrasts: { x: 'x' }, correction: 'fwe', resamples: 200, threads: 1 });
+      const covariates = {
+        x: study.covariates.x,
+        ...Object.fromEntries(names.map((key) => [key, own.tables.table.map((row) => row[key])])),
+      };
+      const { contrasts } = await fitGlm(
+        { images: study.images, covariates },
+        {
+          formula: `~ ${['x', ...names].join(' + ')}`,
+          contrasts: { x: 'x' },
+          correction: 'fwe',
+          resamples: 200,
+          threads: 1,
+        },
+      );
       return [
-        ...[names.length, falseShare(own), falseShare(known), falseShare(none), mean(nulls.map((at) => Number(own.maps['x.p'][at] <= 0.05)))],
-        ...[Number(nulls.some((at) => contrasts[0].corrected.fwe!.p[at] <= 0.05)), ...[own, known].map(({ maps }) => meanSquaredGap(maps['x.effect'], study.truth))],
+        ...[
+          names.length,
+          falseShare(own),
+          falseShare(known),
+          falseShare(none),
+          mean(nulls.map((at) => Number(own.maps['x.p'][at] <= 0.05))),
+        ],
+        ...[
+          Number(nulls.some((at) => contrasts[0].corrected.fwe!.p[at] <= 0.05)),
+          ...[own, known].map(({ maps }) => meanSquaredGap(maps['x.effect'], study.truth)),
+        ],
       ];
     });
-    rows.push([name, String(count), mean(factors).toFixed(1), ...measures.map((own) => meanWithError(own))]);
+    rows.push([
+      name,
+      String(count),
+      mean(factors).toFixed(1),
+      ...measures.map((own) => meanWithError(own)),
+    ]);
   }
-  return markdownTable(['Study', 'Studies', 'Factors', 'FDR', 'FDR, factor known', 'FDR, unadjusted', 'p ≤ 0.05', 'FWE in glm', 'MSE', 'MSE, factor known'], rows);
+  return markdownTable(
+    [
+      'Study',
+      'Studies',
+      'Factors',
+      'FDR',
+      'FDR, factor known',
+      'FDR, unadjusted',
+      'p ≤ 0.05',
+      'FWE in glm',
+      'MSE',
+      'MSE, factor known',
+    ],
+    rows,
+  );
 }

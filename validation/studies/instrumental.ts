@@ -4,12 +4,24 @@ import { mean, range, sum } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
 import { markedRate } from '../rates.js';
 import { meanWithError, replicate } from '../replicates.js';
-import { CAUSAL_EFFECT, type CausalDesign, causalStudy, DIRECT_EFFECTS, meanSquaredGap } from '../simulator/responses.js';
+import {
+  CAUSAL_EFFECT,
+  type CausalDesign,
+  causalStudy,
+  DIRECT_EFFECTS,
+  meanSquaredGap,
+} from '../simulator/responses.js';
 
 type Options = Partial<FitInstrumentalOptions>;
 const PAPER: Options = { kernel: 'gaussian', kernelWidth: 1, penalty: 0.01 };
 
-const fit = (design: CausalDesign, options: Options, random: Random): Promise<WholeFit> => fitInstrumental(causalStudy(design, random), { outcome: 'y', candidates: 'rs*', threads: 1, ...options });
+const fit = (design: CausalDesign, options: Options, random: Random): Promise<WholeFit> =>
+  fitInstrumental(causalStudy(design, random), {
+    outcome: 'y',
+    candidates: 'rs*',
+    threads: 1,
+    ...options,
+  });
 
 export async function instrumentTable(): Promise<string> {
   const designs: [string, number, Options, string][] = [
@@ -24,9 +36,19 @@ export async function instrumentTable(): Promise<string> {
   for (const [name, confounding, options, published] of designs) {
     const measures = await replicate(100, async (random) => {
       const { maps, tables } = await fit({ confounding }, options, random);
-      const direct = range(20).map((at) => Number(tables.roles.find(({ candidate }) => candidate === `rs${at + 1}`)?.direct_effect ?? 0));
-      const count = (test: (own: number, truth: number) => boolean): number => direct.filter((own, at) => test(own, DIRECT_EFFECTS[at] ?? 0)).length;
-      return [meanSquaredGap(maps.effect, CAUSAL_EFFECT), sum(direct.map((own, at) => (own - (DIRECT_EFFECTS[at] ?? 0)) ** 2)), count((own, truth) => own !== 0 && !truth), count((own, truth) => own === 0 && truth > 0)];
+      const direct = range(20).map((at) =>
+        Number(
+          tables.roles.find(({ candidate }) => candidate === `rs${at + 1}`)?.direct_effect ?? 0,
+        ),
+      );
+      const count = (test: (own: number, truth: number) => boolean): number =>
+        direct.filter((own, at) => test(own, DIRECT_EFFECTS[at] ?? 0)).length;
+      return [
+        meanSquaredGap(maps.effect, CAUSAL_EFFECT),
+        sum(direct.map((own, at) => (own - (DIRECT_EFFECTS[at] ?? 0)) ** 2)),
+        count((own, truth) => own !== 0 && !truth),
+        count((own, truth) => own === 0 && truth > 0),
+      ];
     });
     rows.push([name, String(confounding), published, ...measures.map((own) => meanWithError(own))]);
   }
@@ -49,11 +71,21 @@ export async function instrumentNullRates(): Promise<string> {
   for (const [name, design, options, count] of designs) {
     const [rejected, warned, refused] = await replicate(count, (random) =>
       fit({ confounding: 0.7, effect: 0, ...design }, options, random).then(
-        ({ results, warnings }) => [Number(Number(results.p) <= 0.05), Number(warnings.length > 0), 0],
+        ({ results, warnings }) => [
+          Number(Number(results.p) <= 0.05),
+          Number(warnings.length > 0),
+          0,
+        ],
         (error: Error) => (error.name === 'InputError' ? [0, 0, 1] : Promise.reject(error)),
       ),
     );
-    rows.push([name, String(count), design.effect ? mean(rejected).toFixed(2) : markedRate(mean(rejected), count), mean(warned).toFixed(2), mean(refused).toFixed(2)]);
+    rows.push([
+      name,
+      String(count),
+      design.effect ? mean(rejected).toFixed(2) : markedRate(mean(rejected), count),
+      mean(warned).toFixed(2),
+      mean(refused).toFixed(2),
+    ]);
   }
   return `${markdownTable(['Study', 'Studies', 'p ≤ 0.05', 'Warned', 'Refused'], rows)}\n\nThe Monte Carlo error at 0.05 is 0.010 for 500 studies, and 0.018 for 150.`;
 }

@@ -6,7 +6,13 @@ import { JOINT_DESIGNS, jointStudy } from '../simulator/joint-study.js';
 import { meanSquaredGap } from '../simulator/responses.js';
 
 const THREE = { basis: 'pca', scoreComponents: 3, hazardComponents: 3 } as const;
-const ROWS: [design: 'a' | 'b', n: number, name: string, Partial<FitJointModelOptions>, count: number][] = [
+const ROWS: [
+  design: 'a' | 'b',
+  n: number,
+  name: string,
+  Partial<FitJointModelOptions>,
+  count: number,
+][] = [
   ['b', 200, 'Defaults', {}, 50],
   ['b', 500, 'Defaults', {}, 15],
   ['b', 200, '`pca`, three components', THREE, 50],
@@ -19,10 +25,43 @@ export async function jointTable(): Promise<string> {
   for (const [design, n, name, options, count] of ROWS) {
     const truth = JOINT_DESIGNS[design];
     const [score, hazard, association, converged] = await replicate(count, async (random) => {
-      const { maps, results } = await fitJointModel(jointStudy(truth, n, random), { score: 'y', followUp: 'end', event: 'event', formula: '~ z', folds: 0, threads: 1, ...options });
-      return [9 * meanSquaredGap(maps.score, truth.score), 9 * meanSquaredGap(maps.hazard, truth.hazard), Number(results.association), Number(results.converged)];
+      const { maps, results } = await fitJointModel(jointStudy(truth, n, random), {
+        score: 'y',
+        followUp: 'end',
+        event: 'event',
+        formula: '~ z',
+        folds: 0,
+        threads: 1,
+        ...options,
+      });
+      return [
+        9 * meanSquaredGap(maps.score, truth.score),
+        9 * meanSquaredGap(maps.hazard, truth.hazard),
+        Number(results.association),
+        Number(results.converged),
+      ];
     });
-    rows.push([design, String(n), name, String(count), ...[score, hazard].map((own) => `${quantile(own, 0.5).toFixed(3)}; ${meanWithError(own)}`), meanWithError(association, 2), mean(converged).toFixed(2)]);
+    rows.push([
+      design,
+      String(n),
+      name,
+      String(count),
+      ...[score, hazard].map((own) => `${quantile(own, 0.5).toFixed(3)}; ${meanWithError(own)}`),
+      meanWithError(association, 2),
+      mean(converged).toFixed(2),
+    ]);
   }
-  return markdownTable(['Design', 'Subjects', 'Options', 'Studies', "Score's map: median; mean (error)", "Hazard's map", 'Association (true: 2)', 'Converged'], rows);
+  return markdownTable(
+    [
+      'Design',
+      'Subjects',
+      'Options',
+      'Studies',
+      "Score's map: median; mean (error)",
+      "Hazard's map",
+      'Association (true: 2)',
+      'Converged',
+    ],
+    rows,
+  );
 }

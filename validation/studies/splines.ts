@@ -16,7 +16,13 @@ import { replicate } from '../replicates.js';
 import { inScratch } from '../scratch.js';
 import { meanSquaredGap, SLICE, sliceStudy, TRUE_MAPS } from '../simulator/responses.js';
 
-const DEFAULTS: MapSettings = { undersmoothing: 10, corridor: 'maximum', resamples: 500, alpha: 0.05, seed: 1 };
+const DEFAULTS: MapSettings = {
+  undersmoothing: 10,
+  corridor: 'maximum',
+  resamples: 500,
+  alpha: 0.05,
+  seed: 1,
+};
 const CALLOSUM = resolve('../shared/data/group-volumes/chung-autism-callosum');
 
 interface Row {
@@ -34,25 +40,67 @@ const ROWS: Row[] = [
   { name: 'Variances 0.2 and 0.05', n: 50, count: 100, variances: [0.2, 0.05] },
   { name: 'Defaults', n: 20, count: 200 },
   { name: '`undersmoothing: 1`', n: 50, count: 100, settings: { undersmoothing: 1 } },
-  { name: '`corridor: pointwise-maximum`', n: 50, count: 40, settings: { corridor: 'pointwise-maximum' } },
+  {
+    name: '`corridor: pointwise-maximum`',
+    n: 50,
+    count: 40,
+    settings: { corridor: 'pointwise-maximum' },
+  },
   { name: '`basis: constant`', n: 50, count: 100, basis: 'constant' },
 ];
 
 export async function splineTable(): Promise<string> {
   const [domain, device] = [domainOf(SLICE, TRUE_MAPS), new CpuDevice(1)];
-  const truths = [...TRUE_MAPS.map((map) => pickFrom(map, domain.places)), new Float64Array(domain.size)];
+  const truths = [
+    ...TRUE_MAPS.map((map) => pickFrom(map, domain.places)),
+    new Float64Array(domain.size),
+  ];
   const rows: string[][] = [];
   for (const { name, n, count, variances = [0.1, 0.02], basis = 'smooth', settings } of ROWS) {
-    const splines = new SlicedSplines(latticeOf(domain)!, n, { basis, degree: 5, smoothness: 1 }, noProgress);
+    const splines = new SlicedSplines(
+      latticeOf(domain)!,
+      n,
+      { basis, degree: 5, smoothness: 1 },
+      noProgress,
+    );
     const measures = await replicate(count, async (random, turn) => {
-      const { images, covariates: { x1, x2, idle } } = sliceStudy(n, variances, random);
-      const design = new TractDesign(designFromMatrix(range(n).map((row) => [1, x1[row], x2[row], idle[row]])), Int32Array.from(range(n)));
-      const coefficients = await splines.project(images.map((image) => pickFrom(image, domain.places)), device);
+      const {
+        images,
+        covariates: { x1, x2, idle },
+      } = sliceStudy(n, variances, random);
+      const design = new TractDesign(
+        designFromMatrix(range(n).map((row) => [1, x1[row], x2[row], idle[row]])),
+        Int32Array.from(range(n)),
+      );
+      const coefficients = await splines.project(
+        images.map((image) => pickFrom(image, domain.places)),
+        device,
+      );
       const own: number[] = [];
       for (const [column, truth] of truths.entries()) {
-        const { maps } = await fitCoefficientMap(splines, coefficients, design, range(4).map((at) => Number(at === column)), range(n), { ...DEFAULTS, ...settings, seed: turn + 1 }, device);
-        const [whole, each] = ['', 'pointwise_'].map((kind) => mean(truth.map((value, at) => Number(maps[`${kind}lower`][at] <= value && value <= maps[`${kind}upper`][at]))));
-        own.push(meanSquaredGap(maps.effect, truth), Number(whole === 1), mean(maps.upper) - mean(maps.lower), each, Number(maps.p_fwe.some((p) => p <= 0.05)));
+        const { maps } = await fitCoefficientMap(
+          splines,
+          coefficients,
+          design,
+          range(4).map((at) => Number(at === column)),
+          range(n),
+          { ...DEFAULTS, ...settings, seed: turn + 1 },
+          device,
+        );
+        const [whole, each] = ['', 'pointwise_'].map((kind) =>
+          mean(
+            truth.map((value, at) =>
+              Number(maps[`${kind}lower`][at] <= value && value <= maps[`${kind}upper`][at]),
+            ),
+          ),
+        );
+        own.push(
+          meanSquaredGap(maps.effect, truth),
+          Number(whole === 1),
+          mean(maps.upper) - mean(maps.lower),
+          each,
+          Number(maps.p_fwe.some((p) => p <= 0.05)),
+        );
       }
       return own;
     });
@@ -60,7 +108,11 @@ export async function splineTable(): Promise<string> {
     const three = (text: (column: number) => string): string => range(3).map(text).join(', ');
     rows.push([
       ...[name, String(n), String(count), three((column) => at(column, 0).toFixed(4))],
-      ...[three((column) => markedRate(at(column, 1), count, 0.95)), three((column) => at(column, 2).toFixed(2)), mean(range(3).map((column) => at(column, 3))).toFixed(3)],
+      ...[
+        three((column) => markedRate(at(column, 1), count, 0.95)),
+        three((column) => at(column, 2).toFixed(2)),
+        mean(range(3).map((column) => at(column, 3))).toFixed(3),
+      ],
       ...[markedRate(at(3, 1), count, 0.95), markedRate(at(3, 4), count)],
     ]);
   }
@@ -70,6 +122,14 @@ export async function splineTable(): Promise<string> {
 
 export async function splinesOnRealData(): Promise<string> {
   if (!existsSync(CALLOSUM)) return 'Skipped: it needs the real images.';
-  const { findings, warnings } = await inScratch((output) => imageOnScalar({ table: `${CALLOSUM}/participants.csv`, images: `${CALLOSUM}/*.nii.gz`, formula: '~ group + age', report: false, output }));
+  const { findings, warnings } = await inScratch((output) =>
+    imageOnScalar({
+      table: `${CALLOSUM}/participants.csv`,
+      images: `${CALLOSUM}/*.nii.gz`,
+      formula: '~ group + age',
+      report: false,
+      output,
+    }),
+  );
   return [...findings, ...warnings].map((line) => `- ${line}`).join('\n');
 }

@@ -19,7 +19,10 @@ export class CpuMatrix implements DataMatrix {
   private readonly size: number;
   private readonly chunks: number;
 
-  constructor(private readonly threads: Threads, source: MatrixSource) {
+  constructor(
+    private readonly threads: Threads,
+    source: MatrixSource,
+  ) {
     const { count, size } = source;
     [this.count, this.size, this.chunks] = [count, size, Math.ceil(size / CHUNK)];
     this.arena = new Arena(threads.heap);
@@ -28,7 +31,11 @@ export class CpuMatrix implements DataMatrix {
     const padded = new Float64Array(this.chunks * CHUNK);
     for (let row = 0; row < count; row++) {
       padded.set(source.rowAt(row));
-      for (let chunk = 0; chunk < this.chunks; chunk++) data.set(padded.subarray(chunk * CHUNK, (chunk + 1) * CHUNK), (chunk * count + row) * CHUNK);
+      for (let chunk = 0; chunk < this.chunks; chunk++)
+        data.set(
+          padded.subarray(chunk * CHUNK, (chunk + 1) * CHUNK),
+          (chunk * count + row) * CHUNK,
+        );
     }
   }
 
@@ -40,12 +47,20 @@ export class CpuMatrix implements DataMatrix {
         laid.set(vector, at * stride);
         laid.fill(0, at * stride + this.size, (at + 1) * stride);
       });
-      return this.dots(arena, vectors.length, (chunk) => laid.byteOffset + 8 * CHUNK * chunk, 8 * stride, false);
+      return this.dots(
+        arena,
+        vectors.length,
+        (chunk) => laid.byteOffset + 8 * CHUNK * chunk,
+        8 * stride,
+        false,
+      );
     });
   }
 
   async gram(): Promise<Rows> {
-    const gram = await this.withArena((arena) => this.dots(arena, this.count, (chunk) => this.chunkAt(chunk), 8 * CHUNK, true));
+    const gram = await this.withArena((arena) =>
+      this.dots(arena, this.count, (chunk) => this.chunkAt(chunk), 8 * CHUNK, true),
+    );
     gram.forEach((values, row) => {
       for (let column = 0; column < row; column++) gram[column][row] = values[column];
     });
@@ -55,7 +70,9 @@ export class CpuMatrix implements DataMatrix {
   combine(weights: Rows): Promise<Rows> {
     return this.withArena(async (arena) => {
       const [{ count, size }, stride] = [this, this.chunks * CHUNK];
-      const [laid, out] = [count, stride].map((length) => arena.array(Float64Array, weights.length * length));
+      const [laid, out] = [count, stride].map((length) =>
+        arena.array(Float64Array, weights.length * length),
+      );
       weights.forEach((own, at) => laid.set(own, at * count));
       await this.inParts(this.partCount(weights.length), (chunk) => [
         'combineRows',
@@ -75,10 +92,17 @@ export class CpuMatrix implements DataMatrix {
   }
 
   private partCount(vectors: number): number {
-    return Math.min(MOST_PARTS, this.chunks, Math.ceil((vectors * this.count * this.size) / PRODUCTS_A_PART) || 1);
+    return Math.min(
+      MOST_PARTS,
+      this.chunks,
+      Math.ceil((vectors * this.count * this.size) / PRODUCTS_A_PART) || 1,
+    );
   }
 
-  private async inParts(parts: number, callFor: (chunk: number, part: number) => KernelCall): Promise<void> {
+  private async inParts(
+    parts: number,
+    callFor: (chunk: number, part: number) => KernelCall,
+  ): Promise<void> {
     const calls = range(parts).map((): KernelCall[] => []);
     for (let chunk = 0; chunk < this.chunks; chunk++) {
       const part = Math.floor((chunk * parts) / this.chunks);
@@ -87,7 +111,13 @@ export class CpuMatrix implements DataMatrix {
     await Promise.all(calls.map((own) => this.threads.run(own)));
   }
 
-  private async dots(arena: Arena, lefts: number, leftAt: (chunk: number) => number, leftStride: number, isLower: boolean): Promise<Rows> {
+  private async dots(
+    arena: Arena,
+    lefts: number,
+    leftAt: (chunk: number) => number,
+    leftStride: number,
+    isLower: boolean,
+  ): Promise<Rows> {
     const { count } = this;
     const [width, height] = [count + 3, lefts + 1];
     const parts = Math.min(this.partCount(lefts), Math.ceil(MOST_PARTIAL_SUMS / (width * height)));

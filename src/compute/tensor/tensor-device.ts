@@ -42,7 +42,9 @@ export class TensorDevice implements Device {
   }
 
   dataMatrix(source: MatrixSource): DataMatrix {
-    return source.needsDoubles ? new CpuMatrix(this.threads, source) : new TensorMatrix(this.backend, source);
+    return source.needsDoubles
+      ? new CpuMatrix(this.threads, source)
+      : new TensorMatrix(this.backend, source);
   }
 
   laplacianSolver(laplacian: Laplacian): LaplacianSolver {

@@ -17,7 +17,10 @@ export class TensorMatrix implements DataMatrix {
   private readonly count: number;
   private readonly size: number;
 
-  constructor(private readonly backend: TensorBackend, source: MatrixSource) {
+  constructor(
+    private readonly backend: TensorBackend,
+    source: MatrixSource,
+  ) {
     const { count, size } = source;
     [this.count, this.size] = [count, size];
     const rows = range(count).map((row) => Float32Array.from(source.rowAt(row)));
@@ -29,35 +32,52 @@ export class TensorMatrix implements DataMatrix {
   }
 
   times(vectors: Rows): Promise<Rows> {
-    return this.multiply(zeros(vectors.length, this.count), ({ start, length, data }) => this.backend.tf.matMul(this.tensorOf(vectors, start, length), data, false, true));
+    return this.multiply(zeros(vectors.length, this.count), ({ start, length, data }) =>
+      this.backend.tf.matMul(this.tensorOf(vectors, start, length), data, false, true),
+    );
   }
 
   gram(): Promise<Rows> {
-    return this.multiply(zeros(this.count, this.count), ({ data }) => this.backend.tf.matMul(data, data, false, true));
+    return this.multiply(zeros(this.count, this.count), ({ data }) =>
+      this.backend.tf.matMul(data, data, false, true),
+    );
   }
 
   combine(weights: Rows): Promise<Rows> {
-    return this.multiply(zeros(weights.length, this.size), ({ data }) => this.backend.tf.matMul(this.tensorOf(weights, 0, this.count), data), true);
+    return this.multiply(
+      zeros(weights.length, this.size),
+      ({ data }) => this.backend.tf.matMul(this.tensorOf(weights, 0, this.count), data),
+      true,
+    );
   }
 
   release(): void {
     for (const { data } of this.chunks.splice(0)) data.dispose();
   }
 
-  private tensorOf(rows: readonly (Float32Array | Float64Array)[], start: number, length: number): Tensor {
+  private tensorOf(
+    rows: readonly (Float32Array | Float64Array)[],
+    start: number,
+    length: number,
+  ): Tensor {
     const values = new Float32Array(rows.length * length);
     rows.forEach((row, at) => values.set(row.subarray(start, start + length), at * length));
     return this.backend.tf.tensor(values, [rows.length, length]);
   }
 
-  private async multiply(result: Rows, productOf: (chunk: Chunk) => Tensor, isByLocation = false): Promise<Rows> {
+  private async multiply(
+    result: Rows,
+    productOf: (chunk: Chunk) => Tensor,
+    isByLocation = false,
+  ): Promise<Rows> {
     for (const chunk of this.chunks) {
       const product = this.backend.tf.tidy(() => productOf(chunk));
       const values = await product.data().finally(() => product.dispose());
       this.backend.checkHealth();
       const [start, width] = [isByLocation ? chunk.start : 0, values.length / result.length];
       result.forEach((row, at) => {
-        for (let column = 0; column < width; column++) row[start + column] += values[at * width + column];
+        for (let column = 0; column < width; column++)
+          row[start + column] += values[at * width + column];
       });
     }
     return result;

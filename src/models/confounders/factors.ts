@@ -13,14 +13,26 @@ const [PERMUTATIONS, MOST_PERMUTED_LOCATIONS] = [19, 10_000];
 
 /** Shrinks each row, in place, along orthonormal `covariates`. */
 function shrink(rows: Rows, covariates: Rows, shrinkage: number): Rows {
-  for (const row of rows) for (const column of covariates) addScaled(row, (shrinkage - 1) * dot(row, column), column);
+  for (const row of rows)
+    for (const column of covariates) addScaled(row, (shrinkage - 1) * dot(row, column), column);
   return rows;
 }
 
 /** @param gram Of centred images. Gives orthonormal factors; fewer, if the images have no more. */
-export function projectFactors(gram: Rows, covariates: Rows, count: number, shrinkage: number): Rows {
-  const shrunk = shrink(transpose(shrink(copyRows(gram), covariates, shrinkage)), covariates, shrinkage);
-  const { vectors } = spectrum(shrunk, (values) => Math.min(count, values.filter((value) => value > 1e-10 * values[0]).length));
+export function projectFactors(
+  gram: Rows,
+  covariates: Rows,
+  count: number,
+  shrinkage: number,
+): Rows {
+  const shrunk = shrink(
+    transpose(shrink(copyRows(gram), covariates, shrinkage)),
+    covariates,
+    shrinkage,
+  );
+  const { vectors } = spectrum(shrunk, (values) =>
+    Math.min(count, values.filter((value) => value > 1e-10 * values[0]).length),
+  );
   const span = OrthonormalBasis.of(innerProducts(shrink(vectors, covariates, shrinkage), gram));
   return span.vectors.slice(0, span.rank);
 }
@@ -32,12 +44,18 @@ export interface Scree {
 }
 
 /** Buja and Eyuboglu (1992), on the residuals. */
-export async function parallelAnalysis(rows: readonly Row[], covariates: Rows, context: ModelContext): Promise<Scree> {
+export async function parallelAnalysis(
+  rows: readonly Row[],
+  covariates: Rows,
+  context: ModelContext,
+): Promise<Scree> {
   const columns = shrink(evenSample(rows, MOST_PERMUTED_LOCATIONS), covariates, 0);
   const [n, spare] = [rows.length, rows.length - covariates.length];
   const device = await context.device(PERMUTATIONS * n * n * columns.length);
   const sharesOf = async (own: Rows): Promise<Float64Array> => {
-    const gram = await using(device.dataMatrix(sourceOf(transpose(own))), (matrix) => matrix.gram());
+    const gram = await using(device.dataMatrix(sourceOf(transpose(own))), (matrix) =>
+      matrix.gram(),
+    );
     const values = spectrum(gram, () => 0).values.slice(0, spare);
     scale(values, 1 / sum(values));
     return values;
@@ -53,7 +71,9 @@ export async function parallelAnalysis(rows: readonly Row[], covariates: Rows, c
         column[at] = column[other];
         column[other] = held;
       }
-    (await sharesOf(shrink(permuted, covariates, 0))).forEach((share, at) => (bars[at] = Math.max(bars[at], share)));
+    (await sharesOf(shrink(permuted, covariates, 0))).forEach(
+      (share, at) => (bars[at] = Math.max(bars[at], share)),
+    );
     context.progress('Counting factors', turn + 1, PERMUTATIONS);
   }
   return { shares, bars };

@@ -12,12 +12,19 @@ const MOST_ROUNDS = 50;
 /** A path ends once so many sizes have been no better. */
 const PATIENCE = 6;
 
-function fitOfSize<Fit extends SubsetFit>(size: number, from: Fit, fitOn: (active: number[]) => Fit): Fit {
+function fitOfSize<Fit extends SubsetFit>(
+  size: number,
+  from: Fit,
+  fitOn: (active: number[]) => Fit,
+): Fit {
   const seen = new Set<string>();
   let [latest, best]: [Fit, Fit?] = [from];
   while (seen.size < MOST_ROUNDS) {
     const { strengths } = latest;
-    const active = range(strengths.length).sort((first, second) => strengths[second] - strengths[first]).slice(0, size).sort((first, second) => first - second);
+    const active = range(strengths.length)
+      .sort((first, second) => strengths[second] - strengths[first])
+      .slice(0, size)
+      .sort((first, second) => first - second);
     // The supports can cycle, so the best is kept, not the last.
     if (seen.has(active.join())) break;
     seen.add(active.join());
@@ -28,7 +35,12 @@ function fitOfSize<Fit extends SubsetFit>(size: number, from: Fit, fitOn: (activ
 }
 
 /** The fit with the least criterion, among supports of up to `most` candidates; or else of exactly `size`. */
-export function chooseSubset<Fit extends SubsetFit>(fitOn: (active: number[]) => Fit, criterion: (fit: Fit) => number, most: number, size?: number): { best: Fit; path: number[] } {
+export function chooseSubset<Fit extends SubsetFit>(
+  fitOn: (active: number[]) => Fit,
+  criterion: (fit: Fit) => number,
+  most: number,
+  size?: number,
+): { best: Fit; path: number[] } {
   let [latest, bestSize] = [fitOn([]), 0];
   let best = latest;
   const path = [criterion(latest)];
@@ -42,5 +54,8 @@ export function chooseSubset<Fit extends SubsetFit>(fitOn: (active: number[]) =>
 
 /** What one more degree of freedom adds to the logarithm of a residual sum of squares. */
 export function freedomCost(observations: number, candidates: number): number {
-  return (Math.log(Math.log(observations)) * Math.log(Math.max(candidates, Math.sqrt(observations)))) / observations;
+  return (
+    (Math.log(Math.log(observations)) * Math.log(Math.max(candidates, Math.sqrt(observations)))) /
+    observations
+  );
 }

@@ -10,7 +10,12 @@ import { Random } from '../../math/random.js';
 import { addScaled, dot, pickFrom, range, scale } from '../../math/vectors.js';
 import type { ModelContext } from '../context.js';
 import { fitExposure } from './exposure-model.js';
-import { coordinatesOf, type KernelBasis, kernelBasis, type KernelSettings } from './kernel-basis.js';
+import {
+  coordinatesOf,
+  type KernelBasis,
+  kernelBasis,
+  type KernelSettings,
+} from './kernel-basis.js';
 import { type EffectTest, fitOutcome, testEffect } from './outcome-model.js';
 import { windowsOf } from './windows.js';
 
@@ -56,7 +61,10 @@ class Part {
   /** What the candidates were divided by. */
   readonly spreads: number[];
 
-  constructor({ covariates, candidates }: Columns, private readonly rows: Int32Array) {
+  constructor(
+    { covariates, candidates }: Columns,
+    private readonly rows: Int32Array,
+  ) {
     this.span = OrthonormalBasis.of(covariates.map((own) => pickFrom(own, rows)));
     this.candidates = candidates.map((own) => this.adjusted(own));
     this.spreads = this.candidates.map((own, at) => {
@@ -74,24 +82,52 @@ class Part {
 }
 
 /** [function][image]. */
-async function scoresOf(rows: readonly Row[], locations: Int32Array, { functions }: KernelBasis, device: Device): Promise<Rows> {
-  const source = { count: rows.length, size: locations.length, rowAt: (row: number) => pickFrom(rows[row], locations) };
+async function scoresOf(
+  rows: readonly Row[],
+  locations: Int32Array,
+  { functions }: KernelBasis,
+  device: Device,
+): Promise<Rows> {
+  const source = {
+    count: rows.length,
+    size: locations.length,
+    rowAt: (row: number) => pickFrom(rows[row], locations),
+  };
   const scores = await using(device.dataMatrix(source), (matrix) => matrix.times(functions));
   for (const own of scores) scale(own, 1 / locations.length);
   return scores;
 }
 
 /** With more candidates than observations, those that go most with the outcome or with the image. */
-async function screen(part: Part, outcome: Float64Array, scores: Rows, device: Device): Promise<number[]> {
-  const [all, n] = [range(part.candidates.length).filter((at) => part.spreads[at] < Infinity), part.candidates[0].length];
+async function screen(
+  part: Part,
+  outcome: Float64Array,
+  scores: Rows,
+  device: Device,
+): Promise<number[]> {
+  const [all, n] = [
+    range(part.candidates.length).filter((at) => part.spreads[at] < Infinity),
+    part.candidates[0].length,
+  ];
   if (all.length <= n) return all;
-  const [own, ...image] = await using(device.dataMatrix(sourceOf(part.candidates)), (matrix) => matrix.times([outcome, ...scores].map((values) => part.adjusted(values))));
-  const best = (sizes: Float64Array): number[] => all.toSorted((first, second) => sizes[second] - sizes[first]).slice(0, n / Math.log(n));
-  const kept = new Set([...best(own.map(Math.abs)), ...best(Float64Array.from(transpose(image), (row) => dot(row, row)))]);
+  const [own, ...image] = await using(device.dataMatrix(sourceOf(part.candidates)), (matrix) =>
+    matrix.times([outcome, ...scores].map((values) => part.adjusted(values))),
+  );
+  const best = (sizes: Float64Array): number[] =>
+    all.toSorted((first, second) => sizes[second] - sizes[first]).slice(0, n / Math.log(n));
+  const kept = new Set([
+    ...best(own.map(Math.abs)),
+    ...best(Float64Array.from(transpose(image), (row) => dot(row, row))),
+  ]);
   return all.filter((at) => kept.has(at));
 }
 
-function firstStageStrength(part: Part, scores: Rows, controls: readonly number[], instruments: readonly number[]): number {
+function firstStageStrength(
+  part: Part,
+  scores: Rows,
+  controls: readonly number[],
+  instruments: readonly number[],
+): number {
   const span = OrthonormalBasis.of(controls.map((at) => part.candidates[at]));
   const leftOver = (): number =>
     scores.reduce((total, own) => {
@@ -102,35 +138,60 @@ function firstStageStrength(part: Part, scores: Rows, controls: readonly number[
   const before = leftOver();
   for (const at of instruments) span.add(part.candidates[at]);
   const after = leftOver();
-  return ((before - after) / instruments.length / after) * (part.candidates[0].length - part.span.rank - span.rank);
+  return (
+    ((before - after) / instruments.length / after) *
+    (part.candidates[0].length - part.span.rank - span.rank)
+  );
 }
 
-export async function fitThreeSteps(field: WholeField, columns: Columns, settings: InstrumentSettings, context: ModelContext): Promise<InstrumentFit> {
+export async function fitThreeSteps(
+  field: WholeField,
+  columns: Columns,
+  settings: InstrumentSettings,
+  context: ModelContext,
+): Promise<InstrumentFit> {
   const [n, size] = [field.rows.length, field.domain.size];
   const device = await context.device(200 * n * size);
   const [coordinates, everywhere] = [coordinatesOf(field), Int32Array.from(range(size))];
   const basis = await kernelBasis(coordinates, everywhere, settings, device);
   const scores = await scoresOf(field.rows, everywhere, basis, device);
   const order = new Random(context.seed).permutation(n);
-  const [first, second] = settings.split ? [order.slice(0, n >> 1), order.slice(n >> 1)] : [order, order];
+  const [first, second] = settings.split
+    ? [order.slice(0, n >> 1), order.slice(n >> 1)]
+    : [order, order];
   const partOf = (rows: readonly number[]): Part => new Part(columns, Int32Array.from(rows).sort());
   const [learning, testing] = [partOf(first), partOf(second)];
   const kept = await screen(learning, columns.outcome, scores, device);
-  if (kept.length === 0) throw new InputError('No candidate varies beyond the covariates. Give others.', 'candidates');
+  if (kept.length === 0)
+    throw new InputError('No candidate varies beyond the covariates. Give others.', 'candidates');
 
   const [shapes, frequencies] = [new Map<number, Float64Array>(), new Map<number, number>()];
-  const groups = range(settings.groups).map((group) => partOf(first.filter((_, at) => at % settings.groups === group)));
+  const groups = range(settings.groups).map((group) =>
+    partOf(first.filter((_, at) => at % settings.groups === group)),
+  );
   const windows = windowsOf(coordinates, settings.windows);
   const covers = new Float64Array(size);
   for (const locations of windows) for (const at of locations) covers[at]++;
   let exposurePath: number[] = [];
   context.progress('Fitting the exposure', 0, windows.length);
   for (const [done, locations] of windows.entries()) {
-    const own = windows.length > 1 ? await kernelBasis(coordinates, locations, settings, device) : basis;
-    const [ownScores, byLocation] = [windows.length > 1 ? await scoresOf(field.rows, locations, own, device) : scores, transpose(own.functions)];
+    const own =
+      windows.length > 1 ? await kernelBasis(coordinates, locations, settings, device) : basis;
+    const [ownScores, byLocation] = [
+      windows.length > 1 ? await scoresOf(field.rows, locations, own, device) : scores,
+      transpose(own.functions),
+    ];
     const votes = new Map<number, Rows>();
     for (const group of groups) {
-      const { best, path } = fitExposure(kept.map((at) => group.candidates[at]), ownScores.map((values) => group.adjusted(values)), own.variances, { size: settings.exposureSize && Math.min(settings.exposureSize, kept.length), penalty: settings.exposurePenalty });
+      const { best, path } = fitExposure(
+        kept.map((at) => group.candidates[at]),
+        ownScores.map((values) => group.adjusted(values)),
+        own.variances,
+        {
+          size: settings.exposureSize && Math.min(settings.exposureSize, kept.length),
+          penalty: settings.exposurePenalty,
+        },
+      );
       exposurePath = path;
       innerProducts(best.coefficients, byLocation).forEach((values, place) => {
         const candidate = kept[best.active[place]];
@@ -141,28 +202,78 @@ export async function fitThreeSteps(field: WholeField, columns: Columns, setting
     for (const [candidate, maps] of votes) {
       // A plain average would let in whatever one group chose, and shrink what most did.
       if (2 * maps.length <= groups.length) continue;
-      const shape = shapes.get(candidate) ?? shapes.set(candidate, new Float64Array(size)).get(candidate)!;
-      for (const values of maps) locations.forEach((at, inside) => (shape[at] += values[inside] / maps.length / covers[at]));
-      frequencies.set(candidate, (frequencies.get(candidate) ?? 0) + maps.length / windows.length / groups.length);
+      const shape =
+        shapes.get(candidate) ?? shapes.set(candidate, new Float64Array(size)).get(candidate)!;
+      for (const values of maps)
+        locations.forEach((at, inside) => (shape[at] += values[inside] / maps.length / covers[at]));
+      frequencies.set(
+        candidate,
+        (frequencies.get(candidate) ?? 0) + maps.length / windows.length / groups.length,
+      );
     }
     context.progress('Fitting the exposure', done + 1, windows.length);
   }
 
   const isNaive = settings.estimator === 'naive';
-  const noInstrument = (cause: string): InputError => new InputError(`${cause}, so there is no instrument and no causal effect can be estimated. Give other "candidates", or use "estimator: naive" for the association.`, 'candidates');
+  const noInstrument = (cause: string): InputError =>
+    new InputError(
+      `${cause}, so there is no instrument and no causal effect can be estimated. Give other "candidates", or use "estimator: naive" for the association.`,
+      'candidates',
+    );
   if (!isNaive && shapes.size === 0) throw noInstrument('No candidate predicts the image');
-  const fitted = isNaive ? scores : multiply(await scoresOf([...shapes.values()], everywhere, basis, device), [...shapes.keys()].map((at) => columns.candidates[at]));
-  const exposure = fitted.map((own, wave) => testing.adjusted(own).map((value) => value * Math.sqrt(basis.variances[wave])));
-  const [outcome, usable] = [testing.adjusted(columns.outcome), kept.filter((at) => testing.spreads[at] < Infinity)];
-  const { best, path } = fitOutcome(usable.map((at) => testing.candidates[at]), outcome, exposure, { size: settings.outcomeSize && Math.min(settings.outcomeSize, usable.length), penalty: settings.penalty, most: Math.min(usable.length, second.length / 4) });
+  const fitted = isNaive
+    ? scores
+    : multiply(
+        await scoresOf([...shapes.values()], everywhere, basis, device),
+        [...shapes.keys()].map((at) => columns.candidates[at]),
+      );
+  const exposure = fitted.map((own, wave) =>
+    testing.adjusted(own).map((value) => value * Math.sqrt(basis.variances[wave])),
+  );
+  const [outcome, usable] = [
+    testing.adjusted(columns.outcome),
+    kept.filter((at) => testing.spreads[at] < Infinity),
+  ];
+  const { best, path } = fitOutcome(
+    usable.map((at) => testing.candidates[at]),
+    outcome,
+    exposure,
+    {
+      size: settings.outcomeSize && Math.min(settings.outcomeSize, usable.length),
+      penalty: settings.penalty,
+      most: Math.min(usable.length, second.length / 4),
+    },
+  );
   const controls = best.active.map((at) => usable[at]);
-  const test = testEffect(controls.map((at) => testing.candidates[at]), outcome, exposure, testing.span.rank, settings.law);
-  if (test.rank === 0) throw noInstrument('Every candidate that predicts the image also affects the outcome directly');
+  const test = testEffect(
+    controls.map((at) => testing.candidates[at]),
+    outcome,
+    exposure,
+    testing.span.rank,
+    settings.law,
+  );
+  if (test.rank === 0)
+    throw noInstrument('Every candidate that predicts the image also affects the outcome directly');
   const effect = new Float64Array(size);
-  basis.functions.forEach((own, wave) => addScaled(effect, best.coefficients[wave] * Math.sqrt(basis.variances[wave]), own));
+  basis.functions.forEach((own, wave) =>
+    addScaled(effect, best.coefficients[wave] * Math.sqrt(basis.variances[wave]), own),
+  );
   return {
-    ...{ effect, test, shapes, frequencies, penalty: best.penalty, df: best.df, paths: { exposure: exposurePath, outcome: path } },
+    ...{
+      effect,
+      test,
+      shapes,
+      frequencies,
+      penalty: best.penalty,
+      df: best.df,
+      paths: { exposure: exposurePath, outcome: path },
+    },
     direct: new Map(controls.map((at, place) => [at, best.effects[place] / testing.spreads[at]])),
-    strength: firstStageStrength(testing, scores, controls, [...shapes.keys()].filter((at) => !controls.includes(at))),
+    strength: firstStageStrength(
+      testing,
+      scores,
+      controls,
+      [...shapes.keys()].filter((at) => !controls.includes(at)),
+    ),
   };
 }

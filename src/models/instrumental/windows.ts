@@ -13,7 +13,13 @@ export function windowsOf(coordinates: Rows, count: number): Int32Array[] {
     // An axis that runs past 1 only tells profiles apart.
     const pieces = end > 1.001 ? 1 : Math.max(1, Math.round(count * end));
     if (pieces > 1)
-      windows = windows.flatMap((locations) => range(pieces).map((piece) => locations.filter((at) => Math.abs((axis[at] * pieces) / end - piece - 0.5) <= 0.5 + OVERLAP)));
+      windows = windows.flatMap((locations) =>
+        range(pieces).map((piece) =>
+          locations.filter(
+            (at) => Math.abs((axis[at] * pieces) / end - piece - 0.5) <= 0.5 + OVERLAP,
+          ),
+        ),
+      );
   }
   return windows.filter(({ length }) => length > 0);
 }

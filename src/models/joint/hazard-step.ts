@@ -18,9 +18,16 @@ export interface HazardData {
 const MOST_HALVINGS = 20;
 
 /** @param effects Those of the covariates, and last the association. */
-function expand({ subjects, posteriors, covariates, offsets, eventTimes, eventCounts }: HazardData, effects: Float64Array): { value: number; gradient: Float64Array; information: Float64Array; steps: Float64Array } {
+function expand(
+  { subjects, posteriors, covariates, offsets, eventTimes, eventCounts }: HazardData,
+  effects: Float64Array,
+): { value: number; gradient: Float64Array; information: Float64Array; steps: Float64Array } {
   const [size, last] = [effects.length, effects.length - 1];
-  const [association, gradient, information] = [effects[last], new Float64Array(size), new Float64Array(size * size)];
+  const [association, gradient, information] = [
+    effects[last],
+    new Float64Array(size),
+    new Float64Array(size * size),
+  ];
   // For each time: the sums, over those at risk, of the hazard and of its products with the columns.
   const [totals, firsts] = [new Float64Array(eventTimes.length), zeros(eventTimes.length, size)];
   let value = 0;
@@ -37,8 +44,14 @@ function expand({ subjects, posteriors, covariates, offsets, eventTimes, eventCo
     while (eventTimes[reach] <= followUp) reach++;
     const powers = zeros(3, reach);
     for (const { slope, levels, weights } of posteriors[at].nodes) {
-      const hazards = weights.map((weight, node) => weight * Math.exp(risk + association * levels[node]));
-      const [plain, once, twice] = [sum(hazards), dot(hazards, levels), hazards.reduce((total, hazard, node) => total + hazard * levels[node] ** 2, 0)];
+      const hazards = weights.map(
+        (weight, node) => weight * Math.exp(risk + association * levels[node]),
+      );
+      const [plain, once, twice] = [
+        sum(hazards),
+        dot(hazards, levels),
+        hazards.reduce((total, hazard, node) => total + hazard * levels[node] ** 2, 0),
+      ];
       for (let step = 0; step < reach; step++) {
         const rise = slope * eventTimes[step];
         const factor = slope === 0 ? 1 : Math.exp(association * rise);
@@ -49,7 +62,8 @@ function expand({ subjects, posteriors, covariates, offsets, eventTimes, eventCo
     }
     for (let step = 0; step < reach; step++) {
       totals[step] += powers[0][step];
-      for (let column = 0; column < last; column++) firsts[step][column] += powers[0][step] * own[column];
+      for (let column = 0; column < last; column++)
+        firsts[step][column] += powers[0][step] * own[column];
       firsts[step][last] += powers[1][step];
     }
     return powers;
@@ -70,7 +84,11 @@ function expand({ subjects, posteriors, covariates, offsets, eventTimes, eventCo
 }
 
 /** Improves `effects` in place, and gives the baseline hazard's steps. @param holdsAssociation It stays as it is. */
-export function stepHazard(data: HazardData, effects: Float64Array, holdsAssociation: boolean): Float64Array {
+export function stepHazard(
+  data: HazardData,
+  effects: Float64Array,
+  holdsAssociation: boolean,
+): Float64Array {
   const { value, gradient: change, information, steps } = expand(data, effects);
   const size = effects.length;
   if (holdsAssociation) {
@@ -78,7 +96,8 @@ export function stepHazard(data: HazardData, effects: Float64Array, holdsAssocia
     change[size - 1] = 0;
   }
   // Rounding can leave the information of a lone event just below 0.
-  for (let at = 0; at < size; at++) information[at * (size + 1)] = Math.max(information[at * (size + 1)], 0) + 1e-9;
+  for (let at = 0; at < size; at++)
+    information[at * (size + 1)] = Math.max(information[at * (size + 1)], 0) + 1e-9;
   solveCholesky(factorWithRidge(information, size), size, change);
   for (let halving = 0; halving < MOST_HALVINGS; halving++) {
     const trial = effects.map((effect, at) => effect + change[at] / 2 ** halving);

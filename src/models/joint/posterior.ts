@@ -40,14 +40,25 @@ export interface Posterior {
 const [SINGLE, ALONE, CROSSED] = [1, 15, 7].map(gaussHermite);
 
 /** The normal posterior that the scores alone give, with their log-likelihood. */
-function fromScores({ times, scores }: Subject, level: number, { slope, covariance, noise }: Parameters): { means: number[]; covariance: number[]; logLikelihood: number } {
+function fromScores(
+  { times, scores }: Subject,
+  level: number,
+  { slope, covariance, noise }: Parameters,
+): { means: number[]; covariance: number[]; logLikelihood: number } {
   let [[a, b, c], own, rise, logLikelihood] = [covariance, level, 0, 0];
   times.forEach((time, visit) => {
     const [first, second] = [a + b * time, b + c * time];
-    const [variance, error] = [first + second * time + noise, scores[visit] - own - (slope + rise) * time];
+    const [variance, error] = [
+      first + second * time + noise,
+      scores[visit] - own - (slope + rise) * time,
+    ];
     logLikelihood -= (Math.log(2 * Math.PI * variance) + error ** 2 / variance) / 2;
     [own, rise] = [own + (first * error) / variance, rise + (second * error) / variance];
-    [a, b, c] = [a - first ** 2 / variance, b - (first * second) / variance, c - second ** 2 / variance];
+    [a, b, c] = [
+      a - first ** 2 / variance,
+      b - (first * second) / variance,
+      c - second ** 2 / variance,
+    ];
   });
   return { means: [own, rise], covariance: [a, b, c], logLikelihood };
 }
@@ -55,27 +66,44 @@ function fromScores({ times, scores }: Subject, level: number, { slope, covarian
 /** The nodes are placed by the scores, and weighed by the survival. */
 export function posteriorOf(subject: Subject, at: number, parameters: Parameters): Posterior {
   const [{ association, eventTimes, steps, risks }, { followUp, event }] = [parameters, subject];
-  const { means, covariance: [a, b, c], logLikelihood } = fromScores(subject, parameters.levels[at], parameters);
+  const {
+    means,
+    covariance: [a, b, c],
+    logLikelihood,
+  } = fromScores(subject, parameters.levels[at], parameters);
   const [outer, inner, lean] = c > 0 ? [CROSSED, CROSSED, b / c] : [SINGLE, ALONE, 0];
   const spread = Math.sqrt(Math.max(0, a - lean * b));
   let [largest, total, expectedEvents] = [-Infinity, 0, 0];
   const nodes = Array.from(outer.nodes, (node, place) => {
     const slope = means[1] + Math.sqrt(Math.max(0, c)) * node;
     let [baseline, last] = [0, 1];
-    for (let step = 0; eventTimes[step] <= followUp; step++) baseline += last = steps[step] * (slope === 0 ? 1 : Math.exp(association * slope * eventTimes[step]));
+    for (let step = 0; eventTimes[step] <= followUp; step++)
+      baseline += last =
+        steps[step] * (slope === 0 ? 1 : Math.exp(association * slope * eventTimes[step]));
     const levels = inner.nodes.map((own) => means[0] + lean * (slope - means[1]) + spread * own);
     const hazards = levels.map((level) => baseline * Math.exp(risks[at] + association * level));
-    const weights = levels.map((level, own) => Math.log(outer.weights[place] * inner.weights[own]) + (event ? Math.log(last) + risks[at] + association * level : 0) - hazards[own]);
+    const weights = levels.map(
+      (level, own) =>
+        Math.log(outer.weights[place] * inner.weights[own]) +
+        (event ? Math.log(last) + risks[at] + association * level : 0) -
+        hazards[own],
+    );
     largest = Math.max(largest, ...weights);
     return { slope, levels, weights, hazards };
   });
-  for (const { weights } of nodes) weights.forEach((value, own) => (total += weights[own] = Math.exp(value - largest)));
-  for (const { weights, hazards } of nodes) weights.forEach((value, own) => (expectedEvents += (weights[own] = value / total) * hazards[own] || 0));
+  for (const { weights } of nodes)
+    weights.forEach((value, own) => (total += weights[own] = Math.exp(value - largest)));
+  for (const { weights, hazards } of nodes)
+    weights.forEach(
+      (value, own) => (expectedEvents += (weights[own] = value / total) * hazards[own] || 0),
+    );
   return { nodes, expectedEvents, logLikelihood: logLikelihood + largest + Math.log(total) };
 }
 
 /** The means of the level and the slope, and of their squares and product. */
-export function momentsOf({ nodes }: Posterior): Record<'level' | 'slope' | 'levels' | 'both' | 'slopes', number> {
+export function momentsOf({
+  nodes,
+}: Posterior): Record<'level' | 'slope' | 'levels' | 'both' | 'slopes', number> {
   let [level, slope, levels, both, slopes] = [0, 0, 0, 0, 0];
   for (const node of nodes)
     for (let at = 0; at < node.weights.length; at++) {

@@ -15,11 +15,19 @@ function areaUnderCurve(outcome: Float64Array, scores: Float64Array, folds?: Int
 }
 
 /** Means over the observations, but for `rmse` and `auc`. */
-export function accuracyOf({ outcome, family }: Pick<Task, 'outcome' | 'family'>, means: Float64Array, folds?: Int32Array): Record<string, number> {
-  const average = (loss: (seen: number, fitted: number) => number): number => mean(outcome.map((seen, row) => loss(seen, means[row])));
+export function accuracyOf(
+  { outcome, family }: Pick<Task, 'outcome' | 'family'>,
+  means: Float64Array,
+  folds?: Int32Array,
+): Record<string, number> {
+  const average = (loss: (seen: number, fitted: number) => number): number =>
+    mean(outcome.map((seen, row) => loss(seen, means[row])));
   return {
     rmse: Math.sqrt(average((seen, fitted) => (seen - fitted) ** 2)),
     deviance: average((seen, fitted) => FAMILIES[family].deviance(seen, fitted)),
-    ...(family === 'binomial' && { misclassified: average((seen, fitted) => Number(Number(fitted > 0.5) !== seen)), auc: areaUnderCurve(outcome, means, folds) }),
+    ...(family === 'binomial' && {
+      misclassified: average((seen, fitted) => Number(Number(fitted > 0.5) !== seen)),
+      auc: areaUnderCurve(outcome, means, folds),
+    }),
   };
 }

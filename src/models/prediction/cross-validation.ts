@@ -6,7 +6,12 @@ import { FAMILIES } from './families.js';
 import type { Learner, Task, TrainingSet } from './learner.js';
 
 /** Each observation's fold. A unit stays whole, and each stratum is spread evenly. */
-export function assignFolds(units: readonly number[], count: number, seed: number, strata?: ArrayLike<number>): Int32Array {
+export function assignFolds(
+  units: readonly number[],
+  count: number,
+  seed: number,
+  strata?: ArrayLike<number>,
+): Int32Array {
   const members = positionsByLabel(units);
   const order = new Random(seed).permutation(members.length);
   if (strata) order.sort((first, second) => strata[members[first][0]] - strata[members[second][0]]);
@@ -35,8 +40,10 @@ class Search {
 
   add(error: number): void {
     if (this.isOver) return;
-    if (error < (1 - (this.learner.leastGain ?? 0)) * this.errors[this.best]) this.best = this.errors.length;
-    if (this.lastAlike === this.errors.length - 1 && Math.abs(error / this.errors[0] - 1) < ALIKE) this.lastAlike++;
+    if (error < (1 - (this.learner.leastGain ?? 0)) * this.errors[this.best])
+      this.best = this.errors.length;
+    if (this.lastAlike === this.errors.length - 1 && Math.abs(error / this.errors[0] - 1) < ALIKE)
+      this.lastAlike++;
     this.errors.push(error);
   }
 }
@@ -52,15 +59,30 @@ export interface Validation {
 }
 
 /** Nested cross-validation. The fit without two folds serves the inner loop of both. */
-export async function crossValidate(learner: Learner<unknown>, { outcome, family }: Task, folds: Int32Array, progress: Progress): Promise<Validation> {
+export async function crossValidate(
+  learner: Learner<unknown>,
+  { outcome, family }: Task,
+  folds: Int32Array,
+  progress: Progress,
+): Promise<Validation> {
   const { candidates } = learner;
   const members = positionsByLabel([...folds]);
   const singles = range(members.length).map((fold) => [fold]);
-  const pairs = candidates.length > 1 ? singles.flatMap(([fold]) => range(fold).map((other) => [fold, other])) : [];
+  const pairs =
+    candidates.length > 1
+      ? singles.flatMap(([fold]) => range(fold).map((other) => [fold, other]))
+      : [];
   const left = [...singles, ...pairs];
-  const fit = learner.start(left.map((own) => without(folds, ...own)), true);
+  const fit = learner.start(
+    left.map((own) => without(folds, ...own)),
+    true,
+  );
   const [whole, ...inner] = range(members.length + 1).map(() => new Search(learner));
-  const errorOn = (fold: number, means: Float64Array): number => members[fold].reduce((sum, row) => sum + FAMILIES[family].deviance(outcome[row], means[row]), 0);
+  const errorOn = (fold: number, means: Float64Array): number =>
+    members[fold].reduce(
+      (sum, row) => sum + FAMILIES[family].deviance(outcome[row], means[row]),
+      0,
+    );
   const predictions: Float64Array[] = [];
   let unconverged = 0;
   progress('Cross-validating', 0, candidates.length);
@@ -78,7 +100,8 @@ export async function crossValidate(learner: Learner<unknown>, { outcome, family
     });
     inner.forEach((search, fold) => search.add(errors[fold]));
   }
-  if (predictions.length < candidates.length) progress('Cross-validating', candidates.length, candidates.length);
+  if (predictions.length < candidates.length)
+    progress('Cross-validating', candidates.length, candidates.length);
   return {
     chosen: candidates[whole.best],
     curve: whole.errors.map((error, at) => ({ value: candidates[at], error })),

@@ -20,7 +20,11 @@ function gathered(fits: readonly DualFit[], images: DataMatrix): Promise<Fits<Li
   return Promise.resolve({
     means: fits.map(({ means }) => means),
     converged: fits.map(({ converged }) => converged),
-    models: async () => (await images.combine(fits.map(({ dual }) => dual))).map((map, at) => ({ map, covariates: fits[at].effects })),
+    models: async () =>
+      (await images.combine(fits.map(({ dual }) => dual))).map((map, at) => ({
+        map,
+        covariates: fits[at].effects,
+      })),
   });
 }
 
@@ -34,7 +38,12 @@ export function ridgeLearner(task: Task, images: DataMatrix, gram: Rows): Learne
       const fits = sets.map((set) => new KernelFit(gram, task, set));
       return (penalty) =>
         gathered(
-          fits.map((fit, at) => ({ converged: fit.solve(penalty * sets[at].length), dual: fit.dual, effects: fit.effects, means: fit.means() })),
+          fits.map((fit, at) => ({
+            converged: fit.solve(penalty * sets[at].length),
+            dual: fit.dual,
+            effects: fit.effects,
+            means: fit.means(),
+          })),
           images,
         );
     },
@@ -42,21 +51,43 @@ export function ridgeLearner(task: Task, images: DataMatrix, gram: Rows): Learne
 }
 
 /** @param most The most components that will be asked for. */
-export function partialLearner(task: Task, images: DataMatrix, gram: Rows, most = MOST_COMPONENTS): Learner {
+export function partialLearner(
+  task: Task,
+  images: DataMatrix,
+  gram: Rows,
+  most = MOST_COMPONENTS,
+): Learner {
   return {
     candidates: range(most + 1),
     patience: 5,
     start(sets) {
       const found = sets.map((set) => {
         const own = (values: Float64Array): Float64Array => pickFrom(values, set);
-        return partialComponents(Array.from(set, (row) => own(gram[row])), own(task.outcome), task.covariates.map(own), most);
+        return partialComponents(
+          Array.from(set, (row) => own(gram[row])),
+          own(task.outcome),
+          task.covariates.map(own),
+          most,
+        );
       });
       const fitOf = (count: number, at: number): DualFit => {
         const [{ weights, slopes }, dual] = [found[at], new Float64Array(gram.length)];
-        weights.slice(0, count).forEach((own, component) => sets[at].forEach((row, place) => (dual[row] += slopes[component] * own[place])));
-        return { dual, converged: true, ...completeFit(task, sets[at], multiplyVector(gram, dual)) };
+        weights
+          .slice(0, count)
+          .forEach((own, component) =>
+            sets[at].forEach((row, place) => (dual[row] += slopes[component] * own[place])),
+          );
+        return {
+          dual,
+          converged: true,
+          ...completeFit(task, sets[at], multiplyVector(gram, dual)),
+        };
       };
-      return (count) => gathered(sets.map((_, at) => fitOf(count, at)), images);
+      return (count) =>
+        gathered(
+          sets.map((_, at) => fitOf(count, at)),
+          images,
+        );
     },
   };
 }

@@ -43,7 +43,11 @@ export class KernelFit {
   private offset: Float64Array;
   private factored?: Factored;
 
-  constructor(private readonly kernel: Rows, private readonly task: Task, set: TrainingSet) {
+  constructor(
+    private readonly kernel: Rows,
+    private readonly task: Task,
+    set: TrainingSet,
+  ) {
     const counts = new Float64Array(task.outcome.length);
     for (const row of set) counts[row]++;
     this.rows = indicesWhere(counts.length, (row) => counts[row] > 0);
@@ -75,10 +79,13 @@ export class KernelFit {
   /** Solves again, well enough for an outer iteration, after the offset has moved. */
   follow(penalty: number, offset: Float64Array): void {
     // Cancelling the move first keeps the predictor where the weights hold.
-    const undone = pickFrom(this.offset, this.rows).map((before, at) => before - offset[this.rows[at]]);
+    const undone = pickFrom(this.offset, this.rows).map(
+      (before, at) => before - offset[this.rows[at]],
+    );
     if (this.task.family !== 'gaussian') this.moverFor(this.factorsFor(penalty), undone)(1);
     this.offset = offset;
-    for (let step = 0; step < MOST_STEPS && this.step(penalty) > FOLLOWING_GAIN; step++) if (step % 3 === 2) this.refresh();
+    for (let step = 0; step < MOST_STEPS && this.step(penalty) > FOLLOWING_GAIN; step++)
+      if (step % 3 === 2) this.refresh();
   }
 
   private predictor(): Float64Array {
@@ -91,7 +98,14 @@ export class KernelFit {
   private step(penalty: number): number {
     const { rows, family, task, dual } = this;
     const [means, factored] = [this.means(), this.factorsFor(penalty)];
-    const move = this.moverFor(factored, this.counts.map((count, at) => (count * (task.outcome[rows[at]] - means[rows[at]]) - penalty * dual[rows[at]]) / factored.weights[at]));
+    const move = this.moverFor(
+      factored,
+      this.counts.map(
+        (count, at) =>
+          (count * (task.outcome[rows[at]] - means[rows[at]]) - penalty * dual[rows[at]]) /
+          factored.weights[at],
+      ),
+    );
     const before = family === FAMILIES.gaussian ? undefined : this.objective(penalty);
     move(1);
     if (before === undefined) return 0;
@@ -105,7 +119,10 @@ export class KernelFit {
   }
 
   /** Fits a working response, which it overwrites. Gives a function that moves so far along that fit. */
-  private moverFor({ system, solved, schur }: Factored, working: Float64Array): (length: number) => void {
+  private moverFor(
+    { system, solved, schur }: Factored,
+    working: Float64Array,
+  ): (length: number) => void {
     const shift = multiplyVector(solved, working);
     solveCholesky(schur, shift.length, shift);
     solveCholesky(system, working.length, working);
@@ -121,7 +138,10 @@ export class KernelFit {
 
   private objective(penalty: number): number {
     const [{ rows, counts, family, task }, predictor] = [this, this.predictor()];
-    return counts.reduce((sum, count, at) => sum + count * family.loss(task.outcome[rows[at]], predictor[rows[at]]), penalty * dot(this.dual, this.fromKernel));
+    return counts.reduce(
+      (sum, count, at) => sum + count * family.loss(task.outcome[rows[at]], predictor[rows[at]]),
+      penalty * dot(this.dual, this.fromKernel),
+    );
   }
 
   private factorsFor(penalty: number): Factored {
@@ -131,12 +151,20 @@ export class KernelFit {
 
   private factor(penalty: number, predictor: Float64Array): Factored {
     const { rows, family, covariates } = this;
-    const weights = this.counts.map((count, at) => count * family.variance(family.mean(predictor[rows[at]])));
+    const weights = this.counts.map(
+      (count, at) => count * family.variance(family.mean(predictor[rows[at]])),
+    );
     const matrix = flatten(Array.from(rows, (row) => pickFrom(this.kernel[row], rows)));
     weights.forEach((weight, at) => (matrix[at * (rows.length + 1)] += penalty / weight));
     const system = factorWithRidge(matrix, rows.length);
     const solved = covariates.map((column) => column.slice());
     for (const column of solved) solveCholesky(system, rows.length, column);
-    return { penalty, weights, system, solved, schur: factorWithRidge(flatten(innerProducts(covariates, solved)), covariates.length) };
+    return {
+      penalty,
+      weights,
+      system,
+      solved,
+      schur: factorWithRidge(flatten(innerProducts(covariates, solved)), covariates.length),
+    };
   }
 }

@@ -14,11 +14,19 @@ export interface PartialComponents {
 const LEAST_LENGTH = 1e-12;
 
 /** Fewer than `most` come back if the outcome or the images are used up. */
-export function partialComponents(gram: Rows, outcome: Float64Array, covariates: Rows, most: number): PartialComponents {
+export function partialComponents(
+  gram: Rows,
+  outcome: Float64Array,
+  covariates: Rows,
+  most: number,
+): PartialComponents {
   const span = OrthonormalBasis.of(covariates);
   const residuals = outcome.slice();
   span.removeFrom(residuals);
-  const least = LEAST_LENGTH * gram.reduce((sum, row, at) => sum + row[at], 0) * Math.sqrt(dot(residuals, residuals));
+  const least =
+    LEAST_LENGTH *
+    gram.reduce((sum, row, at) => sum + row[at], 0) *
+    Math.sqrt(dot(residuals, residuals));
   const [weights, scores, slopes]: [Rows, Rows, number[]] = [[], [], []];
   while (weights.length < most) {
     span.removeFrom(residuals);

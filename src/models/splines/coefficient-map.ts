@@ -6,7 +6,15 @@ import { normalDraws, signFlips } from '../../inference/curves/multipliers.js';
 import { MaximumNull } from '../../inference/maximum-null.js';
 import { tFromZ, zFromLogUpper } from '../../math/distributions.js';
 import { multiply, type Rows, transpose } from '../../math/matrices.js';
-import { addScaled, dot, logSpaced, mean, placeOfLeast, quantile, range } from '../../math/vectors.js';
+import {
+  addScaled,
+  dot,
+  logSpaced,
+  mean,
+  placeOfLeast,
+  quantile,
+  range,
+} from '../../math/vectors.js';
 import { freeColumns, type TractDesign } from '../tract/tract-design.js';
 import { allowForFit } from '../tract/varying/small-samples.js';
 import type { SlicedSplines } from './slices.js';
@@ -39,14 +47,23 @@ function weighedResiduals(coefficients: Rows, basis: Rows, weights: Float64Array
 }
 
 /** Unbiased estimates of the mean squared error, from the spread between subjects. This is what cross-validation over them estimates. */
-function risksOf(estimate: Float64Array, influence: Rows, roughness: Float64Array, pixels: number): CoefficientMap['risks'] {
+function risksOf(
+  estimate: Float64Array,
+  influence: Rows,
+  roughness: Float64Array,
+  pixels: number,
+): CoefficientMap['risks'] {
   const variances = transpose(influence).map((terms) => dot(terms, terms));
   const usual = quantile(roughness, 0.5);
   return (usual > 0 ? logSpaced(1e6 / usual, 1e-2 / usual, 33) : [0]).map((penalty) => ({
     penalty,
     risk: roughness.reduce((risk, rough, mode) => {
       const kept = 1 / (1 + penalty * rough);
-      return risk + ((1 - kept) ** 2 * (estimate[mode] ** 2 - variances[mode]) + kept ** 2 * variances[mode]) / pixels;
+      return (
+        risk +
+        ((1 - kept) ** 2 * (estimate[mode] ** 2 - variances[mode]) + kept ** 2 * variances[mode]) /
+          pixels
+      );
     }, 0),
   }));
 }
@@ -54,15 +71,27 @@ function risksOf(estimate: Float64Array, influence: Rows, roughness: Float64Arra
 /** The paper's rule: the greatest, over pixels, of each one's own bootstrap quantile. */
 function pointwiseMaximum(influence: Rows, se: Float64Array, { alpha, seed }: MapSettings): number {
   const { values, draws, units } = signFlips(influence[0].length, 100, seed);
-  const signs = range(draws).map((draw) => Float64Array.from(values.subarray(draw * units, (draw + 1) * units)));
+  const signs = range(draws).map((draw) =>
+    Float64Array.from(values.subarray(draw * units, (draw + 1) * units)),
+  );
   return influence.reduce((most, terms, at) => {
-    const ratios = signs.map((own) => Math.abs(dot(own, terms)) / se[at]).map((ratio) => ratio / Math.sqrt(1 - Math.min(0.99, ratio ** 2 / units)));
+    const ratios = signs
+      .map((own) => Math.abs(dot(own, terms)) / se[at])
+      .map((ratio) => ratio / Math.sqrt(1 - Math.min(0.99, ratio ** 2 / units)));
     return Math.max(most, quantile(ratios, 1 - alpha) || 0);
   }, 0);
 }
 
 /** @param coefficients [observation][mode]. */
-export async function fitCoefficientMap(splines: SlicedSplines, coefficients: Rows, design: TractDesign, contrast: readonly number[], units: readonly number[], settings: MapSettings, device: Device): Promise<CoefficientMap> {
+export async function fitCoefficientMap(
+  splines: SlicedSplines,
+  coefficients: Rows,
+  design: TractDesign,
+  contrast: readonly number[],
+  units: readonly number[],
+  settings: MapSettings,
+  device: Device,
+): Promise<CoefficientMap> {
   const [{ alpha, resamples, seed }, { roughness }] = [settings, splines];
   const onBasis = design.weightsFor(contrast)!;
   const [weights, unitCount] = [design.scanWeights(onBasis), new Set(units).size];
@@ -71,29 +100,70 @@ export async function fitCoefficientMap(splines: SlicedSplines, coefficients: Ro
     rows.forEach((row, at) => addScaled(sums[units[at]], 1, row));
     return sums;
   };
-  const allowance = allowForFit(weights, design.basis, { units: Int32Array.from(units), unitCount });
+  const allowance = allowForFit(weights, design.basis, {
+    units: Int32Array.from(units),
+    unitCount,
+  });
   const [estimate] = multiply([weights], coefficients);
   const spread = byUnit(weighedResiduals(coefficients, design.basis, allowance.weights));
-  const risks = risksOf(estimate, spread, roughness, splines.slices.reduce((count, { locations }) => count + locations.length, 0));
+  const risks = risksOf(
+    estimate,
+    spread,
+    roughness,
+    splines.slices.reduce((count, { locations }) => count + locations.length, 0),
+  );
   const penalty = settings.penalty ?? risks[placeOfLeast(risks.map(({ risk }) => risk))].penalty;
-  const smoothed = (rows: Rows, own: number): Promise<Rows> => splines.evaluate(rows.map((row) => row.map((value, mode) => value / (1 + own * roughness[mode]))), device);
+  const smoothed = (rows: Rows, own: number): Promise<Rows> =>
+    splines.evaluate(
+      rows.map((row) => row.map((value, mode) => value / (1 + own * roughness[mode]))),
+      device,
+    );
   const [effect] = await smoothed([estimate], penalty);
-  const fit = { penalty, risks, df: roughness.length * mean(roughness.map((rough) => 1 / (1 + penalty * rough))) };
+  const fit = {
+    penalty,
+    risks,
+    df: roughness.length * mean(roughness.map((rough) => 1 / (1 + penalty * rough))),
+  };
 
   // Smoothing bias is no part of the spread, so inference smooths less.
   const lighter = penalty / settings.undersmoothing;
-  const [[centre], influence] = [await smoothed([estimate], lighter), transpose(await smoothed(spread, lighter))];
+  const [[centre], influence] = [
+    await smoothed([estimate], lighter),
+    transpose(await smoothed(spread, lighter)),
+  ];
   const curve = { effect: centre, influence, df: centre.map(() => allowance.df) };
   const se = standardErrors(curve);
-  const around = (multiple: number): Record<'lower' | 'upper', Float64Array> => ({ lower: centre.map((value, at) => value - multiple * se[at]), upper: centre.map((value, at) => value + multiple * se[at]) });
-  const pointwise = around(allowance.df > 0 ? tFromZ(zFromLogUpper(Math.log(alpha / 2)), allowance.df) : NaN);
+  const around = (multiple: number): Record<'lower' | 'upper', Float64Array> => ({
+    lower: centre.map((value, at) => value - multiple * se[at]),
+    upper: centre.map((value, at) => value + multiple * se[at]),
+  });
+  const pointwise = around(
+    allowance.df > 0 ? tFromZ(zFromLogUpper(Math.log(alpha / 2)), allowance.df) : NaN,
+  );
   const maps = { effect, se, pointwise_lower: pointwise.lower, pointwise_upper: pointwise.upper };
   if (resamples === 0) return { ...fit, maps };
 
-  const corridor = settings.corridor === 'maximum' ? await simultaneousBand(curve, alpha, normalDraws(unitCount, resamples, seed), device) : around(pointwiseMaximum(influence, se, settings));
-  const scores = transpose(await smoothed(byUnit(weighedResiduals(coefficients, freeColumns(design.basis, [onBasis]), weights)), lighter));
-  const { stat, maxima } = await flipTest((at) => scoreTerms([scores[at]]), new Float64Array(se.length), { flips: signFlips(unitCount, resamples, seed), device });
+  const corridor =
+    settings.corridor === 'maximum'
+      ? await simultaneousBand(curve, alpha, normalDraws(unitCount, resamples, seed), device)
+      : around(pointwiseMaximum(influence, se, settings));
+  const scores = transpose(
+    await smoothed(
+      byUnit(weighedResiduals(coefficients, freeColumns(design.basis, [onBasis]), weights)),
+      lighter,
+    ),
+  );
+  const { stat, maxima } = await flipTest(
+    (at) => scoreTerms([scores[at]]),
+    new Float64Array(se.length),
+    { flips: signFlips(unitCount, resamples, seed), device },
+  );
   const law = maxima && new MaximumNull(maxima);
-  const side = corridor.lower.map((lower, at) => Number(lower > 0) - Number(corridor.upper[at] < 0));
-  return { ...fit, maps: { ...maps, ...corridor, side, p_fwe: stat.map((own) => law?.p(own) ?? 1) } };
+  const side = corridor.lower.map(
+    (lower, at) => Number(lower > 0) - Number(corridor.upper[at] < 0),
+  );
+  return {
+    ...fit,
+    maps: { ...maps, ...corridor, side, p_fwe: stat.map((own) => law?.p(own) ?? 1) },
+  };
 }

@@ -14,15 +14,27 @@ function addInto(target: Combination, factor: number, source: Combination): void
 }
 
 /** Gives each of `size` unknowns in terms of the free ones, which are numbered from 0. */
-export function nullSpace(size: number, conditions: readonly [unknown: number, weight: number][][]): { free: number; unknowns: Combination[] } {
+export function nullSpace(
+  size: number,
+  conditions: readonly [unknown: number, weight: number][][],
+): { free: number; unknowns: Combination[] } {
   const unknowns = Array.from({ length: size }, (_, at): Combination => new Map([[at, 1]]));
   for (const condition of conditions) {
     const left: Combination = new Map();
     for (const [unknown, weight] of condition) addInto(left, weight, unknowns[unknown]);
     if (left.size === 0) continue;
-    const [pivot, weight] = [...left].reduce((best, own) => (Math.abs(own[1]) >= Math.abs(best[1]) ? own : best));
+    const [pivot, weight] = [...left].reduce((best, own) =>
+      Math.abs(own[1]) >= Math.abs(best[1]) ? own : best,
+    );
     for (const own of unknowns) if (own.has(pivot)) addInto(own, -own.get(pivot)! / weight, left);
   }
-  const numbers = new Map([...new Set(unknowns.flatMap((own) => [...own.keys()]))].map((unknown, at) => [unknown, at]));
-  return { free: numbers.size, unknowns: unknowns.map((own) => new Map([...own].map(([unknown, weight]) => [numbers.get(unknown)!, weight]))) };
+  const numbers = new Map(
+    [...new Set(unknowns.flatMap((own) => [...own.keys()]))].map((unknown, at) => [unknown, at]),
+  );
+  return {
+    free: numbers.size,
+    unknowns: unknowns.map(
+      (own) => new Map([...own].map(([unknown, weight]) => [numbers.get(unknown)!, weight])),
+    ),
+  };
 }

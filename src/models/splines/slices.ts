@@ -20,9 +20,17 @@ export interface SplineSettings {
 export const MOST_SMOOTH_TRIANGLES = 200;
 
 /** Yu et al.'s rules, with constants from within their ranges. */
-function usualCount({ basis, degree }: SplineSettings, observations: number, pixels: number): number {
+function usualCount(
+  { basis, degree }: SplineSettings,
+  observations: number,
+  pixels: number,
+): number {
   if (basis === 'constant') return Math.min(0.3 * observations ** -0.25 * pixels, pixels / 2);
-  return Math.min(0.6 * observations ** (1 / (2 * degree + 2)) * Math.sqrt(pixels), pixels / 10, MOST_SMOOTH_TRIANGLES / 2);
+  return Math.min(
+    0.6 * observations ** (1 / (2 * degree + 2)) * Math.sqrt(pixels),
+    pixels / 10,
+    MOST_SMOOTH_TRIANGLES / 2,
+  );
 }
 
 export class SlicedSplines {
@@ -31,16 +39,31 @@ export class SlicedSplines {
   readonly roughness: Float64Array;
   private readonly size: number;
 
-  constructor([columns, lines, planes]: readonly LatticeAxis[], observations: number, settings: SplineSettings, progress: Progress) {
+  constructor(
+    [columns, lines, planes]: readonly LatticeAxis[],
+    observations: number,
+    settings: SplineSettings,
+    progress: Progress,
+  ) {
     this.size = columns.places.length;
-    const members = planes ? positionsByLabel(labelDistinct([...planes.places])) : [range(this.size)];
+    const members = planes
+      ? positionsByLabel(labelDistinct([...planes.places]))
+      : [range(this.size)];
     const largest = Math.max(...members.map(({ length }) => length));
     const density = (settings.triangles ?? usualCount(settings, observations, largest)) / largest;
     progress('Making splines', 0, members.length);
     this.slices = members.map((own, done) => {
       const locations = Int32Array.from(own);
-      const mesh = triangulate(pickFrom(columns.places, locations), pickFrom(lines.places, locations), [columns.spacing, lines.spacing], density * own.length);
-      const space = settings.basis === 'constant' ? constantSpace(mesh) : bernsteinSpace(mesh, settings.degree, settings.smoothness);
+      const mesh = triangulate(
+        pickFrom(columns.places, locations),
+        pickFrom(lines.places, locations),
+        [columns.spacing, lines.spacing],
+        density * own.length,
+      );
+      const space =
+        settings.basis === 'constant'
+          ? constantSpace(mesh)
+          : bernsteinSpace(mesh, settings.degree, settings.smoothness);
       progress('Making splines', done + 1, members.length);
       return { locations, mesh, space };
     });
@@ -51,7 +74,12 @@ export class SlicedSplines {
     const coefficients = zeros(images.length, this.roughness.length);
     let start = 0;
     for (const { locations, space } of this.slices) {
-      (await space.project(images.map((image) => pickFrom(image, locations)), device)).forEach((own, at) => coefficients[at].set(own, start));
+      (
+        await space.project(
+          images.map((image) => pickFrom(image, locations)),
+          device,
+        )
+      ).forEach((own, at) => coefficients[at].set(own, start));
       start += space.roughness.length;
     }
     return coefficients;
@@ -63,7 +91,12 @@ export class SlicedSplines {
     for (const { locations, space } of this.slices) {
       const start = end;
       end += space.roughness.length;
-      (await space.evaluate(coefficients.map((own) => own.subarray(start, end)), device)).forEach((own, at) => scatter(own, locations, images[at]));
+      (
+        await space.evaluate(
+          coefficients.map((own) => own.subarray(start, end)),
+          device,
+        )
+      ).forEach((own, at) => scatter(own, locations, images[at]));
     }
     return images;
   }

@@ -3,7 +3,15 @@
 import { sourceOf, using } from '../../compute/data-matrix.js';
 import type { Device } from '../../compute/device.js';
 import { solveLower, solveUpper } from '../../math/cholesky.js';
-import { flatten, innerProducts, multiply, multiplyVector, type Rows, transpose, zeros } from '../../math/matrices.js';
+import {
+  flatten,
+  innerProducts,
+  multiply,
+  multiplyVector,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../math/matrices.js';
 import { spectrum } from '../../math/spectrum.js';
 import { addScaled, dot, range, scale, sum } from '../../math/vectors.js';
 import { factorWithRidge } from '../prediction/kernel-fit.js';
@@ -26,12 +34,22 @@ export function constantSpace({ triangles, points }: Triangulation): SplineSpace
   const roots = triangles.map(({ pixels }) => Math.sqrt(pixels.length));
   const evaluate = (coefficients: Float64Array): Float64Array => {
     const image = new Float64Array(points.length);
-    triangles.forEach(({ pixels }, at) => pixels.forEach((pixel) => (image[pixel] = coefficients[at] / roots[at])));
+    triangles.forEach(({ pixels }, at) =>
+      pixels.forEach((pixel) => (image[pixel] = coefficients[at] / roots[at])),
+    );
     return image;
   };
   return {
     roughness: new Float64Array(triangles.length),
-    project: (images) => Promise.resolve(images.map((image) => Float64Array.from(triangles, ({ pixels }, at) => sum(pixels.map((pixel) => image[pixel])) / roots[at]))),
+    project: (images) =>
+      Promise.resolve(
+        images.map((image) =>
+          Float64Array.from(
+            triangles,
+            ({ pixels }, at) => sum(pixels.map((pixel) => image[pixel])) / roots[at],
+          ),
+        ),
+      ),
     evaluate: (all) => Promise.resolve(all.map(evaluate)),
   };
 }
@@ -50,32 +68,64 @@ function modesOf(mass: Rows, energy: Rows): { modes: Rows; roughness: Float64Arr
   const size = mass.length;
   const [seen, bent] = [mass, energy].map((own) => sum(own.map((row, at) => row[at])));
   const balance = seen / bent;
-  const factor = factorWithRidge(flatten(mass.map((row, at) => row.map((value, to) => value + balance * energy[at][to] + (at === to ? (1e-10 * seen) / size : 0)))), size);
+  const factor = factorWithRidge(
+    flatten(
+      mass.map((row, at) =>
+        row.map(
+          (value, to) => value + balance * energy[at][to] + (at === to ? (1e-10 * seen) / size : 0),
+        ),
+      ),
+    ),
+    size,
+  );
   const solved = (rows: Rows): Rows => rows.map((row) => (solveLower(factor, size, row), row));
-  const { values, vectors } = spectrum(solved(transpose(solved(mass))), (all) => all.filter((value) => value > LEAST_SEEN).length);
+  const { values, vectors } = spectrum(
+    solved(transpose(solved(mass))),
+    (all) => all.filter((value) => value > LEAST_SEEN).length,
+  );
   vectors.forEach((vector, at) => {
     solveUpper(factor, size, vector);
     scale(vector, 1 / Math.sqrt(values[at]));
   });
-  return { modes: vectors, roughness: Float64Array.from(innerProducts(vectors, energy), (row, at) => Math.max(0, dot(row, vectors[at]))) };
+  return {
+    modes: vectors,
+    roughness: Float64Array.from(innerProducts(vectors, energy), (row, at) =>
+      Math.max(0, dot(row, vectors[at])),
+    ),
+  };
 }
 
-export function bernsteinSpace({ triangles, joins, points, sides }: Triangulation, degree: number, smoothness: number): SplineSpace {
+export function bernsteinSpace(
+  { triangles, joins, points, sides }: Triangulation,
+  degree: number,
+  smoothness: number,
+): SplineSpace {
   const polynomials = new Bernstein(degree);
   const { size } = polynomials;
   const conditions = joins.flatMap((pair) =>
-    polynomials.conditions(triangles[pair[0]].corners, triangles[pair[1]].corners, smoothness).map((own) => own.map(([side, at, weight]): [number, number] => [pair[side] * size + at, weight])),
+    polynomials
+      .conditions(triangles[pair[0]].corners, triangles[pair[1]].corners, smoothness)
+      .map((own) =>
+        own.map(([side, at, weight]): [number, number] => [pair[side] * size + at, weight]),
+      ),
   );
   const { free, unknowns } = nullSpace(triangles.length * size, conditions);
   const [mass, energy] = range(2).map(() => zeros(free, free));
   const patches = triangles.map(({ corners, pixels }, triangle): Patch => {
     const own = unknowns.slice(triangle * size, (triangle + 1) * size);
     const reached = [...new Set(own.flatMap((combination) => [...combination.keys()]))];
-    const weights = own.map((combination) => Float64Array.from(reached, (at) => combination.get(at) ?? 0));
+    const weights = own.map((combination) =>
+      Float64Array.from(reached, (at) => combination.get(at) ?? 0),
+    );
     const values = pixels.map((pixel) => polynomials.valuesAt(corners, points[pixel]));
     const inMillimetres = corners.map(([x, y]): Point => [x * sides[0], y * sides[1]]);
-    for (const [whole, part] of [[mass, innerProducts(transpose(values))], [energy, polynomials.energy(inMillimetres)]])
-      multiply(transpose(weights), multiply(part, weights)).forEach((row, at) => row.forEach((value, to) => (whole[reached[at]][reached[to]] += value)));
+    for (const [whole, part] of [
+      [mass, innerProducts(transpose(values))],
+      [energy, polynomials.energy(inMillimetres)],
+    ])
+      multiply(transpose(weights), multiply(part, weights)).forEach((row, at) =>
+        row.forEach((value, to) => (whole[reached[at]][reached[to]] += value)),
+      );
     return { pixels, values, reached, weights };
   });
   const { modes, roughness } = modesOf(mass, energy);
@@ -94,7 +144,10 @@ export function bernsteinSpace({ triangles, joins, points, sides }: Triangulatio
   const imageOf = (coefficients: Float64Array): Float64Array => {
     const image = new Float64Array(points.length);
     for (const { pixels, values, reached, weights } of patches) {
-      const local = multiplyVector(weights, new Float64Array(reached.map((at) => coefficients[at])));
+      const local = multiplyVector(
+        weights,
+        new Float64Array(reached.map((at) => coefficients[at])),
+      );
       for (let at = 0; at < pixels.length; at++) image[pixels[at]] = dot(values[at], local);
     }
     return image;
@@ -103,7 +156,9 @@ export function bernsteinSpace({ triangles, joins, points, sides }: Triangulatio
   const source = sourceOf(modes, true);
   return {
     roughness,
-    project: (images, device) => using(device.dataMatrix(source), (matrix) => matrix.times(images.map(momentsOf))),
-    evaluate: async (all, device) => (await using(device.dataMatrix(source), (matrix) => matrix.combine(all))).map(imageOf),
+    project: (images, device) =>
+      using(device.dataMatrix(source), (matrix) => matrix.times(images.map(momentsOf))),
+    evaluate: async (all, device) =>
+      (await using(device.dataMatrix(source), (matrix) => matrix.combine(all))).map(imageOf),
   };
 }

@@ -21,24 +21,44 @@ export interface Triangulation {
 }
 
 /** @param columns Each pixel's whole place along the first axis; `lines`, along the second. */
-export function triangulate(columns: ArrayLike<number>, lines: ArrayLike<number>, spacing: Point, count: number): Triangulation {
+export function triangulate(
+  columns: ArrayLike<number>,
+  lines: ArrayLike<number>,
+  spacing: Point,
+  count: number,
+): Triangulation {
   const pixels = range(columns.length);
   const wanted = Math.sqrt((2 * pixels.length * spacing[0] * spacing[1]) / count);
   const axes = [columns, lines].map((places, axis) => {
-    const [least, most] = [Math.min, Math.max].map((pick) => pixels.reduce((own, at) => pick(own, places[at]), places[0]));
+    const [least, most] = [Math.min, Math.max].map((pick) =>
+      pixels.reduce((own, at) => pick(own, places[at]), places[0]),
+    );
     const length = most - least + 1;
     return { least, width: length / Math.max(1, Math.round((length * spacing[axis]) / wanted)) };
   });
-  const points = pixels.map((at): Point => [(columns[at] - axes[0].least + 0.5) / axes[0].width, (lines[at] - axes[1].least + 0.5) / axes[1].width]);
+  const points = pixels.map((at): Point => [
+    (columns[at] - axes[0].least + 0.5) / axes[0].width,
+    (lines[at] - axes[1].least + 0.5) / axes[1].width,
+  ]);
   const cornersOf = points.map(([x, y]): Point[] => {
     const [left, low] = [Math.floor(x), Math.floor(y)];
-    return [[left, low], [left + 1, low + 1], x - left >= y - low ? [left + 1, low] : [left, low + 1]];
+    return [
+      [left, low],
+      [left + 1, low + 1],
+      x - left >= y - low ? [left + 1, low] : [left, low + 1],
+    ];
   });
   const keys = cornersOf.map((corners) => corners.join());
   const pixelAt = new Map(pixels.map((at) => [columns[at] + 2 ** 20 * lines[at], at]));
-  const touching = (at: number): number[] => [1, -1, 2 ** 20, -(2 ** 20)].flatMap((step) => pixelAt.get(columns[at] + 2 ** 20 * lines[at] + step) ?? []);
+  const touching = (at: number): number[] =>
+    [1, -1, 2 ** 20, -(2 ** 20)].flatMap(
+      (step) => pixelAt.get(columns[at] + 2 ** 20 * lines[at] + step) ?? [],
+    );
 
-  const [triangles, owners]: [Triangle[], Int32Array] = [[], new Int32Array(pixels.length).fill(-1)];
+  const [triangles, owners]: [Triangle[], Int32Array] = [
+    [],
+    new Int32Array(pixels.length).fill(-1),
+  ];
   for (const first of pixels) {
     if (owners[first] >= 0) continue;
     const own = [first];
@@ -54,7 +74,17 @@ export function triangulate(columns: ArrayLike<number>, lines: ArrayLike<number>
   const joins = new Map<number, [number, number]>();
   for (const at of pixels)
     for (const next of touching(at))
-      if (owners[at] < owners[next] && cornersOf[at].filter((corner) => cornersOf[next].some((other) => other.join() === corner.join())).length === 2)
+      if (
+        owners[at] < owners[next] &&
+        cornersOf[at].filter((corner) =>
+          cornersOf[next].some((other) => other.join() === corner.join()),
+        ).length === 2
+      )
         joins.set(owners[at] * triangles.length + owners[next], [owners[at], owners[next]]);
-  return { triangles, points, joins: [...joins.values()], sides: [axes[0].width * spacing[0], axes[1].width * spacing[1]] };
+  return {
+    triangles,
+    points,
+    joins: [...joins.values()],
+    sides: [axes[0].width * spacing[0], axes[1].width * spacing[1]],
+  };
 }

@@ -7,26 +7,53 @@ import type { Stage } from '../stage.js';
 export const MOST_FACTORS = 20;
 
 export const confounderOptions = {
-  factors: z.int().min(0).max(MOST_FACTORS).optional().describe('How many to find. By default parallel analysis decides, up to 10.'),
-  shrinkage: z.number().positive().max(1).default(0.01).describe("How much of the covariates' part is left while the factors are sought. 1 gives plain principal components."),
-  standardise: z.boolean().default(true).describe('Weigh the locations by their residual standard deviations.'),
-  adjusted: z.boolean().default(false).describe('Also write the data without the factors. They are for display: to test, put the factors in the model.'),
+  factors: z
+    .int()
+    .min(0)
+    .max(MOST_FACTORS)
+    .optional()
+    .describe('How many to find. By default parallel analysis decides, up to 10.'),
+  shrinkage: z
+    .number()
+    .positive()
+    .max(1)
+    .default(0.01)
+    .describe(
+      "How much of the covariates' part is left while the factors are sought. 1 gives plain principal components.",
+    ),
+  standardise: z
+    .boolean()
+    .default(true)
+    .describe('Weigh the locations by their residual standard deviations.'),
+  adjusted: z
+    .boolean()
+    .default(false)
+    .describe(
+      'Also write the data without the factors. They are for display: to test, put the factors in the model.',
+    ),
   alpha: alpha.describe('The false discovery rate at which findings are counted.'),
 };
 
 export type ConfounderOptions = z.output<z.ZodObject<typeof confounderOptions>>;
 
-const options = z.object({ ...wholeOptions, contrasts: designOptions.contrasts, ...confounderOptions });
+const options = z.object({
+  ...wholeOptions,
+  contrasts: designOptions.contrasts,
+  ...confounderOptions,
+});
 
 export const confoundersStage: Stage<typeof options> = {
   name: 'confounders',
   summary: 'Finds hidden factors, such as scanner or motion, and adjusts for them',
-  example: "--images 'data-samples/group/{participant_id}_FA.nii.gz' --table data-samples/group/participants.tsv --formula '~ group + age'",
+  example:
+    "--images 'data-samples/group/{participant_id}_FA.nii.gz' --table data-samples/group/participants.tsv --formula '~ group + age'",
   options,
   outputs: {
-    table: 'The rows that were used, with columns factor1, factor2 and so on. glm can take it as its table',
+    table:
+      'The rows that were used, with columns factor1, factor2 and so on. glm can take it as its table',
     'loading1…': "Each factor's coefficient",
-    'C.effect, C.stat, C.p, C.p_fdr': 'Least squares with the factors: the effect, t or F, the two-sided p, and Benjamini and Hochberg\'s',
+    'C.effect, C.stat, C.p, C.p_fdr':
+      "Least squares with the factors: the effect, t or F, the two-sided p, and Benjamini and Hochberg's",
     scree: "The residual components' shares of variance, and the greatest in 19 permutations",
     adjusted: 'With "adjusted": the data less the factors\' part',
     ...WHOLE_OUTPUTS,
@@ -37,7 +64,10 @@ export const confoundersStage: Stage<typeof options> = {
     'Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57:289-300.',
   ],
   plan: async (given, context) => {
-    const [{ planWhole }, { confounderMethod }] = await Promise.all([import('../whole/plan.js'), import('./method.js')]);
+    const [{ planWhole }, { confounderMethod }] = await Promise.all([
+      import('../whole/plan.js'),
+      import('./method.js'),
+    ]);
     return planWhole(given, confounderMethod(given), context);
   },
 };

@@ -6,7 +6,12 @@ import { centre, locationMeans, type WholeField } from '../../field/whole-field.
 import { multiplyVector, type Rows } from '../../math/matrices.js';
 import { dot, range } from '../../math/vectors.js';
 import { residualVariances, testContrast } from '../../models/confounders/adjusted-tests.js';
-import { countFactors, parallelAnalysis, projectFactors, type Scree } from '../../models/confounders/factors.js';
+import {
+  countFactors,
+  parallelAnalysis,
+  projectFactors,
+  type Scree,
+} from '../../models/confounders/factors.js';
 import type { ModelContext } from '../../models/context.js';
 import { TractDesign } from '../../models/tract/tract-design.js';
 import { fullDesign } from '../whole/columns.js';
@@ -22,33 +27,86 @@ const WIDESPREAD = 0.25;
 const factorName = (at: number): string => `factor${at + 1}`;
 
 /** Each has a mean of 0 and a variance of 1. */
-async function findFactors(rows: WholeField['rows'], variances: Float64Array, { basis }: TractDesign, options: ConfounderOptions, context: ModelContext): Promise<{ factors: Rows; scree?: Scree }> {
-  const weights = variances.map((variance) => (options.standardise ? (variance > 0 ? variance ** -0.5 : 0) : 1));
+async function findFactors(
+  rows: WholeField['rows'],
+  variances: Float64Array,
+  { basis }: TractDesign,
+  options: ConfounderOptions,
+  context: ModelContext,
+): Promise<{ factors: Rows; scree?: Scree }> {
+  const weights = variances.map((variance) =>
+    options.standardise ? (variance > 0 ? variance ** -0.5 : 0) : 1,
+  );
   const weighed = rows.map((row) => row.map((value, at) => value * weights[at]));
-  const scree = options.factors === undefined ? await parallelAnalysis(weighed, basis, context) : undefined;
-  const [wanted, most] = [scree ? countFactors(scree) : options.factors!, Math.min(MOST_CHOSEN, Math.floor((rows.length - basis.length) / 4))];
-  if (scree && wanted > most) context.warn(`Parallel analysis finds ${counted(wanted, 'factor')}, and ${most} are used. Smooth noise alone gives many, so look at the loadings, and set "factors".`);
-  const gram = await using((await context.device(0)).dataMatrix(sourceOf(weighed)), (matrix) => matrix.gram());
-  const found = projectFactors(gram, basis, scree ? Math.min(wanted, most) : wanted, options.shrinkage);
+  const scree =
+    options.factors === undefined ? await parallelAnalysis(weighed, basis, context) : undefined;
+  const [wanted, most] = [
+    scree ? countFactors(scree) : options.factors!,
+    Math.min(MOST_CHOSEN, Math.floor((rows.length - basis.length) / 4)),
+  ];
+  if (scree && wanted > most)
+    context.warn(
+      `Parallel analysis finds ${counted(wanted, 'factor')}, and ${most} are used. Smooth noise alone gives many, so look at the loadings, and set "factors".`,
+    );
+  const gram = await using((await context.device(0)).dataMatrix(sourceOf(weighed)), (matrix) =>
+    matrix.gram(),
+  );
+  const found = projectFactors(
+    gram,
+    basis,
+    scree ? Math.min(wanted, most) : wanted,
+    options.shrinkage,
+  );
   return { scree, factors: found.map((own) => own.map((value) => value * Math.sqrt(rows.length))) };
 }
 
-async function adjust(field: WholeField, { design, contrasts, sample }: WholeStudy, plain: TractDesign, options: ConfounderOptions, context: ModelContext): Promise<WholeOutcome> {
+async function adjust(
+  field: WholeField,
+  { design, contrasts, sample }: WholeStudy,
+  plain: TractDesign,
+  options: ConfounderOptions,
+  context: ModelContext,
+): Promise<WholeOutcome> {
   closeGaps(field, context.warn);
   const [{ rows, domain }, means] = [field, locationMeans(field.rows)];
   centre(rows, means);
   const device = await context.device(rows.length ** 2 * domain.size);
   // Residual variances are differences of large sums.
   return using(device.dataMatrix(sourceOf(rows, true)), async (images) => {
-    const { factors, scree } = await findFactors(rows, await residualVariances(rows, images, plain.basis), plain, options, context);
-    const shares = factors.map((factor) => multiplyVector(plain.basis, factor)).map((along) => dot(along, along) / rows.length);
+    const { factors, scree } = await findFactors(
+      rows,
+      await residualVariances(rows, images, plain.basis),
+      plain,
+      options,
+      context,
+    );
+    const shares = factors
+      .map((factor) => multiplyVector(plain.basis, factor))
+      .map((along) => dot(along, along) / rows.length);
     const tangled = shares.findIndex((share) => share > COLLINEAR);
-    if (tangled >= 0) context.warn(`The covariates explain ${Math.floor(100 * shares[tangled])}% of ${factorName(tangled)}. It may have taken in a real, widespread effect.`);
-    const columns = [...design.columns, ...factors.map((values, at) => ({ name: factorName(at), values }))];
+    if (tangled >= 0)
+      context.warn(
+        `The covariates explain ${Math.floor(100 * shares[tangled])}% of ${factorName(tangled)}. It may have taken in a real, widespread effect.`,
+      );
+    const columns = [
+      ...design.columns,
+      ...factors.map((values, at) => ({ name: factorName(at), values })),
+    ];
     const whole = new TractDesign({ ...design, columns }, plain.rows);
-    if (whole.basis.length < columns.length) throw new InputError('A factor is a combination of the covariates. Ask for fewer "factors", or a smaller "shrinkage".');
+    if (whole.basis.length < columns.length)
+      throw new InputError(
+        'A factor is a combination of the covariates. Ask for fewer "factors", or a smaller "shrinkage".',
+      );
     const variances = await residualVariances(rows, images, whole.basis);
-    const loadings = await images.combine(factors.map((_, at) => whole.scanWeights(whole.weightsFor(columns.map((__, column) => Number(column === design.columns.length + at)))!)));
+    const loadings = await images.combine(
+      factors.map((_, at) =>
+        whole.scanWeights(
+          whole.weightsFor(
+            columns.map((__, column) => Number(column === design.columns.length + at)),
+          )!,
+        ),
+      ),
+    );
     const [maps, found]: [WholeOutcome['maps'], Record<string, number>] = [{ mean: means }, {}];
     loadings.forEach((own, at) => (maps[`loading${at + 1}`] = own));
     for (const contrast of contrasts) {
@@ -56,18 +114,46 @@ async function adjust(field: WholeField, { design, contrasts, sample }: WholeStu
       for (const [key, values] of Object.entries(own)) maps[`${contrast.name}.${key}`] = values;
       found[contrast.name] = own.p_fdr.filter((p) => p <= options.alpha).length;
       if (factors.length > 0 && found[contrast.name] > WIDESPREAD * domain.size)
-        context.warn(`${contrast.name} is found at ${Math.round((100 * found[contrast.name]) / domain.size)}% of the locations. If that resembles a loading, part of it has leaked into the factor, and is then found where it is not.`);
+        context.warn(
+          `${contrast.name} is found at ${Math.round((100 * found[contrast.name]) / domain.size)}% of the locations. If that resembles a loading, part of it has leaked into the factor, and is then found where it is not.`,
+        );
     }
     const { table } = sample;
     return {
       maps,
       tables: {
-        table: table.rows.map(({ cells }, row) => Object.fromEntries<string | number>([...table.columns.map((name, at) => [name, cells[at]] as const), ...factors.map((own, at) => [factorName(at), own[row]] as const)])),
-        ...(scree && { scree: Array.from(scree.shares, (share, at) => ({ component: at + 1, share, permuted: scree.bars[at] })) }),
+        table: table.rows.map(({ cells }, row) =>
+          Object.fromEntries<string | number>([
+            ...table.columns.map((name, at) => [name, cells[at]] as const),
+            ...factors.map((own, at) => [factorName(at), own[row]] as const),
+          ]),
+        ),
+        ...(scree && {
+          scree: Array.from(scree.shares, (share, at) => ({
+            component: at + 1,
+            share,
+            permuted: scree.bars[at],
+          })),
+        }),
       },
-      adjusted: options.adjusted ? rows.map((row, scan) => row.map((value, at) => factors.reduce((left, own, factor) => left - own[scan] * loadings[factor][at], value + means[at]))) : undefined,
+      adjusted: options.adjusted
+        ? rows.map((row, scan) =>
+            row.map((value, at) =>
+              factors.reduce(
+                (left, own, factor) => left - own[scan] * loadings[factor][at],
+                value + means[at],
+              ),
+            ),
+          )
+        : undefined,
       results: { factors: factors.length, explained_by_covariates: shares, significant: found },
-      findings: [`Adjusted for ${counted(factors.length, 'hidden factor')}.`, ...contrasts.map(({ name }) => `${name}: ${counted(found[name], domain.noun)} at a false discovery rate of ${options.alpha}.`)],
+      findings: [
+        `Adjusted for ${counted(factors.length, 'hidden factor')}.`,
+        ...contrasts.map(
+          ({ name }) =>
+            `${name}: ${counted(found[name], domain.noun)} at a false discovery rate of ${options.alpha}.`,
+        ),
+      ],
     };
   });
 }
@@ -77,21 +163,49 @@ export function confounderMethod(options: ConfounderOptions): WholeMethod {
     plan(study) {
       const [most, n] = [options.factors ?? MOST_CHOSEN, study.design.rowCount];
       const plain = fullDesign(study.design, LEAST_SPARE + (options.factors ?? 0));
-      const taken = range(most).map(factorName).find((name) => findColumn(study.sample.whole, name) !== undefined);
-      if (taken) throw new InputError(`${study.sample.whole.source} already has a column ${quote(taken)}. Rename it.`, 'table');
-      const level = study.contrasts.find(({ weights }) => weights.some(([intercept]) => intercept !== 0));
-      if (level) throw new InputError(`${quote(level.name)} tests a mean, which has no hidden factors to be freed from. Give a formula with covariates, and contrasts of those.`, 'contrasts');
+      const taken = range(most)
+        .map(factorName)
+        .find((name) => findColumn(study.sample.whole, name) !== undefined);
+      if (taken)
+        throw new InputError(
+          `${study.sample.whole.source} already has a column ${quote(taken)}. Rename it.`,
+          'table',
+        );
+      const level = study.contrasts.find(({ weights }) =>
+        weights.some(([intercept]) => intercept !== 0),
+      );
+      if (level)
+        throw new InputError(
+          `${quote(level.name)} tests a mean, which has no hidden factors to be freed from. Give a formula with covariates, and contrasts of those.`,
+          'contrasts',
+        );
       return {
-        description: [options.factors === undefined ? 'factors by parallel analysis' : counted(most, 'factor')],
-        maps: [...range(most).map((at) => `loading${at + 1}`), ...study.contrasts.flatMap(({ name }) => ['effect', 'stat', 'p', 'p_fdr'].map((key) => `${name}.${key}`))],
+        description: [
+          options.factors === undefined ? 'factors by parallel analysis' : counted(most, 'factor'),
+        ],
+        maps: [
+          ...range(most).map((at) => `loading${at + 1}`),
+          ...study.contrasts.flatMap(({ name }) =>
+            ['effect', 'stat', 'p', 'p_fdr'].map((key) => `${name}.${key}`),
+          ),
+        ],
         tables: ['table', 'scree'],
         gives: options.adjusted ? ['adjusted'] : [],
         check({ domain }) {
-          if (options.adjusted && domain.noun === 'vertex') throw new InputError('Adjusted data are written for volumes and profiles only. Leave "adjusted" out.', 'adjusted');
-          return { bytes: 24 * n * domain.size, serialSeconds: 1e-7 * n * domain.size + 0.02 * n, parallelSeconds: 1e-10 * n * n * domain.size };
+          if (options.adjusted && domain.noun === 'vertex')
+            throw new InputError(
+              'Adjusted data are written for volumes and profiles only. Leave "adjusted" out.',
+              'adjusted',
+            );
+          return {
+            bytes: 24 * n * domain.size,
+            serialSeconds: 1e-7 * n * domain.size + 0.02 * n,
+            parallelSeconds: 1e-10 * n * n * domain.size,
+          };
         },
         run: (field, context) => adjust(field, study, plain, options, context),
-        report: async (view) => (await import('./figures.js')).confounderReport(view, study, options),
+        report: async (view) =>
+          (await import('./figures.js')).confounderReport(view, study, options),
       };
     },
   };

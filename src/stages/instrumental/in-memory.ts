@@ -1,6 +1,11 @@
 import * as z from 'zod';
 import { parseOptions } from '../options/parse.js';
-import { fitWhole, type WholeArrays, wholeArrayOptions, type WholeFit } from '../whole/in-memory.js';
+import {
+  fitWhole,
+  type WholeArrays,
+  wholeArrayOptions,
+  type WholeFit,
+} from '../whole/in-memory.js';
 import { instrumentOptions } from './declaration.js';
 import { instrumentMethod } from './method.js';
 
@@ -9,7 +14,10 @@ const schema = z.object({ ...wholeArrayOptions, ...instrumentOptions });
 export type FitInstrumentalOptions = z.input<typeof schema>;
 
 /** The `instrumental` stage, on arrays in place of files. */
-export async function fitInstrumental(arrays: WholeArrays, given: FitInstrumentalOptions): Promise<WholeFit> {
+export async function fitInstrumental(
+  arrays: WholeArrays,
+  given: FitInstrumentalOptions,
+): Promise<WholeFit> {
   const options = parseOptions(schema, given, 'key');
   return fitWhole(arrays, options, instrumentMethod(options));
 }

@@ -13,10 +13,13 @@ const LEAST_SPARE = 20;
 
 export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
   const option = options.hazardFormula === undefined ? 'formula' : 'hazardFormula';
-  const hazard = blame(option, () => parseFormula(options.hazardFormula ?? options.formula ?? '~ 1'));
+  const hazard = blame(option, () =>
+    parseFormula(options.hazardFormula ?? options.formula ?? '~ 1'),
+  );
   return {
     requireValues(sample) {
-      for (const own of ['followUp', 'event'] as const) blame(own, () => sample.requireValues(options[own]));
+      for (const own of ['followUp', 'event'] as const)
+        blame(own, () => sample.requireValues(options[own]));
       for (const name of formulaNames(hazard)) blame(option, () => sample.requireValues(name));
     },
     plan({ sample, design }, warn) {
@@ -24,11 +27,21 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
       const designs = [design, blame(option, () => buildDesign(hazard, sample.table))];
       const [bases, n] = [designs.map((own) => fullDesign(own, LEAST_SPARE)), subjects.length];
       return {
-        description: [`${counted(subjects.filter(({ event }) => event).length, 'event')} and ${counted(subjects.reduce((count, { times }) => count + times.length, 0), 'visit')}`],
+        description: [
+          `${counted(subjects.filter(({ event }) => event).length, 'event')} and ${counted(
+            subjects.reduce((count, { times }) => count + times.length, 0),
+            'visit',
+          )}`,
+        ],
         maps: ['score', 'hazard', 'total'],
         tables: ['coefficients', 'baseline', 'tuning', 'risks'],
-        check: ({ domain }) => ({ bytes: 8 * n * domain.size + 80 * n * n, serialSeconds: (15 + options.folds + options.bootstrap) * (1e-3 * n + 4e-9 * n ** 3), parallelSeconds: 1e-10 * n * n * domain.size }),
-        run: (field, context) => runJoint({ sample, subjects, designs, bases }, field, options, context),
+        check: ({ domain }) => ({
+          bytes: 8 * n * domain.size + 80 * n * n,
+          serialSeconds: (15 + options.folds + options.bootstrap) * (1e-3 * n + 4e-9 * n ** 3),
+          parallelSeconds: 1e-10 * n * n * domain.size,
+        }),
+        run: (field, context) =>
+          runJoint({ sample, subjects, designs, bases }, field, options, context),
         report: async (view) => (await import('./figures.js')).jointReport(view, options),
       };
     },

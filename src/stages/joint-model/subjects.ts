@@ -12,33 +12,82 @@ import type { JointOptions } from './declaration.js';
 
 const FEWEST_EVENTS = 10;
 
-export async function readVisits({ visits, id }: { visits: string; id?: string }, context: PlanContext): Promise<Table> {
+export async function readVisits(
+  { visits, id }: { visits: string; id?: string },
+  context: PlanContext,
+): Promise<Table> {
   const table = await blame('visits', () => readTable(context.input(visits)));
-  return { ...table, id: id !== undefined && findColumn(table, id) !== undefined ? id : usualIdColumn(table.columns) };
+  return {
+    ...table,
+    id: id !== undefined && findColumn(table, id) !== undefined ? id : usualIdColumn(table.columns),
+  };
 }
 
-function readSurvival(sample: Sample, { followUp, event }: JointOptions): Record<'ends' | 'events', Float64Array> {
-  const [ends, events, { source, rows }] = [numberColumn(sample, followUp, 'followUp'), numberColumn(sample, event, 'event'), sample.table];
+function readSurvival(
+  sample: Sample,
+  { followUp, event }: JointOptions,
+): Record<'ends' | 'events', Float64Array> {
+  const [ends, events, { source, rows }] = [
+    numberColumn(sample, followUp, 'followUp'),
+    numberColumn(sample, event, 'event'),
+    sample.table,
+  ];
   rows.forEach(({ line }, row) => {
-    if (!(ends[row] > 0)) throw new InputError(`${source}, line ${line}: ${quote(followUp)} is ${ends[row]}, and must be above 0. Correct it.`, 'followUp');
-    if (events[row] !== 0 && events[row] !== 1) throw new InputError(`${source}, line ${line}: ${quote(event)} is ${events[row]}. Write 1 for an event, and 0 for censoring.`, 'event');
+    if (!(ends[row] > 0))
+      throw new InputError(
+        `${source}, line ${line}: ${quote(followUp)} is ${ends[row]}, and must be above 0. Correct it.`,
+        'followUp',
+      );
+    if (events[row] !== 0 && events[row] !== 1)
+      throw new InputError(
+        `${source}, line ${line}: ${quote(event)} is ${events[row]}. Write 1 for an event, and 0 for censoring.`,
+        'event',
+      );
   });
   const count = events.filter(Boolean).length;
-  if (count < FEWEST_EVENTS) throw new InputError(`${source} has ${counted(count, 'event')}, and the hazard needs at least ${FEWEST_EVENTS}. Use more subjects.`, 'event');
+  if (count < FEWEST_EVENTS)
+    throw new InputError(
+      `${source} has ${counted(count, 'event')}, and the hazard needs at least ${FEWEST_EVENTS}. Use more subjects.`,
+      'event',
+    );
   return { ends, events };
 }
 
-export function joinVisits(sample: Sample, visits: Table, options: JointOptions, warn: Warn): Subject[] {
+export function joinVisits(
+  sample: Sample,
+  visits: Table,
+  options: JointOptions,
+  warn: Warn,
+): Subject[] {
   const nameless = [sample.whole, visits].find(({ id }) => id === undefined);
-  if (nameless) throw new InputError(`${nameless.source} has no identifier column, so visits cannot be given to subjects. Name it in "id".`, 'id');
-  const [ids, { ends, events }, seen] = [sample.pick(sample.ids), readSurvival(sample, options), new Sample(visits, warn)];
+  if (nameless)
+    throw new InputError(
+      `${nameless.source} has no identifier column, so visits cannot be given to subjects. Name it in "id".`,
+      'id',
+    );
+  const [ids, { ends, events }, seen] = [
+    sample.pick(sample.ids),
+    readSurvival(sample, options),
+    new Sample(visits, warn),
+  ];
   const rowOf = new Map(ids.map((id, row) => [id, row]));
   const twice = ids.find((id, row) => rowOf.get(id) !== row);
-  if (twice !== undefined) throw new InputError(`${sample.whole.source} has several rows for ${quote(twice)}. Keep one a subject, and put the scores in "visits".`, 'table');
-  for (const option of ['time', 'score'] as const) blame(option, () => seen.requireValues(options[option]));
+  if (twice !== undefined)
+    throw new InputError(
+      `${sample.whole.source} has several rows for ${quote(twice)}. Keep one a subject, and put the scores in "visits".`,
+      'table',
+    );
+  for (const option of ['time', 'score'] as const)
+    blame(option, () => seen.requireValues(options[option]));
   const known = new Set(sample.ids);
-  seen.drop(`a subject who is not in ${sample.whole.source}`, (row) => (known.has(seen.ids[row]) ? undefined : `${quote(seen.ids[row] ?? '')} is unknown`));
-  const [times, scores, owners] = [numberColumn(seen, options.time, 'time'), numberColumn(seen, options.score, 'score'), seen.pick(seen.ids)];
+  seen.drop(`a subject who is not in ${sample.whole.source}`, (row) =>
+    known.has(seen.ids[row]) ? undefined : `${quote(seen.ids[row] ?? '')} is unknown`,
+  );
+  const [times, scores, owners] = [
+    numberColumn(seen, options.time, 'time'),
+    numberColumn(seen, options.score, 'score'),
+    seen.pick(seen.ids),
+  ];
   const [lists, late]: [number[][], string[]] = [ids.map(() => []), []];
   owners.forEach((id, visit) => {
     const row = rowOf.get(id);
@@ -46,11 +95,26 @@ export function joinVisits(sample: Sample, visits: Table, options: JointOptions,
     if (times[visit] > ends[row]) late.push(id!);
     else lists[row].push(visit);
   });
-  if (late.length > 0) warn(`Left out ${counted(late.length, 'visit')} after the end of follow-up, first of ${listSome([...new Set(late)])}. Check that both tables count time alike.`);
+  if (late.length > 0)
+    warn(
+      `Left out ${counted(late.length, 'visit')} after the end of follow-up, first of ${listSome([...new Set(late)])}. Check that both tables count time alike.`,
+    );
   const used = lists.flat();
-  if (!lists.some(({ length }) => length > 1) || [times, scores].some((values) => new Set(used.map((visit) => values[visit])).size < 2))
-    throw new InputError(`${visits.source} needs subjects with several visits, and times and scores that vary. Check "time" and "score".`, 'visits');
+  if (
+    !lists.some(({ length }) => length > 1) ||
+    [times, scores].some((values) => new Set(used.map((visit) => values[visit])).size < 2)
+  )
+    throw new InputError(
+      `${visits.source} needs subjects with several visits, and times and scores that vary. Check "time" and "score".`,
+      'visits',
+    );
   const without = lists.filter(({ length }) => length === 0).length;
-  if (without > 0) warn(`No score is known for ${counted(without, 'subject')}, who still count for the hazard.`);
-  return lists.map((own, row) => ({ times: Float64Array.from(own, (visit) => times[visit]), scores: Float64Array.from(own, (visit) => scores[visit]), followUp: ends[row], event: events[row] }));
+  if (without > 0)
+    warn(`No score is known for ${counted(without, 'subject')}, who still count for the hazard.`);
+  return lists.map((own, row) => ({
+    times: Float64Array.from(own, (visit) => times[visit]),
+    scores: Float64Array.from(own, (visit) => scores[visit]),
+    followUp: ends[row],
+    event: events[row],
+  }));
 }

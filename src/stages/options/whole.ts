@@ -16,9 +16,11 @@ export const wholeOptions = {
   formula: designOptions.formula,
 };
 
-export type WholeOptions = z.output<z.ZodObject<typeof wholeOptions>> & Pick<DesignOptions, 'contrasts'> & { subject?: string };
+export type WholeOptions = z.output<z.ZodObject<typeof wholeOptions>> &
+  Pick<DesignOptions, 'contrasts'> & { subject?: string };
 
 export const WHOLE_OUTPUTS = {
   local: 'With profiles, in place of the maps: a row for each node, and a column for each map',
-  'mean, mask, pairing': 'The mean image, the locations that were analysed, and the data that each row was given',
+  'mean, mask, pairing':
+    'The mean image, the locations that were analysed, and the data that each row was given',
 };

@@ -12,4 +12,3 @@ export function listCurves({ contrasts, design }: GlmStudy): CurveContrast[] {
     }),
   );
 }
-

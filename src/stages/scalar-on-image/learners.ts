@@ -21,45 +21,106 @@ import type { PredictionOptions } from './declaration.js';
 
 export type AnyModel = LinearModel & Partial<BilinearModel & FeatureModel>;
 
-export const TUNED = { 'total-variation': 'penalty', ridge: 'penalty', features: 'penalty', pls: 'components', bilinear: 'rank' } as const;
+export const TUNED = {
+  'total-variation': 'penalty',
+  ridge: 'penalty',
+  features: 'penalty',
+  pls: 'components',
+  bilinear: 'rank',
+} as const;
 
 const MOST_FEATURE_SPLINES = 200;
 
 /** @param fits How many run side by side. */
-export function checkSpace(space: WholeSpace, { method, splines }: PredictionOptions, n: number, fits: number): Work & { bytes: number } {
+export function checkSpace(
+  space: WholeSpace,
+  { method, splines }: PredictionOptions,
+  n: number,
+  fits: number,
+): Work & { bytes: number } {
   const values = n * space.domain.size;
   const bytes = 8 * values + 12 * fits * n * n;
   if (method === 'total-variation') {
     const lattice = latticeOf(space.domain);
-    if (!lattice) throw new InputError('total-variation needs a grid or profiles, not a surface. Use pls or ridge.', 'method');
+    if (!lattice)
+      throw new InputError(
+        'total-variation needs a grid or profiles, not a surface. Use pls or ridge.',
+        'method',
+      );
     const cells = boxShape(lattice).reduce((product, length) => product * length);
-    return { bytes: bytes + 8 * cells * (16 * fits + 24), serialSeconds: 2e-5 * cells * fits, parallelSeconds: 2e-7 * values * fits };
+    return {
+      bytes: bytes + 8 * cells * (16 * fits + 24),
+      serialSeconds: 2e-5 * cells * fits,
+      parallelSeconds: 2e-7 * values * fits,
+    };
   }
   if (method === 'bilinear') sheetOf(space);
-  if (method === 'features' && !(space.stretches && space.stretches.length * splines <= MOST_FEATURE_SPLINES))
-    throw new InputError(`features needs profiles, with at most ${MOST_FEATURE_SPLINES} splines over all of them. Choose fewer "tracts", "metrics" or "splines", or another method.`, 'method');
-  const each = { bilinear: 2e-3 * n, features: 2e-3 * n, ridge: 3e-9 * n ** 3, pls: 1e-7 * n * n }[method];
+  if (
+    method === 'features' &&
+    !(space.stretches && space.stretches.length * splines <= MOST_FEATURE_SPLINES)
+  )
+    throw new InputError(
+      `features needs profiles, with at most ${MOST_FEATURE_SPLINES} splines over all of them. Choose fewer "tracts", "metrics" or "splines", or another method.`,
+      'method',
+    );
+  const each = { bilinear: 2e-3 * n, features: 2e-3 * n, ridge: 3e-9 * n ** 3, pls: 1e-7 * n * n }[
+    method
+  ];
   return { bytes, serialSeconds: each * fits, parallelSeconds: 1e-10 * n * values };
 }
 
 /** The covariates but the intercept, as features takes them. */
 export function centredCovariates({ covariates, outcome }: Task): Rows {
-  return transpose(covariates).map((row) => row.slice(1).map((value) => value * Math.sqrt(outcome.length)));
+  return transpose(covariates).map((row) =>
+    row.slice(1).map((value) => value * Math.sqrt(outcome.length)),
+  );
 }
 
-export async function withLearner<Result>(task: Task, field: WholeField, options: PredictionOptions, context: ModelContext, work: (learner: Learner<AnyModel>) => Promise<Result>): Promise<Result> {
+export async function withLearner<Result>(
+  task: Task,
+  field: WholeField,
+  options: PredictionOptions,
+  context: ModelContext,
+  work: (learner: Learner<AnyModel>) => Promise<Result>,
+): Promise<Result> {
   const [{ rows, domain }, { method }] = [field, options];
-  if (method === 'features') return work(featureLearner(task, rows, field.stretches!, centredCovariates(task), options));
-  const device = await context.device(method === 'total-variation' ? 0 : rows.length ** 2 * domain.size);
-  if (method === 'bilinear') return work(await bilinearLearner(task, rows, sheetOf(field), { ...options, kernel: [options.kernel].flat() }, device));
+  if (method === 'features')
+    return work(featureLearner(task, rows, field.stretches!, centredCovariates(task), options));
+  const device = await context.device(
+    method === 'total-variation' ? 0 : rows.length ** 2 * domain.size,
+  );
+  if (method === 'bilinear')
+    return work(
+      await bilinearLearner(
+        task,
+        rows,
+        sheetOf(field),
+        { ...options, kernel: [options.kernel].flat() },
+        device,
+      ),
+    );
   if (method === 'total-variation')
-    return using(new VariationLearner(task, rows, new Differences(latticeOf(domain)!, options.isotropic), options, device, context.progress), async (learner) => {
-      await learner.prepare();
-      return work(learner);
-    });
+    return using(
+      new VariationLearner(
+        task,
+        rows,
+        new Differences(latticeOf(domain)!, options.isotropic),
+        options,
+        device,
+        context.progress,
+      ),
+      async (learner) => {
+        await learner.prepare();
+        return work(learner);
+      },
+    );
   return using(device.dataMatrix(sourceOf(rows)), async (images) => {
     const gram = await images.gram();
-    return work(method === 'pls' ? partialLearner(task, images, gram, options.components) : ridgeLearner(task, images, gram));
+    return work(
+      method === 'pls'
+        ? partialLearner(task, images, gram, options.components)
+        : ridgeLearner(task, images, gram),
+    );
   });
 }
 
@@ -67,7 +128,14 @@ export function ownTables({ terms, features }: AnyModel): Record<string, Records
   if (terms)
     return {
       curves: terms.flatMap(({ curves, penalties }, term) =>
-        curves.flatMap((curve, axis) => Array.from(curve, (value, at) => ({ quantity: `term ${term + 1}, ${axis ? 'along' : 'across'} the lines`, place: at + 1, value, penalty: penalties[axis] }))),
+        curves.flatMap((curve, axis) =>
+          Array.from(curve, (value, at) => ({
+            quantity: `term ${term + 1}, ${axis ? 'along' : 'across'} the lines`,
+            place: at + 1,
+            value,
+            penalty: penalties[axis],
+          })),
+        ),
       ),
     };
   if (!features) return {};
@@ -75,7 +143,11 @@ export function ownTables({ terms, features }: AnyModel): Record<string, Records
   const places = Float64Array.from(range(61), (at) => REACH * (at / 30 - 1));
   return {
     curves: innerProducts([...index.ridges, index.link], splinesAt(places)).flatMap((curve, at) =>
-      Array.from(curve, (value, point) => ({ quantity: at < index.ridges.length ? `index ${at + 1}` : 'link', place: places[point], value })),
+      Array.from(curve, (value, point) => ({
+        quantity: at < index.ridges.length ? `index ${at + 1}` : 'link',
+        place: places[point],
+        value,
+      })),
     ),
     directions: columnNorms(index).map((norm, at) => ({
       component: at + 1,

@@ -15,30 +15,70 @@ const [LEAST_SPARE, FEWEST_DRAWS, MOST_COMPONENT_MAPS] = [8, 20, 200];
 
 function checkOptions(options: PredictionOptions, units: number): void {
   const { folds, method, bootstrap } = options;
-  if (folds === 0 && options[TUNED[method]] === undefined) throw new InputError(`Without cross-validation, ${method} needs ${quote(TUNED[method])}. Give it, or set "folds".`, 'folds');
-  if (folds > 0 && (folds < 3 || folds > units)) throw new InputError(`There are ${counted(units, 'subject')}, so "folds" must be 0, or from 3 to that.`, 'folds');
-  if (bootstrap > 0 && bootstrap < FEWEST_DRAWS) throw new InputError(`So few refits show no spread. Give 0, or at least ${FEWEST_DRAWS}.`, 'bootstrap');
+  if (folds === 0 && options[TUNED[method]] === undefined)
+    throw new InputError(
+      `Without cross-validation, ${method} needs ${quote(TUNED[method])}. Give it, or set "folds".`,
+      'folds',
+    );
+  if (folds > 0 && (folds < 3 || folds > units))
+    throw new InputError(
+      `There are ${counted(units, 'subject')}, so "folds" must be 0, or from 3 to that.`,
+      'folds',
+    );
+  if (bootstrap > 0 && bootstrap < FEWEST_DRAWS)
+    throw new InputError(
+      `So few refits show no spread. Give 0, or at least ${FEWEST_DRAWS}.`,
+      'bootstrap',
+    );
 }
 
 export function predictionMethod(options: PredictionOptions): WholeMethod {
   const { outcome: name, method, folds, bootstrap, formula = '~ 1' } = options;
-  if (name === undefined) throw new InputError('Name the column to predict in "outcome", or give a saved "model".', 'outcome');
+  if (name === undefined)
+    throw new InputError(
+      'Name the column to predict in "outcome", or give a saved "model".',
+      'outcome',
+    );
   return {
     requireValues: (sample) => blame('outcome', () => sample.requireValues(name)),
     plan(study, warn) {
       const { sample } = study;
-      if (formulaNames(parseFormula(formula)).some((own) => findColumn(sample.whole, own) === findColumn(sample.whole, name)))
-        throw new InputError(`${quote(name)} is the outcome, so it cannot be a covariate too. Take it out of the formula.`, 'formula');
-      const [outcome, design] = [readOutcome(sample, options), fullDesign(study.design, LEAST_SPARE)];
+      if (
+        formulaNames(parseFormula(formula)).some(
+          (own) => findColumn(sample.whole, own) === findColumn(sample.whole, name),
+        )
+      )
+        throw new InputError(
+          `${quote(name)} is the outcome, so it cannot be a covariate too. Take it out of the formula.`,
+          'formula',
+        );
+      const [outcome, design] = [
+        readOutcome(sample, options),
+        fullDesign(study.design, LEAST_SPARE),
+      ];
       const n = outcome.values.length;
       const units = study.blocks ?? range(n);
       checkOptions(options, new Set(units).size);
-      if (FITTED_FUNCTIONS.test(formula)) warn('center(), scale(), poly() and ns() depend on the rows at hand, so this model cannot predict for new subjects.');
+      if (FITTED_FUNCTIONS.test(formula))
+        warn(
+          'center(), scale(), poly() and ns() depend on the rows at hand, so this model cannot predict for new subjects.',
+        );
       const given = options[TUNED[method]];
-      const fits = Math.max(1, given === undefined ? (folds * (folds + 1)) / 2 : folds, bootstrap > 0 ? FITS_AT_ONCE : 0);
-      const components = method === 'features' ? range(MOST_COMPONENT_MAPS).map((at) => `component${at + 1}`).slice(0, options.components ?? 10) : [];
+      const fits = Math.max(
+        1,
+        given === undefined ? (folds * (folds + 1)) / 2 : folds,
+        bootstrap > 0 ? FITS_AT_ONCE : 0,
+      );
+      const components =
+        method === 'features'
+          ? range(MOST_COMPONENT_MAPS)
+              .map((at) => `component${at + 1}`)
+              .slice(0, options.components ?? 10)
+          : [];
       return {
-        description: [`${method}, ${outcome.family}; ${TUNED[method]} ${given ?? 'to be chosen'}; ${counted(folds, 'fold')}`],
+        description: [
+          `${method}, ${outcome.family}; ${TUNED[method]} ${given ?? 'to be chosen'}; ${counted(folds, 'fold')}`,
+        ],
         maps: ['coefficient', ...(bootstrap > 0 ? ['lower', 'upper'] : []), ...components],
         tables: ['predictions', 'covariates', 'tuning', 'curves', 'directions'],
         gives: ['model'],
@@ -47,7 +87,8 @@ export function predictionMethod(options: PredictionOptions): WholeMethod {
           return { ...cost, bytes: cost.bytes + 4 * bootstrap * space.domain.size };
         },
         run: (field, context) => train({ study, design, outcome, units }, field, options, context),
-        report: async (view) => (await import('./figures.js')).predictionReport(view, options, outcome),
+        report: async (view) =>
+          (await import('./figures.js')).predictionReport(view, options, outcome),
       };
     },
   };

@@ -15,25 +15,52 @@ export interface Outcome {
 
 const FEWEST_IN_A_CLASS = 5;
 
-export function readOutcome(sample: Sample, { outcome, family: asked, method }: PredictionOptions): Outcome {
+export function readOutcome(
+  sample: Sample,
+  { outcome, family: asked, method }: PredictionOptions,
+): Outcome {
   const [{ table }, name] = [sample, outcome!];
   const refuse = (fault: string): never => {
     throw new InputError(`${table.source}, column ${quote(name)}: ${fault}`, 'outcome');
   };
   const column = blame('outcome', () => typedColumn(table, name));
-  const distinct = column.kind === 'text' ? [...new Set(column.values as string[])].sort(compareText) : [...new Set(column.values)].sort((first, second) => first - second);
-  if (distinct.length < 2) refuse('it is the same in every row, so there is nothing to predict. Check the column and "where".');
+  const distinct =
+    column.kind === 'text'
+      ? [...new Set(column.values as string[])].sort(compareText)
+      : [...new Set(column.values)].sort((first, second) => first - second);
+  if (distinct.length < 2)
+    refuse(
+      'it is the same in every row, so there is nothing to predict. Check the column and "where".',
+    );
   const isLinear = method === 'pls' || method === 'bilinear';
   const family = asked ?? (distinct.length === 2 && !isLinear ? 'binomial' : 'gaussian');
-  if (isLinear && family !== 'gaussian') throw new InputError(`${method} fits by least squares. For the ${family} family use total-variation, ridge or features.`, 'family');
+  if (isLinear && family !== 'gaussian')
+    throw new InputError(
+      `${method} fits by least squares. For the ${family} family use total-variation, ridge or features.`,
+      'family',
+    );
   if (column.kind === 'text' || family === 'binomial') {
-    if (distinct.length > 2) refuse(`it has ${distinct.length} values, and a class must be one of two. Keep two with "where", or predict a number.`);
-    const values = Float64Array.from(column.values as ArrayLike<unknown>, (value) => Number(value === distinct[1]));
-    const rare = distinct.find((_, code) => values.filter((value) => value === code).length < FEWEST_IN_A_CLASS);
-    if (rare !== undefined) refuse(`fewer than ${FEWEST_IN_A_CLASS} rows are ${quote(String(rare))}. Use more.`);
+    if (distinct.length > 2)
+      refuse(
+        `it has ${distinct.length} values, and a class must be one of two. Keep two with "where", or predict a number.`,
+      );
+    const values = Float64Array.from(column.values as ArrayLike<unknown>, (value) =>
+      Number(value === distinct[1]),
+    );
+    const rare = distinct.find(
+      (_, code) => values.filter((value) => value === code).length < FEWEST_IN_A_CLASS,
+    );
+    if (rare !== undefined)
+      refuse(`fewer than ${FEWEST_IN_A_CLASS} rows are ${quote(String(rare))}. Use more.`);
     return { values, family, levels: distinct.map(String) };
   }
-  const stray = family === 'poisson' ? column.values.findIndex((value) => value < 0 || !Number.isInteger(value)) : -1;
-  if (stray >= 0) refuse(`${column.values[stray]} on line ${table.rows[stray].line} is not a count. Correct it, or use the gaussian family.`);
+  const stray =
+    family === 'poisson'
+      ? column.values.findIndex((value) => value < 0 || !Number.isInteger(value))
+      : -1;
+  if (stray >= 0)
+    refuse(
+      `${column.values[stray]} on line ${table.rows[stray].line} is not a count. Correct it, or use the gaussian family.`,
+    );
   return { values: column.values, family };
 }

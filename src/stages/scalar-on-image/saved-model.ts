@@ -21,27 +21,66 @@ const schema = z
     /** On the columns. For features, on their departures from `centres`, inside the link. */
     coefficients: numbers,
     /** One of these three says where the locations are. */
-    grid: z.object({ shape: z.tuple([z.int(), z.int(), z.int()]), affine: z.array(numbers.length(4)).length(4) }).optional(),
+    grid: z
+      .object({
+        shape: z.tuple([z.int(), z.int(), z.int()]),
+        affine: z.array(numbers.length(4)).length(4),
+      })
+      .optional(),
     vertices: z.int().optional(),
-    stretches: z.array(z.object({ tract: z.string(), metric: z.string(), start: z.int(), nodes: numbers, positions: numbers })).optional(),
+    stretches: z
+      .array(
+        z.object({
+          tract: z.string(),
+          metric: z.string(),
+          start: z.int(),
+          nodes: numbers,
+          positions: numbers,
+        }),
+      )
+      .optional(),
     places: z.array(z.int()),
     /** The images are centred and divided before the map or the features see them. */
     means: numbers,
     divisors: numbers,
     map: numbers,
     completion: z
-      .object({ sheet: z.object({ lines: z.int(), points: z.int(), lineOf: numbers, pointOf: numbers }), means: matrix, variances: numbers, functions: matrix, noise: z.number() })
+      .object({
+        sheet: z.object({ lines: z.int(), points: z.int(), lineOf: numbers, pointOf: numbers }),
+        means: matrix,
+        variances: numbers,
+        functions: matrix,
+        noise: z.number(),
+      })
       .optional(),
-    features: z.object({ centres: numbers, curves: matrix, noise: z.number(), level: z.number(), unit: z.number(), directions: matrix, ridges: matrix, link: numbers }).optional(),
+    features: z
+      .object({
+        centres: numbers,
+        curves: matrix,
+        noise: z.number(),
+        level: z.number(),
+        unit: z.number(),
+        directions: matrix,
+        ridges: matrix,
+        link: numbers,
+      })
+      .optional(),
   })
-  .refine(({ places, means, divisors, map, columns, coefficients }) => columns.length === coefficients.length && [means, divisors, map].every(({ length }) => length === places.length));
+  .refine(
+    ({ places, means, divisors, map, columns, coefficients }) =>
+      columns.length === coefficients.length &&
+      [means, divisors, map].every(({ length }) => length === places.length),
+  );
 
 export type SavedModel = z.output<typeof schema>;
 
 export function parseModel(given: unknown, source: string): SavedModel {
   const { data } = schema.safeParse(given);
   if (data) return data;
-  throw new InputError(`${source} is damaged, or is not a model that this version of scalar-on-image saved. Give a stage's model.json.`, 'model');
+  throw new InputError(
+    `${source} is damaged, or is not a model that this version of scalar-on-image saved. Give a stage's model.json.`,
+    'model',
+  );
 }
 
 export async function readModel(path: string): Promise<SavedModel> {

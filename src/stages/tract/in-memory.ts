@@ -42,7 +42,11 @@ type Options = Partial<z.output<z.ZodObject<typeof tractArrayOptions>>> & {
   subject?: string;
 };
 
-export function copyTract(name: string, { metrics, positions }: TractArrays, sample: Sample): Tract {
+export function copyTract(
+  name: string,
+  { metrics, positions }: TractArrays,
+  sample: Sample,
+): Tract {
   const size = (positions ?? Object.values(metrics)[0]?.[0])?.length ?? 0;
   const scans = sample.whole.rows.length;
   const nodes = Float64Array.from({ length: size }, (_, node) => node + 1);

@@ -11,21 +11,40 @@ import type { Sample } from '../inputs/sample.js';
 export function numberColumn(sample: Sample, name: string, option: string): Float64Array {
   const column = blame(option, () => typedColumn(sample.table, name));
   if (column.kind === 'number') return column.values;
-  throw new InputError(`${sample.whole.source}, column ${quote(name)}: it holds text, such as ${quote(column.values[0] ?? '')}. Give a column of numbers.`, option);
+  throw new InputError(
+    `${sample.whole.source}, column ${quote(name)}: it holds text, such as ${quote(column.values[0] ?? '')}. Give a column of numbers.`,
+    option,
+  );
 }
 
 /** Refuses a design without an intercept, or with a column that repeats others. @param spare The least residual degrees of freedom. */
 export function fullDesign(design: Design, spare: number): TractDesign {
   const { columns, rowCount, terms } = design;
-  if (terms[0]?.variables.length !== 0) throw new InputError('This model needs an intercept. Take "0 +" or "- 1" out of the formula.', 'formula');
-  if (rowCount < columns.length + spare) throw new InputError(`There are ${rowCount} observations, and this model needs at least ${columns.length + spare}. Use more, or fewer terms.`, 'formula');
+  if (terms[0]?.variables.length !== 0)
+    throw new InputError(
+      'This model needs an intercept. Take "0 +" or "- 1" out of the formula.',
+      'formula',
+    );
+  if (rowCount < columns.length + spare)
+    throw new InputError(
+      `There are ${rowCount} observations, and this model needs at least ${columns.length + spare}. Use more, or fewer terms.`,
+      'formula',
+    );
   const span = new OrthonormalBasis();
   const repeated = columns.find(({ values }) => span.add(values) === 0);
-  if (repeated) throw new InputError(`The design column ${quote(repeated.name)} is a combination of those before it. Take its term out of the formula.`, 'formula');
+  if (repeated)
+    throw new InputError(
+      `The design column ${quote(repeated.name)} is a combination of those before it. Take its term out of the formula.`,
+      'formula',
+    );
   return new TractDesign(design, Int32Array.from(range(rowCount)));
 }
 
 /** From coefficients on the design's basis to those on its columns. */
 export function onColumns(design: TractDesign, effects: Float64Array): number[] {
-  return range(effects.length).map((column) => design.weightsFor(range(effects.length).map((at) => Number(at === column)))!.reduce((sum, weight, at) => sum + weight * effects[at], 0));
+  return range(effects.length).map((column) =>
+    design
+      .weightsFor(range(effects.length).map((at) => Number(at === column)))!
+      .reduce((sum, weight, at) => sum + weight * effects[at], 0),
+  );
 }

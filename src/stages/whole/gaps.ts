@@ -7,12 +7,17 @@ import { bridgeStretches, countGaps, dropGaps, type WholeField } from '../../fie
 export function closeGaps(field: WholeField, warn: Warn): void {
   if (field.stretches) return bridgeStretches(field.rows, field.stretches);
   const count = dropGaps(field);
-  if (field.domain.size === 0) throw new InputError('Every location is missing in some image. Leave out the images with the most gaps.');
+  if (field.domain.size === 0)
+    throw new InputError(
+      'Every location is missing in some image. Leave out the images with the most gaps.',
+    );
   if (count > 0) warn(`Left out ${counted(count, field.domain.noun)} that some image lacks.`);
 }
 
 export function warnOfGaps(rows: readonly Row[], warn: Warn): void {
   const gaps = countGaps(rows);
-  if (gaps > 0) warn(`${counted(gaps, 'missing value')} of the images took the mean of the location. A tighter "mask" may avoid that.`);
+  if (gaps > 0)
+    warn(
+      `${counted(gaps, 'missing value')} of the images took the mean of the location. A tighter "mask" may avoid that.`,
+    );
 }
-

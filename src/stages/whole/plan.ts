@@ -9,20 +9,40 @@ import { rowNames, type WholeMethod } from './method.js';
 import { openSource } from './source.js';
 import { outputFiles, writeOutcome } from './write.js';
 
-export async function planWhole(options: WholeOptions, method: WholeMethod, context: PlanContext): Promise<Plan> {
+export async function planWhole(
+  options: WholeOptions,
+  method: WholeMethod,
+  context: PlanContext,
+): Promise<Plan> {
   const source = await openSource(options, method, context);
   const { sample, space } = source;
   const study = { ...buildStudy(sample, source.spec, context.warn), sample };
   const planned = method.plan(study, context.warn);
   const needs = space && planned.check(space);
   const cost = needs && { ...needs, bytes: NODE_ITSELF + source.bytes + needs.bytes };
-  if (cost) requireMemory(cost.bytes, context.memoryLimit, 'This analysis', 'Give a tighter "mask" or fewer "tracts", or raise "memory".');
+  if (cost)
+    requireMemory(
+      cost.bytes,
+      context.memoryLimit,
+      'This analysis',
+      'Give a tighter "mask" or fewer "tracts", or raise "memory".',
+    );
   const surface = options.surface && context.resolve(options.surface);
   return {
     options,
     cost,
-    description: [source.description, `design columns: ${listSome(study.design.columns.map(({ name }) => name), 12)}`, ...planned.description],
-    outputs: outputFiles(planned, options.profiles !== undefined ? 'profiles' : surface ? 'surface' : 'volume'),
+    description: [
+      source.description,
+      `design columns: ${listSome(
+        study.design.columns.map(({ name }) => name),
+        12,
+      )}`,
+      ...planned.description,
+    ],
+    outputs: outputFiles(
+      planned,
+      options.profiles !== undefined ? 'profiles' : surface ? 'surface' : 'volume',
+    ),
     preview: () => [...(space ? [source.pairing()] : []), designListing(study.design, sample)],
     async run(run) {
       const field = await run.timed('read', () => source.read(run, planned.locate?.(space!)));
@@ -34,7 +54,10 @@ export async function planWhole(options: WholeOptions, method: WholeMethod, cont
       return {
         rows: { used: sample.kept.size, dropped: sample.dropped },
         results: outcome.results,
-        findings: [`${counted(sample.kept.size, 'observation')} at ${counted(field.rows[0].length, field.domain.noun)}.`, ...outcome.findings],
+        findings: [
+          `${counted(sample.kept.size, 'observation')} at ${counted(field.rows[0].length, field.domain.noun)}.`,
+          ...outcome.findings,
+        ],
       };
     },
     report: async (stored) => (await import('./view.js')).wholeReport(stored, planned, surface),

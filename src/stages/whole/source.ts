@@ -15,7 +15,12 @@ import { dropIncompleteRows, type StudySpec } from '../inputs/study.js';
 import type { WholeOptions } from '../options/whole.js';
 import { imagePairing } from '../outputs/study-tables.js';
 import type { PlanContext, RunContext } from '../stage.js';
-import { chooseProfiles, describeProfiles, profilePairing, readProfileTable } from '../tract/inputs/read-study.js';
+import {
+  chooseProfiles,
+  describeProfiles,
+  profilePairing,
+  readProfileTable,
+} from '../tract/inputs/read-study.js';
 import type { WholeMethod } from './method.js';
 
 export interface WholeSource {
@@ -36,15 +41,27 @@ const FILES_AT_ONCE = 2;
 export function completeRows(sample: Sample, { rows, stretches }: WholeField): Row[] {
   const byRow = new Map([...sample.kept].map((row, at) => [row, rows[at]]));
   sample.drop('a missing profile', (row) => {
-    const lacking = stretches!.find(({ start, nodes }) => !hasValues(byRow.get(row)!.subarray(start, start + nodes.length) as Float64Array));
+    const lacking = stretches!.find(
+      ({ start, nodes }) =>
+        !hasValues(byRow.get(row)!.subarray(start, start + nodes.length) as Float64Array),
+    );
     return lacking && `it has no ${quote(lacking.metric)} of ${quote(lacking.tract)}`;
   });
   return Array.from(sample.kept, (row) => byRow.get(row)!);
 }
 
-async function profileSource(options: WholeOptions & Required<Pick<WholeOptions, 'profiles'>>, method: WholeMethod, context: PlanContext): Promise<WholeSource> {
+async function profileSource(
+  options: WholeOptions & Required<Pick<WholeOptions, 'profiles'>>,
+  method: WholeMethod,
+  context: PlanContext,
+): Promise<WholeSource> {
   const profiles = await readProfileTable(options, await readCovariates(options, context), context);
-  const spec = await readStudySpec({ ...options, blocks: options.subject }, profiles.table, [], context);
+  const spec = await readStudySpec(
+    { ...options, blocks: options.subject },
+    profiles.table,
+    [],
+    context,
+  );
   const narrow = (sample: Sample): void => {
     dropIncompleteRows(sample, spec);
     method.requireValues?.(sample);
@@ -58,14 +75,28 @@ async function profileSource(options: WholeOptions & Required<Pick<WholeOptions,
     ...{ sample, spec, space: field, description: describeProfiles(profiles, chosen) },
     bytes: 24 * field.domain.size * field.rows.length,
     pairing: () => profilePairing(chosen),
-    read: (_, located) => Promise.resolve(located ? { ...field, rows: field.rows.map((row) => pickFrom(row, located)) } : field),
+    read: (_, located) =>
+      Promise.resolve(
+        located ? { ...field, rows: field.rows.map((row) => pickFrom(row, located)) } : field,
+      ),
   };
 }
 
-async function imageSource(options: WholeOptions & Required<Pick<WholeOptions, 'images'>>, method: WholeMethod, context: PlanContext): Promise<WholeSource> {
+async function imageSource(
+  options: WholeOptions & Required<Pick<WholeOptions, 'images'>>,
+  method: WholeMethod,
+  context: PlanContext,
+): Promise<WholeSource> {
   const table = await readCovariates(options, context);
   const spec = await readStudySpec({ ...options, blocks: options.subject }, table, [], context);
-  const selected = await selectObservations(options, [], table, spec, (sample) => method.requireValues?.(sample), context);
+  const selected = await selectObservations(
+    options,
+    [],
+    table,
+    spec,
+    (sample) => method.requireValues?.(sample),
+    context,
+  );
   const images = await checkImages(selected, options, context);
   return {
     spec,
@@ -83,15 +114,27 @@ async function imageSource(options: WholeOptions & Required<Pick<WholeOptions, '
         run.progress('Reading images', ++done, selected.images.length);
       });
       if (located) for (const row of field.rows) markMissing(row, options.zeros === 'missing');
-      else prepareField(field, [], { zeros: options.zeros, smooth: 0, hasMask: options.mask !== undefined }, run);
+      else
+        prepareField(
+          field,
+          [],
+          { zeros: options.zeros, smooth: 0, hasMask: options.mask !== undefined },
+          run,
+        );
       return field;
     },
   };
 }
 
-export function openSource(options: WholeOptions, method: WholeMethod, context: PlanContext): Promise<WholeSource> {
+export function openSource(
+  options: WholeOptions,
+  method: WholeMethod,
+  context: PlanContext,
+): Promise<WholeSource> {
   const { images, profiles } = options;
-  if (images !== undefined && profiles === undefined) return imageSource({ ...options, images }, method, context);
-  if (profiles !== undefined && images === undefined) return profileSource({ ...options, profiles }, method, context);
+  if (images !== undefined && profiles === undefined)
+    return imageSource({ ...options, images }, method, context);
+  if (profiles !== undefined && images === undefined)
+    return profileSource({ ...options, profiles }, method, context);
   throw new InputError('Give either "images" or "profiles".');
 }

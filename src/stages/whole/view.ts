@@ -4,7 +4,13 @@ import { readSurface } from '../../io/images.js';
 import { readWritten } from '../../io/table.js';
 import { colourBar } from '../../report/charts/plot.js';
 import { signedColours } from '../../report/colours.js';
-import { type Figure, figure, type Listing, listing, type StageReport } from '../../report/content.js';
+import {
+  type Figure,
+  figure,
+  type Listing,
+  listing,
+  type StageReport,
+} from '../../report/content.js';
 import { stacked } from '../../report/drawing.js';
 import { type Canvas, surfaceCanvas, volumeCanvas } from '../reports/field-canvas.js';
 import type { StoredResult } from '../reports/stored-result.js';
@@ -27,12 +33,24 @@ const MOST_ROWS = 50;
 export class WholeView {
   private canvas?: Canvas;
 
-  constructor(readonly stored: StoredResult, private readonly surface?: string) {}
+  constructor(
+    readonly stored: StoredResult,
+    private readonly surface?: string,
+  ) {}
 
   async table(key: string, caption: string): Promise<Listing> {
     const [columns, ...rows] = await readWritten(this.stored.path(key));
-    const shown = rows.slice(0, MOST_ROWS).map((cells) => cells.map((cell, at) => (at > 0 && Number.isFinite(Number(cell || NaN)) ? Number(cell) : cell)));
-    return listing(rows.length > MOST_ROWS ? `${caption} These are the first ${MOST_ROWS}.` : caption, { columns, rows: shown });
+    const shown = rows
+      .slice(0, MOST_ROWS)
+      .map((cells) =>
+        cells.map((cell, at) =>
+          at > 0 && Number.isFinite(Number(cell || NaN)) ? Number(cell) : cell,
+        ),
+      );
+    return listing(
+      rows.length > MOST_ROWS ? `${caption} These are the first ${MOST_ROWS}.` : caption,
+      { columns, rows: shown },
+    );
   }
 
   map(shown: ShownMap): Promise<Figure[]> {
@@ -43,22 +61,62 @@ export class WholeView {
     const rows = await this.stored.records<NodeRow & Record<string, number>>('local');
     return pagesOf(key, caption, byProfile(rows), (own) => ({
       ...{ title: nameOf(own[0]), xLabel: positionLabel(own), yLabel: label, showsZero: true },
-      series: [{ points: pointsOf(own, (row) => ({ y: row[key], ...(band && { lower: row[band[0]], upper: row[band[1]] }), isMarked: where && row[where.p] <= where.alpha })) }],
+      series: [
+        {
+          points: pointsOf(own, (row) => ({
+            y: row[key],
+            ...(band && { lower: row[band[0]], upper: row[band[1]] }),
+            isMarked: where && row[where.p] <= where.alpha,
+          })),
+        },
+      ],
     }));
   }
 
   private async image({ key, label, caption, where }: ShownMap): Promise<Figure[]> {
     const { stored, surface } = this;
-    const [mask, { data }, p] = await Promise.all([stored.volume('mask'), stored.volume(key), where && stored.volume(where.p)]);
-    const canvas = (this.canvas ??= surface === undefined ? await volumeCanvas(stored, mask) : surfaceCanvas(await readSurface(surface)));
-    const values = data.map((value, at) => (mask.data[at] && (!p || p.data[at] <= Math.fround(where!.alpha)) ? value : NaN));
-    const peak = values.reduce((best, value, at) => (Math.abs(value) > (Math.abs(values[best]) || 0) ? at : best), mask.data.findIndex(Boolean));
+    const [mask, { data }, p] = await Promise.all([
+      stored.volume('mask'),
+      stored.volume(key),
+      where && stored.volume(where.p),
+    ]);
+    const canvas = (this.canvas ??=
+      surface === undefined
+        ? await volumeCanvas(stored, mask)
+        : surfaceCanvas(await readSurface(surface)));
+    const values = data.map((value, at) =>
+      mask.data[at] && (!p || p.data[at] <= Math.fround(where!.alpha)) ? value : NaN,
+    );
+    const peak = values.reduce(
+      (best, value, at) => (Math.abs(value) > (Math.abs(values[best]) || 0) ? at : best),
+      mask.data.findIndex(Boolean),
+    );
     const colours = signedColours(0, Math.abs(values[peak]) || 1, label);
-    return [figure(key, caption + canvas.description, stacked([canvas.full(values, colours, toWorld(mask, voxelIndices(mask, peak))), colourBar(colours)]))];
+    return [
+      figure(
+        key,
+        caption + canvas.description,
+        stacked([
+          canvas.full(values, colours, toWorld(mask, voxelIndices(mask, peak))),
+          colourBar(colours),
+        ]),
+      ),
+    ];
   }
 }
 
-export async function wholeReport(stored: StoredResult, planned: WholePlan, surface?: string): Promise<StageReport> {
-  const [{ parts, methods }, { findings, rows }] = [await planned.report(new WholeView(stored, surface)), stored.summary];
-  return { methods, findings: [...findings, ...describeDropped(rows.dropped)], parts: [...parts, { title: 'Checks', blocks: [droppedRows(rows.dropped)] }] };
+export async function wholeReport(
+  stored: StoredResult,
+  planned: WholePlan,
+  surface?: string,
+): Promise<StageReport> {
+  const [{ parts, methods }, { findings, rows }] = [
+    await planned.report(new WholeView(stored, surface)),
+    stored.summary,
+  ];
+  return {
+    methods,
+    findings: [...findings, ...describeDropped(rows.dropped)],
+    parts: [...parts, { title: 'Checks', blocks: [droppedRows(rows.dropped)] }],
+  };
 }

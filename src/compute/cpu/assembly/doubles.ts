@@ -9,7 +9,18 @@ function addTotal(at: usize, pair: v128): void {
 }
 
 /** out[l][r] += left[l] · right[r], over an even `length`. `out` has room for whole tiles of 2 × 4. */
-export function addDots(left: usize, lefts: i32, leftStride: usize, right: usize, rights: i32, rightStride: usize, length: i32, out: usize, outStride: usize, isLower: bool): void {
+export function addDots(
+  left: usize,
+  lefts: i32,
+  leftStride: usize,
+  right: usize,
+  rights: i32,
+  rightStride: usize,
+  length: i32,
+  out: usize,
+  outStride: usize,
+  isLower: bool,
+): void {
   for (let r = 0; r < rights; r += 4) {
     const a = right + r * rightStride;
     const b = right + min(r + 1, rights - 1) * rightStride;
@@ -19,7 +30,13 @@ export function addDots(left: usize, lefts: i32, leftStride: usize, right: usize
       const upper = left + l * leftStride;
       const lower = left + min(l + 1, lefts - 1) * leftStride;
       let ua = f64x2.splat(0);
-      let ub = ua, uc = ua, ud = ua, la = ua, lb = ua, lc = ua, ld = ua;
+      let ub = ua,
+        uc = ua,
+        ud = ua,
+        la = ua,
+        lb = ua,
+        lc = ua,
+        ld = ua;
       for (let at: usize = 0; at < <usize>(8 * length); at += 16) {
         const u = v128.load(upper + at);
         const w = v128.load(lower + at);
@@ -50,14 +67,29 @@ export function addDots(left: usize, lefts: i32, leftStride: usize, right: usize
 }
 
 /** out[l] = Σ weights[l][r] × rows[r], over a `length` that is a multiple of 8. */
-export function combineRows(weights: usize, count: i32, rows: usize, rowCount: i32, rowStride: usize, length: i32, out: usize, outStride: usize): void {
+export function combineRows(
+  weights: usize,
+  count: i32,
+  rows: usize,
+  rowCount: i32,
+  rowStride: usize,
+  length: i32,
+  out: usize,
+  outStride: usize,
+): void {
   for (let at: usize = 0; at < <usize>(8 * length); at += 64) {
     for (let l = 0; l < count; l += 2) {
       const next = min(l + 1, count - 1);
       const upper = weights + 8 * l * rowCount;
       const lower = weights + 8 * next * rowCount;
       let ua = f64x2.splat(0);
-      let ub = ua, uc = ua, ud = ua, la = ua, lb = ua, lc = ua, ld = ua;
+      let ub = ua,
+        uc = ua,
+        ud = ua,
+        la = ua,
+        lb = ua,
+        lc = ua,
+        ld = ua;
       for (let r = 0, row = rows + at; r < rowCount; r++, row += rowStride) {
         const u = v128.load64_splat(upper + 8 * r);
         const w = v128.load64_splat(lower + 8 * r);
@@ -88,15 +120,24 @@ function storeEight(at: usize, a: v128, b: v128, c: v128, d: v128): void {
 }
 
 /** One tridiagonal system for each place in a plane, with -`coupling` beside the diagonal. `pivots` holds reciprocals. */
-export function solveAcrossPlanes(values: usize, pivots: usize, plane: i32, planes: i32, coupling: f64): void {
+export function solveAcrossPlanes(
+  values: usize,
+  pivots: usize,
+  plane: i32,
+  planes: i32,
+  coupling: f64,
+): void {
   const step: usize = 8 * plane;
   const end = step * planes;
   for (let at: usize = 0; at < end; at += 8) {
     const before = at < step ? 0 : load<f64>(values + at - step);
     store<f64>(values + at, (load<f64>(values + at) + coupling * before) * load<f64>(pivots + at));
   }
-  for (let at = end - step; at > 0; ) {
+  for (let at = end - step; at > 0;) {
     at -= 8;
-    store<f64>(values + at, load<f64>(values + at) + coupling * load<f64>(pivots + at) * load<f64>(values + at + step));
+    store<f64>(
+      values + at,
+      load<f64>(values + at) + coupling * load<f64>(pivots + at) * load<f64>(values + at + step),
+    );
   }
 }

@@ -27,9 +27,15 @@ function gridOf({ points }: Sheet): Interpolation {
   return new Interpolation(knotsFor(positions, MOST_KNOTS), positions);
 }
 
-function deviationsOf(row: Row, { lines, points, lineOf, pointOf }: Sheet, means: readonly number[][]): Curve[] {
+function deviationsOf(
+  row: Row,
+  { lines, points, lineOf, pointOf }: Sheet,
+  means: readonly number[][],
+): Curve[] {
   const matrix = zeros(lines, points).map((line) => line.fill(NaN));
-  row.forEach((value, at) => (matrix[lineOf[at]][pointOf[at]] = value - means[lineOf[at]][pointOf[at]]));
+  row.forEach(
+    (value, at) => (matrix[lineOf[at]][pointOf[at]] = value - means[lineOf[at]][pointOf[at]]),
+  );
   return matrix.map(observedPart);
 }
 
@@ -42,20 +48,45 @@ export function fitCompletion(rows: readonly Row[], sheet: Sheet): Completion {
       counts[lineOf[at]][pointOf[at]] += Number(!Number.isNaN(value));
     });
   const means = sums.map((own, line) => [
-    ...new Smoother(grid.positions, MEAN_BANDWIDTH * points, { weights: counts[line] }).apply(own.map((total, at) => total / counts[line][at] || 0)).map((value) => value || 0),
+    ...new Smoother(grid.positions, MEAN_BANDWIDTH * points, { weights: counts[line] })
+      .apply(own.map((total, at) => total / counts[line][at] || 0))
+      .map((value) => value || 0),
   ]);
   const curves = rows.flatMap((row) => deviationsOf(row, sheet, means));
-  const { components, noise } = estimateCovariance(curves, grid, SURFACE_BANDWIDTHS.map((share) => share * points), []);
-  return { sheet, means, noise, variances: [...components.variances], functions: components.functions.map((own) => [...own]) };
+  const { components, noise } = estimateCovariance(
+    curves,
+    grid,
+    SURFACE_BANDWIDTHS.map((share) => share * points),
+    [],
+  );
+  return {
+    sheet,
+    means,
+    noise,
+    variances: [...components.variances],
+    functions: components.functions.map((own) => [...own]),
+  };
 }
 
 /** In place. */
-export function complete(row: Row, { sheet, means, variances, functions, noise }: Completion): void {
+export function complete(
+  row: Row,
+  { sheet, means, variances, functions, noise }: Completion,
+): void {
   if (!row.includes(NaN)) return;
   const [grid, curves] = [gridOf(sheet), deviationsOf(row, sheet, means)];
-  const covariance = new ScanCovariance(curves, grid, { variances: Float64Array.from(variances), functions: functions.map((own) => Float64Array.from(own)) }, noise);
+  const covariance = new ScanCovariance(
+    curves,
+    grid,
+    {
+      variances: Float64Array.from(variances),
+      functions: functions.map((own) => Float64Array.from(own)),
+    },
+    noise,
+  );
   const expected = curves.map((curve, line) => grid.apply(covariance.reconstruct(line, curve)));
   sheet.lineOf.forEach((line, at) => {
-    if (Number.isNaN(row[at])) row[at] = means[line][sheet.pointOf[at]] + expected[line][sheet.pointOf[at]];
+    if (Number.isNaN(row[at]))
+      row[at] = means[line][sheet.pointOf[at]] + expected[line][sheet.pointOf[at]];
   });
 }

@@ -35,22 +35,45 @@ export function designOf({ scores }: Side, other: Float64Array): Rows {
 }
 
 /** Refits the curve of `axis`, and chooses its penalty among `candidates`. */
-function refit(sides: readonly Side[], term: Term, axis: number, outcome: Float64Array, span: OrthonormalBasis, candidates: readonly number[]): void {
-  const [other, otherPenalty, n] = [term.curves[1 - axis], term.penalties[1 - axis], outcome.length];
+function refit(
+  sides: readonly Side[],
+  term: Term,
+  axis: number,
+  outcome: Float64Array,
+  span: OrthonormalBasis,
+  candidates: readonly number[],
+): void {
+  const [other, otherPenalty, n] = [
+    term.curves[1 - axis],
+    term.penalties[1 - axis],
+    outcome.length,
+  ];
   const design = designOf(sides[axis], other);
   for (const column of design) span.removeFrom(column);
   const gram = innerProducts(design);
   const rough = otherPenalty * dot(other, other);
   const size = dot(other, multiplyVector(sides[1 - axis].covariance, other)) + rough;
-  const { values, vectors } = spectrum(gram.map((row, at) => row.map((value, column) => value + n * rough * sides[axis].covariance[at][column])));
+  const { values, vectors } = spectrum(
+    gram.map((row, at) =>
+      row.map((value, column) => value + n * rough * sides[axis].covariance[at][column]),
+    ),
+  );
   const products = multiplyVector(design, outcome);
   const along = multiplyVector(vectors, products);
-  const [seen, back] = [vectors.map((vector) => dot(vector, multiplyVector(gram, vector))), transpose(vectors)];
+  const [seen, back] = [
+    vectors.map((vector) => dot(vector, multiplyVector(gram, vector))),
+    transpose(vectors),
+  ];
   const fits = candidates.map((penalty) => {
     const divisors = values.map((value) => Math.max(value, 0) + n * penalty * size);
-    const curve = multiplyVector(back, along.map((value, at) => value / divisors[at]));
-    const squares = dot(outcome, outcome) - 2 * dot(curve, products) + dot(curve, multiplyVector(gram, curve));
-    const free = n - span.rank - FREEDOM_WEIGHT * seen.reduce((df, value, at) => df + value / divisors[at], 0);
+    const curve = multiplyVector(
+      back,
+      along.map((value, at) => value / divisors[at]),
+    );
+    const squares =
+      dot(outcome, outcome) - 2 * dot(curve, products) + dot(curve, multiplyVector(gram, curve));
+    const free =
+      n - span.rank - FREEDOM_WEIGHT * seen.reduce((df, value, at) => df + value / divisors[at], 0);
     return { curve, penalty, score: free > 1 ? (n * squares) / free ** 2 : Infinity };
   });
   const best = fits[placeOfLeast(fits.map(({ score }) => score))];
@@ -59,7 +82,9 @@ function refit(sides: readonly Side[], term: Term, axis: number, outcome: Float6
 
 /** The distance between two outer products, relative to the second. */
 function distance([a, b]: readonly Float64Array[], [c, d]: readonly Float64Array[]): number {
-  return Math.sqrt(Math.abs(1 + (dot(a, a) * dot(b, b) - 2 * dot(a, c) * dot(b, d)) / (dot(c, c) * dot(d, d))));
+  return Math.sqrt(
+    Math.abs(1 + (dot(a, a) * dot(b, b) - 2 * dot(a, c) * dot(b, d)) / (dot(c, c) * dot(d, d))),
+  );
 }
 
 /**
@@ -67,8 +92,19 @@ function distance([a, b]: readonly Float64Array[], [c, d]: readonly Float64Array
  * @param start The first axis's curve.
  * @param penalty For both axes, in place of choosing.
  */
-export function fitTerm(sides: readonly Side[], outcome: Float64Array, span: OrthonormalBasis, start: Float64Array, penalty?: number): Term {
-  const term: Term = { curves: [start, new Float64Array(sides[1].scores.length)], penalties: [penalty ?? PENALTIES[0], penalty ?? PENALTIES[0]], score: Infinity, converged: false };
+export function fitTerm(
+  sides: readonly Side[],
+  outcome: Float64Array,
+  span: OrthonormalBasis,
+  start: Float64Array,
+  penalty?: number,
+): Term {
+  const term: Term = {
+    curves: [start, new Float64Array(sides[1].scores.length)],
+    penalties: [penalty ?? PENALTIES[0], penalty ?? PENALTIES[0]],
+    score: Infinity,
+    converged: false,
+  };
   let best = { ...term };
   for (let sweep = 0; sweep < MOST_SWEEPS && !term.converged; sweep++) {
     if (sweep === MOST_TUNED_SWEEPS) Object.assign(term, best);
@@ -76,9 +112,17 @@ export function fitTerm(sides: readonly Side[], outcome: Float64Array, span: Ort
     [term.curves, term.penalties] = [before.map((curve) => curve.slice()), [...term.penalties]];
     for (const axis of [1, 0]) {
       const length = Math.sqrt(dot(term.curves[1 - axis], term.curves[1 - axis]));
-      if (!(length > 1e-100)) return { ...term, curves: before.map((curve) => curve.map(() => 0)), converged: true };
+      if (!(length > 1e-100))
+        return { ...term, curves: before.map((curve) => curve.map(() => 0)), converged: true };
       scale(term.curves[1 - axis], 1 / length);
-      refit(sides, term, axis, outcome, span, penalty === undefined && sweep < MOST_TUNED_SWEEPS ? PENALTIES : [term.penalties[axis]]);
+      refit(
+        sides,
+        term,
+        axis,
+        outcome,
+        span,
+        penalty === undefined && sweep < MOST_TUNED_SWEEPS ? PENALTIES : [term.penalties[axis]],
+      );
     }
     term.converged = distance(before, term.curves) < TOLERANCE;
     if (term.score < best.score) best = { ...term };

@@ -18,12 +18,22 @@ function arrange({ domain, stretches }: WholeSpace): Sheet | undefined {
     const { length } = stretches[0].nodes;
     if (stretches.some(({ nodes }) => nodes.length !== length)) return undefined;
     const places = [...domain.places.keys()];
-    return { lines: stretches.length, points: length, lineOf: places.map((at) => Math.floor(at / length)), pointOf: places.map((at) => at % length) };
+    return {
+      lines: stretches.length,
+      points: length,
+      lineOf: places.map((at) => Math.floor(at / length)),
+      pointOf: places.map((at) => at % length),
+    };
   }
   const axes = latticeOf(domain);
   if (!axes || axes.length > 2) return undefined;
   const [along, across = { length: 1, places: along.places.map(() => 0) }] = axes;
-  return { lines: across.length, points: along.length, lineOf: [...across.places], pointOf: [...along.places] };
+  return {
+    lines: across.length,
+    points: along.length,
+    lineOf: [...across.places],
+    pointOf: [...along.places],
+  };
 }
 
 export function sheetOf(space: WholeSpace): Sheet {

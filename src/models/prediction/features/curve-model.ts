@@ -4,7 +4,15 @@ import type { Row } from '../../../field/field.js';
 import { partOf, type Stretch } from '../../../field/whole-field.js';
 import { cubicSplines } from '../../../math/b-splines.js';
 import { addOuter, solveCholesky } from '../../../math/cholesky.js';
-import { flatten, innerProducts, multiply, multiplyVector, type Rows, transpose, zeros } from '../../../math/matrices.js';
+import {
+  flatten,
+  innerProducts,
+  multiply,
+  multiplyVector,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { spectrum } from '../../../math/spectrum.js';
 import { addScaled, dot, mean, scale, sum } from '../../../math/vectors.js';
@@ -22,7 +30,14 @@ export interface CurveSums {
 export function channelBasis(stretches: readonly Stretch[], size: number, splines: number): Rows {
   return stretches.flatMap((stretch) => {
     const { positions } = stretch;
-    const { vectors, rank } = OrthonormalBasis.of(transpose(cubicSplines(positions, splines, [positions[0], Math.max(positions.at(-1)!, positions[0] + 1e-9)])));
+    const { vectors, rank } = OrthonormalBasis.of(
+      transpose(
+        cubicSplines(positions, splines, [
+          positions[0],
+          Math.max(positions.at(-1)!, positions[0] + 1e-9),
+        ]),
+      ),
+    );
     return vectors.slice(0, rank).map((vector) => {
       const whole = new Float64Array(size);
       addScaled(partOf(whole, stretch), Math.sqrt(positions.length), vector);
@@ -33,8 +48,15 @@ export function channelBasis(stretches: readonly Stretch[], size: number, spline
 
 export function sumCurves(row: Row, basis: Rows): CurveSums {
   const seen = [...row.keys()].filter((at) => !Number.isNaN(row[at]));
-  const [values, ...functions] = [row, ...basis].map((own) => Float64Array.from(seen, (at) => own[at]));
-  return { products: multiplyVector(functions, values), gram: innerProducts(functions), squares: dot(values, values), count: seen.length };
+  const [values, ...functions] = [row, ...basis].map((own) =>
+    Float64Array.from(seen, (at) => own[at]),
+  );
+  return {
+    products: multiplyVector(functions, values),
+    gram: innerProducts(functions),
+    squares: dot(values, values),
+    count: seen.length,
+  };
 }
 
 export function solved(matrix: Float64Array, side: Float64Array): Float64Array {
@@ -58,7 +80,10 @@ export class CurveModel {
   /** Of the starting fit, for every component. */
   readonly variances: Float64Array;
 
-  constructor(private readonly curves: readonly CurveSums[], components: (variances: Float64Array) => number) {
+  constructor(
+    private readonly curves: readonly CurveSums[],
+    components: (variances: Float64Array) => number,
+  ) {
     const size = curves[0].products.length;
     [this.coefficients, this.scores] = [zeros(1, size), zeros(curves.length, 0)];
     this.refitCoefficients();
@@ -85,7 +110,10 @@ export class CurveModel {
     const { loadings, noise } = this;
     this.scores = this.curves.map(({ products, gram }, subject) => {
       const weighed = innerProducts(loadings, gram);
-      const [matrix, side] = [flatten(innerProducts(weighed, loadings)), multiplyVector(loadings, products)];
+      const [matrix, side] = [
+        flatten(innerProducts(weighed, loadings)),
+        multiplyVector(loadings, products),
+      ];
       addScaled(side, -1, multiplyVector(weighed, this.coefficients[0]));
       for (let at = 0; at < side.length; at++) matrix[at * (side.length + 1)] += noise;
       if (pulls) {
@@ -115,11 +143,20 @@ export class CurveModel {
       });
       const change = solved(flatten(matrix), side);
       addScaled(own, 1, change);
-      curves.forEach(({ gram }, subject) => addScaled(left[subject], -weights[subject][component], multiplyVector(gram, change)));
+      curves.forEach(({ gram }, subject) =>
+        addScaled(left[subject], -weights[subject][component], multiplyVector(gram, change)),
+      );
     });
     const fitted = innerProducts(weights, transpose(coefficients));
-    const squares = sum(curves.map(({ squares: own, products }, at) => own - dot(fitted[at], products) - dot(fitted[at], left[at])));
-    this.noise = Math.max(squares, 1e-12 * sum(curves.map((own) => own.squares))) / sum(curves.map(({ count }) => count));
+    const squares = sum(
+      curves.map(
+        ({ squares: own, products }, at) =>
+          own - dot(fitted[at], products) - dot(fitted[at], left[at]),
+      ),
+    );
+    this.noise =
+      Math.max(squares, 1e-12 * sum(curves.map((own) => own.squares))) /
+      sum(curves.map(({ count }) => count));
   }
 
   /**
@@ -135,10 +172,16 @@ export class CurveModel {
       column.forEach((value, at) => (column[at] = value - level));
     });
     const { values, vectors } = spectrum(innerProducts(columns));
-    const spreads = values.map((value) => Math.sqrt(Math.max(value, 1e-12 * values[0]) / this.scores.length));
-    const [colour, whiten] = [1, -1].map((power) => vectors.map((vector, at) => vector.map((value) => value * spreads[at] ** power)));
+    const spreads = values.map((value) =>
+      Math.sqrt(Math.max(value, 1e-12 * values[0]) / this.scores.length),
+    );
+    const [colour, whiten] = [1, -1].map((power) =>
+      vectors.map((vector, at) => vector.map((value) => value * spreads[at] ** power)),
+    );
     const turn = spectrum(innerProducts(multiply(colour, loadings))).vectors;
-    multiply(turn, multiply(colour, loadings)).forEach((own, at) => scale(turn[at], Math.sign(Math.max(...own) + Math.min(...own)) || 1));
+    multiply(turn, multiply(colour, loadings)).forEach((own, at) =>
+      scale(turn[at], Math.sign(Math.max(...own) + Math.min(...own)) || 1),
+    );
     const carry = multiply(turn, colour);
     this.coefficients = [this.coefficients[0], ...multiply(carry, loadings)];
     this.scores = transpose(multiply(multiply(turn, whiten), columns));

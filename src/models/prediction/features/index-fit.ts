@@ -1,12 +1,28 @@
 // Fits an index model to given scores, by damped Fisher scoring on all its parts at once.
 import { roughnessPenalty } from '../../../math/b-splines.js';
 import { addOuter } from '../../../math/cholesky.js';
-import { flatten, innerProducts, multiplyVector, type Rows, transpose, zeros } from '../../../math/matrices.js';
+import {
+  flatten,
+  innerProducts,
+  multiplyVector,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../../math/matrices.js';
 import { addScaled, dot, mean, range, sum } from '../../../math/vectors.js';
 import type { Family } from '../families.js';
 import { solved } from './curve-model.js';
 import { leadingDirections } from './directional-regression.js';
-import { evaluate, type Evaluation, type IndexModel, indexSlopes, polar, slopeAt, SPLINES, STRAIGHT } from './index-model.js';
+import {
+  evaluate,
+  type Evaluation,
+  type IndexModel,
+  indexSlopes,
+  polar,
+  slopeAt,
+  SPLINES,
+  STRAIGHT,
+} from './index-model.js';
 
 export interface IndexData {
   scores: Rows;
@@ -37,7 +53,12 @@ export class IndexFit {
   private damping = 1;
 
   /** @param isAdditive Only the ψ and the covariates are fitted, at any scale. */
-  constructor(public model: IndexModel, public data: IndexData, private readonly penalty = 0, private readonly isAdditive = false) {}
+  constructor(
+    public model: IndexModel,
+    public data: IndexData,
+    private readonly penalty = 0,
+    private readonly isAdditive = false,
+  ) {}
 
   /** Whether it converged. */
   run(steps: number): boolean {
@@ -47,12 +68,18 @@ export class IndexFit {
       const [matrix, side] = this.equations(state);
       for (; ; this.damping *= 5) {
         if (this.damping > 1e9) return Boolean((this.damping = 1));
-        const damped = matrix.map((value, at) => (at % (side.length + 1) === 0 ? value + this.damping : value));
+        const damped = matrix.map((value, at) =>
+          at % (side.length + 1) === 0 ? value + this.damping : value,
+        );
         ({ model, state, objective } = this.settled(this.moved(solved(damped, side.slice()))));
         if (objective <= this.objective) break;
       }
       const gain = this.objective - objective;
-      [this.model, this.objective, this.damping] = [model, objective, Math.max(1e-3, this.damping / 5)];
+      [this.model, this.objective, this.damping] = [
+        model,
+        objective,
+        Math.max(1e-3, this.damping / 5),
+      ];
       if (gain < 1e-5 * objective) return true;
     }
     return false;
@@ -66,7 +93,14 @@ export class IndexFit {
       const kept = norms.filter((norm) => norm > 0);
       if (kept.length <= this.model.directions.length) return converged;
       const weakest = norms.indexOf(Math.min(...kept));
-      const trial = new IndexFit({ ...this.model, directions: this.model.directions.map((row) => row.slice().fill(0, weakest, weakest + 1)) }, this.data, this.penalty);
+      const trial = new IndexFit(
+        {
+          ...this.model,
+          directions: this.model.directions.map((row) => row.slice().fill(0, weakest, weakest + 1)),
+        },
+        this.data,
+        this.penalty,
+      );
       const settled = trial.run(steps);
       if (trial.objective > this.objective) return converged;
       [this.model, this.objective, converged] = [trial.model, trial.objective, settled];
@@ -77,23 +111,47 @@ export class IndexFit {
   private settled(given: IndexModel): { model: IndexModel; state: Evaluation; objective: number } {
     const { scores, covariates, outcome, family } = this.data;
     const norms = columnNorms(given);
-    const model = { ...given, directions: polar(given.directions.map((row) => row.map((value, at) => (this.penalty > 0 && norms[at] < DROPPED ? 0 : value)))) };
+    const model = {
+      ...given,
+      directions: polar(
+        given.directions.map((row) =>
+          row.map((value, at) => (this.penalty > 0 && norms[at] < DROPPED ? 0 : value)),
+        ),
+      ),
+    };
     let state = evaluate(model, scores, covariates);
     if (!this.isAdditive) {
       const { levels, spread } = momentsOf(state);
-      model.ridges = model.ridges.map((own, index) => own.map((value) => (value - levels[index]) / spread));
+      model.ridges = model.ridges.map((own, index) =>
+        own.map((value) => (value - levels[index]) / spread),
+      );
       state = evaluate(model, scores, covariates);
     }
-    const loss = sum(outcome.map((seen, at) => family.deviance(seen, family.mean(state.predictor[at]))));
-    const rough = sum([...model.ridges, model.link].map((own) => dot(own, multiplyVector(ROUGHNESS, own))));
-    return { model, state, objective: (loss + rough) / 2 + outcome.length * sum(columnNorms(model).map((norm) => scad(norm, this.penalty))) };
+    const loss = sum(
+      outcome.map((seen, at) => family.deviance(seen, family.mean(state.predictor[at]))),
+    );
+    const rough = sum(
+      [...model.ridges, model.link].map((own) => dot(own, multiplyVector(ROUGHNESS, own))),
+    );
+    return {
+      model,
+      state,
+      objective:
+        (loss + rough) / 2 +
+        outcome.length * sum(columnNorms(model).map((norm) => scad(norm, this.penalty))),
+    };
   }
 
   private moved(change: Float64Array): IndexModel {
     let next = 0;
     const move = (own: Float64Array): Float64Array => own.map((value) => value + change[next++]);
     const { directions, ridges, link, covariates } = this.model;
-    return { directions: directions.map(move), ridges: ridges.map(move), link: move(link), covariates: move(covariates) };
+    return {
+      directions: directions.map(move),
+      ridges: ridges.map(move),
+      link: move(link),
+      covariates: move(covariates),
+    };
   }
 
   private equations(state: Evaluation): [matrix: Float64Array, side: Float64Array] {
@@ -107,7 +165,8 @@ export class IndexFit {
       const fitted = family.mean(state.predictor[subject]);
       const root = Math.sqrt(family.variance(fitted));
       const put = (factor: number, values: Float64Array): void => {
-        for (let place = 0; place < values.length; place++) jacobian[at++][subject] = root * factor * values[place];
+        for (let place = 0; place < values.length; place++)
+          jacobian[at++][subject] = root * factor * values[place];
       };
       const outer = slopeAt(model.link, state.sums[subject]);
       for (const slope of indexSlopes(model, state, subject)) put(slope, scores[subject]);
@@ -120,18 +179,25 @@ export class IndexFit {
     [...model.ridges, model.link].forEach((own, block) => {
       const start = firstRidge + block * SPLINES;
       addScaled(side.subarray(start, start + SPLINES), -1, multiplyVector(ROUGHNESS, own));
-      ROUGHNESS.forEach((row, at) => addScaled(matrix.subarray((start + at) * size + start).subarray(0, SPLINES), 1, row));
+      ROUGHNESS.forEach((row, at) =>
+        addScaled(matrix.subarray((start + at) * size + start).subarray(0, SPLINES), 1, row),
+      );
     });
     columnNorms(model).forEach((norm, component) => {
-      const slope = Math.min(this.penalty, Math.max(0, SCAD_SHAPE * this.penalty - norm) / (SCAD_SHAPE - 1));
+      const slope = Math.min(
+        this.penalty,
+        Math.max(0, SCAD_SHAPE * this.penalty - norm) / (SCAD_SHAPE - 1),
+      );
       const weight = this.isAdditive ? FROZEN : (n * slope) / Math.max(norm, 1e-7);
       model.directions.forEach((row, index) => {
         matrix[(index * components + component) * (size + 1)] += weight;
         if (!this.isAdditive) side[index * components + component] -= weight * row[component];
       });
     });
-    if (this.isAdditive) for (const at of range(SPLINES)) matrix[(firstLink + at) * (size + 1)] += FROZEN;
-    else for (const normal of this.constraints(state, size)) addOuter(matrix, size, STIFF * n, normal);
+    if (this.isAdditive)
+      for (const at of range(SPLINES)) matrix[(firstLink + at) * (size + 1)] += FROZEN;
+    else
+      for (const normal of this.constraints(state, size)) addOuter(matrix, size, STIFF * n, normal);
     return [matrix, side];
   }
 
@@ -146,10 +212,16 @@ export class IndexFit {
         normals.at(-1)!.set(row, other * components);
         normals.at(-1)!.set(directions[other], index * components);
       }
-      const [columns, start] = [transpose(splines[index]), directions.length * components + index * SPLINES];
+      const [columns, start] = [
+        transpose(splines[index]),
+        directions.length * components + index * SPLINES,
+      ];
       normals.push(new Float64Array(size));
       normals.at(-1)!.set(columns.map(mean), start);
-      spread.set(columns.map((column) => dot(column, ridges[index]) / column.length), start);
+      spread.set(
+        columns.map((column) => dot(column, ridges[index]) / column.length),
+        start,
+      );
     });
     return [...normals, spread];
   }
@@ -165,12 +237,37 @@ function momentsOf({ ridges }: Evaluation): { levels: number[]; spread: number }
 export function startIndices(data: IndexData, count: number): IndexModel {
   const leading = leadingDirections(data.scores, data.outcome, count);
   const fits = START_ANGLES.slice(0, leading.length > 1 ? undefined : 1).map((angle) => {
-    const directions = leading.map((row, at) => (at > 1 ? row : row.map((value, to) => Math.cos(angle) * value + (at ? -1 : 1) * Math.sin(angle) * (leading[1 - at]?.[to] ?? 0))));
-    const additive = new IndexFit({ directions, ridges: zeros(leading.length, SPLINES), link: STRAIGHT, covariates: new Float64Array(data.covariates[0].length) }, data, 0, true);
+    const directions = leading.map((row, at) =>
+      at > 1
+        ? row
+        : row.map(
+            (value, to) =>
+              Math.cos(angle) * value +
+              (at ? -1 : 1) * Math.sin(angle) * (leading[1 - at]?.[to] ?? 0),
+          ),
+    );
+    const additive = new IndexFit(
+      {
+        directions,
+        ridges: zeros(leading.length, SPLINES),
+        link: STRAIGHT,
+        covariates: new Float64Array(data.covariates[0].length),
+      },
+      data,
+      0,
+      true,
+    );
     additive.run(6);
     const { model } = additive;
     const { levels, spread } = momentsOf(evaluate(model, data.scores, data.covariates));
-    const fit = new IndexFit({ ...model, link: STRAIGHT.map((value) => sum(levels) + spread * value), covariates: model.covariates.map((value) => value / spread) }, data);
+    const fit = new IndexFit(
+      {
+        ...model,
+        link: STRAIGHT.map((value) => sum(levels) + spread * value),
+        covariates: model.covariates.map((value) => value / spread),
+      },
+      data,
+    );
     fit.run(15);
     return fit;
   });

@@ -23,7 +23,13 @@ export class Admm {
   private iterations = 0;
 
   /** @param threshold ADMM's step, in the units of the map. It affects only the speed. */
-  constructor(private readonly differences: Differences, kernel: Rows, task: Task, private readonly set: TrainingSet, private threshold: number) {
+  constructor(
+    private readonly differences: Differences,
+    kernel: Rows,
+    task: Task,
+    private readonly set: TrainingSet,
+    private threshold: number,
+  ) {
     [this.map, this.side, this.work] = [0, 1, 2].map(() => new Float64Array(differences.size));
     this.edges = differences.newState();
     this.regression = new KernelFit(kernel, task, set);
@@ -53,7 +59,8 @@ export class Admm {
     const { map, side, work, differences, edges } = this;
     const isChecked = ++this.iterations % CHECK_EVERY === 0;
     if (isChecked) {
-      for (let cell = 0; cell < map.length; cell++) work[cell] = differences.shift * (side[cell] + fromImages[cell] - map[cell]);
+      for (let cell = 0; cell < map.length; cell++)
+        work[cell] = differences.shift * (side[cell] + fromImages[cell] - map[cell]);
       differences.addDivergence(work, -1, edges.shrunk);
     }
     map.set(side);
@@ -67,7 +74,8 @@ export class Admm {
     const primal = Math.sqrt(gap / Math.max(length, differences.shift * dot(map, map))) || 0;
     const dual = Math.sqrt(change / dot(work, work)) || 0;
     this.isConverged = Math.max(primal, dual) < tolerance;
-    if (!this.isConverged && Math.max(primal / dual, dual / primal) > IMBALANCE) this.rebalance(Math.sqrt(dual / primal));
+    if (!this.isConverged && Math.max(primal / dual, dual / primal) > IMBALANCE)
+      this.rebalance(Math.sqrt(dual / primal));
   }
 
   private rebalance(wanted: number): void {

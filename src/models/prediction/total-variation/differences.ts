@@ -31,12 +31,17 @@ export class Differences implements Laplacian {
   private readonly axes: { stride: number; scale: number; kinds: Uint8Array }[];
   private readonly lengths: Float64Array;
 
-  constructor(lattice: readonly LatticeAxis[], private readonly isIsotropic: boolean) {
+  constructor(
+    lattice: readonly LatticeAxis[],
+    private readonly isIsotropic: boolean,
+  ) {
     const shape = (this.shape = boxShape(lattice));
     const slots = [[2], [0, 2], [0, 1, 2]][lattice.length - 1];
     const strides = [1, shape[0], shape[0] * shape[1]];
     this.size = strides[2] * shape[2];
-    this.cells = lattice[0].places.map((_, at) => lattice.reduce((cell, { places }, axis) => cell + places[at] * strides[slots[axis]], 0));
+    this.cells = lattice[0].places.map((_, at) =>
+      lattice.reduce((cell, { places }, axis) => cell + places[at] * strides[slots[axis]], 0),
+    );
     const inside = new Uint8Array(this.size);
     for (const cell of this.cells) inside[cell] = 1;
     const finest = Math.min(...lattice.map(({ spacing }) => spacing));
@@ -48,19 +53,25 @@ export class Differences implements Laplacian {
         return isIn && inside[cell + strides[slot]] ? PENALISED : FREE;
       }),
     }));
-    this.shift = SHIFT_SHARE * Math.min(...slots.map((slot) => ((Math.PI * this.scales[slot]) / shape[slot]) ** 2));
+    this.shift =
+      SHIFT_SHARE *
+      Math.min(...slots.map((slot) => ((Math.PI * this.scales[slot]) / shape[slot]) ** 2));
     this.lengths = new Float64Array(isIsotropic ? this.size : 0);
   }
 
   newState(): EdgeState {
-    const [shrunk, multipliers] = range(2).map(() => this.axes.map(() => new Float64Array(this.size)));
+    const [shrunk, multipliers] = range(2).map(() =>
+      this.axes.map(() => new Float64Array(this.size)),
+    );
     return { shrunk, multipliers };
   }
 
   largestStep(map: Float64Array): number {
     let largest = 0;
     for (const { stride, scale, kinds } of this.axes)
-      for (let cell = 0; cell < this.size; cell++) if (kinds[cell] === PENALISED) largest = Math.max(largest, scale * Math.abs(map[cell + stride] - map[cell]));
+      for (let cell = 0; cell < this.size; cell++)
+        if (kinds[cell] === PENALISED)
+          largest = Math.max(largest, scale * Math.abs(map[cell + stride] - map[cell]));
     return largest;
   }
 
@@ -76,7 +87,12 @@ export class Differences implements Laplacian {
   }
 
   /** The shrinking and multiplier steps of ADMM. Gives the squared lengths of the differences and of their gap from the shrunk ones. */
-  shrink(map: Float64Array, { shrunk, multipliers }: EdgeState, threshold: number, relaxation: number): [length: number, gap: number] {
+  shrink(
+    map: Float64Array,
+    { shrunk, multipliers }: EdgeState,
+    threshold: number,
+    relaxation: number,
+  ): [length: number, gap: number] {
     const { size, lengths, isIsotropic } = this;
     let [length, gap] = [0, 0];
     lengths.fill(0);
@@ -84,7 +100,8 @@ export class Differences implements Laplacian {
       const [own, sums] = [shrunk[axis], multipliers[axis]];
       for (let cell = 0; cell < size - stride; cell++) {
         if (kinds[cell] === NONE) continue;
-        sums[cell] += relaxation * scale * (map[cell + stride] - map[cell]) + (1 - relaxation) * own[cell];
+        sums[cell] +=
+          relaxation * scale * (map[cell + stride] - map[cell]) + (1 - relaxation) * own[cell];
         if (isIsotropic && kinds[cell] === PENALISED) lengths[cell] += sums[cell] ** 2;
       }
     });

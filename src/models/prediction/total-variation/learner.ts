@@ -39,29 +39,46 @@ export class VariationLearner implements Learner {
     private readonly progress: Progress,
   ) {
     this.solver = device.laplacianSolver(differences);
-    this.images = device.dataMatrix({ count: rows.length, size: rows[0].length, rowAt: (row) => rows[row], needsDoubles: true });
+    this.images = device.dataMatrix({
+      count: rows.length,
+      size: rows[0].length,
+      rowAt: (row) => rows[row],
+      needsDoubles: true,
+    });
   }
 
   /** Finds the images' products through the inverse Laplacian, and the penalties to try. */
   async prepare(): Promise<void> {
     const { rows, task, differences } = this;
     for (let start = 0; start < rows.length; start += IMAGES_AT_ONCE)
-      this.kernel.push(...(await this.productsOf(await this.smoothed(rows.slice(start, start + IMAGES_AT_ONCE)))));
+      this.kernel.push(
+        ...(await this.productsOf(await this.smoothed(rows.slice(start, start + IMAGES_AT_ONCE)))),
+      );
     const span = OrthonormalBasis.of([...task.covariates, Float64Array.from(rows, sum)]);
-    const level = fitCovariates({ ...task, covariates: span.vectors.slice(0, span.rank) }, Int32Array.from(range(rows.length)));
+    const level = fitCovariates(
+      { ...task, covariates: span.vectors.slice(0, span.rank) },
+      Int32Array.from(range(rows.length)),
+    );
     const residuals = task.outcome.map((value, row) => value - level.means[row]);
     const [flow] = await this.smoothed(await this.images.combine([residuals]));
     // About here the map ceases to be level.
     const largest = differences.largestStep(flow) / rows.length || 1;
     this.candidates = logSpaced(largest, PATH_DEPTH * largest, PATH_STEPS);
-    const working = residuals.map((value, row) => value / Math.sqrt(FAMILIES[task.family].variance(level.means[row])));
-    const spread = rows.reduce((total, row) => total + (row as Float64Array).reduce((own, value) => own + value * value, 0), 0);
+    const working = residuals.map(
+      (value, row) => value / Math.sqrt(FAMILIES[task.family].variance(level.means[row])),
+    );
+    const spread = rows.reduce(
+      (total, row) => total + (row as Float64Array).reduce((own, value) => own + value * value, 0),
+      0,
+    );
     this.firstThreshold = Math.sqrt(dot(working, working) / spread) / 10 || 1;
   }
 
   start(sets: TrainingSet[], isRough: boolean): (penalty: number) => Promise<Fits<LinearModel>> {
     const { differences, settings } = this;
-    const fits = sets.map((set) => new Admm(differences, this.kernel, this.task, set, this.firstThreshold));
+    const fits = sets.map(
+      (set) => new Admm(differences, this.kernel, this.task, set, this.firstThreshold),
+    );
     const tolerance = Math.max(settings.tolerance, isRough ? ROUGH_TOLERANCE : 0);
     return async (penalty) => {
       for (const fit of fits) fit.begin(penalty);
@@ -75,7 +92,13 @@ export class VariationLearner implements Learner {
       return {
         means: fits.map(({ regression }) => regression.means()),
         converged: fits.map(({ isConverged }) => isConverged),
-        models: () => Promise.resolve(fits.map(({ regression, map }) => ({ covariates: regression.effects, map: pickFrom(map, differences.cells) }))),
+        models: () =>
+          Promise.resolve(
+            fits.map(({ regression, map }) => ({
+              covariates: regression.effects,
+              map: pickFrom(map, differences.cells),
+            })),
+          ),
       };
     };
   }
@@ -89,7 +112,9 @@ export class VariationLearner implements Learner {
     const sides = fits.map((fit) => fit.rightSide());
     await this.solver.solve(sides);
     const offsets = await this.productsOf(sides);
-    const fromImages = await this.smoothed(await this.images.combine(fits.map((fit, at) => fit.regress(offsets[at]))));
+    const fromImages = await this.smoothed(
+      await this.images.combine(fits.map((fit, at) => fit.regress(offsets[at]))),
+    );
     fits.forEach((fit, at) => fit.advance(fromImages[at], tolerance));
   }
 

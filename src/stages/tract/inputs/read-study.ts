@@ -109,4 +109,3 @@ export function profilePairing({ sample, scans }: ChosenProfiles): Listing {
     rows,
   });
 }
-
