@@ -21,6 +21,8 @@ stages:
     use: scalar-on-image
     table: &patients ../data-samples/tracts/participants.tsv
     profiles: &profiles ../data-samples/tracts/nodes.csv
+    tracts: CST_L
+    metrics: fa
     outcome: group
     formula: ~ age
     method: total-variation

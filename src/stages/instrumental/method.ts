@@ -125,7 +125,7 @@ function describeFit(
     },
     findings: [
       isCausal
-        ? `The test of no effect on ${outcome} has p = ${shortNumber(test.p)}, through ${counted(instruments, 'instrument')}. They see ${counted(test.rank, 'direction')} of the effect's map, and smoothness supplies the rest.`
+        ? `The test of no effect on ${outcome} has p = ${shortNumber(test.p)}, through ${counted(instruments, 'instrument')}. They see at most ${counted(test.rank, 'direction')} of the effect's map, and smoothness supplies the rest.`
         : `The test of no association with ${outcome} has p = ${shortNumber(test.p)}. It does not allow for hidden confounders.`,
     ],
   };

@@ -176,7 +176,7 @@ function describeAccuracy(own: Record<string, number>, plain: Record<string, num
   const verdict =
     own.deviance < plain.deviance
       ? ''
-      : ' The images add nothing, so the map should not be interpreted.';
+      : ' The images do not lower the held-out deviance, so the map should not be interpreted.';
   return `On held-out subjects the ${words} is ${shortNumber(own[key])}, and ${shortNumber(plain[key])} without the images.${verdict}`;
 }
 
