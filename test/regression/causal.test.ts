@@ -114,6 +114,16 @@ describe('confounders', () => {
     );
   });
 
+  it("smooth noise is taken for many factors only by the thesis's rule, and too few locations draw a warning", async () => {
+    const smooth = (size, options = {}) => fitConfounders(hiddenStudy({ n: 40, size, correlation: 0.6, affected: 0, overlap: 0, smoothness: 0.9 }, new Random(1)), { formula: '~ x', threads: 1, ...options });
+    const own = await smooth(3000);
+    // The rule of gaps counts one too many in about a tenth of studies.
+    expect([1, 2]).toContain(own.results.factors);
+    expect(own.warnings).toEqual([]);
+    expect((await smooth(3000, { method: 'thesis' })).results.factors).toBeGreaterThan(5);
+    expect((await smooth(100)).warnings.join()).toMatch(/only about \d+ independent locations/);
+  });
+
   it("its tests are glm's with the factor, and the adjusted data keep the effect", async () => {
     const [
       own,
@@ -151,7 +161,7 @@ result = np.linalg.svd(Q @ (np.outer(U[:, 0], V[0]) / d), full_matrices=False)[0
       );
       expect(
         dot(
-          factorOf(await fit({ factors: 1, standardise: false, shrinkage })),
+          factorOf(await fit({ factors: 1, method: 'thesis', shrinkage })),
           Float64Array.from(theirs),
         ) **
           2 /

@@ -5,21 +5,23 @@ import { meanWithError, replicate } from '../replicates.js';
 import { type HiddenDesign, hiddenStudy, meanSquaredGap } from '../simulator/responses.js';
 
 const SMALL = { n: 40, size: 500, correlation: 0.6, affected: 0, overlap: 0 };
-const DESIGNS: [string, HiddenDesign, number][] = [
+const DESIGNS: [string, HiddenDesign, number, 'thesis'?][] = [
   ['ρ 0.6, 1,000 effects, half shared', { correlation: 0.6, affected: 0.2, overlap: 0.5 }, 40],
   ['ρ 0.9, 2,000 effects, 90% shared', { correlation: 0.9, affected: 0.4, overlap: 0.9 }, 40],
   ['No effect, 40 subjects, 500 locations', SMALL, 300],
-  ['The same, noise correlated at 0.9', { ...SMALL, smoothness: 0.9 }, 300],
-  ['The same, 100 locations', { ...SMALL, smoothness: 0.9, size: 100 }, 300],
+  ['The same, `method: thesis`', SMALL, 150, 'thesis'],
+  ['Noise correlated at 0.9 between neighbours', { ...SMALL, smoothness: 0.9 }, 300],
+  ['The same, `method: thesis`', { ...SMALL, smoothness: 0.9 }, 150, 'thesis'],
+  ['Correlated noise, 100 locations', { ...SMALL, smoothness: 0.9, size: 100 }, 150],
 ];
 
 export async function confounderTable(): Promise<string> {
   const rows: string[][] = [];
-  for (const [name, design, count] of DESIGNS) {
-    const [factors, ...measures] = await replicate(count, async (random) => {
+  for (const [name, design, count, method] of DESIGNS) {
+    const [factors, warned, ...measures] = await replicate(count, async (random) => {
       const study = hiddenStudy(design, random);
       const nulls = range(study.truth.length).filter((at) => study.truth[at] === 0);
-      const own = await fitConfounders(study, { formula: '~ x', threads: 1 });
+      const own = await fitConfounders(study, { formula: '~ x', method, threads: 1 });
       const [known, none] = await Promise.all(
         ['~ x + z', '~ x'].map((formula) =>
           fitConfounders(study, { formula, factors: 0, threads: 1 }),
@@ -46,6 +48,7 @@ export async function confounderTable(): Promise<string> {
       return [
         ...[
           names.length,
+          Number(own.warnings.length > 0),
           falseShare(own),
           falseShare(known),
           falseShare(none),
@@ -61,6 +64,7 @@ export async function confounderTable(): Promise<string> {
       name,
       String(count),
       mean(factors).toFixed(1),
+      mean(warned).toFixed(2),
       ...measures.map((own) => meanWithError(own)),
     ]);
   }
@@ -69,6 +73,7 @@ export async function confounderTable(): Promise<string> {
       'Study',
       'Studies',
       'Factors',
+      'Warned',
       'FDR',
       'FDR, factor known',
       'FDR, unadjusted',

@@ -6,10 +6,13 @@ import { copyRows, innerProducts, type Rows, transpose } from '../../math/matric
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { Random } from '../../math/random.js';
 import { spectrum } from '../../math/spectrum.js';
-import { addScaled, dot, range, scale, sum } from '../../math/vectors.js';
+import { addScaled, dot, mean, range, scale, sum } from '../../math/vectors.js';
 import type { ModelContext } from '../context.js';
 
 const [PERMUTATIONS, MOST_PERMUTED_LOCATIONS] = [19, 10_000];
+const MOST_CORRECTION = 3;
+/** How many eigenvalues show the slope of the noise's. */
+const EDGE_LENGTH = 5;
 
 /** Shrinks each row, in place, along orthonormal `covariates`. */
 function shrink(rows: Rows, covariates: Rows, shrinkage: number): Rows {
@@ -18,22 +21,34 @@ function shrink(rows: Rows, covariates: Rows, shrinkage: number): Rows {
   return rows;
 }
 
-/** @param gram Of centred images. Gives orthonormal factors; fewer, if the images have no more. */
+/**
+ * @param gram Of centred images.
+ * @param isCorrected Noise swells each factor's own part, but not its part in the covariates, which
+ * is therefore scaled up to match (McKennan and Nicolae 2019).
+ * @returns Orthonormal factors; fewer, if the images have no more.
+ */
 export function projectFactors(
   gram: Rows,
   covariates: Rows,
   count: number,
   shrinkage: number,
+  isCorrected: boolean,
 ): Rows {
   const shrunk = shrink(
     transpose(shrink(copyRows(gram), covariates, shrinkage)),
     covariates,
     shrinkage,
   );
-  const { vectors } = spectrum(shrunk, (values) =>
-    Math.min(count, values.filter((value) => value > 1e-10 * values[0]).length),
+  const { values, vectors } = spectrum(shrunk, (all) =>
+    Math.min(count, all.filter((value) => value > 1e-10 * all[0]).length),
   );
-  const span = OrthonormalBasis.of(innerProducts(shrink(vectors, covariates, shrinkage), gram));
+  const factors = innerProducts(shrink(vectors, covariates, shrinkage), gram);
+  const noise = mean(values.subarray(factors.length, gram.length - covariates.length));
+  if (isCorrected)
+    factors.forEach((factor, at) =>
+      shrink([factor], covariates, Math.min(MOST_CORRECTION, values[at] / (values[at] - noise))),
+    );
+  const span = OrthonormalBasis.of(factors);
   return span.vectors.slice(0, span.rank);
 }
 
@@ -81,4 +96,34 @@ export async function parallelAnalysis(
 
 export function countFactors({ shares, bars }: Scree): number {
   return [...shares, 0].findIndex((share, at) => !(share > bars[at]));
+}
+
+/** The last gap, up to `most`, that is wider than noise leaves, even noise that is correlated (Onatski 2010). */
+export function countByGaps({ shares }: Scree, most: number): number {
+  let count = most;
+  for (let [round, last] = [0, -1]; round < 10 && count !== last; round++) {
+    last = count;
+    const edge = shares.slice(count, count + EDGE_LENGTH);
+    const places = edge.map((_, at) => (last + at) ** (2 / 3));
+    const centred = places.map((place) => place - mean(places));
+    const least = (-2 * dot(centred, edge)) / dot(centred, centred);
+    count = range(most).findLastIndex((at) => shares[at] - shares[at + 1] >= least) + 1;
+  }
+  return count;
+}
+
+/** How many independent locations would spread the residuals' eigenvalues as much. */
+export function independentLocations(gram: Rows, columns: Rows): number {
+  const { vectors, rank } = OrthonormalBasis.of(columns);
+  const left = shrink(
+    transpose(shrink(copyRows(gram), vectors.slice(0, rank), 0)),
+    vectors.slice(0, rank),
+    0,
+  );
+  const [trace, squares, spare] = [
+    sum(left.map((row, at) => row[at])),
+    sum(left.map((row) => dot(row, row))),
+    gram.length - rank,
+  ];
+  return spare / Math.max(0, (spare * squares) / trace ** 2 - 1);
 }

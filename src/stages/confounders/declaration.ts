@@ -12,7 +12,13 @@ export const confounderOptions = {
     .min(0)
     .max(MOST_FACTORS)
     .optional()
-    .describe('How many to find. By default parallel analysis decides, up to 10.'),
+    .describe('How many to find. By default the eigenvalues decide, up to 10.'),
+  method: z
+    .enum(['corrected', 'thesis'])
+    .default('corrected')
+    .describe(
+      'thesis counts factors by parallel analysis alone, and leaves their correlation with the covariates too small.',
+    ),
   shrinkage: z
     .number()
     .positive()
@@ -23,8 +29,10 @@ export const confounderOptions = {
     ),
   standardise: z
     .boolean()
-    .default(true)
-    .describe('Weigh the locations by their residual standard deviations.'),
+    .default(false)
+    .describe(
+      'Weigh the locations by their residual standard deviations. Different metrics always get the same variance.',
+    ),
   adjusted: z
     .boolean()
     .default(false)
@@ -61,6 +69,8 @@ export const confoundersStage: Stage<typeof options> = {
   references: [
     'Wang X (2021). Statistical learning methods for diffusion magnetic resonance imaging. PhD thesis, University of North Carolina at Chapel Hill.',
     'Buja A, Eyuboglu N (1992). Remarks on parallel analysis. Multivariate Behav Res 27:509-540.',
+    'method corrected: Onatski A (2010). Determining the number of factors from empirical distribution of eigenvalues. Rev Econ Stat 92:1004-1016.',
+    'method corrected: McKennan C, Nicolae D (2019). Accounting for unobserved covariates with varying degrees of estimability in high-dimensional biological data. Biometrika 106:823-840.',
     'Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57:289-300.',
   ],
   plan: async (given, context) => {

@@ -57,6 +57,6 @@ export async function confounderReport(
     });
   return {
     parts: [...parts, ...(blocks.length > 0 ? [{ title: 'Hidden factors', blocks }] : [])],
-    methods: `We estimated ${counted(factors, 'hidden factor')} by eigen-shrinkage projection (Wang 2021), with a shrinkage of ${shrinkage}${given === undefined ? ', choosing their number by parallel analysis' : ''}. They were added to a linear model at each location, and the false discovery rate was held at ${alpha}.`,
+    methods: `We estimated ${counted(factors, 'hidden factor')} by eigen-shrinkage projection (Wang 2021), with a shrinkage of ${shrinkage}${given === undefined ? ", choosing their number from the residuals' eigenvalues" : ''}. They were added to a linear model at each location, and the false discovery rate was held at ${alpha}.`,
   };
 }

@@ -2,12 +2,14 @@ import { InputError } from '../../common/errors.js';
 import { counted, quote } from '../../common/wording.js';
 import { sourceOf, using } from '../../compute/data-matrix.js';
 import { findColumn } from '../../design/table.js';
-import { centre, locationMeans, type WholeField } from '../../field/whole-field.js';
+import { balance, centre, locationMeans, type WholeField } from '../../field/whole-field.js';
 import { multiplyVector, type Rows } from '../../math/matrices.js';
 import { dot, range } from '../../math/vectors.js';
 import { residualVariances, testContrast } from '../../models/confounders/adjusted-tests.js';
 import {
+  countByGaps,
   countFactors,
+  independentLocations,
   parallelAnalysis,
   projectFactors,
   type Scree,
@@ -23,40 +25,45 @@ const [MOST_CHOSEN, LEAST_SPARE] = [10, 8];
 /** Past this share of a factor's variance in the covariates, the two are hard to tell apart. */
 const COLLINEAR = 0.9;
 const WIDESPREAD = 0.25;
+const FEW_INDEPENDENT = 100;
 
 const factorName = (at: number): string => `factor${at + 1}`;
 
 /** Each has a mean of 0 and a variance of 1. */
 async function findFactors(
-  rows: WholeField['rows'],
+  field: WholeField,
   variances: Float64Array,
   { basis }: TractDesign,
   options: ConfounderOptions,
   context: ModelContext,
 ): Promise<{ factors: Rows; scree?: Scree }> {
-  const weights = variances.map((variance) =>
-    options.standardise ? (variance > 0 ? variance ** -0.5 : 0) : 1,
+  const { rows } = field;
+  const weighed = rows.map((row) =>
+    row.map((value, at) =>
+      options.standardise ? value / (Math.sqrt(variances[at]) || Infinity) : value,
+    ),
   );
-  const weighed = rows.map((row) => row.map((value, at) => value * weights[at]));
+  if (!options.standardise) balance({ ...field, rows: weighed }, false);
   const scree =
     options.factors === undefined ? await parallelAnalysis(weighed, basis, context) : undefined;
-  const [wanted, most] = [
-    scree ? countFactors(scree) : options.factors!,
-    Math.min(MOST_CHOSEN, Math.floor((rows.length - basis.length) / 4)),
-  ];
-  if (scree && wanted > most)
+  const most = Math.min(MOST_CHOSEN, Math.floor((rows.length - basis.length) / 4));
+  const isCorrected = options.method === 'corrected';
+  const wanted = scree
+    ? Math.min(countFactors(scree), isCorrected ? countByGaps(scree, most) : most)
+    : options.factors!;
+  if (scree && wanted === most)
     context.warn(
-      `Parallel analysis finds ${counted(wanted, 'factor')}, and ${most} are used. Smooth noise alone gives many, so look at the loadings, and set "factors".`,
+      `There may be more factors than the ${most} that are sought. Look at the scree and the loadings, and set "factors".`,
     );
   const gram = await using((await context.device(0)).dataMatrix(sourceOf(weighed)), (matrix) =>
     matrix.gram(),
   );
-  const found = projectFactors(
-    gram,
-    basis,
-    scree ? Math.min(wanted, most) : wanted,
-    options.shrinkage,
-  );
+  const found = projectFactors(gram, basis, wanted, options.shrinkage, isCorrected);
+  const independent = independentLocations(gram, [...basis, ...found]);
+  if (independent < FEW_INDEPENDENT)
+    context.warn(
+      `The data vary like only about ${counted(Math.round(independent), 'independent location')}. Factors are then missed or mistaken, and p-values can be far too small.`,
+    );
   return { scree, factors: found.map((own) => own.map((value) => value * Math.sqrt(rows.length))) };
 }
 
@@ -74,7 +81,7 @@ async function adjust(
   // Residual variances are differences of large sums.
   return using(device.dataMatrix(sourceOf(rows, true)), async (images) => {
     const { factors, scree } = await findFactors(
-      rows,
+      field,
       await residualVariances(rows, images, plain.basis),
       plain,
       options,
