@@ -115,7 +115,14 @@ describe('confounders', () => {
   });
 
   it("smooth noise is taken for many factors only by the thesis's rule, and too few locations draw a warning", async () => {
-    const smooth = (size, options = {}) => fitConfounders(hiddenStudy({ n: 40, size, correlation: 0.6, affected: 0, overlap: 0, smoothness: 0.9 }, new Random(1)), { formula: '~ x', threads: 1, ...options });
+    const smooth = (size, options = {}) =>
+      fitConfounders(
+        hiddenStudy(
+          { n: 40, size, correlation: 0.6, affected: 0, overlap: 0, smoothness: 0.9 },
+          new Random(1),
+        ),
+        { formula: '~ x', threads: 1, ...options },
+      );
     const own = await smooth(3000);
     // The rule of gaps counts one too many in about a tenth of studies.
     expect([1, 2]).toContain(own.results.factors);

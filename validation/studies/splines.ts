@@ -35,18 +35,18 @@ interface Row {
 }
 
 const ROWS: Row[] = [
-  { name: 'Defaults', n: 50, count: 300 },
-  { name: 'Defaults', n: 100, count: 200 },
-  { name: 'Variances 0.2 and 0.05', n: 50, count: 100, variances: [0.2, 0.05] },
-  { name: 'Defaults', n: 20, count: 200 },
-  { name: '`undersmoothing: 1`', n: 50, count: 100, settings: { undersmoothing: 1 } },
+  { name: 'Defaults', n: 50, count: 200 },
+  { name: 'Defaults', n: 100, count: 100 },
+  { name: 'Variances 0.2 and 0.05', n: 50, count: 60, variances: [0.2, 0.05] },
+  { name: 'Defaults', n: 20, count: 100 },
+  { name: '`undersmoothing: 1`', n: 50, count: 60, settings: { undersmoothing: 1 } },
   {
     name: '`corridor: pointwise-maximum`',
     n: 50,
-    count: 40,
+    count: 30,
     settings: { corridor: 'pointwise-maximum' },
   },
-  { name: '`basis: constant`', n: 50, count: 100, basis: 'constant' },
+  { name: '`basis: constant`', n: 50, count: 60, basis: 'constant' },
 ];
 
 export async function splineTable(): Promise<string> {
@@ -117,7 +117,7 @@ export async function splineTable(): Promise<string> {
     ]);
   }
   await device.close();
-  return `${markdownTable(['Options', 'Subjects', 'Studies', 'MSE of the three maps', 'Corridor covers', 'Its width', 'Pointwise covers', 'No effect: corridor', 'No effect: p_fwe'], rows)}\n\n500 resamples. The Monte Carlo error at 0.95 is 0.013 for 300 studies, and 0.022 for 100.`;
+  return `${markdownTable(['Options', 'Subjects', 'Studies', 'MSE of the three maps', 'Corridor covers', 'Its width', 'Pointwise covers', 'No effect: corridor', 'No effect: p_fwe'], rows)}\n\n500 resamples. The Monte Carlo error at 0.95 is 0.015 for 200 studies, and 0.028 for 60.`;
 }
 
 export async function splinesOnRealData(): Promise<string> {

@@ -5,7 +5,7 @@ import { flipTest, scoreTerms } from '../../inference/curves/flip-test.js';
 import { normalDraws, signFlips } from '../../inference/curves/multipliers.js';
 import { MaximumNull } from '../../inference/maximum-null.js';
 import { tFromZ, zFromLogUpper } from '../../math/distributions.js';
-import { multiply, type Rows, transpose } from '../../math/matrices.js';
+import { copyRows, multiply, type Rows, transpose } from '../../math/matrices.js';
 import {
   addScaled,
   dot,
@@ -113,11 +113,12 @@ export async function fitCoefficientMap(
     splines.slices.reduce((count, { locations }) => count + locations.length, 0),
   );
   const penalty = settings.penalty ?? risks[placeOfLeast(risks.map(({ risk }) => risk))].penalty;
-  const smoothed = (rows: Rows, own: number): Promise<Rows> =>
-    splines.evaluate(
-      rows.map((row) => row.map((value, mode) => value / (1 + own * roughness[mode]))),
-      device,
-    );
+  const smoothed = (rows: Rows, own: number): Promise<Rows> => {
+    const shrunk = copyRows(rows);
+    for (const row of shrunk)
+      for (let mode = 0; mode < row.length; mode++) row[mode] /= 1 + own * roughness[mode];
+    return splines.evaluate(shrunk, device);
+  };
   const [effect] = await smoothed([estimate], penalty);
   const fit = {
     penalty,

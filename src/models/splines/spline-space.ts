@@ -7,13 +7,12 @@ import {
   flatten,
   innerProducts,
   multiply,
-  multiplyVector,
   type Rows,
   transpose,
   zeros,
 } from '../../math/matrices.js';
 import { spectrum } from '../../math/spectrum.js';
-import { addScaled, dot, range, scale, sum } from '../../math/vectors.js';
+import { addScaled, dot, pickFrom, range, scale, sum } from '../../math/vectors.js';
 import { factorWithRidge } from '../prediction/kernel-fit.js';
 import { Bernstein } from './bernstein.js';
 import { nullSpace } from './null-space.js';
@@ -130,26 +129,44 @@ export function bernsteinSpace(
   });
   const { modes, roughness } = modesOf(mass, energy);
 
+  const inPolynomials = zeros(modes.length, triangles.length * size);
+  patches.forEach(({ reached, weights }, triangle) => {
+    const places = Int32Array.from(reached);
+    innerProducts(
+      modes.map((mode) => pickFrom(mode, places)),
+      weights,
+    ).forEach((own, mode) => inPolynomials[mode].set(own, triangle * size));
+  });
+  return spaceOf(
+    patches.map(({ pixels, values }) => ({ pixels, values })),
+    inPolynomials,
+    roughness,
+    points.length,
+  );
+}
+
+/** @param modes [mode][triangle, then polynomial]. */
+function spaceOf(
+  patches: readonly Pick<Patch, 'pixels' | 'values'>[],
+  modes: Rows,
+  roughness: Float64Array,
+  pixelCount: number,
+): SplineSpace {
+  const size = patches[0].values[0].length;
   const momentsOf = (image: Float64Array): Float64Array => {
-    const [moments, local] = [new Float64Array(free), new Float64Array(size)];
-    for (const { pixels, values, reached, weights } of patches) {
-      local.fill(0);
+    const moments = new Float64Array(patches.length * size);
+    patches.forEach(({ pixels, values }, triangle) => {
+      const local = moments.subarray(triangle * size, (triangle + 1) * size);
       for (let at = 0; at < pixels.length; at++) addScaled(local, image[pixels[at]], values[at]);
-      const spread = new Float64Array(reached.length);
-      weights.forEach((row, at) => addScaled(spread, local[at], row));
-      reached.forEach((to, at) => (moments[to] += spread[at]));
-    }
+    });
     return moments;
   };
   const imageOf = (coefficients: Float64Array): Float64Array => {
-    const image = new Float64Array(points.length);
-    for (const { pixels, values, reached, weights } of patches) {
-      const local = multiplyVector(
-        weights,
-        new Float64Array(reached.map((at) => coefficients[at])),
-      );
+    const image = new Float64Array(pixelCount);
+    patches.forEach(({ pixels, values }, triangle) => {
+      const local = coefficients.subarray(triangle * size, (triangle + 1) * size);
       for (let at = 0; at < pixels.length; at++) image[pixels[at]] = dot(values[at], local);
-    }
+    });
     return image;
   };
   // Modes that the pixels barely see have large coefficients, which float32 would not cancel.

@@ -137,7 +137,7 @@ export function splineMethod(options: SplineOptions): WholeMethod {
               ? 12 * (options.triangles ?? Math.min(100, Math.sqrt(size / slices)))
               : 0;
           return {
-            bytes: 40 * n * size + 8 * (slices + 8) * modes ** 2 + 64 * contrasts.length * size,
+            bytes: 40 * n * size + 16 * (slices + 4) * modes ** 2 + 64 * contrasts.length * size,
             serialSeconds: 6e-9 * slices * modes ** 3 + 2e-7 * n * size * contrasts.length,
             parallelSeconds: 1e-10 * resamples * n * size * contrasts.length,
           };
