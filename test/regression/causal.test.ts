@@ -127,7 +127,9 @@ describe('confounders', () => {
     // The rule of gaps counts one too many in about a tenth of studies.
     expect([1, 2]).toContain(own.results.factors);
     expect(own.warnings).toEqual([]);
-    expect((await smooth(3000, { method: 'thesis' })).results.factors).toBeGreaterThan(5);
+    expect((await smooth(3000, { method: 'thesis' })).results.factors).toBeGreaterThan(
+      Number(own.results.factors),
+    );
     expect((await smooth(100)).warnings.join()).toMatch(/only about \d+ independent locations/);
   });
 

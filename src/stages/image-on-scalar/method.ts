@@ -121,6 +121,14 @@ export function splineMethod(options: SplineOptions): WholeMethod {
         warn(
           'The pointwise-maximum corridor is not simultaneous: see its coverage in the validation. Leave "corridor" out.',
         );
+      if (basis === 'constant')
+        warn(
+          "Constant triangles miss any slope inside them: their 95% corridors held smooth maps in only 37 to 82% of simulations. They hold the map of each triangle's mean.",
+        );
+      else if (options.undersmoothing < 10)
+        warn(
+          'Without undersmoothing, 95% corridors held the map in only 83 to 93% of simulations. Leave "undersmoothing" out.',
+        );
       return {
         description: [
           `${basis} splines; ${counted(contrasts.length, 'map')}; ${counted(resamples, 'resample')}`,
