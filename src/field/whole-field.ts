@@ -1,6 +1,7 @@
 // Fields for models that take each observation whole: an image, or all its profiles end to end.
 import type { Rows } from '../math/matrices.js';
 import { indicesWhere, range } from '../math/vectors.js';
+import { type AnyRows, blocksOf, locationCount } from './any-rows.js';
 import type { Domain } from './domain.js';
 import { type Field, keepLocations, type Row } from './field.js';
 import { TractDomain } from './tract-domain.js';
@@ -69,14 +70,18 @@ export function countGaps(rows: readonly Row[]): number {
 }
 
 /** Of the values that are there. */
-export function locationMeans(rows: readonly Row[]): Float64Array {
-  const [sums, counts] = range(2).map(() => new Float64Array(rows[0].length));
-  for (const row of rows)
-    for (let at = 0; at < row.length; at++) {
-      if (Number.isNaN(row[at])) continue;
-      sums[at] += row[at];
-      counts[at]++;
-    }
+export function locationMeans(rows: AnyRows): Float64Array {
+  const [sums, counts] = [
+    new Float64Array(locationCount(rows)),
+    new Int32Array(locationCount(rows)),
+  ];
+  for (const { start, rows: own } of blocksOf(rows))
+    for (const row of own)
+      for (let at = 0; at < row.length; at++) {
+        if (Number.isNaN(row[at])) continue;
+        sums[start + at] += row[at];
+        counts[start + at]++;
+      }
   return sums.map((sum, at) => sum / counts[at]);
 }
 

@@ -2,7 +2,8 @@
 import type { Contrast } from '../../design/contrasts.js';
 import type { Design } from '../../design/design.js';
 import { testedCovariate } from '../../design/tested-covariate.js';
-import { type AnyField, blocksOf, columnsAt } from '../../field/any-rows.js';
+import { type AnyField, columnsAt } from '../../field/any-rows.js';
+import { locationMeans } from '../../field/whole-field.js';
 import { type Correction, leadingCorrection } from '../../inference/settings.js';
 import { writeTable } from '../../io/table.js';
 import { adjustedValues } from '../../models/checks/adjusted-values.js';
@@ -15,16 +16,7 @@ import { writeMap } from './maps.js';
 const MOST_PEAKS = 6;
 
 export function writeMean(path: string, { domain, rows }: AnyField): Promise<void> {
-  const [totals, counts] = [new Float64Array(domain.size), new Int32Array(domain.size)];
-  for (const { start, rows: own } of blocksOf(rows))
-    for (const row of own)
-      for (let at = 0; at < row.length; at++) {
-        if (Number.isNaN(row[at])) continue;
-        totals[start + at] += row[at];
-        counts[start + at]++;
-      }
-  const means = totals.map((total, location) => total / counts[location]);
-  return writeMap(path, domain, means, { description: 'mean of the observations' });
+  return writeMap(path, domain, locationMeans(rows), { description: 'mean of the observations' });
 }
 
 export function writeDeviations(
