@@ -5,7 +5,7 @@ defaults:
   images: ../data-samples/group/sub-*_FA.nii.gz
   table: ../data-samples/group/participants.tsv
   mask: ../data-samples/group/mask.nii.gz
-  resamples: 1000
+  resamples: 500
 stages:
   # Permute within each site, smooth, and judge clusters. A list is one joint (F) test.
   clusters:

@@ -11,7 +11,7 @@ defaults:
   time: years
   correlation: ar1
   correction: [fwe, tfce]
-  resamples: 1000
+  resamples: 500
 stages:
   plain:
     use: gee

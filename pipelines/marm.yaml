@@ -11,7 +11,7 @@ stages:
     contrasts:
       patients: group[patient] - group[control]
     scale-maps: true
-    resamples: 200
+    resamples: 100
 
   tensors:
     use: tensor
@@ -27,4 +27,4 @@ stages:
       rd: $tensors.rd
     formula: ~ group
     coefficients: tested
-    resamples: 200
+    resamples: 100

@@ -9,12 +9,18 @@ export function hasRPackage(name: string): boolean {
   return spawnSync('Rscript', ['-e', `library(${name})`]).status === 0;
 }
 
+const pythons = new Map<string, string | undefined>();
+
 /** A Python that has all of `modules`. Debian's packages belong to its own, not to the first on PATH. */
 export function findPython(...modules: string[]): string | undefined {
+  const script = `import ${modules.join(', ')}`;
   const candidates = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(
     (name) => name !== undefined,
   );
-  return candidates.find(
-    (name) => spawnSync(name, ['-c', `import ${modules.join(', ')}`]).status === 0,
-  );
+  if (!pythons.has(script))
+    pythons.set(
+      script,
+      candidates.find((name) => spawnSync(name, ['-c', script]).status === 0),
+    );
+  return pythons.get(script);
 }

@@ -84,6 +84,7 @@ export async function compareTensors(
   const { outputs } = await tensor({
     ...files,
     method,
+    report: false,
     frame: peer === 'DIPY' ? 'fsl' : 'world',
     output: join(folder, 'ours'),
   });

@@ -218,7 +218,11 @@ test.runIf(hasMrtrix())('MRtrix3 reads our tensors and finds the same FA', async
 });
 
 describe.runIf(hasRealData())('real scans', () => {
-  test.runIf(hasMrtrix() && hasPython('dipy')).each(Object.entries(REAL_SCANS))(
+  // One of each kind. The validation has them all.
+  const scans = ['small_64D', 'small_101D', 'UIH rotated', 'spinal cord'].map(
+    (name) => [name, REAL_SCANS[name]] as const,
+  );
+  test.runIf(hasMrtrix() && hasPython('dipy')).each(scans)(
     '%s agrees with MRtrix3 and DIPY',
     async (_, files) => {
       for (const pairing of PAIRINGS) {
@@ -230,10 +234,10 @@ describe.runIf(hasRealData())('real scans', () => {
     },
   );
 
-  test.each(Object.entries(REAL_SCANS))(
+  test.each(scans)(
     '%s converges under the Rician model, with its gradient files found',
     async (_, { dwi }) => {
-      const { results } = await tensor({ dwi, method: 'rician', output: scratch() });
+      const { results } = await tensor({ dwi, method: 'rician', report: false, output: scratch() });
       expect(results.flagged['unconverged'] / Number(results.voxels)).toBeLessThan(0.05);
     },
   );

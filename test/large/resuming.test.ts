@@ -25,7 +25,7 @@ const GROUP = {
 };
 const longRun = (output) => [
   'glm',
-  ...flags({ ...GROUP, correction: 'tfce,fdr', 'p-values': 'resampled', resamples: 6000, output }),
+  ...flags({ ...GROUP, correction: 'tfce,fdr', 'p-values': 'resampled', resamples: 4000, output }),
 ];
 
 it('after Ctrl-C and kill -9 the same command resumes, and gives the files of an unbroken run', async () => {

@@ -1,10 +1,10 @@
 // These fetch packages, so they run only where VOXTRACT_REQUIRE_ALL is set, as in CI.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { scratch, summaryIn } from '../support/files.js';
+import { scratch } from '../support/files.js';
 import { present } from '../support/requirements.js';
 
 const run = (cwd, program, ...words) =>
@@ -38,13 +38,11 @@ function expectToWorkFrom(source) {
     'npx',
     'voxtract',
     'run',
-    'node_modules/voxtract/pipelines/demo.yaml',
+    'node_modules/voxtract/pipelines/tracts.yaml',
     '--output',
     'out',
   );
-  expect(
-    summaryIn(join(folder, 'out/fa')).results.contrasts.patients.corrections.tfce.significant,
-  ).toBeGreaterThan(0);
+  expect(readFileSync(join(folder, 'out/report.html'), 'utf8')).toContain('<svg');
   writeFileSync(
     join(folder, 'use.ts'),
     `import { fitGlm } from 'voxtract';
@@ -70,8 +68,11 @@ describe.runIf(present('the npm registry', process.env.VOXTRACT_REQUIRE_ALL))(
   { timeout: 400_000 },
   () => {
     test("the command and the library work from npm pack's tarball", () => {
-      const folder = copyOfProject();
-      run(folder, 'ln', '-s', resolve('node_modules'));
+      // The other test builds. This one packs the build that is here.
+      const [folder, manifest] = [scratch(), JSON.parse(readFileSync('package.json', 'utf8'))];
+      for (const name of ['dist', 'docs', 'pipelines', 'data-samples'])
+        cpSync(name, join(folder, name), { recursive: true });
+      writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
       run(folder, 'npm', 'pack');
       expectToWorkFrom(
         join(

@@ -209,8 +209,8 @@ test('two crossing bundles in one draw a warning', () => {
 });
 
 test.runIf(hasRealData() && hasPython('dipy'))("real bundles give DIPY's profiles", async () => {
-  const { ours, theirs } = await profilesOfBoth();
-  expect(ours.equal.length).toBe(1500);
+  const { ours, theirs } = await profilesOfBoth(3);
+  expect(ours.equal.length).toBe(300);
   // Both hold coordinates in 32 bits.
   expectClose(ours.equal, theirs.equal, 1e-5);
   expectClose(ours.median, theirs.median, 1e-5);

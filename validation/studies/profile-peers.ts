@@ -38,12 +38,20 @@ function simulatedMap(): Float32Array {
 }
 
 /** Each kind of profile at every node of every bundle: ours by `weights`, and the script's by its names. */
-export function profilesOfBoth(): Promise<Record<'ours' | 'theirs', Record<string, number[]>>> {
+export function profilesOfBoth(
+  bundles = BUNDLES.length,
+): Promise<Record<'ours' | 'theirs', Record<string, number[]>>> {
   return inScratch(async (folder) => {
     const path = join(folder, 'map.nii');
     await writeImage(path, { ...GRID, data: simulatedMap() });
     const map = await readImage(path);
-    const words = ['-W', 'ignore', 'validation/dipy_profile.py', path, ...BUNDLES];
+    const words = [
+      '-W',
+      'ignore',
+      'validation/dipy_profile.py',
+      path,
+      ...BUNDLES.slice(0, bundles),
+    ];
     const printed = execFileSync(findPython('dipy')!, words, { encoding: 'utf8' });
     const peer = JSON.parse(printed) as Record<string, number[]>[];
     const [ours, theirs]: Record<string, number[]>[] = [{}, {}];
