@@ -9,15 +9,20 @@ import { bayesianChainLengths, bayesianNullRates } from './studies/bayesian-null
 import { bayesianPower } from './studies/bayesian-power.js';
 import { bayesianOnRealData } from './studies/bayesian-real.js';
 import { confounderTable } from './studies/confounders.js';
-import { instrumentNullRates, instrumentTable } from './studies/instrumental.js';
-import { jointTable } from './studies/joint-model.js';
+import {
+  instrumentImageTable,
+  instrumentNullRates,
+  instrumentTable,
+} from './studies/instrumental.js';
+import { jointSpread, jointTable } from './studies/joint-model.js';
 import {
   bootstrapCoverage,
   heldOutErrors,
   predictionOnRealData,
 } from './studies/prediction-honesty.js';
-import { bilinearTable, featureTable, variationTable } from './studies/prediction-tables.js';
-import { splinesOnRealData, splineTable } from './studies/splines.js';
+import { bilinearTable, variationTable } from './studies/prediction-tables.js';
+import { featureErrors, featureTable } from './studies/features.js';
+import { constantTable, splinesOnRealData, splineTable } from './studies/splines.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
@@ -70,12 +75,16 @@ await runParts(
     'variation-table': variationTable,
     'bilinear-table': bilinearTable,
     'features-table': featureTable,
+    'features-errors': featureErrors,
     'held-out-error': heldOutErrors,
     'prediction-bootstrap': bootstrapCoverage,
     'prediction-real': predictionOnRealData,
     'splines-table': splineTable,
+    'splines-constant': constantTable,
     'splines-real': splinesOnRealData,
     'joint-table': jointTable,
+    'joint-spread': jointSpread,
+    'instrumental-images': instrumentImageTable,
     'instrumental-table': instrumentTable,
     'instrumental-null': instrumentNullRates,
     'confounders-table': confounderTable,

@@ -15,5 +15,3 @@ export function shareAtMost(values: ArrayLike<number>, limit: number): number {
   for (let index = 0; index < values.length; index++) count += Number(values[index] <= limit);
   return count / values.length;
 }
-
-export { standardDeviation as deviation } from '../src/math/vectors.js';

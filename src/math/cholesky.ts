@@ -75,3 +75,21 @@ export function addOuter(
       matrix[row * width + column] += factor * vector[column];
   }
 }
+
+/** A singular matrix gets a little ridge, which gives no effect to what cannot be estimated. */
+export function factorWithRidge(matrix: Float64Array, size: number): Float64Array {
+  let largest = Number.MIN_VALUE;
+  for (let at = 0; at < size; at++) largest = Math.max(largest, matrix[at * (size + 1)]);
+  for (let ridge = 1e-14; ridge < 1; ridge *= 100) {
+    const factor = matrix.slice();
+    for (let at = 0; at < size; at++) factor[at * (size + 1)] += ridge * largest;
+    if (factorCholesky(factor, size)) return factor;
+  }
+  throw new Error('A system of equations is not finite.');
+}
+
+/** Overwrites `side` with the solution, and gives it. Reads the lower triangle. */
+export function solved(matrix: Float64Array, side: Float64Array): Float64Array {
+  solveCholesky(factorWithRidge(matrix, side.length), side.length, side);
+  return side;
+}

@@ -6,7 +6,12 @@ import { range } from '../../src/math/vectors.js';
 import { concordance } from '../../src/models/joint/image-bases.js';
 import { posteriorOf } from '../../src/models/joint/posterior.js';
 import { hasRPackage } from '../../validation/peers.js';
-import { JOINT_DESIGNS, jointStudy } from '../../validation/simulator/joint-study.js';
+import {
+  JOINT_DESIGNS,
+  jointStudy,
+  RESCAN,
+  rescannedStudy,
+} from '../../validation/simulator/joint-study.js';
 import { meanSquaredGap } from '../../validation/simulator/responses.js';
 import { expectClose } from '../support/numbers.js';
 import { present } from '../support/requirements.js';
@@ -22,6 +27,8 @@ const fit = (arrays, options = {}) =>
     threads: 1,
     ...options,
   });
+const frame = (columns) =>
+  `data.frame(${Object.entries(columns).map(([name, values]: [string, number[]]) => `${name} = c(${values.join(',\n')})`)})`;
 const ALL = { scoreComponents: 9, hazardComponents: 9 };
 
 it
@@ -36,8 +43,6 @@ it
     const slopes = covariates.id.map(() => noise.normal());
     visits.time = visits.id.map((_, at) => at % 3);
     visits.y = visits.y.map((y, at) => y + slopes[visits.id[at]] * visits.time[at]);
-    const frame = (columns) =>
-      `data.frame(${Object.entries(columns).map(([name, values]: [string, number[]]) => `${name} = c(${values.join(',\n')})`)})`;
     const script = `library(survival); library(nlme)
 people <- ${frame(covariates)}; people$x <- matrix(c(${images.join(',\n')}), ncol = 9, byrow = TRUE)
 visits <- ${frame(visits)}; visits$z <- people$z[visits$id + 1]; visits$x <- people$x[visits$id + 1, ]
@@ -82,10 +87,12 @@ it("a subject's likelihood is the integral over their level and slope", () => {
     scores: Float64Array.of(0.3, 1.4),
     followUp: 2,
     event: 1,
+    laterScans: [0.8],
   };
   const parameters = {
     levels: Float64Array.of(0.1),
     risks: Float64Array.of(-0.5),
+    shifts: [Float64Array.of(0, 0.25)],
     slope: 0.4,
     covariance: [1, 0.2, 0.25] as [number, number, number],
     noise: 0.3,
@@ -99,12 +106,13 @@ it("a subject's likelihood is the integral over their level and slope", () => {
   let integral = 0;
   for (const level of grid)
     for (const slope of grid) {
-      const hazard = (time, step) => step * Math.exp(-0.5 + 0.7 * (level + slope * time));
+      const hazard = (time, step) =>
+        step * Math.exp(-0.5 + 0.7 * (level + slope * time + (time > 0.8 ? 0.25 : 0)));
       const prior = normal(level - 0.1, 1) * normal(slope - 0.2 * (level - 0.1), 0.21);
       integral +=
         (prior *
           normal(0.3 - level, 0.3) *
-          normal(1 - level - slope, 0.3) *
+          normal(0.75 - level - slope, 0.3) *
           hazard(2, 0.3) *
           Math.exp(-hazard(0.5, 0.2) - hazard(2, 0.3))) /
         625;
@@ -131,4 +139,31 @@ it('partial least squares finds a map that three principal components miss, and 
   ]);
   expect(Math.abs(fits[0].results.association - 2)).toBeLessThan(0.6);
   expectClose(fits[2].maps.total, fits[3].maps.total, 0.01);
+});
+
+const RESCANNED = { formula: '~ 1', scanTime: 'year', scoreComponents: 3, hazardComponents: 3 };
+
+it.runIf(present('R with nlme', hasRPackage('nlme')))(
+  'with a scan at each visit, the score has a mixed model with changing covariates',
+  async () => {
+    const arrays = rescannedStudy(100, new Random(3));
+    const script = `visits <- ${frame(arrays.visits)}; visits$x <- matrix(c(${arrays.images.join(',\n')}), ncol = 3, byrow = TRUE)
+cat(format(nlme::fixef(nlme::lme(y ~ time + x, random = ~ 1 | id, data = visits, method = 'ML'))[-(1:2)], digits = 10))`;
+    const theirs = execFileSync('Rscript', ['-'], { input: script, encoding: 'utf8' })
+      .trim()
+      .split(/\s+/)
+      .map(Number);
+    expectClose((await fit(arrays, { ...RESCANNED, association: 0 })).maps.score, theirs, 1e-3);
+  },
+);
+
+it('the hazard follows the latest scan, whatever the order of the rows', async () => {
+  const arrays = rescannedStudy(500, new Random(4));
+  const { maps, results, warnings } = await fit(arrays, { ...RESCANNED, basis: 'pca' });
+  expectClose([...maps.score, results.association], [...RESCAN.score, RESCAN.association], 0.12);
+  expect(warnings).toEqual([]);
+  arrays.images.reverse();
+  for (const column of Object.values(arrays.covariates)) column.reverse();
+  expectClose((await fit(arrays, { ...RESCANNED, basis: 'pca' })).maps.total, maps.total, 1e-5);
+  await expect(fit(arrays, { formula: '~ 1' })).rejects.toThrow(/several rows.*"scan-time"/);
 });

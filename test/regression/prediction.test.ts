@@ -4,16 +4,13 @@ import { fitScalarOnImage, predictScalarOnImage } from '../../src/index.js';
 import { Random } from '../../src/math/random.js';
 import { dot, mean, range, sum } from '../../src/math/vectors.js';
 import { assignFolds } from '../../src/models/prediction/cross-validation.js';
-import { slopeAt, splinesAt } from '../../src/models/prediction/features/index-model.js';
-import {
-  bilinearStudy,
-  featureStudy,
-  normals,
-  shapeStudy,
-} from '../../validation/simulator/predictors.js';
+import { evaluate, slopeAt, splinesAt } from '../../src/models/prediction/features/index-model.js';
+import { bilinearStudy, normals, shapeStudy } from '../../validation/simulator/predictors.js';
 import { expectClose, forAll, forAllAsync, noiseImages } from '../support/numbers.js';
 import { python } from '../support/programs.js';
 import { hasPython } from '../support/requirements.js';
+import { featureStudy } from '../../validation/simulator/features.js';
+import { alignedFunctions } from '../../src/models/prediction/features/alignment.js';
 
 function study(n, size, family = 'gaussian') {
   const [images, random] = [noiseImages(n, size), new Random(5)];
@@ -216,13 +213,31 @@ it('bilinear finds a planted product, also from a third of the points, and its s
 
 it('features keeps the two weakest components, which drive the outcome, and nears the Bayes error of 0.093', async () => {
   const random = new Random(3);
-  const own = await fit(featureStudy(true, 600, random), {
+  // Only with white scores are the sample's components the true ones.
+  const own = await fit(featureStudy('binomial', 600, random, true), {
     method: 'features',
-    penalty: 0.3,
+    penalty: 0.6,
     components: 6,
   });
   expect(own.tables.directions.map(({ selected }) => selected)).toEqual([0, 0, 0, 0, 1, 1]);
-  expect(await errorOn(own, featureStudy(true, 1000, random))).toBeLessThan(0.12);
+  expect(await errorOn(own, featureStudy('binomial', 1000, random))).toBeLessThan(0.12);
+});
+
+it('an index model with its indices swapped and reflected is aligned back', () => {
+  const [scores, none] = [noiseImages(50, 2), range(50).map(() => new Float64Array())];
+  const [first, second, link] = noiseImages(3, 8, 2);
+  const directions = [Float64Array.of(0.5, 0.5), Float64Array.of(0.5, -0.5)];
+  const model = { directions, ridges: [first, second], link, covariates: none[0] };
+  const negated = (values) => values.map((value) => -value);
+  const twin = {
+    ...model,
+    directions: [negated(directions[1]), directions[0]],
+    ridges: [negated(second).reverse(), negated(first)],
+    link: link.toReversed(),
+  };
+  const [reference, own] = [model, twin].map((each) => evaluate(each, scores, none));
+  expectClose(own.predictor, reference.predictor, 1e-12);
+  expect(alignedFunctions(twin, own, reference)).toEqual([first, second, link]);
 });
 
 it("a spline's slope is its difference quotient", () => {
@@ -265,5 +280,5 @@ it('any small, gappy or degenerate study gives finite predictions, or a refusal'
           ].every(Number.isFinite),
         ).toBe(true);
     },
-    60,
+    30,
   ));

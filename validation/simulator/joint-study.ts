@@ -56,3 +56,44 @@ export function jointStudy(
   });
   return { images, covariates, visits };
 }
+
+export const RESCAN = { score: [1, -0.5, 0], hazard: [0, 0.5, 0.5], association: 0.8 };
+
+/** Our own design: a scan and a score every year until follow-up ends, and an image that drifts. */
+export function rescannedStudy(n: number, random: Random): ReturnType<typeof jointStudy> {
+  const [covariates, visits]: Columns[] = [
+    { id: [], year: [], end: [], event: [] },
+    { id: [], time: [], y: [] },
+  ];
+  const [score, hazard] = [RESCAN.score, RESCAN.hazard].map((own) => Float64Array.from(own));
+  const images = range(n).flatMap((id) => {
+    const [scans, level, censored] = [
+      [normals(3, random)],
+      random.normal(),
+      1 + 3 * random.uniform(),
+    ];
+    let [end, left] = [0, -Math.log(random.uniform())];
+    for (;;) {
+      const own = level + dot(scans[end], score);
+      visits.id.push(id);
+      visits.time.push(end);
+      visits.y.push(own + 0.5 * random.normal());
+      const rate = 0.2 * Math.exp(RESCAN.association * own + dot(scans[0], hazard));
+      if (left < rate || end + 1 >= censored) {
+        end += left / rate;
+        break;
+      }
+      left -= rate;
+      scans.push(scans[end++].map((value) => value + 0.7 * random.normal()));
+    }
+    for (const year of scans.keys())
+      Object.entries({
+        id,
+        year,
+        end: Math.min(end, censored),
+        event: Number(end <= censored),
+      }).forEach(([name, value]) => covariates[name].push(value));
+    return scans;
+  });
+  return { images, covariates, visits };
+}

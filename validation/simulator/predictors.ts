@@ -1,5 +1,4 @@
 // The designs of the papers on images as predictors.
-import { logUpperNormal } from '../../src/math/distributions.js';
 import { innerProducts, multiply, type Rows, transpose } from '../../src/math/matrices.js';
 import type { Random } from '../../src/math/random.js';
 import { dot, range } from '../../src/math/vectors.js';
@@ -109,38 +108,4 @@ export function bilinearStudy(
       )
       .reduce((sum, value) => sum + value);
   return { images, y, riskOf };
-}
-
-const normalLaw = (z: number): number => Math.exp(logUpperNormal(-z));
-
-/** Zhong et al.'s examples 1 and 3, with each subject's 60 to 70 times drawn from a grid of 200. */
-export function featureStudy(
-  isBinary: boolean,
-  n: number,
-  random: Random,
-): { tracts: { curve: { metrics: { z: Rows } } }; covariates: { y: number[] } } {
-  const y: number[] = [];
-  const z = range(n).map(() => {
-    const scores = normals(6, random);
-    const [first, second] = [(scores[4] + scores[5]) / 2, (scores[4] - scores[5]) / 2];
-    const sum = Math.exp(-0.5 * (first - 1) ** 2) - 0.6 + 2 * normalLaw(3 * second) - 1;
-    y.push(
-      isBinary
-        ? Number(random.uniform() < (normalLaw(2 * sum - 0.6) + normalLaw(2 * sum - 0.4)) / 2)
-        : (2 * sum + 0.5) ** 2 / 5 + 0.5 * random.normal(),
-    );
-    const curve = new Float64Array(200).fill(NaN);
-    for (const at of random.permutation(200).slice(0, 60 + random.below(11))) {
-      const angle = (Math.PI * (at + 0.5)) / 200;
-      curve[at] = scores.reduce(
-        (own, score, k) =>
-          own +
-          (4 * score * (k % 2 ? Math.sin(k * angle) : Math.cos((k + 1) * angle))) /
-            Math.sqrt(k + 1),
-        angle / Math.PI + Math.sin(angle) + 0.5 * random.normal(),
-      );
-    }
-    return curve;
-  });
-  return { tracts: { curve: { metrics: { z } } }, covariates: { y } };
 }

@@ -1,7 +1,7 @@
 // The designs of the papers on instruments, hidden factors and smooth coefficient maps.
 import { type Rows, transpose } from '../../src/math/matrices.js';
 import type { Random } from '../../src/math/random.js';
-import { dot, mean, range } from '../../src/math/vectors.js';
+import { addScaled, dot, mean, range } from '../../src/math/vectors.js';
 import { normals } from './predictors.js';
 
 const TIMES = Float64Array.from(range(100), (at) => at / 99);
@@ -24,28 +24,61 @@ export interface CausalDesign {
   strength?: number;
 }
 
-/** Li et al.'s example 1, with the functions that give their Table 1. */
+interface CausalTruth {
+  shapes: Rows;
+  modes: Rows;
+  effect: Float64Array;
+  direct: number[];
+}
+
+const CURVES: CausalTruth = {
+  shapes: INSTRUMENT_SHAPES,
+  modes: [Math.cos, Math.sin].map((wave) => TIMES.map((t) => Math.SQRT2 * wave(Math.PI * t))),
+  effect: CAUSAL_EFFECT,
+  direct: DIRECT_EFFECTS,
+};
+
+export const SHEET_SHAPE = [100, 150];
+const onSheet = (valueAt: (s: number, t: number) => number): Float64Array =>
+  Float64Array.from(range(15_000), (at) => valueAt((at % 100) / 99, Math.floor(at / 100) / 149));
+/** Li et al.'s example 2. */
+export const sheetTruth = (): CausalTruth => ({
+  shapes: [
+    onSheet((s, t) => 2 * (s * s + t * t)),
+    onSheet((s, t) => 3 * Math.cos((Math.PI * s) / 2) * Math.cos((Math.PI * t) / 2)),
+    onSheet(
+      (s, t) => Math.SQRT1_2 * (Math.sin((Math.PI * s) / 2) + 3 * Math.sin(1.5 * Math.PI * t)),
+    ),
+    onSheet((s, t) => Math.exp(t - s)),
+    onSheet((s, t) => 2 + s + t),
+  ],
+  modes: [
+    onSheet((s) => 1.588 * Math.sin(Math.PI * s)),
+    onSheet((_, t) => 2.157 * (Math.cos(Math.PI * t) - 0.039)),
+  ],
+  effect: onSheet((s, t) => Math.exp(t - s)),
+  direct: DIRECT_EFFECTS.with(0, 2),
+});
+
+/** By default Li et al.'s example 1, with the functions that give their Table 1. */
 export function causalStudy(
   { n = 200, candidates = 20, confounding, effect = 1, strength = 1 }: CausalDesign,
   random: Random,
+  truth = CURVES,
 ): { tracts: { curve: { metrics: { z: Rows } } }; covariates: Record<string, Float64Array> } {
   const subjects = range(n).map(() => {
     const x = normals(candidates, random);
     for (let at = 1; at < candidates; at++) x[at] = 0.3 * x[at - 1] + Math.sqrt(0.91) * x[at];
-    const [first, second, own] = normals(3, random);
-    const z = TIMES.map((t, at) =>
-      INSTRUMENT_SHAPES.reduce(
-        (sum, shape, l) => sum + strength * x[l] * shape[at],
-        Math.SQRT2 * (first * Math.cos(Math.PI * t) + 0.8 * second * Math.sin(Math.PI * t)),
-      ),
-    );
+    const [[first, second, own], z] = [normals(3, random), new Float64Array(truth.effect.length)];
+    [first, 0.8 * second].forEach((score, at) => addScaled(z, score, truth.modes[at]));
+    truth.shapes.forEach((shape, at) => addScaled(z, strength * x[at], shape));
     const error = confounding * (first + second) + Math.sqrt(1 - 2 * confounding ** 2) * own;
     return {
       x,
       z,
-      y: DIRECT_EFFECTS.reduce(
+      y: truth.direct.reduce(
         (sum, slope, l) => sum + slope * x[l],
-        error + (effect * dot(z, CAUSAL_EFFECT)) / 100,
+        error + (effect * dot(z, truth.effect)) / z.length,
       ),
     };
   });

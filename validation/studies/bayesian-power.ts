@@ -3,10 +3,10 @@ import { adjustForFdr } from '../../src/inference/fdr.js';
 import { logUpperT } from '../../src/math/distributions.js';
 import { transpose } from '../../src/math/matrices.js';
 import { OrthonormalBasis } from '../../src/math/orthonormal-basis.js';
-import { dot, mean, range } from '../../src/math/vectors.js';
+import { dot, mean, range, standardDeviation } from '../../src/math/vectors.js';
 import type { LocalRow } from '../../src/models/tract/bayesian/tables.js';
 import { markdownTable } from '../markdown.js';
-import { deviation, markedRate, shareAtMost, standardError } from '../rates.js';
+import { markedRate, shareAtMost, standardError } from '../rates.js';
 import { simulateCoefficients } from '../simulator/random-coefficients.js';
 import { covers, findsAny, fitVariants, SHORT_CHAIN } from './bayesian-variants.js';
 
@@ -73,7 +73,7 @@ export async function bayesianPower(): Promise<string> {
     for (const replicate of range(REPLICATES))
       outcomes.push(await outcomesOf(subjects, strength, row * REPLICATES + replicate));
     const columns = transpose(outcomes);
-    const errors = columns.slice(0, 4).map((own) => deviation(own) / Math.sqrt(REPLICATES));
+    const errors = columns.slice(0, 4).map((own) => standardDeviation(own) / Math.sqrt(REPLICATES));
     largestError = Math.max(largestError, ...errors);
     const rates = columns.map(mean);
     rows.push([

@@ -1,11 +1,10 @@
 // The gmm estimator beside Table 1 of Guha Niyogi, Zhong and Zhou.
 import { OrthonormalBasis } from '../../src/math/orthonormal-basis.js';
 import { Random } from '../../src/math/random.js';
-import { dot, mean, range } from '../../src/math/vectors.js';
+import { dot, mean, range, standardDeviation } from '../../src/math/vectors.js';
 import { GmmFit, type GmmSettings } from '../../src/models/tract/gmm/gmm.js';
 import { tractLattice } from '../../src/models/tract/gmm/lattice.js';
 import { markdownTable } from '../markdown.js';
-import { deviation } from '../rates.js';
 
 const WEIGHTS = ['spectral', 'pointwise', 'model'] as const;
 const [TABLE_RUNS, TABLE_NODES, SIGNAL_TO_NOISE] = [500, 200, 0.5];
@@ -69,7 +68,7 @@ export function gmmTable(): Promise<string> {
       );
       const [unweighted, ...weighted] = runs[0].map((_, column) => {
         const errors = Float64Array.from(runs, (run) => run[column]);
-        return `${mean(errors).toFixed(4)} (${Math.round((100 * deviation(errors)) / mean(errors) / Math.sqrt(TABLE_RUNS))}%)`;
+        return `${mean(errors).toFixed(4)} (${Math.round((100 * standardDeviation(errors)) / mean(errors) / Math.sqrt(TABLE_RUNS))}%)`;
       });
       const [first, second] = published[subjects].map((error) => error.toFixed(4));
       rows.push([name, String(subjects), first, unweighted, second, ...weighted]);

@@ -1,4 +1,5 @@
 import { fitInstrumental, type FitInstrumentalOptions, type WholeFit } from '../../src/index.js';
+import { innerProducts } from '../../src/math/matrices.js';
 import type { Random } from '../../src/math/random.js';
 import { mean, range, sum } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
@@ -9,19 +10,76 @@ import {
   type CausalDesign,
   causalStudy,
   DIRECT_EFFECTS,
+  INSTRUMENT_SHAPES,
   meanSquaredGap,
+  SHEET_SHAPE,
+  sheetTruth,
 } from '../simulator/responses.js';
 
 type Options = Partial<FitInstrumentalOptions>;
+const USUAL = { outcome: 'y', candidates: 'rs*', threads: 1 };
 const PAPER: Options = { kernel: 'gaussian', kernelWidth: 1, penalty: 0.01 };
 
 const fit = (design: CausalDesign, options: Options, random: Random): Promise<WholeFit> =>
   fitInstrumental(causalStudy(design, random), {
-    outcome: 'y',
-    candidates: 'rs*',
-    threads: 1,
+    ...USUAL,
     ...options,
   });
+
+const MEASURES = [
+  'MSE of the effect',
+  'Of direct effects',
+  'False inclusions',
+  'False zeros',
+  "Of the five instruments' maps",
+  'Their excess error on new images',
+];
+
+function judge(
+  { maps, tables }: WholeFit,
+  truth: Omit<ReturnType<typeof sheetTruth>, 'modes'>,
+): number[] {
+  const names = range(20).map((at) => `rs${at + 1}`);
+  const direct = names.map((name) =>
+    Number(tables.roles.find(({ candidate }) => candidate === name)?.direct_effect ?? 0),
+  );
+  const count = (test: (own: number, truth: number) => boolean): number =>
+    direct.filter((own, at) => test(own, truth.direct[at] ?? 0)).length;
+  const gaps = names.map((name, at) => {
+    const map = maps[`shape${tables.roles.findIndex(({ candidate }) => candidate === name) + 1}`];
+    return truth.effect.map((_, place) => (map?.[place] ?? 0) - (truth.shapes[at]?.[place] ?? 0));
+  });
+  const products = innerProducts(gaps).map((row) =>
+    row.map((value) => value / truth.effect.length),
+  );
+  return [
+    meanSquaredGap(maps.effect, truth.effect),
+    sum(direct.map((own, at) => (own - (truth.direct[at] ?? 0)) ** 2)),
+    count((own, real) => own !== 0 && !real),
+    count((own, real) => own === 0 && real > 0),
+    mean(range(5).map((at) => products[at][at])),
+    sum(products.map((row, at) => sum(row.map((value, to) => value * 0.3 ** Math.abs(at - to))))),
+  ];
+}
+
+export async function instrumentImageTable(): Promise<string> {
+  const designs: [string, number, Options, string][] = [
+    ['Defaults', 0.7, {}, '0.048, 0.034, 0.02'],
+    ['`naive`', 0.7, { estimator: 'naive' }, '0.945, 7.23, 4.00'],
+    ['Defaults', 0.3, {}, ''],
+    ['2 groups and 3 windows', 0.3, { groups: 2, windows: 3 }, ''],
+  ];
+  const [truth, rows]: [ReturnType<typeof sheetTruth>, string[][]] = [sheetTruth(), []];
+  for (const [name, confounding, options, published] of designs) {
+    const measures = await replicate(20, async (random) => {
+      const { tracts, covariates } = causalStudy({ n: 400, confounding }, random, truth);
+      const arrays = { images: tracts.curve.metrics.z, shape: SHEET_SHAPE, covariates };
+      return judge(await fitInstrumental(arrays, { ...USUAL, ...options }), truth);
+    });
+    rows.push([name, String(confounding), published, ...measures.map((own) => meanWithError(own))]);
+  }
+  return `${markdownTable(['Options', 'Confounding', 'Published', ...MEASURES], rows)}\n\n20 studies each, with Monte Carlo errors.`;
+}
 
 export async function instrumentTable(): Promise<string> {
   const designs: [string, number, Options, string][] = [
@@ -35,24 +93,15 @@ export async function instrumentTable(): Promise<string> {
   const rows: string[][] = [];
   for (const [name, confounding, options, published] of designs) {
     const measures = await replicate(100, async (random) => {
-      const { maps, tables } = await fit({ confounding }, options, random);
-      const direct = range(20).map((at) =>
-        Number(
-          tables.roles.find(({ candidate }) => candidate === `rs${at + 1}`)?.direct_effect ?? 0,
-        ),
-      );
-      const count = (test: (own: number, truth: number) => boolean): number =>
-        direct.filter((own, at) => test(own, DIRECT_EFFECTS[at] ?? 0)).length;
-      return [
-        meanSquaredGap(maps.effect, CAUSAL_EFFECT),
-        sum(direct.map((own, at) => (own - (DIRECT_EFFECTS[at] ?? 0)) ** 2)),
-        count((own, truth) => own !== 0 && !truth),
-        count((own, truth) => own === 0 && truth > 0),
-      ];
+      return judge(await fit({ confounding }, options, random), {
+        effect: CAUSAL_EFFECT,
+        direct: DIRECT_EFFECTS,
+        shapes: INSTRUMENT_SHAPES,
+      });
     });
     rows.push([name, String(confounding), published, ...measures.map((own) => meanWithError(own))]);
   }
-  return `${markdownTable(['Options', 'Confounding', 'Published', 'MSE of the effect', 'Of direct effects', 'False inclusions', 'False zeros'], rows)}\n\n100 studies each, with Monte Carlo errors.`;
+  return `${markdownTable(['Options', 'Confounding', 'Published', ...MEASURES], rows)}\n\n100 studies each, with Monte Carlo errors.`;
 }
 
 export async function instrumentNullRates(): Promise<string> {

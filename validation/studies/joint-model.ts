@@ -1,8 +1,8 @@
 import { fitJointModel, type FitJointModelOptions } from '../../src/index.js';
-import { mean, quantile } from '../../src/math/vectors.js';
+import { mean, quantile, standardDeviation } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
 import { meanWithError, replicate } from '../replicates.js';
-import { JOINT_DESIGNS, jointStudy } from '../simulator/joint-study.js';
+import { JOINT_DESIGNS, jointStudy, RESCAN, rescannedStudy } from '../simulator/joint-study.js';
 import { meanSquaredGap } from '../simulator/responses.js';
 
 const THREE = { basis: 'pca', scoreComponents: 3, hazardComponents: 3 } as const;
@@ -14,7 +14,7 @@ const ROWS: [
   count: number,
 ][] = [
   ['b', 200, 'Defaults', {}, 50],
-  ['b', 500, 'Defaults', {}, 15],
+  ['b', 500, 'Defaults', {}, 50],
   ['b', 200, '`pca`, three components', THREE, 50],
   ['a', 200, 'Defaults', {}, 20],
   ['a', 200, '`pca`', { basis: 'pca' }, 20],
@@ -64,4 +64,38 @@ export async function jointTable(): Promise<string> {
     ],
     rows,
   );
+}
+
+export async function jointSpread(): Promise<string> {
+  const truths = {
+    association: RESCAN.association,
+    'score: time': 0,
+    'variance: noise': 0.25,
+    'variance: level': 1,
+  };
+  const measure = (count: number, bootstrap: number): Promise<Float64Array[]> =>
+    replicate(count, async (random) => {
+      const { tables } = await fitJointModel(rescannedStudy(150, random), {
+        ...{ score: 'y', followUp: 'end', event: 'event', scanTime: 'year', folds: 0, threads: 1 },
+        ...{ scoreComponents: 2, hazardComponents: 2, bootstrap },
+      });
+      return Object.keys(truths).map((name) =>
+        Number(
+          tables.coefficients.find(({ quantity }) => quantity === name)![
+            bootstrap ? 'sd' : 'estimate'
+          ],
+        ),
+      );
+    });
+  const [estimates, spreads] = [await measure(100, 0), await measure(8, 25)];
+  return `${markdownTable(
+    ['Quantity', 'True', 'Mean estimate', 'Its SD', "The bootstrap's SD"],
+    Object.entries(truths).map(([name, truth], at) => [
+      name,
+      String(truth),
+      meanWithError(estimates[at]),
+      standardDeviation(estimates[at]).toFixed(3),
+      meanWithError(spreads[at]),
+    ]),
+  )}\n\n100 studies of 150 subjects, so an SD is known to 7%. The last column is from 8 studies of 25 refits.`;
 }

@@ -8,7 +8,7 @@ import {
 import { mean } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
 import { meanWithError, replicate } from '../replicates.js';
-import { bilinearStudy, featureStudy, shapeStudy } from '../simulator/predictors.js';
+import { bilinearStudy, shapeStudy } from '../simulator/predictors.js';
 
 const fit = (arrays: WholeArrays, options: FitScalarOnImageOptions): Promise<WholeFit> =>
   fitScalarOnImage(arrays, { outcome: 'y', threads: 1, ...options });
@@ -95,53 +95,6 @@ export async function bilinearTable(): Promise<string> {
   }
   return markdownTable(
     ['Setting', 'Subjects', 'Rank', 'Points seen', 'Studies', 'Excess risk (error)', 'Converged'],
-    rows,
-  );
-}
-
-export async function featureTable(): Promise<string> {
-  const rows: string[][] = [];
-  const variants: [string, FitScalarOnImageOptions, number][] = [
-    ['Defaults, 3 folds', { folds: 3 }, 10],
-    ['`penalty: 0.3`', { folds: 0, penalty: 0.3 }, 20],
-    ['The same, `supervised`', { folds: 0, penalty: 0.3, supervised: true }, 10],
-  ];
-  for (const isBinary of [true, false])
-    for (const [name, options, count] of variants) {
-      const [found, stray, error, converged] = await replicate(count, async (random) => {
-        const own = await fit(featureStudy(isBinary, 600, random), {
-          method: 'features',
-          components: 6,
-          ...options,
-        });
-        const selected = own.tables.directions.map((row) => Number(row.selected));
-        return [
-          mean(selected.slice(4)),
-          mean(selected.slice(0, 4)),
-          (await testError(own, featureStudy(isBinary, 1000, random))) ** 2,
-          Number(own.results.converged),
-        ];
-      });
-      rows.push([
-        isBinary ? '1 (0.970, 0.000)' : '3 (0.943, 0.000)',
-        name,
-        String(count),
-        meanWithError(found, 2),
-        meanWithError(stray, 2),
-        meanWithError(error),
-        mean(converged).toFixed(2),
-      ]);
-    }
-  return markdownTable(
-    [
-      'Example (published rates)',
-      'Options',
-      'Studies',
-      'True components kept',
-      'False ones kept',
-      'Squared test error',
-      'Converged',
-    ],
     rows,
   );
 }

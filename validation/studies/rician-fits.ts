@@ -8,9 +8,9 @@ import {
 } from '../../src/index.js';
 import { logUpperT } from '../../src/math/distributions.js';
 import { Random } from '../../src/math/random.js';
-import { mean, range } from '../../src/math/vectors.js';
+import { mean, range, standardDeviation } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
-import { deviation, markedRate, shareAtMost, standardError } from '../rates.js';
+import { markedRate, shareAtMost, standardError } from '../rates.js';
 import { fibreOf, noisyVoxels, randomDirection, scheme, signalOf } from '../simulator/diffusion.js';
 
 const REPLICATES = 4000;
@@ -60,7 +60,7 @@ export async function adcTable(): Promise<string> {
         maps.s0.map((own) => own - 500),
         maps.adc.map((own) => 1000 * own - 2),
       ].map((values) => values.filter((_, voxel) => (maps.flags[voxel] & 2) === 0));
-      const cells = [...errors.map(mean), ...errors.map(deviation)].map((ours, column) => {
+      const cells = [...errors.map(mean), ...errors.map(standardDeviation)].map((ours, column) => {
         const theirs = PUBLISHED[noise][snr][column];
         const text = `${ours.toFixed(DIGITS[column])} (${Number.isNaN(theirs) ? 'misprint' : theirs})`;
         return snr < 6 || isClose(ours, theirs, column) ? text : `**${text}**`;

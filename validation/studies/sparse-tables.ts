@@ -7,12 +7,11 @@ import {
 } from '../../src/index.js';
 import { transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { mean, range } from '../../src/math/vectors.js';
+import { mean, range, standardDeviation } from '../../src/math/vectors.js';
 import { Interpolation, knotsFor, observedPart } from '../../src/models/tract/sparse/curves.js';
 import { solveEquations, sumEquations } from '../../src/models/tract/sparse/equations.js';
 import { findWindows } from '../../src/models/tract/sparse/windows.js';
 import { markdownTable } from '../markdown.js';
-import { deviation } from '../rates.js';
 import { firstMsVisits, MS_PROFILES } from '../refund.js';
 import { PAPER_CURVES, paperCurves, type PaperStudy, thinProfiles } from '../simulator/sparse.js';
 
@@ -125,7 +124,7 @@ export async function sparseReconstruction(): Promise<string> {
     rows.push([
       String(subjects),
       published,
-      `${mean(errors).toFixed(3)} (${deviation(errors).toFixed(3)})`,
+      `${mean(errors).toFixed(3)} (${standardDeviation(errors).toFixed(3)})`,
     ]);
   }
   return `${markdownTable(['Subjects', 'Published', 'Ours'], rows)}\n\n${RUNS} studies each, with the SD over studies in brackets.`;

@@ -4,7 +4,7 @@ import { noProgress } from '../../src/common/progress.js';
 import { CpuDevice } from '../../src/compute/cpu/cpu-device.js';
 import { designFromMatrix } from '../../src/design/design.js';
 import { latticeOf } from '../../src/field/lattice.js';
-import { imageOnScalar } from '../../src/index.js';
+import { fitImageOnScalar, imageOnScalar } from '../../src/index.js';
 import { mean, pickFrom, range } from '../../src/math/vectors.js';
 import { fitCoefficientMap, type MapSettings } from '../../src/models/splines/coefficient-map.js';
 import { SlicedSplines } from '../../src/models/splines/slices.js';
@@ -12,7 +12,8 @@ import { domainOf } from '../../src/stages/inputs/arrays.js';
 import { TractDesign } from '../../src/models/tract/tract-design.js';
 import { markdownTable } from '../markdown.js';
 import { markedRate } from '../rates.js';
-import { replicate } from '../replicates.js';
+import { meanWithError, replicate } from '../replicates.js';
+import { normals } from '../simulator/predictors.js';
 import { inScratch } from '../scratch.js';
 import { meanSquaredGap, SLICE, sliceStudy, TRUE_MAPS } from '../simulator/responses.js';
 
@@ -118,6 +119,62 @@ export async function splineTable(): Promise<string> {
   }
   await device.close();
   return `${markdownTable(['Options', 'Subjects', 'Studies', 'MSE of the three maps', 'Corridor covers', 'Its width', 'Pointwise covers', 'No effect: corridor', 'No effect: p_fwe'], rows)}\n\n500 resamples. The Monte Carlo error at 0.95 is 0.015 for 200 studies, and 0.028 for 60.`;
+}
+
+/** Yu et al.'s example 1. The fit is linear, so a truth of 0 stands for any that is constant on each triangle. */
+export async function constantTable(): Promise<string> {
+  const [width, height] = SLICE.shape;
+  const rows: string[][] = [];
+  for (const [n, published] of [
+    [50, '0.0088, 0.0090'],
+    [100, '0.0044, 0.0044'],
+  ] as const) {
+    const [level, slope, covered, theory] = await replicate(100, async (random, turn) => {
+      const x = normals(n, random).map((value) => Math.max(-3, Math.min(3, value)));
+      const images = range(n).map(() => {
+        const [first, second] = [
+          0.56 * Math.sqrt(0.03) * random.normal(),
+          0.61 * Math.sqrt(0.006) * random.normal(),
+        ];
+        return Float64Array.from(
+          SLICE.mask,
+          (inside, at) =>
+            inside &&
+            first * Math.sin((2 * Math.PI * (at % width)) / width) +
+              second * Math.cos((2 * Math.PI * Math.floor(at / width)) / height) +
+              2 * random.normal(),
+        );
+      });
+      const { maps, results } = await fitImageOnScalar(
+        { ...SLICE, images, covariates: { x } },
+        {
+          formula: '~ x',
+          contrasts: { level: 'intercept', x: 'x' },
+          basis: 'constant',
+          triangles: 346,
+          resamples: 200,
+          threads: 1,
+          seed: turn + 1,
+        },
+      );
+      const none = new Float64Array(SLICE.mask.length);
+      return [
+        meanSquaredGap(maps['level.effect'], none),
+        meanSquaredGap(maps['x.effect'], none),
+        Number(!maps['x.side'].some(Boolean)),
+        (4 * Number(results.triangles)) / n / SLICE.mask.filter(Boolean).length + 0.005 / n,
+      ];
+    });
+    rows.push([
+      String(n),
+      published,
+      mean(theory).toFixed(4),
+      meanWithError(level, 4),
+      meanWithError(slope, 4),
+      markedRate(mean(covered), 100, 0.95),
+    ]);
+  }
+  return `${markdownTable(['Subjects', 'Published MSE', 'The same formula on our mesh', 'Intercept', 'Slope', 'Corridor covers'], rows)}\n\n100 studies each, with Monte Carlo errors.`;
 }
 
 export async function splinesOnRealData(): Promise<string> {

@@ -1,5 +1,5 @@
 // The outcome on the fitted image and on a few direct effects, and the test that the image has none.
-import { solveCholesky } from '../../math/cholesky.js';
+import { factorWithRidge, solveCholesky } from '../../math/cholesky.js';
 import { logUpperF } from '../../math/distributions.js';
 import {
   copyRows,
@@ -13,7 +13,6 @@ import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { spectrum } from '../../math/spectrum.js';
 import { addScaled, dot, logSpaced, placeOfLeast, scale, sum } from '../../math/vectors.js';
 import { logUpperWeightedChiSquared } from '../../math/weighted-chi-squared.js';
-import { factorWithRidge } from '../prediction/kernel-fit.js';
 import { chooseSubset, freedomCost, type SubsetFit } from './active-set.js';
 
 export interface OutcomeFit extends SubsetFit {

@@ -1,9 +1,8 @@
 // The M step for the hazard: Newton's method on the expected partial likelihood, with Breslow's ties.
-import { addOuter, solveCholesky } from '../../math/cholesky.js';
+import { addOuter, solved } from '../../math/cholesky.js';
 import { type Rows, zeros } from '../../math/matrices.js';
 import { addScaled, dot, sum } from '../../math/vectors.js';
-import { factorWithRidge } from '../prediction/kernel-fit.js';
-import { momentsOf, type Posterior, type Subject } from './posterior.js';
+import { momentsOf, type Posterior, scanAt, type Subject } from './posterior.js';
 
 export interface HazardData {
   subjects: readonly Subject[];
@@ -11,6 +10,7 @@ export interface HazardData {
   /** [subject][column]. */
   covariates: Rows;
   offsets: Float64Array;
+  shifts: Rows;
   eventTimes: Float64Array;
   eventCounts: Float64Array;
 }
@@ -19,7 +19,7 @@ const MOST_HALVINGS = 20;
 
 /** @param effects Those of the covariates, and last the association. */
 function expand(
-  { subjects, posteriors, covariates, offsets, eventTimes, eventCounts }: HazardData,
+  { subjects, posteriors, covariates, offsets, shifts, eventTimes, eventCounts }: HazardData,
   effects: Float64Array,
 ): { value: number; gradient: Float64Array; information: Float64Array; steps: Float64Array } {
   const [size, last] = [effects.length, effects.length - 1];
@@ -31,14 +31,15 @@ function expand(
   // For each time: the sums, over those at risk, of the hazard and of its products with the columns.
   const [totals, firsts] = [new Float64Array(eventTimes.length), zeros(eventTimes.length, size)];
   let value = 0;
-  const parts = subjects.map(({ followUp, event }, at) => {
-    const own = covariates[at];
+  const parts = subjects.map((subject, at) => {
+    const [{ followUp, event }, own] = [subject, covariates[at]];
     const risk = offsets[at] + dot(own, effects);
     if (event) {
       const { level, slope } = momentsOf(posteriors[at]);
-      value += risk + association * (level + slope * followUp);
+      const score = level + slope * followUp + shifts[at][scanAt(subject, followUp)];
+      value += risk + association * score;
       addScaled(gradient.subarray(0, last), 1, own);
-      gradient[last] += level + slope * followUp;
+      gradient[last] += score;
     }
     let reach = 0;
     while (eventTimes[reach] <= followUp) reach++;
@@ -53,8 +54,8 @@ function expand(
         hazards.reduce((total, hazard, node) => total + hazard * levels[node] ** 2, 0),
       ];
       for (let step = 0; step < reach; step++) {
-        const rise = slope * eventTimes[step];
-        const factor = slope === 0 ? 1 : Math.exp(association * rise);
+        const rise = slope * eventTimes[step] + shifts[at][scanAt(subject, eventTimes[step])];
+        const factor = rise === 0 ? 1 : Math.exp(association * rise);
         powers[0][step] += factor * plain;
         powers[1][step] += factor * (once + rise * plain);
         powers[2][step] += factor * (twice + rise * (2 * once + rise * plain));
@@ -98,7 +99,7 @@ export function stepHazard(
   // Rounding can leave the information of a lone event just below 0.
   for (let at = 0; at < size; at++)
     information[at * (size + 1)] = Math.max(information[at * (size + 1)], 0) + 1e-9;
-  solveCholesky(factorWithRidge(information, size), size, change);
+  solved(information, change);
   for (let halving = 0; halving < MOST_HALVINGS; halving++) {
     const trial = effects.map((effect, at) => effect + change[at] / 2 ** halving);
     const next = expand(data, trial);

@@ -8,14 +8,16 @@ import {
   transpose,
 } from '../../math/matrices.js';
 import { spectrum } from '../../math/spectrum.js';
-import { addScaled, dot, mean, pickFrom, range, sum } from '../../math/vectors.js';
+import { addScaled, dot, mean, pickFrom, range } from '../../math/vectors.js';
 import type { TrainingSet } from '../prediction/learner.js';
 import { partialComponents } from '../prediction/partial-least-squares.js';
 import { JointFit, type JointSettings, type Terms } from './joint-fit.js';
-import type { Parameters, Subject } from './posterior.js';
+import type { Subject } from './posterior.js';
+import { scanPlaces, type Whitening, whitenScores } from './scans.js';
 
 export interface JointData {
   subjects: readonly Subject[];
+  /** Of all scans, in the order of ./scans.ts. */
   gram: Rows;
   /** For the score, with an intercept; and for the hazard, without. Each is [column][subject]. */
   covariates: Rows[];
@@ -35,42 +37,27 @@ export interface ImageFit {
 
 const [MOST_ROUNDS, TOLERANCE, ROUGH] = [50, 0.01, 1e-5];
 
-/** What a subject's scores say of their level, and its precision. */
-function levelFrom(
-  { times, scores }: Subject,
-  { covariance: [a, b, c], noise, slope }: Parameters,
-): [level: number, weight: number] {
-  const left = scores.map((score, visit) => score - slope * times[visit]);
-  // Woodbury's identity, for the two random effects.
-  const [count, first, second] = [times.length, sum(times), dot(times, times)];
-  const [p, q, r, s] = [
-    noise + count * a + first * b,
-    count * b + first * c,
-    first * a + second * b,
-    noise + first * b + second * c,
-  ];
-  const through = (level: number, rise: number): number => (s * level - q * rise) / (p * s - q * r);
-  const weight = through(count, first);
-  return [through(sum(left), dot(times, left)) / weight || 0, weight];
+function weightedBasis(gram: Rows, whitening: Whitening, covariates: Rows, count: number): Rows {
+  const rooted = (rows: Rows): Rows => rows.map((row) => whitening.root(row));
+  return rooted(
+    partialComponents(
+      rooted(transpose(rooted(gram))),
+      whitening.response,
+      rooted(covariates),
+      count,
+    ).weights,
+  );
 }
 
-function weightedBasis(
-  gram: Rows,
-  weights: Float64Array,
-  weighted: Float64Array,
-  covariates: Rows,
-  count: number,
-): Rows {
-  const roots = weights.map(Math.sqrt);
-  const rooted = (values: Float64Array): Float64Array =>
-    values.map((value, at) => value * roots[at]);
-  const response = weighted.map((value, at) => (roots[at] > 1e-8 ? value / roots[at] : 0));
-  return partialComponents(
-    gram.map((row, at) => rooted(row).map((value) => value * roots[at])),
-    response,
-    covariates.map(rooted),
-    count,
-  ).weights.map(rooted);
+/** Only first scans have a part in it. @param now The hazard map's present value for every scan. */
+function whitenHazard({ subjects, posteriors }: JointFit, now: Float64Array): Whitening {
+  const roots = now.map((_, at) => Math.sqrt(posteriors[at]?.expectedEvents ?? 0));
+  return {
+    root: (values) => values.map((value, at) => value * roots[at]),
+    response: roots.map((root, at) =>
+      root > 1e-8 ? root * (now[at] - 1) + subjects[at].event / root : 0,
+    ),
+  };
 }
 
 /** @param sizes Of the score's basis and of the hazard's. */
@@ -80,31 +67,43 @@ export function fitImages(
   sizes: readonly number[],
   settings: JointSettings & { basis: 'pls' | 'pca' },
 ): ImageFit {
-  const pick = (values: Float64Array): Float64Array => pickFrom(values, set);
+  const places = scanPlaces(data.subjects);
+  const scans = Int32Array.from([
+    ...set,
+    ...[...set].flatMap((row) => [...places[row].subarray(1)]),
+  ]);
+  const owners = Int32Array.from([
+    ...set,
+    ...[...set].flatMap((row) => data.subjects[row].laterScans.map(() => row)),
+  ]);
   const [gram, covariates] = [
-    Array.from(set, (row) => pick(data.gram[row])),
-    data.covariates.map((own) => own.map(pick)),
+    Array.from(scans, (row) => pickFrom(data.gram[row], scans)),
+    data.covariates.map((own) => own.map((column) => pickFrom(column, owners))),
   ];
   const [fit, none] = [
     new JointFit(
       Array.from(set, (row) => data.subjects[row]),
       settings,
     ),
-    new Float64Array(set.length),
+    new Float64Array(scans.length),
   ];
+  const run = ([score, { columns, offsets }]: Terms[], tolerance?: number): boolean => {
+    const firsts = (values: Float64Array): Float64Array => values.subarray(0, set.length);
+    return fit.run(score, { columns: columns.map(firsts), offsets: firsts(offsets) }, tolerance);
+  };
   const propose = (bases: Rows[], tolerance?: number): { duals: Rows; converged: boolean } => {
     const scores = bases.map((basis) => innerProducts(basis, gram));
     const spreads = scores.map((own) =>
       own.map((values) => Math.sqrt(dot(values, values) / set.length)),
     );
-    const [score, hazard] = range(2).map((part): Terms => ({
+    const terms = range(2).map((part): Terms => ({
       offsets: none,
       columns: [
         ...covariates[part],
         ...scores[part].map((values, at) => values.map((value) => value / spreads[part][at])),
       ],
     }));
-    const converged = fit.run(score, hazard, tolerance);
+    const converged = run(terms, tolerance);
     const duals = [fit.scoreEffects, fit.hazardEffects].map((effects, part) =>
       bases[part].length > 0
         ? multiply(
@@ -130,24 +129,12 @@ export function fitImages(
   );
   let [isSettled, undampedChange] = [!isPartial, 0];
   for (let round = 1; !isSettled && round <= MOST_ROUNDS; round++) {
-    const [now, levels] = [
-      innerProducts(duals, gram),
-      transpose(fit.subjects.map((own) => levelFrom(own, fit.parameters))),
-    ];
-    const expected = Float64Array.from(fit.posteriors, ({ expectedEvents }) => expectedEvents);
     const proposed = propose(
       [
+        weightedBasis(gram, whitenScores(fit.subjects, fit.parameters), covariates[0], sizes[0]),
         weightedBasis(
           gram,
-          levels[1],
-          levels[0].map((level, at) => level * levels[1][at]),
-          covariates[0],
-          sizes[0],
-        ),
-        weightedBasis(
-          gram,
-          expected,
-          expected.map((own, at) => own * now[1][at] + fit.subjects[at].event - own),
+          whitenHazard(fit, multiplyVector(gram, duals[1])),
           [none.map(() => 1), ...covariates[1]],
           sizes[1],
         ),
@@ -169,11 +156,8 @@ export function fitImages(
   }
   // The averaged maps lie in no one basis, so the rest is fitted with them held.
   const held = (): boolean =>
-    fit.run(
-      ...(range(2).map((part) => ({
-        columns: covariates[part],
-        offsets: multiplyVector(gram, duals[part]),
-      })) as [Terms, Terms]),
+    run(
+      duals.map((own, part) => ({ columns: covariates[part], offsets: multiplyVector(gram, own) })),
     );
   const final = isPartial
     ? { duals, converged: held() }
@@ -181,11 +165,11 @@ export function fitImages(
 
   const whole = final.duals.map((own) => {
     const dual = new Float64Array(data.gram.length);
-    set.forEach((row, at) => (dual[row] += own[at]));
+    scans.forEach((row, at) => (dual[row] += own[at]));
     return dual;
   });
   const [level, risks] = [fit.scoreEffects, fit.hazardEffects].map((effects, part) => {
-    const predictor = multiplyVector(data.gram, whole[part]);
+    const predictor = multiplyVector(data.gram.slice(0, data.subjects.length), whole[part]);
     data.covariates[part].forEach((column, at) => addScaled(predictor, effects[at], column));
     return predictor;
   });

@@ -9,8 +9,10 @@ import {
   type Parameters,
   type Posterior,
   posteriorOf,
+  scanAt,
   type Subject,
 } from './posterior.js';
+import { scanPlaces } from './scans.js';
 
 export interface JointSettings {
   random: 'intercept' | 'slope';
@@ -18,7 +20,7 @@ export interface JointSettings {
   association?: number;
 }
 
-/** Columns, with a value for each subject; and what is added with a coefficient of 1. */
+/** Columns, with a value for each subject, or for the score each scan; and what is added with a coefficient of 1. */
 export interface Terms {
   columns: Rows;
   offsets: Float64Array;
@@ -49,6 +51,7 @@ export class JointFit {
       ...{
         levels: new Float64Array(subjects.length),
         risks: new Float64Array(subjects.length),
+        shifts: subjects.map(({ laterScans }) => new Float64Array(laterScans.length + 1)),
         slope: 0,
         noise: variance / 4,
         association: settings.association ?? 0,
@@ -84,6 +87,7 @@ export class JointFit {
           eventCounts,
           posteriors: this.posteriors,
           offsets: hazard.offsets,
+          shifts: parameters.shifts,
           eventTimes: parameters.eventTimes,
         },
         effects,
@@ -112,23 +116,63 @@ export class JointFit {
     );
   }
 
+  /**
+   * A later scan's shift bears on its visits and on the hazard while it stands. A Newton step on
+   * those gives, for each such scan in turn, a value to aim for and its precision.
+   */
+  private aimShifts(
+    moments: readonly ReturnType<typeof momentsOf>[],
+  ): [aim: number, precision: number][] {
+    const { slope, noise, association, shifts } = this.parameters;
+    return this.subjects.flatMap((subject, at) =>
+      subject.laterScans.map((_, later): [number, number] => {
+        const [scan, { times, scores, followUp, event }] = [later + 1, subject];
+        const expected = this.posteriors[at].eventsByScan[scan];
+        let gradient = association * ((scanAt(subject, followUp) === scan ? event : 0) - expected);
+        let precision = association ** 2 * expected;
+        times.forEach((time, visit) => {
+          if (scanAt(subject, time) !== scan) return;
+          const fitted = moments[at].level + (slope + moments[at].slope) * time + shifts[at][scan];
+          gradient += (scores[visit] - fitted) / noise;
+          precision += 1 / noise;
+        });
+        return [shifts[at][scan] + (gradient / precision || 0), precision];
+      }),
+    );
+  }
+
   private stepScores({ columns, offsets }: Terms): void {
     const [{ subjects, parameters }, moments] = [this, this.posteriors.map(momentsOf)];
-    const [, both, slopes] = parameters.covariance;
+    const [spread, both, slopes] = parameters.covariance;
     // The mean of the slopes' departures belongs to the common slope; the baseline hazard takes up its part.
     const drift = mean(moments.map(({ slope }) => slope));
     parameters.steps = parameters.steps.map(
       (step, at) => step * Math.exp(parameters.association * drift * parameters.eventTimes[at]),
     );
     const lean = slopes > 0 ? both / slopes : 0;
-    const { effects, means } = this.regress(
-      columns,
-      offsets.map((offset, at) => moments[at].level - offset - lean * (moments[at].slope - drift)),
+    const [n, places, aims] = [subjects.length, scanPlaces(subjects), this.aimShifts(moments)];
+    const owners = subjects.flatMap(({ laterScans }, at) => laterScans.map(() => at));
+    const roots = aims.map(([, precision]) =>
+      Math.sqrt(precision * Math.max(0, spread - lean * both)),
     );
-    [this.scoreEffects, parameters.levels] = [
-      effects,
-      means.map((value, at) => value + offsets[at]),
-    ];
+    const change = (values: Float64Array, at: number): number =>
+      values[at] - values[owners[at - n]];
+    const { effects } = this.regress(
+      columns.map((column) =>
+        column.map((value, at) => (at < n ? value : roots[at - n] * change(column, at))),
+      ),
+      offsets.map((offset, at) =>
+        at < n
+          ? moments[at].level - offset - lean * (moments[at].slope - drift)
+          : roots[at - n] * (aims[at - n][0] - change(offsets, at)),
+      ),
+    );
+    const fitted = offsets.slice();
+    columns.forEach((column, at) => addScaled(fitted, effects[at], column));
+    [this.scoreEffects, parameters.levels] = [effects, fitted.slice(0, n)];
+    parameters.shifts = places.map((own, at) =>
+      Float64Array.from(own, (scan) => fitted[scan] - fitted[at]),
+    );
     const centres = parameters.levels;
     parameters.covariance = [
       mean(
@@ -143,8 +187,17 @@ export class JointFit {
       term: (time: number, score: number, own: (typeof moments)[number]) => number,
     ): number =>
       sum(
-        subjects.map(({ times, scores }, at) =>
-          times.reduce((total, time, visit) => total + term(time, scores[visit], moments[at]), 0),
+        subjects.map((subject, at) =>
+          subject.times.reduce(
+            (total, time, visit) =>
+              total +
+              term(
+                time,
+                subject.scores[visit] - parameters.shifts[at][scanAt(subject, time)],
+                moments[at],
+              ),
+            0,
+          ),
         ),
       );
     const slope =

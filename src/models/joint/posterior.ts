@@ -1,5 +1,7 @@
 // The E step of the joint model: each subject's line, given their scores and their survival.
 import { gaussHermite } from '../../math/gauss-hermite.js';
+import type { Rows } from '../../math/matrices.js';
+import { sum } from '../../math/vectors.js';
 
 export interface Subject {
   times: Float64Array;
@@ -7,12 +9,23 @@ export interface Subject {
   followUp: number;
   /** 1 if the follow-up ended in the event. */
   event: number;
+  /** When each scan after the first was made, ascending. */
+  laterScans: readonly number[];
+}
+
+/** The scan that stands at a time: the latest so far, or else the first, which is 0. */
+export function scanAt({ laterScans }: Subject, time: number): number {
+  let scan = 0;
+  while (scan < laterScans.length && laterScans[scan] <= time) scan++;
+  return scan;
 }
 
 export interface Parameters {
   /** For each subject: the expected score at time 0, and the log hazard apart from the score. */
   levels: Float64Array;
   risks: Float64Array;
+  /** [subject][scan]: what a scan adds to the score, beyond the first. */
+  shifts: Rows;
   slope: number;
   /** Of level, of level with slope, and of slope. The last is 0 without random slopes. */
   covariance: [number, number, number];
@@ -35,22 +48,25 @@ export interface Posterior {
   logLikelihood: number;
   /** The cumulative hazard at the end of follow-up. */
   expectedEvents: number;
+  /** Its part under each scan. */
+  eventsByScan: number[];
 }
 
 const [SINGLE, ALONE, CROSSED] = [1, 15, 7].map(gaussHermite);
 
 /** The normal posterior that the scores alone give, with their log-likelihood. */
 function fromScores(
-  { times, scores }: Subject,
+  subject: Subject,
   level: number,
+  shifts: Float64Array,
   { slope, covariance, noise }: Parameters,
 ): { means: number[]; covariance: number[]; logLikelihood: number } {
   let [[a, b, c], own, rise, logLikelihood] = [covariance, level, 0, 0];
-  times.forEach((time, visit) => {
+  subject.times.forEach((time, visit) => {
     const [first, second] = [a + b * time, b + c * time];
     const [variance, error] = [
       first + second * time + noise,
-      scores[visit] - own - (slope + rise) * time,
+      subject.scores[visit] - shifts[scanAt(subject, time)] - own - (slope + rise) * time,
     ];
     logLikelihood -= (Math.log(2 * Math.PI * variance) + error ** 2 / variance) / 2;
     [own, rise] = [own + (first * error) / variance, rise + (second * error) / variance];
@@ -66,20 +82,25 @@ function fromScores(
 /** The nodes are placed by the scores, and weighed by the survival. */
 export function posteriorOf(subject: Subject, at: number, parameters: Parameters): Posterior {
   const [{ association, eventTimes, steps, risks }, { followUp, event }] = [parameters, subject];
+  const shifts = parameters.shifts[at];
   const {
     means,
     covariance: [a, b, c],
     logLikelihood,
-  } = fromScores(subject, parameters.levels[at], parameters);
+  } = fromScores(subject, parameters.levels[at], shifts, parameters);
   const [outer, inner, lean] = c > 0 ? [CROSSED, CROSSED, b / c] : [SINGLE, ALONE, 0];
   const spread = Math.sqrt(Math.max(0, a - lean * b));
-  let [largest, total, expectedEvents] = [-Infinity, 0, 0];
+  let [largest, total] = [-Infinity, 0];
   const nodes = Array.from(outer.nodes, (node, place) => {
     const slope = means[1] + Math.sqrt(Math.max(0, c)) * node;
     let [baseline, last] = [0, 1];
-    for (let step = 0; eventTimes[step] <= followUp; step++)
-      baseline += last =
-        steps[step] * (slope === 0 ? 1 : Math.exp(association * slope * eventTimes[step]));
+    const byScan = new Array<number>(shifts.length).fill(0);
+    for (let step = 0; step < eventTimes.length && eventTimes[step] <= followUp; step++) {
+      const scan = scanAt(subject, eventTimes[step]);
+      const rise = slope * eventTimes[step] + shifts[scan];
+      baseline += last = steps[step] * (rise === 0 ? 1 : Math.exp(association * rise));
+      byScan[scan] += last;
+    }
     const levels = inner.nodes.map((own) => means[0] + lean * (slope - means[1]) + spread * own);
     const hazards = levels.map((level) => baseline * Math.exp(risks[at] + association * level));
     const weights = levels.map(
@@ -89,15 +110,22 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
         hazards[own],
     );
     largest = Math.max(largest, ...weights);
-    return { slope, levels, weights, hazards };
+    return { slope, levels, weights, hazards, shares: byScan.map((own) => own / baseline) };
   });
   for (const { weights } of nodes)
     weights.forEach((value, own) => (total += weights[own] = Math.exp(value - largest)));
-  for (const { weights, hazards } of nodes)
-    weights.forEach(
-      (value, own) => (expectedEvents += (weights[own] = value / total) * hazards[own] || 0),
-    );
-  return { nodes, expectedEvents, logLikelihood: logLikelihood + largest + Math.log(total) };
+  const eventsByScan = new Array<number>(shifts.length).fill(0);
+  for (const { weights, hazards, shares } of nodes) {
+    let events = 0;
+    weights.forEach((value, own) => (events += (weights[own] = value / total) * hazards[own] || 0));
+    shares.forEach((share, scan) => (eventsByScan[scan] += share * events || 0));
+  }
+  return {
+    nodes,
+    eventsByScan,
+    expectedEvents: sum(eventsByScan),
+    logLikelihood: logLikelihood + largest + Math.log(total),
+  };
 }
 
 /** The means of the level and the slope, and of their squares and product. */

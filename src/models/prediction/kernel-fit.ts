@@ -1,6 +1,6 @@
 // A penalised GLM in as many dimensions as there are observations. Its predictor is
 // offset + kernel × dual + covariates × effects, and its penalty is dual' kernel dual.
-import { factorCholesky, solveCholesky } from '../../math/cholesky.js';
+import { factorWithRidge, solveCholesky } from '../../math/cholesky.js';
 import { flatten, innerProducts, multiplyVector, type Rows, zeros } from '../../math/matrices.js';
 import { addScaled, dot, indicesWhere, pickFrom, scatter } from '../../math/vectors.js';
 import { FAMILIES, type Family } from './families.js';
@@ -8,18 +8,6 @@ import type { Task, TrainingSet } from './learner.js';
 
 const [MOST_STEPS, MOST_HALVINGS] = [100, 30];
 const FOLLOWING_GAIN = 1e-4;
-
-/** A set that lacks a level cannot estimate it: a little ridge then gives it no effect. */
-export function factorWithRidge(matrix: Float64Array, size: number): Float64Array {
-  let largest = Number.MIN_VALUE;
-  for (let at = 0; at < size; at++) largest = Math.max(largest, matrix[at * (size + 1)]);
-  for (let ridge = 1e-14; ridge < 1; ridge *= 100) {
-    const factor = matrix.slice();
-    for (let at = 0; at < size; at++) factor[at * (size + 1)] += ridge * largest;
-    if (factorCholesky(factor, size)) return factor;
-  }
-  throw new Error('A system of equations is not finite.');
-}
 
 interface Factored {
   penalty: number;

@@ -1,9 +1,8 @@
 // The GLM on the covariates alone.
-import { solveCholesky } from '../../math/cholesky.js';
+import { solved } from '../../math/cholesky.js';
 import { flatten, innerProducts, multiplyVector, transpose } from '../../math/matrices.js';
 import { addScaled, pickFrom } from '../../math/vectors.js';
 import { FAMILIES } from './families.js';
-import { factorWithRidge } from './kernel-fit.js';
 import type { Task, TrainingSet } from './learner.js';
 
 const MOST_STEPS = 25;
@@ -31,11 +30,7 @@ export function fitCovariates(
       weighted,
       predictor.map((value, at) => value + (values[at] - family.mean(value)) / weights[at]),
     );
-    solveCholesky(
-      factorWithRidge(flatten(innerProducts(weighted, own)), own.length),
-      own.length,
-      effects,
-    );
+    solved(flatten(innerProducts(weighted, own)), effects);
     predictor = new Float64Array(set.length);
     own.forEach((column, at) => addScaled(predictor, effects[at], column));
   }

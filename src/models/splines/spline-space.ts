@@ -2,7 +2,7 @@
 // A penalised fit then only shrinks each mode's coefficient.
 import { sourceOf, using } from '../../compute/data-matrix.js';
 import type { Device } from '../../compute/device.js';
-import { solveLower, solveUpper } from '../../math/cholesky.js';
+import { factorWithRidge, solveLower, solveUpper } from '../../math/cholesky.js';
 import {
   flatten,
   innerProducts,
@@ -13,7 +13,6 @@ import {
 } from '../../math/matrices.js';
 import { spectrum } from '../../math/spectrum.js';
 import { addScaled, dot, pickFrom, range, scale, sum } from '../../math/vectors.js';
-import { factorWithRidge } from '../prediction/kernel-fit.js';
 import { Bernstein } from './bernstein.js';
 import { nullSpace } from './null-space.js';
 import type { Point, Triangulation } from './triangulation.js';

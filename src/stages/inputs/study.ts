@@ -35,6 +35,8 @@ export interface StudySpec {
   images: string[];
   blocks?: Labels;
   varianceGroups?: Labels;
+  /** The model knows that rows of one identifier are one subject. */
+  takesRepeats?: boolean;
 }
 
 const MOST_CONTRASTS = 500;
@@ -182,7 +184,7 @@ export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn): GlmStud
       : blame('design', () => designFromMatrix(pickPerRow(sample, model), images));
   warnOfCodedCategories(design, spec.blocks, warn);
   const ids = sample.pick(sample.ids).filter((id) => id !== undefined);
-  if (spec.blocks === undefined && new Set(ids).size < ids.length) {
+  if (spec.blocks === undefined && !spec.takesRepeats && new Set(ids).size < ids.length) {
     warn(
       `Identifiers repeat in ${sample.whole.source}, yet rows are taken as independent. For repeated measures, use gee or magee, or set "blocks" in glm or "subject" in varying-coefficient.`,
     );

@@ -8,6 +8,11 @@ const components = z.int().min(0).max(50).optional();
 export const jointOptions = {
   score: text.describe('The column of "visits" that holds the repeated score.'),
   time: text.default('time').describe('The column of "visits" that holds the time since the scan.'),
+  scanTime: text
+    .optional()
+    .describe(
+      'If subjects have several scans, each in a row of the table: its column of their times. A score then goes with the latest scan.',
+    ),
   followUp: text.describe(
     "The table's column of times from the scan to the event or to censoring, in the same units.",
   ),
@@ -47,7 +52,9 @@ export type JointOptions = z.output<z.ZodObject<typeof jointOptions>> & { formul
 
 const options = z.object({
   ...wholeOptions,
-  table: text.describe('One row a subject, with the covariates, the follow-up and the event.'),
+  table: text.describe(
+    'One row a subject or scan, with the covariates, the follow-up and the event.',
+  ),
   visits: text.describe(
     "A table with one row a visit: the subject's identifier, the time and the score.",
   ),

@@ -2,7 +2,7 @@ import { blame } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import { buildDesign } from '../../design/design.js';
 import { formulaNames, parseFormula } from '../../design/formula.js';
-import type { Table } from '../../design/table.js';
+import { selectRows, type Table } from '../../design/table.js';
 import { fullDesign } from '../whole/columns.js';
 import type { WholeMethod } from '../whole/method.js';
 import type { JointOptions } from './declaration.js';
@@ -17,15 +17,23 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
     parseFormula(options.hazardFormula ?? options.formula ?? '~ 1'),
   );
   return {
+    takesRepeats: true,
     requireValues(sample) {
-      for (const own of ['followUp', 'event'] as const)
-        blame(own, () => sample.requireValues(options[own]));
+      for (const own of ['followUp', 'event', 'scanTime'] as const)
+        if (options[own] !== undefined) blame(own, () => sample.requireValues(options[own]!));
       for (const name of formulaNames(hazard)) blame(option, () => sample.requireValues(name));
     },
-    plan({ sample, design }, warn) {
-      const subjects = joinVisits(sample, visits, options, warn);
-      const designs = [design, blame(option, () => buildDesign(hazard, sample.table))];
-      const [bases, n] = [designs.map((own) => fullDesign(own, LEAST_SPARE)), subjects.length];
+    plan({ sample }, warn) {
+      const { subjects, scans } = joinVisits(sample, visits, options, warn);
+      const table = selectRows(
+        sample.table,
+        scans.map(([first]) => first),
+      );
+      const designs = [
+        blame('formula', () => buildDesign(parseFormula(options.formula ?? '~ 1'), table)),
+        blame(option, () => buildDesign(hazard, table)),
+      ];
+      const [bases, n] = [designs.map((own) => fullDesign(own, LEAST_SPARE)), sample.kept.size];
       return {
         description: [
           `${counted(subjects.filter(({ event }) => event).length, 'event')} and ${counted(
@@ -41,7 +49,7 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
           parallelSeconds: 1e-10 * n * n * domain.size,
         }),
         run: (field, context) =>
-          runJoint({ sample, subjects, designs, bases }, field, options, context),
+          runJoint({ sample, subjects, scans, designs, bases }, field, options, context),
         report: async (view) => (await import('./figures.js')).jointReport(view, options),
       };
     },

@@ -29,6 +29,7 @@ import type { JointOptions } from './declaration.js';
 interface JointStudy {
   sample: Sample;
   subjects: Subject[];
+  scans: number[][];
   /** The score's, and the hazard's. */
   designs: Design[];
   bases: TractDesign[];
@@ -106,10 +107,12 @@ export async function runJoint(
   options: JointOptions,
   context: ModelContext,
 ): Promise<WholeOutcome> {
-  const [{ subjects, bases }, { rows }, { seed, warn }] = [study, field, context];
+  const [{ subjects, scans, bases }, { seed, warn }] = [study, context];
+  const order = [...scans.map(([first]) => first), ...scans.flatMap((own) => own.slice(1))];
+  const [rows, names] = [order.map((scan) => field.rows[scan]), rowNames(study.sample)];
   bridgeStretches(rows, field.stretches);
   warnOfGaps(rows, warn);
-  const [means, n] = [locationMeans(rows), rows.length];
+  const [means, n] = [locationMeans(rows), subjects.length];
   centre(rows, means);
   const [divisors, level] = [
     balance(field, false),
@@ -196,8 +199,8 @@ export async function runJoint(
           bic: own.fit.bic,
           converged: Number(own.fit.converged),
         })),
-        risks: rowNames(study.sample).map((id, row) => ({
-          id,
+        risks: scans.map(([first], row) => ({
+          id: names[first],
           follow_up: subjects[row].followUp,
           event: subjects[row].event,
           fitted: chosen.risks[row],

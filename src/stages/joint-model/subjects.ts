@@ -3,6 +3,7 @@ import { blame, InputError, type Warn } from '../../common/errors.js';
 import { counted, listSome, quote } from '../../common/wording.js';
 import { findColumn, type Table } from '../../design/table.js';
 import { readTable } from '../../io/table.js';
+import { labelDistinct, positionsByLabel } from '../../math/vectors.js';
 import type { Subject } from '../../models/joint/posterior.js';
 import { usualIdColumn } from '../inputs/identifiers.js';
 import { Sample } from '../inputs/sample.js';
@@ -53,12 +54,44 @@ function readSurvival(
   return { ends, events };
 }
 
+/** Each subject's rows among those kept, in order of time. */
+function groupScans(
+  sample: Sample,
+  { scanTime }: JointOptions,
+  survival: Float64Array[],
+): { scans: number[][]; scanTimes: ArrayLike<number> } {
+  const [ids, { source, rows }] = [sample.pick(sample.ids), sample.table];
+  const scanTimes =
+    scanTime === undefined ? ids.map(() => 0) : numberColumn(sample, scanTime, 'scanTime');
+  const scans = positionsByLabel(labelDistinct(ids)).map((own) =>
+    own.sort((first, second) => scanTimes[first] - scanTimes[second]),
+  );
+  for (const own of scans)
+    own.slice(1).forEach((row, before) => {
+      const place = `${source}, lines ${rows[own[before]].line} and ${rows[row].line}: ${quote(ids[row] ?? '')} has`;
+      if (scanTime === undefined)
+        throw new InputError(
+          `${place} several rows. Keep one, and put the scores in "visits"; or if each is a scan, give "scan-time".`,
+          'table',
+        );
+      if (scanTimes[row] === scanTimes[own[before]])
+        throw new InputError(`${place} two scans at one time. Keep one.`, 'scanTime');
+      if (survival.some((values) => values[row] !== values[own[before]]))
+        throw new InputError(
+          `${place} two different follow-ups or events. Give the subject's own in each row.`,
+          'table',
+        );
+    });
+  return { scans, scanTimes };
+}
+
+/** `scans` are each subject's rows among those kept. */
 export function joinVisits(
   sample: Sample,
   visits: Table,
   options: JointOptions,
   warn: Warn,
-): Subject[] {
+): { subjects: Subject[]; scans: number[][] } {
   const nameless = [sample.whole, visits].find(({ id }) => id === undefined);
   if (nameless)
     throw new InputError(
@@ -70,13 +103,8 @@ export function joinVisits(
     readSurvival(sample, options),
     new Sample(visits, warn),
   ];
-  const rowOf = new Map(ids.map((id, row) => [id, row]));
-  const twice = ids.find((id, row) => rowOf.get(id) !== row);
-  if (twice !== undefined)
-    throw new InputError(
-      `${sample.whole.source} has several rows for ${quote(twice)}. Keep one a subject, and put the scores in "visits".`,
-      'table',
-    );
+  const { scans, scanTimes } = groupScans(sample, options, [ends, events]);
+  const subjectOf = new Map(scans.map(([row], subject) => [ids[row], subject]));
   for (const option of ['time', 'score'] as const)
     blame(option, () => seen.requireValues(options[option]));
   const known = new Set(sample.ids);
@@ -88,12 +116,12 @@ export function joinVisits(
     numberColumn(seen, options.score, 'score'),
     seen.pick(seen.ids),
   ];
-  const [lists, late]: [number[][], string[]] = [ids.map(() => []), []];
+  const [lists, late]: [number[][], string[]] = [scans.map(() => []), []];
   owners.forEach((id, visit) => {
-    const row = rowOf.get(id);
-    if (row === undefined) return;
-    if (times[visit] > ends[row]) late.push(id!);
-    else lists[row].push(visit);
+    const subject = subjectOf.get(id);
+    if (subject === undefined) return;
+    if (times[visit] > ends[scans[subject][0]]) late.push(id!);
+    else lists[subject].push(visit);
   });
   if (late.length > 0)
     warn(
@@ -111,10 +139,12 @@ export function joinVisits(
   const without = lists.filter(({ length }) => length === 0).length;
   if (without > 0)
     warn(`No score is known for ${counted(without, 'subject')}, who still count for the hazard.`);
-  return lists.map((own, row) => ({
-    times: Float64Array.from(own, (visit) => times[visit]),
-    scores: Float64Array.from(own, (visit) => scores[visit]),
+  const subjects = scans.map(([row, ...later], subject) => ({
+    times: Float64Array.from(lists[subject], (visit) => times[visit]),
+    scores: Float64Array.from(lists[subject], (visit) => scores[visit]),
     followUp: ends[row],
     event: events[row],
+    laterScans: later.map((scan) => scanTimes[scan]),
   }));
+  return { subjects, scans };
 }

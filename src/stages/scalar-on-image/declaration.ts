@@ -135,7 +135,7 @@ export const scalarOnImageStage: Stage<typeof options> = {
     covariates: 'Their coefficients, with bootstrap standard deviations',
     tuning: 'The cross-validated mean deviance of each value that was tried',
     curves:
-      "For bilinear: each term's two curves. For features: each index's function, and the link",
+      "For bilinear: each term's two curves. For features: each index's function, and the link, with bootstrap bands",
     'directions, component1…':
       "For features: each component's variance and weights, and its loadings as a map",
     model: 'All that is needed to predict for new subjects',

@@ -61,7 +61,13 @@ export async function predictionReport(
     }))
     .sort((first, second) => first.x - second.x);
   const curves = groupedBy(
-    await stored.records<{ quantity: string; place: number; value: number }>('curves'),
+    await stored.records<{
+      quantity: string;
+      place: number;
+      value: number;
+      lower?: number;
+      upper?: number;
+    }>('curves'),
     ({ quantity }) => quantity,
   );
   const accuracy = [
@@ -97,13 +103,22 @@ export async function predictionReport(
       'curves',
       method === 'bilinear'
         ? "Each term's two curves."
-        : "Each index's function, and the link from their sum to the predictor.",
+        : `Each index's function, and the link from their sum to the predictor.${bootstrap > 0 ? ' Bands hold 95% of the refits at each point.' : ''}`,
       curves.map((own) => ({
         title: own[0].quantity,
         xLabel: method === 'bilinear' ? 'Place' : 'Standard deviations',
         yLabel: 'Value',
         showsZero: true,
-        series: [{ points: own.map(({ place, value }) => ({ x: place, y: value })) }],
+        series: [
+          {
+            points: own.map(({ place, value, lower, upper }) => ({
+              x: place,
+              y: value,
+              lower,
+              upper,
+            })),
+          },
+        ],
       })),
     ),
     ...(stored.has('directions')

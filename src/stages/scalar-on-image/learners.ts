@@ -3,20 +3,16 @@ import { InputError } from '../../common/errors.js';
 import { sourceOf, using } from '../../compute/data-matrix.js';
 import { latticeOf } from '../../field/lattice.js';
 import type { WholeField, WholeSpace } from '../../field/whole-field.js';
-import { innerProducts, type Rows, transpose } from '../../math/matrices.js';
-import { dot, range } from '../../math/vectors.js';
+import { type Rows, transpose } from '../../math/matrices.js';
 import type { ModelContext } from '../../models/context.js';
 import { bilinearLearner, type BilinearModel } from '../../models/prediction/bilinear/learner.js';
 import { sheetOf } from '../../models/prediction/bilinear/sheet.js';
-import { columnNorms } from '../../models/prediction/features/index-fit.js';
-import { REACH, splinesAt } from '../../models/prediction/features/index-model.js';
 import { featureLearner, type FeatureModel } from '../../models/prediction/features/learner.js';
 import { partialLearner, ridgeLearner } from '../../models/prediction/gram-learners.js';
 import type { Learner, LinearModel, Task } from '../../models/prediction/learner.js';
 import { boxShape, Differences } from '../../models/prediction/total-variation/differences.js';
 import { VariationLearner } from '../../models/prediction/total-variation/learner.js';
 import type { Work } from '../stage.js';
-import type { Records } from '../whole/method.js';
 import type { PredictionOptions } from './declaration.js';
 
 export type AnyModel = LinearModel & Partial<BilinearModel & FeatureModel>;
@@ -122,38 +118,4 @@ export async function withLearner<Result>(
         : ridgeLearner(task, images, gram),
     );
   });
-}
-
-export function ownTables({ terms, features }: AnyModel): Record<string, Records> {
-  if (terms)
-    return {
-      curves: terms.flatMap(({ curves, penalties }, term) =>
-        curves.flatMap((curve, axis) =>
-          Array.from(curve, (value, at) => ({
-            quantity: `term ${term + 1}, ${axis ? 'along' : 'across'} the lines`,
-            place: at + 1,
-            value,
-            penalty: penalties[axis],
-          })),
-        ),
-      ),
-    };
-  if (!features) return {};
-  const { index, curves } = features;
-  const places = Float64Array.from(range(61), (at) => REACH * (at / 30 - 1));
-  return {
-    curves: innerProducts([...index.ridges, index.link], splinesAt(places)).flatMap((curve, at) =>
-      Array.from(curve, (value, point) => ({
-        quantity: at < index.ridges.length ? `index ${at + 1}` : 'link',
-        place: places[point],
-        value,
-      })),
-    ),
-    directions: columnNorms(index).map((norm, at) => ({
-      component: at + 1,
-      variance: dot(curves[at + 1], curves[at + 1]) / curves[0].length,
-      selected: Number(norm > 0),
-      ...Object.fromEntries(index.directions.map((row, own) => [`index${own + 1}`, row[at]])),
-    })),
-  };
 }

@@ -1,19 +1,10 @@
 // Prepares the images, tunes and fits a method, and tabulates what came of it.
 import { counted, shortNumber } from '../../common/wording.js';
 import { VoxelDomain } from '../../field/voxel-domain.js';
-import {
-  balance,
-  bridgeStretches,
-  centre,
-  countGaps,
-  locationMeans,
-  type WholeField,
-} from '../../field/whole-field.js';
+import { locationMeans, type WholeField } from '../../field/whole-field.js';
 import { mean, quantile, range, standardDeviation } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { accuracyOf } from '../../models/prediction/accuracy.js';
-import { complete, fitCompletion } from '../../models/prediction/bilinear/completion.js';
-import { sheetOf } from '../../models/prediction/bilinear/sheet.js';
 import {
   assignFolds,
   bootstrapSet,
@@ -21,15 +12,17 @@ import {
   type Validation,
   without,
 } from '../../models/prediction/cross-validation.js';
+import type { Features } from '../../models/prediction/features/learner.js';
 import type { Learner, Task } from '../../models/prediction/learner.js';
 import { fitCovariates } from '../../models/prediction/plain-fit.js';
 import type { TractDesign } from '../../models/tract/tract-design.js';
 import { onColumns } from '../whole/columns.js';
-import { warnOfGaps } from '../whole/gaps.js';
 import { rowNames, type WholeOutcome, type WholeStudy } from '../whole/method.js';
 import type { PredictionOptions } from './declaration.js';
-import { type AnyModel, ownTables, TUNED, withLearner } from './learners.js';
+import { type AnyModel, TUNED, withLearner } from './learners.js';
 import type { Outcome } from './outcome.js';
+import { ownTables } from './own-tables.js';
+import { type Preparation, prepare } from './prepare.js';
 import type { SavedModel } from './saved-model.js';
 
 export const FITS_AT_ONCE = 10;
@@ -39,38 +32,6 @@ interface Training {
   design: TractDesign;
   outcome: Outcome;
   units: number[];
-}
-
-type Preparation = Pick<SavedModel, 'means' | 'divisors' | 'completion'>;
-
-function prepare(
-  field: WholeField,
-  { method, standardise }: PredictionOptions,
-  { warn }: ModelContext,
-): Preparation {
-  const { rows } = field;
-  const completion =
-    method === 'bilinear' && countGaps(rows) > 0 ? fitCompletion(rows, sheetOf(field)) : undefined;
-  if (completion) for (const row of rows) complete(row, completion);
-  if (method !== 'features') bridgeStretches(rows, field.stretches);
-  const means = locationMeans(rows);
-  if (method === 'features') {
-    // Its positions may each belong to one subject, so it finds the mean curve itself.
-    const centred = { ...field, rows: rows.map((row) => row.slice()) };
-    for (const { start, nodes } of field.stretches!)
-      means.fill(
-        mean(means.subarray(start, start + nodes.length).filter(Number.isFinite)),
-        start,
-        start + nodes.length,
-      );
-    centre(centred.rows, means);
-    const divisors = balance(centred, false);
-    field.rows = rows.map((row) => row.map((value, at) => (value - means[at]) / divisors[at]));
-    return { means: [...means], divisors: [...divisors] };
-  }
-  warnOfGaps(rows, warn);
-  centre(rows, means);
-  return { completion, means: [...means], divisors: [...balance(field, standardise)] };
 }
 
 function coefficientsOf({ covariates, features }: AnyModel, design: TractDesign): number[] {
@@ -134,8 +95,8 @@ async function resample(
   { units, design }: Training,
   count: number,
   { seed, progress, warn }: ModelContext,
-): Promise<{ maps: Float32Array[]; coefficients: number[][] }> {
-  const [maps, coefficients]: [Float32Array[], number[][]] = [[], []];
+): Promise<{ maps: Float32Array[]; coefficients: number[][]; features: Features[] }> {
+  const [maps, coefficients, features]: [Float32Array[], number[][], Features[]] = [[], [], []];
   let unconverged = 0;
   progress('Bootstrap', 0, count);
   while (maps.length < count) {
@@ -147,11 +108,12 @@ async function resample(
     for (const model of await fits.models()) {
       maps.push(Float32Array.from(model.map));
       coefficients.push(coefficientsOf(model, design));
+      if (model.features) features.push(model.features);
     }
     progress('Bootstrap', maps.length, count);
   }
   if (unconverged > 0) warn(`${unconverged} of the ${count} bootstrap fits did not converge.`);
-  return { maps, coefficients };
+  return { maps, coefficients, features };
 }
 
 function warnOfSearch(
@@ -192,7 +154,7 @@ export async function train(
     TUNED[options.method],
   ];
   const level = locationMeans(field.rows);
-  const preparation = prepare(field, options, context);
+  const preparation = prepare(field, options, context.warn);
   const folds =
     options.folds > 0
       ? assignFolds(units, options.folds, context.seed, outcome.levels && outcome.values)
@@ -276,7 +238,7 @@ export async function train(
           covariates_only: plain![row],
         })),
       }),
-      ...ownTables(model),
+      ...ownTables(model, draws?.features ?? [], task, field),
     },
     model: saved(training, field, preparation, model, options),
     results: {

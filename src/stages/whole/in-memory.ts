@@ -64,6 +64,7 @@ export async function fitWhole(
     ...chooseModel(options.formula, undefined, [], warn),
     contrasts: options.contrasts && listContrasts(options.contrasts),
     blocks: options.subject,
+    takesRepeats: method.takesRepeats,
   };
   const table = tableFromColumns(
     arrays.covariates ?? {},

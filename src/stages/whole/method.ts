@@ -44,6 +44,8 @@ export type WholeStudy = GlmStudy & { sample: Sample };
 
 /** A model that takes each image whole, as both its stage and its function on arrays see it. */
 export interface WholeMethod {
+  /** Set if it gathers the rows of one identifier itself. */
+  takesRepeats?: boolean;
   /** Leaves out the rows that lack what it needs, besides the formula's columns. */
   requireValues?(sample: Sample): void;
   plan(study: WholeStudy, warn: Warn): WholePlan;

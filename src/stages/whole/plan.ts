@@ -16,7 +16,10 @@ export async function planWhole(
 ): Promise<Plan> {
   const source = await openSource(options, method, context);
   const { sample, space } = source;
-  const study = { ...buildStudy(sample, source.spec, context.warn), sample };
+  const study = {
+    ...buildStudy(sample, { ...source.spec, takesRepeats: method.takesRepeats }, context.warn),
+    sample,
+  };
   const planned = method.plan(study, context.warn);
   const needs = space && planned.check(space);
   const cost = needs && { ...needs, bytes: NODE_ITSELF + source.bytes + needs.bytes };

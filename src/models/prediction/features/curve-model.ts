@@ -3,7 +3,7 @@
 import type { Row } from '../../../field/field.js';
 import { partOf, type Stretch } from '../../../field/whole-field.js';
 import { cubicSplines } from '../../../math/b-splines.js';
-import { addOuter, solveCholesky } from '../../../math/cholesky.js';
+import { addOuter, solved } from '../../../math/cholesky.js';
 import {
   flatten,
   innerProducts,
@@ -16,7 +16,6 @@ import {
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { spectrum } from '../../../math/spectrum.js';
 import { addScaled, dot, mean, scale, sum } from '../../../math/vectors.js';
-import { factorWithRidge } from '../kernel-fit.js';
 
 /** All that the fit needs of one subject's curves. */
 export interface CurveSums {
@@ -57,11 +56,6 @@ export function sumCurves(row: Row, basis: Rows): CurveSums {
     squares: dot(values, values),
     count: seen.length,
   };
-}
-
-export function solved(matrix: Float64Array, side: Float64Array): Float64Array {
-  solveCholesky(factorWithRidge(matrix, side.length), side.length, side);
-  return side;
 }
 
 /** What the outcome adds to a subject's equations, in units of the curves' squared error. */

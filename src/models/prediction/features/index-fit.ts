@@ -1,6 +1,6 @@
 // Fits an index model to given scores, by damped Fisher scoring on all its parts at once.
 import { roughnessPenalty } from '../../../math/b-splines.js';
-import { addOuter } from '../../../math/cholesky.js';
+import { addOuter, solved } from '../../../math/cholesky.js';
 import {
   flatten,
   innerProducts,
@@ -11,7 +11,6 @@ import {
 } from '../../../math/matrices.js';
 import { addScaled, dot, mean, range, sum } from '../../../math/vectors.js';
 import type { Family } from '../families.js';
-import { solved } from './curve-model.js';
 import { leadingDirections } from './directional-regression.js';
 import {
   evaluate,

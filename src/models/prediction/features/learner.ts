@@ -1,6 +1,7 @@
 // Generalised functional feature regression (Zhong, Liu, Liu, Liang and Lin).
 import type { Row } from '../../../field/field.js';
 import type { Stretch } from '../../../field/whole-field.js';
+import { solved } from '../../../math/cholesky.js';
 import {
   flatten,
   innerProducts,
@@ -14,9 +15,9 @@ import { addScaled, mean, pickFrom, range } from '../../../math/vectors.js';
 import { componentsFor } from '../../tract/components.js';
 import { FAMILIES, type FamilyName } from '../families.js';
 import type { Learner, LinearModel, Task, TrainingSet } from '../learner.js';
-import { channelBasis, CurveModel, solved, sumCurves } from './curve-model.js';
+import { channelBasis, CurveModel, sumCurves } from './curve-model.js';
 import { type IndexData, IndexFit, startIndices } from './index-fit.js';
-import { evaluate, type IndexModel, indexSlopes } from './index-model.js';
+import { evaluate, type Evaluation, type IndexModel, indexSlopes } from './index-model.js';
 
 export interface FeatureSettings {
   splines: number;
@@ -38,7 +39,7 @@ export interface Features {
 /** Its map is the mean slope of the prediction, and its covariates act inside the link. */
 export type FeatureModel = LinearModel & { features: Features };
 
-const PENALTIES = [0.3, 0.15, 0.08, 0.04, 0.02];
+const PENALTIES = [0.6, 0.3, 0.15, 0.08, 0.04, 0.02];
 const [VARIANCE_SHARE, MOST_COMPONENTS] = [0.99, 10];
 /** The curves' squared errors weigh as the least number of points to the power of minus this. */
 const CURVE_POWER = 0.7;
@@ -56,17 +57,25 @@ function scoreCurves({ curves: [level, ...loadings], noise }: Features, row: Row
 }
 
 /** From the curves alone, even for a subject who was in training. */
+export function evaluateFeatures(
+  features: Features,
+  rows: readonly Row[],
+  covariates: Rows,
+): Evaluation {
+  return evaluate(
+    features.index,
+    rows.map((row) => scoreCurves(features, row)),
+    covariates,
+  );
+}
+
 export function predictFromFeatures(
   features: Features,
   family: FamilyName,
   rows: readonly Row[],
   covariates: Rows,
 ): Float64Array {
-  const { predictor } = evaluate(
-    features.index,
-    rows.map((row) => scoreCurves(features, row)),
-    covariates,
-  );
+  const { predictor } = evaluateFeatures(features, rows, covariates);
   return predictor.map((value) => features.level + features.unit * FAMILIES[family].mean(value));
 }
 
