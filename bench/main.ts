@@ -1,6 +1,7 @@
 // `npm run bench`, or `npm run bench -- group --write` for one workload and its place in the docs.
 import { cpus } from 'node:os';
 import { markdownTable, runParts } from '../validation/markdown.js';
+import { benchBeyond } from './beyond.js';
 import { benchGroup } from './group.js';
 import { benchLarge } from './large.js';
 import { benchMarm } from './marm.js';
@@ -35,6 +36,7 @@ await runParts(
     scan: tabled(benchScan),
     tracts: tabled(benchTracts),
     regression: tabled(benchRegression),
+    beyond: tabled(benchBeyond),
     large: tabled(benchLarge),
     report: tabled(benchReport),
     start: tabled(benchStart),

@@ -1,12 +1,14 @@
 // The Scan workload: 96×96×60, int16, 5 + 60 volumes at b = 1000, 204,000 voxels, S0 / sigma = 10.
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { VoxelDomain } from '../src/field/voxel-domain.js';
 import { readImage, type Summary } from '../src/index.js';
 import { Random } from '../src/math/random.js';
 import { mean, pickFrom } from '../src/math/vectors.js';
 import { findPython, hasProgram } from '../validation/peers.js';
 import {
   attenuation,
+  type Fibre,
   phantomFibre,
   scannerGrid,
   scheme,
@@ -25,7 +27,7 @@ import {
   VOXTRACT,
 } from './measure.js';
 
-const FOLDER = resolve('.cache/bench/scan');
+export const FOLDER = resolve('.cache/bench/scan');
 const RUNS = 9;
 
 function ours(method: string): Measurement {
@@ -70,7 +72,7 @@ function mrtrix(): Measurement {
   );
 }
 
-export async function benchScan(): Promise<Result[]> {
+export async function prepareScan(): Promise<{ domain: VoxelDomain; fibres: Fibre[] }> {
   const domain = brainDomain(scannerGrid([96, 96, 60], 2), 204_000);
   const fibres = Array.from(domain.voxels, (_, location) =>
     phantomFibre(domain.position(location)),
@@ -91,6 +93,11 @@ export async function benchScan(): Promise<Result[]> {
       Uint8Array,
     );
   }
+  return { domain, fibres };
+}
+
+export async function benchScan(): Promise<Result[]> {
+  const { domain, fibres } = await prepareScan();
   const absent = { seconds: NaN, megabytes: NaN, output: '' };
   const [plain, rician, peer] = inTurns(RUNS, [
     () => ours('iwls'),

@@ -16,6 +16,11 @@ import { imageOnScalarStage } from './stages/image-on-scalar/declaration.js';
 import { instrumentalStage } from './stages/instrumental/declaration.js';
 import { confoundersStage } from './stages/confounders/declaration.js';
 import { jointModelStage } from './stages/joint-model/declaration.js';
+import { eapStage, tsasmStage } from './stages/tsasm/declarations.js';
+import { empiricalLikelihoodStage } from './stages/empirical-likelihood/declaration.js';
+import { missingCovariatesStage } from './stages/missing-covariates/declaration.js';
+import { survivalAgreementStage } from './stages/survival-agreement/declaration.js';
+import { connectomeStage } from './stages/connectome/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -109,6 +114,49 @@ export function jointModel(options: JointModelOptions): Promise<Summary> {
   return runStage(jointModelStage, options);
 }
 
+export type TsasmOptions = z.input<typeof tsasmStage.options> & RunOptions;
+
+/** Runs the `tsasm` stage on files, and returns what it writes to summary.json. */
+export function tsasm(options: TsasmOptions): Promise<Summary> {
+  return runStage(tsasmStage, options);
+}
+
+export type EapOptions = z.input<typeof eapStage.options> & RunOptions;
+
+/** Runs the `eap` stage on files, and returns what it writes to summary.json. */
+export function eap(options: EapOptions): Promise<Summary> {
+  return runStage(eapStage, options);
+}
+
+export type EmpiricalLikelihoodOptions = z.input<typeof empiricalLikelihoodStage.options> &
+  RunOptions;
+
+/** Runs the `empirical-likelihood` stage on files, and returns what it writes to summary.json. */
+export function empiricalLikelihood(options: EmpiricalLikelihoodOptions): Promise<Summary> {
+  return runStage(empiricalLikelihoodStage, options);
+}
+
+export type MissingCovariatesOptions = z.input<typeof missingCovariatesStage.options> & RunOptions;
+
+/** Runs the `missing-covariates` stage on files, and returns what it writes to summary.json. */
+export function missingCovariates(options: MissingCovariatesOptions): Promise<Summary> {
+  return runStage(missingCovariatesStage, options);
+}
+
+export type SurvivalAgreementOptions = z.input<typeof survivalAgreementStage.options> & RunOptions;
+
+/** Runs the `survival-agreement` stage on files, and returns what it writes to summary.json. */
+export function survivalAgreement(options: SurvivalAgreementOptions): Promise<Summary> {
+  return runStage(survivalAgreementStage, options);
+}
+
+export type ConnectomeOptions = z.input<typeof connectomeStage.options> & RunOptions;
+
+/** Runs the `connectome` stage on files, and returns what it writes to summary.json. */
+export function connectome(options: ConnectomeOptions): Promise<Summary> {
+  return runStage(connectomeStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -143,6 +191,11 @@ export { fitImageOnScalar } from './stages/image-on-scalar/in-memory.js';
 export { fitInstrumental } from './stages/instrumental/in-memory.js';
 export { fitConfounders } from './stages/confounders/in-memory.js';
 export { fitJointModel } from './stages/joint-model/in-memory.js';
+export { fitEap, fitTsasm } from './stages/tsasm/in-memory.js';
+export { fitEmpiricalLikelihood } from './stages/empirical-likelihood/in-memory.js';
+export { fitMissingCovariates } from './stages/missing-covariates/in-memory.js';
+export { fitSurvivalAgreement } from './stages/survival-agreement/in-memory.js';
+export { fitConnectome } from './stages/connectome/in-memory.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -193,3 +246,18 @@ export type { FitImageOnScalarOptions } from './stages/image-on-scalar/in-memory
 export type { FitInstrumentalOptions } from './stages/instrumental/in-memory.js';
 export type { FitConfoundersOptions } from './stages/confounders/in-memory.js';
 export type { FitJointModelOptions } from './stages/joint-model/in-memory.js';
+export type {
+  FitEapOptions,
+  FitTsasmOptions,
+  SparseArrays,
+  SparseScanFit,
+} from './stages/tsasm/in-memory.js';
+export type { FitEmpiricalLikelihoodOptions } from './stages/empirical-likelihood/in-memory.js';
+export type { FitMissingCovariatesOptions } from './stages/missing-covariates/in-memory.js';
+export type { FitSurvivalAgreementOptions } from './stages/survival-agreement/in-memory.js';
+export type { Columns, TableFit } from './stages/table/in-memory.js';
+export type {
+  ConnectomeArrays,
+  ConnectomeFit,
+  FitConnectomeOptions,
+} from './stages/connectome/in-memory.js';

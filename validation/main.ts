@@ -23,6 +23,15 @@ import {
 import { bilinearTable, variationTable } from './studies/prediction-tables.js';
 import { featureErrors, featureTable } from './studies/features.js';
 import { constantTable, splinesOnRealData, splineTable } from './studies/splines.js';
+import { equationMisfit, tiltedSizes, tiltedVisits } from './studies/empirical-likelihood.js';
+import { agreementTable } from './studies/agreement.js';
+import {
+  missingCoverage,
+  missingFitTests,
+  missingInfluence,
+} from './studies/missing-covariates.js';
+import { atlasOfRealBundles, plantedAtlas } from './studies/connectome.js';
+import { denoisingBesideMrtrix, peaksOnRealScans, sparseTables } from './studies/tsasm.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
@@ -88,6 +97,18 @@ await runParts(
     'instrumental-table': instrumentTable,
     'instrumental-null': instrumentNullRates,
     'confounders-table': confounderTable,
+    'tilted-sizes': tiltedSizes,
+    'tilted-visits': tiltedVisits,
+    'tilted-misfit': equationMisfit,
+    'missing-fit': missingFitTests,
+    'missing-coverage': missingCoverage,
+    'missing-influence': missingInfluence,
+    'agreement-table': agreementTable,
+    'tsasm-table': sparseTables,
+    'tsasm-peer': denoisingBesideMrtrix,
+    'eap-real': peaksOnRealScans,
+    'connectome-planted': plantedAtlas,
+    'connectome-real': atlasOfRealBundles,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

@@ -1,7 +1,9 @@
 import type { DataMatrix, Laplacian, LaplacianSolver, MatrixSource } from './data-matrix.js';
 import type { Resampler, ShuffledModel } from './linear-model.js';
+import type { GatedImages, Smoothed, Window } from './local-linear.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from './multiplier-model.js';
 import type { Reduction } from './reductions.js';
+import type { Routine, RoutineJob } from './routine.js';
 import type { MisfitModel, MisfitResampler } from './signal/misfit.js';
 import type { SignalFitter, SignalModel } from './signal/signal-model.js';
 
@@ -20,6 +22,11 @@ export interface Device {
   ): Promise<MultiplierStatistics>;
   dataMatrix(source: MatrixSource): DataMatrix;
   laplacianSolver(laplacian: Laplacian): LaplacianSolver;
+  smoothGated(images: GatedImages, windows: readonly Window[]): Promise<Smoothed[]>;
+  inParallel<Input, Output>(
+    routine: Routine<Input, Output>,
+    job: RoutineJob<Input, Output>,
+  ): Promise<void>;
   signalFitter(model: SignalModel): SignalFitter;
   misfitResampler(model: MisfitModel): MisfitResampler;
   /** Starts what is slow to start, while the caller is still reading its data. */

@@ -2,8 +2,14 @@ import type { Stencil } from '../compute/adaptive-model.js';
 import { range } from '../math/vectors.js';
 import { type Grid, toWorld, type Triple, voxelIndices, voxelSizes } from './grid.js';
 
+export interface GridStencil extends Stencil {
+  /** From the centre to each neighbour, in voxels; and a voxel's sides, in the unit of the distances. */
+  steps: Triple[];
+  sides: number[];
+}
+
 /** Distances are in units of the smallest voxel side, among the axes that have more than one voxel. */
-export function gridStencil(grid: Grid, voxels: Int32Array, radius: number): Stencil {
+export function gridStencil(grid: Grid, voxels: Int32Array, radius: number): GridStencil {
   const sizes = voxelSizes(grid);
   const unit = Math.min(Math.max(...sizes), ...sizes.filter((_, axis) => grid.shape[axis] > 1));
   const reaches = sizes.map((size, axis) =>
@@ -24,6 +30,7 @@ export function gridStencil(grid: Grid, voxels: Int32Array, radius: number): Ste
   const steps = alongK
     .flatMap((k) => alongJ.flatMap((j) => alongI.map((i): Triple => [i, j, k])))
     .map((step) => ({
+      step,
       offset: cellOf(step),
       distance: Math.hypot(...toWorld(grid, step).map((mm, axis) => mm - origin[axis])) / unit,
     }))
@@ -31,6 +38,8 @@ export function gridStencil(grid: Grid, voxels: Int32Array, radius: number): Ste
     .sort((first, second) => first.distance - second.distance);
   return {
     ...{ size: voxels.length, table, bases, distanceStride: 0 },
+    steps: steps.map(({ step }) => step),
+    sides: sizes.map((size) => size / unit),
     offsets: Int32Array.from(steps, ({ offset }) => offset),
     distances: Float64Array.from(steps, ({ distance }) => distance),
   };

@@ -18,20 +18,15 @@ export function greatest(values: Float64Array): number {
   return values.reduce((best, value) => (value > best ? value : best), -Infinity);
 }
 
-export function enhanceHeights(
-  correction: FamilyWiseCorrection,
+export function scoresOf(
+  reduction: Reduction,
   heights: Float64Array,
   twoSided: boolean,
-  neighbours: Neighbours,
-  settings: InferenceSettings,
-): Enhanced {
+): Float64Array {
   const sizes = twoSided ? heights.map(Math.abs) : heights;
-  if (correction === 'fwe') return { reduction: { kind: 'peak' }, scores: sizes };
-
-  if (correction === 'tfce') {
-    const { tfceHeight: heightPower, tfceExtent: extentPower, tfceStep } = settings;
-    const step = tfceStep === 'fsl' ? Math.max(0, greatest(sizes)) / FSL_STEPS : tfceStep;
-    const reduction = { kind: correction, neighbours, heightPower, extentPower, step };
+  if (reduction.kind === 'peak') return sizes;
+  const { neighbours } = reduction;
+  if (reduction.kind === 'tfce') {
     const scores = enhance(heights, neighbours, reduction);
     if (twoSided) {
       const negative = enhance(
@@ -41,21 +36,44 @@ export function enhanceHeights(
       );
       negative.forEach((score, location) => (scores[location] += score));
     }
-    return { reduction, scores };
+    return scores;
   }
 
-  const threshold = settings.clusterThreshold;
   const sides = Int8Array.from(heights, (height, at) =>
-    sizes[at] > threshold ? Math.sign(height) : 0,
+    sizes[at] > reduction.threshold ? Math.sign(height) : 0,
   );
   const scores = new Float64Array(heights.length);
   for (const members of findClusters(sides, neighbours)) {
     const score = members.reduce(
       (sum, at) =>
-        sum + (neighbours.areas?.[at] ?? 1) * (correction === 'cluster-mass' ? sizes[at] : 1),
+        sum + (neighbours.areas?.[at] ?? 1) * (reduction.kind === 'cluster-mass' ? sizes[at] : 1),
       0,
     );
     for (const location of members) scores[location] = score;
   }
-  return { reduction: { kind: correction, neighbours, threshold }, scores };
+  return scores;
+}
+
+export function enhanceHeights(
+  kind: FamilyWiseCorrection,
+  heights: Float64Array,
+  twoSided: boolean,
+  neighbours: Neighbours,
+  settings: InferenceSettings,
+): Enhanced {
+  const { tfceHeight: heightPower, tfceExtent: extentPower, tfceStep, clusterThreshold } = settings;
+  const peak = (): number => Math.max(0, greatest(scoresOf({ kind: 'peak' }, heights, twoSided)));
+  const reduction: Reduction =
+    kind === 'fwe'
+      ? { kind: 'peak' }
+      : kind === 'tfce'
+        ? {
+            kind,
+            neighbours,
+            heightPower,
+            extentPower,
+            step: tfceStep === 'fsl' ? peak() / FSL_STEPS : tfceStep,
+          }
+        : { kind, neighbours, threshold: clusterThreshold };
+  return { reduction, scores: scoresOf(reduction, heights, twoSided) };
 }

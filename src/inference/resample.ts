@@ -21,7 +21,7 @@ import type { Shuffler } from './shuffler.js';
 export interface Resampling {
   /** The contrast's. */
   name: string;
-  device: Device;
+  device: Pick<Device, 'name' | 'resampler'>;
   model: ShuffledModel;
   shuffler: Shuffler;
   /** From `unshuffledHeights`. Given, uncorrected p is resampled too. */

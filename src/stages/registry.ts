@@ -12,6 +12,11 @@ import { imageOnScalarStage } from './image-on-scalar/declaration.js';
 import { instrumentalStage } from './instrumental/declaration.js';
 import { confoundersStage } from './confounders/declaration.js';
 import { jointModelStage } from './joint-model/declaration.js';
+import { eapStage, tsasmStage } from './tsasm/declarations.js';
+import { empiricalLikelihoodStage } from './empirical-likelihood/declaration.js';
+import { missingCovariatesStage } from './missing-covariates/declaration.js';
+import { survivalAgreementStage } from './survival-agreement/declaration.js';
+import { connectomeStage } from './connectome/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -20,6 +25,7 @@ export const STAGES: readonly Stage[] = [
   marmStage,
   geeStage,
   mageeStage,
+  empiricalLikelihoodStage,
   varyingCoefficientStage,
   confidenceRegionStage,
   profitStage,
@@ -29,9 +35,14 @@ export const STAGES: readonly Stage[] = [
   instrumentalStage,
   confoundersStage,
   jointModelStage,
+  missingCovariatesStage,
+  survivalAgreementStage,
   tensorStage,
   ricianStage,
+  tsasmStage,
+  eapStage,
   profileStage,
+  connectomeStage,
 ];
 
 export function findStage(name: string): Stage {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { fitRician, fitTensor, readImage, readTable, tensor } from '../../src/index.js';
 import { Random } from '../../src/math/random.js';
 import { mean, range } from '../../src/math/vectors.js';
-import { cramerKernel } from '../../src/models/diffusion/diagnostics/cramer-kernel.js';
+import { cramerKernel } from '../../src/inference/cramer-kernel.js';
 import { ricianResidualVariance } from '../../src/models/diffusion/diagnostics/leverage.js';
 import { shareAtMost } from '../../validation/rates.js';
 import { randomDirection, scheme } from '../../validation/simulator/diffusion.js';

@@ -45,7 +45,7 @@ it.each(STAGES)(
       `voxtract ${name} ${example}`.replace(/\s+/g, ''),
     );
     expect(shell(`voxtract ${name} ${example} --output out --dry-run`)).toMatch(
-      /Pairing:.*Estimate: about .* of memory/s,
+      /(Pairing|Rows):.*Estimate: about .* of memory/s,
     );
     expect(readdirSync(folder)).toEqual(['data-samples']);
   },

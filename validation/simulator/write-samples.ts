@@ -2,6 +2,8 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeCausalSamples } from './causal-samples.js';
+import { writeClinicalSamples } from './clinical.js';
+import { writeAtlasSamples } from './atlas.js';
 import { writeBundleSamples } from './bundles.js';
 import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
@@ -46,4 +48,6 @@ await writeTractVisits(join(root, 'tracts', 'visits.csv'), {
   seed: 2,
 });
 await writeCausalSamples(join(root, 'causal'));
+await writeClinicalSamples(join(root, 'clinical'));
+await writeAtlasSamples(join(root, 'connectome'));
 await writeSparseProfiles(join(root, 'tracts', 'sparse.csv'), 90, 3);

@@ -1,6 +1,6 @@
 import { fitScalarOnImage, type FitScalarOnImageOptions, type WholeFit } from '../../src/index.js';
 import type { Random } from '../../src/math/random.js';
-import { dot, mean, range } from '../../src/math/vectors.js';
+import { dot, indicesWhere, mean, pickFrom, range } from '../../src/math/vectors.js';
 import { FAMILIES, type FamilyName } from '../../src/models/prediction/families.js';
 import type { SavedModel } from '../../src/stages/scalar-on-image/saved-model.js';
 import { markdownTable } from '../markdown.js';
@@ -36,10 +36,10 @@ const fit = (
 export async function featureTable(): Promise<string> {
   const rows: string[][] = [];
   const variants: [string, FitScalarOnImageOptions, isWhite: boolean, count: number][] = [
-    ['Defaults, 3 folds', { folds: 3 }, false, 10],
+    ['Defaults, 3 folds', { folds: 3 }, false, 8],
     ["`penalty: 0.6`, the paper's", PUBLISHED_PENALTY, false, 50],
-    ['The same, `supervised`', { ...PUBLISHED_PENALTY, supervised: true }, false, 10],
-    ['Defaults, 3 folds, white scores', { folds: 3 }, true, 10],
+    ['The same, `supervised`', { ...PUBLISHED_PENALTY, supervised: true }, false, 5],
+    ['Defaults, 3 folds, white scores', { folds: 3 }, true, 8],
   ];
   for (const [family, example] of Object.entries(EXAMPLES) as [FamilyName, string][])
     for (const [name, options, isWhite, count] of variants) {
@@ -157,21 +157,29 @@ export async function featureErrors(): Promise<string> {
         ),
       );
     const example = `Example ${EXAMPLES[family][0]}`;
+    const errors = (await measure(50, 0)).slice(0, 10);
+    const found = indicesWhere(50, (study) =>
+      errors.slice(3, 7).every((own) => own[study] < 0.15 ** 2),
+    );
+    const shown = (pick: (own: Float64Array) => Float64Array): string[] =>
+      errors.map((own) => Math.sqrt(mean(pick(own))).toFixed(3));
     rows.push(
       [`${example}, published`, ...published[family].split(' ')],
-      [
-        'Ours',
-        ...(await measure(50, 0)).slice(0, 10).map((own) => Math.sqrt(mean(own)).toFixed(3)),
-      ],
+      ['Ours', ...shown((own) => own)],
     );
-    bands.push([example, ...(await measure(10, 40)).slice(10).map((own) => meanWithError(own, 2))]);
+    if (found.length < 50)
+      rows.push([
+        `The ${found.length} with every h within 0.15`,
+        ...shown((own) => pickFrom(own, found)),
+      ]);
+    bands.push([example, ...(await measure(6, 30)).slice(10).map((own) => meanWithError(own, 2))]);
   }
   return [
     markdownTable(
       ['RMS error', 'μ', 'φ5', 'φ6', 'h15', 'h16', 'h25', 'h26', 'g', 'ψ1', 'ψ2'],
       rows,
     ),
-    '50 studies each, so an error is known to about a tenth of itself. Below, 10 studies of 40 refits.',
+    '50 studies each, so an error is known to about a tenth of itself. Below, 6 studies of 30 refits.',
     markdownTable(['Share of the function in its 95% band', 'g', 'ψ1', 'ψ2'], bands),
   ].join('\n\n');
 }

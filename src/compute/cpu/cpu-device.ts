@@ -1,5 +1,5 @@
 import { counted } from '../../common/wording.js';
-import type { DataMatrix, Laplacian, LaplacianSolver, MatrixSource } from '../data-matrix.js';
+import type { DataMatrix, MatrixSource } from '../data-matrix.js';
 import type { Device } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from '../multiplier-model.js';
@@ -8,19 +8,17 @@ import type { MisfitModel, MisfitResampler } from '../signal/misfit.js';
 import type { SignalFitter, SignalModel } from '../signal/signal-model.js';
 import { CpuMatrix } from './cpu-matrix.js';
 import { CpuResampler } from './cpu-resampler.js';
-import { CpuLaplacianSolver } from './laplacian.js';
 import { multiplyOnThreads } from './multipliers.js';
 import { CpuMisfitResampler } from './signal/misfit-resampler.js';
 import { CpuSignalFitter } from './signal/signal-fitter.js';
-import { Threads } from './threads.js';
+import { ThreadedDevice } from './threaded-device.js';
 
-export class CpuDevice implements Device {
+export class CpuDevice extends ThreadedDevice implements Device {
   readonly name = 'cpu';
   readonly description: string;
-  readonly threads: Threads;
 
   constructor(threadCount: number) {
-    this.threads = new Threads(threadCount);
+    super(threadCount);
     this.description = `WebAssembly SIMD, ${counted(threadCount, 'thread')}`;
   }
 
@@ -39,10 +37,6 @@ export class CpuDevice implements Device {
     return new CpuMatrix(this.threads, source);
   }
 
-  laplacianSolver(laplacian: Laplacian): LaplacianSolver {
-    return new CpuLaplacianSolver(this.threads, laplacian);
-  }
-
   signalFitter(model: SignalModel): SignalFitter {
     return new CpuSignalFitter(this.threads, model);
   }
@@ -53,9 +47,5 @@ export class CpuDevice implements Device {
 
   warmUp(): void {
     this.threads.startWorkers(1);
-  }
-
-  close(): Promise<void> {
-    return this.threads.close();
   }
 }

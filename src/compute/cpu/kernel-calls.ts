@@ -14,6 +14,7 @@ export type KernelName =
   | 'peakHeight'
   | 'readBlock'
   | 'resampleMisfitVoxel'
+  | 'smoothGated'
   | 'useLikelihood'
   | 'useSignalModel'
   | 'useTileTables'

@@ -17,23 +17,27 @@ const WORTH_WORKERS_MS = 500;
 let compiled: WebAssembly.Module | undefined;
 
 /** Answers its calls in the order in which they came. */
-class KernelThread {
-  readonly waiting: { resolve(outcome: KernelOutcome): void; reject(error: Error): void }[] = [];
+export class OrderedWorker<Call, Answer> {
+  readonly waiting: { resolve(answer: Answer): void; reject(error: Error): void }[] = [];
   readonly worker: Worker;
   private failure?: Error;
 
-  constructor(setup: KernelSetup) {
-    this.worker = new Worker(new URL('worker.js', BUILT), { workerData: setup, execArgv: [] });
-    this.worker.on('message', (outcome: KernelOutcome) => this.waiting.shift()!.resolve(outcome));
+  constructor(file: string, workerData?: unknown) {
+    this.worker = new Worker(new URL(file, BUILT), { workerData, execArgv: [] });
+    this.worker.on('message', (answer: Answer) => this.waiting.shift()!.resolve(answer));
     this.worker.on('error', (error) => {
       this.failure = error;
       for (const call of this.waiting.splice(0)) call.reject(error);
     });
   }
 
-  run(calls: KernelCall[]): Promise<KernelOutcome> {
+  static freest<Own extends { waiting: unknown[] }>(workers: readonly Own[]): Own | undefined {
+    return workers.toSorted((first, second) => first.waiting.length - second.waiting.length)[0];
+  }
+
+  run(call: Call): Promise<Answer> {
     if (this.failure) return Promise.reject(this.failure);
-    this.worker.postMessage(calls);
+    this.worker.postMessage(call);
     return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
   }
 }
@@ -41,7 +45,7 @@ class KernelThread {
 /** Runs kernel calls over one shared heap: on this thread at first, and on workers if work goes on. */
 export class Threads {
   readonly heap = new Heap();
-  readonly workers: KernelThread[] = [];
+  readonly workers: OrderedWorker<KernelCall[], KernelOutcome>[] = [];
   private readonly setup: KernelSetup;
   private readonly runHere: (calls: KernelCall[]) => KernelOutcome;
   private milliseconds = 0;
@@ -54,16 +58,14 @@ export class Threads {
 
   startWorkers(count = this.count): void {
     while (this.count > 1 && this.workers.length < count)
-      this.workers.push(new KernelThread(this.setup));
+      this.workers.push(new OrderedWorker('worker.js', this.setup));
   }
 
   /** Runs the calls one after another, on any one thread. @param most How many threads the caller can use. */
   async run(calls: KernelCall[], most = this.count): Promise<number[]> {
     // Lets signals and progress bars through between batches.
     if (this.workers.length === 0) await setImmediate();
-    const [freest] = this.workers.toSorted(
-      (first, second) => first.waiting.length - second.waiting.length,
-    );
+    const freest = OrderedWorker.freest(this.workers);
     const { results, milliseconds } = freest ? await freest.run(calls) : this.runHere(calls);
     this.milliseconds += milliseconds;
     if (this.milliseconds * this.count > WORTH_WORKERS_MS) this.startWorkers(most);

@@ -1,7 +1,6 @@
 import { CpuMatrix } from '../cpu/cpu-matrix.js';
-import { CpuLaplacianSolver } from '../cpu/laplacian.js';
-import { Threads } from '../cpu/threads.js';
-import type { DataMatrix, Laplacian, LaplacianSolver, MatrixSource } from '../data-matrix.js';
+import { ThreadedDevice } from '../cpu/threaded-device.js';
+import type { DataMatrix, MatrixSource } from '../data-matrix.js';
 import type { Device, DeviceName } from '../device.js';
 import type { Resampler, ShuffledModel } from '../linear-model.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from '../multiplier-model.js';
@@ -16,18 +15,17 @@ import { TensorMatrix } from './tensor-matrix.js';
 import { TensorResampler } from './tensor-resampler.js';
 
 /** The `webgpu` and `cuda` devices: one set of kernels, on either back end. */
-export class TensorDevice implements Device {
+export class TensorDevice extends ThreadedDevice implements Device {
   readonly name: DeviceName;
   readonly description: string;
-  private readonly threads: Threads;
 
   constructor(
     readonly backend: TensorBackend,
     threadCount: number,
   ) {
+    super(threadCount);
     this.name = backend.name;
     this.description = backend.description;
-    this.threads = new Threads(threadCount);
   }
 
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler> {
@@ -47,10 +45,6 @@ export class TensorDevice implements Device {
       : new TensorMatrix(this.backend, source);
   }
 
-  laplacianSolver(laplacian: Laplacian): LaplacianSolver {
-    return new CpuLaplacianSolver(this.threads, laplacian);
-  }
-
   signalFitter(model: SignalModel): SignalFitter {
     return new TensorSignalFitter(this.backend, model);
   }
@@ -59,8 +53,8 @@ export class TensorDevice implements Device {
     return new TensorMisfitResampler(this.backend, model);
   }
 
-  async close(): Promise<void> {
+  override async close(): Promise<void> {
     this.backend.close();
-    await this.threads.close();
+    await super.close();
   }
 }

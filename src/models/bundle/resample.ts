@@ -25,7 +25,11 @@ export function emptyCurves(count: number, nodes: number): Curves {
   return { count, nodes, points: new Float32Array(3 * nodes * count) };
 }
 
-function placeNodes(line: ArrayLike<number>, distances: Float64Array, target: Float32Array): void {
+export function placeNodes(
+  line: ArrayLike<number>,
+  distances: Float64Array,
+  target: Float32Array,
+): void {
   const last = line.length / 3 - 1;
   const step = distances[last] / (target.length / 3 - 1);
   for (let to = 0, node = 0, next = 1; to < target.length; to += 3, node++) {

@@ -127,7 +127,10 @@ function countGaps(samples: Float64Array, nodes: number): { gaps: Int32Array; ze
   return { gaps, zeros };
 }
 
-export function sampleMap({ curves, weights }: Bundle, map: ScalarMap): MapProfile {
+export function sampleMap(
+  { curves, weights }: Pick<Bundle, 'curves' | 'weights'>,
+  map: ScalarMap,
+): MapProfile {
   const { count, nodes } = curves;
   const samples = new Float64Array(count * nodes);
   const outside = interpolate(map, curves.points, samples);

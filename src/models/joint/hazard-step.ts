@@ -1,7 +1,7 @@
 // The M step for the hazard: Newton's method on the expected partial likelihood, with Breslow's ties.
 import { addOuter, solved } from '../../math/cholesky.js';
 import { type Rows, zeros } from '../../math/matrices.js';
-import { addScaled, dot, sum } from '../../math/vectors.js';
+import { addScaled, dot } from '../../math/vectors.js';
 import { momentsOf, type Posterior, scanAt, type Subject } from './posterior.js';
 
 export interface HazardData {
@@ -21,6 +21,7 @@ const MOST_HALVINGS = 20;
 function expand(
   { subjects, posteriors, covariates, offsets, shifts, eventTimes, eventCounts }: HazardData,
   effects: Float64Array,
+  room: Float64Array,
 ): { value: number; gradient: Float64Array; information: Float64Array; steps: Float64Array } {
   const [size, last] = [effects.length, effects.length - 1];
   const [association, gradient, information] = [
@@ -31,7 +32,9 @@ function expand(
   // For each time: the sums, over those at risk, of the hazard and of its products with the columns.
   const [totals, firsts] = [new Float64Array(eventTimes.length), zeros(eventTimes.length, size)];
   let value = 0;
-  const parts = subjects.map((subject, at) => {
+  // For each subject and time at risk: the mean hazard, and its products with the score and its square.
+  const [powers, starts] = [room.fill(0), new Int32Array(subjects.length + 1)];
+  subjects.forEach((subject, at) => {
     const [{ followUp, event }, own] = [subject, covariates[at]];
     const risk = offsets[at] + dot(own, effects);
     if (event) {
@@ -43,37 +46,45 @@ function expand(
     }
     let reach = 0;
     while (eventTimes[reach] <= followUp) reach++;
-    const powers = zeros(3, reach);
+    const start = (starts[at + 1] = starts[at] + 3 * reach) - 3 * reach;
     for (const { slope, levels, weights } of posteriors[at].nodes) {
-      const hazards = weights.map(
-        (weight, node) => weight * Math.exp(risk + association * levels[node]),
-      );
-      const [plain, once, twice] = [
-        sum(hazards),
-        dot(hazards, levels),
-        hazards.reduce((total, hazard, node) => total + hazard * levels[node] ** 2, 0),
-      ];
-      for (let step = 0; step < reach; step++) {
+      let plain = 0,
+        once = 0,
+        twice = 0;
+      for (let node = 0; node < levels.length; node++) {
+        const hazard = weights[node] * Math.exp(risk + association * levels[node]);
+        plain += hazard;
+        once += hazard * levels[node];
+        twice += hazard * levels[node] ** 2;
+      }
+      for (let step = 0, to = start; step < reach; step++, to += 3) {
         const rise = slope * eventTimes[step] + shifts[at][scanAt(subject, eventTimes[step])];
         const factor = rise === 0 ? 1 : Math.exp(association * rise);
-        powers[0][step] += factor * plain;
-        powers[1][step] += factor * (once + rise * plain);
-        powers[2][step] += factor * (twice + rise * (2 * once + rise * plain));
+        powers[to] += factor * plain;
+        powers[to + 1] += factor * (once + rise * plain);
+        powers[to + 2] += factor * (twice + rise * (2 * once + rise * plain));
       }
     }
-    for (let step = 0; step < reach; step++) {
-      totals[step] += powers[0][step];
-      for (let column = 0; column < last; column++)
-        firsts[step][column] += powers[0][step] * own[column];
-      firsts[step][last] += powers[1][step];
+    for (let step = 0, from = start; step < reach; step++, from += 3) {
+      const [sums, hazard] = [firsts[step], powers[from]];
+      totals[step] += hazard;
+      for (let column = 0; column < last; column++) sums[column] += hazard * own[column];
+      sums[last] += powers[from + 1];
     }
-    return powers;
   });
   const steps = eventCounts.map((count, step) => count / totals[step]);
-  parts.forEach((powers, at) => {
-    const [plain, once, twice] = powers.map((own) => dot(own, steps));
-    addOuter(information, size, plain, covariates[at]);
-    addScaled(information.subarray(last * size, size * size - 1), once, covariates[at]);
+  const lastRow = information.subarray(last * size, size * size - 1);
+  covariates.forEach((own, at) => {
+    let plain = 0,
+      once = 0,
+      twice = 0;
+    for (let step = 0, from = starts[at]; from < starts[at + 1]; step++, from += 3) {
+      plain += steps[step] * powers[from];
+      once += steps[step] * powers[from + 1];
+      twice += steps[step] * powers[from + 2];
+    }
+    addOuter(information, size, plain, own);
+    addScaled(lastRow, once, own);
     information[size * size - 1] += twice;
   });
   firsts.forEach((own, step) => {
@@ -90,7 +101,8 @@ export function stepHazard(
   effects: Float64Array,
   holdsAssociation: boolean,
 ): Float64Array {
-  const { value, gradient: change, information, steps } = expand(data, effects);
+  const room = new Float64Array(3 * data.subjects.length * data.eventTimes.length);
+  const { value, gradient: change, information, steps } = expand(data, effects, room);
   const size = effects.length;
   if (holdsAssociation) {
     information.fill(0, size * (size - 1)).fill(1, -1);
@@ -102,7 +114,7 @@ export function stepHazard(
   solved(information, change);
   for (let halving = 0; halving < MOST_HALVINGS; halving++) {
     const trial = effects.map((effect, at) => effect + change[at] / 2 ** halving);
-    const next = expand(data, trial);
+    const next = expand(data, trial, room);
     if (!(next.value >= value && Number.isFinite(next.value))) continue;
     effects.set(trial);
     return next.steps;

@@ -1,5 +1,5 @@
 // The E step of the joint model: each subject's line, given their scores and their survival.
-import { gaussHermite } from '../../math/gauss-hermite.js';
+import { gaussHermite } from '../../math/quadrature.js';
 import type { Rows } from '../../math/matrices.js';
 import { sum } from '../../math/vectors.js';
 
@@ -39,8 +39,8 @@ export interface Parameters {
 /** A departure from the common slope, with levels and their probabilities. */
 export interface SlopeNode {
   slope: number;
-  levels: Float64Array;
-  weights: Float64Array;
+  levels: number[];
+  weights: number[];
 }
 
 export interface Posterior {
@@ -52,7 +52,10 @@ export interface Posterior {
   eventsByScan: number[];
 }
 
-const [SINGLE, ALONE, CROSSED] = [1, 15, 7].map(gaussHermite);
+// Short plain arrays are much quicker to make than typed ones.
+const [SINGLE, ALONE, CROSSED] = [1, 15, 7]
+  .map(gaussHermite)
+  .map(({ nodes, weights }) => ({ nodes: [...nodes], logWeights: Array.from(weights, Math.log) }));
 
 /** The normal posterior that the scores alone give, with their log-likelihood. */
 function fromScores(
@@ -91,7 +94,7 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
   const [outer, inner, lean] = c > 0 ? [CROSSED, CROSSED, b / c] : [SINGLE, ALONE, 0];
   const spread = Math.sqrt(Math.max(0, a - lean * b));
   let [largest, total] = [-Infinity, 0];
-  const nodes = Array.from(outer.nodes, (node, place) => {
+  const nodes = outer.nodes.map((node, place) => {
     const slope = means[1] + Math.sqrt(Math.max(0, c)) * node;
     let [baseline, last] = [0, 1];
     const byScan = new Array<number>(shifts.length).fill(0);
@@ -105,7 +108,8 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
     const hazards = levels.map((level) => baseline * Math.exp(risks[at] + association * level));
     const weights = levels.map(
       (level, own) =>
-        Math.log(outer.weights[place] * inner.weights[own]) +
+        outer.logWeights[place] +
+        inner.logWeights[own] +
         (event ? Math.log(last) + risks[at] + association * level : 0) -
         hazards[own],
     );

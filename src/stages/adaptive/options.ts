@@ -78,7 +78,7 @@ const smoothingOptions = {
 const residualsAt = z.enum(['neighbour', 'centre']);
 const RESIDUALS_HELP = "About whose estimate a neighbour's residuals enter the sandwich.";
 
-const visitOptions = {
+export const visitOptions = {
   subject: text
     .optional()
     .describe('The column that names the subject. By default, the identifier column.'),

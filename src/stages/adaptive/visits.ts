@@ -22,7 +22,12 @@ function numbers(
 
 export function orderVisits(
   table: Table,
-  { subject, time, visit, correlation }: VisitOptions,
+  {
+    subject,
+    time,
+    visit,
+    correlation,
+  }: Pick<VisitOptions, 'subject' | 'time' | 'visit' | 'correlation'>,
   warn: Warn,
 ): Visits & { order: number[] } {
   if (subject === undefined)

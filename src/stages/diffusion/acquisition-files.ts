@@ -7,7 +7,7 @@ import type { PerRow } from '../inputs/study.js';
 import type { PlanContext } from '../stage.js';
 import { type Acquisition, type ModelChoice, NEEDS } from './analysis.js';
 import { type Cohort, textFiles } from './cohort.js';
-import type { ScanOptions } from './options.js';
+import type { ScanSources } from './options.js';
 
 type Paths = Partial<Record<keyof Acquisition, string>>;
 
@@ -60,8 +60,8 @@ async function readGradients(
 
 export async function readAcquisitions(
   cohort: Cohort,
-  { link }: ModelChoice,
-  options: ScanOptions,
+  { link }: Pick<ModelChoice, 'link'>,
+  options: ScanSources,
   context: PlanContext,
 ): Promise<Acquisition[]> {
   const paths = cohort.members.map((): Paths => ({}));

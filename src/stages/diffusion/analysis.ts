@@ -113,8 +113,8 @@ export function chooseRicianModel(options: RicianModelOptions): ModelChoice {
   };
 }
 
-function keptVolumes(
-  { excludeVolumes = [] }: ModelChoice,
+export function keptVolumes(
+  { excludeVolumes = [] }: Pick<ModelChoice, 'excludeVolumes'>,
   count: number,
   source: string,
 ): number[] {
@@ -172,6 +172,30 @@ function otherLink({ link }: ModelChoice, { times, design }: Acquisition): Link 
   return (link === 't1' ? t1Link : t2Link)(times!.values, times!.source);
 }
 
+/** What the link needs, for the volumes that are kept. */
+export function keptEntries(
+  link: ModelChoice['link'],
+  given: Acquisition,
+  volumes: readonly number[],
+  scan: { source: string; volumes: number },
+): Acquisition {
+  const entries = NEEDS[link].map((name) => {
+    const own: PerRow<unknown> | undefined = given[name];
+    if (!own)
+      throw new InputError(
+        `The ${link} link needs "${name}", with an entry for each volume. Give it.`,
+        name,
+      );
+    if (own.values.length === scan.volumes)
+      return [name, { ...own, values: volumes.map((volume) => own.values[volume]) }];
+    throw new InputError(
+      `${scan.source} has ${counted(scan.volumes, 'volume')}, but ${own.source} describes ${own.values.length}. Give one entry for each volume, even those that are excluded.`,
+      name,
+    );
+  });
+  return Object.fromEntries(entries) as Acquisition;
+}
+
 export function planAnalysis(
   choice: ModelChoice,
   given: Acquisition,
@@ -185,21 +209,7 @@ export function planAnalysis(
       maps: BACKGROUND_MAPS,
       run: (own) => Promise.resolve(fitBackground(own.signals)),
     };
-  const entries = NEEDS[choice.link].map((name) => {
-    const own: PerRow<unknown> | undefined = given[name];
-    if (!own)
-      throw new InputError(
-        `The ${choice.link} link needs "${name}", with an entry for each volume. Give it.`,
-        name,
-      );
-    if (own.values.length === scan.volumes)
-      return [name, { ...own, values: volumes.map((volume) => own.values[volume]) }];
-    throw new InputError(
-      `${scan.source} has ${counted(scan.volumes, 'volume')}, but ${own.source} describes ${own.values.length}. Give one entry for each volume, even those that are excluded.`,
-      name,
-    );
-  });
-  const acquisition = Object.fromEntries(entries) as Acquisition;
+  const acquisition = keptEntries(choice.link, given, volumes, scan);
   const { link, ...scheme } = acquisition.bvals
     ? diffusionLink(choice, acquisition, volumes, scan.grid, warn)
     : { link: otherLink(choice, acquisition) };

@@ -11,7 +11,7 @@ import { refuseRepeats, requireImages } from '../inputs/observations.js';
 import { blankTable, readCovariates, Sample } from '../inputs/sample.js';
 import { folderLabels } from '../outputs/labels.js';
 import type { PlanContext } from '../stage.js';
-import type { ScanOptions } from './options.js';
+import type { ScanSources } from './options.js';
 
 export interface Member {
   path: string;
@@ -47,7 +47,7 @@ function distinguishingNames(paths: readonly string[]): string[] {
   return paths.map((path) => relative(folder, path).replace(IMAGE_NAME, ''));
 }
 
-export async function selectScans(options: ScanOptions, context: PlanContext): Promise<Cohort> {
+export async function selectScans(options: ScanSources, context: PlanContext): Promise<Cohort> {
   const [option, spec] = options.series ? ['series', options.series] : ['dwi', options.dwi];
   if (spec === undefined) throw new InputError('There is no scan. Give "dwi" or "series".');
   if (namesOneImage(spec, context)) {
@@ -119,7 +119,7 @@ export function textFiles(
 export async function imageFiles(
   { sample, members }: Cohort,
   spec: string,
-  { match }: ScanOptions,
+  { match }: ScanSources,
   context: PlanContext,
 ): Promise<string[]> {
   if (context.isPending(context.resolve(spec)) || namesOneImage(spec, context))

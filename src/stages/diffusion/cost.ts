@@ -5,7 +5,7 @@ import type { PlannedScan } from './plan.js';
 import { bytesFor } from './read-scan.js';
 
 /** The mask is not yet read. A brain fills about this share of its grid. */
-const INSIDE = 0.37;
+export const INSIDE = 0.37;
 
 export function costOf(
   scans: readonly PlannedScan[],

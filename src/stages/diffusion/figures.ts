@@ -13,10 +13,11 @@ import { type ColourScale, greys, signedColours } from '../../report/colours.js'
 import { type Figure, figure } from '../../report/content.js';
 import { type Drawing, FULL_WIDTH, legend, stacked, titled } from '../../report/drawing.js';
 import type { StoredResult } from '../reports/stored-result.js';
+import { keyOf } from './cohort-plan.js';
 import type { ScanHeadlines } from './headlines.js';
 
 const SLICES = 6;
-const SIDES = "The subject's left is on the left.";
+export const SIDES = "The subject's left is on the left.";
 const LABELS: Record<string, string> = {
   ...{
     fa: 'FA',
@@ -150,15 +151,15 @@ export class ScanFigures {
     return [figure(this.nameOf('misfit'), caption, stacked([...rows, colourBar(colours)], 4))];
   }
 
-  private keyOf(key: string): string {
-    return this.label ? `${this.label}.${key}` : key;
+  keyOf(key: string): string {
+    return keyOf({ label: this.label }, key);
   }
 
-  private nameOf(name: string): string {
+  nameOf(name: string): string {
     return this.label ? `${this.label}_${name}` : name;
   }
 
-  private async map(key: string): Promise<Volume & { data: Float32Array }> {
+  async map(key: string): Promise<Volume & { data: Float32Array }> {
     const { data } = await this.stored.volume(this.keyOf(key));
     return {
       ...this.mask,
@@ -167,7 +168,7 @@ export class ScanFigures {
   }
 
   /** The cuts are along the scan's own axes, so they have no coordinates in the scanner. */
-  private draw(layers: readonly Layer[], isLarge: boolean): Drawing {
+  draw(layers: readonly Layer[], isLarge: boolean): Drawing {
     const { slicer } = this;
     const [planes, stack] = [slicer.central(), slicer.stack(SLICES)].map((cuts) =>
       cuts.map((cut) => ({ ...cut, caption: '' })),

@@ -1,12 +1,12 @@
 // The tensor and rician stages' models, with the same options and defaults, on arrays.
 import * as z from 'zod';
-import { InputError } from '../../common/errors.js';
+import { InputError, type Warn } from '../../common/errors.js';
 import { noProgress } from '../../common/progress.js';
 import { LazyDevice } from '../../compute/open-device.js';
 import { voxelCount } from '../../field/grid.js';
 import { VoxelDomain } from '../../field/voxel-domain.js';
 import { rowsOfWidth } from '../../io/gradients.js';
-import type { ScanResult } from '../../models/diffusion/analyse.js';
+import type { Scan, ScanResult } from '../../models/diffusion/analyse.js';
 import type { Shell } from '../../models/diffusion/gradients.js';
 import { fittedMask } from '../../models/diffusion/map-list.js';
 import { type ArraySpace, copyRows, domainOf } from '../inputs/arrays.js';
@@ -47,7 +47,9 @@ const ricianSchema = z.object({ ...ricianModelOptions, device, threads, seed });
 export type FitTensorOptions = z.input<typeof tensorSchema>;
 export type FitRicianOptions = z.input<typeof ricianSchema>;
 
-function acquisitionOf({ bvals, bvecs, times, design, affine }: ScanArrays): Acquisition {
+export const source = 'The scan';
+
+export function acquisitionOf({ bvals, bvecs, times, design, affine }: ScanArrays): Acquisition {
   return {
     bvals: bvals && { source: '"bvals"', values: Array.from(bvals) },
     bvecs: bvecs?.[0] && {
@@ -63,6 +65,35 @@ function acquisitionOf({ bvals, bvecs, times, design, affine }: ScanArrays): Acq
   };
 }
 
+export function scanOf(
+  arrays: ScanArrays,
+  domain: VoxelDomain,
+  volumes: number[],
+  autoMask: boolean,
+  warn: Warn,
+): Scan {
+  const [{ sigma, mask, shape }, { grid }] = [arrays, domain];
+  // Without a shape the voxels are a list, in which there is no air to find.
+  const raw = {
+    source,
+    domain,
+    sigma,
+    volumes,
+    findsMask: autoMask && !mask && shape !== undefined,
+  };
+  const used = raw.volumes.map((volume) => arrays.volumes[volume]);
+  return prepareScan(
+    raw,
+    copyRows(
+      'volumes',
+      used,
+      [used.length, voxelCount(grid)],
+      needsWholeGrid(raw) ? VoxelDomain.masked(grid) : domain,
+    ),
+    warn,
+  );
+}
+
 async function fitArrays(
   arrays: ScanArrays,
   choice: ModelChoice,
@@ -70,8 +101,7 @@ async function fitArrays(
 ): Promise<ScanFit> {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
-  const { sigma, mask, shape } = arrays;
-  const source = 'The scan';
+  const { sigma } = arrays;
   const domain = domainOf(arrays, arrays.volumes);
   const { grid } = domain;
   const size = voxelCount(grid);
@@ -90,26 +120,7 @@ async function fitArrays(
     { source, grid, volumes: arrays.volumes.length, hasSigma: sigma !== undefined },
     warn,
   );
-  // Without a shape the voxels are a list, in which there is no air to find.
-  const raw = {
-    source,
-    domain,
-    sigma,
-    volumes: analysis.volumes,
-    findsMask: choice.autoMask && !mask && shape !== undefined,
-  };
-  const used = raw.volumes.map((volume) => arrays.volumes[volume]);
-  const scan = prepareScan(
-    raw,
-    copyRows(
-      'volumes',
-      used,
-      [used.length, size],
-      needsWholeGrid(raw) ? VoxelDomain.masked(grid) : domain,
-    ),
-    warn,
-  );
-
+  const scan = scanOf(arrays, domain, analysis.volumes, choice.autoMask, warn);
   const lazy = new LazyDevice(machine);
   const result = await analysis
     .run(scan, { device: lazy.get, seed: machine.seed, warn, progress: noProgress })

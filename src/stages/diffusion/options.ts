@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { inferenceOptions } from '../options/inference.js';
 import { someOf, text } from '../options/kinds.js';
-import { imageOptions, tableOptions } from '../options/observations.js';
-
-const scanSet = z.union([text, z.array(text).min(1)]);
+import { imageOptions, imageSet, tableOptions } from '../options/observations.js';
 
 export const scanOptions = {
-  dwi: scanSet.describe('A 4-D scan; or a {column} pattern, a glob or a list, for one scan a row.'),
+  dwi: imageSet.describe(
+    'A 4-D scan; or a {column} pattern, a glob or a list, for one scan a row.',
+  ),
   bvals: text
     .optional()
     .describe(
@@ -35,7 +35,7 @@ export const scanOptions = {
 };
 
 /** The options that have nothing to do with files. */
-const fitOptions = {
+export const fitOptions = {
   excludeVolumes: z
     .union([z.int().min(0), z.array(z.int().min(0))])
     .optional()
@@ -150,7 +150,7 @@ export const layoutOptions = {
 
 export const seriesOptions = {
   dwi: scanOptions.dwi.optional(),
-  series: scanSet
+  series: imageSet
     .optional()
     .describe('In place of "dwi", for scans that are not diffusion-weighted.'),
   times: z
@@ -172,3 +172,6 @@ export type RicianModelOptions = Output<typeof ricianModelOptions>;
 export type ScanOptions = Omit<Output<typeof scanOptions>, 'dwi'> &
   Output<typeof seriesOptions> &
   Output<typeof layoutOptions>;
+
+/** The options that say where scans and their companions are. */
+export type ScanSources = Omit<ScanOptions, 'tensorOrder'>;

@@ -1,22 +1,8 @@
-import { relative } from 'node:path';
-import { blame, InputError } from '../../common/errors.js';
+import { InputError } from '../../common/errors.js';
 import { requireMemory } from '../../common/memory.js';
 import { counted } from '../../common/wording.js';
 import { shown } from '../../io/files.js';
-import type { ImageHeader } from '../../io/nifti/header.js';
-import { writeTable } from '../../io/table.js';
-import { describeShells } from '../../models/diffusion/gradients.js';
-import { listing } from '../../report/content.js';
-import { alignWith, requireOneVolume, warnOfOrientation } from '../inputs/grids.js';
-import { writeIndex } from '../inputs/image-index.js';
-import { readHeaders } from '../inputs/image-sources.js';
-import {
-  NODE_ITSELF,
-  type Outcome,
-  type Plan,
-  type PlanContext,
-  type RunContext,
-} from '../stage.js';
+import { NODE_ITSELF, type Plan, type PlanContext, type RunContext } from '../stage.js';
 import { readAcquisitions } from './acquisition-files.js';
 import {
   type Analysis,
@@ -25,7 +11,8 @@ import {
   type ModelChoice,
   planAnalysis,
 } from './analysis.js';
-import { type Cohort, imageFiles, type Member, selectScans } from './cohort.js';
+import { type Cohort, type Member, selectScans } from './cohort.js';
+import { cohortPlan, companions, scanHeaders, schemesOf } from './cohort-plan.js';
 import { costOf } from './cost.js';
 import { describeScan, type ScanHeadlines, scanHeadlines, scanRow } from './headlines.js';
 import type { RicianModelOptions, ScanOptions, TensorModelOptions } from './options.js';
@@ -51,27 +38,6 @@ export function planRician(
   return planScans(options, chooseRicianModel(options), context);
 }
 
-/** The header of each scan's mask or sigma map, checked against the scan's grid. */
-function companions(
-  option: string,
-  spec: string,
-  cohort: Cohort,
-  scans: readonly ImageHeader[],
-  options: ScanOptions,
-  context: PlanContext,
-): Promise<ImageHeader[]> {
-  return blame(option, async () => {
-    const paths = await imageFiles(cohort, spec, options, context);
-    const headers = await readHeaders(paths, context);
-    return paths.map((path, index) => {
-      const header = headers.get(path)!;
-      requireOneVolume(header);
-      alignWith(scans[index], header);
-      return header;
-    });
-  });
-}
-
 async function checkScans(
   cohort: Cohort,
   options: ScanOptions,
@@ -80,14 +46,7 @@ async function checkScans(
 ): Promise<PlannedScan[]> {
   const { members } = cohort;
   const { mask, sigma } = options;
-  const byPath = await blame(options.series ? 'series' : 'dwi', () =>
-    readHeaders(
-      members.map(({ path }) => context.input(path)),
-      context,
-    ),
-  );
-  const headers = members.map(({ path }) => byPath.get(path)!);
-  warnOfOrientation(headers, context.warn);
+  const headers = await scanHeaders(cohort, options, context);
   const analyses = (await readAcquisitions(cohort, choice, options, context)).map(
     (acquisition, index) => {
       const { path, grid, volumes } = headers[index];
@@ -122,8 +81,6 @@ async function checkScans(
   }));
 }
 
-const keyOf = ({ label }: Member, key: string): string => (label ? `${label}.${key}` : key);
-
 async function runScan(
   planned: PlannedScan,
   options: ScanOptions,
@@ -134,15 +91,7 @@ async function runScan(
   const { analysis } = planned;
   const { domain, result } = await readAndFit(planned, analysis, context);
   reportTrouble(result, domain, shown(planned.path), warn);
-  await timed('write', () =>
-    writeScan(
-      (key) => output(keyOf(planned, key)),
-      domain,
-      analysis.maps,
-      result,
-      options.tensorOrder,
-    ),
-  );
+  await timed('write', () => writeScan(output, domain, analysis.maps, result, options.tensorOrder));
   return scanHeadlines(result, analysis.shells, alpha);
 }
 
@@ -157,7 +106,6 @@ async function planScans(
     );
   }
   const cohort = await selectScans(options, context);
-  const { sample, keyColumns } = cohort;
   const scans = await checkScans(cohort, options, choice, context);
   for (const scan of scans)
     requireMemory(
@@ -166,88 +114,26 @@ async function planScans(
       `Fitting ${shown(scan.path)}`,
       'Crop it, or raise "memory".',
     );
-  const files = scanFileNames(scans[0].analysis.maps, choice);
-  const indexed =
-    keyColumns.length > 0 ? Object.keys(files).filter((key) => key !== 'outliers') : [];
-  const schemes = [
-    ...new Set(
-      scans.map(({ analysis: { shells, volumes } }) =>
-        shells ? describeShells(shells) : counted(volumes.length, 'volume'),
-      ),
-    ),
-  ];
-  const rows = { used: scans.length, dropped: sample.dropped };
-
-  const runOne = async (runContext: RunContext): Promise<Outcome> => {
-    const headlines = await runScan(scans[0], options, choice, runContext);
-    return { rows, results: { ...headlines }, findings: describeScan(headlines, choice.alpha) };
-  };
-  const runAll = async (runContext: RunContext): Promise<Outcome> => {
-    const { output, eachRow } = runContext;
-    const all = await eachRow(
-      'Fitting scans',
-      scans.map((scan) => ({
-        name: scan.label,
-        files: [scan.header, scan.mask, scan.sigma].flatMap((own) =>
-          typeof own === 'object' ? [own.path, own.dataPath] : [],
-        ),
-        facts: scan.analysis.acquisition,
-        run: (own) => runScan(scan, options, choice, own),
-      })),
-    );
-    for (const key of indexed)
-      await writeIndex(
-        output(key),
-        keyColumns,
-        scans.map((scan) => ({ keys: scan.keys, image: output(keyOf(scan, key)) })),
-      );
-    const table = all.map(scanRow);
-    const columns = Object.keys(table[0]);
-    await writeTable(
-      output('scans'),
-      [...keyColumns, 'file', ...columns],
-      scans.map(({ keys, path }, index) => [
-        ...keys,
-        relative(context.resolve('.'), path),
-        ...columns.map((column) => table[index][column]),
-      ]),
-    );
-    return {
-      rows,
-      results: { scans: Object.fromEntries(scans.map(({ label }, index) => [label, all[index]])) },
-      findings: [
-        `${counted(scans.length, 'scan')}: ${schemes[0]}${schemes.length > 1 ? `, and ${counted(schemes.length - 1, 'other scheme')}` : ''}. scans.tsv compares them.`,
-      ],
-    };
-  };
-
-  const perScan = scans.flatMap((scan) =>
-    Object.entries(files).map(([key, file]) => [
-      keyOf(scan, key),
-      scan.label ? `${scan.label}/${scan.label}_${file}` : file,
-    ]),
-  );
-  const overall =
-    indexed.length > 0
-      ? [...indexed.map((key) => [key, `${key}.tsv`]), ['scans', 'scans.tsv']]
-      : [];
+  const schemes = schemesOf(scans);
   return {
     options,
     description: [
       `${counted(scans.length, 'scan')}; ${choice.link}, by ${choice.method}`,
       ...schemes.slice(0, 5),
     ],
-    outputs: Object.fromEntries([...overall, ...perScan]) as Record<string, string>,
-    preview: () => {
-      const files = scans.map(({ keys, path, mask }) => [
-        ...keys,
-        ...[path, mask?.path].map((own) => own && relative(context.resolve('.'), own)),
-      ]);
-      return [listing('Pairing', { columns: [...keyColumns, 'scan', 'mask'], rows: files })];
-    },
     cost: costOf(scans, choice),
-    tasks: indexed.length > 0 ? { kind: 'rows', count: scans.length } : undefined,
-    run: indexed.length > 0 ? runAll : runOne,
+    ...cohortPlan(
+      cohort,
+      scans,
+      {
+        files: scanFileNames(scans[0].analysis.maps, choice),
+        alsoReads: ({ sigma }) => (typeof sigma === 'object' ? sigma : undefined),
+        run: (scan, own) => runScan(scan, options, choice, own),
+        describe: (headlines) => describeScan(headlines, choice.alpha),
+        row: scanRow,
+      },
+      context,
+    ),
     report: async (stored) =>
       (await import('./report.js')).scansReport(stored, scans, choice, schemes),
   };

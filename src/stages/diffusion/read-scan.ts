@@ -33,7 +33,7 @@ export function bytesFor({ header }: ScanFiles, { volumes, maps }: Analysis): nu
 }
 
 /** Signals stay in the file's own type unless it is scaled. */
-async function readScan(
+export async function readScan(
   { header, mask, findsMask, sigma: given }: ScanFiles,
   volumes: number[],
   warn: Warn,

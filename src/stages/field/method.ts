@@ -42,6 +42,8 @@ export interface MethodPlan {
   tests: (PlannedTest & { statistic: 't' | 'F'; maps: [key: string, description: string][] })[];
   /** The keys of the maps that belong to no contrast. */
   maps: string[];
+  /** Those of them that are p-values of a check, each with its caption, for the report. */
+  checks?: [key: string, caption: string][];
   /** What is compared with the resamples, if it is not z. */
   heights?: 't' | 'height';
   memory(domain: Domain, hasGaps: boolean): MemoryNeeds;
@@ -55,6 +57,11 @@ export interface MethodPlan {
 }
 
 export type MethodFor<Options> = (options: Options & InferenceSettings) => FieldMethod;
+
+/** Such a stage's subject is by default the identifier. */
+export function isLongitudinal(options: object): boolean {
+  return 'correlation' in options || 'equations' in options;
+}
 
 export function describeTest({
   contrast: { name },

@@ -11,7 +11,13 @@ import { rowsWith } from '../../models/tract/tract-design.js';
 import { prepareField } from '../inputs/prepare-field.js';
 import type { TractMethod } from '../tract/method.js';
 import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
-import { describeTest, type MethodFor, type MethodPlan, sharesOf } from './method.js';
+import {
+  describeTest,
+  isLongitudinal,
+  type MethodFor,
+  type MethodPlan,
+  sharesOf,
+} from './method.js';
 import {
   CLUSTER_COLUMNS,
   correctedColumn,
@@ -92,7 +98,7 @@ export function onTracts<Options extends Settings>(
   settings: Options,
 ): TractMethod<FieldTables> {
   return {
-    isLongitudinal: 'correlation' in settings,
+    isLongitudinal: isLongitudinal(settings),
     requireValues: (sample) => methodFor(settings).requireValues?.(sample),
     plan: (study, seed, warn) => {
       const method = methodFor({ ...settings, subject: study.subject });

@@ -20,7 +20,7 @@ import { contrastOutputs } from '../outputs/contrast-outputs.js';
 import { writeDeviations, writeMean, writePeaks } from '../outputs/data-checks.js';
 import { contrastHeadlines, describeContrast } from '../outputs/headlines.js';
 import { fileLabels } from '../outputs/labels.js';
-import { writeMap, writeMask } from '../outputs/maps.js';
+import { namesP, writeMap, writeMask } from '../outputs/maps.js';
 import {
   contrastListing,
   designListing,
@@ -29,7 +29,13 @@ import {
 } from '../outputs/study-tables.js';
 import { type Cost, type Outcome, type Plan, type PlanContext, type RunContext } from '../stage.js';
 import { type MemoryPlan, planBeforeReading, type PlanFor, planMemory } from './memory-plan.js';
-import { describeTest, type MethodFor, type MethodPlan, sharesOf } from './method.js';
+import {
+  describeTest,
+  isLongitudinal,
+  type MethodFor,
+  type MethodPlan,
+  sharesOf,
+} from './method.js';
 import { type FieldSource, readField } from './read-field.js';
 import { checkMeasureNames, type Responses, splitVolumes } from './responses.js';
 
@@ -69,8 +75,7 @@ export async function planField<Options extends FieldStageOptions>(
 ): Promise<Plan> {
   const { warn } = context;
   const table = await readCovariates(given, context);
-  // Only the longitudinal stages have a correlation, and their subject is by default the identifier.
-  const subject = 'correlation' in given ? { subject: given.subject ?? table?.id } : {};
+  const subject = isLongitudinal(given) ? { subject: given.subject ?? table?.id } : {};
   const options = settleInference(
     { ...given, ...subject },
     given.surface === undefined ? 'volume' : 'surface',
@@ -182,7 +187,7 @@ export async function planField<Options extends FieldStageOptions>(
         ),
       );
       for (const key of planned.maps)
-        await writeMap(output(key), domain, maps![key], { description: key });
+        await writeMap(output(key), domain, maps![key], { description: key }, namesP(key) ? 1 : 0);
       await writeMask(output('mask'), domain);
       await writeMap(output('n'), domain, n, { description: 'observations with a value' });
       await writeListing(output('design'), designListing(study.design, sample));

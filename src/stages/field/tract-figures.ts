@@ -47,11 +47,31 @@ export async function nodeFigures(
       ]),
     ],
   );
+  const checks = (planned.checks ?? []).flatMap(([key, caption]) =>
+    pagesOf(
+      key,
+      `${caption} Uncorrected.`,
+      key in local[0]
+        ? groupedBy(
+            local.filter(({ contrast }) => contrast === local[0].contrast),
+            keyOf,
+          )
+        : [],
+      (rows) => ({
+        ...{ title: nameOf(rows[0]), xLabel: positionLabel(rows), yLabel: '−log₁₀ p' },
+        series: [{ points: pointsOf(rows, (row) => ({ y: -Math.log10(Number(row[key])) })) }],
+      }),
+    ),
+  );
   const scope = settings.acrossTracts
     ? 'covered all tracts and metrics together'
     : 'were made along each tract and metric alone';
   return {
-    parts: [...effects, ...pagedParts('Adaptive smoothing', scales)],
+    parts: [
+      ...effects,
+      ...pagedParts('Adaptive smoothing', scales),
+      ...pagedParts('Fit of the model', checks),
+    ],
     methods:
       describeFieldMethod(planned, settings, false) + (leading ? ` Corrections ${scope}.` : ''),
   };

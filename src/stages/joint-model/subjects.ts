@@ -8,7 +8,7 @@ import type { Subject } from '../../models/joint/posterior.js';
 import { usualIdColumn } from '../inputs/identifiers.js';
 import { Sample } from '../inputs/sample.js';
 import type { PlanContext } from '../stage.js';
-import { numberColumn } from '../whole/columns.js';
+import { eventColumn, numberColumn } from '../whole/columns.js';
 import type { JointOptions } from './declaration.js';
 
 const FEWEST_EVENTS = 10;
@@ -30,7 +30,7 @@ function readSurvival(
 ): Record<'ends' | 'events', Float64Array> {
   const [ends, events, { source, rows }] = [
     numberColumn(sample, followUp, 'followUp'),
-    numberColumn(sample, event, 'event'),
+    eventColumn(sample, event, 'event'),
     sample.table,
   ];
   rows.forEach(({ line }, row) => {
@@ -38,11 +38,6 @@ function readSurvival(
       throw new InputError(
         `${source}, line ${line}: ${quote(followUp)} is ${ends[row]}, and must be above 0. Correct it.`,
         'followUp',
-      );
-    if (events[row] !== 0 && events[row] !== 1)
-      throw new InputError(
-        `${source}, line ${line}: ${quote(event)} is ${events[row]}. Write 1 for an event, and 0 for censoring.`,
-        'event',
       );
   });
   const count = events.filter(Boolean).length;

@@ -11,3 +11,9 @@ export function someOf<const Choice extends string>(
     .union([choice, z.array(choice)])
     .transform((given) => [...new Set([given].flat())] as Choice[]);
 }
+
+/** A list of names, of which one may stand alone. */
+export const names = z
+  .union([text, z.array(text)])
+  .transform((given) => [given].flat())
+  .optional();

@@ -12,7 +12,7 @@ export const tableOptions = {
   where: text.optional().describe('Keeps only the rows that pass, such as: visit == 1 & age >= 18'),
 };
 
-const imageSet = z.union([text, z.array(text).min(1)]);
+export const imageSet = z.union([text, z.array(text).min(1)]);
 
 export const imageOptions = {
   images: imageSet.describe(

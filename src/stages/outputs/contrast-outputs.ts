@@ -52,8 +52,8 @@ function statisticMeaning(result: ContrastResult): ImageMeaning {
     return {
       description:
         statistic === 't'
-          ? 'signed root of the score statistic'
-          : `score statistic over ${numeratorDf}`,
+          ? 'signed root of a chi-squared statistic'
+          : `chi-squared statistic over ${numeratorDf}`,
     };
   return {
     intent: statistic,

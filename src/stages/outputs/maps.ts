@@ -25,3 +25,8 @@ export function writeMask(path: string, domain: Domain): Promise<void> {
     description: 'the locations that were analysed',
   });
 }
+
+/** Whether an output's key is that of a p map, which holds 1 outside the mask. */
+export function namesP(key: string): boolean {
+  return /[._]p(_[a-z]+)?$/.test(key);
+}

@@ -15,11 +15,14 @@ import {
 } from '../inputs/image-sources.js';
 import { refuseRepeats, requireImages } from '../inputs/observations.js';
 import { blankTable, readCovariates, Sample } from '../inputs/sample.js';
+import type { TableOptions } from '../options/observations.js';
 import type { PlanContext } from '../stage.js';
 import type { ProfileOptions } from './options.js';
 import { keyColumnsOf } from './row-keys.js';
 
 export const NODE_COLUMNS = ['tract', 'node', 'position'];
+
+type ScanSelection = Pick<ProfileOptions, 'maps' | 'match' | 'missingImages' | keyof TableOptions>;
 
 export interface Scan {
   /** Its row in the whole table. */
@@ -39,7 +42,7 @@ export interface Scans {
   headers: Map<string, ImageHeader>;
 }
 
-function checkMetrics({ maps }: ProfileOptions, id: string): void {
+function checkMetrics({ maps }: ScanSelection, id: string): void {
   const names = Object.keys(maps);
   if (names.length === 0) throw new InputError('"maps" is empty. Name a metric and its images.');
   const taken = [id, ...NODE_COLUMNS].map((name) => name.toLowerCase());
@@ -79,22 +82,24 @@ async function checkMaps(
 }
 
 async function loneScan(
-  options: ProfileOptions,
+  options: ScanSelection,
   context: PlanContext,
+  other = '',
 ): Promise<Omit<Scans, 'headers' | 'metrics'>> {
   const sample = new Sample(blankTable('the scan', 1), context.warn);
   sample.filter(options.where);
   const maps: ImageSource[] = [];
   for (const spec of Object.values(options.maps))
     maps.push(await blame('maps', () => onlyImage(spec, context)));
-  const subject = maps[0].path.match(/(?<![a-z\d])sub-[a-z\d]+/gi)?.at(-1) ?? '1';
+  const subject = (maps[0]?.path ?? other).match(/(?<![a-z\d])sub-[a-z\d]+/gi)?.at(-1) ?? '1';
   return { sample, keyColumns: ['subject'], scans: [{ row: 0, keys: [subject], maps }] };
 }
 
 async function tabledScans(
   sample: Sample,
-  options: ProfileOptions,
+  options: ScanSelection,
   context: PlanContext,
+  other = '',
 ): Promise<Omit<Scans, 'headers' | 'metrics'>> {
   const { whole: table, kept } = sample;
   if (table.id === undefined)
@@ -122,7 +127,7 @@ async function tabledScans(
   });
   const keyColumns = keyColumnsOf(
     sample,
-    specs.flatMap((spec) => (isPattern(spec, context) ? patternColumns(spec) : [])),
+    [...specs, other].flatMap((spec) => (isPattern(spec, context) ? patternColumns(spec) : [])),
     [...NODE_COLUMNS, ...Object.keys(options.maps).map((name) => name.toLowerCase())],
   );
   const cells = keyColumns.map((column) => textColumn(table, column));
@@ -134,12 +139,18 @@ async function tabledScans(
   return { sample, keyColumns, scans };
 }
 
-export async function selectScans(options: ProfileOptions, context: PlanContext): Promise<Scans> {
+/** @param other Another path or pattern of each scan, which may help to name it. */
+export async function selectScans(
+  given: Partial<ScanSelection> & Omit<ScanSelection, 'maps'>,
+  context: PlanContext,
+  other?: string,
+): Promise<Scans> {
+  const options = { ...given, maps: given.maps ?? {} };
   const table = await readCovariates(options, context);
-  blame('maps', () => checkMetrics(options, table?.id ?? 'subject'));
+  if (given.maps) blame('maps', () => checkMetrics(options, table?.id ?? 'subject'));
   const selected = await (table
-    ? tabledScans(new Sample(table, context.warn), options, context)
-    : loneScan(options, context));
+    ? tabledScans(new Sample(table, context.warn), options, context, other)
+    : loneScan(options, context, other));
   const sources = selected.scans.flatMap(({ maps }) => maps);
   const headers = await blame('maps', () => checkMaps(sources, context));
   return { ...selected, metrics: Object.keys(options.maps), headers };

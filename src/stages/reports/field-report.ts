@@ -24,6 +24,7 @@ import { describeFieldMethod } from './field-methods.js';
 import { describeContrasts, modelName, sampleSize, SCORE_NAMES } from './inference-wording.js';
 import type { StoredResult } from './stored-result.js';
 import { type Checked, checksPart, describeChecks } from './study-checks.js';
+import { WholeView } from '../whole/view.js';
 
 export interface FieldAnalysis {
   study: GlmStudy;
@@ -154,6 +155,20 @@ export async function fieldReport(
     scene.layers.push(layer);
     checked.nulls.push(...(await nullsOf(contrast, stored)));
     checked.p.push([name, pickFrom(p.data, inside)]);
+  }
+  for (const [key, caption] of planned.checks ?? []) {
+    if (!stored.has(key)) continue;
+    const shown = {
+      key,
+      label: '−log₁₀ p',
+      isP: true,
+      where: { p: key, alpha: options.alpha },
+      caption: `${caption} Uncorrected, at ${options.alpha}.`,
+    };
+    parts.push({
+      title: caption.slice(0, -1),
+      blocks: await new WholeView(stored, surface).map(shown),
+    });
   }
   if (drawn.length < all.length)
     parts[0].blocks.unshift(

@@ -7,7 +7,7 @@ import type { WholePlan } from '../whole/method.js';
 import type { WholeView } from '../whole/view.js';
 import type { PredictionOptions } from './declaration.js';
 import { TUNED } from './learners.js';
-import type { Outcome } from './outcome.js';
+import type { Outcome } from '../inputs/outcome.js';
 import type { SavedModel } from './saved-model.js';
 
 const METHODS = {

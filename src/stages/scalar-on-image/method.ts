@@ -8,7 +8,7 @@ import type { WholeMethod } from '../whole/method.js';
 import { FITTED_FUNCTIONS } from './apply.js';
 import type { PredictionOptions } from './declaration.js';
 import { checkSpace, TUNED } from './learners.js';
-import { readOutcome } from './outcome.js';
+import { readOutcome } from '../inputs/outcome.js';
 import { FITS_AT_ONCE, train } from './train.js';
 
 const [LEAST_SPARE, FEWEST_DRAWS, MOST_COMPONENT_MAPS] = [8, 20, 200];

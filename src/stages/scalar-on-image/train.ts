@@ -20,7 +20,7 @@ import { onColumns } from '../whole/columns.js';
 import { rowNames, type WholeOutcome, type WholeStudy } from '../whole/method.js';
 import type { PredictionOptions } from './declaration.js';
 import { type AnyModel, TUNED, withLearner } from './learners.js';
-import type { Outcome } from './outcome.js';
+import type { Outcome } from '../inputs/outcome.js';
 import { ownTables } from './own-tables.js';
 import { type Preparation, prepare } from './prepare.js';
 import type { SavedModel } from './saved-model.js';

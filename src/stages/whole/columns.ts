@@ -17,6 +17,16 @@ export function numberColumn(sample: Sample, name: string, option: string): Floa
   );
 }
 
+export function eventColumn(sample: Sample, name: string, option: string): Float64Array {
+  const events = numberColumn(sample, name, option);
+  const stray = events.findIndex((value) => value !== 0 && value !== 1);
+  if (stray < 0) return events;
+  throw new InputError(
+    `${sample.whole.source}, line ${sample.table.rows[stray].line}: ${quote(name)} is ${events[stray]}. Write 1 for an event, and 0 for censoring.`,
+    option,
+  );
+}
+
 /** Refuses a design without an intercept, or with a column that repeats others. @param spare The least residual degrees of freedom. */
 export function fullDesign(design: Design, spare: number): TractDesign {
   const { columns, rowCount, terms } = design;

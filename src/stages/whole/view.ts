@@ -23,6 +23,8 @@ export interface ShownMap {
   key: string;
   label: string;
   caption: string;
+  /** An image of p-values is drawn as their logarithms. */
+  isP?: boolean;
   /** Further maps: a band for curves, and the p-values that pick what is shown or marked. */
   band?: [lower: string, upper: string];
   where?: { p: string; alpha: number };
@@ -73,7 +75,7 @@ export class WholeView {
     }));
   }
 
-  private async image({ key, label, caption, where }: ShownMap): Promise<Figure[]> {
+  private async image({ key, label, caption, where, isP }: ShownMap): Promise<Figure[]> {
     const { stored, surface } = this;
     const [mask, { data }, p] = await Promise.all([
       stored.volume('mask'),
@@ -85,7 +87,11 @@ export class WholeView {
         ? await volumeCanvas(stored, mask)
         : surfaceCanvas(await readSurface(surface)));
     const values = data.map((value, at) =>
-      mask.data[at] && (!p || p.data[at] <= Math.fround(where!.alpha)) ? value : NaN,
+      mask.data[at] && (!p || p.data[at] <= Math.fround(where!.alpha))
+        ? isP
+          ? -Math.log10(value)
+          : value
+        : NaN,
     );
     const peak = values.reduce(
       (best, value, at) => (Math.abs(value) > (Math.abs(values[best]) || 0) ? at : best),
@@ -107,7 +113,7 @@ export class WholeView {
 
 export async function wholeReport(
   stored: StoredResult,
-  planned: WholePlan,
+  planned: Pick<WholePlan, 'report'>,
   surface?: string,
 ): Promise<StageReport> {
   const [{ parts, methods }, { findings, rows }] = [

@@ -5,7 +5,7 @@ import { writeWhole } from '../../io/files.js';
 import { maskedImageWriter } from '../../io/nifti/write.js';
 import { type Cell, writeTable } from '../../io/table.js';
 import { fileLabels } from '../outputs/labels.js';
-import { writeMap, writeMask } from '../outputs/maps.js';
+import { namesP, writeMap, writeMask } from '../outputs/maps.js';
 import type { WholeOutcome, WholePlan } from './method.js';
 
 const PLACE = ['tract', 'metric', 'node', 'position'];
@@ -55,13 +55,21 @@ async function writeMaps(
     );
   await writeMask(output('mask'), field.domain);
   for (const [key, values] of entries)
-    await writeMap(
+    await writeMap(output(key), field.domain, values, { description: key }, namesP(key) ? 1 : 0);
+}
+
+export async function writeRecords(
+  tables: WholeOutcome['tables'],
+  output: (key: string) => string,
+): Promise<void> {
+  for (const [key, records] of Object.entries(tables)) {
+    const columns = Object.keys(records[0]);
+    await writeTable(
       output(key),
-      field.domain,
-      values,
-      { description: key },
-      /\.p(_|$)/.test(key) ? 1 : 0,
+      columns,
+      records.map((record) => columns.map((column) => record[column])),
     );
+  }
 }
 
 export async function writeOutcome(
@@ -71,14 +79,7 @@ export async function writeOutcome(
   output: (key: string) => string,
 ): Promise<void> {
   if (Object.keys(maps).length > 0) await writeMaps(maps, field, output);
-  for (const [key, records] of Object.entries(tables)) {
-    const columns = Object.keys(records[0]);
-    await writeTable(
-      output(key),
-      columns,
-      records.map((record) => columns.map((column) => record[column])),
-    );
-  }
+  await writeRecords(tables, output);
   if (model) await writeWhole(output('model'), JSON.stringify(model));
   if (!adjusted) return;
   if (field.domain instanceof VoxelDomain)

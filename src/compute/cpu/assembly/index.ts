@@ -3,6 +3,7 @@ export { adaptiveHeights } from './adaptive/procedure';
 export { clusterMaximum, peakHeight } from './clusters';
 export { addDots, combineRows, solveAcrossPlanes } from './doubles';
 export { fixedHeights } from './fixed-design';
+export { smoothGated } from './local-linear';
 export { multiplierStatistics } from './multipliers';
 export { fitLogLinear } from './signal/log-linear';
 export { useTileTables } from './signal/log-linear-tiles';
@@ -19,6 +20,7 @@ export { judgeLocation, smoothLocation, startLocation } from './adaptive/procedu
 export { addFewDistances, listMembers } from './adaptive/weights';
 export { sumRows } from './adaptive/row-sums';
 export { dotFour, multiplySeries, subtractTwo } from './lanes';
+export { fitWindow } from './local-linear';
 export { multiplyTile } from './product';
 export { fitLogLinearVoxel } from './signal/log-linear';
 export { fitLogLinearTile } from './signal/log-linear-tiles';

@@ -9,7 +9,7 @@ import { range, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { newColumns, writeVoxel } from '../fits.js';
 import type { VoxelLikelihood } from '../voxel-likelihood.js';
-import { cramerFactor, standardiseColumns } from './cramer-kernel.js';
+import { cramerFactor, standardiseColumns } from '../../../inference/cramer-kernel.js';
 import { MisfitBuilder } from './misfit-voxel.js';
 
 export interface MisfitSettings {

@@ -11,7 +11,6 @@ import {
 } from '../../../math/matrices.js';
 import { addScaled, dot, mean, range, sum } from '../../../math/vectors.js';
 import type { Family } from '../families.js';
-import { leadingDirections } from './directional-regression.js';
 import {
   evaluate,
   type Evaluation,
@@ -20,7 +19,6 @@ import {
   polar,
   slopeAt,
   SPLINES,
-  STRAIGHT,
 } from './index-model.js';
 
 export interface IndexData {
@@ -35,8 +33,6 @@ export interface IndexData {
 const ROUGHNESS = roughnessPenalty(SPLINES).map((row) => row.map((value) => 0.3 * value));
 const [SCAD_SHAPE, DROPPED] = [3.7, 1e-3];
 const [STIFF, FROZEN] = [1e5, 1e12];
-/** An additive model depends on how its indices are turned, which directional regression leaves open. */
-const START_ANGLES = [0, Math.PI / 6, Math.PI / 3];
 
 function scad(norm: number, penalty: number): number {
   const held = Math.min(norm, SCAD_SHAPE * penalty);
@@ -226,49 +222,8 @@ export class IndexFit {
   }
 }
 
-function momentsOf({ ridges }: Evaluation): { levels: number[]; spread: number } {
+export function momentsOf({ ridges }: Evaluation): { levels: number[]; spread: number } {
   const levels = ridges.map(mean);
   const variance = sum(ridges.map((own, index) => dot(own, own) / own.length - levels[index] ** 2));
   return { levels, spread: Math.sqrt(Math.max(variance, 1e-20)) };
-}
-
-/** The best of a few unpenalised fits, each begun as an additive model. */
-export function startIndices(data: IndexData, count: number): IndexModel {
-  const leading = leadingDirections(data.scores, data.outcome, count);
-  const fits = START_ANGLES.slice(0, leading.length > 1 ? undefined : 1).map((angle) => {
-    const directions = leading.map((row, at) =>
-      at > 1
-        ? row
-        : row.map(
-            (value, to) =>
-              Math.cos(angle) * value +
-              (at ? -1 : 1) * Math.sin(angle) * (leading[1 - at]?.[to] ?? 0),
-          ),
-    );
-    const additive = new IndexFit(
-      {
-        directions,
-        ridges: zeros(leading.length, SPLINES),
-        link: STRAIGHT,
-        covariates: new Float64Array(data.covariates[0].length),
-      },
-      data,
-      0,
-      true,
-    );
-    additive.run(6);
-    const { model } = additive;
-    const { levels, spread } = momentsOf(evaluate(model, data.scores, data.covariates));
-    const fit = new IndexFit(
-      {
-        ...model,
-        link: STRAIGHT.map((value) => sum(levels) + spread * value),
-        covariates: model.covariates.map((value) => value / spread),
-      },
-      data,
-    );
-    fit.run(15);
-    return fit;
-  });
-  return fits.reduce((best, fit) => (fit.objective < best.objective ? fit : best)).model;
 }

@@ -16,7 +16,8 @@ import { componentsFor } from '../../tract/components.js';
 import { FAMILIES, type FamilyName } from '../families.js';
 import type { Learner, LinearModel, Task, TrainingSet } from '../learner.js';
 import { channelBasis, CurveModel, sumCurves } from './curve-model.js';
-import { type IndexData, IndexFit, startIndices } from './index-fit.js';
+import { type IndexData, IndexFit } from './index-fit.js';
+import { startIndices } from './starts.js';
 import { evaluate, type Evaluation, type IndexModel, indexSlopes } from './index-model.js';
 
 export interface FeatureSettings {

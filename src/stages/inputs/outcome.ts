@@ -1,10 +1,9 @@
-// The column to be predicted, as numbers.
+// A column that is to be modelled, as numbers.
 import { blame, InputError } from '../../common/errors.js';
 import { compareText, quote } from '../../common/wording.js';
 import { typedColumn } from '../../design/table.js';
 import type { FamilyName } from '../../models/prediction/families.js';
-import type { Sample } from '../inputs/sample.js';
-import type { PredictionOptions } from './declaration.js';
+import type { Sample } from './sample.js';
 
 export interface Outcome {
   values: Float64Array;
@@ -17,21 +16,19 @@ const FEWEST_IN_A_CLASS = 5;
 
 export function readOutcome(
   sample: Sample,
-  { outcome, family: asked, method }: PredictionOptions,
+  { outcome, family: asked, method }: { outcome?: string; family?: FamilyName; method?: string },
+  option = 'outcome',
 ): Outcome {
   const [{ table }, name] = [sample, outcome!];
   const refuse = (fault: string): never => {
-    throw new InputError(`${table.source}, column ${quote(name)}: ${fault}`, 'outcome');
+    throw new InputError(`${table.source}, column ${quote(name)}: ${fault}`, option);
   };
-  const column = blame('outcome', () => typedColumn(table, name));
+  const column = blame(option, () => typedColumn(table, name));
   const distinct =
     column.kind === 'text'
       ? [...new Set(column.values as string[])].sort(compareText)
       : [...new Set(column.values)].sort((first, second) => first - second);
-  if (distinct.length < 2)
-    refuse(
-      'it is the same in every row, so there is nothing to predict. Check the column and "where".',
-    );
+  if (distinct.length < 2) refuse('it is the same in every row. Check the column and "where".');
   const isLinear = method === 'pls' || method === 'bilinear';
   const family = asked ?? (distinct.length === 2 && !isLinear ? 'binomial' : 'gaussian');
   if (isLinear && family !== 'gaussian')
@@ -42,7 +39,7 @@ export function readOutcome(
   if (column.kind === 'text' || family === 'binomial') {
     if (distinct.length > 2)
       refuse(
-        `it has ${distinct.length} values, and a class must be one of two. Keep two with "where", or predict a number.`,
+        `it has ${distinct.length} values, and a class must be one of two. Keep two with "where", or use a number.`,
       );
     const values = Float64Array.from(column.values as ArrayLike<unknown>, (value) =>
       Number(value === distinct[1]),

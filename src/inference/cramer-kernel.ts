@@ -1,5 +1,5 @@
-import { factorCholesky } from '../../../math/cholesky.js';
-import { dot, mean } from '../../../math/vectors.js';
+import { factorCholesky } from '../math/cholesky.js';
+import { dot, mean } from '../math/vectors.js';
 
 /** Rows in which each column has mean 0 and variance 1. Constant columns become 0. */
 export function standardiseColumns(rows: readonly number[][]): number[][] {
