@@ -10,6 +10,7 @@ import { benchRegression } from './regression.js';
 import { benchReport } from './report.js';
 import { benchScan } from './scan.js';
 import { benchTracts } from './tracts.js';
+import { benchShapes } from './shapes.js';
 
 function benchStart(): Promise<Result[]> {
   const { seconds } = repeated(9, () => measure([...VOXTRACT, '--help'], '.'));
@@ -37,6 +38,7 @@ await runParts(
     tracts: tabled(benchTracts),
     regression: tabled(benchRegression),
     beyond: tabled(benchBeyond),
+    shapes: tabled(benchShapes),
     large: tabled(benchLarge),
     report: tabled(benchReport),
     start: tabled(benchStart),

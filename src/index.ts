@@ -21,6 +21,14 @@ import { empiricalLikelihoodStage } from './stages/empirical-likelihood/declarat
 import { missingCovariatesStage } from './stages/missing-covariates/declaration.js';
 import { survivalAgreementStage } from './stages/survival-agreement/declaration.js';
 import { connectomeStage } from './stages/connectome/declaration.js';
+import { intrinsicRegressionStage } from './stages/intrinsic-regression/declaration.js';
+import { geodesicRegressionStage } from './stages/geodesic-regression/declaration.js';
+import { medialRegressionStage } from './stages/medial-regression/declaration.js';
+import { meanShapeStage } from './stages/mean-shape/declaration.js';
+import { shapeTestStage } from './stages/shape-test/declaration.js';
+import { shapeClustersStage } from './stages/shape-clusters/declaration.js';
+import { projectiveShapeStage } from './stages/projective-shape/declaration.js';
+import { fieldAlignmentStage } from './stages/field-alignment/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -157,6 +165,64 @@ export function connectome(options: ConnectomeOptions): Promise<Summary> {
   return runStage(connectomeStage, options);
 }
 
+export type IntrinsicRegressionOptions = z.input<typeof intrinsicRegressionStage.options> &
+  RunOptions;
+
+/** Runs the `intrinsic-regression` stage on files, and returns what it writes to summary.json. */
+export function intrinsicRegression(options: IntrinsicRegressionOptions): Promise<Summary> {
+  return runStage(intrinsicRegressionStage, options);
+}
+
+export type GeodesicRegressionOptions = z.input<typeof geodesicRegressionStage.options> &
+  RunOptions;
+
+/** Runs the `geodesic-regression` stage on files, and returns what it writes to summary.json. */
+export function geodesicRegression(options: GeodesicRegressionOptions): Promise<Summary> {
+  return runStage(geodesicRegressionStage, options);
+}
+
+export type MedialRegressionOptions = z.input<typeof medialRegressionStage.options> & RunOptions;
+
+/** Runs the `medial-regression` stage on files, and returns what it writes to summary.json. */
+export function medialRegression(options: MedialRegressionOptions): Promise<Summary> {
+  return runStage(medialRegressionStage, options);
+}
+
+export type MeanShapeOptions = z.input<typeof meanShapeStage.options> & RunOptions;
+
+/** Runs the `mean-shape` stage on files, and returns what it writes to summary.json. */
+export function meanShape(options: MeanShapeOptions): Promise<Summary> {
+  return runStage(meanShapeStage, options);
+}
+
+export type ShapeTestOptions = z.input<typeof shapeTestStage.options> & RunOptions;
+
+/** Runs the `shape-test` stage on files, and returns what it writes to summary.json. */
+export function shapeTest(options: ShapeTestOptions): Promise<Summary> {
+  return runStage(shapeTestStage, options);
+}
+
+export type ShapeClustersOptions = z.input<typeof shapeClustersStage.options> & RunOptions;
+
+/** Runs the `shape-clusters` stage on files, and returns what it writes to summary.json. */
+export function shapeClusters(options: ShapeClustersOptions): Promise<Summary> {
+  return runStage(shapeClustersStage, options);
+}
+
+export type ProjectiveShapeOptions = z.input<typeof projectiveShapeStage.options> & RunOptions;
+
+/** Runs the `projective-shape` stage on files, and returns what it writes to summary.json. */
+export function projectiveShape(options: ProjectiveShapeOptions): Promise<Summary> {
+  return runStage(projectiveShapeStage, options);
+}
+
+export type FieldAlignmentOptions = z.input<typeof fieldAlignmentStage.options> & RunOptions;
+
+/** Runs the `field-alignment` stage on files, and returns what it writes to summary.json. */
+export function fieldAlignment(options: FieldAlignmentOptions): Promise<Summary> {
+  return runStage(fieldAlignmentStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -196,6 +262,17 @@ export { fitEmpiricalLikelihood } from './stages/empirical-likelihood/in-memory.
 export { fitMissingCovariates } from './stages/missing-covariates/in-memory.js';
 export { fitSurvivalAgreement } from './stages/survival-agreement/in-memory.js';
 export { fitConnectome } from './stages/connectome/in-memory.js';
+export {
+  fitIntrinsicMaps,
+  fitIntrinsicRegression,
+} from './stages/intrinsic-regression/in-memory.js';
+export { fitGeodesicRegression } from './stages/geodesic-regression/in-memory.js';
+export { fitMedialRegression } from './stages/medial-regression/in-memory.js';
+export { fitMeanShape } from './stages/mean-shape/in-memory.js';
+export { fitShapeTest } from './stages/shape-test/in-memory.js';
+export { fitShapeClusters } from './stages/shape-clusters/in-memory.js';
+export { fitProjectiveShape } from './stages/projective-shape/in-memory.js';
+export { fitFieldAlignment } from './stages/field-alignment/in-memory.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -261,3 +338,13 @@ export type {
   ConnectomeFit,
   FitConnectomeOptions,
 } from './stages/connectome/in-memory.js';
+export type { FitIntrinsicRegressionOptions } from './stages/intrinsic-regression/in-memory.js';
+export type { FitGeodesicRegressionOptions } from './stages/geodesic-regression/in-memory.js';
+export type { FitMedialRegressionOptions } from './stages/medial-regression/in-memory.js';
+export type { FitMeanShapeOptions } from './stages/mean-shape/in-memory.js';
+export type { FitShapeTestOptions } from './stages/shape-test/in-memory.js';
+export type { FitShapeClustersOptions } from './stages/shape-clusters/in-memory.js';
+export type { FitProjectiveShapeOptions } from './stages/projective-shape/in-memory.js';
+export type { FitFieldAlignmentOptions } from './stages/field-alignment/in-memory.js';
+export type { FitIntrinsicMapsOptions } from './stages/intrinsic-regression/in-memory.js';
+export type { SpecimenArrays } from './stages/specimens/in-memory.js';

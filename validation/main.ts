@@ -3,12 +3,20 @@ import { runParts } from './markdown.js';
 import { smoothingComparison } from './studies/adaptive-comparison.js';
 import { marmNullRates, marmVariantRates, visitNullRates } from './studies/adaptive-null.js';
 import { adaptiveErrors, bivariatePower } from './studies/adaptive-tables.js';
-import { regionDefaultRates, regionVariantRates } from './studies/confidence-region-null.js';
-import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-region.js';
+import { agreementTable } from './studies/agreement.js';
 import { bayesianChainLengths, bayesianNullRates } from './studies/bayesian-null.js';
 import { bayesianPower } from './studies/bayesian-power.js';
 import { bayesianOnRealData } from './studies/bayesian-real.js';
+import { regionDefaultRates, regionVariantRates } from './studies/confidence-region-null.js';
+import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-region.js';
 import { confounderTable } from './studies/confounders.js';
+import { atlasOfRealBundles, plantedAtlas } from './studies/connectome.js';
+import { equationMisfit, tiltedSizes, tiltedVisits } from './studies/empirical-likelihood.js';
+import { featureErrors, featureTable } from './studies/features.js';
+import { glmNullRates } from './studies/glm-null.js';
+import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
+import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
+import { gmmTable } from './studies/gmm-table.js';
 import {
   instrumentImageTable,
   instrumentNullRates,
@@ -16,34 +24,41 @@ import {
 } from './studies/instrumental.js';
 import { jointSpread, jointTable } from './studies/joint-model.js';
 import {
-  bootstrapCoverage,
-  heldOutErrors,
-  predictionOnRealData,
-} from './studies/prediction-honesty.js';
-import { bilinearTable, variationTable } from './studies/prediction-tables.js';
-import { featureErrors, featureTable } from './studies/features.js';
-import { constantTable, splinesOnRealData, splineTable } from './studies/splines.js';
-import { equationMisfit, tiltedSizes, tiltedVisits } from './studies/empirical-likelihood.js';
-import { agreementTable } from './studies/agreement.js';
+  curvedTestRates,
+  intrinsicTable,
+  medialRates,
+  robustEfficiency,
+  tensorRotations,
+} from './studies/manifold-regression.js';
+import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
 import {
   missingCoverage,
   missingFitTests,
   missingInfluence,
 } from './studies/missing-covariates.js';
-import { atlasOfRealBundles, plantedAtlas } from './studies/connectome.js';
-import { denoisingBesideMrtrix, peaksOnRealScans, sparseTables } from './studies/tsasm.js';
-import { glmNullRates } from './studies/glm-null.js';
-import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
-import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
-import { gmmTable } from './studies/gmm-table.js';
-import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
+import {
+  bootstrapCoverage,
+  heldOutErrors,
+  predictionOnRealData,
+} from './studies/prediction-honesty.js';
+import { bilinearTable, variationTable } from './studies/prediction-tables.js';
 import { profilesBesideDipy } from './studies/profile-peers.js';
 import { profitNullRates, profitOnRealData, profitTables } from './studies/profit.js';
 import { adcTable, errorCoverage, tensorBias } from './studies/rician-fits.js';
+import {
+  alignmentSuccess,
+  clusterRecovery,
+  projectiveCoverage,
+  regionCoverage,
+  shapeTestRates,
+} from './studies/shape-inference.js';
+import { shapesOnRealData } from './studies/shapes-real.js';
 import { sparseNullRates } from './studies/sparse-null.js';
 import { sparseErrors, sparseOnRealData, sparseReconstruction } from './studies/sparse-tables.js';
+import { constantTable, splinesOnRealData, splineTable } from './studies/splines.js';
 import { tensorBesidePeers } from './studies/tensor-real.js';
 import { tractNodeRates } from './studies/tract-nodes.js';
+import { denoisingBesideMrtrix, peaksOnRealScans, sparseTables } from './studies/tsasm.js';
 import { varyingNullRates } from './studies/varying-null.js';
 import { varyingOnRealData } from './studies/varying-real.js';
 
@@ -109,6 +124,17 @@ await runParts(
     'eap-real': peaksOnRealScans,
     'connectome-planted': plantedAtlas,
     'connectome-real': atlasOfRealBundles,
+    'intrinsic-table': intrinsicTable,
+    'curved-tests': curvedTestRates,
+    'tensor-rotations': tensorRotations,
+    'robust-efficiency': robustEfficiency,
+    'medial-null': medialRates,
+    'shape-regions': regionCoverage,
+    'shape-tests': shapeTestRates,
+    'shape-clusters': clusterRecovery,
+    'projective-null': projectiveCoverage,
+    'field-alignment': alignmentSuccess,
+    'shapes-real': shapesOnRealData,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

@@ -1,7 +1,7 @@
 // Smooth functions of a few parameters, with derivatives by central differences.
 import { factorCholesky, solveCholesky } from './cholesky.js';
-import { flatten, identity, type Rows, zeros } from './matrices.js';
-import { dot } from './vectors.js';
+import { flatten, identity, multiplyVector, type Rows, zeros } from './matrices.js';
+import { addScaled, dot } from './vectors.js';
 
 type Objective = (point: Float64Array) => number;
 
@@ -92,4 +92,47 @@ export function minimise(
     }
     if (converged || turn === steps || damping >= 1e12) return { point, value, hessian, converged };
   }
+}
+
+/** BFGS. @param guess Applies a first estimate of the inverse Hessian. */
+export function descend(
+  evaluate: (point: Float64Array) => { value: number; gradient(): Float64Array },
+  start: Float64Array,
+  guess: (gradient: Float64Array) => Float64Array,
+  tolerance = 1e-6,
+): Omit<Minimum, 'hessian'> {
+  let [point, now] = [start, evaluate(start)];
+  if (!Number.isFinite(now.value)) return { point, value: now.value, converged: false };
+  const inverse = identity(start.length).map(guess);
+  for (let [turn, gradient] = [0, now.gradient()]; turn < 200; turn++) {
+    let step = multiplyVector(inverse, gradient).map((own) => -own);
+    const promise = -dot(step, gradient) / 2;
+    if (promise < tolerance) return { point, value: now.value, converged: true };
+    const moveBy = (own: Float64Array): Float64Array => point.map((value, at) => value + own[at]);
+    let next = evaluate(moveBy(step));
+    for (let halving = 0; !(next.value < now.value); halving++) {
+      if (halving === 30) return { point, value: now.value, converged: promise < 1e3 * tolerance };
+      next = evaluate(moveBy((step = step.map((own) => own / 2))));
+    }
+    const before = gradient;
+    [point, now, gradient] = [moveBy(step), next, next.gradient()];
+    updateInverse(
+      inverse,
+      step,
+      gradient.map((own, at) => own - before[at]),
+    );
+  }
+  return { point, value: now.value, converged: false };
+}
+
+/** BFGS's, after a step that changed the gradient by `turn`. */
+export function updateInverse(inverse: Rows, step: Float64Array, turn: Float64Array): void {
+  const curvature = dot(turn, step);
+  if (!(curvature > 0)) return;
+  const bent = multiplyVector(inverse, turn);
+  const weight = 1 + dot(bent, turn) / curvature;
+  inverse.forEach((row, at) => {
+    addScaled(row, (weight * step[at] - bent[at]) / curvature, step);
+    addScaled(row, -step[at] / curvature, bent);
+  });
 }

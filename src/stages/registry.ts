@@ -17,6 +17,14 @@ import { empiricalLikelihoodStage } from './empirical-likelihood/declaration.js'
 import { missingCovariatesStage } from './missing-covariates/declaration.js';
 import { survivalAgreementStage } from './survival-agreement/declaration.js';
 import { connectomeStage } from './connectome/declaration.js';
+import { intrinsicRegressionStage } from './intrinsic-regression/declaration.js';
+import { geodesicRegressionStage } from './geodesic-regression/declaration.js';
+import { medialRegressionStage } from './medial-regression/declaration.js';
+import { meanShapeStage } from './mean-shape/declaration.js';
+import { shapeTestStage } from './shape-test/declaration.js';
+import { shapeClustersStage } from './shape-clusters/declaration.js';
+import { projectiveShapeStage } from './projective-shape/declaration.js';
+import { fieldAlignmentStage } from './field-alignment/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -37,6 +45,14 @@ export const STAGES: readonly Stage[] = [
   jointModelStage,
   missingCovariatesStage,
   survivalAgreementStage,
+  intrinsicRegressionStage,
+  geodesicRegressionStage,
+  medialRegressionStage,
+  meanShapeStage,
+  shapeTestStage,
+  shapeClustersStage,
+  projectiveShapeStage,
+  fieldAlignmentStage,
   tensorStage,
   ricianStage,
   tsasmStage,

@@ -1,12 +1,13 @@
 // Writes data-samples/. Run it with `npm run samples`.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeCausalSamples } from './causal-samples.js';
-import { writeClinicalSamples } from './clinical.js';
 import { writeAtlasSamples } from './atlas.js';
 import { writeBundleSamples } from './bundles.js';
+import { writeCausalSamples } from './causal-samples.js';
+import { writeClinicalSamples } from './clinical.js';
 import { writeDiffusionSamples } from './diffusion-samples.js';
 import { writeGroupStudy } from './group-study.js';
+import { writeShapeSamples } from './shape-samples.js';
 import { writeSurfaceSamples } from './surface-samples.js';
 import { writeSparseProfiles, writeTractStudy, writeTractVisits } from './tracts.js';
 import { vestText } from './vest.js';
@@ -51,3 +52,4 @@ await writeCausalSamples(join(root, 'causal'));
 await writeClinicalSamples(join(root, 'clinical'));
 await writeAtlasSamples(join(root, 'connectome'));
 await writeSparseProfiles(join(root, 'tracts', 'sparse.csv'), 90, 3);
+await writeShapeSamples(root);

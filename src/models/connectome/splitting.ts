@@ -1,4 +1,5 @@
 // Splits the fibres of one pair of regions into bundles, by a sparse dictionary for each (Kumar et al. 2019).
+import { centreOf, kMeans } from '../../math/k-means.js';
 import { Lasso } from '../../math/lasso.js';
 import { innerProducts, multiplyVector, type Rows, transpose, zeros } from '../../math/matrices.js';
 import { spectrum } from '../../math/spectrum.js';
@@ -46,7 +47,6 @@ function featuresOf(fibres: readonly Rows[]): Rows {
   ]);
 }
 
-const centreOf = (rows: Rows): Float64Array => Float64Array.from(transpose(rows), mean);
 const squaredGap = (first: Float64Array, second: Float64Array): number =>
   dot(first, first) - 2 * dot(first, second) + dot(second, second);
 const groupsOf = (features: Rows, labels: readonly number[]): Rows[] =>
@@ -65,21 +65,12 @@ function oneMore(features: Rows, before: readonly number[]): number[] {
     ),
     () => 1,
   ).vectors;
-  let labels = labelDistinct(
+  const labels = labelDistinct(
     before.map((label, at) =>
       label === widest && dot(features[at], axis) > dot(centre, axis) ? -1 : label,
     ),
   );
-  for (let [turn, last] = [0, '']; turn < 20 && labels.join() !== last; turn++) {
-    const centres = groupsOf(features, labels).map(centreOf);
-    [last, labels] = [
-      labels.join(),
-      labelDistinct(
-        features.map((row) => placeOfLeast(centres.map((own) => squaredGap(row, own)))),
-      ),
-    ];
-  }
-  return labels;
+  return kMeans(features, groupsOf(features, labels).map(centreOf));
 }
 
 /** Gives each fibre's penalised error under a dictionary that is learnt from `members`. */

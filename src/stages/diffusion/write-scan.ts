@@ -2,6 +2,7 @@
 import type { Row } from '../../field/field.js';
 import { voxelCount } from '../../field/grid.js';
 import type { VoxelDomain } from '../../field/voxel-domain.js';
+import { TENSOR_ORDERS } from '../../io/nifti/tensor-order.js';
 import { type ImageMeaning, maskedImageWriter, writeImage } from '../../io/nifti/write.js';
 import { writeTable } from '../../io/table.js';
 import { scatter } from '../../math/vectors.js';
@@ -13,12 +14,6 @@ import { writeMap } from '../outputs/maps.js';
 import type { ModelChoice } from './analysis.js';
 import type { ScanOptions } from './options.js';
 
-/** Where each of a layout's six volumes lies in xx, xy, yy, xz, yz, zz. */
-const TENSOR_ORDERS = {
-  nifti: [0, 1, 2, 3, 4, 5],
-  fsl: [0, 1, 3, 2, 4, 5],
-  mrtrix: [0, 2, 5, 1, 3, 4],
-};
 const MASK: MapSpec = {
   key: 'mask',
   description: 'the voxels that were fitted',

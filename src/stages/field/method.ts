@@ -17,6 +17,8 @@ export interface FieldMethod {
   requireValues?(sample: Sample): void;
   /** Whether a file's several volumes are several responses. */
   takesResponses?: boolean;
+  /** Whether a tract's metrics are the parts of one response. */
+  joinsMetrics?: boolean;
   plan(
     study: GlmStudy,
     sample: Sample,

@@ -30,18 +30,21 @@ type Settings = InferenceSettings & FamilySettings & { smooth?: number };
 
 async function testProfiles(
   { name: tract, nodes, positions, metrics }: Tract,
-  metric: string,
+  parts: readonly string[],
   planned: MethodPlan,
   { smooth = 0 }: Settings,
   context: ModelContext,
 ): Promise<TestedTract[]> {
-  const profiles = metrics.get(metric)!;
+  const [metric, profiles] = [parts.join(' + '), metrics.get(parts[0])!];
   const field = {
     domain: new TractDomain(positions),
     rows: profiles.map((profile) => profile.slice()),
   };
-  prepareField(field, [], { zeros: 'data', smooth, hasMask: false }, context);
-  const whole = await planned.run(field, new Map(), context);
+  const others = new Map(
+    parts.slice(1).map((name) => [name, metrics.get(name)!.map((own) => own.slice())]),
+  );
+  prepareField(field, others.values(), { zeros: 'data', smooth, hasMask: false }, context);
+  const whole = await planned.run(field, others, context);
   const scans = rowsWith(profiles).length;
   return whole.contrasts.map((result) => ({
     tract,
@@ -57,21 +60,25 @@ async function testProfiles(
 
 async function testTracts(
   tracts: readonly Tract[],
+  joined: string[] | undefined,
   planned: MethodPlan,
   settings: Settings,
   context: ModelContext,
 ): Promise<TestedTract[]> {
   const jobs = tracts.flatMap((tract) =>
-    [...tract.metrics.keys()].map((metric) => ({ tract, metric })),
+    (joined ? [joined] : [...tract.metrics.keys()].map((metric) => [metric])).map((parts) => ({
+      tract,
+      parts,
+    })),
   );
   const [tests, failures]: [TestedTract[], string[]] = [[], []];
   context.progress('Fitting tracts', 0, jobs.length);
-  for (const [at, { tract, metric }] of jobs.entries()) {
-    const place = `${quote(metric)} of ${quote(tract.name)}`;
+  for (const [at, { tract, parts }] of jobs.entries()) {
+    const place = `${quote(parts.join(' + '))} of ${quote(tract.name)}`;
     const warn = (message: string): void => context.warn(`For ${place}: ${message}`);
     try {
       tests.push(
-        ...(await testProfiles(tract, metric, planned, settings, {
+        ...(await testProfiles(tract, parts, planned, settings, {
           ...context,
           warn,
           progress: noProgress,
@@ -93,6 +100,15 @@ async function testTracts(
   return tests;
 }
 
+function commonMetrics(tracts: readonly Tract[]): string[] {
+  const names = [...new Set(tracts.flatMap(({ metrics }) => [...metrics.keys()]))];
+  const short = tracts.find(({ metrics }) => metrics.size < names.length);
+  if (!short) return names;
+  throw new InputError(
+    `${quote(short.name)} lacks some of the metrics that make up a value. Choose with "metrics" or "tracts".`,
+  );
+}
+
 export function onTracts<Options extends Settings>(
   methodFor: MethodFor<Options>,
   settings: Options,
@@ -102,7 +118,8 @@ export function onTracts<Options extends Settings>(
     requireValues: (sample) => methodFor(settings).requireValues?.(sample),
     plan: (study, seed, warn) => {
       const method = methodFor({ ...settings, subject: study.subject });
-      const planned = method.plan(study, study.sample, [''], seed, warn);
+      const joined = method.joinsMetrics ? commonMetrics(study.tracts) : undefined;
+      const planned = method.plan(study, study.sample, joined ?? [''], seed, warn);
       const further = [
         ...planned.tests.flatMap(({ maps }) => maps.map(([key]) => key)),
         ...planned.maps,
@@ -129,7 +146,7 @@ export function onTracts<Options extends Settings>(
           (await import('./tract-figures.js')).nodeFigures(view, planned, settings),
         run: async (context) => {
           const tables = tractTables(
-            await testTracts(study.tracts, planned, settings, context),
+            await testTracts(study.tracts, joined, planned, settings, context),
             settings,
           );
           return {

@@ -4,6 +4,7 @@ import { counted } from '../../common/wording.js';
 import { lowerPairs } from '../../compute/signal/tables.js';
 import type { Row } from '../../field/field.js';
 import { shown } from '../../io/files.js';
+import { TENSOR_PARTS } from '../../io/nifti/tensor-order.js';
 import { INTENT_CODES } from '../../io/nifti/write.js';
 import { SymmetricEigen } from '../../math/symmetric-eigen.js';
 import { range } from '../../math/vectors.js';
@@ -17,8 +18,6 @@ export interface Responses {
   observations: Observations;
   areTensors: boolean;
 }
-
-const TENSOR_PARTS = ['xx', 'xy', 'yy', 'xz', 'yz', 'zz'];
 
 export function checkMeasureNames(names: readonly string[]): void {
   if (names.length > 0 && names.every((name) => /^[a-z\d]+$/i.test(name))) return;

@@ -10,7 +10,7 @@ import type { Outcome } from '../stage.js';
 
 /** The columns of our tables that hold names, even where those look like numbers. */
 const NAMES =
-  /^(tract|(other_)?(metric|id)|contrast|correction|quantity|calibration|covariance|start|file|group|from|to|merged_into)$/;
+  /^(tract|(other_)?(metric|id)|contrast|correction|quantity|calibration|covariance|start|file|group|from|to|merged_into|name|part|term|test)$/;
 
 /** Past this many values, what earlier figures left is cleared away. */
 const LARGE_VOLUME = 4e6;

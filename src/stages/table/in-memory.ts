@@ -27,7 +27,7 @@ export function fitTable(
       { ...tableFromColumns(columns, count), id: columns.id && 'id' },
       context.warn,
     );
-    const { tables, results } = await method(sample, context.warn).run(context);
-    return { tables, results, dropped: sample.dropped };
+    const { tables, images, results } = await method(sample, context.warn).run(context);
+    return { tables, ...(images && { images }), results, dropped: sample.dropped };
   });
 }

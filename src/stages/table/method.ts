@@ -1,4 +1,5 @@
 import type { Warn } from '../../common/errors.js';
+import type { Grid } from '../../field/grid.js';
 import type { ModelContext } from '../../models/context.js';
 import type { StageReport } from '../../report/content.js';
 import type { Sample } from '../inputs/sample.js';
@@ -6,12 +7,15 @@ import type { Work } from '../stage.js';
 import type { WholeOutcome } from '../whole/method.js';
 import type { WholeView } from '../whole/view.js';
 
-export type TableOutcome = Pick<WholeOutcome, 'tables' | 'results' | 'findings'>;
+export type TableOutcome = Pick<WholeOutcome, 'tables' | 'results' | 'findings'> & {
+  images?: Record<string, Grid & { data: Float32Array }>;
+};
 
 export interface TablePlan {
   description: string[];
   /** The keys of all that `run` may give. */
   tables: string[];
+  images?: string[];
   work: Work & { bytes: number };
   run(context: ModelContext): TableOutcome | Promise<TableOutcome>;
   report(view: WholeView): Promise<Omit<StageReport, 'findings'>>;

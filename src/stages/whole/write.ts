@@ -63,6 +63,7 @@ export async function writeRecords(
   output: (key: string) => string,
 ): Promise<void> {
   for (const [key, records] of Object.entries(tables)) {
+    if (records.length === 0) continue;
     const columns = Object.keys(records[0]);
     await writeTable(
       output(key),

@@ -2,8 +2,6 @@
 import { NothingToTest } from '../../../common/errors.js';
 import { counted, quote } from '../../../common/wording.js';
 import type { Device } from '../../../compute/device.js';
-import type { Resampler } from '../../../compute/linear-model.js';
-import type { Reduction } from '../../../compute/reductions.js';
 import { shared } from '../../../compute/routine.js';
 import type { Design } from '../../../design/design.js';
 import { type AnyField, LocationReader } from '../../../field/any-rows.js';
@@ -14,11 +12,10 @@ import {
   pValuesFromShares,
   type TestedMap,
 } from '../../../inference/corrections.js';
-import { greatest, scoresOf } from '../../../inference/enhancers.js';
-import { resampleInto } from '../../../inference/resample.js';
+import { resampleMaps } from '../../../inference/resample-maps.js';
 import type { InferenceSettings } from '../../../inference/settings.js';
 import { logUpperNormal } from '../../../math/distributions.js';
-import { zeros } from '../../../math/matrices.js';
+import { type Rows, zeros } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { dot, indicesWhere } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
@@ -128,42 +125,23 @@ async function observe(
   return observed;
 }
 
-function flipResampler(
+async function flippedMaps(
   device: Device,
   input: NullResiduals,
-  { heights, twoSided }: TestedMap,
+  size: number,
   sign: number,
-  reductions: readonly Reduction[],
-): Resampler {
-  return {
-    batchSize: Math.min(250, Math.ceil(1e5 / heights.length)),
-    concurrency: 1,
-    async maxima(shuffles, visit) {
-      const [flips, maps] = [
-        shuffles.map(({ signs }) => signs),
-        zeros(shuffles.length, heights.length),
-      ];
-      await device.inParallel(flippedRatios, {
-        ...{
-          input: { ...input, flips },
-          total: heights.length,
-          batchSize: Math.ceil(1000 / flips.length),
-        },
-        take: (found, start) =>
-          found.forEach((value, at) => {
-            const location = start + Math.floor(at / flips.length);
-            maps[at % flips.length][location] = Number.isNaN(heights[location])
-              ? NaN
-              : sign * value;
-          }),
-      });
-      maps.forEach((map, at) => visit?.(Float32Array.from(map), at));
-      return reductions.map((reduction) =>
-        Float64Array.from(maps, (map) => greatest(scoresOf(reduction, map, twoSided))),
-      );
-    },
-    dispose() {},
-  };
+  flips: Int8Array[],
+): Promise<Rows> {
+  const maps = zeros(flips.length, size);
+  await device.inParallel(flippedRatios, {
+    ...{ input: { ...input, flips }, total: size, batchSize: Math.ceil(1000 / flips.length) },
+    take: (found, start) =>
+      found.forEach(
+        (value, at) =>
+          (maps[at % flips.length][start + Math.floor(at / flips.length)] = sign * value),
+      ),
+  });
+  return maps;
 }
 
 export async function runEmpiricalLikelihood(
@@ -212,32 +190,23 @@ export async function runEmpiricalLikelihood(
       );
       map.uncorrected = pValuesFromShares(height.map((own) => pOf(sizeOf(own)) || 1));
     }
-    if (shuffler) {
-      const resampler: Device['resampler'] = (_, reductions) =>
-        Promise.resolve(flipResampler(device, input, map, sign, reductions));
-      const model = {
-        observations: study.subjects.length,
-        size: domain.size,
-        parts: [],
-        tested,
-        statistic: 't' as const,
-        heights: 'z' as const,
-        twoSided,
-      };
-      await resampleInto(
+    if (shuffler)
+      await resampleMaps(
         map,
         {
-          name,
-          device: { name: 'cpu', resampler },
-          model,
-          shuffler,
-          pointwise: calibration === 'resampled' ? map.heights : undefined,
+          ...{
+            name,
+            shuffler,
+            device: 'cpu',
+            batchSize: Math.min(250, Math.ceil(1e5 / domain.size)),
+            isPointwise: calibration === 'resampled',
+          },
+          mapsOf: (flips) => flippedMaps(device, input, domain.size, sign, flips),
         },
         neighbours,
         settings,
         context,
       );
-    }
     if (outcomes.length === 0) {
       const [instruments, covariates] = [
         study.equations.map((own) => own.instrument),

@@ -1,6 +1,7 @@
 // Adjusted exponentially tilted empirical likelihood (Shi 2008, chapter 4) of a linear mean, at one location.
 import { factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
+import { updateInverse } from '../../../math/minimise.js';
 import { addScaled, dot, scale } from '../../../math/vectors.js';
 import { Tilting } from './tilting.js';
 
@@ -62,7 +63,7 @@ export class TiltedFit {
     [this.totals, this.whitened, this.spare] = [columns, columns, 2].map((rows) =>
       zeros(rows, size),
     );
-    [this.coefficients, ...this.search] = zeros(5, columns);
+    [this.coefficients, ...this.search] = zeros(4, columns);
     this.inverse = zeros(columns, columns);
     [this.variance, this.information] = [size, columns].map(
       (side) => new Float64Array(side * side),
@@ -242,7 +243,7 @@ export class TiltedFit {
     const {
       coefficients,
       inverse,
-      search: [step, slope, turn, bent],
+      search: [step, slope, turn],
     } = this;
     let least = this.ratio(free);
     if (free === 0 || least === Infinity) return least;
@@ -267,14 +268,7 @@ export class TiltedFit {
       turn.set(slope);
       this.gradient(free, slope);
       for (let at = 0; at < turn.length; at++) turn[at] = slope[at] - turn[at];
-      const curvature = dot(turn, step);
-      if (!(curvature > 0)) continue;
-      for (let at = 0; at < bent.length; at++) bent[at] = dot(inverse[at], turn) / curvature;
-      const weight = (1 + dot(bent, turn)) / curvature;
-      inverse.forEach((row, at) => {
-        addScaled(row, weight * step[at] - bent[at], step);
-        addScaled(row, -step[at], bent);
-      });
+      updateInverse(inverse, step, turn);
     }
     this.converged = false;
     return least;

@@ -1,0 +1,65 @@
+// Resampling for a model that makes each flipped map itself.
+import type { Device } from '../compute/device.js';
+import type { Neighbours } from '../compute/reductions.js';
+import type { Rows } from '../math/matrices.js';
+import type { TestedMap } from './corrections.js';
+import { greatest, scoresOf } from './enhancers.js';
+import { resampleInto } from './resample.js';
+import type { InferenceSettings } from './settings.js';
+import type { Shuffler } from './shuffler.js';
+
+export interface MapSource {
+  name: string;
+  device: Device['name'];
+  shuffler: Shuffler;
+  batchSize: number;
+  /** Heights for each set of signs. Those of untested locations are ignored. */
+  mapsOf(flips: Int8Array[]): Promise<Rows>;
+  /** Uncorrected p is resampled too. */
+  isPointwise?: boolean;
+}
+
+export function resampleMaps(
+  map: TestedMap,
+  source: MapSource,
+  neighbours: Neighbours,
+  settings: InferenceSettings,
+  context: Parameters<typeof resampleInto>[4],
+): Promise<void> {
+  const [{ heights, twoSided }, { name, shuffler, batchSize }] = [map, source];
+  const resampler: Device['resampler'] = (_, reductions) =>
+    Promise.resolve({
+      ...{ batchSize, concurrency: 1, dispose() {} },
+      async maxima(shuffles, visit) {
+        const maps = (await source.mapsOf(shuffles.map(({ signs }) => signs))).map((own) =>
+          own.map((height, at) => (Number.isNaN(heights[at]) ? NaN : height)),
+        );
+        maps.forEach((own, at) => visit?.(Float32Array.from(own), at));
+        return reductions.map((reduction) =>
+          Float64Array.from(maps, (own) => greatest(scoresOf(reduction, own, twoSided))),
+        );
+      },
+    });
+  const model = {
+    observations: 0,
+    size: heights.length,
+    parts: [],
+    tested: 1,
+    statistic: 't' as const,
+    heights: 'z' as const,
+    twoSided,
+  };
+  return resampleInto(
+    map,
+    {
+      name,
+      device: { name: source.device, resampler },
+      model,
+      shuffler,
+      pointwise: source.isPointwise ? heights : undefined,
+    },
+    neighbours,
+    settings,
+    context,
+  );
+}

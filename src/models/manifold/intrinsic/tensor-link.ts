@@ -1,0 +1,158 @@
+// The exponential link of 3 × 3 tensors with one centre, in closed form and without allocating.
+import { type Rows, zeros } from '../../../math/matrices.js';
+import { SymmetricEigen } from '../../../math/symmetric-eigen.js';
+import { addScaled, dot } from '../../../math/vectors.js';
+import type { Vector } from '../spaces/manifold.js';
+import { sinhc } from '../spaces/tensors.js';
+import type { Depth, Linearised, Link } from './links.js';
+
+const [ROWS, COLUMNS] = [
+  [0, 1, 1, 2, 2, 2],
+  [0, 0, 1, 0, 1, 2],
+];
+const WEIGHTS = ROWS.map((row, at) => (row === COLUMNS[at] ? 1 : Math.SQRT2));
+const PAIRS = [0, 1, 0, 2, 1, 2];
+
+/** Functions of one symmetric matrix, which are all packed as lower triangles. */
+export class Spectral {
+  private readonly eigen = new SymmetricEigen();
+  private readonly plain = new Float64Array(6);
+  private readonly axis = new Float64Array(6);
+
+  get isPositive(): boolean {
+    return this.eigen.values[2] > 1e-12 * this.eigen.values[0];
+  }
+
+  ofMatrix(matrix: Vector): this {
+    this.eigen.solve(matrix);
+    return this;
+  }
+
+  ofTangent(tangent: Vector): this {
+    for (let at = 0; at < 6; at++) this.plain[at] = tangent[at] / WEIGHTS[at];
+    return this.ofMatrix(this.plain);
+  }
+
+  /** exp(factor × it). */
+  exp(factor: number, target: Vector): Vector {
+    const { values } = this.eigen;
+    return this.assemble(
+      Math.exp(factor * values[0]),
+      Math.exp(factor * values[1]),
+      Math.exp(factor * values[2]),
+      target,
+    );
+  }
+
+  /** As a tangent. From here on, it stands for its logarithm. */
+  log(target: Vector): Vector {
+    const { values } = this.eigen;
+    for (let at = 0; at < 3; at++) values[at] = Math.log(values[at]);
+    this.assemble(values[0], values[1], values[2], target);
+    for (let at = 0; at < 6; at++) target[at] *= WEIGHTS[at];
+    return target;
+  }
+
+  /** Multiplies the part of each tangent that mixes two eigenvectors by a function of half their gap. */
+  stretch(tangents: Rows, from: number, to: number, rule: (gap: number) => number): void {
+    const [{ values, vectors }, { axis }] = [this.eigen, this];
+    for (let pair = 0; pair < 6; pair += 2) {
+      const first = PAIRS[pair];
+      const second = PAIRS[pair + 1];
+      for (let at = 0; at < 6; at++)
+        axis[at] =
+          (vectors[3 * first + ROWS[at]] * vectors[3 * second + COLUMNS[at]] +
+            vectors[3 * second + ROWS[at]] * vectors[3 * first + COLUMNS[at]]) *
+          WEIGHTS[at] *
+          Math.SQRT1_2;
+      const gain = rule((values[first] - values[second]) / 2) - 1;
+      for (let row = from; row < to; row++)
+        addScaled(tangents[row], gain * dot(tangents[row], axis), axis);
+    }
+  }
+
+  private assemble(a: number, b: number, c: number, target: Vector): Vector {
+    const { vectors } = this.eigen;
+    for (let at = 0; at < 6; at++) {
+      const row = ROWS[at];
+      const column = COLUMNS[at];
+      target[at] =
+        a * vectors[row] * vectors[column] +
+        b * vectors[3 + row] * vectors[3 + column] +
+        c * vectors[6 + row] * vectors[6 + column];
+    }
+    return target;
+  }
+}
+
+/** outer × inner × outer. The target may be `inner`. */
+export function between(outer: Vector, inner: Vector, target: Vector): Vector {
+  const a = outer[0],
+    b = outer[1],
+    c = outer[2],
+    d = outer[3],
+    e = outer[4],
+    f = outer[5];
+  const p = inner[0],
+    q = inner[1],
+    r = inner[2],
+    s = inner[3],
+    t = inner[4],
+    u = inner[5];
+  const xx = a * p + b * q + d * s,
+    xy = a * q + b * r + d * t,
+    xz = a * s + b * t + d * u;
+  const yx = b * p + c * q + e * s,
+    yy = b * q + c * r + e * t,
+    yz = b * s + c * t + e * u;
+  const zx = d * p + e * q + f * s,
+    zy = d * q + e * r + f * t,
+    zz = d * s + e * t + f * u;
+  target[0] = xx * a + xy * b + xz * d;
+  target[1] = yx * a + yy * b + yz * d;
+  target[2] = yx * b + yy * c + yz * e;
+  target[3] = zx * a + zy * b + zz * d;
+  target[4] = zx * b + zy * c + zz * e;
+  target[5] = zx * d + zy * e + zz * f;
+  return target;
+}
+
+/** The Hessian of half the squared distance. */
+const stiffness = (gap: number): number => Math.cosh(gap) / sinhc(gap);
+
+/** It leaves out how the frame turns as the centre moves, which changes neither the fit nor, on average, its errors. */
+export class TensorLink implements Link {
+  readonly dimension = 6;
+  private readonly result: Linearised = {
+    residual: new Float64Array(6),
+    moves: zeros(12, 6),
+    falls: zeros(12, 6),
+  };
+  private readonly spectral = new Spectral();
+  private readonly work = zeros(3, 6);
+
+  /** @param whitened The tensors, between the base point's inverse roots. */
+  constructor(private readonly whitened: Rows) {}
+
+  setCentres([coordinates]: Rows): void {
+    this.spectral.ofTangent(coordinates).exp(-0.5, this.work[0]);
+  }
+
+  linearise(observation: number, _: number, predictor: Vector, depth: Depth): Linearised {
+    const { spectral, result, work } = this;
+    const { moves, falls } = result;
+    spectral.ofTangent(predictor).exp(-0.5, work[1]);
+    for (let row = 0; row < 12 && depth > 0; row++)
+      for (let at = 0; at < 6; at++) moves[row][at] = at === row % 6 ? 1 : 0;
+    if (depth > 0) {
+      spectral.stretch(moves, 0, 6, Math.cosh);
+      spectral.stretch(moves, 6, 12, sinhc);
+    }
+    between(work[1], between(work[0], this.whitened[observation], work[2]), work[2]);
+    spectral.ofMatrix(work[2]).log(result.residual);
+    if (depth < 2) return result;
+    for (let row = 0; row < 12; row++) falls[row].set(moves[row]);
+    spectral.stretch(falls, 0, 12, stiffness);
+    return result;
+  }
+}

@@ -1,0 +1,66 @@
+// The bootstrap test of equal means with unequal covariances (James 1954), in a fixed tangent space.
+import { factorCholesky, solveCholesky, solved } from '../../math/cholesky.js';
+import {
+  flatten,
+  identity,
+  innerProducts,
+  multiplyVector,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../math/matrices.js';
+import { addScaled, dot, sum } from '../../math/vectors.js';
+import { plus, times, type Vector } from '../manifold/spaces/manifold.js';
+import { eachResample, redrawn, type Resampling } from './bootstrap.js';
+import { centred } from './modes.js';
+import { centreOf } from '../../math/k-means.js';
+
+/** Undefined if it is singular. */
+export function factorOf(matrix: Rows): Vector | undefined {
+  const [factor, size] = [flatten(matrix), matrix.length];
+  return factorCholesky(factor, size) &&
+    matrix.every((row, at) => factor[at * (size + 1)] ** 2 > 1e-10 * row[at])
+    ? factor
+    : undefined;
+}
+
+/** vector' × the inverse of a covariance × vector; infinite if that is singular. */
+export function mahalanobis(covariance: Rows, vector: Vector): number {
+  const [factor, pull] = [factorOf(covariance), vector.slice()];
+  if (!factor) return Infinity;
+  solveCholesky(factor, vector.length, pull);
+  return dot(pull, vector);
+}
+
+/** With a divisor of n, over n again. */
+export function covarianceOfMean(rows: Rows): Rows {
+  return innerProducts(transpose(centred(rows))).map((row) => times(rows.length ** -2, row));
+}
+
+export function jamesStatistic(groups: readonly Rows[]): number {
+  const [means, covariances] = [groups.map(centreOf), groups.map(covarianceOfMean)];
+  if (groups.length === 2)
+    return mahalanobis(
+      covariances[0].map((row, at) => plus(row, 1, covariances[1][at])),
+      plus(means[0], -1, means[1]),
+    );
+  const size = means[0].length;
+  const [total, side] = [zeros(size, size), new Float64Array(size)];
+  for (const [group, covariance] of covariances.entries()) {
+    const [factor, precision] = [factorOf(covariance), identity(size)];
+    if (!factor) return Infinity;
+    precision.forEach(
+      (row, at) => (solveCholesky(factor, size, row), addScaled(total[at], 1, row)),
+    );
+    addScaled(side, 1, multiplyVector(precision, means[group]));
+  }
+  const common = solved(flatten(total), side);
+  return sum(means.map((own, group) => mahalanobis(covariances[group], plus(own, -1, common))));
+}
+
+export function jamesDraws(groups: readonly Rows[], resampling: Resampling): number[] {
+  const moved = groups.map(centred);
+  return eachResample(resampling, (random) =>
+    jamesStatistic(moved.map((own) => redrawn(own, random))),
+  );
+}

@@ -1,0 +1,99 @@
+import * as z from 'zod';
+import { names, text } from '../options/kinds.js';
+import { numbers, specimenTable } from '../specimens/options.js';
+import type { Stage } from '../stage.js';
+
+export const fieldAlignmentOptions = {
+  marks: names.describe(
+    "The columns of the points' values. By default every point has 1, so that form alone counts.",
+  ),
+  mode: z
+    .enum(['together', 'pairs'])
+    .default('together')
+    .describe('Align all to their mean field; or every pair both ways, and cluster.'),
+  kernel: z
+    .enum(['gaussian', 'exponential'])
+    .default('gaussian')
+    .describe('The covariance of the field.'),
+  range: numbers(z.number().positive())
+    .optional()
+    .describe(
+      "The kernel's range, for all marks or for each. By default 2.5 times the usual gap between neighbours.",
+    ),
+  start: z
+    .enum(['axes', 'given'])
+    .default('axes')
+    .describe('Start from the principal axes, or from the coordinates as they are.'),
+  screen: z
+    .number()
+    .min(0)
+    .max(0.5)
+    .default(0)
+    .describe(
+      'The share of points, those that most raise the variogram of the first mark, that start left out.',
+    ),
+  sweeps: z.int().min(100).max(1_000_000).default(2000).describe('Of each chain.'),
+  chains: z
+    .int()
+    .min(1)
+    .max(100)
+    .default(4)
+    .describe('For each pair. The most probable one is kept.'),
+  precisionShape: z
+    .number()
+    .positive()
+    .default(31)
+    .describe("The gamma prior's shape. Larger values ask for a closer match."),
+  precisionRate: z.number().positive().default(0.04).describe('Its rate.'),
+  inclusionOdds: z
+    .number()
+    .positive()
+    .default(3)
+    .describe('The prior odds that a point takes part.'),
+  clusters: z
+    .int()
+    .min(1)
+    .optional()
+    .describe("How many clusters to cut from Ward's tree. By default, at its largest jump."),
+  group: text
+    .optional()
+    .describe('With together: a column of two groups, whose mean fields are compared in a t map.'),
+};
+
+const options = z.object({
+  points: text.describe('Unlabelled points in 2-D or 3-D: a long table, or meshes.'),
+  ...specimenTable,
+  ...fieldAlignmentOptions,
+});
+
+export const fieldAlignmentStage: Stage<typeof options> = {
+  name: 'field-alignment',
+  summary: 'Rigid alignment of marked points that do not correspond, such as molecules',
+  example: '--points data-samples/shapes/molecules.csv --marks charge --group class',
+  options,
+  outputs: {
+    'aligned, poses':
+      'With together: the points in one frame, and the rotation and shift that put them there',
+    points: "Each point's chance of taking part, and its impact on the variogram",
+    'distances, specimens': "The Carbo discrepancy of each pair, and each specimen's cluster",
+    chains:
+      "Each kept chain's discrepancy, acceptance, and 95% intervals of the precision and the counts",
+    variogram: 'The pooled semivariogram of the first mark',
+    't1, t2…': 'With group: a t map for each mark, second group less first. It has no p',
+  },
+  references: [
+    'Czogiel I, Dryden IL, Brignell CJ (2011). Bayesian matching of unlabeled marked point sets using random fields, with an application to molecular alignment. Ann Appl Stat 5:2603-2629.',
+  ],
+  plan: async (given, context) => {
+    const [{ planSpecimens }, { fieldAlignmentMethod }] = await Promise.all([
+      import('../specimens/plan.js'),
+      import('./method.js'),
+    ]);
+    return planSpecimens(
+      given,
+      { points: ['points', given.points] },
+      fieldAlignmentMethod(given),
+      context,
+    );
+  },
+};

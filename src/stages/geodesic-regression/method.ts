@@ -1,0 +1,148 @@
+import { counted, shortNumber } from '../../common/wording.js';
+import type { Design } from '../../design/design.js';
+import { Shuffler } from '../../inference/shuffler.js';
+import { permuteTrace } from '../../inference/trace-test.js';
+import { transpose } from '../../math/matrices.js';
+import { slopesOf } from '../../math/minimise.js';
+import { labelDistinct, quantile } from '../../math/vectors.js';
+import type { ModelContext } from '../../models/context.js';
+import { fitGeodesic } from '../../models/manifold/geodesic/fit.js';
+import { tuningFor } from '../../models/manifold/geodesic/tuning.js';
+import { combine, norm, times, type Vector } from '../../models/manifold/spaces/manifold.js';
+import { type CurvedStudy, curvedStudy, subjectFlips } from '../intrinsic-regression/study.js';
+import {
+  describeTests,
+  predictionRecords,
+  readValues,
+  type Values,
+} from '../intrinsic-regression/values.js';
+import {
+  dropGaps,
+  requireColumns,
+  type SpecimenMethod,
+  specimenStudy,
+  workOf,
+} from '../specimens/method.js';
+import type { Parsed } from '../specimens/options.js';
+import type { TableOutcome } from '../table/method.js';
+import { geodesicRegressionOptions } from './declaration.js';
+
+type Options = Parsed<typeof geodesicRegressionOptions>;
+
+function fitValues(
+  values: Values,
+  design: Design,
+  study: CurvedStudy,
+  { loss, efficiency, subject, resamples }: Options,
+  { seed, warn }: ModelContext,
+): TableOutcome {
+  const [{ space, points, ids, parts }, tuning] = [
+    values,
+    tuningFor(values.space.dimension, efficiency),
+  ];
+  if (loss === 'huber' && tuning.huber === undefined)
+    warn(
+      `In ${counted(space.dimension, 'dimension')} l1 is already ${shortNumber(100 * tuning.l1)}% efficient, so it stands in for huber.`,
+    );
+  const fit = fitGeodesic(space, points, study.covariates, loss, tuning);
+  let { converged } = fit;
+  // The null fit's weighted residuals are exchangeable. Tukey's weights would take a whole group for outliers.
+  const tests = study.tests.map(({ name, weights, covariates }) => {
+    const held = fitGeodesic(
+      space,
+      points,
+      covariates.map((row) => row.slice(0, -weights.length)),
+      loss === 'tukey' ? 'huber' : loss,
+      tuning,
+    );
+    converged &&= held.converged;
+    const columns = [new Float64Array(points.length).fill(1), ...transpose(covariates)];
+    const shuffler = subject
+      ? subjectFlips(study.design, resamples, seed)
+      : resamples > 0
+        ? new Shuffler({ kind: 'permute' }, labelDistinct(covariates.map(String)), resamples, seed)
+        : undefined;
+    const residuals = held.residuals.map((own, row) => times(held.weights[row], own));
+    const { ratio, share, p } = permuteTrace(
+      residuals,
+      [columns.slice(0, -weights.length), columns.slice(-weights.length)],
+      shuffler,
+      subject ? study.design.subjects : undefined,
+    );
+    return { contrast: name, stat: ratio, share, p };
+  });
+  if (!converged) warn('A fit did not converge, so its results are unreliable. Use fewer terms.');
+  const predict = (row: ArrayLike<number>): Vector =>
+    fit.slopes.length > 0 ? space.exp(fit.base, combine(row, fit.slopes)) : fit.base;
+  const slopes = slopesOf(
+    (row) => values.valuesOf(predict(row)),
+    new Float64Array(fit.slopes.length),
+  ).map((own, at) => times(1 / study.spreads[at], own));
+  const usual = quantile(fit.weights, 0.5);
+  return {
+    tables: {
+      tests,
+      coefficients: [values.valuesOf(fit.base), ...slopes].flatMap((own, column) =>
+        parts.map((part, at) => ({
+          term: study.columns[column - 1]?.name ?? 'centre',
+          part,
+          estimate: own[at],
+        })),
+      ),
+      predictions: predictionRecords(values, design, study, predict),
+      specimens: ids.map((id, row) => ({
+        id,
+        row: row + 1,
+        distance: norm(fit.residuals[row]),
+        weight: fit.weights[row] / usual,
+      })),
+    },
+    results: { converged, scale: fit.scale, tuning, tests },
+    findings: [
+      `${counted(points.length, 'value')}, of which ${fit.weights.filter((own) => own < usual / 3).length} have under a third of the usual weight.`,
+      ...describeTests(tests),
+    ],
+  };
+}
+
+export function geodesicRegressionMethod(options: Options): SpecimenMethod {
+  const { subject, loss, resamples } = options;
+  return {
+    plan(specimens, warn) {
+      const { sample } = specimens;
+      requireColumns(sample, { subject });
+      dropGaps(specimens);
+      const given = specimenStudy(sample, options, warn);
+      const [study, values] = [
+        curvedStudy(given, sample, options),
+        readValues(specimens, options, warn),
+      ];
+      const size = sample.kept.size * values.parts.length;
+      return {
+        description: [
+          `${counted(values.space.dimension, 'dimension')}; ${loss} loss; ${counted(study.tests.length, 'contrast')}`,
+        ],
+        tables: ['tests', 'coefficients', 'predictions', 'specimens'],
+        work: workOf(
+          size *
+            (1 + study.tests.length) *
+            ((loss === 'l2' ? 500 : 3000) + (resamples * given.design.columns.length) / 4),
+          0,
+          100 * size,
+        ),
+        run: (context) => fitValues(values, given.design, study, options, context),
+        report: async (view) => ({
+          parts: [
+            {
+              title: 'Regression',
+              blocks: await (
+                await import('../intrinsic-regression/figures.js')
+              ).regressionBlocks(view, !options.response),
+            },
+          ],
+          methods: `We fitted a geodesic regression with the ${loss} loss (Shin and Oh 2022). Each contrast was tested by ${counted(resamples, subject ? 'sign flip' : 'permutation')} of the weighted residuals of the model without it${subject ? `, by ${subject}` : ''}.`,
+        }),
+      };
+    },
+  };
+}

@@ -1,0 +1,78 @@
+import { InputError } from '../../common/errors.js';
+import { partitionDesign } from '../../design/partition.js';
+import { familyWiseCorrections, type InferenceSettings } from '../../inference/settings.js';
+import { range, sum } from '../../math/vectors.js';
+import { runIntrinsic } from '../../models/manifold/intrinsic/field.js';
+import { checkShuffleCount } from '../../models/voxel/glm/plan-tests.js';
+import { type FieldMethod, inferenceBytes } from '../field/method.js';
+import { requireColumns } from '../specimens/method.js';
+import type { Parsed } from '../specimens/options.js';
+import { intrinsicOptions } from './declaration.js';
+import { curvedStudy, requireSubjects, spaceFor, subjectFlips, warnOfWald } from './study.js';
+
+export function intrinsicFieldMethod(
+  options: Omit<Parsed<typeof intrinsicOptions>, 'tail'> & InferenceSettings,
+): FieldMethod {
+  const { subject, centres, test, resamples } = options;
+  return {
+    ...{ takesResponses: true, joinsMetrics: true },
+    requireValues: (sample) => requireColumns(sample, { subject, centres }),
+    plan(given, sample, responses, seed, warn) {
+      const [study, { spec, space, order }] = [
+        curvedStudy(given, sample, options),
+        spaceFor(responses, options),
+      ];
+      const [{ dimension }, { design }] = [space, study];
+      if (study.tests.length === 0)
+        throw new InputError('The formula has nothing to test. Give it a covariate.', 'formula');
+      requireSubjects(study, dimension, 'Use more, or test fewer terms at once.');
+      warnOfWald(test, warn);
+      const shuffler =
+        familyWiseCorrections(options).length > 0
+          ? subjectFlips(design, resamples, seed)
+          : undefined;
+      const tests = given.contrasts.map((contrast) => {
+        if (shuffler) checkShuffleCount(contrast, shuffler, options, warn);
+        const effects =
+          contrast.weights.length > 1
+            ? []
+            : ['size', ...range(dimension).map((at) => `effect${at + 1}`)];
+        return {
+          contrast,
+          shuffler,
+          partition: partitionDesign(given.design, contrast),
+          statistic: 'F' as const,
+          pValues: 'parametric' as const,
+          maps: ['height', ...effects].map((key): [string, string] => [key, key]),
+        };
+      });
+      const [n, terms] = [
+        design.subjects.length,
+        dimension * sum(study.tests.map(({ weights }) => weights.length)),
+      ];
+      return {
+        ...{ tests, maps: ['flags'], heights: 'height', isShareable: true },
+        memory: ({ size }) => ({
+          state: size * (inferenceBytes(options).state + 500 * tests.length),
+          data: 4 * size * n * (spec.size + (shuffler ? 2 * terms : 0)),
+          thread: 0,
+        }),
+        workPerLocation: {
+          serialSeconds: (1e-8 * terms + 5e-8) * resamples,
+          parallelSeconds: 1e-5 * n * (1 + tests.length),
+        },
+        model: `At each location the ${spec.name} values were modelled by intrinsic regression (Cornea et al. 2017), with the ${options.link} link${subject ? ` and errors clustered by ${subject}` : ''}, and tested by a ${test} statistic.`,
+        run(field, others, context) {
+          const parts = [field.rows, ...others.values()];
+          return runIntrinsic(
+            field.domain,
+            order.map((at) => parts[at]),
+            { space: spec, design, tests: study.tests, shuffler },
+            options,
+            context,
+          );
+        },
+      };
+    },
+  };
+}

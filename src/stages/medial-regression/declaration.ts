@@ -1,0 +1,61 @@
+import * as z from 'zod';
+import { intrinsicOptions } from '../intrinsic-regression/declaration.js';
+import { FDR_REFERENCES, inferenceOptions } from '../options/inference.js';
+import { text } from '../options/kinds.js';
+import { modelOptions, resamples, specimenTable, subject } from '../specimens/options.js';
+import type { Stage } from '../stage.js';
+
+export const medialRegressionOptions = {
+  ...modelOptions,
+  subject,
+  link: z
+    .enum(['exponential', 'angles'])
+    .default('exponential')
+    .describe(
+      "angles is the thesis's link of each spoke's latitude and longitude, with its Wald test, which is too bold in small studies.",
+    ),
+  annealing: intrinsicOptions.annealing.describe(
+    'With angles: moves of a global search for each spoke.',
+  ),
+  resamples: resamples(5000),
+  alpha: inferenceOptions.alpha.describe('The level at which atoms are marked.'),
+  fdrMethod: inferenceOptions.fdrMethod,
+};
+
+const options = z.object({
+  atoms: text.describe(
+    'A long table with a row for each atom of each specimen, all in one frame: atom, x, y, z, radius, and the spokes u_x, u_y, u_z, v_x, v_y, v_z.',
+  ),
+  ...specimenTable,
+  ...medialRegressionOptions,
+});
+
+export const medialRegressionStage: Stage<typeof options> = {
+  name: 'medial-regression',
+  summary: 'Regression of medial representations, atom by atom',
+  example:
+    "--atoms data-samples/shapes/atoms.csv --table data-samples/shapes/subjects.tsv --formula '~ group + age' --contrasts group",
+  options,
+  outputs: {
+    tests: "Each atom's test, whole and by part, with p_fdr and p_fwe over the atoms",
+    coefficients:
+      "Each number's change for a unit of each covariate; with angles, the link's coefficients",
+    means: "Each atom's mean position",
+  },
+  references: [
+    'Shi X, Zhu H, Ibrahim JG, Liang F, Lieberman J, Styner M (2012). Intrinsic regression models for medial representation of subcortical structures. J Am Stat Assoc 107:12-23.',
+    ...FDR_REFERENCES,
+  ],
+  plan: async (given, context) => {
+    const [{ planSpecimens }, { medialRegressionMethod }] = await Promise.all([
+      import('../specimens/plan.js'),
+      import('./method.js'),
+    ]);
+    return planSpecimens(
+      given,
+      { points: ['atoms', given.atoms] },
+      medialRegressionMethod(given),
+      context,
+    );
+  },
+};

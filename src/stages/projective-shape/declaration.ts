@@ -1,0 +1,63 @@
+import * as z from 'zod';
+import { inferenceOptions } from '../options/inference.js';
+import { text } from '../options/kinds.js';
+import { byGroup, landmarkOptions, resamples } from '../specimens/options.js';
+import type { Stage } from '../stage.js';
+
+export const projectiveShapeOptions = {
+  frame: z
+    .array(z.union([text, z.number()]))
+    .min(4)
+    .max(5)
+    .describe(
+      'The labels of the frame, in order: five landmarks with no four in a plane, or in 2-D four with no three in a line.',
+    ),
+  view: text
+    .optional()
+    .describe(
+      "The column that tells each specimen's two photographs apart. Without it the points are taken as they are.",
+    ),
+  by: byGroup,
+  resamples: resamples(5000),
+  alpha: inferenceOptions.alpha.describe(
+    'One less the level of the regions, over all landmarks together.',
+  ),
+};
+
+const options = z.object({
+  ...landmarkOptions,
+  template: text
+    .optional()
+    .describe('One configuration, such as a blueprint, which is tested as the mean.'),
+  ...projectiveShapeOptions,
+});
+
+export const projectiveShapeStage: Stage<typeof options> = {
+  name: 'projective-shape',
+  summary: 'The mean shape of objects in uncalibrated photographs, and its test against a design',
+  example:
+    '--landmarks data-samples/shapes/photographs.csv --view view --frame 1,2,3,4,5 --template data-samples/shapes/design.csv',
+  options,
+  outputs: {
+    axes: "Each specimen's projective coordinates, whose sign means nothing",
+    means:
+      "Each landmark's mean axis, eigenvalue gap and bound; with a template, its statistic, p and p_fwe",
+    intervals: 'Simultaneous percentile intervals of the affine coordinates',
+    tests: 'With a template: the test over all landmarks',
+  },
+  references: [
+    'Patrangenaru V, Liu X, Sugathadasa S (2010). A nonparametric approach to 3D shape analysis from digital camera images, I. J Multivar Anal 101:11-31.',
+  ],
+  plan: async (given, context) => {
+    const [{ planSpecimens }, { projectiveShapeMethod }] = await Promise.all([
+      import('../specimens/plan.js'),
+      import('./method.js'),
+    ]);
+    return planSpecimens(
+      given,
+      { points: ['landmarks', given.landmarks], reference: ['template', given.template] },
+      projectiveShapeMethod(given),
+      context,
+    );
+  },
+};

@@ -1,0 +1,49 @@
+import * as z from 'zod';
+import { designOptions, namedContrasts } from '../options/design.js';
+import { inferenceOptions } from '../options/inference.js';
+import { text } from '../options/kinds.js';
+import { tableOptions } from '../options/observations.js';
+
+const FORMS = 'a long or wide table, a TPS file, or meshes as a glob or a {column} pattern';
+
+export const specimenTable = {
+  ...tableOptions,
+  table: text
+    .optional()
+    .describe("Covariates, one row a specimen. By default, the points' own table has them."),
+};
+
+export const landmarkOptions = {
+  landmarks: text.describe(`Corresponding points in 2-D or 3-D: ${FORMS}.`),
+  ...specimenTable,
+};
+
+export const modelOptions = {
+  formula: designOptions.formula,
+  contrasts: z
+    .union([namedContrasts, text, z.array(text).min(1)])
+    .optional()
+    .describe('As in glm. By default, every term.'),
+};
+
+export const subject = text
+  .optional()
+  .describe('With repeated measures, the column that says whose each row is.');
+
+export const byGroup = text.optional().describe('A column whose groups are analysed apart.');
+
+export function resamples(usual: number): z.ZodDefault<z.ZodInt> {
+  return z
+    .int()
+    .min(0)
+    .max(1_000_000)
+    .default(usual)
+    .describe(inferenceOptions.resamples.description!);
+}
+
+/** A list of numbers, of which one may stand alone. */
+export function numbers(each: z.ZodNumber | z.ZodInt): z.ZodType<number[], number | number[]> {
+  return z.union([each, z.array(each).min(1)]).transform((given) => [given].flat());
+}
+
+export type Parsed<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
