@@ -7,7 +7,9 @@ import { flatten, identity, transpose } from '../src/math/matrices.js';
 import { Random } from '../src/math/random.js';
 import { range } from '../src/math/vectors.js';
 import { hasRPackage } from '../validation/peers.js';
-import { noisyTensor } from '../validation/simulator/shapes.js';
+import { hook, unevenly } from '../validation/simulator/curves.js';
+import { longRows } from '../validation/simulator/shape-samples.js';
+import { jittered, noisyTensor } from '../validation/simulator/shapes.js';
 import { filesOf, peerScript, SHAPES } from '../validation/studies/shapes-real.js';
 import {
   figure,
@@ -42,6 +44,13 @@ async function prepare(): Promise<void> {
     );
   }
   await writeTable(
+    join(FOLDER, 'curves.csv'),
+    ['id', 'point', 'x', 'y'],
+    range(200).flatMap((at) =>
+      longRows(`c${at}`, jittered(unevenly(hook(random.normal()), 50, random), 0.2, random)),
+    ),
+  );
+  await writeTable(
     join(FOLDER, 'people.csv'),
     ['id', 'group', 'age'],
     range(SUBJECTS).map((at) => [`sub-${at}`, at % 2, 20 + random.below(50)]),
@@ -53,7 +62,10 @@ function ours(stage: string, options: Record<string, string | number>): Measurem
     [
       ...VOXTRACT,
       stage,
-      ...Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]),
+      ...Object.entries(options).flatMap(([name, value]) => [
+        `--${name}`,
+        ...(value === 'true' ? [] : [String(value)]),
+      ]),
       '--output',
       stage,
       '--force',
@@ -86,6 +98,13 @@ export async function benchShapes(): Promise<Result[]> {
       120,
     ),
   ];
+  results.push(
+    timed(
+      '`elastic-distance`: 200 curves of 50 points',
+      ours('elastic-distance', { curves: 'curves.csv' }),
+      30,
+    ),
+  );
   if (!existsSync(SHAPES)) return results;
   if (hasRPackage('shapes')) {
     const own = repeated(3, () =>
@@ -111,6 +130,21 @@ export async function benchShapes(): Promise<Result[]> {
       '`shape-clusters`: 647 outlines, 15 candidates',
       ours('shape-clusters', { ...outlines, formula: '~ gender + age' }),
       120,
+    ),
+  );
+  const regression = {
+    curves: outlines.landmarks,
+    table: outlines.table,
+    closed: 'true',
+    knots: 21,
+    formula: '~ gender + age',
+    resamples: 0,
+  };
+  results.push(
+    timed(
+      '`elastic-regression` of the same, before resampling',
+      ours('elastic-regression', regression),
+      60,
     ),
   );
   return results;

@@ -13,7 +13,7 @@ stages:
     landmarks: ../data-samples/shapes/landmarks.csv
     table: ../data-samples/shapes/subjects.tsv
     group: group
-    tests: [james, goodall]
+    tests: [pivotal, goodall]
 
   clusters:
     use: shape-clusters

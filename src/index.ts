@@ -29,6 +29,11 @@ import { shapeTestStage } from './stages/shape-test/declaration.js';
 import { shapeClustersStage } from './stages/shape-clusters/declaration.js';
 import { projectiveShapeStage } from './stages/projective-shape/declaration.js';
 import { fieldAlignmentStage } from './stages/field-alignment/declaration.js';
+import { elasticDistanceStage } from './stages/elastic-distance/declaration.js';
+import { elasticMeanStage } from './stages/elastic-mean/declaration.js';
+import { elasticRegressionStage } from './stages/elastic-regression/declaration.js';
+import { shapeBoostingStage } from './stages/shape-boosting/declaration.js';
+import { densityPcaStage } from './stages/density-pca/declaration.js';
 
 export type GlmOptions = z.input<typeof glmStage.options> & RunOptions;
 
@@ -223,6 +228,41 @@ export function fieldAlignment(options: FieldAlignmentOptions): Promise<Summary>
   return runStage(fieldAlignmentStage, options);
 }
 
+export type ElasticDistanceOptions = z.input<typeof elasticDistanceStage.options> & RunOptions;
+
+/** Runs the `elastic-distance` stage on files, and returns what it writes to summary.json. */
+export function elasticDistance(options: ElasticDistanceOptions): Promise<Summary> {
+  return runStage(elasticDistanceStage, options);
+}
+
+export type ElasticMeanOptions = z.input<typeof elasticMeanStage.options> & RunOptions;
+
+/** Runs the `elastic-mean` stage on files, and returns what it writes to summary.json. */
+export function elasticMean(options: ElasticMeanOptions): Promise<Summary> {
+  return runStage(elasticMeanStage, options);
+}
+
+export type ElasticRegressionOptions = z.input<typeof elasticRegressionStage.options> & RunOptions;
+
+/** Runs the `elastic-regression` stage on files, and returns what it writes to summary.json. */
+export function elasticRegression(options: ElasticRegressionOptions): Promise<Summary> {
+  return runStage(elasticRegressionStage, options);
+}
+
+export type ShapeBoostingOptions = z.input<typeof shapeBoostingStage.options> & RunOptions;
+
+/** Runs the `shape-boosting` stage on files, and returns what it writes to summary.json. */
+export function shapeBoosting(options: ShapeBoostingOptions): Promise<Summary> {
+  return runStage(shapeBoostingStage, options);
+}
+
+export type DensityPcaOptions = z.input<typeof densityPcaStage.options> & RunOptions;
+
+/** Runs the `density-pca` stage on files, and returns what it writes to summary.json. */
+export function densityPca(options: DensityPcaOptions): Promise<Summary> {
+  return runStage(densityPcaStage, options);
+}
+
 export type TensorOptions = z.input<typeof tensorStage.options> & RunOptions;
 
 /** Runs the `tensor` stage on files, and returns what it writes to summary.json. */
@@ -273,6 +313,11 @@ export { fitShapeTest } from './stages/shape-test/in-memory.js';
 export { fitShapeClusters } from './stages/shape-clusters/in-memory.js';
 export { fitProjectiveShape } from './stages/projective-shape/in-memory.js';
 export { fitFieldAlignment } from './stages/field-alignment/in-memory.js';
+export { fitElasticDistance } from './stages/elastic-distance/in-memory.js';
+export { fitElasticMean } from './stages/elastic-mean/in-memory.js';
+export { fitElasticRegression } from './stages/elastic-regression/in-memory.js';
+export { fitShapeBoosting } from './stages/shape-boosting/in-memory.js';
+export { fitDensityPca } from './stages/density-pca/in-memory.js';
 export { sampleBundle } from './stages/profile/in-memory.js';
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -348,3 +393,8 @@ export type { FitProjectiveShapeOptions } from './stages/projective-shape/in-mem
 export type { FitFieldAlignmentOptions } from './stages/field-alignment/in-memory.js';
 export type { FitIntrinsicMapsOptions } from './stages/intrinsic-regression/in-memory.js';
 export type { SpecimenArrays } from './stages/specimens/in-memory.js';
+export type { FitElasticDistanceOptions } from './stages/elastic-distance/in-memory.js';
+export type { FitElasticMeanOptions } from './stages/elastic-mean/in-memory.js';
+export type { FitElasticRegressionOptions } from './stages/elastic-regression/in-memory.js';
+export type { FitShapeBoostingOptions } from './stages/shape-boosting/in-memory.js';
+export type { FitDensityPcaOptions } from './stages/density-pca/in-memory.js';

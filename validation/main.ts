@@ -11,6 +11,13 @@ import { regionDefaultRates, regionVariantRates } from './studies/confidence-reg
 import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-region.js';
 import { confounderTable } from './studies/confounders.js';
 import { atlasOfRealBundles, plantedAtlas } from './studies/connectome.js';
+import {
+  boostingErrors,
+  curvesOnRealData,
+  densityErrors,
+  elasticRates,
+  fishTable,
+} from './studies/elastic.js';
 import { equationMisfit, tiltedSizes, tiltedVisits } from './studies/empirical-likelihood.js';
 import { featureErrors, featureTable } from './studies/features.js';
 import { glmNullRates } from './studies/glm-null.js';
@@ -135,6 +142,11 @@ await runParts(
     'projective-null': projectiveCoverage,
     'field-alignment': alignmentSuccess,
     'shapes-real': shapesOnRealData,
+    'elastic-fish': fishTable,
+    'elastic-null': elasticRates,
+    'boosting-errors': boostingErrors,
+    'density-errors': densityErrors,
+    'curves-real': curvesOnRealData,
     'tensor-peers': tensorBesidePeers,
     'adc-table': adcTable,
     'tensor-bias': tensorBias,

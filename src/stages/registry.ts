@@ -25,6 +25,11 @@ import { shapeTestStage } from './shape-test/declaration.js';
 import { shapeClustersStage } from './shape-clusters/declaration.js';
 import { projectiveShapeStage } from './projective-shape/declaration.js';
 import { fieldAlignmentStage } from './field-alignment/declaration.js';
+import { elasticDistanceStage } from './elastic-distance/declaration.js';
+import { elasticMeanStage } from './elastic-mean/declaration.js';
+import { elasticRegressionStage } from './elastic-regression/declaration.js';
+import { shapeBoostingStage } from './shape-boosting/declaration.js';
+import { densityPcaStage } from './density-pca/declaration.js';
 import type { Stage } from './stage.js';
 import { varyingCoefficientStage } from './varying-coefficient/declaration.js';
 
@@ -53,6 +58,11 @@ export const STAGES: readonly Stage[] = [
   shapeClustersStage,
   projectiveShapeStage,
   fieldAlignmentStage,
+  elasticDistanceStage,
+  elasticMeanStage,
+  elasticRegressionStage,
+  shapeBoostingStage,
+  densityPcaStage,
   tensorStage,
   ricianStage,
   tsasmStage,

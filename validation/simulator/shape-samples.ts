@@ -6,6 +6,7 @@ import { flatten } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
 import { range } from '../../src/math/vectors.js';
 import { EXTRAS } from '../../src/stages/medial-regression/atoms.js';
+import { densityDraws, hook, unevenly } from './curves.js';
 import {
   arch,
   CUBES,
@@ -63,6 +64,27 @@ export async function writeShapeSamples(root: string): Promise<void> {
         range(8).map((atom) => medialAtom(atom, atom < 2 ? 0.3 * ill : 0, random)),
       ),
     ),
+  );
+
+  const [lines, draws] = [new Random(11), new Random(12)];
+  await write(
+    'curves.csv',
+    ['x', 'y'],
+    people.flatMap(({ id, ill, age }) =>
+      longRows(
+        id,
+        jittered(
+          unevenly(hook(ill + age / 100 + 0.2 * lines.normal()), 12 + lines.below(8), lines),
+          0.1,
+          lines,
+        ),
+      ),
+    ),
+  );
+  await writeTable(
+    join(root, 'clinical', 'draws.csv'),
+    ['subject', 'fa'],
+    people.flatMap(({ id }) => densityDraws(30, draws).draws.map((own) => [id, own.toFixed(3)])),
   );
 
   const design = [...CUBES_FRAME, 1, 3, 6, 11, 15].map((label) => CUBES[label - 1]);

@@ -10,12 +10,12 @@ import {
 } from '../../src/index.js';
 import { identity, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { mean, range } from '../../src/math/vectors.js';
+import { dot, mean, range } from '../../src/math/vectors.js';
 import { fitGeodesic } from '../../src/models/manifold/geodesic/fit.js';
 import { tuningFor } from '../../src/models/manifold/geodesic/tuning.js';
 import { fitSpoke, spokeAt } from '../../src/models/manifold/intrinsic/angle-link.js';
 import { fitSingle } from '../../src/models/manifold/intrinsic/single.js';
-import { combine, distance, norm, times } from '../../src/models/manifold/spaces/manifold.js';
+import { combine, distance, norm, plus, times } from '../../src/models/manifold/spaces/manifold.js';
 import { sphere, unit } from '../../src/models/manifold/spaces/spheres.js';
 import { markdownTable } from '../markdown.js';
 import { shareAtMost } from '../rates.js';
@@ -90,7 +90,7 @@ export async function intrinsicTable(): Promise<string> {
     ['efficient', ''],
     ['kernel', '11.2'],
   ] as const) {
-    const [squares, variances, covered] = await replicate(
+    const [squares, variances, covered, southern] = await replicate(
       estimator === 'kernel' ? 100 : 300,
       (random) => {
         const covariates = range(80).map(() => Float64Array.of(random.normal()));
@@ -109,22 +109,33 @@ export async function intrinsicTable(): Promise<string> {
           [2, 3].map((at) => fit.parameters[at] - 1),
           transpose(fit.influences).slice(2).map(norm),
         ];
+        // The thesis states slopes at the south pole, so they also turn with the estimated centre.
+        const [centre, slope] = [0, 1].map((block) =>
+          combine(fit.model.blockOf(fit.parameters, block), fit.link.frame),
+        );
+        const [moved, south] = [SPHERE.exp(CENTRE, centre), Float64Array.of(0, 0, -1)];
+        const there = plus(
+          SPHERE.transport(moved, south, SPHERE.transport(CENTRE, moved, slope)),
+          -1,
+          SPHERE.transport(CENTRE, south, combine([1, 1], fit.link.frame)),
+        );
         return Promise.resolve([
           mean(errors.map((own) => own ** 2)),
           mean(spreads),
           mean(errors.map((own, at) => Number(Math.abs(own) < 1.96 * spreads[at]))),
+          dot(there, there) / 2,
         ]);
       },
     );
     rows.push([
       `\`${estimator}\``,
       published,
-      (100 * Math.sqrt(mean(squares))).toFixed(1),
+      ...[southern, squares].map((own) => (100 * Math.sqrt(mean(own))).toFixed(1)),
       (100 * mean(variances)).toFixed(1),
       meanWithError(covered),
     ]);
   }
-  return `${markdownTable(['Estimator', 'Published RMSE × 100', "The slopes' RMSE × 100", 'Mean SE × 100', 'Estimate ± 1.96 SE covers'], rows)}\n\n300 studies of 80 directions, or 100 for \`kernel\`; an RMSE is known to 3% or 5%.`;
+  return `${markdownTable(['Estimator', 'Published RMSE × 100', 'Ours, in its frame', 'In the frame at the true centre', 'Mean SE × 100', 'Estimate ± 1.96 SE covers'], rows)}\n\n300 studies of 80 directions, or 100 for \`kernel\`; an RMSE is known to 3% or 5%.`;
 }
 
 export async function curvedTestRates(): Promise<string> {

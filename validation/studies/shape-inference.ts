@@ -152,7 +152,16 @@ export async function shapeTestRates(): Promise<string> {
       600,
       solids(0, 0.2),
     ],
-    ['π/16 apart', 20, ['james'], '0.448', 300, solids(Math.PI / 16, 0.2)],
+    [
+      'Six landmarks that vary mostly in one way; equal means, SDs 1 to 2',
+      14,
+      ['pivotal', 'james', 'goodall'],
+      '',
+      200,
+      (group, random) =>
+        jittered(arch(0, 6, 12 + (1 + group) * random.normal()), 0.2 * (1 + group), random),
+    ],
+    ['Tetrahedra, π/16 apart', 20, ['james'], '0.448', 300, solids(Math.PI / 16, 0.2)],
     ['SD 0.3, π/8 apart', 20, ['james'], '0.600', 300, solids(Math.PI / 8, 0.3)],
     [
       'Series, SD 0.1, correlation 0.5, equal',

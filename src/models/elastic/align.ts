@@ -1,11 +1,11 @@
 // Warps an open polygon to a velocity (Steyer, Stöcker and Greven 2023). The best warp within an edge
 // has a closed form, so only the vertices' times are sought.
-import { innerProducts, type Rows, zeros } from '../../math/matrices.js';
-import { range } from '../../math/vectors.js';
-import { pieceAt, type Polygon, squaredNorm, type VelocitySpline } from './velocity.js';
+import { placeOfLeast, range } from '../../math/vectors.js';
+import { Overlap } from './overlap.js';
+import { pieceAt, type Polygon, squaredNorm, unrolled, type VelocitySpline } from './velocity.js';
 
 export interface Alignment {
-  /** Of each vertex, on the target's clock. */
+  /** Of each vertex, on the target's clock. A closed curve's first is between -1 and 0. */
   times: Float64Array;
   distance: number;
 }
@@ -20,189 +20,106 @@ export interface Search {
 
 const GRID = 200;
 
-/** The mean of the squared positive part of a line from one value to another. */
-function meanSquare(from: number, to: number): number {
-  if (from >= 0 && to >= 0) return (from * from + from * to + to * to) / 3;
-  return from <= 0 && to <= 0 ? 0 : Math.max(from, to) ** 3 / (3 * Math.abs(to - from));
+const [TRIAL_SHIFTS, KEPT_SHIFTS] = [48, 3];
+
+/** A chain of maxima. The best start of an edge never falls as its end rises, so each is found by halving. */
+function bestOnGrid(
+  overlap: Overlap,
+  knots: Float64Array,
+  edges: number,
+  first: number,
+): Float64Array {
+  const inner = knots.filter((knot) => knot > first && knot < first + 1);
+  const grid = Float64Array.of(...range(GRID + 1).map((at) => first + at / GRID), ...inner).sort();
+  const [size, pieces] = [grid.length, Int32Array.from(grid, (time) => pieceAt(knots, time))];
+  const [gains, origins] = [new Float64Array(size), new Int32Array(edges * size)];
+  let [before, best] = [new Float64Array(size), new Float64Array(size).fill(-Infinity, 1)];
+  const fill = (row: number, low: number, high: number, least: number, most: number): void => {
+    const to = (low + high) >> 1;
+    let origin = least;
+    let top = -Infinity;
+    for (let from = least, last = Math.min(most, to); from <= last; from++) {
+      const gain = gains[to] - gains[from];
+      const match = before[from] + (gain > 0 ? Math.sqrt(gain) : 0);
+      if (match <= top) continue;
+      top = match;
+      origin = from;
+    }
+    best[to] = top;
+    origins[row + to] = origin;
+    if (low < to) fill(row, low, to - 1, least, origin);
+    if (to < high) fill(row, to + 1, high, origin, most);
+  };
+  for (let edge = 0; edge < edges; edge++) {
+    for (let at = 0; at < size; at++) gains[at] = overlap.gain(edge, grid[at], pieces[at]);
+    [before, best] = [best, before];
+    fill(edge * size, 0, size - 1, 0, size - 1);
+  }
+  const times = new Float64Array(edges + 1).fill(first + 1);
+  for (let [edge, place] = [edges - 1, size - 1]; edge >= 0; edge--)
+    times[edge] = grid[(place = origins[edge * size + place])];
+  return times;
 }
 
-/** How far each edge goes the target's way. An edge's match over a stretch is the root of its gain there. */
-class Overlap {
-  private readonly along: Rows;
-  private readonly gains: Rows;
-
-  constructor(
-    private readonly target: VelocitySpline,
-    edges: Rows,
-  ) {
-    const { knots, degree, coefficients } = target;
-    [this.along, this.gains] = [
-      innerProducts(edges, coefficients),
-      zeros(edges.length, knots.length),
-    ];
-    this.gains.forEach((gain, edge) => {
-      const along = this.along[edge];
-      for (let at = 1; at < knots.length; at++)
-        gain[at] =
-          gain[at - 1] +
-          (knots[at] - knots[at - 1]) * meanSquare(along[at - 1], along[at - 1 + degree]);
-    });
-  }
-
-  /** From time 0. */
-  gain(edge: number, time: number, piece = pieceAt(this.target.knots, time)): number {
-    return (
-      this.gains[edge][piece] +
-      (time - this.target.knots[piece]) *
-        meanSquare(this.along[edge][piece], this.rate(edge, time, piece))
-    );
-  }
-
-  total(times: Float64Array): number {
-    return this.gains.reduce(
-      (sum, _, edge) =>
-        sum +
-        Math.sqrt(Math.max(0, this.gain(edge, times[edge + 1]) - this.gain(edge, times[edge]))),
-      0,
-    );
-  }
-
-  /** The best time of a vertex between those of its neighbours. It stays unless another is better. */
-  bestTime(vertex: number, times: Float64Array): number {
-    const { knots } = this.target;
-    const before = this.gain(vertex - 1, times[vertex - 1]);
-    const after = this.gain(vertex, times[vertex + 1]);
-    let best = times[vertex];
-    let most = this.match(vertex, before, after, best, pieceAt(knots, best));
-    for (
-      let piece = pieceAt(knots, times[vertex - 1]);
-      piece + 1 < knots.length && knots[piece] < times[vertex + 1];
-      piece++
-    ) {
-      const low = Math.max(knots[piece], times[vertex - 1]);
-      const high = Math.min(knots[piece + 1], times[vertex + 1]);
-      for (let turn = 0; turn < 3; turn++) {
-        const time =
-          turn === 0
-            ? low
-            : turn === 1
-              ? high
-              : this.turningPoint(vertex, before, after, low, high, piece);
-        const match = this.match(vertex, before, after, time, piece);
-        if (match <= most * (1 + 1e-14)) continue;
-        best = time;
-        most = match;
-      }
-    }
-    return best;
-  }
-
-  private rate(edge: number, time: number, piece: number): number {
-    const { knots, degree } = this.target;
-    const first = this.along[edge][piece];
-    return (
-      first +
-      ((this.along[edge][piece + degree] - first) * (time - knots[piece])) /
-        (knots[piece + 1] - knots[piece] || 1)
-    );
-  }
-
-  private match(
-    vertex: number,
-    before: number,
-    after: number,
-    time: number,
-    piece: number,
-  ): number {
-    return (
-      Math.sqrt(Math.max(0, this.gain(vertex - 1, time, piece) - before)) +
-      Math.sqrt(Math.max(0, after - this.gain(vertex, time, piece)))
-    );
-  }
-
-  /** It has the sign of the match's slope, without its poles. For a level target it is straight. */
-  private lean(vertex: number, before: number, after: number, time: number, piece: number): number {
-    const rising = Math.max(0, this.rate(vertex - 1, time, piece)) ** 2;
-    const falling = Math.max(0, this.rate(vertex, time, piece)) ** 2;
-    return (
-      rising * rising * (after - this.gain(vertex, time, piece)) -
-      falling * falling * (this.gain(vertex - 1, time, piece) - before)
-    );
-  }
-
-  private turningPoint(
-    vertex: number,
-    before: number,
-    after: number,
-    low: number,
-    high: number,
-    piece: number,
-  ): number {
-    let above = this.lean(vertex, before, after, low, piece);
-    let below = this.lean(vertex, before, after, high, piece);
-    let time = low;
-    for (let turn = 0; turn < 30 && above > 0 && below < 0; turn++) {
-      const last = time;
-      time = low + ((high - low) * above) / (above - below);
-      if (this.target.degree === 0 || Math.abs(time - last) < 1e-8) break;
-      const lean = this.lean(vertex, before, after, time, piece);
-      if (lean > 0) {
-        low = time;
-        above = lean;
-      } else {
-        high = time;
-        below = lean;
-      }
-    }
-    return time;
-  }
+/** The starts at which equal speeds match better than at those beside them, best first. */
+function likelyShifts(overlap: Overlap, times: Float64Array): number[] {
+  const matches = range(TRIAL_SHIFTS).map((at) =>
+    overlap.total(times.map((time) => time - at / TRIAL_SHIFTS)),
+  );
+  return range(TRIAL_SHIFTS)
+    .filter(
+      (at) => matches[at] >= matches.at(at - 1)! && matches[at] >= matches[(at + 1) % TRIAL_SHIFTS],
+    )
+    .sort((first, second) => matches[second] - matches[first])
+    .slice(0, KEPT_SHIFTS)
+    .map((at) => -at / TRIAL_SHIFTS);
 }
 
-function bestOnGrid(overlap: Overlap, knots: Float64Array, edges: number): Float64Array {
-  const grid = Float64Array.from(
-    new Set([...range(GRID + 1).map((at) => at / GRID), ...knots]),
-  ).sort();
-  let best = grid.map((_, at) => (at === 0 ? 0 : -Infinity));
-  const origins = range(edges).map((edge) => {
-    const [gains, before, origin] = [
-      grid.map((time) => overlap.gain(edge, time)),
-      best,
-      new Int32Array(grid.length),
-    ];
-    best = grid.map((_, to) => {
-      let most = -Infinity;
-      for (let from = 0; from <= to; from++) {
-        const match = before[from] + Math.sqrt(Math.max(0, gains[to] - gains[from]));
-        if (match <= most) continue;
-        most = match;
-        origin[to] = from;
+/** Coordinate ascent, in place. A closed curve's first edge also follows its last, so that its start can move. */
+function polish(
+  overlap: Overlap,
+  times: Float64Array,
+  isClosed: boolean,
+  { tolerance = 1e-9, sweeps = 2000 }: Search,
+): Float64Array {
+  const [last, around] = [times.length - 1, new Float64Array(times.length + 1)];
+  for (let [sweep, moved] = [0, Infinity]; sweep < sweeps && moved > tolerance; sweep++) {
+    moved = 0;
+    for (let first = 1; first < 3; first++)
+      for (let vertex = first; vertex < last; vertex += 2) {
+        const time = overlap.bestTime(vertex, times);
+        moved = Math.max(moved, Math.abs(time - times[vertex]));
+        times[vertex] = time;
       }
-      return most;
-    });
-    return origin;
-  });
-  const times = new Float64Array(edges + 1).fill(1);
-  for (let [edge, place] = [edges - 1, grid.length - 1]; edge >= 0; edge--)
-    times[edge] = grid[(place = origins[edge][place])];
+    if (!isClosed) continue;
+    around.set(times);
+    around[last + 1] = times[1] + 1;
+    const end = overlap.bestTime(last, around);
+    moved = Math.max(moved, Math.abs(end - times[last]));
+    [times[0], times[last]] = [end - 1, end];
+    for (let [at, turns] = [0, Math.ceil(end - 1)]; turns !== 0 && at <= last; at++)
+      times[at] -= turns;
+  }
   return times;
 }
 
 export function align(
   target: VelocitySpline,
-  { edges, length }: Polygon,
-  { start, tolerance = 1e-9, sweeps = 2000 }: Search = {},
+  { edges, length, times: own }: Polygon,
+  search: Search = {},
 ): Alignment {
-  const overlap = new Overlap(target, edges);
-  const times = start?.slice() ?? bestOnGrid(overlap, target.knots, edges.length);
-  for (let [sweep, moved] = [0, Infinity]; sweep < sweeps && moved > tolerance; sweep++) {
-    moved = 0;
-    for (const first of [1, 2])
-      for (let vertex = first; vertex < edges.length; vertex += 2) {
-        const time = overlap.bestTime(vertex, times);
-        moved = Math.max(moved, Math.abs(time - times[vertex]));
-        times[vertex] = time;
-      }
-  }
+  const [{ isClosed = false }, whole] = [target, unrolled(target)];
+  const overlap = new Overlap(whole, isClosed ? [...edges, edges[0]] : edges);
+  const starts = search.start
+    ? [search.start.slice()]
+    : (isClosed ? likelyShifts(overlap, own) : [0]).map((first) =>
+        bestOnGrid(overlap, whole.knots, edges.length, first),
+      );
+  // Only the best of several is worth polishing to the end.
+  const matches = starts.map((start) =>
+    starts.length > 1 ? -overlap.total(polish(overlap, start, true, { sweeps: 2 })) : 0,
+  );
+  const times = polish(overlap, starts[placeOfLeast(matches)], isClosed, search);
   return {
     times,
     distance: Math.sqrt(Math.max(0, squaredNorm(target) + length - 2 * overlap.total(times))),

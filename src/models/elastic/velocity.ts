@@ -18,7 +18,11 @@ export interface VelocitySpline {
   knots: Float64Array;
   /** [interval, or for degree 1 knot][axis]. */
   coefficients: Rows;
+  /** It goes round, and curves may start anywhere on it. */
+  isClosed?: boolean;
 }
+
+export type Spline = Omit<VelocitySpline, 'coefficients'>;
 
 /** It must have some length. */
 export function polygonOf(points: Rows): Polygon {
@@ -107,4 +111,72 @@ export function sampleAt(
     for (let axis = 0; axis < first.length; axis++)
       target[to++] = first[axis] + share * (last[axis] - first[axis]);
   }
+}
+
+/** A polygon's own velocity, with its vertices at these times. */
+export function velocityOf(
+  { edges, times: own }: Polygon,
+  isClosed = false,
+  times = own,
+): VelocitySpline {
+  return {
+    degree: 0,
+    knots: times,
+    isClosed,
+    coefficients: edges.map((edge, at) =>
+      edge.map((part) => part / Math.sqrt(times[at + 1] - times[at]) || 0),
+    ),
+  };
+}
+
+/** A closed one from time -1 to 2. */
+export function unrolled(velocity: VelocitySpline): VelocitySpline {
+  const { isClosed, knots, degree, coefficients } = velocity;
+  if (!isClosed) return velocity;
+  const [starts, turn] = [knots.subarray(0, -1), coefficients.slice(0, knots.length - 1)];
+  return {
+    degree,
+    knots: Float64Array.of(
+      ...starts.map((knot) => knot - 1),
+      ...starts,
+      ...knots.map((knot) => knot + 1),
+    ),
+    coefficients: [...turn, ...turn, ...coefficients],
+  };
+}
+
+/** Where an aligned polygon is at the target's times. */
+export function warped({ points }: Polygon, times: Float64Array, wanted: Float64Array): Rows {
+  const [axes, isTurned] = [points[0].length, times[0] < 0];
+  const values = new Float64Array(wanted.length * axes);
+  if (isTurned)
+    sampleAt(
+      [...points, ...points.slice(1)],
+      Float64Array.of(...times, ...times.subarray(1).map((time) => time + 1)),
+      wanted.map((time) => time || Number.MIN_VALUE),
+      values,
+    );
+  else sampleAt(points, times, wanted, values);
+  const rows = Array.from(wanted, (_, at) => values.subarray(at * axes, (at + 1) * axes));
+  return isTurned ? rows.with(-1, rows[0]) : rows;
+}
+
+/** Its curve in about `pieces` edges. A closed one's gap is shared among them. */
+export function curveOf(
+  velocity: VelocitySpline,
+  pieces = 100,
+): { points: Rows; times: Float64Array } {
+  const { points, times } = traceCurve(
+    velocity,
+    Math.max(1, Math.round(pieces / (velocity.knots.length - 1))),
+  );
+  if (velocity.isClosed)
+    points.forEach((point, at) => addScaled(point, -times[at], points.at(-1)!));
+  return { points, times };
+}
+
+/** Moves points so that their line's centroid is `centre`. */
+export function placedAt(points: Rows, centre: Float64Array): Rows {
+  const own = centroidOf(polygonOf(points));
+  return points.map((point) => point.map((part, axis) => part - own[axis] + centre[axis]));
 }

@@ -5,12 +5,13 @@ import { cutTree, linkage } from '../../math/linkage.js';
 import { flatten, identity, type Rows, zeros } from '../../math/matrices.js';
 import { mean, placeOfLeast, quantile, range } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
+import { eachItem } from '../../models/each-item.js';
 import { times, type Vector } from '../../models/manifold/spaces/manifold.js';
 import {
-  alignPairs,
   type AlignSettings,
   alignTogether,
   cloudOf,
+  pairAlignments,
   similarities,
   type StartedSet,
 } from '../../models/shape/fields/align.js';
@@ -138,7 +139,13 @@ async function alignAll(
   const { lags, values, impacts } = variogram(sets, 0, settings.axes);
   const cut = quantile(impacts.flat(), 1 - options.screen);
   sets.forEach(({ mask }, at) => mask.set(impacts[at].map((own) => Number(!(own > cut)))));
-  const chains = await alignPairs(sets, pairs, settings, context);
+  const chains = await eachItem(
+    'Aligning pairs',
+    pairAlignments,
+    { sets, pairs, settings },
+    pairs.length,
+    context,
+  );
   const stuck = chains.filter(({ acceptance }) => acceptance < 0.02).length;
   if (stuck > 0)
     context.warn(

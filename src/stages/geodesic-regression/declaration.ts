@@ -1,12 +1,19 @@
 import * as z from 'zod';
 import { spaceOptions } from '../intrinsic-regression/declaration.js';
-import { landmarkOptions, modelOptions, resamples, subject } from '../specimens/options.js';
+import {
+  landmarkOptions,
+  modelOptions,
+  resamples,
+  shuffle,
+  subject,
+} from '../specimens/options.js';
 import type { Stage } from '../stage.js';
 
 export const geodesicRegressionOptions = {
   ...spaceOptions,
   ...modelOptions,
   subject,
+  shuffle,
   loss: z
     .enum(['l2', 'l1', 'huber', 'tukey'])
     .default('l2')

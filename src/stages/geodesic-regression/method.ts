@@ -1,15 +1,13 @@
 import { counted, shortNumber } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
-import { Shuffler } from '../../inference/shuffler.js';
-import { permuteTrace } from '../../inference/trace-test.js';
-import { transpose } from '../../math/matrices.js';
 import { slopesOf } from '../../math/minimise.js';
-import { labelDistinct, quantile } from '../../math/vectors.js';
+import { quantile } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { fitGeodesic } from '../../models/manifold/geodesic/fit.js';
 import { tuningFor } from '../../models/manifold/geodesic/tuning.js';
 import { combine, norm, times, type Vector } from '../../models/manifold/spaces/manifold.js';
-import { type CurvedStudy, curvedStudy, subjectFlips } from '../intrinsic-regression/study.js';
+import { type CurvedStudy, curvedStudy } from '../intrinsic-regression/study.js';
+import { traceTest } from '../intrinsic-regression/trace.js';
 import {
   describeTests,
   predictionRecords,
@@ -33,9 +31,10 @@ function fitValues(
   values: Values,
   design: Design,
   study: CurvedStudy,
-  { loss, efficiency, subject, resamples }: Options,
+  options: Options,
   { seed, warn }: ModelContext,
 ): TableOutcome {
+  const { loss, efficiency } = options;
   const [{ space, points, ids, parts }, tuning] = [
     values,
     tuningFor(values.space.dimension, efficiency),
@@ -47,7 +46,8 @@ function fitValues(
   const fit = fitGeodesic(space, points, study.covariates, loss, tuning);
   let { converged } = fit;
   // The null fit's weighted residuals are exchangeable. Tukey's weights would take a whole group for outliers.
-  const tests = study.tests.map(({ name, weights, covariates }) => {
+  const tests = study.tests.map((test) => {
+    const { weights, covariates } = test;
     const held = fitGeodesic(
       space,
       points,
@@ -56,20 +56,8 @@ function fitValues(
       tuning,
     );
     converged &&= held.converged;
-    const columns = [new Float64Array(points.length).fill(1), ...transpose(covariates)];
-    const shuffler = subject
-      ? subjectFlips(study.design, resamples, seed)
-      : resamples > 0
-        ? new Shuffler({ kind: 'permute' }, labelDistinct(covariates.map(String)), resamples, seed)
-        : undefined;
     const residuals = held.residuals.map((own, row) => times(held.weights[row], own));
-    const { ratio, share, p } = permuteTrace(
-      residuals,
-      [columns.slice(0, -weights.length), columns.slice(-weights.length)],
-      shuffler,
-      subject ? study.design.subjects : undefined,
-    );
-    return { contrast: name, stat: ratio, share, p };
+    return traceTest(residuals, test, study.design, options, seed);
   });
   if (!converged) warn('A fit did not converge, so its results are unreliable. Use fewer terms.');
   const predict = (row: ArrayLike<number>): Vector =>
@@ -140,7 +128,7 @@ export function geodesicRegressionMethod(options: Options): SpecimenMethod {
               ).regressionBlocks(view, !options.response),
             },
           ],
-          methods: `We fitted a geodesic regression with the ${loss} loss (Shin and Oh 2022). Each contrast was tested by ${counted(resamples, subject ? 'sign flip' : 'permutation')} of the weighted residuals of the model without it${subject ? `, by ${subject}` : ''}.`,
+          methods: `We fitted a geodesic regression with the ${loss} loss (Shin and Oh 2022). Each contrast was tested by ${counted(resamples, 'shuffle')} of the weighted residuals of the model without it${subject ? `, by ${subject}` : ''}.`,
         }),
       };
     },

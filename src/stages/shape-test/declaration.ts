@@ -8,7 +8,7 @@ export const shapeTestOptions = {
   tests: someOf(['goodall', 'hotelling', 'james', 'pivotal', 'empirical-likelihood', 'time-series'])
     .optional()
     .describe(
-      'By default james, which allows unequal spreads; or goodall, if there are blocks or a group has no more specimens than a shape has dimensions.',
+      'By default pivotal in a plane and james in space, which allow unequal spreads; or goodall, with blocks or too few specimens for those.',
     ),
   blocks: text
     .optional()

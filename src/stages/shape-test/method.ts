@@ -3,7 +3,7 @@ import { counted, joined, quote, shortNumber } from '../../common/wording.js';
 import { Shuffler } from '../../inference/shuffler.js';
 import { range, sum } from '../../math/vectors.js';
 import { distance } from '../../models/manifold/spaces/manifold.js';
-import { procrustesMean } from '../../models/manifold/spaces/shapes.js';
+import { procrustesMean, type ShapeSpace } from '../../models/manifold/spaces/shapes.js';
 import {
   type GroupTestSettings,
   type ShapeTestName,
@@ -35,6 +35,17 @@ import { shapeTestOptions } from './declaration.js';
 type Options = Parsed<typeof shapeTestOptions>;
 
 const isPermuted = (name: ShapeTestName): boolean => name === 'goodall' || name === 'hotelling';
+
+/** A bootstrap allows unequal spreads, but each resample must span the shapes. */
+function usualTest(
+  { axes, dimension }: ShapeSpace,
+  groups: readonly Group[],
+  blocks?: string,
+): ShapeTestName {
+  const fewest = Math.min(...groups.map(({ rows }) => rows.length));
+  if (blocks || fewest <= (axes > 2 && groups.length > 2 ? 2 : 1) * dimension + 3) return 'goodall';
+  return axes === 2 ? 'pivotal' : 'james';
+}
 
 function checkTest(
   name: ShapeTestName,
@@ -100,7 +111,11 @@ function runTests(
   );
   if (tests.some(isPermuted) && ratio > (imbalance > 1.2 ? 1.5 : 4))
     warn(
-      `One group has ${shortNumber(ratio)} times the shape variance of another, so a permutation test may reject for that alone. Use james, with fewer landmarks if need be.`,
+      `One group has ${shortNumber(ratio)} times the shape variance of another, so a permutation test may reject for that alone. Use pivotal or james, with fewer landmarks if need be.`,
+    );
+  if (tests.includes('james') && Math.max(...spreads) > 0.2 && ratio > 1.5)
+    warn(
+      'The shapes spread widely and unequally, where the james test rejects too often. In a plane, use pivotal.',
     );
   const rows = tests.map((test) => {
     const pick = <Value>(all: readonly Value[]): Value[] =>
@@ -168,16 +183,7 @@ export function shapeTestMethod(options: Options): SpecimenMethod {
           `${quote(group)} has one value, so there is nothing to compare. Give a column of groups.`,
           'group',
         );
-      const {
-        tests = [
-          !blocks &&
-          groups.every(
-            ({ rows }) => rows.length > (groups.length > 2 ? 2 : 1) * space.dimension + 2,
-          )
-            ? 'james'
-            : 'goodall',
-        ] as const,
-      } = options;
+      const { tests = [usualTest(space, groups, blocks)] } = options;
       for (const name of tests) checkTest(name, data, groups, sample, options);
       const within = blocks
         ? { labels: labelsOf(groupsOf(sample, blocks)), mode: 'within' as const }

@@ -47,3 +47,44 @@ export function numbers(each: z.ZodNumber | z.ZodInt): z.ZodType<number[], numbe
 }
 
 export type Parsed<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+
+export const curveFiles = {
+  curves: text.describe(
+    'Points in order along each curve, in 2-D or 3-D: a long or wide table, a TPS file, a file of streamlines, or files of one curve each as a glob or a {column} pattern.',
+  ),
+  ...specimenTable,
+};
+
+export const curveOptions = {
+  closed: z
+    .boolean()
+    .default(false)
+    .describe('The last point joins the first, and a curve may start anywhere.'),
+  orient: z.boolean().default(true).describe('Reverse the curves that run against the others.'),
+  thin: z
+    .int()
+    .min(4)
+    .max(1000)
+    .optional()
+    .describe(
+      'Resample longer curves to this many points, at equal steps. Dense, noisy points spoil velocities.',
+    ),
+  unitLength: z.boolean().default(false).describe('Scale every curve to a length of 1.'),
+};
+
+export const splineOptions = {
+  knots: z
+    .int()
+    .min(3)
+    .max(201)
+    .default(13)
+    .describe("Of the velocity's spline, counting both ends."),
+  degree: z.literal([0, 1]).default(1).describe('0 gives polygons, and 1 smooth curves.'),
+};
+
+export const shuffle = z
+  .enum(['auto', 'permute', 'flip'])
+  .default('auto')
+  .describe(
+    'How residuals are resampled. auto permutes, but flips signs where their spread grows with the tested term. With subject, whole subjects are flipped.',
+  );

@@ -121,8 +121,9 @@ export class IntrinsicRegression {
    * The instruments are the mean's moves, which need no bandwidth.
    * @param factor Of the residuals' covariance, by which they are weighed.
    * @param depth With 1 the bread is Gauss-Newton's matrix.
+   * @param offsets [coordinate][observation], which are taken from the residuals.
    */
-  equations(parameters: Vector, factor?: Vector, depth: Depth = 2): Equations {
+  equations(parameters: Vector, factor?: Vector, depth: Depth = 2, offsets: Rows = []): Equations {
     const [{ dimension }, { subjects }] = [this.link, this.design];
     const [scores, bread] = [zeros(countOf(subjects), this.size), zeros(this.size, this.size)];
     const [products, weighed, pulls] = [
@@ -131,6 +132,7 @@ export class IntrinsicRegression {
       new Float64Array(2 * dimension),
     ];
     this.forEach(parameters, depth, ({ residual, moves, falls }, weights, observation) => {
+      for (let at = 0; at < offsets.length; at++) residual[at] -= offsets[at][observation];
       const others = depth === 2 ? falls : moves;
       for (let row = 0; row < 2 * dimension; row++) {
         for (let at = 0; at < dimension; at++) weighed[at] = moves[row][at];

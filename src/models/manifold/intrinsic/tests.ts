@@ -1,10 +1,10 @@
 // Score and Wald tests, each as subjects' terms in a sum, whose signs can be flipped.
 import { logUpperF } from '../../../math/distributions.js';
 import { solveGeneral } from '../../../math/elimination.js';
-import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
+import { innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { dot, pickFrom, positionsByLabel, range, sum } from '../../../math/vectors.js';
-import { combine, type Vector } from '../spaces/manifold.js';
+import { dot, mean, pickFrom, positionsByLabel, range, sum } from '../../../math/vectors.js';
+import { combine, plus, type Vector } from '../spaces/manifold.js';
 import type { Estimate } from './estimate.js';
 import type { IntrinsicRegression } from './regression.js';
 
@@ -21,7 +21,44 @@ export interface WhiteTest {
   terms: Rows;
 }
 
-/** With the `tested` blocks held at 0. Its residuals come back too. */
+/**
+ * What a fit that weighs by each observation's variance would add to this one, and that fit's span. Where a
+ * small group varies more, the plain fit follows it, and the terms' spread would shrink just when their sum is large.
+ */
+function reweighed(
+  model: IntrinsicRegression,
+  parameters: Vector,
+  free: readonly number[],
+): { offsets: Rows; span: OrthonormalBasis } {
+  const [columns, parts] = [
+    model.columns(),
+    zeros(model.link.dimension, model.design.subjects.length),
+  ];
+  model.forEach(parameters, 0, ({ residual }, _, row) =>
+    residual.forEach((own, at) => (parts[at][row] = own)),
+  );
+  const [whole, squares] = [OrthonormalBasis.of(columns), new Float64Array(parts[0].length)];
+  const fittedOf = (span: OrthonormalBasis, values: Vector): Vector => {
+    const left = values.slice();
+    span.removeFrom(left);
+    return plus(values, -1, left);
+  };
+  for (const own of parts)
+    fittedOf(whole, own).forEach((fit, row) => (squares[row] += (own[row] - fit) ** 2));
+  const floor = mean(squares) / 10 || 1;
+  const roots = fittedOf(
+    whole,
+    squares.map((own) => Math.log(own + floor)),
+  ).map((own) => Math.exp(-own / 2));
+  const weighed = (values: Vector): Vector => values.map((own, row) => own * roots[row]);
+  const span = OrthonormalBasis.of(free.map((block) => weighed(columns[block])));
+  return {
+    span,
+    offsets: parts.map((own) => fittedOf(span, weighed(own)).map((fit, row) => fit / roots[row])),
+  };
+}
+
+/** With the `tested` blocks held at 0. */
 export function scoreTerms(
   model: IntrinsicRegression,
   tested: readonly number[],
@@ -32,7 +69,8 @@ export function scoreTerms(
     model.link,
   ];
   const converged = model.fit(parameters, free);
-  const { scores, bread } = model.equations(parameters);
+  const { offsets, span } = reweighed(model, parameters, free);
+  const { scores, bread } = model.equations(parameters, undefined, 2, offsets);
   const [held, others] = [tested, free].map((blocks) =>
     Int32Array.from(
       blocks.flatMap((block) => range(dimension).map((at) => block * dimension + at)),
@@ -47,7 +85,6 @@ export function scoreTerms(
     own.map((part, subject) => scores[subject][held[at]] - part),
   );
   // A subject's residuals are too small by what the fit took from them.
-  const span = OrthonormalBasis.of(model.columns().filter((_, block) => free.includes(block)));
   const stretches = positionsByLabel(model.design.subjects).map((rows) => {
     let leverage = 0;
     for (let at = 0; at < span.rank; at++)

@@ -2,8 +2,9 @@
 import type { Routine } from '../../../compute/routine.js';
 import type { Rows } from '../../../math/matrices.js';
 import { Random } from '../../../math/random.js';
-import { placeOfLeast, range, sum } from '../../../math/vectors.js';
+import { placeOfLeast, range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
+import { eachItem } from '../../each-item.js';
 import { norm, plus, times } from '../../manifold/spaces/manifold.js';
 import {
   procrustesMean,
@@ -125,20 +126,16 @@ export async function chooseMixture(
   ];
   const bestOf = async (task: string, candidates: Candidate[]): Promise<Candidate> => {
     if (candidates.length === 1) return candidates[0];
-    const [scores, total] = [candidates.map(() => [0, 0]), 2 * candidates.length];
-    let done = 0;
-    context.progress(task, done, total);
-    await (
-      await context.device(0)
-    ).inParallel(heldOutFits, {
-      ...{ input: { data, candidates, settings }, total, batchSize: 1 },
-      take(score, item) {
-        scores[item >> 1][item % 2] = score / shapes.length;
-        context.progress(task, ++done, total);
-      },
-    });
-    tried.push(...candidates.map((own, at) => ({ ...own, held_out: sum(scores[at]) })));
-    return candidates[placeOfLeast(scores.map((own) => -sum(own)))];
+    const halves = await eachItem(
+      task,
+      heldOutFits,
+      { data, candidates, settings },
+      2 * candidates.length,
+      context,
+    );
+    const scores = candidates.map((_, at) => (halves[2 * at] + halves[2 * at + 1]) / shapes.length);
+    tried.push(...candidates.map((own, at) => ({ ...own, held_out: scores[at] })));
+    return candidates[placeOfLeast(scores.map((own) => -own))];
   };
   const sizes = await bestOf(
     'Choosing the sizes',

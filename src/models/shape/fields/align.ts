@@ -97,27 +97,6 @@ export const pairAlignments: Routine<
     },
 };
 
-export async function alignPairs(
-  sets: StartedSet[],
-  pairs: [number, number][],
-  settings: AlignSettings,
-  context: ModelContext,
-): Promise<ChainResult[]> {
-  const results: ChainResult[] = [];
-  let done = 0;
-  context.progress('Aligning pairs', done, pairs.length);
-  await (
-    await context.device(0)
-  ).inParallel(pairAlignments, {
-    ...{ input: { sets, pairs, settings }, total: pairs.length, batchSize: 1 },
-    take(result, item) {
-      results[item] = result;
-      context.progress('Aligning pairs', ++done, pairs.length);
-    },
-  });
-  return results;
-}
-
 export function cloudOf(
   set: MarkedSet,
   { pose, masks: [mask] }: ChainState,

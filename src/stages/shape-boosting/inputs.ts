@@ -1,0 +1,158 @@
+// The outlines and the terms that boosting takes.
+import { InputError, type Warn } from '../../common/errors.js';
+import { quote } from '../../common/wording.js';
+import { termName } from '../../design/contrasts.js';
+import type { Design, DesignTerm } from '../../design/design.js';
+import { pointsIn } from '../../io/points/point-set.js';
+import { cubicSplines, roughnessPenalty } from '../../math/b-splines.js';
+import { identity, innerProducts, type Rows, transpose } from '../../math/matrices.js';
+import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
+import { spectrum } from '../../math/spectrum.js';
+import { range, sum } from '../../math/vectors.js';
+import { basisRow, sizeOf } from '../../models/elastic/spline-fit.js';
+import { times } from '../../models/manifold/spaces/manifold.js';
+import { GRID, type Outline } from '../../models/shape/boosting/responses.js';
+import { curvesOf, splineOf } from '../specimens/curves.js';
+import { landmarksOf, requirePlanar } from '../specimens/landmarks.js';
+import { requireAtMost, type Specimens } from '../specimens/method.js';
+import type { Parsed } from '../specimens/options.js';
+import { shapeBoostingOptions } from './declaration.js';
+
+type Options = Parsed<typeof shapeBoostingOptions>;
+
+export interface BoostedTerm {
+  name: string;
+  rows: Rows;
+  /** What its effect is drawn against. */
+  values: (string | number)[];
+}
+
+export interface Outlined {
+  outlines: Outline[];
+  /** The basis at the points that are drawn. */
+  shown: Rows;
+  labels?: string[];
+  mirror?: number[];
+}
+
+const SMOOTH_COLUMNS = 10;
+
+function without(columns: Rows, others: Rows): Rows {
+  const span = OrthonormalBasis.of(others);
+  return transpose(columns.map((own) => own.slice()).map((own) => (span.removeFrom(own), own)));
+}
+
+/** Each term is free of those that it contains, and a smooth one of its straight part. The first is the intercept. */
+export function boostedTerms(design: Design, smooth: readonly string[]): BoostedTerm[] {
+  const columnsOf = ({ columns }: DesignTerm): Rows =>
+    columns.map(({ index }) => design.columns[index].values);
+  const terms = design.terms.map((term): BoostedTerm => {
+    const margins = design.terms.filter(
+      (own) =>
+        own !== term &&
+        own.variables.every(({ key }) => term.variables.some((other) => other.key === key)),
+    );
+    const [columns, [variable]] = [columnsOf(term), term.variables];
+    const levelAt = (row: number): string =>
+      term.columns[columns.findIndex((own) => own[row] === 1)]?.levels[0] ?? variable.levels![0];
+    return {
+      name: variable ? termName(design, term) : 'intercept',
+      rows: without(columns, margins.flatMap(columnsOf)),
+      values: Array.from(columns[0], (value, row) =>
+        term.variables.length === 1 && variable.isFactor ? levelAt(row) : value,
+      ),
+    };
+  });
+  const curves = smooth.map((name): BoostedTerm => {
+    const values = design.columns.find((own) => own.name === name)?.values;
+    if (!values || new Set(values).size < 4)
+      throw new InputError(
+        `${quote(name)} is not a numeric term of the formula with four values or more. Add it there, or take it out of "smooth".`,
+        'smooth',
+      );
+    // On these coordinates the penalty on second differences is a ridge.
+    const { values: roughness, vectors } = spectrum(
+      roughnessPenalty(SMOOTH_COLUMNS),
+      () => SMOOTH_COLUMNS - 2,
+    );
+    const columns = innerProducts(
+      vectors.map((own, at) => times(roughness[at] ** -0.5, own)),
+      cubicSplines(values, SMOOTH_COLUMNS, [Math.min(...values), Math.max(...values)]),
+    );
+    return {
+      name: `smooth ${name}`,
+      values: [...values],
+      rows: without(columns, [design.columns[0].values, values]),
+    };
+  });
+  return [...terms, ...curves];
+}
+
+export function readOutlines(specimens: Specimens, options: Options, warn: Warn): Outlined {
+  const [sets, { elastic, closed, time }] = [specimens.sample.pick(specimens.sets), options];
+  requirePlanar(sets[0], 'shape-boosting', 'Use geodesic-regression or elastic-regression.');
+  if (elastic ? options.space === 'form' : options.symmetric)
+    throw new InputError(
+      '"symmetric" needs "elastic", and "elastic" is for shapes. Correct one or the other.',
+      'elastic',
+    );
+  if (time && (elastic || !options.knots))
+    throw new InputError('"time" needs "knots", without "elastic". Correct that.', 'time');
+  if (!elastic && options.knots === undefined) {
+    const { labels } = landmarksOf(specimens, warn);
+    requireAtMost(labels.length, 200, 'landmark', 'Set "knots".');
+    const [basis, weights] = [
+      identity(labels.length),
+      new Float64Array(labels.length).fill(1 / labels.length),
+    ];
+    return {
+      labels,
+      shown: basis,
+      outlines: sets.map((set) => ({ points: pointsIn(set), basis, weights })),
+    };
+  }
+  const spline = splineOf({ knots: options.knots ?? 20, degree: 1, closed });
+  const [size, rowsAt] = [
+    sizeOf(spline),
+    (clock: ArrayLike<number>): Rows => Array.from(clock, (own) => basisRow(spline, own)),
+  ];
+  const { polygons } = curvesOf(
+    specimens,
+    { ...options, unitLength: false, orient: options.orient && !time },
+    warn,
+    true,
+  );
+  if (elastic) {
+    const [basis, weights] = [
+      rowsAt(GRID.subarray(1).map((end) => end - GRID[1] / 2)),
+      GRID.slice(1).fill(GRID[1]),
+    ];
+    return {
+      shown: basis,
+      outlines: polygons.map(({ points }) => ({ points, basis, weights })),
+      mirror: options.symmetric
+        ? range(size).map((at) => (spline.knots.length - 1 - at) % size)
+        : undefined,
+    };
+  }
+  const outlines = polygons.map((polygon, at): Outline => {
+    const [points, clock] = time
+      ? [pointsIn(sets[at]), sets[at].extras[0]]
+      : [polygon.points, polygon.times];
+    if (
+      clock.some((own, place) => !(own >= (clock[place - 1] ?? 0) && own <= 1)) ||
+      clock[0] === clock.at(-1)
+    )
+      throw new InputError(
+        `${sets[at].place}: the times of ${quote(sets[at].id)} must rise from point to point, between 0 and 1. Rescale them.`,
+        'time',
+      );
+    const widths = clock.map(
+      (own, place) =>
+        (clock[place + 1] ?? (closed ? clock[0] + 1 : own)) -
+        (clock[place - 1] ?? (closed ? clock.at(-1)! - 1 : own)),
+    );
+    return { points, basis: rowsAt(clock), weights: times(1 / sum(widths), widths) };
+  });
+  return { outlines, shown: rowsAt(spline.knots) };
+}
