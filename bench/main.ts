@@ -10,7 +10,7 @@ import { benchRegression } from './regression.js';
 import { benchReport } from './report.js';
 import { benchScan } from './scan.js';
 import { benchTracts } from './tracts.js';
-import { benchShapes } from './shapes.js';
+import { benchShapes, benchShapeTests } from './shapes.js';
 
 function benchStart(): Promise<Result[]> {
   const { seconds } = repeated(9, () => measure([...VOXTRACT, '--help'], '.'));
@@ -39,6 +39,7 @@ await runParts(
     regression: tabled(benchRegression),
     beyond: tabled(benchBeyond),
     shapes: tabled(benchShapes),
+    'shape-tests': tabled(benchShapeTests),
     large: tabled(benchLarge),
     report: tabled(benchReport),
     start: tabled(benchStart),

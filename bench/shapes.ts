@@ -1,6 +1,7 @@
 // Shape tests beside R's, tensor regression, clustering, and the elastic methods.
 import { existsSync, mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { grouped } from '../src/common/wording.js';
 import { writeImage } from '../src/io/nifti/write.js';
 import { writeTable } from '../src/io/table.js';
 import { flatten, identity, transpose } from '../src/math/matrices.js';
@@ -22,7 +23,7 @@ import {
 } from './measure.js';
 
 const FOLDER = resolve('.cache/bench/shapes');
-const [SUBJECTS, VOXELS, PERMUTATIONS] = [100, 50_000, 1000];
+const [SUBJECTS, VOXELS] = [100, 50_000];
 
 async function prepare(): Promise<void> {
   if (existsSync(join(FOLDER, 'people.csv'))) return;
@@ -106,24 +107,6 @@ export async function benchShapes(): Promise<Result[]> {
     ),
   );
   if (!existsSync(SHAPES)) return results;
-  if (hasRPackage('shapes')) {
-    const own = repeated(3, () =>
-      ours('shape-test', {
-        ...filesOf('gorillas'),
-        group: 'sex',
-        tests: 'goodall,hotelling,james',
-        resamples: PERMUTATIONS,
-      }),
-    );
-    const peer = measure(['Rscript', '-e', peerScript('gorillas', 'sex', PERMUTATIONS)], FOLDER);
-    const ratio = peer.seconds / own.seconds;
-    results.push([
-      '`shape-test` of the gorillas: three tests, 1,000 resamples',
-      figure(own.seconds, 's'),
-      `testmeanshapes: ${figure(peer.seconds, 's')}`,
-      verdict(ratio, 'as fast', '20×', ratio >= 20),
-    ]);
-  }
   const outlines = filesOf('adhd200-corpus-callosum');
   results.push(
     timed(
@@ -148,4 +131,29 @@ export async function benchShapes(): Promise<Result[]> {
     ),
   );
   return results;
+}
+
+export function benchShapeTests(): Promise<Result[]> {
+  mkdirSync(FOLDER, { recursive: true });
+  const counts = existsSync(SHAPES) && hasRPackage('shapes') ? [1000, 5000] : [];
+  return Promise.resolve(
+    counts.map((resamples): Result => {
+      const own = repeated(3, () =>
+        ours('shape-test', {
+          ...filesOf('gorillas'),
+          group: 'sex',
+          tests: 'goodall,hotelling,james',
+          resamples,
+        }),
+      );
+      const peer = measure(['Rscript', '-e', peerScript('gorillas', 'sex', resamples)], FOLDER);
+      const ratio = peer.seconds / own.seconds;
+      return [
+        `\`shape-test\` of the gorillas: three tests, ${grouped(resamples)} resamples`,
+        figure(own.seconds, 's'),
+        `testmeanshapes: ${figure(peer.seconds, 's')}`,
+        verdict(ratio, '× as fast', '20×', ratio >= 20),
+      ];
+    }),
+  );
 }

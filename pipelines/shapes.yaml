@@ -36,4 +36,5 @@ stages:
     points: ../data-samples/shapes/molecules.csv
     marks: charge
     group: class
+    range: 1.5
     sweeps: 500

@@ -10,7 +10,7 @@ import {
 } from '../../src/index.js';
 import { identity, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { dot, mean, range } from '../../src/math/vectors.js';
+import { dot, mean, quantile, range } from '../../src/math/vectors.js';
 import { fitGeodesic } from '../../src/models/manifold/geodesic/fit.js';
 import { tuningFor } from '../../src/models/manifold/geodesic/tuning.js';
 import { fitSpoke, spokeAt } from '../../src/models/manifold/intrinsic/angle-link.js';
@@ -301,10 +301,13 @@ export async function medialRates(): Promise<string> {
       Number(Math.abs(errors[3]) > 1.96 * norm(transpose(fits[1].influences)[1])),
     ]);
   });
-  return `${markdownTable(['Link', 'Whole atom: p ≤ 0.05', 'Position', 'Radius', 'Spokes', 'Any corrected p of a family'], rows)}\n\n100 null studies of 40 subjects and two atoms. In 200 studies of the thesis's spoke, with 120 subjects, the RMS errors × 100 are ${spoke
+  return `${markdownTable(['Link', 'Whole atom: p ≤ 0.05', 'Position', 'Radius', 'Spokes', 'Any corrected p of a family'], rows)}\n\n100 null studies of 40 subjects and two atoms. In 200 studies of the thesis's spoke, with 120 subjects, the RMS errors × 100 (in brackets, as the median implies) are ${spoke
     .slice(0, 4)
-    .map((own) => (100 * Math.sqrt(mean(own))).toFixed(1))
+    .map(
+      (own) =>
+        `${(100 * Math.sqrt(mean(own))).toFixed(1)} (${(148 * Math.sqrt(quantile(own, 0.5))).toFixed(1)})`,
+    )
     .join(
       ', ',
-    )} (published 7.6, 14.1, 14.9, 8.3), and the Wald test's size is ${meanWithError(spoke[4])} (0.052).`;
+    )} against a published 7.6, 14.1, 14.9 and 8.3, and the Wald test's size is ${meanWithError(spoke[4])} against 0.052.`;
 }

@@ -16,9 +16,9 @@ export interface Search {
   /** It ends when a sweep moves no time by more. */
   tolerance?: number;
   sweeps?: number;
+  /** How many even steps the grid has, besides the target's knots. */
+  steps?: number;
 }
-
-const GRID = 200;
 
 const [TRIAL_SHIFTS, KEPT_SHIFTS] = [48, 3];
 
@@ -28,9 +28,13 @@ function bestOnGrid(
   knots: Float64Array,
   edges: number,
   first: number,
+  steps = 200,
 ): Float64Array {
   const inner = knots.filter((knot) => knot > first && knot < first + 1);
-  const grid = Float64Array.of(...range(GRID + 1).map((at) => first + at / GRID), ...inner).sort();
+  const grid = Float64Array.of(
+    ...range(steps + 1).map((at) => first + at / steps),
+    ...inner,
+  ).sort();
   const [size, pieces] = [grid.length, Int32Array.from(grid, (time) => pieceAt(knots, time))];
   const [gains, origins] = [new Float64Array(size), new Int32Array(edges * size)];
   let [before, best] = [new Float64Array(size), new Float64Array(size).fill(-Infinity, 1)];
@@ -113,7 +117,7 @@ export function align(
   const starts = search.start
     ? [search.start.slice()]
     : (isClosed ? likelyShifts(overlap, own) : [0]).map((first) =>
-        bestOnGrid(overlap, whole.knots, edges.length, first),
+        bestOnGrid(overlap, whole.knots, edges.length, first, search.steps),
       );
   // Only the best of several is worth polishing to the end.
   const matches = starts.map((start) =>

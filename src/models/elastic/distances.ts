@@ -8,7 +8,7 @@ import type { Vector } from '../manifold/spaces/manifold.js';
 import { align } from './align.js';
 import { type Polygon, velocityOf } from './velocity.js';
 
-export const SEARCH = { tolerance: 1e-4, sweeps: 20 };
+export const SEARCH = { tolerance: 1e-4, sweeps: 10, steps: 80 };
 
 export interface PairProblem {
   polygons: Polygon[];
@@ -16,7 +16,7 @@ export interface PairProblem {
   start: 'grid' | 'length';
 }
 
-/** An item is a curve. It gives its distance from each before it, the lesser of the two ways round. */
+/** An item is a curve. It gives its distance from each before it, the lesser of the two ways round if the start is local. */
 export const distanceRows: Routine<PairProblem, Float64Array> = {
   home: ['models/elastic/distances.js', 'distanceRows'],
   prepare({ polygons, isClosed, start }) {
@@ -27,7 +27,13 @@ export const distanceRows: Routine<PairProblem, Float64Array> = {
         start: start === 'length' ? polygons[moving].times : undefined,
       }).distance;
     return (row) =>
-      Float64Array.from(range(row), (other) => Math.min(between(row, other), between(other, row)));
+      Float64Array.from(range(row), (other) =>
+        start === 'length'
+          ? Math.min(between(row, other), between(other, row))
+          : polygons[row].edges.length < polygons[other].edges.length
+            ? between(other, row)
+            : between(row, other),
+      );
   },
 };
 

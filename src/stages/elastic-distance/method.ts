@@ -105,7 +105,7 @@ async function compare(
     ),
     labelsOf(tasks),
   ];
-  const alignments = polygons.map((polygon, row) => align(templates[taskOf[row]], polygon));
+  const alignments = polygons.map((polygon, row) => align(templates[taskOf[row]], polygon, SEARCH));
   const [clusters, measured, isCase] = [
     positionsByLabel(members),
     classes?.subjects.map(({ rows }) => Float64Array.from(rows, (row) => alignments[row].distance)),

@@ -2,10 +2,10 @@
 import { compareNaturally } from '../../common/wording.js';
 import { zeros } from '../../math/matrices.js';
 import { mean } from '../../math/vectors.js';
-import { curvePanel } from '../../report/charts/curves.js';
+import { scatterPanel } from '../../report/charts/distributions.js';
 import { heatMap } from '../../report/charts/heat-map.js';
 import { type Path, type PlanePanel, planePanel } from '../../report/charts/plane.js';
-import { colourBar, schemeColours } from '../../report/charts/plot.js';
+import { schemeColours } from '../../report/charts/plot.js';
 import { CATEGORIES, GREY } from '../../report/colours.js';
 import { type Figure, figure } from '../../report/content.js';
 import { legend, panels, stacked } from '../../report/drawing.js';
@@ -136,17 +136,15 @@ export async function scatterFigure(
   const groups = groupedBy(rows, ({ group }) => group).sort(([first], [second]) =>
     compareNaturally(first.group!, second.group!),
   );
-  const series = groups.map((own, at) => ({
-    colour: colourOf(at),
-    isLoose: true,
-    points: own.map((row) => ({ x: row[x], y: row[y] ?? 0 })),
-  }));
+  const points = groups.flatMap((own, group) =>
+    own.map((row) => ({ x: row[x], y: row[y] ?? 0, group: group % CATEGORIES.length })),
+  );
   const names =
     groups.length > 1 ? [legend(groups.map(([{ group }], at) => [group!, colourOf(at)]))] : [];
   return figure(
     key,
     caption,
-    stacked([panels([{ title: '', xLabel, yLabel, series }], curvePanel), ...names], 6),
+    stacked([panels([{ title: '', xLabel, yLabel, points }], scatterPanel), ...names], 6),
   );
 }
 
@@ -174,12 +172,14 @@ export async function distanceFigure({ stored }: WholeView, caption: string): Pr
   return figure(
     'distances',
     caption,
-    stacked([
-      heatMap(
-        { cells, colours, x: { label: 'Specimens, by cluster' }, y: { first: 1 } },
-        { width: 520, height: 480 },
-      ),
-      colourBar(colours),
-    ]),
+    heatMap(
+      {
+        cells,
+        colours,
+        x: { label: 'Specimens, by cluster', domain: [1, places.size] },
+        y: { first: 1 },
+      },
+      { width: 520, height: 480 },
+    ),
   );
 }

@@ -20,6 +20,8 @@ export type Depth = 0 | 1 | 2;
 export interface Link {
   dimension: number;
   setCentres(coordinates: Rows): void;
+  /** A quicker way to the last residual's product with each move. */
+  pull?(target: Vector): void;
   /** The result is valid until the next call. */
   linearise(observation: number, centre: number, predictor: Vector, depth: Depth): Linearised;
 }

@@ -2,7 +2,7 @@
 // coordinates for each centre, and then for each covariate.
 import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
 import { innerProducts, type Rows, zeros } from '../../../math/matrices.js';
-import { addScaled, dot, range } from '../../../math/vectors.js';
+import { dot, range } from '../../../math/vectors.js';
 import type { Vector } from '../spaces/manifold.js';
 import type { Depth, Linearised, Link } from './links.js';
 
@@ -61,8 +61,11 @@ export class IntrinsicRegression {
       for (let block = 0; block < centreCount; block++)
         weights[block] = Number(block === centres[observation]);
       for (let at = 0; at < predictor.length; at++) predictor[at] = 0;
-      for (let at = 0; at < row.length; at++)
-        addScaled(predictor, (weights[centreCount + at] = row[at]), blocks[centreCount + at]);
+      for (let column = 0; column < row.length; column++) {
+        const slopes = blocks[centreCount + column];
+        const value = (weights[centreCount + column] = row[column]);
+        for (let at = 0; at < predictor.length; at++) predictor[at] += value * slopes[at];
+      }
       take(
         link.linearise(observation, centres[observation], predictor, depth),
         weights,
@@ -138,8 +141,12 @@ export class IntrinsicRegression {
         for (let at = 0; at < dimension; at++) weighed[at] = moves[row][at];
         if (factor) solveCholesky(factor, dimension, weighed);
         pulls[row] = dot(weighed, residual);
-        for (let other = 0; other < 2 * dimension; other++)
-          products[other] = dot(weighed, others[other]);
+        for (let other = 0; other < 2 * dimension; other++) {
+          const own = others[other];
+          let product = 0;
+          for (let at = 0; at < dimension; at++) product += weighed[at] * own[at];
+          products[other] = product;
+        }
         const isSlope = row >= dimension;
         for (
           let block = isSlope ? this.centreCount : 0;
@@ -174,9 +181,10 @@ export class IntrinsicRegression {
       new Float64Array(2 * this.link.dimension),
     ];
     let squares = 0;
-    this.forEach(parameters, 1, ({ residual, moves }, weights) => {
+    this.forEach(parameters, this.link.pull ? 0 : 1, ({ residual, moves }, weights) => {
       squares += dot(residual, residual);
-      for (let row = 0; row < pulls.length; row++) pulls[row] = dot(moves[row], residual);
+      if (this.link.pull) this.link.pull(pulls);
+      else for (let row = 0; row < pulls.length; row++) pulls[row] = dot(moves[row], residual);
       this.spread(gradient, 1, weights, pulls);
     });
     return { squares, gradient };

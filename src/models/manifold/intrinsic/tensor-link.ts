@@ -1,7 +1,6 @@
 // The exponential link of 3 × 3 tensors with one centre, in closed form and without allocating.
 import { type Rows, zeros } from '../../../math/matrices.js';
 import { SymmetricEigen } from '../../../math/symmetric-eigen.js';
-import { addScaled, dot } from '../../../math/vectors.js';
 import type { Vector } from '../spaces/manifold.js';
 import { sinhc } from '../spaces/tensors.js';
 import type { Depth, Linearised, Link } from './links.js';
@@ -55,7 +54,8 @@ export class Spectral {
 
   /** Multiplies the part of each tangent that mixes two eigenvectors by a function of half their gap. */
   stretch(tangents: Rows, from: number, to: number, rule: (gap: number) => number): void {
-    const [{ values, vectors }, { axis }] = [this.eigen, this];
+    const { values, vectors } = this.eigen;
+    const { axis } = this;
     for (let pair = 0; pair < 6; pair += 2) {
       const first = PAIRS[pair];
       const second = PAIRS[pair + 1];
@@ -66,8 +66,23 @@ export class Spectral {
           WEIGHTS[at] *
           Math.SQRT1_2;
       const gain = rule((values[first] - values[second]) / 2) - 1;
-      for (let row = from; row < to; row++)
-        addScaled(tangents[row], gain * dot(tangents[row], axis), axis);
+      const a = axis[0],
+        b = axis[1],
+        c = axis[2],
+        d = axis[3],
+        e = axis[4],
+        f = axis[5];
+      for (let row = from; row < to; row++) {
+        const own = tangents[row];
+        const share =
+          gain * (own[0] * a + own[1] * b + own[2] * c + own[3] * d + own[4] * e + own[5] * f);
+        own[0] += share * a;
+        own[1] += share * b;
+        own[2] += share * c;
+        own[3] += share * d;
+        own[4] += share * e;
+        own[5] += share * f;
+      }
     }
   }
 
@@ -129,7 +144,8 @@ export class TensorLink implements Link {
     falls: zeros(12, 6),
   };
   private readonly spectral = new Spectral();
-  private readonly work = zeros(3, 6);
+  private readonly predicted = new Spectral();
+  private readonly work = zeros(5, 6);
 
   /** @param whitened The tensors, between the base point's inverse roots. */
   constructor(private readonly whitened: Rows) {}
@@ -139,20 +155,29 @@ export class TensorLink implements Link {
   }
 
   linearise(observation: number, _: number, predictor: Vector, depth: Depth): Linearised {
-    const { spectral, result, work } = this;
+    const { spectral, predicted, result, work } = this;
     const { moves, falls } = result;
-    spectral.ofTangent(predictor).exp(-0.5, work[1]);
+    predicted.ofTangent(predictor).exp(-0.5, work[1]);
     for (let row = 0; row < 12 && depth > 0; row++)
       for (let at = 0; at < 6; at++) moves[row][at] = at === row % 6 ? 1 : 0;
     if (depth > 0) {
-      spectral.stretch(moves, 0, 6, Math.cosh);
-      spectral.stretch(moves, 6, 12, sinhc);
+      predicted.stretch(moves, 0, 6, Math.cosh);
+      predicted.stretch(moves, 6, 12, sinhc);
     }
     between(work[1], between(work[0], this.whitened[observation], work[2]), work[2]);
     spectral.ofMatrix(work[2]).log(result.residual);
     if (depth < 2) return result;
-    for (let row = 0; row < 12; row++) falls[row].set(moves[row]);
+    for (let row = 0; row < 12; row++)
+      for (let at = 0; at < 6; at++) falls[row][at] = moves[row][at];
     spectral.stretch(falls, 0, 12, stiffness);
     return result;
+  }
+
+  pull(target: Vector): void {
+    const { predicted, result, work } = this;
+    for (let at = 0; at < 6; at++) work[3][at] = work[4][at] = result.residual[at];
+    predicted.stretch(work, 3, 4, Math.cosh);
+    predicted.stretch(work, 4, 5, sinhc);
+    for (let at = 0; at < 12; at++) target[at] = at < 6 ? work[3][at] : work[4][at - 6];
   }
 }

@@ -12,7 +12,7 @@ import {
 import { Random } from '../../../math/random.js';
 import { spectrum } from '../../../math/spectrum.js';
 import { addScaled, dot, mean, positionsByLabel, range, sum } from '../../../math/vectors.js';
-import { norm, times } from '../../manifold/spaces/manifold.js';
+import { combine, norm, times, type Vector } from '../../manifold/spaces/manifold.js';
 import { centred } from '../modes.js';
 import { expect, type Expectation, logShares, type Mixture, type Outlines } from './expectation.js';
 import { pairsOf, PenalisedStep, type Penalty } from './penalty.js';
@@ -102,6 +102,19 @@ function costOf({ clusters }: Mixture, { fusion, shrinkage }: Penalty): number {
   );
 }
 
+function lengthened(from: Mixture, to: Mixture, reach: number): Mixture {
+  const along = (first: Vector, second: Vector): Vector =>
+    combine([1 - reach, reach], [first, second]);
+  return {
+    membership: to.membership,
+    noise: to.noise.map((own, at) => from.noise[at] * (own / from.noise[at]) ** reach),
+    clusters: from.clusters.map(({ mean: centre, loadings }, at) => ({
+      mean: along(centre, to.clusters[at].mean),
+      loadings: loadings.map((own, factor) => along(own, to.clusters[at].loadings[factor])),
+    })),
+  };
+}
+
 export function runMixture(
   data: Outlines,
   start: Mixture,
@@ -112,8 +125,7 @@ export function runMixture(
     penalty && new PenalisedStep(penalty, start.clusters.length, start.clusters[0].loadings.length),
     [],
   ];
-  for (let mixture = start; ;) {
-    const expected = expect(data, mixture);
+  for (let [mixture, expected, reach] = [start, expect(data, start), 1]; ;) {
     trace.push(expected.logLikelihood - (penalty ? costOf(mixture, penalty) : 0));
     const converged = Math.abs(trace.at(-1)! - trace.at(-2)!) < tolerance * data.shapes.length;
     // A cluster with fewer subjects than its factors need has no estimate.
@@ -127,7 +139,16 @@ export function runMixture(
         converged: converged && !isStarved,
         splits: step?.splits,
       };
-    mixture = maximise(data, mixture, expected, step);
+    // EM creeps where size and rotation are uncertain, so its steps are lengthened while that pays.
+    const next = maximise(data, mixture, expected, step);
+    const further = reach > 1 ? lengthened(mixture, next, reach) : next;
+    const tried = expect(data, further);
+    if (
+      reach === 1 ||
+      tried.logLikelihood > expected.logLikelihood + tolerance * data.shapes.length
+    )
+      [mixture, expected, reach] = [further, tried, step ? 1 : 1.5 * reach];
+    else [mixture, expected, reach] = [next, expect(data, next), 1];
   }
 }
 

@@ -135,9 +135,13 @@ export class OffsetNormal {
   }
 }
 
+/** Those too small to matter are left at 0, because arithmetic on subnormal numbers is very slow. */
 function fillMoments(moments: Vector, mean: number, variance: number): void {
-  moments[0] = 1;
-  moments[1] = mean;
-  for (let order = 2; order < moments.length; order++)
-    moments[order] = mean * moments[order - 1] + (order - 1) * variance * moments[order - 2];
+  let before = (moments[0] = 1);
+  let now = (moments[1] = mean);
+  for (let order = 1; order + 1 < moments.length; order++) {
+    const next = mean * now + order * variance * before;
+    before = now;
+    now = moments[order + 1] = Math.abs(next) > 1e-120 ? next : 0;
+  }
 }

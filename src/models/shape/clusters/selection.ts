@@ -23,6 +23,8 @@ export type ClusterSettings = Stopping &
   Record<keyof Candidate, number[]> & { starts: number; seed: number };
 
 const LARGEST_WEIGHT = 1e4;
+/** Candidates are compared after at most this many steps. */
+const TRIAL_STEPS = 60;
 
 /** Procrustes fits, from the landmark that leaves them the least variance. That origin is part of the model. */
 export function preformsOf(space: ShapeSpace, points: Rows): { shapes: Rows; origin: number } {
@@ -129,7 +131,11 @@ export async function chooseMixture(
     const halves = await eachItem(
       task,
       heldOutFits,
-      { data, candidates, settings },
+      {
+        data,
+        candidates,
+        settings: { ...settings, maxIterations: Math.min(settings.maxIterations, TRIAL_STEPS) },
+      },
       2 * candidates.length,
       context,
     );

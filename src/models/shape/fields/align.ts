@@ -89,7 +89,7 @@ export const pairAlignments: Routine<
             pose: { rotation: rotations[chain % rotations.length], shift },
             masks: [moving.mask, target.mask],
           },
-          { ...settings, isCold: true },
+          { ...settings, isCold: start === 'given' || chain >= rotations.length },
           new Variates(settings.seed, item * settings.chains + chain),
         ),
       );
