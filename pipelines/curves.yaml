@@ -25,8 +25,7 @@ stages:
     curves: ../data-samples/shapes/outlines.csv
     table: ../data-samples/shapes/subjects.tsv
     formula: ~ group + age
-    smooth: age
-    folds: 4
+    smooth-terms: age
 
   densities:
     use: density-pca

@@ -27,7 +27,7 @@ stages:
     use: projective-shape
     landmarks: ../data-samples/shapes/photographs.csv
     view: view
-    frame: [1, 2, 3, 4, 5]
+    frame-landmarks: [1, 2, 3, 4, 5]
     template: ../data-samples/shapes/design.csv
     resamples: 1000
 

@@ -134,3 +134,13 @@ export function placeOfLeast(values: ArrayLike<number>): number {
     if (values[index] < values[best] || Number.isNaN(values[best])) best = index;
   return best;
 }
+
+export function evenlySpaced(first: number, last: number, count: number): Float64Array {
+  const steps = count - 1;
+  return Float64Array.from({ length: count }, (_, step) =>
+    step === steps ? last : first + ((last - first) * step) / steps,
+  );
+}
+
+/** `count` values from 0 to 1. */
+export const evenPositions = (count: number): Float64Array => evenlySpaced(0, 1, count);

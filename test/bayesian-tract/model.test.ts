@@ -4,10 +4,10 @@ import { expect, test } from 'vitest';
 import { fitBayesianTract } from '../../src/index.js';
 import { cubicSplines } from '../../src/math/b-splines.js';
 import { Random } from '../../src/math/random.js';
-import { mean, range } from '../../src/math/vectors.js';
+import { evenPositions, mean, range } from '../../src/math/vectors.js';
 import { posteriorFdrThreshold } from '../../src/models/tract/bayesian/decisions.js';
 import { simulateCoefficients } from '../../validation/simulator/random-coefficients.js';
-import { bump, evenPositions } from '../../validation/simulator/tracts.js';
+import { bump } from '../../validation/simulator/tracts.js';
 import { fitVariants } from '../../validation/studies/bayesian-variants.js';
 import { expectClose, forAllAsync } from '../support/numbers.js';
 

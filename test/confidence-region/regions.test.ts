@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { transpose } from '../../src/math/matrices.js';
-import { dot, range, sum } from '../../src/math/vectors.js';
+import { dot, evenPositions, range, sum } from '../../src/math/vectors.js';
 import {
   logUpperWeightedChiSquared,
   weightedChiSquaredCritical,
@@ -20,7 +20,6 @@ import {
   testRectangle,
 } from '../../src/models/tract/regions/rectangles.js';
 import { splineSmoother } from '../../src/models/tract/regions/spline-smoothing.js';
-import { evenPositions } from '../../validation/simulator/tracts.js';
 import { expectClose, forAll, noiseImages } from '../support/numbers.js';
 
 const VARIANCES = Float64Array.of(4, 1, 0.25);

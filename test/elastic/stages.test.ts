@@ -11,13 +11,13 @@ import { flatten } from '../../src/math/matrices.js';
 import { minimise } from '../../src/math/minimise.js';
 import { gaussHermite } from '../../src/math/quadrature.js';
 import { Random } from '../../src/math/random.js';
-import { dot, mean, range, sum } from '../../src/math/vectors.js';
+import { dot, evenPositions, mean, range, sum } from '../../src/math/vectors.js';
 import { align } from '../../src/models/elastic/align.js';
 import { bestLimits, SEARCH } from '../../src/models/elastic/distances.js';
 import { planarCovariance } from '../../src/models/elastic/hermitian.js';
 import { elasticMean, meanSquare } from '../../src/models/elastic/mean.js';
 import { transformed } from '../../src/models/elastic/procrustes.js';
-import { basisRow, evenTimes, STEPS } from '../../src/models/elastic/spline-fit.js';
+import { basisRow, STEPS } from '../../src/models/elastic/spline-fit.js';
 import {
   polygonOf,
   squaredNorm,
@@ -56,7 +56,7 @@ const WORKED = [
   ],
 ].map(
   (own) =>
-    traceCurve({ degree: 0, knots: evenTimes(own.length + 1), coefficients: asRows(own) }, 1)
+    traceCurve({ degree: 0, knots: evenPositions(own.length + 1), coefficients: asRows(own) }, 1)
       .points,
 );
 
@@ -67,11 +67,11 @@ it('the worked pair are 2.523378 apart, and their exact mean is half way', async
   ).toBeCloseTo(2.523378028, 7);
   const polygons = WORKED.map(polygonOf).map((own, at) => ({
     ...own,
-    times: at ? Float64Array.of(0, 0.25, 1) : evenTimes(5),
+    times: at ? Float64Array.of(0, 0.25, 1) : evenPositions(5),
   }));
   const { alignments } = elasticMean(
     polygons,
-    { degree: 0, knots: evenTimes(5) },
+    { degree: 0, knots: evenPositions(5) },
     { fitting: 'exact', leastGain: 1e-12 },
   );
   expectClose(
@@ -126,7 +126,7 @@ it('the classifier has the fewest errors, with one task or two', () => {
 });
 
 it('the Hermitian smoother recovers a turning function from any phases', () => {
-  const spline = { degree: 1, knots: evenTimes(6) };
+  const spline = { degree: 1, knots: evenPositions(6) };
   const truth = range(6).map((at) => Float64Array.of(Math.cos(at), Math.sin(at) + at / 4));
   const samples = range(12).map((at) => {
     const clock = range(6).map(() => random.uniform());
@@ -145,7 +145,7 @@ it('the Hermitian smoother recovers a turning function from any phases', () => {
   });
   const { values, functions } = planarCovariance(samples, spline, {
     covariance: 'smoothed',
-    noise: 'none',
+    noiseVariance: 'none',
     penalty: 0,
   });
   const length = squaredNorm({ ...spline, coefficients: truth });
@@ -184,7 +184,7 @@ it.skipIf(!hasRealData())("the threes' first eigenvalue is 0.892418", async () =
     knots: 13,
     covariance: 'dense',
     penalty: 0,
-    noise: 'none',
+    noiseVariance: 'none',
     report: false,
   };
   const { results } = await elasticMeanStage({
@@ -255,7 +255,7 @@ it('boosting a form takes a share of least squares at each step, and chooses the
   const points = x.map((own) => misplaced(arch(0, 8, 12 + own), random, false));
   const { tables, results } = await fitShapeBoosting(
     { points, covariates: { x, idle } },
-    { formula: '~ x + idle', space: 'form', iterations: 10, folds: 0 },
+    { formula: '~ x + idle', space: 'form', maxIterations: 10, folds: 0 },
   );
   expect(results.shares).toEqual([
     { term: 'x', share: expect.closeTo(1, 8) },
@@ -275,7 +275,14 @@ it('boosting finds a smooth effect on shapes, and elastic symmetric fits are the
   const x = range(16).map((at) => at / 8 - 1);
   const outlineAt = (own, count) =>
     arch(0, 4 * count, 12 + 8 * own ** 2).map((_, at, all) => all[(at + count) % all.length]);
-  const options = { formula: '~ x', smooth: 'x', step: 0.5, iterations: 25, folds: 2, threads: 1 };
+  const options = {
+    formula: '~ x',
+    smoothTerms: 'x',
+    step: 0.5,
+    maxIterations: 25,
+    folds: 2,
+    threads: 1,
+  };
   const plain = await fitShapeBoosting(
     { points: x.map((own) => misplaced(outlineAt(own, 3), random)), covariates: { x } },
     options,
@@ -284,7 +291,7 @@ it('boosting finds a smooth effect on shapes, and elastic symmetric fits are the
   const points = x.map((own, at) => misplaced(outlineAt(own, 5 + (at % 3)), random));
   const { results, tables } = await fitShapeBoosting(
     { points, covariates: { x } },
-    { ...options, folds: 0, iterations: 8, elastic: true, closed: true, symmetric: true },
+    { ...options, folds: 0, maxIterations: 8, elastic: true, closed: true, symmetric: true },
   );
   expect(results.shares[1].share).toBeGreaterThan(0.8);
   const fit = tables.fitted.slice(0, 61);

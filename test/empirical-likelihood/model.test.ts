@@ -20,7 +20,7 @@ it('the ratio of a mean has its known values, and says when it nears its bound',
   const [adjusted, plain] = await Promise.all(
     [true, false].map(
       async (own) =>
-        (await fitEmpiricalLikelihood({ images }, { ...NOMINAL, adjusted: own })).contrasts[0],
+        (await fitEmpiricalLikelihood({ images }, { ...NOMINAL, extraPoint: own })).contrasts[0],
     ),
   );
   expectClose(

@@ -1,7 +1,7 @@
 import { fitVaryingCoefficient } from '../../src/index.js';
 import { Random } from '../../src/math/random.js';
-import { range } from '../../src/math/vectors.js';
-import { evenPositions, smoothCurve } from '../../validation/simulator/tracts.js';
+import { evenPositions, range } from '../../src/math/vectors.js';
+import { smoothCurve } from '../../validation/simulator/tracts.js';
 
 export const WEIGHTS = ['model', 'pointwise', 'spectral'];
 export const QUIET = { threads: 1, device: 'cpu' };

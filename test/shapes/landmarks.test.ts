@@ -161,8 +161,8 @@ it('shape-clusters finds two planted clusters, and large penalties erase them', 
     await fitShapeClusters(arrays, {
       clusters: 2,
       factors: 1,
-      fusion: 1e4,
-      shrinkage: 1e4,
+      fusionPenalty: 1e4,
+      loadingPenalty: 1e4,
       maxIterations: 5,
     })
   ).tables.parameters;
@@ -202,7 +202,7 @@ it("photographs of the cubes give the paper's Table 3, and a changed design is r
           template,
           pointValues: { view: points.map(() => range(38).map((at) => Number(at > 18))) },
         },
-        { frame: CUBES_FRAME, view: 'view', resamples },
+        { frameLandmarks: CUBES_FRAME, view: 'view', resamples },
       )
     ).tables;
   };
@@ -223,7 +223,7 @@ it("photographs of the cubes give the paper's Table 3, and a changed design is r
   );
   expect(means.filter((own) => own.p_fwe <= 0.05).map(({ point }) => point)).toEqual(['1']);
   await expect(
-    fitProjectiveShape({ points: range(4).map(() => CUBES) }, { frame: [1, 2, 3, 4, 17] }),
+    fitProjectiveShape({ points: range(4).map(() => CUBES) }, { frameLandmarks: [1, 2, 3, 4, 17] }),
   ).rejects.toThrow(/lie in one plane/);
 });
 

@@ -2,7 +2,7 @@ import { inverse, Matrix, solve } from 'ml-matrix';
 import { describe, it } from 'vitest';
 import { multiplyVector } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { range } from '../../src/math/vectors.js';
+import { evenPositions, range } from '../../src/math/vectors.js';
 import { smoothCovariance, sumPairs } from '../../src/models/tract/sparse/covariance-surface.js';
 import { fittedValues, Interpolation } from '../../src/models/tract/sparse/curves.js';
 import {
@@ -12,7 +12,6 @@ import {
 } from '../../src/models/tract/sparse/equations.js';
 import { ScanCovariance } from '../../src/models/tract/sparse/scan-covariance.js';
 import { findWindows } from '../../src/models/tract/sparse/windows.js';
-import { evenPositions } from '../../validation/simulator/tracts.js';
 import { expectClose, noiseImages } from '../support/numbers.js';
 
 const [BANDWIDTH, knots, random] = [0.3, evenPositions(11), new Random(1)];

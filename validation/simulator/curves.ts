@@ -2,11 +2,11 @@
 import { pointsIn } from '../../src/io/points/point-set.js';
 import { flatten, type Rows, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { dot, range, sum } from '../../src/math/vectors.js';
+import { dot, evenPositions, range, sum } from '../../src/math/vectors.js';
 import { chancesOf } from '../../src/models/density/latent-pca.js';
 import { align } from '../../src/models/elastic/align.js';
 import { elasticMean } from '../../src/models/elastic/mean.js';
-import { evenTimes, STEPS } from '../../src/models/elastic/spline-fit.js';
+import { STEPS } from '../../src/models/elastic/spline-fit.js';
 import {
   curveOf,
   polygonOf,
@@ -67,7 +67,7 @@ export function templateCurve(
     values: combine([1, first, second], TEMPLATE).map((own) => own + noise * random.normal()),
     axes: 2,
   });
-  const { points, times: clock } = traceCurve({ degree: 1, knots: evenTimes(6), coefficients });
+  const { points, times: clock } = traceCurve({ degree: 1, knots: evenPositions(6), coefficients });
   return unevenly(
     (time) => [...warped(polygonOf(points), clock, Float64Array.of(time))[0]],
     count + 1,
@@ -90,8 +90,9 @@ const FISH = [
 export function fishMaker(): (x: number, noise: number, count: number, random: Random) => Rows {
   const [first, second] = FISH.map((own) =>
     polygonOf(
-      curveOf(elasticMean([polygonOf(transpose(own))], { degree: 1, knots: evenTimes(6) }).velocity)
-        .points,
+      curveOf(
+        elasticMean([polygonOf(transpose(own))], { degree: 1, knots: evenPositions(6) }).velocity,
+      ).points,
     ),
   );
   const moved = polygonOf(
@@ -101,7 +102,7 @@ export function fishMaker(): (x: number, noise: number, count: number, random: R
     traceCurve(
       {
         degree: 0,
-        knots: evenTimes(edges.length + 1),
+        knots: evenPositions(edges.length + 1),
         coefficients: edges.map((own) => times(Math.sqrt(edges.length), own)),
       },
       1,
@@ -113,7 +114,7 @@ export function fishMaker(): (x: number, noise: number, count: number, random: R
       ),
     );
     const points = traced(
-      polygonOf(warped(whole, whole.times, evenTimes(51))).edges.map((own) =>
+      polygonOf(warped(whole, whole.times, evenPositions(51))).edges.map((own) =>
         own.map((part) => part + (noise * random.normal()) / Math.sqrt(50)),
       ),
     );

@@ -1,8 +1,7 @@
 // Repeated tract profiles: the design of Koner, Park and Staicu (2021), and a clinic's.
 import { zeros } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { addScaled, range } from '../../src/math/vectors.js';
-import { evenlySpaced } from '../../src/models/tract/sparse/curves.js';
+import { addScaled, evenlySpaced, range } from '../../src/math/vectors.js';
 
 export interface VisitStudy {
   tracts: { tract: { positions: Float64Array; metrics: { fa: Float64Array[] } } };

@@ -3,13 +3,9 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeTable } from '../../src/io/table.js';
 import { Random } from '../../src/math/random.js';
-import { range } from '../../src/math/vectors.js';
+import { evenPositions, range } from '../../src/math/vectors.js';
 
 /** From 0 to 1. */
-export function evenPositions(nodes: number): Float64Array {
-  return Float64Array.from(range(nodes), (node) => node / (nodes - 1));
-}
-
 /** A random curve with a mean square near 1, whose correlation falls off over about a tenth of the tract. */
 export function smoothCurve(
   positions: Float64Array,

@@ -6,13 +6,13 @@ import {
   type RegionTables,
 } from '../../src/index.js';
 import { Random } from '../../src/math/random.js';
-import { addScaled, range, scale } from '../../src/math/vectors.js';
+import { addScaled, evenPositions, range, scale } from '../../src/math/vectors.js';
 import { regionModelOptions } from '../../src/stages/confidence-region/declaration.js';
 import { markdownTable } from '../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../rates.js';
 import { firstMsVisits, MS_PROFILES } from '../refund.js';
 import { type CurveMaker, maternCurves } from '../simulator/matern.js';
-import { dropNodes, evenPositions, smoothCurve } from '../simulator/tracts.js';
+import { dropNodes, smoothCurve } from '../simulator/tracts.js';
 
 const POSITIONS = evenPositions(50);
 const TRACTS_A_STUDY = 50;

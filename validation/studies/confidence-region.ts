@@ -7,7 +7,7 @@ import { confidenceRegion, type RegionTables } from '../../src/index.js';
 import type { Band } from '../../src/inference/curves/bands.js';
 import { normalDraws } from '../../src/inference/curves/multipliers.js';
 import { Random } from '../../src/math/random.js';
-import { addScaled, quantile, range } from '../../src/math/vectors.js';
+import { addScaled, evenPositions, quantile, range } from '../../src/math/vectors.js';
 import { type Curve, prepareCurve } from '../../src/models/tract/regions/curve.js';
 import { estimateCurves } from '../../src/models/tract/regions/estimate-curves.js';
 import { degrasBand, ellipsoidBand } from '../../src/models/tract/regions/region-bands.js';
@@ -18,7 +18,6 @@ import { standardError } from '../rates.js';
 import { MS_PROFILES } from '../refund.js';
 import { inScratch } from '../scratch.js';
 import { maternCurves, type Roughness } from '../simulator/matern.js';
-import { evenPositions } from '../simulator/tracts.js';
 
 /** The paper's columns, as options. */
 const METHODS = {

@@ -6,12 +6,13 @@ import {
   elasticDistance,
   elasticMean as elasticMeanStage,
   elasticRegression,
+  shapeBoosting,
   fitElasticRegression,
   fitShapeBoosting,
 } from '../../src/index.js';
 import { centreOf } from '../../src/math/k-means.js';
 import { flatten, innerProducts, type Rows, transpose } from '../../src/math/matrices.js';
-import { dot, mean, range } from '../../src/math/vectors.js';
+import { dot, evenPositions, mean, range } from '../../src/math/vectors.js';
 import {
   type DensityModel,
   fitDensities,
@@ -21,7 +22,6 @@ import { align } from '../../src/models/elastic/align.js';
 import { SEARCH } from '../../src/models/elastic/distances.js';
 import { elasticMean, meanSquare } from '../../src/models/elastic/mean.js';
 import { curveDistance, fitCurves } from '../../src/models/elastic/regression.js';
-import { evenTimes } from '../../src/models/elastic/spline-fit.js';
 import { polygonOf, velocityOf } from '../../src/models/elastic/velocity.js';
 import { norm, plus, times, type Vector } from '../../src/models/manifold/spaces/manifold.js';
 import { shapes } from '../../src/models/manifold/spaces/shapes.js';
@@ -47,7 +47,7 @@ const METHODS = [
 export async function fishTable(): Promise<string> {
   const [fishAt, spline, design] = [
     fishMaker(),
-    { degree: 1, knots: evenTimes(11) } as const,
+    { degree: 1, knots: evenPositions(11) } as const,
     range(11).map((at) => Float64Array.of(1, at / 5 - 1)),
   ];
   const rows: string[][] = [];
@@ -179,11 +179,11 @@ export async function boostingErrors(): Promise<string> {
             },
             {
               formula: '~ type + tilt + idle',
-              smooth: 'tilt',
+              smoothTerms: 'tilt',
               space,
               df: 4,
               step: 0.3,
-              iterations: 40,
+              maxIterations: 40,
               folds,
               seed,
               threads: 1,
@@ -286,8 +286,30 @@ export function curvesOnRealData(): Promise<string> {
         () => elasticMeanStage({ curves: threes, method: 'procrustes', ...run }),
       ],
       ['Threes: distances', () => elasticDistance({ curves: threes, ...run })],
-      ["Mice's vertebrae", () => elasticMeanStage({ ...mice, by: 'group' })],
-      ['The same', () => elasticRegression({ ...mice, formula: '~ group' })],
+      [
+        "Mice's vertebrae: `procrustes`, as open curves",
+        () =>
+          elasticMeanStage({
+            ...mice,
+            closed: false,
+            knots: 25,
+            method: 'procrustes',
+            covariance: 'dense',
+            by: 'group',
+          }),
+      ],
+      [
+        'The same: elastic `shape-boosting`',
+        () =>
+          shapeBoosting({
+            ...mice,
+            elastic: true,
+            formula: '~ group',
+            df: 2,
+            step: 0.3,
+            maxIterations: 20,
+          }),
+      ],
       [
         'Callosal outlines',
         () =>

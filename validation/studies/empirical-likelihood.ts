@@ -90,7 +90,7 @@ export async function tiltedSizes(): Promise<string> {
         `${ours}${published[which] ? `; ${published[which].split(' ')[at]}` : ''}`;
       rows.push([
         ...[noise, String(slope), String(n)],
-        beside(await cell(100, 50, { ...PAPER, adjusted: false }), 0),
+        beside(await cell(100, 50, { ...PAPER, extraPoint: false }), 0),
         beside(await cell(100, 50, PAPER), 1),
         await cell(100, 20, { resamples: 60, correction: 'none' }),
         await cell(40, 125, { resamples: 0, pooledDraws: 1000 }),

@@ -4,7 +4,7 @@ import { VoxelDomain } from '../../src/field/voxel-domain.js';
 import { adjustForFdr } from '../../src/inference/fdr.js';
 import { logUpperF } from '../../src/math/distributions.js';
 import { Random } from '../../src/math/random.js';
-import { mean, range } from '../../src/math/vectors.js';
+import { evenPositions, mean, range } from '../../src/math/vectors.js';
 import type { GmmSettings } from '../../src/models/tract/gmm/gmm.js';
 import { fitVaryingImages } from '../../src/stages/varying-coefficient/images.js';
 import {
@@ -15,7 +15,7 @@ import { markdownTable } from '../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../rates.js';
 import { normals, smoothNoise } from '../simulator/noise.js';
 import { brainGrid } from '../simulator/phantom.js';
-import { bump, dropNodes, evenPositions, meanProfile, smoothCurve } from '../simulator/tracts.js';
+import { bump, dropNodes, meanProfile, smoothCurve } from '../simulator/tracts.js';
 
 interface Scenario {
   subjects?: number;

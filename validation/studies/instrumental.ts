@@ -67,7 +67,7 @@ export async function instrumentImageTable(): Promise<string> {
     ['Defaults', 0.7, {}, '0.048, 0.034, 0.02'],
     ['`naive`', 0.7, { estimator: 'naive' }, '0.945, 7.23, 4.00'],
     ['Defaults', 0.3, {}, ''],
-    ['2 groups and 3 windows', 0.3, { groups: 2, windows: 3 }, ''],
+    ['2 groups and 3 windows', 0.3, { subjectGroups: 2, windows: 3 }, ''],
   ];
   const [truth, rows]: [ReturnType<typeof sheetTruth>, string[][]] = [sheetTruth(), []];
   for (const [name, confounding, options, published] of designs) {
@@ -87,7 +87,7 @@ export async function instrumentTable(): Promise<string> {
     ["The paper's", 0.7, PAPER, '0.008, 0.073, 0.34'],
     ["The paper's, `naive`", 0.5, { ...PAPER, estimator: 'naive' }, '0.486, 3.62, 3.89'],
     ["The paper's, `naive`", 0.7, { ...PAPER, estimator: 'naive' }, '1.166, 9.63, 3.96'],
-    ["The paper's, 2 groups and 3 windows", 0.7, { ...PAPER, groups: 2, windows: 3 }, ''],
+    ["The paper's, 2 groups and 3 windows", 0.7, { ...PAPER, subjectGroups: 2, windows: 3 }, ''],
     ['Defaults', 0.7, {}, ''],
   ];
   const rows: string[][] = [];

@@ -34,9 +34,10 @@ export async function missingFitTests(): Promise<string> {
     const rates = await replicate(count, async (random, seed) => {
       const { tables } = await fit(gappyStudy(design, random), {
         family: design.family,
-        resamples: 199, weightedTest: true,
-// The thesis's gaps are known to be unrelated to the outcome.
-...(published && { missingnessFormula: '~ x' }),
+        resamples: 199,
+        weightedTest: true,
+        // The thesis's gaps are known to be unrelated to the outcome.
+        ...(published && { missingnessFormula: '~ x' }),
         seed,
       });
       return ['cm_p', 'ck_p'].flatMap((column) =>

@@ -179,7 +179,7 @@ export async function shapeTestRates(): Promise<string> {
     const p = await replicate(count, async (random, seed) => {
       const { tables } = await fitShapeTest(
         { points: group.map((own) => draw(own, random)), covariates: { group } },
-        { group: 'group', tests, order: 1, resamples: count < 200 ? 60 : 100, seed },
+        { group: 'group', tests, arOrder: 1, resamples: count < 200 ? 60 : 100, seed },
       );
       return tables.tests.flatMap((_, at) => [
         pOf(tables.tests, at),
@@ -219,7 +219,7 @@ export async function projectiveCoverage(): Promise<string> {
         (
           await fitProjectiveShape(
             { points: range(n).map(() => jittered(template, 0.05, random)), template },
-            { frame: [1, 2, 3, 4, 5], resamples: 200, seed },
+            { frameLandmarks: [1, 2, 3, 4, 5], resamples: 200, seed },
           )
         ).tables.tests,
       ),
@@ -234,7 +234,7 @@ export async function clusterRecovery(): Promise<string> {
   for (const [name, factor, options] of [
     ['Independent noise', 0, {}],
     ['Two factors on 30 landmarks', 1, {}],
-    ['The same, penalised', 1, { fusion: 0.1, shrinkage: 1 }],
+    ['The same, penalised', 1, { fusionPenalty: 0.1, loadingPenalty: 1 }],
     ['Independent noise; 1 to 3 clusters tried', 0, { clusters: [1, 2, 3] }],
   ] as const) {
     const [index, isTwo] = await replicate(20, async (random, seed) => {
@@ -322,7 +322,7 @@ export async function alignmentSuccess(): Promise<string> {
         marks: 'mark',
         kernel: 'exponential',
         range: 0.2,
-        start: 'given',
+        startFrom: 'given',
         precisionShape: 200,
         precisionRate: 0.05,
         inclusionOdds: 50,

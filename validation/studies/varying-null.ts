@@ -5,10 +5,10 @@ import {
   type ProfileArrays,
 } from '../../src/index.js';
 import { Random } from '../../src/math/random.js';
-import { mean, range } from '../../src/math/vectors.js';
+import { evenPositions, mean, range } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../rates.js';
-import { dropNodes, evenPositions, meanProfile, smoothCurve } from '../simulator/tracts.js';
+import { dropNodes, meanProfile, smoothCurve } from '../simulator/tracts.js';
 
 const REPLICATES = 1000;
 

@@ -17,8 +17,8 @@ import {
 
 export interface SplitSettings {
   maxBundles: number;
-  atoms: number;
-  sparsity: number;
+  dictionarySize: number;
+  dictionaryPenalty: number;
 }
 
 const [DEGREE, ROUNDS, FEWEST] = [5, 3, 10];
@@ -77,10 +77,10 @@ function oneMore(features: Rows, before: readonly number[]): number[] {
 function dictionaryErrors(
   features: Rows,
   members: Rows,
-  { atoms: count, sparsity }: SplitSettings,
+  { dictionarySize: count, dictionaryPenalty }: SplitSettings,
 ): number[] {
   const atoms = spectrum(innerProducts(transpose(members)), () => count).vectors;
-  const weights = new Float64Array(count).fill(sparsity);
+  const weights = new Float64Array(count).fill(dictionaryPenalty);
   const encode = (rows: Rows): Rows => {
     const [lasso, codes] = [new Lasso(innerProducts(atoms)), zeros(rows.length, count)];
     innerProducts(rows, atoms).forEach(
@@ -100,7 +100,7 @@ function dictionaryErrors(
   return encode(features).map(
     (code, at) =>
       squaredGap(features[at], multiplyVector(byFeature, code)) / 2 +
-      sparsity * sum(code.map(Math.abs)),
+      dictionaryPenalty * sum(code.map(Math.abs)),
   );
 }
 

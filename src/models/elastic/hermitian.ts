@@ -15,11 +15,11 @@ import {
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { fitPenalised, type LeastSquaresSums } from '../../math/penalised-fit.js';
 import { spectrum } from '../../math/spectrum.js';
-import { dot, range, sum } from '../../math/vectors.js';
+import { dot, evenPositions, range, sum } from '../../math/vectors.js';
 import { norm, plus, times, type Vector } from '../manifold/spaces/manifold.js';
 import { quarterTurn } from '../manifold/spaces/shapes.js';
 import { hermitian } from '../shape/planar/pivot.js';
-import { basisAt, basisRow, evenTimes, gramRoot, sizeOf } from './spline-fit.js';
+import { basisAt, basisRow, gramRoot, sizeOf } from './spline-fit.js';
 import type { Spline } from './velocity.js';
 
 export interface PlanarSample {
@@ -31,7 +31,7 @@ export interface PlanarSample {
 
 export interface CovarianceSettings {
   covariance: 'smoothed' | 'dense';
-  noise: 'none' | 'constant' | 'smooth';
+  noiseVariance: 'none' | 'constant' | 'smooth';
   penalty?: number;
 }
 
@@ -44,7 +44,7 @@ export interface PlanarCovariance {
 
 type Estimate = Pick<PlanarCovariance, 'noiseAt'> & { moments: Rows };
 
-const NOISE_SPLINE: Spline = { degree: 1, knots: evenTimes(5) };
+const NOISE_SPLINE: Spline = { degree: 1, knots: evenPositions(5) };
 
 function sumsOf(
   size: number,
@@ -66,7 +66,7 @@ function fitPart(
   samples: readonly PlanarSample[],
   spline: Spline,
   isReal: boolean,
-  { noise, penalty }: CovarianceSettings,
+  { noiseVariance: noise, penalty }: CovarianceSettings,
 ): { surface: Rows; noises: Vector } {
   const size = sizeOf(spline);
   const [inSurface, inNoise] = [
@@ -196,7 +196,7 @@ const paired = (matrix: Rows): Rows =>
 function dense(
   samples: readonly PlanarSample[],
   spline: Spline,
-  { noise, penalty }: CovarianceSettings,
+  { noiseVariance: noise, penalty }: CovarianceSettings,
 ): Estimate {
   const rough = flatten(paired(roughnessPenalty(sizeOf(spline))));
   let squares = 0;

@@ -9,7 +9,7 @@ import {
   zeros,
 } from '../../math/matrices.js';
 import { slopesOf } from '../../math/minimise.js';
-import { addScaled, dot, range, sum } from '../../math/vectors.js';
+import { addScaled, dot, evenPositions, range, sum } from '../../math/vectors.js';
 import { combine, norm, plus, times, type Vector } from '../manifold/spaces/manifold.js';
 import {
   pieceAt,
@@ -25,14 +25,10 @@ import {
 /** Each edge at its middle time; the curve's chords on a common grid; or the warped velocity itself. */
 export type Fitting = 'midpoints' | 'resampled' | 'exact';
 
-export const STEPS = evenTimes(101);
+export const STEPS = evenPositions(101);
 
 /** On differences of neighbouring coefficients, so that an interval with no edge follows the others. */
 const STIFFNESS = 1e-10;
-
-export function evenTimes(count: number): Float64Array {
-  return Float64Array.from(range(count), (at) => at / (count - 1));
-}
 
 /** How many free coefficients it has. */
 export const sizeOf = ({ knots, degree, isClosed }: Spline): number =>

@@ -25,7 +25,7 @@ export interface InstrumentSettings extends KernelSettings {
   exposurePenalty?: number;
   outcomeSize?: number;
   penalty?: number;
-  groups: number;
+  subjectGroups: number;
   windows: number;
   split: boolean;
   law: 'exact' | 'satterthwaite';
@@ -166,8 +166,8 @@ export async function fitThreeSteps(
     throw new InputError('No candidate varies beyond the covariates. Give others.', 'candidates');
 
   const [shapes, frequencies] = [new Map<number, Float64Array>(), new Map<number, number>()];
-  const groups = range(settings.groups).map((group) =>
-    partOf(first.filter((_, at) => at % settings.groups === group)),
+  const groups = range(settings.subjectGroups).map((group) =>
+    partOf(first.filter((_, at) => at % settings.subjectGroups === group)),
   );
   const windows = windowsOf(coordinates, settings.windows);
   const covers = new Float64Array(size);

@@ -24,7 +24,7 @@ export interface ShapeGroups {
 
 export interface GroupTestSettings extends Resampling {
   shuffler?: Shuffler;
-  order: number;
+  arOrder: number;
   blockLength?: number;
 }
 
@@ -97,12 +97,12 @@ export function testGroups(
     const df = (groups.length - 1) * groups[0][0].length;
     if (name === 'james')
       return bootstrapped(jamesStatistic(groups), df, jamesDraws(groups, settings));
-    const { statistic, coefficients, converged } = fitSeries(groups, settings.order);
+    const { statistic, coefficients, converged } = fitSeries(groups, settings.arOrder);
     const length =
       settings.blockLength ??
       blockLength(coefficients, Math.floor(Math.min(groups[0].length, groups[1].length) / 5));
     return {
-      ...bootstrapped(statistic, df, seriesDraws(groups, settings.order, length, settings)),
+      ...bootstrapped(statistic, df, seriesDraws(groups, settings.arOrder, length, settings)),
       converged,
       block_length: length,
       ar1: coefficients[0],

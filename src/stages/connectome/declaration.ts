@@ -59,8 +59,8 @@ export const atlasOptions = {
     .default(500)
     .describe('A pair with a greater mean count may be split into bundles.'),
   maxBundles: z.int().min(1).max(10).default(4).describe('Of one pair.'),
-  atoms: z.int().min(1).max(15).default(3).describe("In each bundle's dictionary."),
-  sparsity: z
+  dictionarySize: z.int().min(1).max(15).default(3).describe("In each bundle's dictionary."),
+  dictionaryPenalty: z
     .number()
     .min(0)
     .max(1)

@@ -6,7 +6,7 @@ import type { Stage } from '../stage.js';
 export const elasticDistanceOptions = {
   ...curveOptions,
   ...splineOptions,
-  start: z
+  startFrom: z
     .enum(['grid', 'length'])
     .default('grid')
     .describe(

@@ -86,7 +86,7 @@ async function compare(
   context: ModelContext,
 ): Promise<TableOutcome> {
   const distances = await pairDistances(
-    { polygons, isClosed: options.closed, start: options.start },
+    { polygons, isClosed: options.closed, start: options.startFrom },
     context,
   );
   const members = cutTree(linkage(distances, 'average'), options.clusters);

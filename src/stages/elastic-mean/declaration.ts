@@ -25,10 +25,10 @@ export const elasticMeanOptions = {
     .describe(
       'For the others: smooth the products of all pairs of edges; or fit each curve first, which suits many points.',
     ),
-  noise: z
+  noiseVariance: z
     .enum(['none', 'constant', 'smooth'])
     .default('smooth')
-    .describe('Its variance along the curve.'),
+    .describe('How it varies along the curve.'),
   penalty: z
     .number()
     .min(0)

@@ -1,13 +1,12 @@
 import { InputError } from '../../common/errors.js';
 import { counted, listSome, shortNumber } from '../../common/wording.js';
 import { flatten, type Rows } from '../../math/matrices.js';
-import { labelDistinct, mean, positionsByLabel, sum } from '../../math/vectors.js';
+import { evenPositions, labelDistinct, mean, positionsByLabel, sum } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import type { Alignment } from '../../models/elastic/align.js';
 import { SEARCH } from '../../models/elastic/distances.js';
 import { elasticMean, meanSquare } from '../../models/elastic/mean.js';
 import { procrustesCurveMean, type ProcrustesMean } from '../../models/elastic/procrustes.js';
-import { evenTimes } from '../../models/elastic/spline-fit.js';
 import {
   centroidOf,
   curveOf,
@@ -46,7 +45,7 @@ interface MeanFit extends Pick<ProcrustesMean, 'functions' | 'values' | 'varianc
 
 function fitMean(given: readonly Polygon[], options: Options): MeanFit {
   const polygons = given.map((own) =>
-    options.clock === 'equal' ? { ...own, times: evenTimes(own.points.length) } : own,
+    options.clock === 'equal' ? { ...own, times: evenPositions(own.points.length) } : own,
   );
   if (options.method !== 'spline') {
     const fit = procrustesCurveMean(

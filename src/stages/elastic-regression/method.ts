@@ -106,7 +106,7 @@ async function regress(
   const [spline, rows, places] = [
     splineOf(options),
     transpose(design.columns.map(({ values }) => values)),
-    scenarios(design),
+    scenarios(design, study.table),
   ];
   const { velocity, alignments } = elasticMean(polygons, spline, {
     ...SEARCH,

@@ -30,7 +30,7 @@ export const tiltedOptions = {
   predetermined: names.describe(
     'Covariates that do not respond to earlier errors (type II). One that is in neither list may do so (type III).',
   ),
-  adjusted: z.boolean().default(true).describe('Add the point that keeps the ratio finite.'),
+  extraPoint: z.boolean().default(true).describe('Add the point that keeps the ratio finite.'),
   calibration: z
     .enum(['resampled', 'pooled', 'chi-squared'])
     .optional()

@@ -150,7 +150,7 @@ export function tiltedMethod(options: TiltedOptions & InferenceSettings): FieldM
           parallelSeconds: fitSeconds * (tests.length + shuffleCount(tests)),
         },
         model: [
-          `Each location was tested by ${options.adjusted ? 'adjusted ' : ''}exponentially tilted empirical likelihood (Shi 2008), with ${counted(equations.length, 'estimating equation')}.`,
+          `Each location was tested by ${options.extraPoint ? 'adjusted ' : ''}exponentially tilted empirical likelihood (Shi 2008), with ${counted(equations.length, 'estimating equation')}.`,
           calibration !== 'chi-squared' &&
             `Its null law came from flipping the signs of subjects' residuals${calibration === 'pooled' ? `, in ${grouped(options.pooledDraws)} draws pooled over the locations` : ''}.`,
           goodnessOfFit &&

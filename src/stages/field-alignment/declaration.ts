@@ -7,7 +7,7 @@ export const fieldAlignmentOptions = {
   marks: names.describe(
     "The columns of the points' values. By default every point has 1, so that form alone counts.",
   ),
-  mode: z
+  method: z
     .enum(['together', 'pairs'])
     .default('together')
     .describe('Align all to their mean field; or every pair both ways, and cluster.'),
@@ -20,7 +20,7 @@ export const fieldAlignmentOptions = {
     .describe(
       "The kernel's range, for all marks or for each. By default 2.5 times the usual gap between neighbours.",
     ),
-  start: z
+  startFrom: z
     .enum(['axes', 'given'])
     .default('axes')
     .describe('Start from the principal axes, or from the coordinates as they are.'),

@@ -151,7 +151,7 @@ async function alignAll(
     context.warn(
       `${counted(stuck, 'chain')} accepted under 2% of moves, so intervals and chances are unreliable. Raise "sweeps".`,
     );
-  const together = options.mode === 'together' ? joinAll(study, chains, context) : undefined;
+  const together = options.method === 'together' ? joinAll(study, chains, context) : undefined;
   const distances = together?.distances ?? zeros(sets.length, sets.length);
   if (!together)
     pairs.forEach(
@@ -197,7 +197,7 @@ async function alignAll(
 }
 
 export function fieldAlignmentMethod(options: Options): SpecimenMethod {
-  const { marks = [], mode, group } = options;
+  const { marks = [], method, group } = options;
   return {
     extras: marks,
     plan(specimens, warn) {
@@ -207,10 +207,10 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
       const [given, groups] = [sample.pick(specimens.sets), groupsOf(sample, group)];
       const [sets, [{ axes }], count] = [markedSets(given, warn), given, Math.max(1, marks.length)];
       requireSizes(groups, 2, sample);
-      requireAtMost(sets.length, mode === 'pairs' ? 100 : 500, 'specimen', 'Use fewer.');
-      if (group && (groups.length !== 2 || mode !== 'together'))
+      requireAtMost(sets.length, method === 'pairs' ? 100 : 500, 'specimen', 'Use fewer.');
+      if (group && (groups.length !== 2 || method !== 'together'))
         throw new InputError(
-          'A t map needs two groups, and "mode: together". Choose two with "where", or leave "group" out.',
+          'A t map needs two groups, and "method: together". Choose two with "where", or leave "group" out.',
           'group',
         );
       const { range: lengths = [2.5 * usualGap(sets, axes)] } = options;
@@ -224,7 +224,7 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
         range(sets.length),
       ];
       const pairs = everyone.flatMap((first) =>
-        (mode === 'pairs' ? everyone : [anchor])
+        (method === 'pairs' ? everyone : [anchor])
           .filter((second) => second !== first)
           .map((second): [number, number] => [first, second]),
       );
@@ -247,7 +247,7 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
           `${counted(pairs.length * options.chains, 'chain')} of ${counted(options.sweeps, 'sweep')}; range ${joined(kernel.ranges.map((own) => shortNumber(own)))}`,
         ],
         tables: [
-          ...(mode === 'together' ? ['aligned', 'poses'] : []),
+          ...(method === 'together' ? ['aligned', 'poses'] : []),
           'points',
           'distances',
           'specimens',
@@ -256,7 +256,7 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
         ],
         images: group ? range(count).map((at) => `t${at + 1}`) : [],
         work: workOf(
-          mode === 'together' ? 3000 * count * (sets.length * size) ** 2 : 0,
+          method === 'together' ? 3000 * count * (sets.length * size) ** 2 : 0,
           pairs.length * options.chains * options.sweeps * count * size ** 2 * (15 + size / 4),
           100 * pairs.length * options.sweeps,
         ),
@@ -294,7 +294,7 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
           ];
           return {
             parts: [{ title: 'Alignment', blocks }],
-            methods: `We aligned the kriged fields of the points by their kernel Carbo index (Czogiel, Dryden and Brignell 2011), with ${counted(options.chains, 'chain')} of ${counted(options.sweeps, 'sweep')} for each pair${mode === 'together' ? ', and then each specimen to the mean field of the others' : ''}.`,
+            methods: `We aligned the kriged fields of the points by their kernel Carbo index (Czogiel, Dryden and Brignell 2011), with ${counted(options.chains, 'chain')} of ${counted(options.sweeps, 'sweep')} for each pair${method === 'together' ? ', and then each specimen to the mean field of the others' : ''}.`,
           };
         },
       };

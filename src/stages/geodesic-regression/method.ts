@@ -45,6 +45,8 @@ function fitValues(
     );
   const fit = fitGeodesic(space, points, study.covariates, loss, tuning);
   let { converged } = fit;
+  // Weights hide unequal spreads, so robust residuals are flipped whether or not those show.
+  const shuffle = options.shuffle === 'auto' && loss !== 'l2' ? 'flip' : options.shuffle;
   // The null fit's weighted residuals are exchangeable. Tukey's weights would take a whole group for outliers.
   const tests = study.tests.map((test) => {
     const { weights, covariates } = test;
@@ -57,7 +59,7 @@ function fitValues(
     );
     converged &&= held.converged;
     const residuals = held.residuals.map((own, row) => times(held.weights[row], own));
-    return traceTest(residuals, test, study.design, options, seed);
+    return traceTest(residuals, test, study.design, { ...options, shuffle }, seed);
   });
   if (!converged) warn('A fit did not converge, so its results are unreliable. Use fewer terms.');
   const predict = (row: ArrayLike<number>): Vector =>

@@ -42,7 +42,7 @@ export const instrumentOptions = {
     .positive()
     .optional()
     .describe("On the roughness of the image's effect. By default that criterion decides."),
-  groups: z
+  subjectGroups: z
     .int()
     .min(1)
     .max(50)

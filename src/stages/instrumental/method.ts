@@ -138,7 +138,9 @@ export function instrumentMethod(options: InstrumentOptions & { formula?: string
       const names = candidateNames(sample.whole, options);
       const { basis } = fullDesign(
         design,
-        (FEWEST_IN_A_FIT + design.columns.length) * options.groups * (options.split ? 2 : 1) -
+        (FEWEST_IN_A_FIT + design.columns.length) *
+          options.subjectGroups *
+          (options.split ? 2 : 1) -
           design.columns.length,
       );
       const columns = {

@@ -4,6 +4,7 @@ import { counted, quote } from '../../common/wording.js';
 import type { DesignColumn } from '../../design/design.js';
 import { partitionDesign } from '../../design/partition.js';
 import { type Standardised, standardised } from '../../design/standardised.js';
+import type { Table } from '../../design/table.js';
 import { Shuffler } from '../../inference/shuffler.js';
 import { TENSOR_ORDERS, TENSOR_PARTS } from '../../io/nifti/tensor-order.js';
 import { range, standardDeviation } from '../../math/vectors.js';
@@ -21,6 +22,7 @@ import { spaceOptions } from './declaration.js';
 export interface CurvedStudy extends Standardised {
   design: IntrinsicDesign;
   tests: IntrinsicTest[];
+  table: Table;
   /** The design's, after the intercept. */
   columns: DesignColumn[];
 }
@@ -63,6 +65,7 @@ export function curvedStudy(
   });
   return {
     ...scaled,
+    table: sample.table,
     tests,
     columns: design.columns.slice(1),
     design: { covariates: scaled.covariates, subjects, centres },

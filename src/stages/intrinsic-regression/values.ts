@@ -3,7 +3,7 @@ import { InputError, type Warn } from '../../common/errors.js';
 import { shortNumber } from '../../common/wording.js';
 import { termName } from '../../design/contrasts.js';
 import type { Design } from '../../design/design.js';
-import type { Standardised } from '../../design/standardised.js';
+import { type Table, typedColumn } from '../../design/table.js';
 import type { PointSet } from '../../io/points/point-set.js';
 import type { Rows } from '../../math/matrices.js';
 import { mean, range } from '../../math/vectors.js';
@@ -16,7 +16,7 @@ import type { Specimens } from '../specimens/method.js';
 import type { Parsed } from '../specimens/options.js';
 import type { Records } from '../whole/method.js';
 import { spaceOptions } from './declaration.js';
-import { spaceFor } from './study.js';
+import { type CurvedStudy, spaceFor } from './study.js';
 
 export interface Values {
   space: Manifold;
@@ -86,7 +86,7 @@ export interface Scenario {
 }
 
 /** Each term in turn at its levels, or from its 5th to its 95th percentile, with the others at their means. */
-export function scenarios(design: Design, steps = 3): Scenario[] {
+export function scenarios(design: Design, table: Table, steps = 3): Scenario[] {
   const usual = Float64Array.from(design.columns, ({ values }) => mean(values));
   const effects = design.terms
     .filter(({ variables }) => variables.length === 1)
@@ -94,7 +94,7 @@ export function scenarios(design: Design, steps = 3): Scenario[] {
       const [group, places] = [termName(design, term), term.columns.map(({ index }) => index)];
       const rowWith = (of: (column: number) => number): Vector =>
         usual.map((own, column) => (places.includes(column) ? of(column) : own)).slice(1);
-      const [{ isFactor, levels }] = term.variables;
+      const [{ isFactor, levels, column: source }] = term.variables;
       if (isFactor)
         return levels!.map((name, at) => ({
           group,
@@ -102,7 +102,9 @@ export function scenarios(design: Design, steps = 3): Scenario[] {
           at,
           row: rowWith((column) => Number(term.columns[places.indexOf(column)].levels[0] === name)),
         }));
-      const { values } = design.columns[places[0]];
+      // A transformed covariate is shown on its own scale.
+      const own = source === undefined ? undefined : typedColumn(table, source);
+      const { values } = own?.kind === 'number' ? own : design.columns[places[0]];
       const order = range(design.rowCount).sort((first, second) => values[first] - values[second]);
       const rows = new Set(
         range(steps).map(
@@ -124,18 +126,20 @@ export function scenarios(design: Design, steps = 3): Scenario[] {
 export function predictionRecords(
   values: Values,
   design: Design,
-  { centres, spreads }: Standardised,
+  { centres, spreads, table }: CurvedStudy,
   predict: (covariates: Vector) => Vector,
 ): Records {
   const { landmarks, parts } = values;
-  return scenarios(design, landmarks ? 3 : 11).flatMap(({ group, name, at, row }): Records => {
-    const own = values.valuesOf(
-      predict(row.map((value, column) => (value - centres[column]) / spreads[column])),
-    );
-    return landmarks
-      ? outlineRecords(group, name, own, landmarks.space.axes, landmarks.labels)
-      : parts.map((part, place) => ({ group, name, at, part, value: own[place] }));
-  });
+  return scenarios(design, table, landmarks ? 3 : 11).flatMap(
+    ({ group, name, at, row }): Records => {
+      const own = values.valuesOf(
+        predict(row.map((value, column) => (value - centres[column]) / spreads[column])),
+      );
+      return landmarks
+        ? outlineRecords(group, name, own, landmarks.space.axes, landmarks.labels)
+        : parts.map((part, place) => ({ group, name, at, part, value: own[place] }));
+    },
+  );
 }
 
 export function describeTests(tests: readonly { contrast: string; p: number }[]): string[] {

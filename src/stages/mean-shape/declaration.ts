@@ -12,7 +12,7 @@ export const meanShapeOptions = {
     .describe(
       'The confidence region. By default pivotal in a plane and hotelling in space, or distance if there are too few specimens for those.',
     ),
-  modes: z.int().min(1).max(100).default(3).describe('How many principal modes to give.'),
+  components: z.int().min(1).max(100).default(3).describe('How many principal modes to give.'),
   resamples: resamples(1000),
   alpha: inferenceOptions.alpha.describe('One less the level of the region.'),
 };

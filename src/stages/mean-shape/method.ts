@@ -79,7 +79,7 @@ function fitMeans(
       },
     };
   });
-  const [members, shown] = [labelsOf(groups), modes.slice(0, options.modes)];
+  const [members, shown] = [labelsOf(groups), modes.slice(0, options.components)];
   const regions = fits.map(({ row }) => row);
   return {
     tables: {

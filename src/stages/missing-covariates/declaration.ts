@@ -29,7 +29,12 @@ export const missingOptions = {
     .max(20_000)
     .default(1000)
     .describe('For the tests of fit. With 0 there are none.'),
-  weightedTest: z.boolean().default(false).describe("Add the thesis's third test of fit, which weighs by the chance of each pattern of gaps."),
+  weightedTest: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Add the thesis's third test of fit, which weighs by the chance of each pattern of gaps.",
+    ),
   alpha: inferenceOptions.alpha.describe('The level of tests, and one less that of intervals.'),
   flagRule: z
     .enum(['sd', 'mad'])

@@ -97,10 +97,7 @@ export async function missingReport(
     {
       title: 'Fit and assumptions',
       blocks: [
-        ...(await tableOf(
-          'fit',
-          'Test 1 is blind to the incomplete covariates.',
-        )),
+        ...(await tableOf('fit', 'Test 1 is blind to the incomplete covariates.')),
         ...(curves.length > 0
           ? [
               figure(

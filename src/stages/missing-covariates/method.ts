@@ -24,8 +24,14 @@ function fitTables(
   if (resamples === 0) return {};
   const { tests: all, leastChance } = testFit(fit, resamples, seed);
   const tests = all.filter(({ test }) => test < 3 || (weightedTest && model.knowsPatterns));
-  if (weightedTest && !model.knowsPatterns) warn("One covariate's gaps always or never come with another's, so the weighted test of fit is left out.");
-  else if (weightedTest) warn(`The weighted test rejects about 10% of true models at 5% where gaps depend on the outcome. The least chance of a pattern here is ${shortNumber(leastChance)}.`);
+  if (weightedTest && !model.knowsPatterns)
+    warn(
+      "One covariate's gaps always or never come with another's, so the weighted test of fit is left out.",
+    );
+  else if (weightedTest)
+    warn(
+      `The weighted test rejects about 10% of true models at 5% where gaps depend on the outcome. The least chance of a pattern here is ${shortNumber(leastChance)}.`,
+    );
   return {
     fit: tests.map(({ test, mark, cm, cmP, ck, ckP }) => ({
       test,

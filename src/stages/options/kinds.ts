@@ -12,6 +12,8 @@ export function someOf<const Choice extends string>(
     .transform((given) => [...new Set([given].flat())] as Choice[]);
 }
 
+export const oneOrMore = z.union([text, z.array(text).min(1)]);
+
 /** A list of names, of which one may stand alone. */
 export const names = z
   .union([text, z.array(text)])

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { text } from './kinds.js';
+import { oneOrMore, text } from './kinds.js';
 
 export const tableOptions = {
   table: text
@@ -12,7 +12,7 @@ export const tableOptions = {
   where: text.optional().describe('Keeps only the rows that pass, such as: visit == 1 & age >= 18'),
 };
 
-export const imageSet = z.union([text, z.array(text).min(1)]);
+export const imageSet = oneOrMore;
 
 export const imageOptions = {
   images: imageSet.describe(

@@ -1,14 +1,12 @@
 import * as z from 'zod';
 import { designOptions } from './design.js';
 import { inferenceOptions } from './inference.js';
-import { text } from './kinds.js';
+import { oneOrMore, text } from './kinds.js';
 import { fieldOptions, imageOptions, tableOptions } from './observations.js';
-
-const names = z.union([text, z.array(text).min(1)]);
 
 export const profileOptions = {
   profiles: z
-    .union([text, z.array(text).min(1), z.record(text, names)])
+    .union([text, z.array(text).min(1), z.record(text, oneOrMore)])
     .describe(
       "Tract profiles: a file, a folder, a glob, a {column} pattern, a list of these, metrics' names with their files, or an earlier stage's output.",
     ),
@@ -22,8 +20,8 @@ export const profileOptions = {
     .describe(
       'Columns of the profiles that have unusual names: subject, session, tract, side, node, position, metric or value, each with its column.',
     ),
-  tracts: names.optional().describe('The tracts to analyse. By default, all.'),
-  metrics: names.optional().describe('The metrics to analyse. By default, all.'),
+  tracts: oneOrMore.optional().describe('The tracts to analyse. By default, all.'),
+  metrics: oneOrMore.optional().describe('The metrics to analyse. By default, all.'),
 };
 
 /** The inputs of every stage that takes only profiles. */

@@ -5,7 +5,7 @@ import { byGroup, landmarkOptions, resamples } from '../specimens/options.js';
 import type { Stage } from '../stage.js';
 
 export const projectiveShapeOptions = {
-  frame: z
+  frameLandmarks: z
     .array(z.union([text, z.number()]))
     .min(4)
     .max(5)
@@ -36,7 +36,7 @@ export const projectiveShapeStage: Stage<typeof options> = {
   name: 'projective-shape',
   summary: 'The mean shape of objects in uncalibrated photographs, and its test against a design',
   example:
-    '--landmarks data-samples/shapes/photographs.csv --view view --frame 1,2,3,4,5 --template data-samples/shapes/design.csv',
+    '--landmarks data-samples/shapes/photographs.csv --view view --frame-landmarks 1 --frame-landmarks 2 --frame-landmarks 3 --frame-landmarks 4 --frame-landmarks 5 --template data-samples/shapes/design.csv',
   options,
   outputs: {
     axes: "Each specimen's projective coordinates, whose sign means nothing",

@@ -11,7 +11,7 @@ import { projectiveShapeOptions } from './declaration.js';
 
 export async function projectiveReport(
   view: WholeView,
-  { frame, alpha, resamples }: Parsed<typeof projectiveShapeOptions>,
+  { frameLandmarks: frame, alpha, resamples }: Parsed<typeof projectiveShapeOptions>,
 ): ReturnType<TablePlan['report']> {
   const rows = await view.stored.records<
     Record<'group' | 'part', string> & Record<'estimate' | 'lower' | 'upper', number>

@@ -118,7 +118,7 @@ export function projectiveShapeMethod(options: Options): SpecimenMethod {
             );
           return {
             tables: { axes, means, intervals, tests },
-            results: { frame: options.frame, tests },
+            results: { frame: options.frameLandmarks, tests },
             findings: [
               `The mean projective shape of ${counted(data.axes.length, 'specimen')}.`,
               ...tests.map(

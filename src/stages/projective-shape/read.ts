@@ -40,11 +40,11 @@ export function readAxes(
   const views = sample.pick(sets).map((own) => (options.view ? viewsOf(own) : [own]));
   const [labels, size] = [requireCorrespondence(views.flat()), options.view ? 3 : views[0][0].axes];
   if (options.view) requirePlanar(views[0][0], '"view"', 'Leave it out.');
-  const frame = options.frame.map((own) => labels.indexOf(String(own)));
+  const frame = options.frameLandmarks.map((own) => labels.indexOf(String(own)));
   if (new Set(frame).size !== size + 2 || frame.length !== size + 2 || frame.includes(-1))
     throw new InputError(
       `The frame must be ${size + 2} different labels among ${listSome(labels)}. Correct it.`,
-      'frame',
+      'frameLandmarks',
     );
   const fewest = options.view ? 8 : size + 3;
   if (labels.length < fewest)
@@ -66,7 +66,7 @@ export function readAxes(
     if (!(firmness > LEAST))
       throw new InputError(
         `${place}: in ${quote(id)}, ${size + 1} landmarks of the frame lie in one ${size > 2 ? 'plane' : 'line'}. Choose another frame.`,
-        'frame',
+        'frameLandmarks',
       );
     if (Math.min(clarity, firmness) < LITTLE) weak.push(id);
     return axes;

@@ -8,7 +8,7 @@ export const shapeBoostingOptions = {
   orient: curveOptions.orient,
   thin: curveOptions.thin,
   formula: modelOptions.formula.describe('Each term is an effect that boosting may choose.'),
-  smooth: names.describe('Numeric terms of the formula that may also have a smooth effect.'),
+  smoothTerms: names.describe('Numeric terms of the formula that may also have a smooth effect.'),
   subject: subject.describe('A column whose rows stay together in a fold.'),
   space: z
     .enum(['shape', 'form'])
@@ -43,12 +43,12 @@ export const shapeBoostingOptions = {
     .default(1)
     .describe("The most degrees of freedom of a term's step. With 1, all terms compete alike."),
   step: z.number().gt(0).max(1).default(0.1).describe('The share of each step that is taken.'),
-  iterations: z.int().min(1).max(100_000).default(200).describe('The most steps.'),
+  maxIterations: z.int().min(1).max(100_000).default(200).describe('The most steps.'),
   folds: z
     .int()
     .min(0)
     .max(100)
-    .default(10)
+    .default(5)
     .describe('For choosing how many steps to keep. 0 keeps all.'),
 };
 
@@ -58,7 +58,7 @@ export const shapeBoostingStage: Stage<typeof options> = {
   name: 'shape-boosting',
   summary: 'Additive models of planar shapes, with chosen terms and their main directions',
   example:
-    "--curves data-samples/shapes/outlines.csv --table data-samples/shapes/subjects.tsv --formula '~ group + age' --smooth age",
+    "--curves data-samples/shapes/outlines.csv --table data-samples/shapes/subjects.tsv --formula '~ group + age' --smooth-terms age",
   options,
   outputs: {
     components:

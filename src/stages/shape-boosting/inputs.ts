@@ -67,8 +67,8 @@ export function boostedTerms(design: Design, smooth: readonly string[]): Boosted
     const values = design.columns.find((own) => own.name === name)?.values;
     if (!values || new Set(values).size < 4)
       throw new InputError(
-        `${quote(name)} is not a numeric term of the formula with four values or more. Add it there, or take it out of "smooth".`,
-        'smooth',
+        `${quote(name)} is not a numeric term of the formula with four values or more. Add it there, or take it out of "smooth-terms".`,
+        'smoothTerms',
       );
     // On these coordinates the penalty on second differences is a ridge.
     const { values: roughness, vectors } = spectrum(

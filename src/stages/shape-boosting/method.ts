@@ -50,6 +50,7 @@ async function fitModel(
     context.warn('The mean did not converge, so the effects are unreliable. Use fewer knots.');
   const problem = {
     ...options,
+    iterations: options.maxIterations,
     outlines,
     geometry,
     pole,
@@ -60,10 +61,10 @@ async function fitModel(
   const heldOut = transpose(
     await eachItem('Cross-validating', foldLosses, problem, options.folds, context),
   ).map((own) => sum(own) / ids.length);
-  const iterations = options.folds > 0 ? placeOfLeast(heldOut) : options.iterations;
-  if (options.folds > 0 && iterations === options.iterations)
+  const iterations = options.folds > 0 ? placeOfLeast(heldOut) : options.maxIterations;
+  if (options.folds > 0 && iterations === options.maxIterations)
     context.warn(
-      'The held-out error was still falling at the last step. Raise "iterations" or "step".',
+      'The held-out error was still falling at the last step. Raise "max-iterations" or "step".',
     );
   const { effects, path, fitted, distances } = boost({ ...problem, iterations });
   const total = ids.map((_, row) =>
@@ -157,7 +158,7 @@ async function fitModel(
 }
 
 export function shapeBoostingMethod(options: Options): SpecimenMethod {
-  const { subject, time, folds, iterations } = options;
+  const { subject, time, folds, maxIterations } = options;
   return {
     extras: time ? [time] : [],
     plan(specimens, warn) {
@@ -168,7 +169,7 @@ export function shapeBoostingMethod(options: Options): SpecimenMethod {
       fullDesign(design, 2);
       const [outlined, terms, ids] = [
         readOutlines(specimens, options, warn),
-        boostedTerms(design, options.smooth ?? []),
+        boostedTerms(design, options.smoothTerms ?? []),
         sample.pick(specimens.sets).map(({ id }) => id),
       ];
       const units = subject ? labelsOf(groupsOf(sample, subject)) : range(ids.length);
@@ -177,7 +178,8 @@ export function shapeBoostingMethod(options: Options): SpecimenMethod {
           `"folds" must be 0, or from 2 to the ${counted(new Set(units).size, 'subject')}. Correct it.`,
           'folds',
         );
-      const each = iterations * ids.length * (options.elastic ? 1e5 : 500 * outlined.shown.length);
+      const each =
+        maxIterations * ids.length * (options.elastic ? 1e5 : 500 * outlined.shown.length);
       return {
         description: [
           `Terms: ${listSome(

@@ -13,10 +13,10 @@ export const shapeClustersOptions = {
   factors: numbers(z.int().min(0).max(20))
     .default([1, 2, 3])
     .describe('The numbers of factors to try.'),
-  fusion: numbers(z.number().min(0))
+  fusionPenalty: numbers(z.number().min(0))
     .default([0])
     .describe("Penalties to try on the differences between clusters' mean coordinates."),
-  shrinkage: numbers(z.number().min(0))
+  loadingPenalty: numbers(z.number().min(0))
     .default([0])
     .describe("Penalties to try on each coordinate's loadings."),
   compare: text

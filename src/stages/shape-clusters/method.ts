@@ -48,7 +48,12 @@ async function cluster(
   const { fit, chosen, tried } = await chooseMixture(
     preforms,
     covariates.map((row) => Float64Array.of(1, ...row)),
-    { ...options, seed: context.seed },
+    {
+      ...options,
+      fusion: options.fusionPenalty,
+      shrinkage: options.loadingPenalty,
+      seed: context.seed,
+    },
     context,
   );
   if (!fit || fit.logLikelihood === -Infinity)
@@ -158,7 +163,7 @@ export function shapeClustersMethod(options: Options): SpecimenMethod {
       );
       const fits =
         sum(options.clusters) * factors.length +
-        options.fusion.length * options.shrinkage.length * mean(options.clusters);
+        options.fusionPenalty.length * options.loadingPenalty.length * mean(options.clusters);
       return {
         description: [
           `${counted(space.landmarks, 'landmark')}; ${counted(options.clusters.length * factors.length, 'candidate')}`,

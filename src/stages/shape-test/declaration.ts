@@ -20,7 +20,7 @@ export const shapeTestOptions = {
     .describe(
       "For time-series: the column that orders each series. By default, the table's order.",
     ),
-  order: z.literal([1, 2]).default(2).describe("For time-series: the autoregression's order."),
+  arOrder: z.literal([1, 2]).default(2).describe("For time-series: the autoregression's order."),
   blockLength: z
     .int()
     .min(1)

@@ -4,10 +4,9 @@ import { counted, listSome, quote } from '../../common/wording.js';
 import { type PointSet, pointsIn } from '../../io/points/point-set.js';
 import { centreOf } from '../../math/k-means.js';
 import { flatten, type Rows } from '../../math/matrices.js';
-import { sum } from '../../math/vectors.js';
+import { evenPositions, sum } from '../../math/vectors.js';
 import { findConsensus } from '../../models/bundle/orient.js';
 import type { Alignment } from '../../models/elastic/align.js';
-import { evenTimes } from '../../models/elastic/spline-fit.js';
 import {
   placedAt,
   type Polygon,
@@ -35,7 +34,7 @@ const MOST_POINTS = 1000;
 
 function evenly(points: Rows, count: number): Rows {
   const polygon = polygonOf(points);
-  return warped(polygon, polygon.times, evenTimes(count));
+  return warped(polygon, polygon.times, evenPositions(count));
 }
 
 function lineOf(set: PointSet, { closed, thin }: Options): Rows {
@@ -113,7 +112,7 @@ export function splineOf({
   degree,
   closed,
 }: Parsed<typeof splineOptions> & Pick<Options, 'closed'>): Spline {
-  return { degree, knots: evenTimes(knots), isClosed: closed };
+  return { degree, knots: evenPositions(knots), isClosed: closed };
 }
 
 /** Each curve, moved so that its centroid is the origin. */

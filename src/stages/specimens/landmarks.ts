@@ -23,7 +23,10 @@ export interface Landmarks {
 
 /** Gives the points' labels. */
 export function requireCorrespondence(sets: readonly PointSet[]): string[] {
-  const [{ values, axes, labels, id }] = sets;
+  // The odd one out is the one to name.
+  const { values, axes, labels, id } = sets.toSorted(
+    (first, second) => first.values.length - second.values.length,
+  )[sets.length >> 1];
   for (const own of sets) {
     if (own.values.length !== values.length || own.axes !== axes)
       throw new InputError(

@@ -86,5 +86,5 @@ export const shuffle = z
   .enum(['auto', 'permute', 'flip'])
   .default('auto')
   .describe(
-    'How residuals are resampled. auto permutes, but flips signs where their spread grows with the tested term. With subject, whole subjects are flipped.',
+    'How residuals are resampled. auto permutes, but flips signs under a robust loss, or where their spread grows with the tested term. With subject, whole subjects are flipped.',
   );

@@ -30,12 +30,25 @@ const DIRECTIONS = 40;
 function marksAt({ chain }: ChainFit, parameters: Float64Array): Rows {
   const missingness = chain.regressions.filter(({ part }) => part === 'missingness');
   // Where a gap tells of the outcome, a residual's mean is not 0 given the gaps, and so is taken out.
-  const isTelling = missingness.some(({ uses }) => uses.some((value) => missingness.every(({ response }) => response !== value)));
+  const isTelling = missingness.some(({ uses }) =>
+    uses.some((value) => missingness.every(({ response }) => response !== value)),
+  );
   return transpose(
     stateAt(chain, parameters).completions.map((own, subject) => {
-      const { first, firstMean = 0, secondMean = 0 } = isTelling
+      const {
+        first,
+        firstMean = 0,
+        secondMean = 0,
+      } = isTelling
         ? residualLaws(chain, subject, parameters)
-        : { first: residualOf(chain, subject, givenCovariates(chain, subject, parameters), parameters) };
+        : {
+            first: residualOf(
+              chain,
+              subject,
+              givenCovariates(chain, subject, parameters),
+              parameters,
+            ),
+          };
       const chance = Math.exp(
         expectation(own, (values) =>
           missingness.reduce(
@@ -44,7 +57,12 @@ function marksAt({ chain }: ChainFit, parameters: Float64Array): Rows {
           ),
         ),
       );
-      return [first - firstMean, residualOf(chain, subject, own, parameters) - secondMean, first / chance, chance];
+      return [
+        first - firstMean,
+        residualOf(chain, subject, own, parameters) - secondMean,
+        first / chance,
+        chance,
+      ];
     }),
   );
 }

@@ -43,7 +43,11 @@ function outcomeGrid(family: string, mean: number, spread: number): number[] {
 }
 
 /** The first residual and its variance; then the mean of each residual, and the second's variance, given the pattern of gaps too. */
-export function residualLaws(chain: Chain, subject: number, parameters: Float64Array): Record<'first' | 'firstVariance' | 'firstMean' | 'secondMean' | 'secondVariance', number> {
+export function residualLaws(
+  chain: Chain,
+  subject: number,
+  parameters: Float64Array,
+): Record<'first' | 'firstVariance' | 'firstMean' | 'secondMean' | 'secondVariance', number> {
   const [{ regressions }, seen] = [chain, chain.values[subject]];
   const prior = givenCovariates(chain, subject, parameters);
   const first = residualOf(chain, subject, prior, parameters);
@@ -53,18 +57,36 @@ export function residualLaws(chain: Chain, subject: number, parameters: Float64A
     return term.variance + (term.mean - centre) ** 2;
   });
   const outcomes = outcomeGrid(regressions[0].family, centre, Math.sqrt(firstVariance));
-  const others = outcomes.map((outcome) => complete(regressions, subject, seen.with(0, outcome), parameters));
+  const others = outcomes.map((outcome) =>
+    complete(regressions, subject, seen.with(0, outcome), parameters),
+  );
   const largest = Math.max(...others.map(({ logLikelihood }) => logLikelihood));
   const weights = others.map((own) => Math.exp(own.logLikelihood - largest));
-  const meanOf = (values: number[]): number => sum(values.map((own, at) => weights[at] * own)) / sum(weights);
+  const meanOf = (values: number[]): number =>
+    sum(values.map((own, at) => weights[at] * own)) / sum(weights);
   const seconds = others.map((own) => residualOf(chain, subject, own, parameters));
   const secondMean = meanOf(seconds);
-  return { first, firstVariance, secondMean, firstMean: meanOf(outcomes) - centre, secondVariance: meanOf(seconds.map((own) => (own - secondMean) ** 2)) };
+  return {
+    first,
+    firstVariance,
+    secondMean,
+    firstMean: meanOf(outcomes) - centre,
+    secondVariance: meanOf(seconds.map((own) => (own - secondMean) ** 2)),
+  };
 }
 
-export function conditionalResiduals({ chain, parameters, completions }: ChainFit): Record<'first' | 'second' | 'firstError' | 'secondError', number>[] {
+export function conditionalResiduals({
+  chain,
+  parameters,
+  completions,
+}: ChainFit): Record<'first' | 'second' | 'firstError' | 'secondError', number>[] {
   return completions.map((own, subject) => {
     const { first, firstVariance, secondVariance } = residualLaws(chain, subject, parameters);
-    return { first, second: residualOf(chain, subject, own, parameters), firstError: Math.sqrt(firstVariance), secondError: Math.sqrt(secondVariance) };
+    return {
+      first,
+      second: residualOf(chain, subject, own, parameters),
+      firstError: Math.sqrt(firstVariance),
+      secondError: Math.sqrt(secondVariance),
+    };
   });
 }

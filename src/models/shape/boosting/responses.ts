@@ -1,8 +1,7 @@
 // Planar shapes and forms as vectors with their weights folded in, so that the metric is the plain one.
 import { flatten, type Rows } from '../../../math/matrices.js';
-import { addScaled, dot, placeOfLeast, range } from '../../../math/vectors.js';
+import { addScaled, dot, evenPositions, placeOfLeast, range } from '../../../math/vectors.js';
 import { align } from '../../elastic/align.js';
-import { evenTimes } from '../../elastic/spline-fit.js';
 import { type Polygon, polygonOf, type VelocitySpline, warped } from '../../elastic/velocity.js';
 import { combine, plus, times, type Vector } from '../../manifold/spaces/manifold.js';
 import { quarterTurn, rotationOnto, turned } from '../../manifold/spaces/shapes.js';
@@ -21,7 +20,7 @@ export interface Geometry {
   isClosed: boolean;
 }
 
-export const GRID = evenTimes(61);
+export const GRID = evenPositions(61);
 
 const onto = (mean: Vector, other: Vector): Vector => turned(other, rotationOnto(mean, other, 2));
 

@@ -27,7 +27,7 @@ import {
 export interface AlignSettings extends Kernel, Prior {
   sweeps: number;
   chains: number;
-  start: 'axes' | 'given';
+  startFrom: 'axes' | 'given';
   seed: number;
 }
 
@@ -73,7 +73,10 @@ export const pairAlignments: Routine<
   prepare:
     ({ sets, pairs, settings }) =>
     (item) => {
-      const [[moving, target], { axes, start }] = [pairs[item].map((at) => sets[at]), settings];
+      const [[moving, target], { axes, startFrom: start }] = [
+        pairs[item].map((at) => sets[at]),
+        settings,
+      ];
       const rotations =
         start === 'given'
           ? [flatten(identity(axes))]

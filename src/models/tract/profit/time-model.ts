@@ -6,6 +6,7 @@ import { spectrum } from '../../../math/spectrum.js';
 import {
   addScaled,
   dot,
+  evenlySpaced,
   logSpaced,
   mean,
   placeOfLeast,
@@ -13,7 +14,6 @@ import {
   range,
   scale,
 } from '../../../math/vectors.js';
-import { evenlySpaced } from '../sparse/curves.js';
 
 /**
  * Each column has a value for each scan, and then one for each of `SHOWN_TIMES`. Those last take part

@@ -1,11 +1,11 @@
 // The covariance of one subject's visits: random coefficients of a few functions of time, and noise.
-import { factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
 import { nodeShares } from '../../../field/tract.js';
+import { factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
 import { type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { dot, pickFrom, range } from '../../../math/vectors.js';
+import { dot, evenlySpaced, pickFrom, range } from '../../../math/vectors.js';
 import { componentsFor, principalComponents } from '../components.js';
 import { smoothCovariance, sumPairs } from '../sparse/covariance-surface.js';
-import { evenlySpaced, Interpolation } from '../sparse/curves.js';
+import { Interpolation } from '../sparse/curves.js';
 
 export interface VisitCovariance {
   /** [function][scan]. They are orthonormal over time. */

@@ -1,6 +1,6 @@
 // Curves that are seen at some positions only, and the knots on which their models are held.
 import type { Rows } from '../../../math/matrices.js';
-import { indicesWhere, pickFrom } from '../../../math/vectors.js';
+import { evenlySpaced, indicesWhere, pickFrom } from '../../../math/vectors.js';
 
 export interface Curve {
   /** Where it was seen, as places in a list of positions that all curves share. */
@@ -11,13 +11,6 @@ export interface Curve {
 export function observedPart(profile: Float64Array): Curve {
   const points = indicesWhere(profile.length, (node) => !Number.isNaN(profile[node]));
   return { points, values: pickFrom(profile, points) };
-}
-
-export function evenlySpaced(first: number, last: number, count: number): Float64Array {
-  const steps = count - 1;
-  return Float64Array.from({ length: count }, (_, step) =>
-    step === steps ? last : first + ((last - first) * step) / steps,
-  );
 }
 
 /** The ascending positions themselves or, if there are too many, `most` evenly spaced ones. */

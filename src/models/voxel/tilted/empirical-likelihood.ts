@@ -28,7 +28,7 @@ import { FLAGS, flippedRatios, type NullResiduals, OBSERVED, observedRatios } fr
 export interface TiltedSettings extends InferenceSettings {
   calibration: 'resampled' | 'pooled' | 'chi-squared';
   pooledDraws: number;
-  adjusted: boolean;
+  extraPoint: boolean;
   goodnessOfFit: boolean;
   misfitDraws: number;
 }
@@ -162,7 +162,7 @@ export async function runEmpiricalLikelihood(
       shuffler,
       pValues,
     } = test;
-    const { units, n, ...input } = nullResiduals(field, study, test, settings.adjusted);
+    const { units, n, ...input } = nullResiduals(field, study, test, settings.extraPoint);
     const { height, ratio, effect, se, misfit, flags } = await observe(
       input,
       domain.size,

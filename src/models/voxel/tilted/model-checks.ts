@@ -77,7 +77,11 @@ export async function misfitMaps(
   context: ModelContext,
 ): Promise<Record<string, Float64Array>> {
   const { subjects } = input.model;
-  const { units, values, draws: flips } = signFlips(new Set(subjects).size, misfitDraws + 1, context.seed);
+  const {
+    units,
+    values,
+    draws: flips,
+  } = signFlips(new Set(subjects).size, misfitDraws + 1, context.seed);
   // The first flips nothing, and is counted apart.
   const draws = flips - 1;
   const multipliers = { draws, units, values: values.slice(units) };

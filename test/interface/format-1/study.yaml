@@ -1,0 +1,30 @@
+# Written for format 1, like the results beside it. Neither may be edited. The data are simulated.
+version: 1
+output: stored
+seed: 7
+report: false
+defaults:
+  resamples: 100
+stages:
+  maps:
+    use: intrinsic-regression
+    images: data-samples/tensors/*.nii.gz
+    table: data-samples/tensors/participants.tsv
+    formula: ~ group + age
+    contrasts:
+      patients: group[patient] - group[control]
+    correction: fdr
+
+  curves:
+    use: varying-coefficient
+    profiles: data-samples/tracts/nodes.csv
+    table: data-samples/tracts/participants.tsv
+    tracts: CST_L
+    metrics: FA
+    formula: ~ group
+
+  shapes:
+    use: shape-test
+    landmarks: data-samples/shapes/landmarks.csv
+    table: data-samples/shapes/subjects.tsv
+    group: group
