@@ -26,6 +26,7 @@ export function permuteTrace(
 ): TraceTest {
   const [span, n] = [OrthonormalBasis.of(nuisance), responses.length];
   const [held, parts] = [span.rank, transpose(responses)];
+  const before = sum(parts.map((own) => dot(own, own)));
   for (const part of parts) span.removeFrom(part);
   for (const column of tested) span.add(column);
   const [{ rank, vectors }, total, count] = [
@@ -55,10 +56,16 @@ export function permuteTrace(
       );
   }
   const [[share], df]: [number[], TraceTest['df']] = [shares, [rank - held, n - rank]];
+  // What the nuisance leaves may be only rounding.
+  const isFlat = !(total > 1e-20 * before + 1e-24);
   return {
     share,
     df,
     ratio: ((share / (1 - share)) * df[1]) / df[0],
-    p: shuffler ? shares.filter((own) => own >= share * (1 - 1e-9)).length / count : NaN,
+    p: !shuffler
+      ? NaN
+      : isFlat
+        ? 1
+        : shares.filter((own) => !(own < share * (1 - 1e-9))).length / count,
   };
 }

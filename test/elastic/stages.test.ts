@@ -1,12 +1,16 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import {
+  densityPca,
+  readImage,
+  readTable,
   elasticMean as elasticMeanStage,
   fitDensityPca,
   fitElasticDistance,
   fitElasticMean,
   fitElasticRegression,
 } from '../../src/index.js';
+import { writeTck } from '../../src/io/streamlines/tck.js';
 import { flatten } from '../../src/math/matrices.js';
 import { minimise } from '../../src/math/minimise.js';
 import { gaussHermite } from '../../src/math/quadrature.js';
@@ -37,7 +41,7 @@ import {
   unevenly,
 } from '../../validation/simulator/curves.js';
 import { arch, misplaced } from '../../validation/simulator/shapes.js';
-import { scratch } from '../support/files.js';
+import { outputPath, sample, scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { hasRealData, realData } from '../support/requirements.js';
 
@@ -350,4 +354,52 @@ it('density-pca gives densities, and refuses a value beyond the interval', async
   await expect(fitDensityPca(columns, { value: 'value', interval: [0, 0.5] })).rejects.toThrow(
     /line \d+: .* is beyond the interval/,
   );
+});
+
+it('curves come from streamlines, and densities from images', async () => {
+  const [folder, line] = [
+    scratch(),
+    [...evenPositions(12)].map((time) => [...hook(0)(time), 5 * time]),
+  ];
+  const points = Float32Array.from([line, line.toReversed(), line].flat(2));
+  await writeTck(join(folder, 'bundle.tck'), { points, offsets: Uint32Array.of(0, 12, 24, 36) });
+  const { results, warnings } = await elasticMeanStage({
+    curves: join(folder, 'bundle.tck'),
+    output: join(folder, 'mean'),
+    report: false,
+  });
+  expect([results.variance < 1, warnings.length]).toEqual([true, 1]);
+  const mask = sample('group/mask.nii.gz');
+  await densityPca({
+    images: sample('group/sub-0*.nii.gz'),
+    mask,
+    interval: [-1, 2],
+    bins: 20,
+    components: 2,
+    maxIterations: 0,
+    output: join(folder, 'densities'),
+    report: false,
+  });
+  const { rows } = await readTable(outputPath(join(folder, 'densities'), 'scores'));
+  expect(Number(rows[0].cells[1])).toBe((await readImage(mask)).data.filter(Boolean).length);
+});
+
+it('boosting takes curves that are each seen at their own few times', async () => {
+  const x = range(60).map(() => random.normal());
+  const time = x.map(() => range(6).map((at) => (at + random.uniform()) / 6));
+  const points = x.map((own, at) => misplaced(time[at].map(hook(own)), random, false));
+  const options = {
+    formula: '~ x',
+    space: 'form',
+    knots: 12,
+    time: 'time',
+    step: 0.5,
+    maxIterations: 20,
+    folds: 2,
+    threads: 1,
+  };
+  expect(
+    (await fitShapeBoosting({ points, pointValues: { time }, covariates: { x } }, options)).results
+      .held_out_r2,
+  ).toBeGreaterThan(0.8);
 });

@@ -10,10 +10,12 @@ import {
 import { randIndices } from '../../src/math/linkage.js';
 import { flatten, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { dot, range, sum } from '../../src/math/vectors.js';
+import { dot, mean, range, sum } from '../../src/math/vectors.js';
 import { norm } from '../../src/models/manifold/spaces/manifold.js';
 import { contrastsOf, quarterTurn } from '../../src/models/manifold/spaces/shapes.js';
 import { OffsetNormal } from '../../src/models/shape/clusters/offset-normal.js';
+import { tFields } from '../../src/models/shape/fields/t-field.js';
+import { variogram } from '../../src/models/shape/fields/variogram.js';
 import { fitShapeClusters } from '../../src/stages/shape-clusters/in-memory.js';
 import {
   arch,
@@ -253,4 +255,42 @@ it('field-alignment puts shuffled rigid copies back, and its poses do so too', a
   const { r11, r12, r13, x } = tables.poses[1];
   expect(x + dot([r11, r12, r13], points[1][0])).toBeCloseTo(tables.aligned[12].x, 8);
   expect(Math.max(...tables.distances.map((own) => own.distance))).toBeLessThan(0.005);
+});
+
+it("the variogram's impacts are those of deleting each point, and the t map is Student's", () => {
+  const sets = range(4).map(() => ({
+    points: new Float64Array(16).map(() => random.uniform()),
+    marks: [new Float64Array(8).map(() => random.normal())],
+  }));
+  // Two far points fix the classes, whichever other one goes.
+  const framed = { points: Float64Array.of(0, 0, 3, 3), marks: [new Float64Array(2)] };
+  const level = (point) =>
+    mean(
+      variogram(
+        [
+          framed,
+          {
+            points: sets[0].points.filter((_, at) => at >> 1 !== point),
+            marks: [sets[0].marks[0].filter((_, at) => at !== point)],
+          },
+          ...sets.slice(1),
+        ],
+        0,
+        2,
+      ).values,
+    );
+  const [, impacts] = variogram([framed, ...sets], 0, 2).impacts;
+  expectClose([impacts[1] - impacts[0]], [((level(0) - level(1)) * 34) / 33], 1e-10);
+
+  const kernel = { kernel: 'gaussian', ranges: [4], shares: [1], axes: 2 };
+  const clouds = [1, 2, 4, 7].map((weight) => ({
+    points: new Float64Array(2),
+    weights: [Float64Array.of(weight)],
+  }));
+  const [{ data }] = tFields(clouds, [0, 0, 1, 1], kernel, 0);
+  expectClose(
+    data,
+    data.map(() => 4 / Math.sqrt(2.5)),
+    1e-6,
+  );
 });

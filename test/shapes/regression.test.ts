@@ -228,3 +228,19 @@ it.each(['exponential', 'angles'])(
     ).toBeCloseTo(meanX(1) - meanX(0), 5);
   },
 );
+
+it('each centre has its own mean, with a slope in common', async () => {
+  const [x, site] = [normals(20), range(20).map((at) => at % 2)];
+  const covariates = { x, site, angle: x.map((own, at) => 0.3 * own + 2 * site[at]) };
+  const { coefficients, specimens } = (
+    await fitIntrinsicRegression(
+      { covariates },
+      { response: 'angle', space: 'angle', formula: '~ x', centres: 'site', resamples: 0 },
+    )
+  ).tables;
+  expectClose(
+    [coefficients[0].estimate, ...column(specimens, 'distance')],
+    [0.3, ...x.map(() => 0)],
+    1e-5,
+  );
+});

@@ -102,14 +102,10 @@ export class SplineFit {
           ? [polygon, clock]
           : [polygonOf(warped(polygon, clock, STEPS)), STEPS];
       // An edge weighs as its width, which bounds a collapsed one.
-      edges.forEach((edge, place) =>
-        this.observe(
-          (at[place] + at[place + 1]) / 2,
-          at[place + 1] - at[place],
-          Math.sqrt(at[place + 1] - at[place]),
-          edge,
-        ),
-      );
+      edges.forEach((edge, place) => {
+        const width = Math.max(0, at[place + 1] - at[place]);
+        this.observe(at[place] + width / 2, width, Math.sqrt(width), edge);
+      });
     }
     return this;
   }
@@ -197,5 +193,5 @@ export function closeUp(velocity: VelocitySpline): VelocitySpline {
     const slopes = transpose(slopesOf(gapOf, point));
     point = plus(point, -1, combine(solved(flatten(innerProducts(slopes)), gapOf(point)), slopes));
   }
-  return from(point);
+  return point.every(Number.isFinite) ? from(point) : velocity;
 }

@@ -82,7 +82,7 @@ export class PenalisedStep {
             ? point[pairs[at][0] * width] - point[pairs[at][1] * width]
             : point[placeOf(at - pairs.length)]);
       change = 0;
-      for (let from = 0, to = 0; from < split.length; from = to) {
+      for (let from = 0, to: number; from < split.length; from = to) {
         to = from + (from < pairs.length ? 1 : factors);
         let squares = 0;
         for (let at = from; at < to; at++) squares += wanted[at] ** 2;
