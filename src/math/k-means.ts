@@ -1,7 +1,11 @@
-import { innerProducts, type Rows, transpose } from './matrices.js';
-import { dot, labelDistinct, mean, placeOfLeast, positionsByLabel } from './vectors.js';
+import { innerProducts, type Rows } from './matrices.js';
+import { addScaled, dot, labelDistinct, placeOfLeast, positionsByLabel } from './vectors.js';
 
-export const centreOf = (rows: Rows): Float64Array => Float64Array.from(transpose(rows), mean);
+export function centreOf(rows: Rows): Float64Array {
+  const centre = new Float64Array(rows[0]?.length ?? 0);
+  for (const row of rows) addScaled(centre, 1 / rows.length, row);
+  return centre;
+}
 
 /** Lloyd's iteration. Labels are in order of first appearance, and a centre that loses all its rows is dropped. */
 export function kMeans(rows: Rows, starts: Rows): number[] {

@@ -62,7 +62,13 @@ function diagonalise(diagonal: Float64Array, band: Float64Array): number[] {
   for (let end = diagonal.length - 1, sweeps = 0; end > 0; sweeps++) {
     if (sweeps > 60 * diagonal.length) throw new Error('The eigenvalues did not converge.');
     let start = end;
-    while (start > 0 && Math.abs(band[start - 1]) > Number.EPSILON) start--;
+    // Between two large, equal values, rounding alone keeps the band above one epsilon.
+    while (
+      start > 0 &&
+      Math.abs(band[start - 1]) >
+        Number.EPSILON * Math.max(1, Math.abs(diagonal[start - 1]) + Math.abs(diagonal[start]))
+    )
+      start--;
     if (start === end) {
       end--;
       continue;

@@ -10,7 +10,7 @@ import {
   zeros,
 } from '../../math/matrices.js';
 import { addScaled, dot, sum } from '../../math/vectors.js';
-import { plus, times, type Vector } from '../manifold/spaces/manifold.js';
+import { plus, type Vector } from '../manifold/spaces/manifold.js';
 import { eachResample, redrawn, type Resampling } from './bootstrap.js';
 import { centred } from './modes.js';
 import { centreOf } from '../../math/k-means.js';
@@ -34,7 +34,12 @@ export function mahalanobis(covariance: Rows, vector: Vector): number {
 
 /** With a divisor of n, over n again. */
 export function covarianceOfMean(rows: Rows): Rows {
-  return innerProducts(transpose(centred(rows))).map((row) => times(rows.length ** -2, row));
+  const [centre, columns] = [centreOf(rows), transpose(rows)];
+  columns.forEach((column, part) => {
+    for (let at = 0; at < column.length; at++)
+      column[at] = (column[at] - centre[part]) / rows.length;
+  });
+  return innerProducts(columns);
 }
 
 export function jamesStatistic(groups: readonly Rows[]): number {
