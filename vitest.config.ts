@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** Tests get the built library, which Node runs itself: Vitest's rewritten modules are much slower. */
 function builtModule(source: string, importer = ''): string | undefined {
@@ -11,6 +12,15 @@ function builtModule(source: string, importer = ''): string | undefined {
     : undefined;
 }
 
+/** Vitest starts with the longest files, and these are short but slow. */
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const isSlow = ({ moduleId }: TestSpecification): number =>
+      Number(/(install|commands|manual)\.test/.test(moduleId));
+    return (await super.sort(files)).sort((first, second) => isSlow(second) - isSlow(first));
+  }
+}
+
 export default defineConfig({
   plugins: [{ name: 'built-library', enforce: 'pre', resolveId: builtModule }],
   test: {
@@ -19,6 +29,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: 2,
+    sequence: { sequencer: SlowFirst },
     // The library is then loaded, and its hot loops compiled, once a worker.
     isolate: false,
   },

@@ -1,8 +1,6 @@
 import { InputError } from '../../common/errors.js';
 import { counted, joined, shortNumber } from '../../common/wording.js';
 import { mean, placeOfLeast, range } from '../../math/vectors.js';
-import { discrepancy } from '../../models/shape/fields/kriging.js';
-import { variogram } from '../../models/shape/fields/variogram.js';
 import {
   dropGaps,
   groupsOf,
