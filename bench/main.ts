@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { markdownTable, runParts } from '../validation/markdown.js';
 import { benchBeyond } from './beyond.js';
+import { gpuTraffic } from './gpu.js';
 import { benchGroup } from './group.js';
 import { benchLarge } from './large.js';
 import { benchMarm } from './marm.js';
@@ -40,6 +41,7 @@ await runParts(
     beyond: tabled(benchBeyond),
     shapes: tabled(benchShapes),
     'shape-tests': tabled(benchShapeTests),
+    gpu: gpuTraffic,
     large: tabled(benchLarge),
     report: tabled(benchReport),
     start: tabled(benchStart),

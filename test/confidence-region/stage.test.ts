@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { confidenceRegion, fitConfidenceRegion } from '../../src/index.js';
-import { mean, range } from '../../src/math/vectors.js';
-import { deviation } from '../../validation/rates.js';
+import { mean, range, standardDeviation } from '../../src/math/vectors.js';
 import { MS_PROFILES } from '../../validation/refund.js';
 import { sample } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
@@ -32,7 +31,7 @@ describe('confidence-region', () => {
     );
     expectClose(
       local.map(({ se }) => se),
-      range(12).map((node) => Math.hypot(...groups(node).map(deviation)) / Math.sqrt(12)),
+      range(12).map((node) => Math.hypot(...groups(node).map(standardDeviation)) / Math.sqrt(12)),
       1e-10,
     );
   });

@@ -21,7 +21,7 @@ describe('instrumental', () => {
 
   it.each([
     [{}, {}],
-    [{}, { groups: 2, windows: 3 }],
+    [{}, { subjectGroups: 2, windows: 3 }],
     [{ candidates: 400, n: 300 }, {}],
   ])('finds the roles and the effect: %j %j', async (design, options) => {
     const { maps, tables } = await fit(study(design), { ...PAPER, ...options });

@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { fitImageOnScalar } from '../../src/index.js';
+import { solved } from '../../src/math/cholesky.js';
 import { flatten, innerProducts, multiplyVector, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
 import { spectrum } from '../../src/math/spectrum.js';
 import { dot, mean, range, standardDeviation, sum } from '../../src/math/vectors.js';
-import { solved } from '../../src/models/prediction/features/curve-model.js';
 import { Bernstein } from '../../src/models/splines/bernstein.js';
 import { nullSpace } from '../../src/models/splines/null-space.js';
 import { type Point, triangulate } from '../../src/models/splines/triangulation.js';

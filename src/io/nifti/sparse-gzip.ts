@@ -1,5 +1,5 @@
 // Gzip for noisy values in a mask. They would barely compress, so they are stored as they are, and
-// only the zeros between them are packed. That is some ten times faster than deflating it all.
+// only the zeros between them are packed. That spares deflating it all.
 import { constants, crc32, deflateRawSync } from 'node:zlib';
 
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
