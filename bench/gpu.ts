@@ -51,14 +51,14 @@ export async function gpuTraffic(): Promise<string> {
   const noise = (size: number): Float64Array[] =>
     range(40).map(() => new Float64Array(size).map(() => random.normal()));
   const study = {
-    shape: [10, 10, 10] as Triple,
-    images: noise(1000),
+    shape: [5, 5, 4] as Triple,
+    images: noise(100),
     covariates: { x: range(40).map(() => random.normal()) },
   };
   const scan = {
     ...gradients,
     volumes: noisyVoxels(
-      1000,
+      100,
       () => signalOf(fibreOf(0.6, 8e-4, randomDirection(random)), gradients, 100),
       5,
       random,
@@ -69,8 +69,8 @@ export async function gpuTraffic(): Promise<string> {
     ['`glm`, maximum t: 1,000 shuffles', () => fitGlm(study, { ...model, correction: 'fwe' })],
     ['`glm`, TFCE: 1,000 shuffles', () => fitGlm(study, { ...model, correction: 'tfce' })],
     [
-      '`marm`: 20 resamples, 3 scales',
-      () => fitMarm(study, { ...model, resamples: 20, scales: 3 }),
+      '`marm`: 10 resamples, 2 scales',
+      () => fitMarm(study, { ...model, resamples: 10, scales: 2 }),
     ],
     ['`tensor`', () => fitTensor(scan, { device })],
     ['`tensor`, Rician', () => fitTensor(scan, { device, method: 'rician' })],
@@ -95,5 +95,5 @@ export async function gpuTraffic(): Promise<string> {
       figure(counts.received / 2 ** 20, 'MB'),
     ]);
   }
-  return `${markdownTable(['Whole job', 'Dispatches', 'Sent', 'Read-backs', 'Received'], rows)}\n\n1,000 voxels, of 40 subjects or 33 volumes.`;
+  return `${markdownTable(['Whole job', 'Dispatches', 'Sent', 'Read-backs', 'Received'], rows)}\n\n100 voxels, of 40 subjects or 33 volumes.`;
 }
