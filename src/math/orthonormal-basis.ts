@@ -37,6 +37,12 @@ export class OrthonormalBasis {
     }
   }
 
+  projectionOf(vector: Float64Array): Float64Array {
+    const left = vector.slice();
+    this.removeFrom(left);
+    return vector.map((value, at) => value - left[at]);
+  }
+
   clear(): void {
     this.rank = 0;
   }

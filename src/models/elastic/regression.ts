@@ -83,11 +83,9 @@ function coderOf({ polygons, spline, method }: CurveProblem): {
       polygons.map((polygon, at) =>
         flatten(
           transpose(
-            transpose(centred(warped(polygon, alignments[at].times, STEPS))).map((axis) => {
-              const left = axis.slice();
-              span.removeFrom(left);
-              return plus(axis, -1, left);
-            }),
+            transpose(centred(warped(polygon, alignments[at].times, STEPS))).map((axis) =>
+              span.projectionOf(axis),
+            ),
           ),
         ),
       ),

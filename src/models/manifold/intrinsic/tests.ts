@@ -4,7 +4,7 @@ import { solveGeneral } from '../../../math/elimination.js';
 import { innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { dot, mean, pickFrom, positionsByLabel, range, sum } from '../../../math/vectors.js';
-import { combine, plus, type Vector } from '../spaces/manifold.js';
+import { combine, type Vector } from '../spaces/manifold.js';
 import type { Estimate } from './estimate.js';
 import type { IntrinsicRegression } from './regression.js';
 
@@ -38,23 +38,19 @@ function reweighed(
     residual.forEach((own, at) => (parts[at][row] = own)),
   );
   const [whole, squares] = [OrthonormalBasis.of(columns), new Float64Array(parts[0].length)];
-  const fittedOf = (span: OrthonormalBasis, values: Vector): Vector => {
-    const left = values.slice();
-    span.removeFrom(left);
-    return plus(values, -1, left);
-  };
   for (const own of parts)
-    fittedOf(whole, own).forEach((fit, row) => (squares[row] += (own[row] - fit) ** 2));
+    whole.projectionOf(own).forEach((fit, row) => (squares[row] += (own[row] - fit) ** 2));
   const floor = mean(squares) / 10 || 1;
-  const roots = fittedOf(
-    whole,
-    squares.map((own) => Math.log(own + floor)),
-  ).map((own) => Math.exp(-own / 2));
+  const roots = whole
+    .projectionOf(squares.map((own) => Math.log(own + floor)))
+    .map((own) => Math.exp(-own / 2));
   const weighed = (values: Vector): Vector => values.map((own, row) => own * roots[row]);
   const span = OrthonormalBasis.of(free.map((block) => weighed(columns[block])));
   return {
     span,
-    offsets: parts.map((own) => fittedOf(span, weighed(own)).map((fit, row) => fit / roots[row])),
+    offsets: parts.map((own) =>
+      span.projectionOf(weighed(own)).map((fit, row) => fit / roots[row]),
+    ),
   };
 }
 
