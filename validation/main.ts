@@ -7,19 +7,18 @@ import { agreementTable } from './studies/agreement.js';
 import { bayesianChainLengths, bayesianNullRates } from './studies/bayesian-null.js';
 import { bayesianPower } from './studies/bayesian-power.js';
 import { bayesianOnRealData } from './studies/bayesian-real.js';
+import { boostingErrors, boostingRobustness } from './studies/boosting.js';
 import { regionDefaultRates, regionVariantRates } from './studies/confidence-region-null.js';
 import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-region.js';
 import { confounderTable } from './studies/confounders.js';
 import { atlasOfRealBundles, plantedAtlas } from './studies/connectome.js';
-import {
-  boostingErrors,
-  curvesOnRealData,
-  densityErrors,
-  elasticRates,
-  fishTable,
-} from './studies/elastic.js';
+import { curvesOnRealData } from './studies/curves-real.js';
+import { densityErrors } from './studies/densities.js';
+import { alignmentTable, elasticRates, fishTable, meanConvergence } from './studies/elastic.js';
 import { equationMisfit, tiltedSizes, tiltedVisits } from './studies/empirical-likelihood.js';
 import { featureErrors, featureTable } from './studies/features.js';
+import { alignmentSuccess, steroidTable } from './studies/field-alignment.js';
+import { robustEfficiency, robustErrors } from './studies/geodesic.js';
 import { glmNullRates } from './studies/glm-null.js';
 import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
 import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
@@ -29,14 +28,14 @@ import {
   instrumentNullRates,
   instrumentTable,
 } from './studies/instrumental.js';
-import { jointSpread, jointTable } from './studies/joint-model.js';
 import {
   curvedTestRates,
+  intrinsicPower,
   intrinsicTable,
-  medialRates,
-  robustEfficiency,
-  tensorRotations,
-} from './studies/manifold-regression.js';
+  intrinsicVisits,
+} from './studies/intrinsic.js';
+import { jointSpread, jointTable } from './studies/joint-model.js';
+import { medialRates } from './studies/medial.js';
 import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
 import {
   missingCoverage,
@@ -51,18 +50,15 @@ import {
 import { bilinearTable, variationTable } from './studies/prediction-tables.js';
 import { profilesBesideDipy } from './studies/profile-peers.js';
 import { profitNullRates, profitOnRealData, profitTables } from './studies/profit.js';
+import { projectiveCoverage, projectiveCubes } from './studies/projective.js';
 import { adcTable, errorCoverage, tensorBias } from './studies/rician-fits.js';
-import {
-  alignmentSuccess,
-  clusterRecovery,
-  projectiveCoverage,
-  regionCoverage,
-  shapeTestRates,
-} from './studies/shape-inference.js';
+import { clusterRecovery } from './studies/shape-clusters.js';
+import { regionCoverage, shapeTestRates } from './studies/shape-inference.js';
 import { shapesOnRealData } from './studies/shapes-real.js';
 import { sparseNullRates } from './studies/sparse-null.js';
 import { sparseErrors, sparseOnRealData, sparseReconstruction } from './studies/sparse-tables.js';
 import { constantTable, splinesOnRealData, splineTable } from './studies/splines.js';
+import { tensorRotations } from './studies/tensor-maps.js';
 import { tensorBesidePeers } from './studies/tensor-real.js';
 import { tractNodeRates } from './studies/tract-nodes.js';
 import { denoisingBesideMrtrix, peaksOnRealScans, sparseTables } from './studies/tsasm.js';
@@ -132,19 +128,27 @@ await runParts(
     'connectome-planted': plantedAtlas,
     'connectome-real': atlasOfRealBundles,
     'intrinsic-table': intrinsicTable,
+    'intrinsic-power': intrinsicPower,
+    'intrinsic-visits': intrinsicVisits,
     'curved-tests': curvedTestRates,
     'tensor-rotations': tensorRotations,
     'robust-efficiency': robustEfficiency,
+    'robust-errors': robustErrors,
     'medial-null': medialRates,
     'shape-regions': regionCoverage,
     'shape-tests': shapeTestRates,
     'shape-clusters': clusterRecovery,
+    'projective-cubes': projectiveCubes,
     'projective-null': projectiveCoverage,
     'field-alignment': alignmentSuccess,
+    'field-steroids': steroidTable,
     'shapes-real': shapesOnRealData,
+    'elastic-alignment': alignmentTable,
+    'elastic-means': meanConvergence,
     'elastic-fish': fishTable,
     'elastic-null': elasticRates,
     'boosting-errors': boostingErrors,
+    'boosting-robustness': boostingRobustness,
     'density-errors': densityErrors,
     'curves-real': curvesOnRealData,
     'tensor-peers': tensorBesidePeers,

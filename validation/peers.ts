@@ -1,5 +1,5 @@
 // Finds the independent programs against which tests, validation and benchmarks run.
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 
 export function hasProgram(name: string): boolean {
   return spawnSync(name, ['--version']).error === undefined;
@@ -23,4 +23,13 @@ export function findPython(...modules: string[]): string | undefined {
       candidates.find((name) => spawnSync(name, ['-c', script]).status === 0),
     );
   return pythons.get(script);
+}
+
+/** What an R expression prints as numbers, with the package `shapes` loaded. */
+export function fromShapes(expression: string): Float64Array {
+  const script = `options(rgl.useNULL = TRUE); suppressMessages(library(shapes)); data(steroids); cat(${expression})`;
+  return Float64Array.from(
+    execFileSync('Rscript', ['-e', script], { encoding: 'utf8' }).split(' '),
+    Number,
+  );
 }

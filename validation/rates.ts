@@ -1,4 +1,6 @@
 // Error rates, with their Monte Carlo error.
+import type { Records } from '../src/stages/whole/method.js';
+import { meanWithError } from './replicates.js';
 
 export function standardError(rate: number, replicates: number): number {
   return Math.sqrt((rate * (1 - rate)) / replicates);
@@ -15,3 +17,10 @@ export function shareAtMost(values: ArrayLike<number>, limit: number): number {
   for (let index = 0; index < values.length; index++) count += Number(values[index] <= limit);
   return count / values.length;
 }
+
+export const pOf = (records: Records | undefined, at = 0, key = 'p'): number =>
+  Number(records![at][key]);
+
+/** The share of p-values that reject, with its Monte Carlo error. */
+export const rejected = (p: Float64Array, alpha = 0.05): string =>
+  meanWithError(p.map((own) => Number(own <= alpha)));

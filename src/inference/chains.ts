@@ -2,7 +2,7 @@
 // Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 import { zFromLogUpper } from '../math/distributions.js';
 import { type Rows, zeros } from '../math/matrices.js';
-import { dot, mean } from '../math/vectors.js';
+import { countBelow, dot, mean } from '../math/vectors.js';
 
 /** Both are NaN for a quantity that never varies. */
 export interface Convergence {
@@ -26,17 +26,6 @@ export function worstOf(all: Iterable<Convergence>): Convergence {
     if (own.ess < ess || Number.isNaN(ess)) ess = own.ess;
   }
   return { rhat, ess };
-}
-
-/** How many of the ascending values are below `value`. */
-function countBelow(sorted: Float64Array, value: number): number {
-  let below = 0;
-  for (let width = sorted.length; width > 1;) {
-    const half = width >> 1;
-    below += half * +(sorted[below + half - 1] < value);
-    width -= half;
-  }
-  return below + +(sorted[below] < value);
 }
 
 /** Diagnoses any number of quantities whose chains have one shape. */

@@ -1,4 +1,6 @@
-import { type Rows, zeros } from './matrices.js';
+import { innerProducts, type Rows, zeros } from './matrices.js';
+import { spectrum } from './spectrum.js';
+import { times } from './vectors.js';
 
 /**
  * `count` cubic B-splines, at least 4, on equally spaced knots that run on past both ends of `span`
@@ -31,4 +33,17 @@ export function roughnessPenalty(count: number): Rows {
       for (let column = 0; column < 3; column++)
         penalty[first + row][first + column] += steps[row] * steps[column];
   return penalty;
+}
+
+/** The curved part of `cubicSplines`, as columns on whose coefficients the roughness penalty is a ridge. */
+export function curvedColumns(
+  values: ArrayLike<number>,
+  count: number,
+  span: readonly [number, number],
+): Rows {
+  const { values: roughness, vectors } = spectrum(roughnessPenalty(count), () => count - 2);
+  return innerProducts(
+    vectors.map((own, at) => times(1 / Math.sqrt(roughness[at]), own)),
+    cubicSplines(values, count, span),
+  );
 }

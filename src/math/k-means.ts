@@ -1,11 +1,5 @@
-import { innerProducts, type Rows } from './matrices.js';
-import { addScaled, dot, labelDistinct, placeOfLeast, positionsByLabel } from './vectors.js';
-
-export function centreOf(rows: Rows): Float64Array {
-  const centre = new Float64Array(rows[0]?.length ?? 0);
-  for (const row of rows) addScaled(centre, 1 / rows.length, row);
-  return centre;
-}
+import { centreOf, innerProducts, type Rows } from './matrices.js';
+import { dot, labelDistinct, placeOfLeast, positionsByLabel } from './vectors.js';
 
 /** Lloyd's iteration. Labels are in order of first appearance, and a centre that loses all its rows is dropped. */
 export function kMeans(rows: Rows, starts: Rows): number[] {

@@ -1,5 +1,5 @@
 // Float64 matrices as arrays of rows, for sizes at which ml-matrix's products are too slow.
-import { dot } from './vectors.js';
+import { addScaled, dot, plus, range, type Vector } from './vectors.js';
 
 export type Rows = Float64Array[];
 
@@ -100,4 +100,26 @@ export function flatten(rows: Rows): Float64Array {
   const flat = new Float64Array(rows.length * (rows[0]?.length ?? 0));
   rows.forEach((values, row) => flat.set(values, row * values.length));
   return flat;
+}
+
+export function combine(weights: ArrayLike<number>, vectors: Rows): Vector {
+  const result = new Float64Array(vectors[0].length);
+  vectors.forEach((vector, at) => addScaled(result, weights[at], vector));
+  return result;
+}
+
+export function centreOf(rows: Rows): Float64Array {
+  const centre = new Float64Array(rows[0]?.length ?? 0);
+  for (const row of rows) addScaled(centre, 1 / rows.length, row);
+  return centre;
+}
+
+export function centred(rows: Rows): Rows {
+  const centre = centreOf(rows);
+  return rows.map((row) => plus(row, -1, centre));
+}
+
+/** The reverse of `flatten`. The rows are views of `flat`. */
+export function rowsOf(flat: Float64Array, width: number): Rows {
+  return range(flat.length / width).map((row) => flat.subarray(row * width, (row + 1) * width));
 }

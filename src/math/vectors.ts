@@ -1,3 +1,5 @@
+export type Vector = Float64Array;
+
 export function dot(first: Float64Array, second: Float64Array): number {
   // Two sums halve the chain of dependent additions.
   let even = 0;
@@ -144,3 +146,33 @@ export function evenlySpaced(first: number, last: number, count: number): Float6
 
 /** `count` values from 0 to 1. */
 export const evenPositions = (count: number): Float64Array => evenlySpaced(0, 1, count);
+
+export const norm = (vector: Vector): number => Math.sqrt(dot(vector, vector));
+
+export function times(factor: number, vector: Vector): Vector {
+  const result = new Float64Array(vector.length);
+  for (let at = 0; at < result.length; at++) result[at] = factor * vector[at];
+  return result;
+}
+
+export function plus(first: Vector, factor: number, second: Vector): Vector {
+  const result = first.slice();
+  addScaled(result, factor, second);
+  return result;
+}
+
+export function unit(vector: Vector): Vector | undefined {
+  const length = norm(vector);
+  return length > 0 && length < Infinity ? times(1 / length, vector) : undefined;
+}
+
+/** How many of the ascending `values` are below `limit`, or if `orEqual` not above it. */
+export function countBelow(values: Float64Array, limit: number, orEqual = false): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] < limit || (orEqual && values[middle] === limit)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

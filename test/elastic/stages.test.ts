@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { textColumn } from '../../src/design/table.js';
 import {
   densityPca,
   readImage,
@@ -11,16 +12,17 @@ import {
   fitElasticRegression,
 } from '../../src/index.js';
 import { writeTck } from '../../src/io/streamlines/tck.js';
-import { flatten } from '../../src/math/matrices.js';
+import { combine, flatten, rowsOf, transpose } from '../../src/math/matrices.js';
 import { minimise } from '../../src/math/minimise.js';
 import { gaussHermite } from '../../src/math/quadrature.js';
 import { Random } from '../../src/math/random.js';
-import { dot, evenPositions, mean, range, sum } from '../../src/math/vectors.js';
+import { dot, evenPositions, mean, range, sum, times, unit } from '../../src/math/vectors.js';
 import { align } from '../../src/models/elastic/align.js';
 import { bestLimits, SEARCH } from '../../src/models/elastic/distances.js';
 import { planarCovariance } from '../../src/models/elastic/hermitian.js';
 import { elasticMean, meanSquare } from '../../src/models/elastic/mean.js';
 import { transformed } from '../../src/models/elastic/procrustes.js';
+import { turnedOnto } from '../../src/models/elastic/rotation.js';
 import { basisRow, STEPS } from '../../src/models/elastic/spline-fit.js';
 import {
   polygonOf,
@@ -28,9 +30,7 @@ import {
   traceCurve,
   velocityOf,
 } from '../../src/models/elastic/velocity.js';
-import { combine, times } from '../../src/models/manifold/spaces/manifold.js';
 import { rotationOnto, turned } from '../../src/models/manifold/spaces/shapes.js';
-import { unit } from '../../src/models/manifold/spaces/spheres.js';
 import { fitShapeBoosting } from '../../src/stages/shape-boosting/in-memory.js';
 import {
   asRows,
@@ -232,6 +232,47 @@ it.each(['quotient', 'frechet', 'prealign-velocity', 'prealign-curve', 'iterate-
     }
   },
 );
+
+it.skipIf(!hasRealData())('the threes are as far apart as elasdics finds', async () => {
+  const table = await readTable(realData('shapes/digit3/landmarks.csv'));
+  const [x, y] = ['x', 'y'].map((name) => textColumn(table, name).map(Number));
+  const points = rowsOf(flatten(transpose([x, y])), 26)
+    .slice(0, 4)
+    .map((own) => rowsOf(own, 2));
+  const { distances } = (await fitElasticDistance({ points }, { orient: false, threads: 1 }))
+    .tables;
+  const between = (first, second) =>
+    distances.find(({ id, other_id }) => [id, other_id].sort().join() === `${first},${second}`)
+      .distance;
+  expectClose([between(2, 3), between(3, 4)], [3.49728, 4.102444], 1e-5);
+  expect(between(1, 2)).toBeLessThan(5.872538);
+});
+
+it('closed regression finds the planted outlines, wherever they start and however they are turned', async () => {
+  const height = range(12).map((at) => 8 + 8 * (at % 2));
+  const points = height.map((own) => {
+    const [outline, start] = [misplaced(arch(1, 30, own), random, false), random.below(30)];
+    return [...outline.slice(start), ...outline.slice(0, start)];
+  });
+  const { tables } = await fitElasticRegression(
+    { points, covariates: { height: height.map((own) => `h${own}`) } },
+    { formula: '~ height', closed: true, rotate: true, knots: 21, resamples: 200, threads: 1 },
+  );
+  expect(tables.tests[0].p).toBeLessThan(0.02);
+  const planted = [8, 16].map((own) =>
+    polygonOf(asRows([...arch(1, 30, own), arch(1, 30, own)[0]])),
+  );
+  for (const [at, name] of ['h8', 'h16'].entries()) {
+    const fit = polygonOf(
+      rowsOf(Float64Array.from(placesOf(tables.predictions.filter((own) => own.name === name))), 2),
+    );
+    expectClose(fit.points.at(-1), fit.points[0], 1e-8);
+    const away = planted.map(
+      (own) => align(velocityOf(own, true), turnedOnto(own, fit, true)).distance,
+    );
+    expect(away[at]).toBeLessThan(away[1 - at] / 2);
+  }
+});
 
 it('refits and the bootstrap tell a real covariate from an idle one', async () => {
   const [real, idle] = range(2).map(() => range(20).map(() => 2 * random.uniform() - 1));

@@ -4,11 +4,11 @@ import { expect, test } from 'vitest';
 import { bridgeGaps, nodeShares } from '../../src/field/tract.js';
 import { stepDown } from '../../src/inference/curves/step-down.js';
 import { cubicSplines, roughnessPenalty } from '../../src/math/b-splines.js';
+import { covarianceOf, principalComponents } from '../../src/math/components.js';
 import { tFromZ } from '../../src/math/distributions.js';
 import { flatGram, flatten, innerProducts, multiplyVector } from '../../src/math/matrices.js';
 import { spectrum } from '../../src/math/spectrum.js';
 import { dot, range } from '../../src/math/vectors.js';
-import { covarianceOf, principalComponents } from '../../src/models/tract/components.js';
 import { Smoother } from '../../src/models/tract/smoother.js';
 import { expectClose, forAll, noiseImages } from '../support/numbers.js';
 

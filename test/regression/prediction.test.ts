@@ -1,16 +1,16 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fitScalarOnImage, predictScalarOnImage } from '../../src/index.js';
+import { assignFolds } from '../../src/inference/folds.js';
 import { Random } from '../../src/math/random.js';
 import { dot, mean, range, sum } from '../../src/math/vectors.js';
-import { assignFolds } from '../../src/models/prediction/cross-validation.js';
+import { alignedFunctions } from '../../src/models/prediction/features/alignment.js';
 import { evaluate, slopeAt, splinesAt } from '../../src/models/prediction/features/index-model.js';
+import { featureStudy } from '../../validation/simulator/features.js';
 import { bilinearStudy, normals, shapeStudy } from '../../validation/simulator/predictors.js';
 import { expectClose, forAll, forAllAsync, noiseImages } from '../support/numbers.js';
 import { python } from '../support/programs.js';
 import { hasPython } from '../support/requirements.js';
-import { featureStudy } from '../../validation/simulator/features.js';
-import { alignedFunctions } from '../../src/models/prediction/features/alignment.js';
 
 function study(n, size, family = 'gaussian') {
   const [images, random] = [noiseImages(n, size), new Random(5)];

@@ -10,8 +10,7 @@ import {
 import { randIndices } from '../../src/math/linkage.js';
 import { flatten, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { dot, mean, range, sum } from '../../src/math/vectors.js';
-import { norm } from '../../src/models/manifold/spaces/manifold.js';
+import { dot, mean, norm, range, sum } from '../../src/math/vectors.js';
 import { contrastsOf, quarterTurn } from '../../src/models/manifold/spaces/shapes.js';
 import { OffsetNormal } from '../../src/models/shape/clusters/offset-normal.js';
 import { tFields } from '../../src/models/shape/fields/t-field.js';
@@ -25,6 +24,7 @@ import {
   misplaced,
   photograph,
 } from '../../validation/simulator/shapes.js';
+import { RECONSTRUCTIONS } from '../../validation/studies/projective.js';
 import { scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { hasRealData, realData } from '../support/requirements.js';
@@ -227,6 +227,23 @@ it("photographs of the cubes give the paper's Table 3, and a changed design is r
   await expect(
     fitProjectiveShape({ points: range(4).map(() => CUBES) }, { frameLandmarks: [1, 2, 3, 4, 17] }),
   ).rejects.toThrow(/lie in one plane/);
+});
+
+it("six of the paper's objects give the statistics of a separate implementation", async () => {
+  const { means } = (
+    await fitProjectiveShape(
+      { points: [0, 1, 2, 3, 5, 6].map((at) => RECONSTRUCTIONS[at]), template: CUBES },
+      { frameLandmarks: CUBES_FRAME, resamples: 0 },
+    )
+  ).tables;
+  expectClose(
+    means.map(({ stat }) => stat),
+    [
+      1.526, 12.602, 3.632, 9.283, 5.368, 1.978, 1.456, 2.069, 12.33, 9.817, 0.615, 11.308, 1.166,
+      0.945,
+    ],
+    0.002,
+  );
 });
 
 it('field-alignment puts shuffled rigid copies back, and its poses do so too', async () => {

@@ -1,15 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { flatten, identity, innerProducts } from '../../src/math/matrices.js';
+import { combine, flatten, identity, innerProducts } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { dot, range } from '../../src/math/vectors.js';
-import {
-  combine,
-  distance,
-  meanOf,
-  norm,
-  plus,
-  times,
-} from '../../src/models/manifold/spaces/manifold.js';
+import { dot, norm, plus, range, times } from '../../src/math/vectors.js';
+import { distance, meanOf } from '../../src/models/manifold/spaces/manifold.js';
 import { spaceOf } from '../../src/models/manifold/spaces/named.js';
 import { tensors } from '../../src/models/manifold/spaces/tensors.js';
 import { scattered } from '../../validation/simulator/shapes.js';

@@ -1,8 +1,15 @@
 // Curves with points that do not correspond, and draws from densities.
-import { pointsIn } from '../../src/io/points/point-set.js';
-import { flatten, type Rows, transpose } from '../../src/math/matrices.js';
+import { combine, flatten, type Rows, rowsOf, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { dot, evenPositions, range, sum } from '../../src/math/vectors.js';
+import {
+  dot,
+  evenlySpaced,
+  evenPositions,
+  range,
+  sum,
+  times,
+  unit,
+} from '../../src/math/vectors.js';
 import { chancesOf } from '../../src/models/density/latent-pca.js';
 import { align } from '../../src/models/elastic/align.js';
 import { elasticMean } from '../../src/models/elastic/mean.js';
@@ -12,10 +19,9 @@ import {
   polygonOf,
   traceCurve,
   velocityOf,
+  type VelocitySpline,
   warped,
 } from '../../src/models/elastic/velocity.js';
-import { combine, times } from '../../src/models/manifold/spaces/manifold.js';
-import { unit } from '../../src/models/manifold/spaces/spheres.js';
 import type { Points } from './shapes.js';
 
 export const asRows = (points: Points): Rows => points.map((own) => Float64Array.from(own));
@@ -63,16 +69,55 @@ export function templateCurve(
   random: Random,
   noise = 0,
 ): Points {
-  const coefficients = pointsIn({
-    values: combine([1, first, second], TEMPLATE).map((own) => own + noise * random.normal()),
-    axes: 2,
-  });
+  const coefficients = rowsOf(
+    combine([1, first, second], TEMPLATE).map((own) => own + noise * random.normal()),
+    2,
+  );
   const { points, times: clock } = traceCurve({ degree: 1, knots: evenPositions(6), coefficients });
   return unevenly(
     (time) => [...warped(polygonOf(points), clock, Float64Array.of(time))[0]],
     count + 1,
     random,
   ).slice(1);
+}
+
+export const TEMPLATE_VELOCITY: VelocitySpline = {
+  degree: 1,
+  knots: evenPositions(6),
+  coefficients: rowsOf(TEMPLATE[0], 2),
+};
+
+export const HEART = elasticMean(
+  [
+    polygonOf(
+      Array.from(evenlySpaced(0, 2 * Math.PI, 61), (angle) =>
+        Float64Array.of(
+          2 * Math.sin(angle) ** 3,
+          1.6 * Math.cos(angle) - 0.6 * Math.cos(2 * angle) - 0.25 * Math.cos(3 * angle),
+        ),
+      ),
+    ),
+  ],
+  { degree: 1, knots: evenPositions(12), isClosed: true },
+).velocity;
+
+/** A curve whose velocity has noise on each coefficient, seen at its two ends and at uniform times. */
+export function nearTemplate(
+  template: VelocitySpline,
+  noise: number,
+  count: number,
+  random: Random,
+): Rows {
+  const coefficients = template.coefficients.map((own) =>
+    own.map((part) => part + noise * random.normal()),
+  );
+  if (template.isClosed) coefficients[coefficients.length - 1] = coefficients[0];
+  const { points, times: clock } = curveOf({ ...template, coefficients });
+  return warped(
+    polygonOf(points),
+    clock,
+    Float64Array.of(0, 1, ...range(count - 2).map(() => random.uniform())).sort(),
+  );
 }
 
 const FISH = [

@@ -1,13 +1,12 @@
 // Landmarks, outlines and photographs with a known truth.
 import { TENSOR_PARTS } from '../../src/io/nifti/tensor-order.js';
-import { pointsIn } from '../../src/io/points/point-set.js';
-import { type Rows, transpose } from '../../src/math/matrices.js';
+import { combine, type Rows, rowsOf, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
-import { range, sum } from '../../src/math/vectors.js';
-import { combine, type Manifold, times } from '../../src/models/manifold/spaces/manifold.js';
-import { matrixOf } from '../../src/models/manifold/spaces/rotations.js';
+import { range, sum, times, unit } from '../../src/math/vectors.js';
+import type { Manifold } from '../../src/models/manifold/spaces/manifold.js';
+import { matrixOf, planeRotation } from '../../src/models/manifold/spaces/rotations.js';
 import { shapes, turned } from '../../src/models/manifold/spaces/shapes.js';
-import { sphere, unit } from '../../src/models/manifold/spaces/spheres.js';
+import { sphere } from '../../src/models/manifold/spaces/spheres.js';
 import { tensors } from '../../src/models/manifold/spaces/tensors.js';
 import { EXTRAS } from '../../src/stages/medial-regression/atoms.js';
 import type { SpecimenArrays } from '../../src/stages/specimens/in-memory.js';
@@ -15,7 +14,7 @@ import type { SpecimenArrays } from '../../src/stages/specimens/in-memory.js';
 export type Points = number[][];
 
 export const pointsFrom = (values: Float64Array, axes: number): Points =>
-  pointsIn({ values, axes }).map((own) => [...own]);
+  rowsOf(values, axes).map((own) => [...own]);
 
 export function jittered(points: Points, spread: number, random: Random): Points {
   return points.map((own) => own.map((value) => value + spread * random.normal()));
@@ -26,7 +25,7 @@ export function misplaced(points: Points, random: Random, scales = true): Points
   const [axes, angle] = [points[0].length, 2 * Math.PI * random.uniform()];
   const rotation =
     axes === 2
-      ? [Math.cos(angle), -Math.sin(angle), Math.sin(angle), Math.cos(angle)]
+      ? planeRotation(angle)
       : matrixOf(unit(new Float64Array(4).map(() => random.normal()))!);
   const [factor, shift] = [
     scales ? 0.8 + 0.4 * random.uniform() : 1,

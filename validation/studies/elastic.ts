@@ -1,40 +1,25 @@
-// Elastic regression, boosting and densities.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { noProgress } from '../../src/common/progress.js';
-import {
-  elasticDistance,
-  elasticMean as elasticMeanStage,
-  elasticRegression,
-  shapeBoosting,
-  fitElasticRegression,
-  fitShapeBoosting,
-} from '../../src/index.js';
-import { centreOf } from '../../src/math/k-means.js';
-import { flatten, innerProducts, type Rows, transpose } from '../../src/math/matrices.js';
-import { dot, evenPositions, mean, range } from '../../src/math/vectors.js';
-import {
-  type DensityModel,
-  fitDensities,
-  kernelStart,
-} from '../../src/models/density/latent-pca.js';
+// Elastic alignment, means and regression, in the designs of Steyer (2023).
+import { fitElasticRegression } from '../../src/index.js';
+import { flatten } from '../../src/math/matrices.js';
+import { Random } from '../../src/math/random.js';
+import { evenPositions, mean, range, standardDeviation } from '../../src/math/vectors.js';
 import { align } from '../../src/models/elastic/align.js';
 import { SEARCH } from '../../src/models/elastic/distances.js';
 import { elasticMean, meanSquare } from '../../src/models/elastic/mean.js';
 import { curveDistance, fitCurves } from '../../src/models/elastic/regression.js';
-import { polygonOf, velocityOf } from '../../src/models/elastic/velocity.js';
-import { norm, plus, times, type Vector } from '../../src/models/manifold/spaces/manifold.js';
-import { shapes } from '../../src/models/manifold/spaces/shapes.js';
-import { centred } from '../../src/models/shape/modes.js';
+import { type Polygon, polygonOf, velocityOf } from '../../src/models/elastic/velocity.js';
 import type { TableFit } from '../../src/stages/table/in-memory.js';
-import type { Records } from '../../src/stages/whole/method.js';
 import { markdownTable } from '../markdown.js';
+import { pOf, rejected } from '../rates.js';
 import { meanWithError, replicate } from '../replicates.js';
-import { inScratch } from '../scratch.js';
-import { densityDraws, fishMaker, templateCurve } from '../simulator/curves.js';
-import { arch, jittered, misplaced, type Points } from '../simulator/shapes.js';
-import { pOf, rejected } from './shape-inference.js';
-import { filesOf, SHAPES } from './shapes-real.js';
+import {
+  fishMaker,
+  HEART,
+  nearTemplate,
+  TEMPLATE_VELOCITY,
+  templateCurve,
+} from '../simulator/curves.js';
+import { type Points } from '../simulator/shapes.js';
 
 const METHODS = [
   'quotient',
@@ -152,179 +137,67 @@ export async function elasticRates(): Promise<string> {
   return `${markdownTable(['Test', 'Studies', 'Published', 'Large effect', 'Small, local effect', 'No effect'], rows)}\n\nThe share of p ≤ 0.05, with 30 curves. With no effect, \`refits\` rejects in ${rejected(refit)} of 100 studies of 12 curves. The 95% region of a mean of 20 curves holds that of 400 in ${meanWithError(covered)} of 40 studies.`;
 }
 
-export async function boostingErrors(): Promise<string> {
+/** The thesis does not say how uneven its times are, so only the size of a distance can be compared. */
+export async function alignmentTable(): Promise<string> {
+  const noisySpiral = (count: number, random: Random): Polygon => {
+    const walk = [0, 0];
+    return polygonOf(
+      Array.from(Float64Array.from(range(count), () => random.uniform()).sort(), (time) =>
+        Float64Array.of(Math.cos(12 * time) + 2 * time, Math.sin(12 * time) + time).map(
+          (own, axis) => Math.sin(time) * own + (walk[axis] += 0.01 * random.normal()),
+        ),
+      ),
+    );
+  };
   const rows: string[][] = [];
-  for (const [space, n, published] of [
-    ['form', 54, '5.9, 1.9'],
-    ['form', 162, '1.5, under 0.8'],
-    ['shape', 54, '2.8, 1.5'],
-    ['shape', 162, '2.2, 0.6'],
+  for (const [count, published] of [
+    [30, '0.92; 1.23'],
+    [50, '0.67; 1.19'],
   ] as const) {
-    const errors = await replicate(8, async (random, seed) => {
-      const [type, tilt, idle] = [
-        range(n).map((at) => at % 2),
-        range(n).map((at) => (Math.floor(at / 2) % 9) / 4 - 1),
-        range(n).map(() => random.normal()),
-      ];
-      const outlineAt = (row: number): Points =>
-        arch(2 * type[row], 40, 12 + 2 * Math.cos(3 * tilt[row]));
-      const run = async (noise: number, folds: number): Promise<Records> =>
-        (
-          await fitShapeBoosting(
-            {
-              points: range(n).map((row) =>
-                misplaced(jittered(outlineAt(row), noise, random), random, space === 'shape'),
-              ),
-              covariates: { type, tilt, idle },
-            },
-            {
-              formula: '~ type + tilt + idle',
-              smoothTerms: 'tilt',
-              space,
-              df: 4,
-              step: 0.3,
-              maxIterations: 40,
-              folds,
-              seed,
-              threads: 1,
-            },
-          )
-        ).tables.fitted;
-      // Each fit has its own rotation, so they are compared as shapes.
-      const [truth, found, all] = [
-        await run(0, 0),
-        await run(space === 'form' ? 0.55 : 0.43, 5),
-        shapes(40, 2),
-      ];
-      const [first, second] = [truth, found].map((own) =>
-        range(n).map((row) =>
-          all.read(
-            Float64Array.from(
-              own.slice(40 * row, 40 * row + 40).flatMap(({ x, y }) => [Number(x), Number(y)]),
-            ),
-          )!,
+    const distances = await replicate(100, (random) => {
+      const [target, moving] = [velocityOf(noisySpiral(count, random)), noisySpiral(count, random)];
+      return Promise.resolve(
+        [{}, { start: moving.times }, { start: moving.times, sweeps: 0 }].map(
+          (search) => align(target, moving, search).distance,
         ),
       );
-      const [exact, estimated] = [first, second].map((own) =>
-        centred(own.map((point) => all.log(first[0], point))),
-      );
-      const byType = (own: Rows): Rows =>
-        [0, 1].map((label) => centreOf(own.filter((_, row) => type[row] === label)));
-      const gaps = exact.map((own, row) => plus(own, -1, estimated[row]));
-      const [whole, binary] = [gaps, byType(gaps)].map(
-        (own) =>
-          (100 * mean(own.map((gap) => dot(gap, gap)))) / mean(exact.map((own) => dot(own, own))),
-      );
-      return [whole - binary, binary];
     });
-    rows.push([space, String(n), published, ...errors.map((own) => meanWithError(own, 1))]);
+    rows.push([String(count), published, ...distances.map((own) => meanWithError(own, 2))]);
   }
-  return `${markdownTable(['Space', 'Outlines', 'Published, on bottles', 'Smooth and idle terms', 'The binary term'], rows)}\n\nSquared errors as percentages of the predictor's variance, in 8 studies of arches with 40 landmarks.`;
+  return `${markdownTable(['Points', 'Published; by fdasrvf', 'Default', '`start-from: length`', 'Not aligned'], rows)}\n\nThe mean distance of 100 pairs of noisy spirals.`;
 }
 
-export async function densityErrors(): Promise<string> {
+export async function meanConvergence(): Promise<string> {
   const rows: string[][] = [];
-  for (const [count, bandwidth] of [
-    [20, 0.12],
-    [40, 0.09],
-    [160, 0.07],
-  ]) {
-    const errors = await replicate(20, (random, seed) => {
-      const units = range(30).map(() => densityDraws(count, random));
-      const counts = units.map(({ draws }) =>
-        draws.reduce(
-          (own, value) => own.with(Math.floor(100 * value), own[Math.floor(100 * value)] + 1),
-          new Float64Array(100),
-        ),
-      );
-      const start = kernelStart(counts, 100 * bandwidth, 10);
-      const fit = fitDensities(
-        counts,
-        start,
-        { proposal: 'posterior', draws: 40, tolerance: 2e-3, maxIterations: 1000, seed },
-        noProgress,
-      );
-      const truth = units.map(({ logs }) => logs);
-      const covariance = flatten(
-        innerProducts(transpose(centred(truth).map((own) => times(30 ** -0.5, own)))),
-      );
-      const covarianceOf = ({ components, variances }: DensityModel): Vector =>
-        flatten(
-          innerProducts(
-            transpose(components.map((own, at) => times(Math.sqrt(variances[at]), own))),
-          ),
+  for (const closed of [false, true]) {
+    const template = closed ? HEART : TEMPLATE_VELOCITY;
+    const spline = { degree: 1, knots: template.knots, isClosed: closed } as const;
+    for (const [n, fewest, spread] of [
+      [5, 10, 6],
+      [20, 10, 6],
+      [5, 30, 21],
+      [20, 30, 21],
+    ]) {
+      const [distances, converged, ...coefficients] = await replicate(100, (random) => {
+        const polygons = range(n).map(() =>
+          polygonOf(nearTemplate(template, 0.3, fewest + random.below(spread), random)),
         );
-      return Promise.resolve([
-        ...[start, fit].map((own) => norm(plus(own.mean, -1, centreOf(truth))) / 10),
-        ...[start, fit].map((own) => norm(plus(covarianceOf(own), -1, covariance)) / 100),
-        Number(fit.converged),
+        const fit = elasticMean(polygons, spline, SEARCH);
+        return Promise.resolve([
+          curveDistance(template, fit.velocity),
+          Number(fit.converged),
+          ...flatten(fit.velocity.coefficients),
+        ]);
+      });
+      rows.push([
+        closed ? 'Closed' : 'Open',
+        String(n),
+        `${fewest} to ${fewest + spread - 1}`,
+        mean(coefficients.map((own) => standardDeviation(own) ** 2)).toFixed(3),
+        meanWithError(distances, 2),
+        mean(converged).toFixed(2),
       ]);
-    });
-    rows.push([String(count), ...errors.map((own) => meanWithError(own, 2))]);
+    }
   }
-  return `${markdownTable(['Draws a unit', 'Mean: kernel PCA', 'Latent', 'Covariance: kernel PCA', 'Latent', 'Converged'], rows)}\n\nL2 errors in 20 studies of 30 units.`;
-}
-
-export function curvesOnRealData(): Promise<string> {
-  if (!existsSync(SHAPES)) return Promise.resolve('Skipped: this needs ../shared/data.');
-  return inScratch(async (folder) => {
-    const [run, threes] = [
-      { output: join(folder, 'out'), force: true, report: false },
-      filesOf('digit3').landmarks,
-    ];
-    const mice = {
-      curves: join(SHAPES, 'mice/outlines.csv'),
-      table: filesOf('mice').table,
-      closed: true,
-      knots: 31,
-      ...run,
-    };
-    const { landmarks: curves, table } = filesOf('adhd200-corpus-callosum');
-    const jobs: [string, () => Promise<{ findings: string[] }>][] = [
-      [
-        'Threes: `procrustes`',
-        () => elasticMeanStage({ curves: threes, method: 'procrustes', ...run }),
-      ],
-      ['Threes: distances', () => elasticDistance({ curves: threes, ...run })],
-      [
-        "Mice's vertebrae: `procrustes`, as open curves",
-        () =>
-          elasticMeanStage({
-            ...mice,
-            closed: false,
-            knots: 25,
-            method: 'procrustes',
-            covariance: 'dense',
-            by: 'group',
-          }),
-      ],
-      [
-        'The same: elastic `shape-boosting`',
-        () =>
-          shapeBoosting({
-            ...mice,
-            elastic: true,
-            formula: '~ group',
-            df: 2,
-            step: 0.3,
-            maxIterations: 20,
-          }),
-      ],
-      [
-        'Callosal outlines',
-        () =>
-          elasticRegression({
-            curves,
-            table,
-            closed: true,
-            knots: 21,
-            formula: '~ age + gender',
-            ...run,
-          }),
-      ],
-    ];
-    const rows: string[][] = [];
-    for (const [name, job] of jobs) rows.push([name, (await job()).findings.join(' ')]);
-    return markdownTable(['Data', 'Ours'], rows);
-  });
+  return `${markdownTable(['Template', 'Curves', 'Points', 'Variance of a coefficient', 'Distance from the template', 'Converged'], rows)}\n\n100 studies a row, so a variance is known to about a tenth of itself.`;
 }

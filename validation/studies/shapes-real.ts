@@ -4,13 +4,15 @@ import { join, resolve } from 'node:path';
 import { shortNumber } from '../../src/common/wording.js';
 import {
   fieldAlignment,
+  fitShapeTest,
   geodesicRegression,
   intrinsicRegression,
   shapeClusters,
   shapeTest,
 } from '../../src/index.js';
+import { rowsOf } from '../../src/math/matrices.js';
 import { markdownTable } from '../markdown.js';
-import { hasRPackage } from '../peers.js';
+import { fromShapes, hasRPackage } from '../peers.js';
 import { inScratch } from '../scratch.js';
 
 export const SHAPES = resolve('../shared/data/shapes');
@@ -44,7 +46,7 @@ export function shapesOnRealData(): Promise<string> {
       (results.tests as { test?: string; contrast?: string; stat: number; p: number }[])
         .map(
           ({ test, contrast, stat, p }) =>
-            `${contrast ?? test} ${shortNumber(stat, 4)}, p ${shortNumber(p, 2)}`,
+            `${contrast ?? test} ${shortNumber(stat, 5)}, p ${shortNumber(p, 2)}`,
         )
         .join('; ');
     for (const [name, group, published] of [
@@ -68,6 +70,18 @@ export function shapesOnRealData(): Promise<string> {
         ),
       ]);
     }
+    const skulls = rowsOf(
+      fromShapes('aperm(panf.dat, c(2, 1, 3)), aperm(panm.dat, c(2, 1, 3))'),
+      16,
+    );
+    const sexes = await fitShapeTest(
+      {
+        points: skulls.map((own) => rowsOf(own, 2)),
+        covariates: { sex: skulls.map((_, at) => Number(at >= 26)) },
+      },
+      { group: 'sex', tests: 'james', resamples: 10_000 },
+    );
+    rows.push(['chimpanzees', 'James 24.356, p 0.245 (1,000 resamples)', tested(sexes)]);
     const growth = { ...filesOf('rats'), ...run, formula: '~ log(age_days)', subject: 'rat' };
     rows.push([
       'rats, by log age',

@@ -1,6 +1,5 @@
 import type { Table } from '../../design/table.js';
-import type { Rows } from '../../math/matrices.js';
-import { range } from '../../math/vectors.js';
+import { type Rows, rowsOf } from '../../math/matrices.js';
 
 /** One specimen's landmarks, or the points of one curve. */
 export interface PointSet {
@@ -21,6 +20,4 @@ export interface PointFile {
   covariates?: Table;
 }
 
-export function pointsIn({ values, axes }: Pick<PointSet, 'values' | 'axes'>): Rows {
-  return range(values.length / axes).map((at) => values.subarray(at * axes, (at + 1) * axes));
-}
+export const pointsIn = ({ values, axes }: PointSet): Rows => rowsOf(values, axes);

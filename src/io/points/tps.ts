@@ -2,7 +2,8 @@
 import { InputError } from '../../common/errors.js';
 import { counted, quote } from '../../common/wording.js';
 import { isMissing, parseNumber } from '../../design/table.js';
-import { type PointSet, pointsIn } from './point-set.js';
+import { rowsOf } from '../../math/matrices.js';
+import { type PointSet } from './point-set.js';
 
 export const TPS_START = /^\s*LM3?\s*=/i;
 
@@ -30,7 +31,7 @@ function finish({ line, axes, expected, numbers, keys }: Specimen, source: strin
   // Pixels are never negative, so tpsDig writes -1 for a landmark that it lacks.
   const arePixels = numbers.every((value) => value >= 0 || value === -1 || Number.isNaN(value));
   const values = Float64Array.from(numbers);
-  for (const point of pointsIn({ values, axes }))
+  for (const point of rowsOf(values, axes))
     if (arePixels && point.every((value) => value === -1)) point.fill(NaN);
   return {
     id: keys.get('ID') ?? '',

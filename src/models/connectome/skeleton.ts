@@ -1,5 +1,6 @@
 // The atlas of one pair of regions: each bundle's elastic mean, and its fibres in correspondence with that.
 import type { Routine } from '../../compute/routine.js';
+import { componentsFor } from '../../math/components.js';
 import { innerProducts, type Rows, transpose } from '../../math/matrices.js';
 import { spectrum } from '../../math/spectrum.js';
 import { mean, range } from '../../math/vectors.js';
@@ -7,7 +8,6 @@ import { curveAt, type Curves, emptyCurves } from '../bundle/resample.js';
 import { align } from '../elastic/align.js';
 import { elasticMean } from '../elastic/mean.js';
 import { polygonOf, sampleAt } from '../elastic/velocity.js';
-import { componentsFor } from '../tract/components.js';
 import { splitFibres, type SplitSettings } from './splitting.js';
 
 export interface SkeletonSettings extends SplitSettings {

@@ -1,7 +1,14 @@
 // Splits the fibres of one pair of regions into bundles, by a sparse dictionary for each (Kumar et al. 2019).
-import { centreOf, kMeans } from '../../math/k-means.js';
+import { kMeans } from '../../math/k-means.js';
 import { Lasso } from '../../math/lasso.js';
-import { innerProducts, multiplyVector, type Rows, transpose, zeros } from '../../math/matrices.js';
+import {
+  centreOf,
+  innerProducts,
+  multiplyVector,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../math/matrices.js';
 import { spectrum } from '../../math/spectrum.js';
 import {
   addScaled,

@@ -2,8 +2,9 @@
 // A density is the centred logarithm of its bins' chances.
 import type { Progress } from '../../common/progress.js';
 import { addOuter, factorWithRidge, solveCholesky, solveUpper } from '../../math/cholesky.js';
-import { centreOf } from '../../math/k-means.js';
 import {
+  centred,
+  centreOf,
   flatGram,
   flatten,
   innerProducts,
@@ -16,9 +17,18 @@ import {
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { spectrum } from '../../math/spectrum.js';
 import { Variates } from '../../math/variates.js';
-import { addScaled, dot, mean, range, scale, sum } from '../../math/vectors.js';
-import { norm, plus, times, type Vector } from '../manifold/spaces/manifold.js';
-import { centred } from '../shape/modes.js';
+import {
+  addScaled,
+  dot,
+  mean,
+  norm,
+  plus,
+  range,
+  scale,
+  sum,
+  times,
+  type Vector,
+} from '../../math/vectors.js';
 
 export interface DensityModel {
   mean: Vector;

@@ -1,10 +1,9 @@
 // The elastic distance of every pair, and a classifier by the distance from a template.
 import type { Routine } from '../../compute/routine.js';
 import { type Rows, transpose } from '../../math/matrices.js';
-import { range } from '../../math/vectors.js';
+import { range, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../context.js';
 import { eachItem } from '../each-item.js';
-import type { Vector } from '../manifold/spaces/manifold.js';
 import { align } from './align.js';
 import { type Polygon, velocityOf } from './velocity.js';
 

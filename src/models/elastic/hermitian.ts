@@ -15,8 +15,16 @@ import {
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { fitPenalised, type LeastSquaresSums } from '../../math/penalised-fit.js';
 import { spectrum } from '../../math/spectrum.js';
-import { dot, evenPositions, range, sum } from '../../math/vectors.js';
-import { norm, plus, times, type Vector } from '../manifold/spaces/manifold.js';
+import {
+  dot,
+  evenPositions,
+  norm,
+  plus,
+  range,
+  sum,
+  times,
+  type Vector,
+} from '../../math/vectors.js';
 import { quarterTurn } from '../manifold/spaces/shapes.js';
 import { hermitian } from '../shape/planar/pivot.js';
 import { basisAt, basisRow, gramRoot, sizeOf } from './spline-fit.js';

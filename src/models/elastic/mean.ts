@@ -1,6 +1,5 @@
 // The spline Fréchet mean of curves under the elastic distance (Steyer, Stöcker and Greven 2023).
-import { centreOf } from '../../math/k-means.js';
-import type { Rows } from '../../math/matrices.js';
+import { centreOf, type Rows } from '../../math/matrices.js';
 import { mean } from '../../math/vectors.js';
 import { align, type Alignment, type Search } from './align.js';
 import { closeUp, type Fitting, SplineFit } from './spline-fit.js';

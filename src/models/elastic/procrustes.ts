@@ -1,6 +1,6 @@
 // The full Procrustes mean of open planar curves: the first eigenfunction of their velocities' covariance.
-import { range, sum } from '../../math/vectors.js';
-import { plus, times, type Vector } from '../manifold/spaces/manifold.js';
+import { plus, range, sum, times, type Vector } from '../../math/vectors.js';
+import { planeRotation } from '../manifold/spaces/rotations.js';
 import { rotationOnto, turned } from '../manifold/spaces/shapes.js';
 import { align, type Alignment } from './align.js';
 import { SEARCH } from './distances.js';
@@ -37,15 +37,8 @@ export interface ProcrustesMean {
 
 const [MOST_ROUNDS, TOLERANCE, COLLAPSED] = [50, 1e-3, 1e-6];
 
-const rotationBy = (angle: number): number[] => [
-  Math.cos(angle),
-  -Math.sin(angle),
-  Math.sin(angle),
-  Math.cos(angle),
-];
-
 export function transformed({ points }: Polygon, angle: number, factor = 1): Polygon {
-  return polygonOf(points.map((point) => times(factor, turned(point, rotationBy(angle)))));
+  return polygonOf(points.map((point) => times(factor, turned(point, planeRotation(angle)))));
 }
 
 /** A squeezed edge has a great speed, so it weighs less. */
@@ -78,7 +71,7 @@ export function procrustesCurveMean(
     const covariance = planarCovariance(samples, spline, settings);
     const { values, functions } = covariance;
     const [x, y] = traceCurve(splineOf(functions[0])).points.at(-1)!;
-    functions[0] = turned(functions[0], rotationBy(-Math.atan2(y, x)));
+    functions[0] = turned(functions[0], planeRotation(-Math.atan2(y, x)));
     const target = splineOf(functions[0]);
     const curves = polygons.map((own, at): ProcrustesCurve => {
       const { scores, squaredNorm: length } = predictScores(samples[at], spline, covariance);

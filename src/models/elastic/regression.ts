@@ -1,11 +1,18 @@
 // Regression of curves under the elastic distance (Steyer, Stöcker and Greven 2023). Each aligned curve
 // becomes a vector of coefficients, on which the fit is least squares.
 import { solveGeneral } from '../../math/elimination.js';
-import { flatten, innerProducts, multiply, type Rows, transpose } from '../../math/matrices.js';
+import {
+  centred,
+  combine,
+  flatten,
+  innerProducts,
+  multiply,
+  type Rows,
+  rowsOf,
+  transpose,
+} from '../../math/matrices.js';
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { addScaled, range } from '../../math/vectors.js';
-import { combine, norm, plus, type Vector } from '../manifold/spaces/manifold.js';
-import { centred } from '../shape/modes.js';
+import { addScaled, norm, plus, type Vector } from '../../math/vectors.js';
 import { align, type Alignment } from './align.js';
 import { SEARCH } from './distances.js';
 import { alternate, type ElasticMean } from './mean.js';
@@ -49,8 +56,6 @@ function coderOf({ polygons, spline, method }: CurveProblem): {
   decode(code: Vector): VelocitySpline;
 } {
   const axes = polygons[0].points[0].length;
-  const rowsOf = (code: Vector): Rows =>
-    range(code.length / axes).map((at) => code.subarray(at * axes, (at + 1) * axes));
   const closed = (velocity: VelocitySpline): VelocitySpline => {
     const curve = spline.isClosed && curveOf(velocity, 60);
     return curve ? velocityOf(polygonOf(curve.points), true, curve.times) : velocity;
@@ -66,7 +71,7 @@ function coderOf({ polygons, spline, method }: CurveProblem): {
               .coefficients.slice(0, sizeOf(spline)),
           ),
         ),
-      decode: (code) => closed(withCoefficients(spline, rowsOf(code))),
+      decode: (code) => closed(withCoefficients(spline, rowsOf(code, axes))),
     };
   // Splines of one degree more are the integrals of the velocity's.
   const sums = new Float64Array(sizeOf(spline));
@@ -89,7 +94,7 @@ function coderOf({ polygons, spline, method }: CurveProblem): {
           ),
         ),
       ),
-    decode: (code) => closed(velocityOf(polygonOf(rowsOf(code)), spline.isClosed, STEPS)),
+    decode: (code) => closed(velocityOf(polygonOf(rowsOf(code, axes)), spline.isClosed, STEPS)),
   };
 }
 
@@ -150,12 +155,7 @@ export function fitCurves(problem: CurveProblem, design: Rows): CurveFit {
 /** Coefficients of a velocity, as a vector with its L2 norm. */
 export function isometric(code: Vector, root: Rows): Vector {
   const axes = code.length / root.length;
-  return flatten(
-    multiply(
-      root,
-      range(root.length).map((at) => code.subarray(at * axes, (at + 1) * axes)),
-    ),
-  );
+  return flatten(multiply(root, rowsOf(code, axes)));
 }
 
 export function curveDistance(first: VelocitySpline, second: VelocitySpline): number {

@@ -1,15 +1,12 @@
 // Refits of a regression of curves: to permuted covariates, and to bootstrap samples.
 import { InputError } from '../../common/errors.js';
 import type { Routine } from '../../compute/routine.js';
-import { centreOf } from '../../math/k-means.js';
-import { innerProducts, type Rows, transpose } from '../../math/matrices.js';
+import { bootstrapP, redrawn } from '../../inference/bootstrap.js';
+import { centred, centreOf, innerProducts, type Rows, transpose } from '../../math/matrices.js';
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { Random } from '../../math/random.js';
-import { range } from '../../math/vectors.js';
-import { times, type Vector } from '../manifold/spaces/manifold.js';
-import { bootstrapP, redrawn } from '../shape/bootstrap.js';
+import { range, times, type Vector } from '../../math/vectors.js';
 import { mahalanobis } from '../shape/james.js';
-import { centred } from '../shape/modes.js';
 import { align } from './align.js';
 import { SEARCH } from './distances.js';
 import { meanSquare } from './mean.js';

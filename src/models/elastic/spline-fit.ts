@@ -1,16 +1,27 @@
 // Fits a spline to the velocities of aligned polygons.
 import { factorWithRidge, solveCholesky, solved } from '../../math/cholesky.js';
 import {
+  combine,
   flatten,
   innerProducts,
   multiplyVector,
   type Rows,
+  rowsOf,
   transpose,
   zeros,
 } from '../../math/matrices.js';
 import { slopesOf } from '../../math/minimise.js';
-import { addScaled, dot, evenPositions, range, sum } from '../../math/vectors.js';
-import { combine, norm, plus, times, type Vector } from '../manifold/spaces/manifold.js';
+import {
+  addScaled,
+  dot,
+  evenPositions,
+  norm,
+  plus,
+  range,
+  sum,
+  times,
+  type Vector,
+} from '../../math/vectors.js';
 import {
   pieceAt,
   type Polygon,
@@ -182,10 +193,7 @@ export function closeUp(velocity: VelocitySpline): VelocitySpline {
     Math.sqrt(squaredNorm(velocity)),
   ];
   const from = (point: Vector): VelocitySpline =>
-    withCoefficients(
-      velocity,
-      range(size).map((at) => times(unit, point.subarray(at * axes, (at + 1) * axes))),
-    );
+    withCoefficients(velocity, rowsOf(times(unit, point), axes));
   const gapOf = (point: Vector): Vector =>
     times(unit ** -2, traceCurve(from(point)).points.at(-1)!);
   let point = times(1 / unit, flatten(velocity.coefficients.slice(0, size)));

@@ -1,5 +1,5 @@
 // Curves as square-root velocities, b' / √|b'|, whose L2 distance no common warp changes.
-import { type Rows, zeros } from '../../math/matrices.js';
+import { type Rows, rowsOf, zeros } from '../../math/matrices.js';
 import { addScaled, dot } from '../../math/vectors.js';
 
 export interface Polygon {
@@ -157,7 +157,7 @@ export function warped({ points }: Polygon, times: Float64Array, wanted: Float64
       values,
     );
   else sampleAt(points, times, wanted, values);
-  const rows = Array.from(wanted, (_, at) => values.subarray(at * axes, (at + 1) * axes));
+  const rows = rowsOf(values, axes);
   return isTurned ? rows.with(-1, rows[0]) : rows;
 }
 

@@ -1,24 +1,8 @@
 // Chooses a tuning value, and measures the error of the whole procedure on subjects that it has not seen.
 import type { Progress } from '../../common/progress.js';
-import { Random } from '../../math/random.js';
 import { indicesWhere, mean, positionsByLabel, range } from '../../math/vectors.js';
 import { FAMILIES } from './families.js';
 import type { Learner, Task, TrainingSet } from './learner.js';
-
-/** Each observation's fold. A unit stays whole, and each stratum is spread evenly. */
-export function assignFolds(
-  units: readonly number[],
-  count: number,
-  seed: number,
-  strata?: ArrayLike<number>,
-): Int32Array {
-  const members = positionsByLabel(units);
-  const order = new Random(seed).permutation(members.length);
-  if (strata) order.sort((first, second) => strata[members[first][0]] - strata[members[second][0]]);
-  const folds = new Int32Array(units.length);
-  order.forEach((unit, turn) => members[unit].forEach((row) => (folds[row] = turn % count)));
-  return folds;
-}
 
 export function without(folds: Int32Array, ...left: number[]): TrainingSet {
   return indicesWhere(folds.length, (row) => !left.includes(folds[row]));
@@ -109,10 +93,4 @@ export async function crossValidate(
     fits: predictions.length * left.length,
     unconverged,
   };
-}
-
-/** Draws whole units with replacement. */
-export function bootstrapSet(units: readonly number[], seed: number, draw: number): TrainingSet {
-  const [members, random] = [positionsByLabel(units), new Random(seed, draw + 1)];
-  return Int32Array.from(members.flatMap(() => members[random.below(members.length)]));
 }

@@ -1,11 +1,11 @@
 // Do groups share a mean shape?
+import { bootstrapP, eachResample, redrawn, type Resampling } from '../../inference/bootstrap.js';
 import type { Shuffler } from '../../inference/shuffler.js';
 import { permuteTrace } from '../../inference/trace-test.js';
 import { logUpperF } from '../../math/distributions.js';
 import type { Rows } from '../../math/matrices.js';
 import { positionsByLabel } from '../../math/vectors.js';
 import type { ShapeSpace } from '../manifold/spaces/shapes.js';
-import { bootstrapP, eachResample, redrawn, type Resampling } from './bootstrap.js';
 import { jamesDraws, jamesStatistic } from './james.js';
 import { principalModes } from './modes.js';
 import { commonRatio } from './planar/likelihood.js';

@@ -1,6 +1,9 @@
 // The bootstrap test of equal means with unequal covariances (James 1954), in a fixed tangent space.
+import { eachResample, redrawn, type Resampling } from '../../inference/bootstrap.js';
 import { factorCholesky, solveCholesky, solved } from '../../math/cholesky.js';
 import {
+  centred,
+  centreOf,
   flatten,
   identity,
   innerProducts,
@@ -9,11 +12,7 @@ import {
   transpose,
   zeros,
 } from '../../math/matrices.js';
-import { addScaled, dot, sum } from '../../math/vectors.js';
-import { plus, type Vector } from '../manifold/spaces/manifold.js';
-import { eachResample, redrawn, type Resampling } from './bootstrap.js';
-import { centred } from './modes.js';
-import { centreOf } from '../../math/k-means.js';
+import { addScaled, dot, plus, sum, type Vector } from '../../math/vectors.js';
 
 /** Undefined if it is singular. */
 export function factorOf(matrix: Rows): Vector | undefined {

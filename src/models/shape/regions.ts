@@ -1,9 +1,9 @@
 // Confidence regions for a mean shape. Each is the candidates whose statistic is at most a bootstrap bound.
-import { centreOf } from '../../math/k-means.js';
-import { innerProducts, multiplyVector, type Rows } from '../../math/matrices.js';
-import { distance, plus, type Vector } from '../manifold/spaces/manifold.js';
+import { eachResample, redrawn, type Resampling } from '../../inference/bootstrap.js';
+import { centreOf, innerProducts, multiplyVector, type Rows } from '../../math/matrices.js';
+import { plus, type Vector } from '../../math/vectors.js';
+import { distance } from '../manifold/spaces/manifold.js';
 import { procrustesMean, type ShapeSpace, tangentOf } from '../manifold/spaces/shapes.js';
-import { eachResample, redrawn, type Resampling } from './bootstrap.js';
 import { covarianceOfMean, mahalanobis } from './james.js';
 import { shapeRatio } from './planar/likelihood.js';
 import { pivotOf, pivotStatistic } from './planar/pivot.js';

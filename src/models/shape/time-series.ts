@@ -1,13 +1,18 @@
 // Do two stationary series of shapes have one mean? A likelihood ratio under an autoregression in time,
 // with a circular block bootstrap.
-import { innerProducts, type Rows, transpose } from '../../math/matrices.js';
+import { eachResample, type Resampling } from '../../inference/bootstrap.js';
+import {
+  centred,
+  centreOf,
+  combine,
+  innerProducts,
+  type Rows,
+  rowsOf,
+  transpose,
+} from '../../math/matrices.js';
 import { minimise } from '../../math/minimise.js';
-import { range, sum } from '../../math/vectors.js';
-import { combine, plus, type Vector } from '../manifold/spaces/manifold.js';
-import { eachResample, type Resampling } from './bootstrap.js';
+import { plus, range, sum, type Vector } from '../../math/vectors.js';
 import { factorOf } from './james.js';
-import { centred } from './modes.js';
-import { centreOf } from '../../math/k-means.js';
 
 export interface SeriesFit {
   statistic: number;
@@ -55,9 +60,7 @@ export function fitSeries(pair: readonly Rows[], order: number): SeriesFit {
       (point) => {
         const [a, b] = coefficientsOf(point);
         const squares = combine([1, -a, -b, a * a, a * b, b * b], products);
-        const factor = factorOf(
-          range(size).map((row) => squares.subarray(row * size, (row + 1) * size)),
-        );
+        const factor = factorOf(rowsOf(squares, size));
         return factor
           ? count * sum(range(size).map((at) => Math.log(factor[at * (size + 1)]))) -
               size * Math.log((1 - b * b) ** 2 - (a * (1 + b)) ** 2)

@@ -1,3 +1,4 @@
+import { groupedBy } from '../../common/grouping.js';
 import { counted, shortNumber } from '../../common/wording.js';
 import { mean, range } from '../../math/vectors.js';
 import type { CorrelationRow, GlobalRow, PairRow } from '../../models/tract/bayesian/tables.js';
@@ -5,7 +6,6 @@ import { heatMap } from '../../report/charts/heat-map.js';
 import { schemeColours } from '../../report/charts/plot.js';
 import { type Figure, figure } from '../../report/content.js';
 import { panels, titled } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { effectParts, percent, recordListing } from '../reports/tracts/effects.js';
 import { pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
 import { pagedParts, type TractFigures, type TractView } from '../reports/tracts/tract-report.js';

@@ -1,5 +1,5 @@
+import { groupedBy } from '../../common/grouping.js';
 import { counted, joined } from '../../common/wording.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { effectParts, percent } from '../reports/tracts/effects.js';
 import {
   keyOf,

@@ -1,3 +1,4 @@
+import { groupedBy } from '../../common/grouping.js';
 import { readStreamlines } from '../../io/streamlines/read.js';
 import { zeros } from '../../math/matrices.js';
 import { range } from '../../math/vectors.js';
@@ -10,7 +11,7 @@ import { schemeColours } from '../../report/charts/plot.js';
 import { CATEGORIES } from '../../report/colours.js';
 import { type Block, figure, type StageReport } from '../../report/content.js';
 import { panels } from '../../report/drawing.js';
-import { groupedBy, type StoredResult } from '../reports/stored-result.js';
+import type { StoredResult } from '../reports/stored-result.js';
 import { WholeView, wholeReport } from '../whole/view.js';
 import type { ConnectomeOptions } from './declaration.js';
 

@@ -1,10 +1,10 @@
+import { groupedBy } from '../../common/grouping.js';
 import { shortNumber } from '../../common/wording.js';
 import { chancesOf } from '../../models/density/latent-pca.js';
 import { curvePanel } from '../../report/charts/curves.js';
 import { GREY } from '../../report/colours.js';
 import { figure } from '../../report/content.js';
 import { legend, panels, stacked } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { colourOf } from '../specimens/figures.js';
 import type { TablePlan } from '../table/method.js';
 import { WholeView } from '../whole/view.js';

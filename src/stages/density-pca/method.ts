@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors.js';
 import { counted, joined, listSome, shortNumber } from '../../common/wording.js';
 import { type Rows, transpose } from '../../math/matrices.js';
-import { quantile, sum } from '../../math/vectors.js';
+import { quantile, sum, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import {
   chancesOf,
@@ -10,7 +10,6 @@ import {
   kernelStart,
   logsAt,
 } from '../../models/density/latent-pca.js';
-import type { Vector } from '../../models/manifold/spaces/manifold.js';
 import { groupsOf, requireColumns, workOf } from '../specimens/method.js';
 import type { Parsed } from '../specimens/options.js';
 import type { TableMethod, TableOutcome, TablePlan } from '../table/method.js';

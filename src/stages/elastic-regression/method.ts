@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors.js';
 import { counted, shortNumber } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
 import { type Rows, transpose } from '../../math/matrices.js';
-import { dot, positionsByLabel, range } from '../../math/vectors.js';
+import { dot, norm, positionsByLabel, range } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { eachItem } from '../../models/each-item.js';
 import { SEARCH } from '../../models/elastic/distances.js';
@@ -16,7 +16,6 @@ import {
 import { permutedLosses } from '../../models/elastic/resampling.js';
 import { gramRoot } from '../../models/elastic/spline-fit.js';
 import { curveOf, type Spline } from '../../models/elastic/velocity.js';
-import { norm } from '../../models/manifold/spaces/manifold.js';
 import { type CurvedStudy, curvedStudy } from '../intrinsic-regression/study.js';
 import { traceTest, type TraceVerdict } from '../intrinsic-regression/trace.js';
 import { describeTests, scenarios } from '../intrinsic-regression/values.js';

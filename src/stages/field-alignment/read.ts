@@ -1,12 +1,9 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
 import { type PointSet, pointsIn } from '../../io/points/point-set.js';
-import { centreOf } from '../../math/k-means.js';
-import { flatten } from '../../math/matrices.js';
-import { quantile } from '../../math/vectors.js';
-import { norm, plus } from '../../models/manifold/spaces/manifold.js';
+import { centred, centreOf, flatten, rowsOf } from '../../math/matrices.js';
+import { norm, plus, quantile } from '../../math/vectors.js';
 import type { StartedSet } from '../../models/shape/fields/align.js';
-import { centred } from '../../models/shape/modes.js';
 import { requireAtMost } from '../specimens/method.js';
 
 /** Centres each set. Rows of zeros at its end are padding, as in arrays that were saved from R. */
@@ -46,7 +43,7 @@ export function markedSets(sets: readonly PointSet[], warn: Warn): StartedSet[] 
 /** The median distance from a point to its nearest. */
 export function usualGap(sets: readonly StartedSet[], axes: number): number {
   const gaps = sets.flatMap(({ points: values }) =>
-    pointsIn({ values, axes }).map((own, _, all) =>
+    rowsOf(values, axes).map((own, _, all) =>
       Math.min(...all.map((other) => norm(plus(own, -1, other)) || Infinity)),
     ),
   );

@@ -1,11 +1,9 @@
 import { counted, shortNumber } from '../../common/wording.js';
-import { centreOf } from '../../math/k-means.js';
 import { cutTree, linkage } from '../../math/linkage.js';
-import { flatten, identity, type Rows, zeros } from '../../math/matrices.js';
-import { quantile } from '../../math/vectors.js';
+import { centreOf, flatten, identity, type Rows, zeros } from '../../math/matrices.js';
+import { quantile, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { eachItem } from '../../models/each-item.js';
-import { times, type Vector } from '../../models/manifold/spaces/manifold.js';
 import {
   type AlignSettings,
   alignTogether,

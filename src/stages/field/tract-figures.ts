@@ -1,10 +1,10 @@
 // The report of a field's model on tracts.
+import { groupedBy } from '../../common/grouping.js';
 import { type InferenceSettings, leadingCorrection } from '../../inference/settings.js';
 import { CATEGORIES } from '../../report/colours.js';
 import { legend } from '../../report/drawing.js';
 import { describeFieldMethod } from '../reports/field-methods.js';
 import { CORRECTION_NAMES } from '../reports/inference-wording.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { effectParts } from '../reports/tracts/effects.js';
 import { keyOf, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
 import { pagedParts, type TractFigures, type TractView } from '../reports/tracts/tract-report.js';

@@ -1,11 +1,11 @@
 import { counted, shortNumber } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
+import { combine } from '../../math/matrices.js';
 import { slopesOf } from '../../math/minimise.js';
-import { quantile } from '../../math/vectors.js';
+import { norm, quantile, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { fitGeodesic } from '../../models/manifold/geodesic/fit.js';
 import { tuningFor } from '../../models/manifold/geodesic/tuning.js';
-import { combine, norm, times, type Vector } from '../../models/manifold/spaces/manifold.js';
 import { type CurvedStudy, curvedStudy } from '../intrinsic-regression/study.js';
 import { traceTest } from '../intrinsic-regression/trace.js';
 import {

@@ -1,7 +1,7 @@
+import { groupedBy } from '../../common/grouping.js';
 import { curvePanel } from '../../report/charts/curves.js';
 import { type Block, figure } from '../../report/content.js';
 import { legend, panels, stacked } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { colourOf, outlineFigures, scatterFigure } from '../specimens/figures.js';
 import { WholeView } from '../whole/view.js';
 

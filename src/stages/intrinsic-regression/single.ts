@@ -1,9 +1,9 @@
 import { InputError } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
-import { innerProducts, multiplyVector, transpose } from '../../math/matrices.js';
+import { combine, innerProducts, multiplyVector, transpose } from '../../math/matrices.js';
 import { slopesOf } from '../../math/minimise.js';
-import { range } from '../../math/vectors.js';
+import { norm, range, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import {
   fitSingle,
@@ -11,13 +11,7 @@ import {
   testCentre,
   testContrast,
 } from '../../models/manifold/intrinsic/single.js';
-import {
-  combine,
-  distance,
-  norm,
-  times,
-  type Vector,
-} from '../../models/manifold/spaces/manifold.js';
+import { distance } from '../../models/manifold/spaces/manifold.js';
 import {
   dropGaps,
   requireAtMost,

@@ -4,10 +4,9 @@ import { permuteTrace } from '../../inference/trace-test.js';
 import type { Cell } from '../../io/table.js';
 import { type Rows, transpose } from '../../math/matrices.js';
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { dot, labelDistinct, mean, standardDeviation } from '../../math/vectors.js';
+import { dot, labelDistinct, mean, norm, plus, standardDeviation } from '../../math/vectors.js';
 import type { IntrinsicTest } from '../../models/manifold/intrinsic/field-fit.js';
 import type { IntrinsicDesign } from '../../models/manifold/intrinsic/regression.js';
-import { norm, plus } from '../../models/manifold/spaces/manifold.js';
 import { subjectFlips } from './study.js';
 
 export interface TraceVerdict extends Record<string, Cell> {

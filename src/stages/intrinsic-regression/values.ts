@@ -1,16 +1,16 @@
 // One value a row, a shape or some columns, and the tables and figures of a fit to them.
 import { InputError, type Warn } from '../../common/errors.js';
+import { groupedBy } from '../../common/grouping.js';
 import { shortNumber } from '../../common/wording.js';
 import { termName } from '../../design/contrasts.js';
 import type { Design } from '../../design/design.js';
 import { type Table, typedColumn } from '../../design/table.js';
 import type { PointSet } from '../../io/points/point-set.js';
 import type { Rows } from '../../math/matrices.js';
-import { mean, range } from '../../math/vectors.js';
-import { type Manifold, meanOf, type Vector } from '../../models/manifold/spaces/manifold.js';
+import { mean, range, type Vector } from '../../math/vectors.js';
+import { type Manifold, meanOf } from '../../models/manifold/spaces/manifold.js';
 import { NEEDS } from '../../models/manifold/spaces/named.js';
 import { procrustesMean } from '../../models/manifold/spaces/shapes.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { type Landmarks, landmarksOf, outlineRecords } from '../specimens/landmarks.js';
 import type { Specimens } from '../specimens/method.js';
 import type { Parsed } from '../specimens/options.js';

@@ -8,6 +8,8 @@ import {
   locationMeans,
   type WholeField,
 } from '../../field/whole-field.js';
+import { bootstrapSet } from '../../inference/bootstrap.js';
+import { assignFolds } from '../../inference/folds.js';
 import { mean, placeOfLeast, range, standardDeviation } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import {
@@ -17,7 +19,7 @@ import {
   type JointData,
 } from '../../models/joint/image-bases.js';
 import type { Subject } from '../../models/joint/posterior.js';
-import { assignFolds, bootstrapSet, without } from '../../models/prediction/cross-validation.js';
+import { without } from '../../models/prediction/cross-validation.js';
 import type { TrainingSet } from '../../models/prediction/learner.js';
 import type { TractDesign } from '../../models/tract/tract-design.js';
 import type { Sample } from '../inputs/sample.js';

@@ -1,9 +1,9 @@
 import { counted, quote, shortNumber } from '../../common/wording.js';
-import { sum } from '../../math/vectors.js';
+import { bootstrapBound, bootstrapP } from '../../inference/bootstrap.js';
+import { sum, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
-import { distance, times, type Vector } from '../../models/manifold/spaces/manifold.js';
+import { distance } from '../../models/manifold/spaces/manifold.js';
 import type { ShapeSpace } from '../../models/manifold/spaces/shapes.js';
-import { bootstrapBound, bootstrapP } from '../../models/shape/bootstrap.js';
 import { principalModes } from '../../models/shape/modes.js';
 import { meanRegion, type RegionName } from '../../models/shape/regions.js';
 import {

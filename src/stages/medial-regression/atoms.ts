@@ -1,23 +1,22 @@
 // The fit and the tests of one atom.
 import {
+  combine,
   flatten,
   innerProducts,
   multiplyVector,
   type Rows,
   transpose,
 } from '../../math/matrices.js';
-import { positionsByLabel, range } from '../../math/vectors.js';
+import { norm, positionsByLabel, range } from '../../math/vectors.js';
 import { fitLinear, fitSpoke } from '../../models/manifold/intrinsic/angle-link.js';
 import { CurvedLink } from '../../models/manifold/intrinsic/links.js';
 import { IntrinsicRegression } from '../../models/manifold/intrinsic/regression.js';
 import { fitSingle } from '../../models/manifold/intrinsic/single.js';
 import { scoreTerms, whiten, type WhiteTest } from '../../models/manifold/intrinsic/tests.js';
 import {
-  combine,
   euclidean,
   type Manifold,
   meanOf,
-  norm,
   product,
 } from '../../models/manifold/spaces/manifold.js';
 import { spaceOf } from '../../models/manifold/spaces/named.js';

@@ -1,10 +1,10 @@
+import { groupedBy } from '../../common/grouping.js';
 import { counted } from '../../common/wording.js';
 import { standardDeviation } from '../../math/vectors.js';
 import { type Path, planePanel } from '../../report/charts/plane.js';
 import { GREY, VERMILION } from '../../report/colours.js';
 import { figure } from '../../report/content.js';
 import { panels } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import type { Parsed } from '../specimens/options.js';
 import type { TablePlan } from '../table/method.js';
 import { WholeView } from '../whole/view.js';

@@ -3,12 +3,11 @@ import { counted, listSome, quote } from '../../common/wording.js';
 import { adjustForFdr } from '../../inference/fdr.js';
 import { Shuffler } from '../../inference/shuffler.js';
 import type { PointSet } from '../../io/points/point-set.js';
-import { centreOf } from '../../math/k-means.js';
-import { flatten, type Rows } from '../../math/matrices.js';
+import { centreOf, flatten, type Rows } from '../../math/matrices.js';
+import type { Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { flippedStatistics } from '../../models/manifold/intrinsic/single.js';
 import type { WhiteTest } from '../../models/manifold/intrinsic/tests.js';
-import type { Vector } from '../../models/manifold/spaces/manifold.js';
 import {
   type CurvedStudy,
   curvedStudy,

@@ -1,10 +1,10 @@
+import { groupedBy } from '../../common/grouping.js';
 import { counted } from '../../common/wording.js';
 import { quantile } from '../../math/vectors.js';
 import { curvePanel } from '../../report/charts/curves.js';
 import { type Scatter, scatterPanel } from '../../report/charts/distributions.js';
 import { type Block, figure } from '../../report/content.js';
 import { panels } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import type { TablePlan } from '../table/method.js';
 import type { WholeView } from '../whole/view.js';
 import type { MissingOptions } from './declaration.js';

@@ -1,10 +1,11 @@
+import { groupedBy } from '../../common/grouping.js';
 import { counted, joined } from '../../common/wording.js';
 import type { Tract } from '../../field/tract.js';
 import { fileSize } from '../../io/files.js';
 import { readWritten } from '../../io/table.js';
 import { mean, range } from '../../math/vectors.js';
 import { listing, note, type Part, type StageReport } from '../../report/content.js';
-import { groupedBy, type StoredResult } from '../reports/stored-result.js';
+import type { StoredResult } from '../reports/stored-result.js';
 import { describeDropped, droppedRows } from '../reports/study-checks.js';
 import { groupProfiles } from '../reports/tracts/profiles.js';
 import { pagedParts } from '../reports/tracts/tract-report.js';

@@ -1,9 +1,9 @@
+import { groupedBy } from '../../common/grouping.js';
 import { counted } from '../../common/wording.js';
 import type { ProfitSettings, ProfitTables } from '../../models/tract/profit/profit.js';
 import { colourBar, cssColour, schemeColours } from '../../report/charts/plot.js';
 import { CATEGORIES } from '../../report/colours.js';
 import { legend } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { percent, ranked, recordListing } from '../reports/tracts/effects.js';
 import {
   byProfile,

@@ -1,8 +1,8 @@
+import { groupedBy } from '../../common/grouping.js';
 import { counted, shortNumber } from '../../common/wording.js';
 import { curvePanel } from '../../report/charts/curves.js';
 import { figure } from '../../report/content.js';
 import { panels } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { colourOf } from '../specimens/figures.js';
 import type { Parsed } from '../specimens/options.js';
 import type { TablePlan } from '../table/method.js';

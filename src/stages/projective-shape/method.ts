@@ -1,8 +1,7 @@
 import { counted, quote, shortNumber } from '../../common/wording.js';
-import { quantile, range } from '../../math/vectors.js';
+import { bootstrapBound, bootstrapP } from '../../inference/bootstrap.js';
+import { quantile, range, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
-import type { Vector } from '../../models/manifold/spaces/manifold.js';
-import { bootstrapBound, bootstrapP } from '../../models/shape/bootstrap.js';
 import { axisDraws, axisStatistic, meanAxes } from '../../models/shape/projective/mean.js';
 import {
   dropGaps,

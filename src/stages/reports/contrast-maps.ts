@@ -1,4 +1,5 @@
 // One contrast of a field: its sentence, its figures, and its layer in the viewer.
+import { groupedBy } from '../../common/grouping.js';
 import { counted, joined, shortNumber } from '../../common/wording.js';
 import type { TestedCovariate } from '../../design/tested-covariate.js';
 import type { Triple } from '../../field/grid.js';
@@ -12,7 +13,7 @@ import { packed, packedZ } from '../../report/viewer/pack.js';
 import type { SceneLayer } from '../../report/viewer/scene.js';
 import type { Canvas } from './field-canvas.js';
 import { CORRECTION_NAMES } from './inference-wording.js';
-import { groupedBy, type StoredResult } from './stored-result.js';
+import type { StoredResult } from './stored-result.js';
 
 /** A contrast's entry in summary.json. */
 export interface Headlines {

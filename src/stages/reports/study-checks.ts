@@ -1,4 +1,5 @@
 // The checks that every model of a study shares.
+import { groupedBy } from '../../common/grouping.js';
 import { counted, listSome } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
 import { outlyingLimit } from '../../models/checks/outlying.js';
@@ -16,7 +17,6 @@ import { FULL_WIDTH, panels } from '../../report/drawing.js';
 import type { Sample } from '../inputs/sample.js';
 import { contrastListing } from '../outputs/study-tables.js';
 import type { DroppedRow } from '../stage.js';
-import { groupedBy } from './stored-result.js';
 
 export interface Checked {
   study: GlmStudy;

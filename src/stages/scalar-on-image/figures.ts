@@ -1,13 +1,13 @@
+import { groupedBy } from '../../common/grouping.js';
 import { type CurvePanel, curvePanel } from '../../report/charts/curves.js';
 import { scatterPanel } from '../../report/charts/distributions.js';
 import { type Block, figure } from '../../report/content.js';
 import { panels } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
+import type { Outcome } from '../inputs/outcome.js';
 import type { WholePlan } from '../whole/method.js';
 import type { WholeView } from '../whole/view.js';
 import type { PredictionOptions } from './declaration.js';
 import { TUNED } from './learners.js';
-import type { Outcome } from '../inputs/outcome.js';
 import type { SavedModel } from './saved-model.js';
 
 const METHODS = {

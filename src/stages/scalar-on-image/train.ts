@@ -2,12 +2,12 @@
 import { counted, shortNumber } from '../../common/wording.js';
 import { VoxelDomain } from '../../field/voxel-domain.js';
 import { locationMeans, type WholeField } from '../../field/whole-field.js';
+import { bootstrapSet } from '../../inference/bootstrap.js';
+import { assignFolds } from '../../inference/folds.js';
 import { mean, quantile, range, standardDeviation } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { accuracyOf } from '../../models/prediction/accuracy.js';
 import {
-  assignFolds,
-  bootstrapSet,
   crossValidate,
   type Validation,
   without,
@@ -16,11 +16,11 @@ import type { Features } from '../../models/prediction/features/learner.js';
 import type { Learner, Task } from '../../models/prediction/learner.js';
 import { fitCovariates } from '../../models/prediction/plain-fit.js';
 import type { TractDesign } from '../../models/tract/tract-design.js';
+import type { Outcome } from '../inputs/outcome.js';
 import { onColumns } from '../whole/columns.js';
 import { rowNames, type WholeOutcome, type WholeStudy } from '../whole/method.js';
 import type { PredictionOptions } from './declaration.js';
 import { type AnyModel, TUNED, withLearner } from './learners.js';
-import type { Outcome } from '../inputs/outcome.js';
 import { ownTables } from './own-tables.js';
 import { type Preparation, prepare } from './prepare.js';
 import type { SavedModel } from './saved-model.js';

@@ -1,8 +1,8 @@
+import { groupedBy } from '../../common/grouping.js';
 import { curvePanel } from '../../report/charts/curves.js';
 import { type Scatter, scatterPanel } from '../../report/charts/distributions.js';
 import { figure } from '../../report/content.js';
 import { legend, panels, stacked } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { colourOf, outlineFigures } from '../specimens/figures.js';
 import type { Parsed } from '../specimens/options.js';
 import type { TablePlan } from '../table/method.js';

@@ -4,13 +4,11 @@ import { quote } from '../../common/wording.js';
 import { termName } from '../../design/contrasts.js';
 import type { Design, DesignTerm } from '../../design/design.js';
 import { pointsIn } from '../../io/points/point-set.js';
-import { cubicSplines, roughnessPenalty } from '../../math/b-splines.js';
-import { identity, innerProducts, type Rows, transpose } from '../../math/matrices.js';
+import { curvedColumns } from '../../math/b-splines.js';
+import { identity, type Rows, transpose } from '../../math/matrices.js';
 import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { spectrum } from '../../math/spectrum.js';
-import { range, sum } from '../../math/vectors.js';
+import { range, sum, times } from '../../math/vectors.js';
 import { basisRow, sizeOf } from '../../models/elastic/spline-fit.js';
-import { times } from '../../models/manifold/spaces/manifold.js';
 import { GRID, type Outline } from '../../models/shape/boosting/responses.js';
 import { curvesOf, splineOf } from '../specimens/curves.js';
 import { landmarksOf, requirePlanar } from '../specimens/landmarks.js';
@@ -70,15 +68,10 @@ export function boostedTerms(design: Design, smooth: readonly string[]): Boosted
         `${quote(name)} is not a numeric term of the formula with four values or more. Add it there, or take it out of "smooth-terms".`,
         'smoothTerms',
       );
-    // On these coordinates the penalty on second differences is a ridge.
-    const { values: roughness, vectors } = spectrum(
-      roughnessPenalty(SMOOTH_COLUMNS),
-      () => SMOOTH_COLUMNS - 2,
-    );
-    const columns = innerProducts(
-      vectors.map((own, at) => times(roughness[at] ** -0.5, own)),
-      cubicSplines(values, SMOOTH_COLUMNS, [Math.min(...values), Math.max(...values)]),
-    );
+    const columns = curvedColumns(values, SMOOTH_COLUMNS, [
+      Math.min(...values),
+      Math.max(...values),
+    ]);
     return {
       name: `smooth ${name}`,
       values: [...values],
@@ -118,7 +111,7 @@ export function readOutlines(specimens: Specimens, options: Options, warn: Warn)
   ];
   const { polygons } = curvesOf(
     specimens,
-    { ...options, unitLength: false, orient: options.orient && !time },
+    { ...options, unitLength: false, rotate: false, orient: options.orient && !time },
     warn,
     true,
   );

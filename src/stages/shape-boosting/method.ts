@@ -1,13 +1,11 @@
 import { InputError } from '../../common/errors.js';
 import { counted, listSome, shortNumber } from '../../common/wording.js';
-import { pointsIn } from '../../io/points/point-set.js';
-import { flatten, multiply, transpose } from '../../math/matrices.js';
-import { placeOfLeast, range, sum } from '../../math/vectors.js';
+import { assignFolds } from '../../inference/folds.js';
+import { combine, flatten, multiply, rowsOf, transpose } from '../../math/matrices.js';
+import { norm, placeOfLeast, range, sum, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { eachItem } from '../../models/each-item.js';
 import { curveOf } from '../../models/elastic/velocity.js';
-import { combine, norm, times, type Vector } from '../../models/manifold/spaces/manifold.js';
-import { assignFolds } from '../../models/prediction/cross-validation.js';
 import { boost, factorise, foldLosses } from '../../models/shape/boosting/boost.js';
 import { findPole } from '../../models/shape/boosting/pole.js';
 import { GRID } from '../../models/shape/boosting/responses.js';
@@ -77,10 +75,7 @@ async function fitModel(
     const [angle, step] = [geometry.kind === 'form' ? 0 : norm(tangent), combine(tangent, frame)];
     const points = multiply(
       shown,
-      pointsIn({
-        values: combine([Math.cos(angle), angle > 0 ? Math.sin(angle) / angle : 1], [pole, step]),
-        axes: 2,
-      }),
+      rowsOf(combine([Math.cos(angle), angle > 0 ? Math.sin(angle) / angle : 1], [pole, step]), 2),
     );
     return options.elastic
       ? curveRecords(

@@ -3,9 +3,8 @@ import { counted, joined, shortNumber } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
 import { standardised } from '../../design/standardised.js';
 import { randIndices } from '../../math/linkage.js';
-import { mean, placeOfLeast, sum } from '../../math/vectors.js';
+import { mean, placeOfLeast, sum, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
-import { times, type Vector } from '../../models/manifold/spaces/manifold.js';
 import { procrustesMean } from '../../models/manifold/spaces/shapes.js';
 import { chooseMixture, preformsOf } from '../../models/shape/clusters/selection.js';
 import {

@@ -2,11 +2,11 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, listSome, quote } from '../../common/wording.js';
 import { type PointSet, pointsIn } from '../../io/points/point-set.js';
-import { centreOf } from '../../math/k-means.js';
-import { flatten, type Rows } from '../../math/matrices.js';
-import { evenPositions, sum } from '../../math/vectors.js';
+import { centreOf, flatten, type Rows } from '../../math/matrices.js';
+import { evenPositions, plus, sum, times, unit, type Vector } from '../../math/vectors.js';
 import { findConsensus } from '../../models/bundle/orient.js';
 import type { Alignment } from '../../models/elastic/align.js';
+import { turnedTogether } from '../../models/elastic/rotation.js';
 import {
   placedAt,
   type Polygon,
@@ -14,8 +14,6 @@ import {
   type Spline,
   warped,
 } from '../../models/elastic/velocity.js';
-import { plus, times, type Vector } from '../../models/manifold/spaces/manifold.js';
-import { unit } from '../../models/manifold/spaces/spheres.js';
 import type { Records } from '../whole/method.js';
 import { outlineRecords } from './landmarks.js';
 import { requireAtMost, type Specimens } from './method.js';
@@ -88,17 +86,20 @@ export function curvesOf(
     );
   const lines = all.map((own) => lineOf(own, options));
   const isReversed =
-    options.orient && (options.closed || !turns) ? reversals(lines, options.closed) : [];
+    options.orient && (options.closed || !(turns || options.rotate))
+      ? reversals(lines, options.closed)
+      : [];
   const names = all.filter((_, at) => isReversed[at]).map(({ id }) => id);
   if (names.length > 0)
     warn(
       `Reversed ${counted(names.length, 'curve')} that ran against the others: ${listSome(names)}. "orient: false" leaves them.`,
     );
-  const polygons = lines
+  const asTraced = lines
     .map((points, at) => polygonOf(isReversed[at] ? points.toReversed() : points))
     .map((own) =>
       options.unitLength ? polygonOf(own.points.map((point) => times(1 / own.length, point))) : own,
     );
+  const polygons = options.rotate ? turnedTogether(asTraced, options.closed) : asTraced;
   return {
     axes,
     ids: kept.map(({ id }) => id),

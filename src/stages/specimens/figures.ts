@@ -1,4 +1,5 @@
 // Draws the tables that `outlineRecords` makes.
+import { groupedBy } from '../../common/grouping.js';
 import { compareNaturally } from '../../common/wording.js';
 import { zeros } from '../../math/matrices.js';
 import { mean } from '../../math/vectors.js';
@@ -9,7 +10,6 @@ import { schemeColours } from '../../report/charts/plot.js';
 import { CATEGORIES, GREY } from '../../report/colours.js';
 import { type Figure, figure } from '../../report/content.js';
 import { legend, panels, stacked } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import { WholeView } from '../whole/view.js';
 
 interface PointRow {

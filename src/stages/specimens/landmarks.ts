@@ -1,10 +1,10 @@
 // Specimens whose points correspond, as shapes.
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, listSome, quote } from '../../common/wording.js';
-import { type PointSet, pointsIn } from '../../io/points/point-set.js';
-import type { Rows } from '../../math/matrices.js';
-import { mean, range } from '../../math/vectors.js';
-import { distance, norm, times, type Vector } from '../../models/manifold/spaces/manifold.js';
+import { type PointSet } from '../../io/points/point-set.js';
+import { type Rows, rowsOf } from '../../math/matrices.js';
+import { mean, norm, range, times, type Vector } from '../../math/vectors.js';
+import { distance } from '../../models/manifold/spaces/manifold.js';
 import { contrastsOf, shapes, type ShapeSpace } from '../../models/manifold/spaces/shapes.js';
 import type { Records } from '../whole/method.js';
 import type { Specimens } from './method.js';
@@ -102,7 +102,7 @@ export function outlineRecords(
   axes: number,
   labels?: readonly string[],
 ): Records {
-  return pointsIn({ values, axes }).map(([x, y, z], at) => ({
+  return rowsOf(values, axes).map(([x, y, z], at) => ({
     group,
     name,
     point: labels?.[at] ?? at + 1,

@@ -69,6 +69,12 @@ export const curveOptions = {
     .describe(
       'Resample longer curves to this many points, at equal steps. Dense, noisy points spoil velocities.',
     ),
+  rotate: z
+    .boolean()
+    .default(false)
+    .describe(
+      'First turn every curve onto their mean, for curves that were traced in different orientations.',
+    ),
   unitLength: z.boolean().default(false).describe('Scale every curve to a length of 1.'),
 };
 

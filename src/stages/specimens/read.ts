@@ -1,5 +1,6 @@
 // Finds each row's points.
 import { InputError, type Warn } from '../../common/errors.js';
+import { groupedBy } from '../../common/grouping.js';
 import { counted, listSome, quote } from '../../common/wording.js';
 import { columnName, findColumn, type Table, tableFromColumns } from '../../design/table.js';
 import { isFile, shown } from '../../io/files.js';
@@ -15,7 +16,6 @@ import { fillPattern, findFiles, isPattern, isWildcard } from '../inputs/file-se
 import { identifierKey, matchIdentifiers, usualIdColumn } from '../inputs/identifiers.js';
 import { readCovariates, Sample } from '../inputs/sample.js';
 import type { TableOptions } from '../options/observations.js';
-import { groupedBy } from '../reports/stored-result.js';
 import type { PlanContext } from '../stage.js';
 import { requireAtMost, type SpecimenMethod, type Specimens } from './method.js';
 

@@ -1,10 +1,10 @@
+import { groupedBy } from '../../common/grouping.js';
 import { shortNumber } from '../../common/wording.js';
 import type { Estimate } from '../../models/clinical/agreement/fit.js';
 import { curvePanel } from '../../report/charts/curves.js';
 import { CATEGORIES } from '../../report/colours.js';
 import { figure } from '../../report/content.js';
 import { legend, panels, stacked } from '../../report/drawing.js';
-import { groupedBy } from '../reports/stored-result.js';
 import type { TablePlan } from '../table/method.js';
 import type { WholeView } from '../whole/view.js';
 import type { AgreementOptions } from './declaration.js';

@@ -1,7 +1,7 @@
 // Sums of conditional residuals over half-spaces of the covariates, with multipliers for their null law.
 import { cramerFactor, standardiseColumns } from '../../../inference/cramer-kernel.js';
 import { normalDraws } from '../../../inference/curves/multipliers.js';
-import { innerProducts, multiply, type Rows, transpose } from '../../../math/matrices.js';
+import { innerProducts, multiply, type Rows, rowsOf, transpose } from '../../../math/matrices.js';
 import { slopesOf } from '../../../math/minimise.js';
 import { Random } from '../../../math/random.js';
 import { addScaled, dot, range } from '../../../math/vectors.js';
@@ -98,7 +98,7 @@ function spaceOf(covariates: Rows, seed: number): { roots: Rows; orderings: Orde
     rows[0].map(() => random.normal()),
   );
   return {
-    roots: transpose(range(n).map((row) => factor.subarray(row * n, (row + 1) * n))),
+    roots: transpose(rowsOf(factor, n)),
     orderings: innerProducts(directions, rows).map(orderAlong),
   };
 }

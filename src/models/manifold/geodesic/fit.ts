@@ -1,16 +1,24 @@
 // Robust geodesic regression (Shin and Oh 2022), by reweighted steps that the design preconditions.
 import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
-import { flatten, innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { addScaled, dot, quantile, sum } from '../../../math/vectors.js';
 import {
   combine,
-  type Manifold,
-  meanOf,
+  flatten,
+  innerProducts,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../../math/matrices.js';
+import {
+  addScaled,
+  dot,
   norm,
   plus,
+  quantile,
+  sum,
   times,
   type Vector,
-} from '../spaces/manifold.js';
+} from '../../../math/vectors.js';
+import { type Manifold, meanOf } from '../spaces/manifold.js';
 import type { Tuning } from './tuning.js';
 
 export type Loss = 'l2' | 'l1' | 'huber' | 'tukey';

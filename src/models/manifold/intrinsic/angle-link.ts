@@ -5,8 +5,8 @@ import { solveGeneral } from '../../../math/elimination.js';
 import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
 import { minimise, slopesOf } from '../../../math/minimise.js';
 import { Random } from '../../../math/random.js';
-import { dot, sum } from '../../../math/vectors.js';
-import { distance, meanOf, plus, times, type Vector } from '../spaces/manifold.js';
+import { dot, plus, sum, times, type Vector } from '../../../math/vectors.js';
+import { distance, meanOf } from '../spaces/manifold.js';
 import { sphere } from '../spaces/spheres.js';
 
 /** For each coordinate of a response: its coefficients, and [subject][column] their influences. */

@@ -2,10 +2,25 @@
 import { anneal } from '../../../math/annealing.js';
 import { addOuter, factorCholesky, solveCholesky } from '../../../math/cholesky.js';
 import { solveGeneral } from '../../../math/elimination.js';
-import { innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
+import {
+  combine,
+  innerProducts,
+  type Rows,
+  rowsOf,
+  transpose,
+  zeros,
+} from '../../../math/matrices.js';
 import { Random } from '../../../math/random.js';
-import { addScaled, dot, range, scale, standardDeviation, sum } from '../../../math/vectors.js';
-import { combine, plus, type Vector } from '../spaces/manifold.js';
+import {
+  addScaled,
+  dot,
+  plus,
+  range,
+  scale,
+  standardDeviation,
+  sum,
+  type Vector,
+} from '../../../math/vectors.js';
 import { countOf, type Equations, type IntrinsicRegression } from './regression.js';
 
 export interface EstimateSettings {
@@ -50,12 +65,10 @@ function kernelEquations(
     model.columns().filter((own) => standardDeviation(own) > 0),
   ];
   const [residuals, falls]: Rows[] = [[], zeros(subjects.length, dimension * model.size)];
-  const rowsOf = (flat: Vector): Rows =>
-    range(dimension).map((at) => flat.subarray(at * model.size, (at + 1) * model.size));
   model.forEach(parameters, 2, (own, weights, observation) => {
     residuals.push(own.residual.slice());
     transpose(own.falls).forEach((halves, at) =>
-      model.spread(rowsOf(falls[observation])[at], 1, weights, halves),
+      model.spread(rowsOf(falls[observation], model.size)[at], 1, weights, halves),
     );
   });
   const widths = points.map(
@@ -73,7 +86,7 @@ function kernelEquations(
     const smooth = combine(near, falls);
     scale(smooth, 1 / sum(near));
     const [plain, weighed, own] = [smooth, smooth, falls[observation]].map((flat) =>
-      transpose(rowsOf(flat)),
+      transpose(rowsOf(flat, model.size)),
     );
     weighed.forEach((row, at) => {
       solveCholesky(factor, dimension, row);

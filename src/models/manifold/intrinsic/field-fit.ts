@@ -1,8 +1,8 @@
 // The regression and its tests at each location of a field.
 import type { Routine } from '../../../compute/routine.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { addScaled, labelDistinct, range } from '../../../math/vectors.js';
-import { type Manifold, meanOf, type Vector } from '../spaces/manifold.js';
+import { addScaled, labelDistinct, range, type Vector } from '../../../math/vectors.js';
+import { type Manifold, meanOf } from '../spaces/manifold.js';
 import { type SpaceSpec, spaceOf } from '../spaces/named.js';
 import { estimate, type EstimateSettings } from './estimate.js';
 import { CurvedLink, flatLink, type Link, type LinkName } from './links.js';

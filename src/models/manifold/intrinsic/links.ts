@@ -1,8 +1,8 @@
 // The mean response as a function of a centre and of slopes (Cornea 2014). Both are coordinates in a
 // frame at one base point, to which residuals are carried too.
-import { identity, innerProducts, type Rows, zeros } from '../../../math/matrices.js';
-import { scale } from '../../../math/vectors.js';
-import { combine, type Manifold, norm, plus, times, type Vector } from '../spaces/manifold.js';
+import { combine, identity, innerProducts, type Rows, zeros } from '../../../math/matrices.js';
+import { norm, plus, scale, times, type Vector } from '../../../math/vectors.js';
+import type { Manifold } from '../spaces/manifold.js';
 
 export type LinkName = 'exponential' | 'stereographic';
 

@@ -2,8 +2,7 @@
 // coordinates for each centre, and then for each covariate.
 import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
 import { innerProducts, type Rows, zeros } from '../../../math/matrices.js';
-import { dot, range } from '../../../math/vectors.js';
-import type { Vector } from '../spaces/manifold.js';
+import { dot, range, type Vector } from '../../../math/vectors.js';
 import type { Depth, Linearised, Link } from './links.js';
 
 export interface IntrinsicDesign {

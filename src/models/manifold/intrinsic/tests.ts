@@ -1,10 +1,17 @@
 // Score and Wald tests, each as subjects' terms in a sum, whose signs can be flipped.
 import { logUpperF } from '../../../math/distributions.js';
 import { solveGeneral } from '../../../math/elimination.js';
-import { innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
+import { combine, innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { dot, mean, pickFrom, positionsByLabel, range, sum } from '../../../math/vectors.js';
-import { combine, type Vector } from '../spaces/manifold.js';
+import {
+  dot,
+  mean,
+  pickFrom,
+  positionsByLabel,
+  range,
+  sum,
+  type Vector,
+} from '../../../math/vectors.js';
 import type { Estimate } from './estimate.js';
 import type { IntrinsicRegression } from './regression.js';
 

@@ -1,8 +1,6 @@
 // A curved space. Tangent vectors are stored so that their plain dot product is the metric.
-import { identity, type Rows } from '../../../math/matrices.js';
-import { addScaled, dot } from '../../../math/vectors.js';
-
-export type Vector = Float64Array;
+import { combine, identity, type Rows } from '../../../math/matrices.js';
+import { norm, plus, type Vector } from '../../../math/vectors.js';
 
 export interface Manifold {
   dimension: number;
@@ -20,26 +18,6 @@ export interface Manifold {
    * when it is made to the velocity. Both maps are symmetric, so they carry gradients too.
    */
   jacobi(point: Vector, velocity: Vector, change: Vector): [byStart: Vector, byVelocity: Vector];
-}
-
-export const norm = (vector: Vector): number => Math.sqrt(dot(vector, vector));
-
-export function times(factor: number, vector: Vector): Vector {
-  const result = new Float64Array(vector.length);
-  for (let at = 0; at < result.length; at++) result[at] = factor * vector[at];
-  return result;
-}
-
-export function plus(first: Vector, factor: number, second: Vector): Vector {
-  const result = first.slice();
-  addScaled(result, factor, second);
-  return result;
-}
-
-export function combine(weights: ArrayLike<number>, vectors: Rows): Vector {
-  const result = new Float64Array(vectors[0].length);
-  vectors.forEach((vector, at) => addScaled(result, weights[at], vector));
-  return result;
 }
 
 export function distance(space: Manifold, first: Vector, second: Vector): number {

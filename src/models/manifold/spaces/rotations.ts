@@ -1,6 +1,7 @@
 // Rotations in three dimensions, as unit quaternions. Users' numbers are matrices, row by row.
 import { spectrum } from '../../../math/spectrum.js';
-import { type Manifold, times, type Vector } from './manifold.js';
+import { times, type Vector } from '../../../math/vectors.js';
+import type { Manifold } from './manifold.js';
 import { axes } from './spheres.js';
 
 export function matrixOf([w, x, y, z]: Vector): Vector {
@@ -41,3 +42,6 @@ export const ROTATIONS: Manifold = {
   log: (point, other) => times(2, QUATERNIONS.log(point, other)),
   jacobi: (point, velocity, change) => QUATERNIONS.jacobi(point, times(0.5, velocity), change),
 };
+
+export const planeRotation = (angle: number): Vector =>
+  Float64Array.of(Math.cos(angle), -Math.sin(angle), Math.sin(angle), Math.cos(angle));

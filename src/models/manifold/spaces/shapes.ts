@@ -1,11 +1,20 @@
 // Kendall's shapes of landmarks in two or three dimensions. A point is a pre-shape: Helmert's contrasts
 // of the landmarks, of unit size, in any rotation.
 import { solved } from '../../../math/cholesky.js';
-import type { Rows } from '../../../math/matrices.js';
-import { addScaled, dot, range } from '../../../math/vectors.js';
-import { combine, type Manifold, norm, plus, times, type Vector } from './manifold.js';
+import { combine, type Rows } from '../../../math/matrices.js';
+import {
+  addScaled,
+  dot,
+  norm,
+  plus,
+  range,
+  times,
+  unit,
+  type Vector,
+} from '../../../math/vectors.js';
+import type { Manifold } from './manifold.js';
 import { matrixOf, nearestRotation } from './rotations.js';
-import { complement, curvedFields, sphere, unit } from './spheres.js';
+import { complement, curvedFields, sphere } from './spheres.js';
 
 export interface ShapeSpace extends Manifold {
   landmarks: number;

@@ -1,15 +1,19 @@
 // Directions, and axes, which have no sign.
 import { identity, type Rows } from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { addScaled, dot, scale } from '../../../math/vectors.js';
-import { type Manifold, norm, plus, times, type Vector } from './manifold.js';
+import {
+  addScaled,
+  dot,
+  norm,
+  plus,
+  scale,
+  times,
+  unit,
+  type Vector,
+} from '../../../math/vectors.js';
+import type { Manifold } from './manifold.js';
 
 export const sinc = (angle: number): number => (angle === 0 ? 1 : Math.sin(angle) / angle);
-
-export function unit(vector: Vector): Vector | undefined {
-  const length = norm(vector);
-  return length > 0 && length < Infinity ? times(1 / length, vector) : undefined;
-}
 
 /** An orthonormal basis of all that is at right angles to `normals`. */
 export function complement(normals: Rows): Rows {

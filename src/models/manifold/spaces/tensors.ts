@@ -8,8 +8,8 @@ import {
   zeros,
 } from '../../../math/matrices.js';
 import { spectrum } from '../../../math/spectrum.js';
-import { addScaled } from '../../../math/vectors.js';
-import { euclidean, type Manifold, times, type Vector } from './manifold.js';
+import { addScaled, times, type Vector } from '../../../math/vectors.js';
+import { euclidean, type Manifold } from './manifold.js';
 
 /** @param weight Of the entries off the diagonal. With √2, the length is the Frobenius norm. */
 function packed(matrix: Rows, weight: number): Vector {

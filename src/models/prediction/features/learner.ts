@@ -2,6 +2,7 @@
 import type { Row } from '../../../field/field.js';
 import type { Stretch } from '../../../field/whole-field.js';
 import { solved } from '../../../math/cholesky.js';
+import { componentsFor } from '../../../math/components.js';
 import {
   flatten,
   innerProducts,
@@ -12,13 +13,12 @@ import {
   zeros,
 } from '../../../math/matrices.js';
 import { addScaled, mean, pickFrom, range } from '../../../math/vectors.js';
-import { componentsFor } from '../../tract/components.js';
 import { FAMILIES, type FamilyName } from '../families.js';
 import type { Learner, LinearModel, Task, TrainingSet } from '../learner.js';
 import { channelBasis, CurveModel, sumCurves } from './curve-model.js';
 import { type IndexData, IndexFit } from './index-fit.js';
-import { startIndices } from './starts.js';
 import { evaluate, type Evaluation, type IndexModel, indexSlopes } from './index-model.js';
+import { startIndices } from './starts.js';
 
 export interface FeatureSettings {
   splines: number;

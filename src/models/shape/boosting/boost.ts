@@ -1,10 +1,10 @@
 // Riemannian L2 boosting of additive effects (Stöcker, Steyer and Greven 2023).
 import type { Routine } from '../../../compute/routine.js';
+import { principalAxes } from '../../../math/components.js';
 import { innerProducts, multiply, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { risingRoot } from '../../../math/rising-root.js';
 import { spectrum } from '../../../math/spectrum.js';
-import { addScaled, dot, placeOfLeast, sum } from '../../../math/vectors.js';
-import { norm, times } from '../../manifold/spaces/manifold.js';
+import { addScaled, dot, norm, placeOfLeast, sum, times } from '../../../math/vectors.js';
 import type { Pole } from './pole.js';
 import { CurveResponse, type Geometry, type Outline } from './responses.js';
 
@@ -118,13 +118,10 @@ export const foldLosses: Routine<BoostProblem, number[]> = {
 
 /** An effect as main directions, each with a scalar effect whose mean square is its variance. */
 export function factorise(effect: Rows): { directions: Rows; variances: number[]; scores: Rows } {
-  const { values, vectors } = spectrum(
-    innerProducts(transpose(effect)),
-    (all) => all.filter((own) => own > 1e-10 * all[0]).length,
-  );
+  const { squares, axes } = principalAxes(effect);
   return {
-    directions: vectors,
-    variances: vectors.map((_, at) => values[at] / effect.length),
-    scores: innerProducts(vectors, effect),
+    directions: axes,
+    variances: Array.from(squares, (own) => own / effect.length),
+    scores: innerProducts(axes, effect),
   };
 }

@@ -1,10 +1,25 @@
 // The mean of the responses, and an orthonormal basis of the tangents there.
 import { factorWithRidge, solveCholesky, solveUpper } from '../../../math/cholesky.js';
-import { centreOf } from '../../../math/k-means.js';
-import { flatten, identity, multiplyVector, type Rows } from '../../../math/matrices.js';
+import {
+  centreOf,
+  combine,
+  flatten,
+  identity,
+  multiplyVector,
+  type Rows,
+} from '../../../math/matrices.js';
 import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { dot, placeOfLeast, range, sum } from '../../../math/vectors.js';
-import { combine, norm, plus, times, type Vector } from '../../manifold/spaces/manifold.js';
+import {
+  dot,
+  norm,
+  placeOfLeast,
+  plus,
+  range,
+  sum,
+  times,
+  type Vector,
+} from '../../../math/vectors.js';
+import { planeRotation } from '../../manifold/spaces/rotations.js';
 import { quarterTurn, rotationOnto, turned } from '../../manifold/spaces/shapes.js';
 import { complement } from '../../manifold/spaces/spheres.js';
 import { CurveResponse, type Geometry, type Outline } from './responses.js';
@@ -46,12 +61,7 @@ export function findPole(
   const symmetric = (own: Vector): Vector => {
     const [cosine, , sine] = rotationOnto(reflected(own), own, 2);
     const angle = Math.atan2(sine, cosine) / 2;
-    const upright = turned(own, [
-      Math.cos(angle),
-      -Math.sin(angle),
-      Math.sin(angle),
-      Math.cos(angle),
-    ]);
+    const upright = turned(own, planeRotation(angle));
     return times(0.5, plus(upright, 1, reflected(upright)));
   };
   const levels =

@@ -1,11 +1,20 @@
 // Planar shapes and forms as vectors with their weights folded in, so that the metric is the plain one.
-import { flatten, type Rows } from '../../../math/matrices.js';
-import { addScaled, dot, evenPositions, placeOfLeast, range } from '../../../math/vectors.js';
+import { combine, flatten, type Rows } from '../../../math/matrices.js';
+import {
+  addScaled,
+  dot,
+  evenPositions,
+  placeOfLeast,
+  plus,
+  range,
+  times,
+  unit,
+  type Vector,
+} from '../../../math/vectors.js';
 import { align } from '../../elastic/align.js';
 import { type Polygon, polygonOf, type VelocitySpline, warped } from '../../elastic/velocity.js';
-import { combine, plus, times, type Vector } from '../../manifold/spaces/manifold.js';
 import { quarterTurn, rotationOnto, turned } from '../../manifold/spaces/shapes.js';
-import { sphere, unit } from '../../manifold/spaces/spheres.js';
+import { sphere } from '../../manifold/spaces/spheres.js';
 
 export interface Outline {
   points: Rows;

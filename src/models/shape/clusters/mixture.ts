@@ -1,7 +1,10 @@
 // EM for the mixture, plain or penalised, and its starts.
 import { addOuter, solved } from '../../../math/cholesky.js';
-import { centreOf, kMeans } from '../../../math/k-means.js';
+import { kMeans } from '../../../math/k-means.js';
 import {
+  centred,
+  centreOf,
+  combine,
   flatten,
   innerProducts,
   multiplyVector,
@@ -11,9 +14,17 @@ import {
 } from '../../../math/matrices.js';
 import { Random } from '../../../math/random.js';
 import { spectrum } from '../../../math/spectrum.js';
-import { addScaled, dot, mean, positionsByLabel, range, sum } from '../../../math/vectors.js';
-import { combine, norm, times, type Vector } from '../../manifold/spaces/manifold.js';
-import { centred } from '../modes.js';
+import {
+  addScaled,
+  dot,
+  mean,
+  norm,
+  positionsByLabel,
+  range,
+  sum,
+  times,
+  type Vector,
+} from '../../../math/vectors.js';
 import { expect, type Expectation, logShares, type Mixture, type Outlines } from './expectation.js';
 import { pairsOf, PenalisedStep, type Penalty } from './penalty.js';
 

@@ -2,8 +2,7 @@
 // A preform is the landmarks less the first, as x, y pairs.
 import { factorWithRidge, solveLower } from '../../../math/cholesky.js';
 import { flatten, innerProducts, type Rows, transpose } from '../../../math/matrices.js';
-import { dot, range, sum } from '../../../math/vectors.js';
-import type { Vector } from '../../manifold/spaces/manifold.js';
+import { dot, range, sum, type Vector } from '../../../math/vectors.js';
 
 export interface Analyser {
   mean: Vector;

@@ -1,8 +1,7 @@
 // The penalised M step, by ADMM for each coordinate: it fuses clusters' means, and empties rows of loadings.
 import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { range } from '../../../math/vectors.js';
-import type { Vector } from '../../manifold/spaces/manifold.js';
+import { range, type Vector } from '../../../math/vectors.js';
 import type { ClusterSums } from './expectation.js';
 
 export interface Penalty {

@@ -1,11 +1,10 @@
 // Chooses the mixture's sizes, and then its penalties, by the likelihood of held-out halves.
 import type { Routine } from '../../../compute/routine.js';
-import type { Rows } from '../../../math/matrices.js';
+import { centred, type Rows } from '../../../math/matrices.js';
 import { Random } from '../../../math/random.js';
-import { placeOfLeast, range } from '../../../math/vectors.js';
+import { norm, placeOfLeast, plus, range, times } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { eachItem } from '../../each-item.js';
-import { norm, plus, times } from '../../manifold/spaces/manifold.js';
 import {
   procrustesMean,
   quarterTurn,
@@ -13,7 +12,6 @@ import {
   type ShapeSpace,
   turned,
 } from '../../manifold/spaces/shapes.js';
-import { centred } from '../modes.js';
 import { expect, type Outlines } from './expectation.js';
 import { fitMixture, type MixtureFit, runMixture, type Stopping } from './mixture.js';
 import { pairsOf } from './penalty.js';

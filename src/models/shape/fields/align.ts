@@ -7,13 +7,13 @@ import {
   innerProducts,
   multiply,
   type Rows,
+  rowsOf,
   transpose,
 } from '../../../math/matrices.js';
 import { spectrum } from '../../../math/spectrum.js';
 import { Variates } from '../../../math/variates.js';
-import { placeOfLeast, range, sum } from '../../../math/vectors.js';
+import { placeOfLeast, range, sum, times, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
-import { times, type Vector } from '../../manifold/spaces/manifold.js';
 import { type ChainResult, type ChainState, placed, type Prior, runChain } from './chain.js';
 import {
   type Cloud,
@@ -44,14 +44,7 @@ const [MOST_PASSES, LEAST_GAIN] = [10, 1e-3];
 /** The rotations that put a set's principal axes on another's. */
 function axisRotations(moving: Vector, target: Vector, axes: number): Rows {
   const [from, to] = [moving, target].map(
-    (points) =>
-      spectrum(
-        innerProducts(
-          transpose(
-            range(points.length / axes).map((at) => points.subarray(at * axes, (at + 1) * axes)),
-          ),
-        ),
-      ).vectors,
+    (points) => spectrum(innerProducts(transpose(rowsOf(points, axes)))).vectors,
   );
   return range(2 ** axes)
     .map((signs) =>

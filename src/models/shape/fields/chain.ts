@@ -1,11 +1,9 @@
 // Samples the pose of one marked set on another, and which points of each take part.
-import { multiply, type Rows } from '../../../math/matrices.js';
+import { flatten, multiply, type Rows, rowsOf } from '../../../math/matrices.js';
 import type { Variates } from '../../../math/variates.js';
-import { mean, range, sum } from '../../../math/vectors.js';
-import type { Vector } from '../../manifold/spaces/manifold.js';
-import { matrixOf } from '../../manifold/spaces/rotations.js';
+import { mean, sum, unit, type Vector } from '../../../math/vectors.js';
+import { matrixOf, planeRotation } from '../../manifold/spaces/rotations.js';
 import { turned } from '../../manifold/spaces/shapes.js';
-import { unit } from '../../manifold/spaces/spheres.js';
 import {
   type Cloud,
   discrepancy,
@@ -56,14 +54,10 @@ function nudged({ rotation, shift }: Pose, angle: number, reach: number, random:
   const [axes, turn] = [shift.length, angle * random.normal()];
   const small =
     axes === 2
-      ? Float64Array.of(Math.cos(turn), -Math.sin(turn), Math.sin(turn), Math.cos(turn))
+      ? planeRotation(turn)
       : matrixOf(unit(Float64Array.of(2, turn, angle * random.normal(), angle * random.normal()))!);
-  const rowsOf = (flat: Vector): Rows =>
-    range(axes).map((at) => flat.subarray(at * axes, (at + 1) * axes));
   return {
-    rotation: Float64Array.from(
-      multiply(rowsOf(small), rowsOf(rotation)).flatMap((row) => [...row]),
-    ),
+    rotation: flatten(multiply(rowsOf(small, axes), rowsOf(rotation, axes))),
     shift: shift.map((value) => value + reach * random.normal()),
   };
 }

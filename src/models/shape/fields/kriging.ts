@@ -1,8 +1,7 @@
 // A marked set of points as a field: the kernel interpolant of its marks, of unit norm.
 import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { dot, indicesWhere, pickFrom, scatter } from '../../../math/vectors.js';
-import { times, type Vector } from '../../manifold/spaces/manifold.js';
+import { dot, indicesWhere, pickFrom, scatter, times, type Vector } from '../../../math/vectors.js';
 
 export interface Kernel {
   kernel: 'gaussian' | 'exponential';

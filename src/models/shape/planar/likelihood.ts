@@ -1,6 +1,7 @@
 // Owen's empirical likelihood of a planar mean shape: that it is the leading eigenvector of reweighted data.
 import { addOuter, solved } from '../../../math/cholesky.js';
 import {
+  combine,
   flatten,
   innerProducts,
   multiplyVector,
@@ -9,10 +10,9 @@ import {
 } from '../../../math/matrices.js';
 import { descend, slopesOf } from '../../../math/minimise.js';
 import { spectrum } from '../../../math/spectrum.js';
-import { addScaled, dot, sum } from '../../../math/vectors.js';
-import { combine, plus, times, type Vector } from '../../manifold/spaces/manifold.js';
+import { addScaled, dot, plus, sum, times, unit, type Vector } from '../../../math/vectors.js';
 import { quarterTurn } from '../../manifold/spaces/shapes.js';
-import { complement, unit } from '../../manifold/spaces/spheres.js';
+import { complement } from '../../manifold/spaces/spheres.js';
 import { hermitian, pivotOf, pullOn } from './pivot.js';
 
 /** -2 log ratio for "these have a mean of 0", with its multipliers and weights. Infinite outside their hull. */

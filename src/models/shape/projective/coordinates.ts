@@ -1,11 +1,8 @@
 // Projective shape: landmarks as axes, in a frame of some of them (Patrangenaru, Liu and Sugathadasa 2010).
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { solveGeneral } from '../../../math/elimination.js';
-import { type Rows, transpose } from '../../../math/matrices.js';
-import { mean, range } from '../../../math/vectors.js';
-import { norm, times, type Vector } from '../../manifold/spaces/manifold.js';
-import { unit } from '../../manifold/spaces/spheres.js';
-import { centred } from '../modes.js';
+import { centred, type Rows, transpose } from '../../../math/matrices.js';
+import { mean, norm, range, times, unit, type Vector } from '../../../math/vectors.js';
 
 /** Singular values, descending; and the direction that the rows shrink most. */
 function decompose(rows: readonly ArrayLike<number>[]): { values: number[]; least: Vector } {

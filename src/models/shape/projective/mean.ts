@@ -1,9 +1,8 @@
 // The extrinsic mean of axes at several landmarks, its test, and its bootstrap regions.
+import { eachResample, redrawn, type Resampling } from '../../../inference/bootstrap.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
 import { spectrum } from '../../../math/spectrum.js';
-import { dot } from '../../../math/vectors.js';
-import { times, type Vector } from '../../manifold/spaces/manifold.js';
-import { eachResample, redrawn, type Resampling } from '../bootstrap.js';
+import { dot, times, type Vector } from '../../../math/vectors.js';
 import { mahalanobis } from '../james.js';
 
 export interface MeanAxis {

@@ -1,9 +1,9 @@
 // The mean over position and time, and the directions along the tract in which scans vary about it.
 import { InputError } from '../../../common/errors.js';
 import { nodeShares } from '../../../field/tract.js';
+import { componentsFor, principalComponents } from '../../../math/components.js';
 import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
 import { dot, logSpaced, sum } from '../../../math/vectors.js';
-import { componentsFor, principalComponents } from '../components.js';
 import { Smoother } from '../smoother.js';
 import { smoothCovariance, sumPairs } from '../sparse/covariance-surface.js';
 import { Interpolation, knotsFor, observedPart } from '../sparse/curves.js';

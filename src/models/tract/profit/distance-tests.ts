@@ -1,5 +1,6 @@
 // The paper's two comparators, after Zhang and Chen (2007): the squared distance of a series'
 // fitted trend from its pooled mean, judged by a chi-squared mixture or by a bootstrap of subjects.
+import { redrawn } from '../../../inference/bootstrap.js';
 import { multiplyVector, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { Random } from '../../../math/random.js';
 import { spectrum } from '../../../math/spectrum.js';
@@ -52,10 +53,8 @@ export function distanceTest(
     );
     const [counts] = zeros(1, visits.unitCount);
     nulls = range(nullDraws.count).map((draw) => {
-      const random = new Random(nullDraws.seed, draw);
       counts.fill(0);
-      for (let left = subjects.length; left > 0; left--)
-        counts[subjects[random.below(subjects.length)]]++;
+      for (const subject of redrawn(subjects, new Random(nullDraws.seed, draw))) counts[subject]++;
       return distance(multiplyVector(parts, counts));
     });
   }

@@ -1,6 +1,6 @@
 // A penalised spline in time, beside covariates, in the basis that makes its penalty diagonal.
 import { InputError } from '../../../common/errors.js';
-import { cubicSplines, roughnessPenalty } from '../../../math/b-splines.js';
+import { curvedColumns } from '../../../math/b-splines.js';
 import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
 import { spectrum } from '../../../math/spectrum.js';
 import {
@@ -46,14 +46,9 @@ export function timeColumns(
     scans: times.length,
     covariates: [line.map(() => 1), ...extended],
     line,
-    splines: kind === 'cubic' ? cubicColumns(line) : brokenLines(line, times),
+    splines:
+      kind === 'cubic' ? curvedColumns(line, CUBIC_SPLINES, [0, 1]) : brokenLines(line, times),
   };
-}
-
-function cubicColumns(line: Float64Array): Rows {
-  const { values, vectors } = spectrum(roughnessPenalty(CUBIC_SPLINES), () => CUBIC_SPLINES - 2);
-  vectors.forEach((vector, at) => scale(vector, 1 / Math.sqrt(values[at])));
-  return innerProducts(vectors, cubicSplines(line, CUBIC_SPLINES, [0, 1]));
 }
 
 function brokenLines(line: Float64Array, times: Float64Array): Rows {

@@ -1,9 +1,9 @@
 // The covariance of one subject's visits: random coefficients of a few functions of time, and noise.
 import { nodeShares } from '../../../field/tract.js';
 import { factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
-import { type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { dot, evenlySpaced, pickFrom, range } from '../../../math/vectors.js';
-import { componentsFor, principalComponents } from '../components.js';
+import { componentsFor, principalComponents } from '../../../math/components.js';
+import { type Rows, rowsOf, transpose, zeros } from '../../../math/matrices.js';
+import { dot, evenlySpaced, pickFrom } from '../../../math/vectors.js';
 import { smoothCovariance, sumPairs } from '../sparse/covariance-surface.js';
 import { Interpolation } from '../sparse/curves.js';
 
@@ -118,7 +118,7 @@ export function whitener(
 ): (values: Float64Array) => Float64Array {
   const size = functions.length;
   const byScan = transpose(functions);
-  const rows = range(size).map((row) => covariance.subarray(row * size, (row + 1) * size));
+  const rows = rowsOf(covariance, size);
   const factors = subjects.map((scans) => {
     const matrix = new Float64Array(scans.length ** 2);
     scans.forEach((scan, row) => {

@@ -1,9 +1,9 @@
 // An estimated curve, made ready for its regions and bands.
 import { nodeShares } from '../../../field/tract.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
+import type { Components } from '../../../math/components.js';
 import { multiply, multiplyVector } from '../../../math/matrices.js';
 import { quantile } from '../../../math/vectors.js';
-import type { Components } from '../components.js';
 import { componentsOfTerms } from './error-components.js';
 import type { RegionSettings } from './settings.js';
 import { splineSmoother } from './spline-smoothing.js';

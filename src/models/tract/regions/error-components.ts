@@ -1,6 +1,6 @@
+import { type Components, principalComponents } from '../../../math/components.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
 import { scale } from '../../../math/vectors.js';
-import { type Components, principalComponents } from '../components.js';
 
 /**
  * All principal components of the covariance that sums the terms' outer products. With fewer terms

@@ -1,10 +1,10 @@
 // Smooths an estimated curve by cubic splines with a penalty on curvature (Choi and Reimherr 2018, appendix F).
 import { cubicSplines, roughnessPenalty } from '../../../math/b-splines.js';
 import { addOuter, factorCholesky, solveLower } from '../../../math/cholesky.js';
+import type { Components } from '../../../math/components.js';
 import { flatten, innerProducts, multiply, type Rows, transpose } from '../../../math/matrices.js';
 import { risingRoot } from '../../../math/rising-root.js';
 import { dot, logSpaced, placeOfLeast, sum } from '../../../math/vectors.js';
-import type { Components } from '../components.js';
 import { coefficientsOf, componentsOfTerms } from './error-components.js';
 
 export const MOST_SPLINES = 50;

@@ -2,9 +2,9 @@
 import { InputError } from '../../../common/errors.js';
 import { nodeShares } from '../../../field/tract.js';
 import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
+import { type Components, principalComponents } from '../../../math/components.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
 import { dot, positionsByLabel, range } from '../../../math/vectors.js';
-import { type Components, principalComponents } from '../components.js';
 import { smoothCovariance, sumPairs } from './covariance-surface.js';
 import type { Curve, Interpolation } from './curves.js';
 

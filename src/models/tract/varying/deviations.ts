@@ -1,7 +1,7 @@
 // Splits what the coefficient curves leave into each scan's smooth curve, and noise.
 import { bridgeGaps, nodeShares } from '../../../field/tract.js';
+import { covarianceOf, principalComponents } from '../../../math/components.js';
 import { type Rows, transpose } from '../../../math/matrices.js';
-import { covarianceOf, principalComponents } from '../components.js';
 import { Smoother } from '../smoother.js';
 import type { BandwidthSearch, ChosenSmoother } from './bandwidths.js';
 import type { CurveFit } from './estimator.js';

@@ -1,3 +1,4 @@
+import { dealInOrder } from '../../../inference/folds.js';
 import { range } from '../../../math/vectors.js';
 import { type CurveData, sumByUnit } from './estimator.js';
 
@@ -16,9 +17,6 @@ export function dealFolds(
     sizes.map((size) => size || 0),
     data,
   );
-  const folds = new Int32Array(data.unitCount);
-  range(data.unitCount)
-    .sort((first, second) => totals[second] - totals[first])
-    .forEach((unit, rank) => (folds[unit] = rank % FOLDS));
-  return data.units.map((unit) => folds[unit]);
+  const order = range(data.unitCount).sort((first, second) => totals[second] - totals[first]);
+  return dealInOrder(data.units, order, FOLDS);
 }

@@ -1,16 +1,6 @@
 import type { Stencil } from '../../../compute/adaptive-model.js';
 import type { Row } from '../../../field/field.js';
-
-/** How many of the ascending `values` are below `limit`, or if `orEqual` not above it. */
-function countBelow(values: Float64Array, limit: number, orEqual: boolean): number {
-  let [low, high] = [0, values.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (values[middle] < limit || (orEqual && values[middle] === limit)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+import { countBelow } from '../../../math/vectors.js';
 
 /**
  * Wilcoxon's signed-rank statistic for the differences between two locations, squared and

@@ -2,8 +2,8 @@
 import type { Device } from '../../../compute/device.js';
 import type { Multipliers } from '../../../compute/multiplier-model.js';
 import { cramerFactor, standardiseColumns } from '../../../inference/cramer-kernel.js';
-import { innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { addScaled, dot, range, sum } from '../../../math/vectors.js';
+import { innerProducts, type Rows, rowsOf, transpose, zeros } from '../../../math/matrices.js';
+import { addScaled, dot, sum } from '../../../math/vectors.js';
 import type { NullResiduals } from './ratios.js';
 import { TiltedFit } from './tilted-fit.js';
 
@@ -30,9 +30,7 @@ export function equationTests(
   const [{ design, subjects }, { units }, fit] = [model, multipliers, new TiltedFit(model)];
   const [scans, size, columns] = [subjects.length, instruments.length, design.length];
   const factor = cramerFactor(standardiseColumns(transpose(covariates).map((row) => [...row])));
-  const roots = transpose(
-    range(scans).map((scan) => factor.subarray(scan * scans, (scan + 1) * scans)),
-  );
+  const roots = transpose(rowsOf(factor, scans));
   const loadings = zeros(size, scans * units);
   return (location) => {
     const residuals = Float64Array.from(all.subarray(location * scans, (location + 1) * scans));

@@ -1,4 +1,5 @@
 // A contrast along all tracts: an overview, its curves, and the whole-tract tests.
+import { groupedBy } from '../../../common/grouping.js';
 import { range } from '../../../math/vectors.js';
 import { markedStretches, type Point, reachOf } from '../../../report/charts/curves.js';
 import { heatMap, heightFor } from '../../../report/charts/heat-map.js';
@@ -6,7 +7,7 @@ import { schemeColours } from '../../../report/charts/plot.js';
 import { type Figure, figure, type Listing, listing, type Part } from '../../../report/content.js';
 import { FULL_WIDTH } from '../../../report/drawing.js';
 import type { LocalRow, Of } from '../../tract/rows.js';
-import { groupedBy, type StoredResult } from '../stored-result.js';
+import type { StoredResult } from '../stored-result.js';
 import {
   byProfile,
   keyOf,

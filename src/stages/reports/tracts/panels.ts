@@ -1,9 +1,9 @@
 // What the figures of tracts share.
+import { groupedBy } from '../../../common/grouping.js';
 import { type CurvePanel, curvePanel, type Point } from '../../../report/charts/curves.js';
 import { type Figure, figure } from '../../../report/content.js';
 import { type Drawing, inGroups, panels, stacked } from '../../../report/drawing.js';
 import type { NodeRow, Of } from '../../tract/rows.js';
-import { groupedBy } from '../stored-result.js';
 
 const [ON_A_PAGE, MOST_PANELS] = [12, 60];
 

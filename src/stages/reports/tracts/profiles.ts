@@ -1,4 +1,5 @@
 // The data themselves: mean profiles by group, and the principal components.
+import { groupedBy } from '../../../common/grouping.js';
 import { counted, shortNumber } from '../../../common/wording.js';
 import type { Covariate } from '../../../design/tested-covariate.js';
 import type { Tract } from '../../../field/tract.js';
@@ -8,7 +9,6 @@ import { CATEGORIES } from '../../../report/colours.js';
 import type { Figure } from '../../../report/content.js';
 import { legend } from '../../../report/drawing.js';
 import type { NodeRow } from '../../tract/rows.js';
-import { groupedBy } from '../stored-result.js';
 import { byProfile, metricName, nameOf, pagesOf, pointsOf, positionLabel } from './panels.js';
 
 const [MOST_COMPONENTS, MOST_DOTS] = [4, 3000];

@@ -1,4 +1,5 @@
 // What the reports of all tract models share.
+import { groupedBy } from '../../../common/grouping.js';
 import { counted, joined } from '../../../common/wording.js';
 import { type Covariate, testedCovariate } from '../../../design/tested-covariate.js';
 import { MaximumNull } from '../../../inference/maximum-null.js';
@@ -8,7 +9,7 @@ import type { Figure, Part, StageReport } from '../../../report/content.js';
 import type { TractStudy } from '../../tract/method.js';
 import type { NullRow } from '../../tract/rows.js';
 import { describeContrasts, modelName, sampleSize, SCORE_NAMES } from '../inference-wording.js';
-import { groupedBy, type StoredResult } from '../stored-result.js';
+import type { StoredResult } from '../stored-result.js';
 import { type Checked, checksPart, describeChecks } from '../study-checks.js';
 import type { EffectRow } from './effects.js';
 import { metricName } from './panels.js';

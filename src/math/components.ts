@@ -1,7 +1,7 @@
 // Functional principal components (Ramsay and Silverman 2005, chapter 8).
-import { innerProducts, type Rows } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
-import { scale, sum } from '../../math/vectors.js';
+import { combine, innerProducts, type Rows, transpose } from './matrices.js';
+import { spectrum } from './spectrum.js';
+import { scale, sum, unit } from './vectors.js';
 
 export interface Components {
   /** Every eigenvalue that is above rounding error, descending. */
@@ -47,5 +47,23 @@ export function principalComponents(
   return {
     variances: positive(values),
     functions: vectors.map((vector) => vector.map((value, node) => value / roots[node])),
+  };
+}
+
+/**
+ * The principal axes of some rows, which are not centred here, by way of the smaller Gram matrix.
+ * @param wanted How many to find, given their sums of squares. By default, all above rounding error.
+ */
+export function principalAxes(
+  rows: Rows,
+  wanted: (squares: Float64Array) => number = ({ length }) => length,
+): { squares: Float64Array; axes: Rows } {
+  const isWide = rows.length < rows[0].length;
+  const { values, vectors } = spectrum(innerProducts(isWide ? rows : transpose(rows)), (all) =>
+    wanted(all.filter((value) => value > ROUNDING * all[0] + 1e-24)),
+  );
+  return {
+    squares: values.slice(0, vectors.length),
+    axes: isWide ? vectors.map((weights) => unit(combine(weights, rows))!) : vectors,
   };
 }

@@ -1,6 +1,6 @@
-import type { Progress } from '../../common/progress.js';
-import { Random } from '../../math/random.js';
-import { range } from '../../math/vectors.js';
+import type { Progress } from '../common/progress.js';
+import { Random } from '../math/random.js';
+import { positionsByLabel, range } from '../math/vectors.js';
 
 export interface Resampling {
   resamples: number;
@@ -37,4 +37,9 @@ export function bootstrapBound(draws: readonly number[], alpha: number): number 
     Float64Array.from(draws).sort()[draws.length - Math.floor(alpha * (draws.length + 1) + 1e-9)] ??
     Infinity
   );
+}
+
+/** Draws whole units with replacement. */
+export function bootstrapSet(units: readonly number[], seed: number, draw: number): Int32Array {
+  return Int32Array.from(redrawn(positionsByLabel(units), new Random(seed, draw + 1)).flat());
 }
