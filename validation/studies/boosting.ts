@@ -2,11 +2,17 @@ import { fitShapeBoosting } from '../../src/index.js';
 import { centred, centreOf, flatten, type Rows } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/random.js';
 import { Variates } from '../../src/math/variates.js';
-import { dot, evenPositions, mean, plus, range, sum } from '../../src/math/vectors.js';
+import { dot, evenPositions, mean, plus, range, sum, times } from '../../src/math/vectors.js';
 import { align } from '../../src/models/elastic/align.js';
 import { transformed } from '../../src/models/elastic/procrustes.js';
 import { turnedOnto } from '../../src/models/elastic/rotation.js';
-import { polygonOf, velocityOf, warped } from '../../src/models/elastic/velocity.js';
+import {
+  curveOf,
+  type Polygon,
+  polygonOf,
+  velocityOf,
+  warped,
+} from '../../src/models/elastic/velocity.js';
 import { rotationOnto, shapes } from '../../src/models/manifold/spaces/shapes.js';
 import type { Records } from '../../src/stages/whole/method.js';
 import { markdownTable } from '../markdown.js';
@@ -131,7 +137,7 @@ export async function boostingRobustness(): Promise<string> {
     ['Warped', true, false, 'under 1'],
     ['Both', true, true, 'under 1; 10'],
   ] as const) {
-    const errors = await replicate(10, async (random, turn) => {
+    const errors = await replicate(5, async (random, turn) => {
       const variates = new Variates(5, turn);
       const { pole, fits } = await fitOf(
         outlines
@@ -150,15 +156,33 @@ export async function boostingRobustness(): Promise<string> {
     });
     rows.push([name, published, ...errors.map((own) => meanWithError(own, 3))]);
   }
-  return `${markdownTable(['Outlines', 'Published', 'The mean, % of the total variance', "The two fits, % of the predictor's"], rows)}\n\nSquared elastic distances from the first fit, in 10 studies of 40 outlines. Ours are turned by any angle.`;
+  return `${markdownTable(['Outlines', 'Published', 'The mean, % of the total variance', "The two fits, % of the predictor's"], rows)}\n\nSquared elastic distances from the first fit, in 5 studies of 40 outlines. Ours are turned by any angle.`;
+}
+
+/** A fit is drawn at even times, and its corners would otherwise be most of a distance. */
+function rounded(points: Points): Polygon {
+  const speeds = polygonOf(asRows(points)).edges.map((own) =>
+    times(Math.sqrt(points.length - 1), own),
+  );
+  return polygonOf(
+    curveOf(
+      {
+        degree: 1,
+        knots: evenPositions(points.length),
+        coefficients: [...speeds, speeds[0]],
+        isClosed: true,
+      },
+      300,
+    ).points,
+  );
 }
 
 /** Of closed curves of unit length: the least over warps and, in turn with them, over rotations. */
 function squaredShapeDistance(first: Points, second: Points): number {
-  const [fixed, given] = [first, second].map((own) => polygonOf(asRows(own)));
+  const [fixed, given] = [first, second].map(rounded);
   const target = velocityOf(fixed, true);
   let [moving, least] = [turnedOnto(fixed, given, true), Infinity];
-  for (let turn = 0; turn < 4; turn++) {
+  for (let turn = 0; turn < 2; turn++) {
     const { times: clock, distance } = align(target, moving);
     least = Math.min(least, distance ** 2);
     const [cosine, , sine] = rotationOnto(

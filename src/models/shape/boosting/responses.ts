@@ -1,5 +1,5 @@
 // Planar shapes and forms as vectors with their weights folded in, so that the metric is the plain one.
-import { combine, flatten, type Rows } from '../../../math/matrices.js';
+import { combine, flatten, type Rows, rowsOf } from '../../../math/matrices.js';
 import {
   addScaled,
   dot,
@@ -139,7 +139,7 @@ export class CurveResponse {
       degree: 0,
       knots: GRID,
       isClosed: this.geometry.isClosed,
-      coefficients: range(values.length / 2).map((at) => values.subarray(2 * at, 2 * at + 2)),
+      coefficients: rowsOf(values, 2),
     };
     this.clock = align(target, this.polygon!, {
       sweeps: 2,
