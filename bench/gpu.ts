@@ -1,10 +1,10 @@
 // Counts what crosses to a GPU, on the software adapter. Nothing is timed.
 import { existsSync } from 'node:fs';
-import { grouped } from '../src/common/wording.js';
+import { counted } from '../src/common/wording.js';
 import type { Triple } from '../src/field/grid.js';
 import { fitGlm, fitMarm, fitTensor, fitVaryingCoefficient } from '../src/index.js';
 import { Random } from '../src/math/random.js';
-import { range } from '../src/math/vectors.js';
+import { plus, range, times, type Vector } from '../src/math/vectors.js';
 import { markdownTable } from '../validation/markdown.js';
 import {
   fibreOf,
@@ -64,36 +64,52 @@ export async function gpuTraffic(): Promise<string> {
       random,
     ),
   };
-  const model = { formula: '~ x', device, resamples: 1000 };
-  const jobs: [string, () => Promise<unknown>][] = [
-    ['`glm`, maximum t: 1,000 shuffles', () => fitGlm(study, { ...model, correction: 'fwe' })],
-    ['`glm`, TFCE: 1,000 shuffles', () => fitGlm(study, { ...model, correction: 'tfce' })],
+  const model = { formula: '~ x', device };
+  const profiles = { ...study, tracts: { tract: { metrics: { FA: noise(100) } } } };
+  const resampled: [string, number, (resamples: number) => Promise<unknown>][] = [
     [
-      '`marm`: 10 resamples, 2 scales',
-      () => fitMarm(study, { ...model, resamples: 10, scales: 2 }),
+      '`glm`, maximum t',
+      1024,
+      (resamples) => fitGlm(study, { ...model, resamples, correction: 'fwe' }),
     ],
-    ['`tensor`', () => fitTensor(scan, { device })],
-    ['`tensor`, Rician', () => fitTensor(scan, { device, method: 'rician' })],
     [
-      '`varying-coefficient`: 100 nodes, 1,000 flips',
-      () =>
-        fitVaryingCoefficient(
-          { ...study, tracts: { tract: { metrics: { FA: noise(100) } } } },
-          model,
-        ),
+      '`glm`, TFCE',
+      1024,
+      (resamples) => fitGlm(study, { ...model, resamples, correction: 'tfce' }),
+    ],
+    ['`marm`, 2 scales', 8, (resamples) => fitMarm(study, { ...model, resamples, scales: 2 })],
+    [
+      '`varying-coefficient`',
+      1024,
+      (resamples) => fitVaryingCoefficient(profiles, { ...model, resamples }),
     ],
   ];
-  const rows: string[][] = [];
-  for (const [name, job] of jobs) {
+  const countsOf = async (job: () => Promise<unknown>): Promise<Vector> => {
     Object.assign(counts, { dispatches: 0, sent: 0, reads: 0, received: 0 });
     await job();
+    return Float64Array.from(Object.values(counts));
+  };
+  const cells = ([dispatches, sent, reads, received]: Vector): string[] => [
+    figure(dispatches),
+    figure(sent / 1024, 'kB'),
+    figure(reads),
+    figure(received / 1024, 'kB'),
+  ];
+  const rows: string[][] = [];
+  for (const [name, count, job] of resampled) {
+    const [short, long] = [await countsOf(() => job(count)), await countsOf(() => job(2 * count))];
+    const [added, batches] = [plus(long, -1, short), long[2] - short[2]];
     rows.push([
       name,
-      grouped(counts.dispatches),
-      figure(counts.sent / 2 ** 20, 'MB'),
-      grouped(counts.reads),
-      figure(counts.received / 2 ** 20, 'MB'),
+      counted(Math.round(count / batches), 'resample'),
+      ...cells(times(1 / batches, added)),
     ]);
   }
-  return `${markdownTable(['Whole job', 'Dispatches', 'Sent', 'Read-backs', 'Received'], rows)}\n\n100 voxels, of 40 subjects or 33 volumes.`;
+  for (const method of ['iwls', 'rician'] as const)
+    rows.push([
+      `\`tensor\`, ${method}`,
+      '100 voxels',
+      ...cells(await countsOf(() => fitTensor(scan, { device, method }))),
+    ]);
+  return `${markdownTable(['Job', 'A batch', 'Dispatches', 'Sent', 'Read-backs', 'Received'], rows)}\n\n100 locations, of 40 subjects or 33 volumes. A batch of resamples is the difference of two runs, so it leaves out the one upload of the data.`;
 }

@@ -26,8 +26,8 @@ export interface Stencil {
 export interface Schedule {
   /** For scales 1 and up, in the stencil's unit. */
   radii: number[];
-  /** A neighbour's weight is (1 - distance / radius) × exp(-dissimilarity / bandwidth)... */
-  bandwidth: number;
+  /** A neighbour's weight is (1 - distance / radius) × exp(-dissimilarity / similarityScale)... */
+  similarityScale: number;
   /** ...or 0, if that ratio is above this. */
   cutoff: number;
   /** Dissimilarity is measured by the last scale's covariance, and not by that of scale 0. */

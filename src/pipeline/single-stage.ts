@@ -5,10 +5,10 @@ import type { Spelling } from '../stages/options/parse.js';
 import type { Stage } from '../stages/stage.js';
 import { resolveFrom } from './job.js';
 import type { Pipeline } from './pipeline-file.js';
-import { runOptions } from './run-options.js';
+import { type RunOptions, runOptions } from './run-options.js';
 import { runPipeline } from './run-pipeline.js';
-import type { Summary } from './summary.js';
 import { executorOptions } from './slurm/options.js';
+import type { Summary } from './summary.js';
 
 /** A stage by itself is a pipeline that writes straight into `output`, with paths from the working folder. */
 export function singleStage(stage: Stage, given: object, spelling: Spelling): Pipeline {
@@ -43,4 +43,14 @@ export async function runStage(stage: Stage, given: object): Promise<Summary> {
     finish: (_, summary) => (result = summary),
   });
   return result!;
+}
+
+export type OptionsOf<Declared extends { options: z.ZodType }> = z.input<Declared['options']> &
+  RunOptions;
+
+/** Runs a stage on files, and returns what it writes to summary.json. */
+export type StageRun<Options> = (options: Options) => Promise<Summary>;
+
+export function runnerOf(stage: Stage): StageRun<object> {
+  return (options) => runStage(stage, options);
 }

@@ -31,7 +31,7 @@ test('three voxels worked by hand', async () => {
   const options = {
     formula: '~ g',
     preset: 'thesis',
-    bandwidth: 4,
+    similarityScale: 4,
     scales: 2,
     scaleMaps: true,
     resamples: 0,
@@ -64,7 +64,7 @@ test('three voxels worked by hand', async () => {
   expect(warnings.join()).toMatch(/nominal/);
 });
 
-test("the thesis preset's bandwidth is 32.0 for 60 subjects and 3 coefficients", () => {
+test("the thesis preset's similarity scale is 32.0 for 60 subjects and 3 coefficients", () => {
   expectClose(
     [Math.log(60) * chiSquaredQuantile(0.95, 3), chiSquaredQuantile(0.95, 2)],
     [31.996, -2 * Math.log(0.05)],
@@ -72,10 +72,10 @@ test("the thesis preset's bandwidth is 32.0 for 60 subjects and 3 coefficients",
   );
 });
 
-test('a bandwidth near 0, or the same data everywhere, leaves scale 0', async () => {
+test('a similarity scale near 0, or the same data everywhere, leaves scale 0', async () => {
   const images = noiseImages(COUNT, 9);
   const first = await fit(images, { scales: 0 });
-  expectClose((await fit(images, { bandwidth: 1e-9 })).stat, first.stat, 1e-9);
+  expectClose((await fit(images, { similarityScale: 1e-9 })).stat, first.stat, 1e-9);
   expectClose(
     (await fit(images.map(([value]) => Array(9).fill(value)))).stat,
     Array(9).fill(first.stat[0]),
@@ -87,11 +87,11 @@ test.each([
   [[9, 1, 1], 0.4771],
   [[9, 9, 1], 0.2309],
   [[9, 9, 9], 0.1178],
-])('an infinite bandwidth is cone smoothing: %j', async (shape, ratio) => {
+])('an infinite similarity scale is cone smoothing: %j', async (shape, ratio) => {
   const size = shape[0] * shape[1] * shape[2];
   const { maps } = await fit(
     noiseImages(COUNT, 1).map(([value]) => Array(size).fill(value)),
-    { bandwidth: 1e12 },
+    { similarityScale: 1e12 },
     { shape },
   );
   expectClose([maps.neighbours[size >> 1] ** -0.5], [ratio], 1e-4);
@@ -174,7 +174,7 @@ describe.runIf(hasPython('statsmodels'))('scale 0 against statsmodels', () => {
   });
 
   test.each([
-    ['logistic', 'Binomial()', (value) => Number(value > 0)],
+    ['binomial', 'Binomial()', (value) => Number(value > 0)],
     ['probit', 'Binomial(sm.families.links.probit())', (value) => Number(value > 0)],
     ['poisson', 'Poisson()', (value) => Math.floor(Math.exp(1 + value / 2))],
     ['gamma', 'Gamma(sm.families.links.log())', Math.exp],
@@ -184,7 +184,7 @@ describe.runIf(hasPython('statsmodels'))('scale 0 against statsmodels', () => {
       const images = noiseImages(COUNT, 2).map((image) => image.map(transform));
       const [first, smoothed] = [
         await fit(images, { family, scales: 0 }),
-        await fit(images, { family, scales: 1, bandwidth: 1e12 }),
+        await fit(images, { family, scales: 1, similarityScale: 1e12 }),
       ];
       const expected = python(
         `${DESIGN}family = sm.families.${theirs}
@@ -231,7 +231,7 @@ test('a separated logistic fit is reported, and values outside the family are re
   const images = covariates.group.map((group) => [group, Number(random.uniform() < 0.5)]);
   const { contrasts, warnings } = await fitMarm(
     { images, covariates },
-    { ...MODEL, family: 'logistic', scales: 0, resamples: 200 },
+    { ...MODEL, family: 'binomial', scales: 0, resamples: 200 },
   );
   expect([contrasts[0].stat[0], contrasts[0].corrected.fwe.p[0]]).toEqual([NaN, 1 / 200]);
   expect(warnings.join()).toMatch(/no statistic at 1 location: the fit did not converge/);

@@ -56,7 +56,7 @@ function analysisOf({
   const settings = {
     ...noSmoothing(),
     scales: 3,
-    family: 'linear',
+    family: 'gaussian',
     similarity: 'estimates',
     residualsAt: 'neighbour',
     sandwich: 'plain',

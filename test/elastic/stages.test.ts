@@ -309,7 +309,7 @@ it('boosting a form takes a share of least squares at each step, and chooses the
   expectClose(
     [
       tables.path[10].fitted / tables.path[0].fitted,
-      tables.components[0].variance / tables.path[0].fitted,
+      tables.variances[0].variance / tables.path[0].fitted,
     ],
     [0.9 ** 20, (1 - 0.9 ** 10) ** 2],
     1e-5,
@@ -370,7 +370,7 @@ it('density-pca of two categories is a random-intercept logit model', async () =
     { counts: ['yes', 'no'], draws: 400, tolerance: 1e-4 },
   );
   expectClose(
-    [2 * tables.components[0].mean, Math.sqrt(2 * tables.variances[0].variance)],
+    [2 * tables.eigenfunctions[0].mean, Math.sqrt(2 * tables.variances[0].variance)],
     point,
     0.02,
   );
@@ -387,8 +387,8 @@ it('density-pca gives densities, and refuses a value beyond the interval', async
   });
   expect(mean(tables.densities.map((own) => own.density))).toBeCloseTo(1, 10);
   const [first, truth] = [
-    tables.components.map((own) => own.component1),
-    tables.components.map(({ at }) => Math.sin(10 * (at - 0.5))),
+    tables.eigenfunctions.map((own) => own.component1),
+    tables.eigenfunctions.map(({ at }) => Math.sin(10 * (at - 0.5))),
   ].map((own) => Float64Array.from(own));
   expectClose([sum(first), dot(first, first) / 40], [0, 1], 1e-8);
   expect(Math.abs(dot(unit(first), unit(truth)))).toBeGreaterThan(0.8);

@@ -58,7 +58,7 @@ describe('under the least memory that will do, results are the same to the byte'
     ['glm without a mask', glm, { mask: undefined, smooth: 3, correction: 'cluster-mass' }],
     ['marm', marm, { scales: 3, correction: ['tfce', 'fdr'] }],
     ['marm with gaps', marm, { scales: 2 }, withGaps],
-    ['logistic marm', marm, { scales: 1, family: 'logistic' }, (value) => Number(value > 0)],
+    ['logistic marm', marm, { scales: 1, family: 'binomial' }, (value) => Number(value > 0)],
     ['gee', gee, { subject: 'family' }],
     ['magee', magee, { subject: 'family', scales: 2 }],
   ])('%s', async (_, stage, own, change = undefined) => {

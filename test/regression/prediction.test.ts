@@ -53,7 +53,7 @@ result = [PLSRegression(p, scale=False).fit(X, y).coef_.ravel() for p in (1, 12)
       await fit(arrays, ridge),
       await fit(classes, ridge),
     ];
-    ours.forEach(({ maps }, at) => expectClose(maps.coefficient, theirs[at], 1e-8));
+    ours.forEach(({ maps }, at) => expectClose(maps.effect, theirs[at], 1e-8));
   });
 
   it.each(['gaussian', 'binomial', 'poisson'])(
@@ -98,7 +98,7 @@ result = [v[1:p], sm.GLM(y, np.c_[Z, X.sum(1)], law).fit().params[1:]]`,
         });
         expect(results.converged).toBe(true);
         expectClose(
-          [tables.covariates[1].estimate, ...maps.coefficient.filter(Number.isFinite)],
+          [tables.coefficients[1].estimate, ...maps.effect.filter(Number.isFinite)],
           expected,
           1e-4,
         );
@@ -123,9 +123,9 @@ it('pls with every component interpolates, and a covariate added to the outcome 
       ),
     ),
   );
-  expectClose(moved.maps.coefficient, plain.maps.coefficient, 1e-10);
-  expect(moved.tables.covariates[1].estimate).toBeCloseTo(
-    Number(plain.tables.covariates[1].estimate) + 3,
+  expectClose(moved.maps.effect, plain.maps.effect, 1e-10);
+  expect(moved.tables.coefficients[1].estimate).toBeCloseTo(
+    Number(plain.tables.coefficients[1].estimate) + 3,
     10,
   );
 });
@@ -144,7 +144,7 @@ it('total variation recovers the checkerboard as the paper does, and the isotrop
       fit(study(50, 30), { method: 'total-variation', penalty: 0.05, isotropic }),
     ),
   );
-  expectClose(round.maps.coefficient, plain.maps.coefficient, 1e-9);
+  expectClose(round.maps.effect, plain.maps.effect, 1e-9);
 });
 
 it('an unfinished fit is reported', async () => {
@@ -200,14 +200,14 @@ it('bilinear finds a planted product, also from a third of the points, and its s
   const { images, y, riskOf } = bilinearStudy([[1, 0]], 100, new Random(2));
   const arrays = { images, shape: [100, 100], covariates: { y } };
   // The signal's variance is 265.
-  expect(
-    riskOf((await fit(arrays, { method: 'bilinear', rank: 1 })).maps.coefficient),
-  ).toBeLessThan(0.3);
+  expect(riskOf((await fit(arrays, { method: 'bilinear', rank: 1 })).maps.effect)).toBeLessThan(
+    0.3,
+  );
   images.forEach((image, scan) =>
     image.forEach((_, at) => ((at % 100) + scan) % 3 && (image[at] = NaN)),
   );
   const own = await fit(arrays, { method: 'bilinear', rank: 1 });
-  expect(riskOf(own.maps.coefficient)).toBeLessThan(3);
+  expect(riskOf(own.maps.effect)).toBeLessThan(3);
   expect(await errorOn(own, arrays)).toBeLessThan(3);
 });
 
@@ -274,10 +274,9 @@ it('any small, gappy or degenerate study gives finite predictions, or a refusal'
       ).catch((error) => void expect(error.name, error.stack).toBe('InputError'));
       if (own)
         expect(
-          [
-            ...own.maps.coefficient,
-            ...own.tables.predictions.map(({ predicted }) => predicted),
-          ].every(Number.isFinite),
+          [...own.maps.effect, ...own.tables.predictions.map(({ predicted }) => predicted)].every(
+            Number.isFinite,
+          ),
         ).toBe(true);
     },
     30,

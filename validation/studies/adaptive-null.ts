@@ -169,11 +169,11 @@ export function marmVariantRates(): Promise<string> {
         ),
       ],
       [
-        'logistic',
+        'binomial',
         marmStudy(
           30,
           each((random, nuisance) => Number(random.uniform() < 1 / (1 + Math.exp(-nuisance)))),
-          { family: 'logistic' },
+          { family: 'binomial' },
         ),
       ],
       [

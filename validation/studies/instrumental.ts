@@ -108,7 +108,12 @@ export async function instrumentNullRates(): Promise<string> {
   const designs: [string, Partial<CausalDesign>, Options, number][] = [
     ['Defaults', {}, {}, 500],
     ['No confounding', { confounding: 0 }, {}, 300],
-    ["The paper's kernel, `law: satterthwaite`", {}, { ...PAPER, law: 'satterthwaite' }, 500],
+    [
+      "The paper's kernel, `calibration: satterthwaite`",
+      {},
+      { ...PAPER, calibration: 'satterthwaite' },
+      500,
+    ],
     ['`naive`', {}, { ...PAPER, estimator: 'naive' }, 200],
     ['Instruments a fifth as strong', { strength: 0.2 }, {}, 300],
     ['The same, `split`', { strength: 0.2 }, { split: true }, 300],

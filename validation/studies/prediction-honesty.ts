@@ -73,7 +73,7 @@ export async function bootstrapCoverage(): Promise<string> {
             .filter((at) => BLOCK[at] > 0 === isIn)
             .map((at) => Number(maps.lower[at] <= BLOCK[at] && BLOCK[at] <= maps.upper[at])),
         );
-      const { estimate, sd } = tables.covariates[1] as Record<string, number>;
+      const { estimate, sd } = tables.coefficients[1] as Record<string, number>;
       return [covered(false), covered(true), Number(Math.abs(estimate - 1) <= 1.96 * sd)];
     });
     rows.push([`\`${method}\``, ...shares.map((own) => meanWithError(own, 2))]);

@@ -84,7 +84,7 @@ export async function bilinearTable(): Promise<string> {
         { images, shape: [100, 100], covariates: { y } },
         { method: 'bilinear', kernel: 'zero-mean', rank, folds: 0 },
       );
-      return [riskOf(maps.coefficient), Number(results.converged)];
+      return [riskOf(maps.effect), Number(results.converged)];
     });
     rows.push([
       name,

@@ -23,7 +23,8 @@ export function adaptiveScratchBytes(part: AdaptivePart): number {
     1 + 4 * parameters + factor + (schedule.stopping ? 1 + parameters + factor : 0);
   const local =
     (3 + 3 * parameters) * stencil.offsets.length +
-    (1 + 2 * parameters) * paddedRows(part) +
+    (4 + 2 * parameters + Math.ceil(factor / 4)) * paddedRows(part) +
+    factor +
     4 * (parameters + 2) ** 2 +
     200;
   const window = (shape.paging?.slots ?? 0) * (4 * PAGE_LOCATIONS * dataLengthOf(part) + 4) + 256;
@@ -102,7 +103,7 @@ export function loadAdaptivePart(
     ...[
       stencil.distanceStride,
       schedule.dissimilarities ? arena.copy(schedule.dissimilarities) : 0,
-      schedule.bandwidth,
+      schedule.similarityScale,
       schedule.cutoff,
     ],
     ...[

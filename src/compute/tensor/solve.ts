@@ -13,30 +13,26 @@ export function solveSystems(
   return tf.tidy(() => {
     const [voxels, size] = vectors.shape as [number, number];
     let system = tf.concat([matrices, tf.reshape(vectors, [voxels, size, -1])], 2);
-    let isSolved = tf.greater(tf.ones([voxels, 1]), 0);
+    const pivots: Tensor[] = [];
     for (let index = 0; index < size; index++) {
       const before = system;
-      [system, isSolved] = tf.tidy(() => {
-        const pivot = tf.reshape(tf.slice(system, [0, index, index], [-1, 1, 1]), [voxels, 1]);
-        const isSound = tf.logicalAnd(isSolved, tf.greater(pivot, least));
-        const inverse = tf.where(isSound, tf.div(1, tf.maximum(pivot, 1e-30)), 0);
-        const row = tf.mul(
-          tf.slice(system, [0, index, 0], [-1, 1, -1]),
-          tf.reshape(inverse, [voxels, 1, 1]),
-        );
-        const unit = tf.tensor(
-          Float32Array.from({ length: size }, (_, at) => Number(at === index)),
-          [size, 1],
-        );
-        const others = tf.mul(
-          tf.sub(system, tf.mul(tf.slice(system, [0, 0, index], [-1, -1, 1]), row)),
-          tf.sub(1, unit),
-        );
-        return [tf.add(others, tf.mul(unit, row)), isSound];
+      [system, pivots[index]] = tf.tidy(() => {
+        const column = tf.slice(system, [0, 0, index], [-1, -1, 1]);
+        const pivot = tf.slice(column, [0, index, 0], [-1, 1, 1]);
+        const others = Float32Array.from({ length: size }, (_, at) => Number(at !== index));
+        // A failed system may overflow from here on, but its first bad pivot is already kept.
+        const factors = tf.div(tf.mul(column, tf.tensor(others, [size, 1])), pivot);
+        return [
+          tf.sub(system, tf.mul(factors, tf.slice(system, [0, index, 0], [-1, 1, -1]))),
+          pivot,
+        ];
       });
       tf.dispose(before);
     }
-    const solution = tf.reshape(tf.slice(system, [0, 0, size]), [voxels, -1]);
+    const diagonal = tf.concat(pivots, 1);
+    const isSound = indicator(tf, tf.greater(tf.reshape(diagonal, [voxels, size]), least));
+    const isSolved = tf.greater(tf.min(isSound, 1, true), 0);
+    const solution = tf.reshape(tf.div(tf.slice(system, [0, 0, size]), diagonal), [voxels, -1]);
     return { solution: tf.reshape(tf.where(isSolved, solution, 0), vectors.shape), isSolved };
   });
 }

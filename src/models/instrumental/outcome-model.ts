@@ -121,7 +121,7 @@ export function testEffect(
   outcome: Float64Array,
   exposure: Rows,
   spent: number,
-  law: 'exact' | 'satterthwaite',
+  calibration: 'exact' | 'satterthwaite',
 ): EffectTest {
   const [span, [residuals, ...adjusted]] = [
     OrthonormalBasis.of(controls),
@@ -134,11 +134,11 @@ export function testEffect(
   );
   if (weights.length === 0) return { stat: NaN, p: NaN, rank: 0 };
   const [scores, total] = [multiplyVector(adjusted, residuals), sum(weights)];
-  const free = law === 'exact' ? outcome.length - spent - span.rank : outcome.length;
+  const free = calibration === 'exact' ? outcome.length - spent - span.rank : outcome.length;
   const stat = (dot(scores, scores) * free) / dot(residuals, residuals) / total;
   scale(weights, 1 / total);
   const logP =
-    law === 'exact'
+    calibration === 'exact'
       ? logUpperWeightedChiSquared(stat, weights)
       : logUpperF(stat, 1 / dot(weights, weights), 1e8);
   return { stat, p: Math.exp(logP), rank: weights.length };

@@ -28,7 +28,7 @@ export interface InstrumentSettings extends KernelSettings {
   subjectGroups: number;
   windows: number;
   split: boolean;
-  law: 'exact' | 'satterthwaite';
+  calibration: 'exact' | 'satterthwaite';
 }
 
 export interface Columns {
@@ -250,7 +250,7 @@ export async function fitThreeSteps(
     outcome,
     exposure,
     testing.span.rank,
-    settings.law,
+    settings.calibration,
   );
   if (test.rank === 0)
     throw noInstrument('Every candidate that predicts the image also affects the outcome directly');

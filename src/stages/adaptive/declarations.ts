@@ -76,7 +76,7 @@ const marmOptions = z.object({
 export const marmStage: Stage<typeof marmOptions> = {
   name: 'marm',
   example:
-    "--table data-samples/group/participants.tsv --images 'data-samples/group/{participant_id}_FA.nii.gz' --formula '~ group + age' --contrasts group",
+    "--table data-samples/group/participants.tsv --images 'data-samples/group/{participant_id}_FA.nii.gz' --formula '~ group + age' --contrasts group --resamples 500",
   summary: 'Regression with adaptive smoothing that keeps edges, and bootstrap p-values',
   options: marmOptions,
   outputs: {
@@ -100,7 +100,7 @@ const geeOptions = z.object({ ...inputs, ...geeModelOptions, ...mapOptions });
 export const geeStage: Stage<typeof geeOptions> = {
   name: 'gee',
   example:
-    "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years",
+    "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years --resamples 500",
   summary: 'Longitudinal images with unequal visits, by generalised estimating equations',
   options: geeOptions,
   outputs: { ...AS_GLM, ...LONGITUDINAL },
@@ -116,7 +116,7 @@ const mageeOptions = z.object({ ...inputs, ...mageeModelOptions, ...mapOptions }
 export const mageeStage: Stage<typeof mageeOptions> = {
   name: 'magee',
   example:
-    "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years",
+    "--table data-samples/surface/visits.tsv --surface data-samples/surface/cortex.surf.gii --images 'data-samples/surface/{participant_id}_ses-{visit}_thickness.shape.gii' --formula '~ group * years' --time years --resamples 500",
   summary: 'Longitudinal images with adaptive smoothing',
   options: mageeOptions,
   outputs: { ...AS_GLM, ...SMOOTHED, ...LONGITUDINAL },

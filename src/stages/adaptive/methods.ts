@@ -103,7 +103,7 @@ function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): Fi
       };
       const tests = planAdaptiveTests(study, settings, seed, warn);
       const columns = design.columns.length;
-      const series = responses.length + (working || settings.family !== 'linear' ? columns : 0);
+      const series = responses.length + (working || settings.family !== 'gaussian' ? columns : 0);
       const [steps, values] = [tests[0].schedule.radii.length + 1, series * design.rowCount];
       return {
         tests: tests.map((test) => ({
@@ -153,7 +153,7 @@ function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): Fi
 }
 
 export function marmMethod(options: MarmModelOptions & InferenceSettings): FieldMethod {
-  const residualsAt = options.family === 'linear' ? options.residualsAt : 'centre';
+  const residualsAt = options.family === 'gaussian' ? options.residualsAt : 'centre';
   return adaptiveMethod({
     ...options,
     residualsAt,
@@ -164,7 +164,7 @@ export function marmMethod(options: MarmModelOptions & InferenceSettings): Field
 }
 
 export function mageeMethod(options: MageeModelOptions & InferenceSettings): FieldMethod {
-  return adaptiveMethod({ ...options, family: 'linear' }, options);
+  return adaptiveMethod({ ...options, family: 'gaussian' }, options);
 }
 
 export function geeMethod(options: GeeModelOptions & InferenceSettings): FieldMethod {

@@ -3,11 +3,6 @@ import { inferenceOptions } from '../options/inference.js';
 import { text } from '../options/kinds.js';
 import { fieldOptions, minObservations } from '../options/observations.js';
 
-const resamples = inferenceOptions.resamples
-  .unwrap()
-  .default(1000)
-  .describe(inferenceOptions.resamples.description!);
-
 const testOptions = {
   zeros: fieldOptions.zeros,
   minObservations,
@@ -25,7 +20,7 @@ const smoothingOptions = {
     .enum(['thesis', 'conservative'])
     .default('thesis')
     .describe(
-      'Sets bandwidth and similarity-covariance: log(n) × the 95% point of chi-squared, and previous; or √n, and first.',
+      'Sets similarity-scale and similarity-covariance: log(n) × the 95% point of chi-squared, and previous; or √n, and first.',
     ),
   scales: z.int().min(0).max(30).default(5).describe('How many times the neighbourhood grows.'),
   radiusGrowth: z
@@ -36,7 +31,7 @@ const smoothingOptions = {
     .describe(
       'The radius at scale s is this to the power s, in smallest voxel sides or median edges.',
     ),
-  bandwidth: z
+  similarityScale: z
     .number()
     .min(1e-12)
     .max(1e12)
@@ -53,7 +48,7 @@ const smoothingOptions = {
     .gt(0)
     .max(60)
     .default(5)
-    .describe('A neighbour has no weight beyond this many bandwidths.'),
+    .describe('A neighbour has no weight beyond this many times the similarity scale.'),
   coefficients: z
     .union([text, z.array(text).min(1)])
     .default('all')
@@ -110,15 +105,16 @@ export const visitOptions = {
 
 export const marmModelOptions = {
   family: z
-    .enum(['linear', 'logistic', 'probit', 'poisson', 'gamma'])
-    .default('linear')
-    .describe('The model of the values. poisson and gamma have the log link.'),
+    .enum(['gaussian', 'binomial', 'probit', 'poisson', 'gamma'])
+    .default('gaussian')
+    .describe(
+      'The model of the values. binomial has the logit link, and poisson and gamma the log link.',
+    ),
   ...smoothingOptions,
   residualsAt: residualsAt
     .default('neighbour')
     .describe(`${RESIDUALS_HELP} Generalised models always use centre.`),
   ...testOptions,
-  resamples,
 };
 
 export const geeModelOptions = { ...visitOptions, smooth: fieldOptions.smooth, ...testOptions };
@@ -134,7 +130,6 @@ export const mageeModelOptions = {
     ),
   residualsAt: residualsAt.default('centre').describe(RESIDUALS_HELP),
   ...testOptions,
-  resamples,
 };
 
 type Output<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { USUAL_RESAMPLES } from '../options/inference.js';
 import { text } from '../options/kinds.js';
 import { minObservations } from '../options/observations.js';
 import { alpha, tractDesignOptions, tractInputOptions } from '../options/profiles.js';
@@ -67,7 +68,7 @@ export const regionModelOptions = {
     .int()
     .min(100)
     .max(100_000)
-    .default(10_000)
+    .default(USUAL_RESAMPLES)
     .describe('How many draws set the width of the degras band. The tests use none.'),
   alpha,
 };

@@ -71,7 +71,7 @@ export const densityPcaStage: Stage<typeof options> = {
   example: '--table data-samples/clinical/draws.csv --value fa --interval 0 --interval 1',
   options,
   outputs: {
-    components: "The mean's centred log density, and each component, by bin",
+    eigenfunctions: "The mean's centred log density, and each component, by bin",
     variances: "Each component's variance and share",
     scores: "Each unit's number of values, and its scores",
     densities: "Each unit's density, shrunken towards the mean",

@@ -13,7 +13,7 @@ const [MOST_MODES, MOST_UNITS] = [3, 60];
 
 export async function densityReport(view: WholeView): ReturnType<TablePlan['report']> {
   const [bins, variances] = [
-    await view.stored.records<Record<string, number>>('components'),
+    await view.stored.records<Record<string, number>>('eigenfunctions'),
     await view.stored.records<{ variance: number; share: number }>('variances'),
   ];
   const units = groupedBy(
@@ -45,7 +45,7 @@ export async function densityReport(view: WholeView): ReturnType<TablePlan['repo
   }));
   const blocks = [
     figure(
-      'components',
+      'eigenfunctions',
       'The mean density, moved along each component.',
       stacked(
         [

@@ -115,7 +115,7 @@ function fitUnits(
   }));
   return {
     tables: {
-      components: Array.from(fit.mean, (value, bin) => ({
+      eigenfunctions: Array.from(fit.mean, (value, bin) => ({
         ...binOf(bin),
         mean: value,
         ...Object.fromEntries(
@@ -158,7 +158,7 @@ export function densityPlan(
 ): TablePlan {
   return {
     description: [`${counted(count, 'unit')}`],
-    tables: ['components', 'variances', 'scores', 'densities'],
+    tables: ['eigenfunctions', 'variances', 'scores', 'densities'],
     work: workOf(
       500 * count * options.draws * (options.counts?.length ?? options.bins),
       0,

@@ -106,6 +106,7 @@ export function chooseRicianModel(options: RicianModelOptions): ModelChoice {
   return {
     ...options,
     method: noise,
+    standardErrors: true,
     positiveDefinite,
     diagnostics,
     omitted: omittedMaps(),

@@ -61,10 +61,9 @@ export const fitOptions = {
     .describe(
       "outliers gives residuals, Cook's distances and a slice × volume table. goodness-of-fit gives the CK and CM tests.",
     ),
-  resamples: inferenceOptions.resamples
-    .unwrap()
-    .default(1000)
-    .describe('How many for goodness-of-fit, counting the data themselves.'),
+  resamples: inferenceOptions.resamples.describe(
+    'How many for goodness-of-fit, counting the data themselves.',
+  ),
   alpha: inferenceOptions.alpha.describe(
     'The level at which misfitting voxels are counted in the summary.',
   ),
@@ -132,10 +131,6 @@ export const ricianModelOptions = {
     .boolean()
     .optional()
     .describe('Keep diffusivities and rates positive. By default, only for several compartments.'),
-  standardErrors: z
-    .boolean()
-    .default(true)
-    .describe('Write standard errors, from the observed information.'),
   ...fitOptions,
 };
 

@@ -54,8 +54,8 @@ export const elasticMeanStage: Stage<typeof options> = {
   outputs: {
     means: "The mean of all and of each group. With spline they lie at their curves' mean centroid",
     coefficients: 'Of the square-root velocity of the mean of all, and of any further components',
-    'variances, shares': "Each group's shape variance, and each column's R²",
-    components: "With procrustes or inelastic: the covariance's eigenvalues",
+    'groups, shares': "Each group's shape variance, and each column's R²",
+    variances: "With procrustes or inelastic: the covariance's eigenvalues",
     'specimens, times, aligned':
       "Each curve's length, distance from the mean and rotation; its points' times; and itself, placed on the mean",
   },

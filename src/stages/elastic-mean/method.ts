@@ -121,9 +121,9 @@ function fitMeans(
       coefficients: whole.functions.flatMap(({ coefficients }, at) =>
         outlineRecords('all', at > 0 ? `component ${at + 1}` : 'mean', flatten(coefficients), axes),
       ),
-      variances: all.map(({ term, name, n, variance }) => ({ term, name, n, variance })),
+      groups: all.map(({ term, name, n, variance }) => ({ term, name, n, variance })),
       shares,
-      components: whole.values.map((value, at) => ({ component: at + 1, value })),
+      variances: whole.values.map((variance, at) => ({ component: at + 1, variance })),
       specimens: whole.curves.map(({ distance: apart, angle }, row) => ({
         id: ids[row],
         length: polygons[row].length,
@@ -184,9 +184,9 @@ export function elasticMeanMethod(options: Options): SpecimenMethod {
         tables: [
           'means',
           'coefficients',
-          'variances',
+          'groups',
           'shares',
-          'components',
+          'variances',
           'specimens',
           'times',
           'aligned',
@@ -208,9 +208,9 @@ export function elasticMeanMethod(options: Options): SpecimenMethod {
               line: 'open',
               caption: 'The mean of all, over some of the curves; and those of any groups.',
             })),
-            await view.table('variances', 'The variances.'),
-            ...(view.stored.has('components')
-              ? [await view.table('components', 'The eigenvalues. The first is that of the mean.')]
+            await view.table('groups', 'The variances.'),
+            ...(view.stored.has('variances')
+              ? [await view.table('variances', 'The eigenvalues. The first is that of the mean.')]
               : []),
           ];
           const model =

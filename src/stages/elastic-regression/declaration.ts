@@ -23,9 +23,7 @@ export const elasticRegressionOptions = {
     .describe(
       'quotient aligns each curve to its own fit, and frechet finds a weighted mean for each prediction. The others align once to the mean, or fit coordinates in place of velocities.',
     ),
-  resamples: resamples(5000).describe(
-    "For each contrast's test, which needs no refit. 0 turns it off.",
-  ),
+  resamples: resamples.describe("For each contrast's test, which needs no refit. 0 turns it off."),
   refits: z
     .int()
     .min(0)

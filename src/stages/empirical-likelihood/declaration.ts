@@ -49,10 +49,7 @@ export const tiltedOptions = {
     .describe('Test each equation for a misfit of the formula.'),
   misfitDraws: z.int().min(100).max(100_000).default(1000).describe('For goodness-of-fit.'),
   ...inferenceOptions,
-  resamples: inferenceOptions.resamples
-    .unwrap()
-    .default(1000)
-    .describe(inferenceOptions.resamples.description!),
+  resamples: inferenceOptions.resamples,
 };
 
 export type TiltedOptions = z.output<z.ZodObject<typeof tiltedOptions>>;
@@ -73,7 +70,7 @@ export const empiricalLikelihoodStage: Stage<typeof options> = {
   name: 'empirical-likelihood',
   summary: 'Tests at every location that assume no distribution, for single or repeated scans',
   example:
-    "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age' --contrasts group --tracts CST_L",
+    "--profiles data-samples/tracts/nodes.csv --table data-samples/tracts/participants.tsv --formula '~ group + age' --contrasts group --tracts CST_L --resamples 500",
   options,
   outputs: {
     'C.effect, C.se, C.stat, C.z, C.p, C.p_fwe, ...':

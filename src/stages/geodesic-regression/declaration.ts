@@ -24,7 +24,7 @@ export const geodesicRegressionOptions = {
     .max(0.999)
     .default(0.95)
     .describe('Of huber and tukey, beside least squares, under normal noise.'),
-  resamples: resamples(5000),
+  resamples,
 };
 
 const options = z.object({

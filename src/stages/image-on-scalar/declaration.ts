@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { designOptions } from '../options/design.js';
+import { USUAL_RESAMPLES } from '../options/inference.js';
 import { text } from '../options/kinds.js';
 import { fieldOptions, imageOptions, tableOptions } from '../options/observations.js';
 import { alpha } from '../options/profiles.js';
@@ -49,7 +50,7 @@ export const splineOptions = {
     .int()
     .min(0)
     .max(100_000)
-    .default(2000)
+    .default(USUAL_RESAMPLES)
     .describe('For corridors and p-values. With 0 there are none.'),
   alpha,
 };

@@ -64,7 +64,7 @@ export const instrumentOptions = {
     .describe(
       'Fit the two models on different halves of the subjects, which guards against weak instruments.',
     ),
-  law: z
+  calibration: z
     .enum(['exact', 'satterthwaite'])
     .default('exact')
     .describe(

@@ -64,7 +64,7 @@ export const intrinsicOptions = {
       'Moves of a global search after the local fit, for values that spread over much of their space.',
     ),
   ...inferenceOptions,
-  resamples: resamples(1000),
+  resamples,
 };
 
 const options = z
@@ -88,7 +88,7 @@ export const intrinsicRegressionStage: Stage<typeof options> = {
   summary:
     'Regression of whole tensors, directions, rotations or shapes: at every location, or of one value a row',
   example:
-    "--images 'data-samples/tensors/*.nii.gz' --table data-samples/tensors/participants.tsv --formula '~ group + age' --contrasts group",
+    "--images 'data-samples/tensors/*.nii.gz' --table data-samples/tensors/participants.tsv --formula '~ group + age' --contrasts group --resamples 500",
   options,
   outputs: {
     'C.stat, C.z, C.p, C.p_fwe, ...':

@@ -13,7 +13,7 @@ export const meanShapeOptions = {
       'The confidence region. By default pivotal in a plane and hotelling in space, or distance if there are too few specimens for those.',
     ),
   components: z.int().min(1).max(100).default(3).describe('How many principal modes to give.'),
-  resamples: resamples(1000),
+  resamples,
   alpha: inferenceOptions.alpha.describe('One less the level of the region.'),
 };
 

@@ -17,7 +17,7 @@ export const medialRegressionOptions = {
   annealing: intrinsicOptions.annealing.describe(
     'With angles: moves of a global search for each spoke.',
   ),
-  resamples: resamples(5000),
+  resamples,
   alpha: inferenceOptions.alpha.describe('The level at which atoms are marked.'),
   fdrMethod: inferenceOptions.fdrMethod,
 };

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { inferenceOptions } from '../options/inference.js';
+import { inferenceOptions, USUAL_RESAMPLES } from '../options/inference.js';
 import { text } from '../options/kinds.js';
 import { tableOptions } from '../options/observations.js';
 import type { Stage } from '../stage.js';
@@ -27,7 +27,7 @@ export const missingOptions = {
     .int()
     .min(0)
     .max(20_000)
-    .default(1000)
+    .default(USUAL_RESAMPLES)
     .describe('For the tests of fit. With 0 there are none.'),
   weightedTest: z
     .boolean()

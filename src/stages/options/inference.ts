@@ -10,6 +10,8 @@ const TFCE_PRESETS = {
   tract: { tfceHeight: 2, tfceExtent: 2, connectivity: 6 },
 } as const;
 
+export const USUAL_RESAMPLES = 5000;
+
 export const inferenceOptions = {
   tail: z
     .enum(['both', 'greater', 'less'])
@@ -24,7 +26,7 @@ export const inferenceOptions = {
     .int()
     .min(0)
     .max(1_000_000)
-    .default(5000)
+    .default(USUAL_RESAMPLES)
     .describe('How many, counting the unshuffled data. 0 turns resampling off.'),
   alpha: z
     .number()

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { USUAL_RESAMPLES } from '../options/inference.js';
 import { text } from '../options/kinds.js';
 import { alpha, tractInputOptions } from '../options/profiles.js';
 import type { Stage } from '../stage.js';
@@ -35,7 +36,7 @@ export const profitModelOptions = {
     .int()
     .min(100)
     .max(1_000_000)
-    .default(10_000)
+    .default(USUAL_RESAMPLES)
     .describe('How many draws from the null law, counting the data. No p is below 1 over this.'),
 };
 

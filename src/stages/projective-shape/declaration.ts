@@ -18,7 +18,7 @@ export const projectiveShapeOptions = {
       "The column that tells each specimen's two photographs apart. Without it the points are taken as they are.",
     ),
   by: byGroup,
-  resamples: resamples(5000),
+  resamples,
   alpha: inferenceOptions.alpha.describe(
     'One less the level of the regions, over all landmarks together.',
   ),

@@ -126,13 +126,13 @@ export const scalarOnImageStage: Stage<typeof options> = {
     "--images 'data-samples/group/{participant_id}_FA.nii.gz' --table data-samples/group/participants.tsv --outcome age",
   options,
   outputs: {
-    coefficient:
+    effect:
       "The change in the predictor for a unit's rise at one location. For features, the mean slope of the prediction",
     'lower, upper':
       "With bootstrap: its 2.5% and 97.5% points. They show the estimate's spread, not its bias",
     predictions:
       'For each row: the outcome, its fold, its held-out prediction, and that from the covariates alone. With "model": the prediction',
-    covariates: 'Their coefficients, with bootstrap standard deviations',
+    coefficients: 'Their coefficients, with bootstrap standard deviations',
     tuning: 'The cross-validated mean deviance of each value that was tried',
     curves:
       "For bilinear: each term's two curves. For features: each index's function, and the link, with bootstrap bands",

@@ -94,7 +94,7 @@ export async function predictionReport(
   ];
   const model = [
     ...(await view.map({
-      key: 'coefficient',
+      key: 'effect',
       label: 'Coefficient',
       caption: 'The coefficients. They serve prediction, and are no test of any location.',
       band: bootstrap > 0 ? ['lower', 'upper'] : undefined,
@@ -129,7 +129,7 @@ export async function predictionReport(
           ),
         ]
       : []),
-    await view.table('covariates', 'The covariates, for an image at the mean.'),
+    await view.table('coefficients', 'The covariates, for an image at the mean.'),
   ];
   const validated =
     folds > 0

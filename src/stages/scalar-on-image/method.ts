@@ -79,8 +79,8 @@ export function predictionMethod(options: PredictionOptions): WholeMethod {
         description: [
           `${method}, ${outcome.family}; ${TUNED[method]} ${given ?? 'to be chosen'}; ${counted(folds, 'fold')}`,
         ],
-        maps: ['coefficient', ...(bootstrap > 0 ? ['lower', 'upper'] : []), ...components],
-        tables: ['predictions', 'covariates', 'tuning', 'curves', 'directions'],
+        maps: ['effect', ...(bootstrap > 0 ? ['lower', 'upper'] : []), ...components],
+        tables: ['predictions', 'coefficients', 'tuning', 'curves', 'directions'],
         gives: ['model'],
         check(space) {
           const cost = checkSpace(space, options, n, fits);

@@ -214,12 +214,12 @@ export async function train(
   return {
     maps: {
       mean: level,
-      coefficient: inUnits(model.map),
+      effect: inUnits(model.map),
       ...(draws && { lower: edge(0.025), upper: edge(0.975) }),
       ...Object.fromEntries(components),
     },
     tables: {
-      covariates: coefficientsOf(model, design).map((estimate, at) => ({
+      coefficients: coefficientsOf(model, design).map((estimate, at) => ({
         column: study.design.columns[at].name,
         estimate,
         ...(draws && { sd: standardDeviation(draws.coefficients.map((own) => own[at])) }),

@@ -61,7 +61,7 @@ export const shapeBoostingStage: Stage<typeof options> = {
     "--curves data-samples/shapes/outlines.csv --table data-samples/shapes/subjects.tsv --formula '~ group + age' --smooth-terms age",
   options,
   outputs: {
-    components:
+    variances:
       "The variance of each effect's main directions, and its share of the whole predictor's",
     directions: 'The mean, and the mean moved either way along each direction',
     effects: "Each specimen's scalar effect along each direction",

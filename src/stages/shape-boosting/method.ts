@@ -108,7 +108,7 @@ async function fitModel(
   const r2 = 1 - heldOut[iterations] / heldOut[0];
   return {
     tables: {
-      components: factors.flatMap(({ name: term, variances }) =>
+      variances: factors.flatMap(({ name: term, variances }) =>
         variances.map((variance, at) => ({
           term,
           direction: at + 1,
@@ -182,7 +182,7 @@ export function shapeBoostingMethod(options: Options): SpecimenMethod {
             12,
           )}`,
         ],
-        tables: ['components', 'directions', 'effects', 'fitted', 'specimens', 'path'],
+        tables: ['variances', 'directions', 'effects', 'fitted', 'specimens', 'path'],
         work: workOf(each, each * folds),
         run: (context) => fitModel(outlined, terms, ids, units, options, context),
         report: async (view) => (await import('./figures.js')).boostingReport(view, options),

@@ -44,7 +44,7 @@ export const shapeClustersStage: Stage<typeof options> = {
     'means, aligned': "Each cluster's mean shape, and its specimens",
     membership: 'Log odds of each cluster against the last, by covariate',
     parameters: "The preform's mean, noise and loadings, by cluster and coordinate",
-    'selection, trace':
+    'tuning, trace':
       'The held-out log-likelihood of each candidate; and the log-likelihood at each step',
   },
   references: [

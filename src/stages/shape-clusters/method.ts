@@ -112,7 +112,7 @@ async function cluster(
           ...Object.fromEntries(loadings.map((row, factor) => [`loading${factor + 1}`, row[at]])),
         })),
       ),
-      selection: tried,
+      tuning: tried,
       trace: fit.trace.map((value, step) => ({ step, log_likelihood: value })),
     },
     results: {
@@ -167,7 +167,7 @@ export function shapeClustersMethod(options: Options): SpecimenMethod {
         description: [
           `${counted(space.landmarks, 'landmark')}; ${counted(options.clusters.length * factors.length, 'candidate')}`,
         ],
-        tables: ['specimens', 'means', 'aligned', 'membership', 'parameters', 'selection', 'trace'],
+        tables: ['specimens', 'means', 'aligned', 'membership', 'parameters', 'tuning', 'trace'],
         work: workOf(0, 4000 * fits * points.length * size),
         run: (context) =>
           cluster(
@@ -185,10 +185,10 @@ export function shapeClustersMethod(options: Options): SpecimenMethod {
               behind: 'aligned',
               caption: "Each cluster's mean, over some of its specimens.",
             })),
-            ...(view.stored.has('selection')
+            ...(view.stored.has('tuning')
               ? [
                   await view.table(
-                    'selection',
+                    'tuning',
                     'The candidates, by held-out log-likelihood for each specimen.',
                   ),
                 ]

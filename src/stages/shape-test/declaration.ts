@@ -28,7 +28,7 @@ export const shapeTestOptions = {
     .describe(
       'For time-series. By default, the lag at which the fitted correlation is under 0.01.',
     ),
-  resamples: resamples(5000),
+  resamples,
 };
 
 const options = z.object({ ...landmarkOptions, ...shapeTestOptions });

@@ -32,15 +32,6 @@ export const subject = text
 
 export const byGroup = text.optional().describe('A column whose groups are analysed apart.');
 
-export function resamples(usual: number): z.ZodDefault<z.ZodInt> {
-  return z
-    .int()
-    .min(0)
-    .max(1_000_000)
-    .default(usual)
-    .describe(inferenceOptions.resamples.description!);
-}
-
 /** A list of numbers, of which one may stand alone. */
 export function numbers(each: z.ZodNumber | z.ZodInt): z.ZodType<number[], number | number[]> {
   return z.union([each, z.array(each).min(1)]).transform((given) => [given].flat());
@@ -94,3 +85,5 @@ export const shuffle = z
   .describe(
     'How residuals are resampled. auto permutes, but flips signs under a robust loss, or where their spread grows with the tested term. With subject, whole subjects are flipped.',
   );
+
+export const { resamples } = inferenceOptions;

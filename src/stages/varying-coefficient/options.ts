@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { inferenceOptions } from '../options/inference.js';
+import { inferenceOptions, USUAL_RESAMPLES } from '../options/inference.js';
 import { someOf, text } from '../options/kinds.js';
 import { minObservations } from '../options/observations.js';
 import { acrossTracts, alpha } from '../options/profiles.js';
@@ -54,7 +54,7 @@ export const varyingModelOptions = {
     .int()
     .min(0)
     .max(100_000)
-    .default(5000)
+    .default(USUAL_RESAMPLES)
     .describe(inferenceOptions.resamples.description!),
   pValues: z
     .enum(['resampled', 'parametric'])

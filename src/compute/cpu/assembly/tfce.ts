@@ -22,7 +22,10 @@ let weights: usize = 0;
 let extentPower: f64 = 0;
 
 function weightOf(extent: f64): f64 {
-  if (weights) return load<f64>(weights + ((<usize>(<i32>extent)) << 3));
+  return weights ? load<f64>(weights + ((<usize>(<i32>extent)) << 3)) : powerOf(extent);
+}
+
+function powerOf(extent: f64): f64 {
   return extentPower == 1 ? extent : Math.pow(extent, extentPower);
 }
 
@@ -154,7 +157,7 @@ export function tfceMaximum(
     }
     const record = records + cluster * RECORD;
     const extent = load<f64>(record, EXTENT) + (areas ? load<f64>(areas + location * 8) : 1);
-    const weight = weightOf(extent);
+    const weight = inline.always(weightOf(extent));
     const gain = (weight - load<f64>(record, WEIGHT)) * potential;
     store<f64>(record, load<f64>(record, REACH) + gain, REACH);
     store<f64>(record, extent, EXTENT);

@@ -97,6 +97,7 @@ export class TensorEquations {
   /** The inverses of [location, side²] or [location, side, side] matrices, in the same shape. */
   invert(matrices: Tensor, side: number): Tensor {
     const { tf } = this;
+    if (side === 1) return tf.tidy(() => tf.div(1, tf.add(matrices, 1e-24)));
     return tf.tidy(() => {
       const identity = tf.tensor(
         range(side).map((row) => range(side).map((column) => Number(row === column))),
@@ -107,7 +108,7 @@ export class TensorEquations {
         tf.mul(identity, tf.add(tf.mul(squares, LEAST_PIVOT_SHARE), 1e-24)),
       );
       return tf.reshape(
-        solveSystems(tf, steadied, tf.mul(tf.ones(squares.shape), identity), 0).solution,
+        solveSystems(tf, steadied, tf.broadcastTo(identity, squares.shape), 0).solution,
         matrices.shape,
       );
     });

@@ -6,9 +6,8 @@ import type { ShuffledModel } from '../../linear-model.js';
 import { mostElements, type Tensor, type TensorBackend, type TensorOps } from '../backend.js';
 import type { TensorPart } from '../chunks.js';
 import { interpolate } from '../heights.js';
-import { indicator } from '../solve.js';
 import { TensorEquations } from './equations.js';
-import { Neighbourhoods } from './neighbourhoods.js';
+import { Neighbourhoods, neighbourhoodsOf, rowsIn, type Run, runsOf } from './neighbourhoods.js';
 
 /** One resample's scale 0. `origins` are the estimates about which `residuals` lie. */
 type Resample = Record<'residuals' | 'precision' | 'estimates' | 'origins' | 'moments', Tensor>;
@@ -19,51 +18,56 @@ class TensorProcedure {
     private readonly model: ShuffledModel,
     private readonly part: AdaptivePart,
     private readonly equations: TensorEquations,
-    private readonly runs: Neighbourhoods[],
+    private readonly neighbourhoods: Neighbourhoods[][],
+    /** For the subjects' scores. */
+    private readonly runs: Run[],
   ) {}
 
   /** t or √F at each location. */
   statistics(multipliers: Float64Array): Tensor {
     const { tf, equations, part } = this;
-    const { radii, refreshesCovariance, stopping } = part.schedule;
+    const { radii, refreshesCovariance, stopping, similarityScale } = part.schedule;
     const { side, compared } = part.shape;
     const resample = tf.tidy(() => this.start(multipliers));
     let { estimates } = resample;
-    let [metric, statistics, goesOn]: Tensor[] = [
-      tf.zeros([1]),
-      tf.zeros([1]),
-      tf.ones([part.locations.length, 1]),
-    ];
+    const sums = tf.concat([equations.information, resample.moments], 1);
+    let metric: Tensor = tf.zeros([1]);
+    let [statistics, goesOn]: (Tensor | undefined)[] = [];
     let reference: [estimates: Tensor, metric: Tensor] | undefined;
     for (let scale = 0; scale <= radii.length; scale++) {
-      const before = this.last(estimates, compared);
-      const weights = this.runs.map((run) =>
-        run.weights(scale, before, metric, resample.precision),
-      );
+      const around = this.neighbourhoods[scale - 1] ?? [];
+      const weights = tf.tidy(() => {
+        if (scale === 0) return [];
+        const [before, scaled] = [this.last(estimates, compared), tf.div(metric, -similarityScale)];
+        return around.map((run) => run.weights(before, scaled));
+      });
       const pool = (values: Tensor): Tensor =>
-        tf.tidy(() => tf.concat(this.runs.map((run, at) => run.sum(weights[at], values, scale))));
-      const [information, moments] = [pool(equations.information), pool(resample.moments)];
+        tf.tidy(() => {
+          if (scale === 0) return values;
+          const weighted = tf.mul(values, resample.precision);
+          return tf.concat(around.map((run, at) => run.sum(weights[at], weighted)));
+        });
+      const [information, moments] = tf.split(pool(sums), [side * side, equations.parameters], 1);
       const inverse = equations.invert(information, side);
       const smoothed = equations.inform(inverse, moments);
-      if (reference)
-        goesOn = tf.mul(
-          goesOn,
-          indicator(
-            tf,
-            tf.lessEqual(
-              this.form(tf.sub(this.last(smoothed, compared), reference[0]), reference[1]),
-              stopping!.limit,
-            ),
-          ),
+      if (reference) {
+        const strayed = this.form(
+          tf.sub(this.last(smoothed, compared), reference[0]),
+          reference[1],
         );
-      estimates = tf.where(tf.greater(goesOn, 0), smoothed, estimates);
+        const isNear = tf.lessEqual(strayed, stopping!.limit);
+        goesOn = goesOn ? tf.logicalAnd(goesOn, isNear) : isNear;
+      }
+      estimates = goesOn ? tf.where(goesOn, smoothed, estimates) : smoothed;
 
       const covarianceAbout = (about: Tensor, atCentre: boolean, count: number): Tensor =>
         tf.tidy(() => {
           const residuals = this.pooledResiduals(resample, pool, information, about, atCentre);
           const all = tf.concat(
             this.runs.map((run) =>
-              tf.tidy(() => equations.covariance(run.own(residuals), run.own(inverse))),
+              tf.tidy(() =>
+                equations.covariance(rowsIn(tf, run, residuals), rowsIn(tf, run, inverse)),
+              ),
             ),
           );
           return equations.invert(
@@ -89,11 +93,11 @@ class TensorProcedure {
           statistic === 't'
             ? tf.mul(size, tf.mul(tf.sign(this.last(estimates, 1)), part.direction))
             : size;
-        statistics = tf.where(tf.greater(goesOn, 0), signed, statistics);
+        statistics = goesOn ? tf.where(goesOn, signed, statistics!) : signed;
       }
       tf.dispose(weights);
     }
-    return tf.reshape(statistics, [-1]);
+    return tf.reshape(statistics!, [-1]);
   }
 
   private start(multipliers: Float64Array): Resample {
@@ -179,29 +183,18 @@ export function uploadAdaptivePart(
   part: AdaptivePart,
 ): TensorPart {
   const { tf } = backend;
-  const { locations, stencil, shape } = part;
+  const { locations, shape } = part;
   const equations = new TensorEquations(tf, part, backend.largestBuffer);
-  const places = new Int32Array(stencil.size + 1).fill(-1);
-  locations.forEach((location, place) => (places[location] = place));
-  const width =
-    Math.max(stencil.offsets.length, shape.basis.length) *
-    Math.max(shape.responses * model.observations, shape.side ** 2);
-  const length = Math.max(1, Math.floor(mostElements(backend) / width));
-  const runs = range(Math.ceil(locations.length / length)).map(
-    (run) =>
-      new Neighbourhoods(
-        tf,
-        part,
-        places,
-        run * length,
-        Math.min(length, locations.length - run * length),
-      ),
-  );
-  const procedure = new TensorProcedure(tf, model, part, equations, runs);
+  const room =
+    mostElements(backend) /
+    Math.max(shape.responses * model.observations, shape.side ** 2 + equations.parameters);
+  const neighbourhoods = neighbourhoodsOf(tf, part, room);
+  const runs = runsOf(locations.length, room / shape.basis.length);
+  const procedure = new TensorProcedure(tf, model, part, equations, neighbourhoods, runs);
   const table = tf.tensor(heightRow(model, part.df));
   return {
     chunks: [locations],
-    kept: [table, ...equations.kept, ...runs.flatMap(({ kept }) => kept)],
+    kept: [table, ...equations.kept, ...neighbourhoods.flat().flatMap(({ kept }) => kept)],
     heights: (shuffles, peaksOnly) => {
       const all = tf.stack(
         shuffles.map(({ signs }) =>

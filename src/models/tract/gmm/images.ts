@@ -131,7 +131,7 @@ export async function runGmm(
       df: stat.map((own) => (Number.isNaN(own) ? NaN : Infinity)),
       corrected: correct(map, domain, neighbours, settings),
       resampling: describeResampling(shuffler),
-      smoothing: { radii: [], bandwidth: fit.smoothing.bandwidth },
+      smoothing: { bandwidth: fit.smoothing.bandwidth },
     };
   });
   return { n: fit.observations.counts, contrasts, variances: fit.weighting.model.variances };

@@ -63,7 +63,7 @@ export function furtherMaps(
 }
 
 function checkRange(all: AnyRows, { family }: AdaptiveSettings): void {
-  if (family === 'linear') return;
+  if (family === 'gaussian') return;
   for (const { rows } of blocksOf(all))
     rows.forEach((row, index) => {
       const stray = row.find((value) => !Number.isNaN(value) && !FAMILIES[family].accepts(value));
@@ -150,7 +150,7 @@ export async function runAdaptive(
       ),
       smoothing:
         schedule.radii.length > 0
-          ? { radii: schedule.radii, bandwidth: schedule.bandwidth }
+          ? { radii: schedule.radii, similarity_scale: schedule.similarityScale }
           : undefined,
     };
   });

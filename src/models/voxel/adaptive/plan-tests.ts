@@ -18,11 +18,11 @@ import { checkShuffleCount, type PlannedTest } from '../glm/plan-tests.js';
 import type { Reporting } from './observed-scales.js';
 
 export interface AdaptiveSettings extends InferenceSettings, Omit<Reporting, 'testedLength'> {
-  family: 'linear' | keyof typeof FAMILIES;
+  family: 'gaussian' | keyof typeof FAMILIES;
   preset: 'thesis' | 'conservative';
   scales: number;
   radiusGrowth: number;
-  bandwidth?: number;
+  similarityScale?: number;
   similarityCovariance?: 'previous' | 'first';
   similarity: 'estimates' | 'signed-rank';
   cutoff: number;
@@ -92,7 +92,7 @@ function scheduleFor(settings: AdaptiveSettings, subjects: number, compared: num
   const usesRanks = settings.similarity === 'signed-rank';
   const { similarityCovariance = preset === 'thesis' ? 'previous' : 'first' } = settings;
   const {
-    bandwidth = preset === 'thesis'
+    similarityScale = preset === 'thesis'
       ? Math.log(subjects) * chiSquaredQuantile(0.95, usesRanks ? 1 : compared)
       : Math.sqrt(subjects),
   } = settings;
@@ -102,7 +102,7 @@ function scheduleFor(settings: AdaptiveSettings, subjects: number, compared: num
       : undefined;
   return {
     radii,
-    bandwidth,
+    similarityScale,
     cutoff,
     residualsAt,
     stopping,
@@ -170,7 +170,7 @@ export function planAdaptiveTests(
 ): AdaptiveTest[] {
   const { design, contrasts, subjects } = study;
   checkEstimability(design, contrasts, warn);
-  if (settings.family !== 'linear' && study.responses > 1)
+  if (settings.family !== 'gaussian' && study.responses > 1)
     throw new InputError(
       'Several images a subject need the linear family. Leave out "family".',
       'family',

@@ -139,7 +139,7 @@ export class AdaptiveProcedure {
   private weigh(centre: number, scale: number): Neighbourhood {
     const { around, previous } = this;
     const { size, table, bases, offsets, distances, distanceStride } = this.stencil;
-    const { radii, bandwidth, cutoff, dissimilarities } = this.schedule;
+    const { radii, similarityScale, cutoff, dissimilarities } = this.schedule;
     const { precision } = this.model;
     around.centre = centre;
     around.count = 1;
@@ -157,10 +157,10 @@ export class AdaptiveProcedure {
         : Number.isNaN(factor[0])
           ? 0
           : this.distance(previous, centre, previous, member, factor);
-      if (!(dissimilarity <= cutoff * bandwidth)) continue;
+      if (!(dissimilarity <= cutoff * similarityScale)) continue;
       around.members[around.count] = member;
       around.weights[around.count++] =
-        precision[member] * nearness * Math.exp(-dissimilarity / bandwidth);
+        precision[member] * nearness * Math.exp(-dissimilarity / similarityScale);
     }
     return around;
   }

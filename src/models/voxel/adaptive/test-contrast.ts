@@ -55,7 +55,7 @@ export function fitEquations(
   underNull = false,
 ): GeeFit {
   const [rows] = measures;
-  if (settings.family !== 'linear')
+  if (settings.family !== 'gaussian')
     return {
       equations: linearisedEquations(rows, layout, FAMILIES[settings.family]),
       maps: new Map(),
@@ -181,7 +181,7 @@ export async function testAdaptively(
   screen(equations, name, analysis);
   const degree = stencil.offsets.length;
   const local =
-    settings.family === 'linear'
+    settings.family === 'gaussian'
       ? new PooledEquations(equations, schedule.residualsAt, degree)
       : new PooledResponses(measures[0], FAMILIES[settings.family], equations, degree);
   const report = (done: number): void =>

@@ -26,7 +26,7 @@ const proportion = {
 const logLink = { mean: Math.exp, slope: (_: number, mean: number) => mean, start: Math.log };
 
 export const FAMILIES = {
-  logistic: {
+  binomial: {
     ...proportion,
     mean: (predictor) => 1 / (1 + Math.exp(-predictor)),
     slope: (_, mean) => mean * (1 - mean),

@@ -27,7 +27,7 @@ export interface ContrastResult extends PValues {
   resampling?: { shuffle: ShuffleKind; blocks?: BlockMode; count: number; exhaustive: boolean };
   /** Further maps of the adaptive models, under their output keys. */
   maps?: Record<string, Float64Array>;
-  smoothing?: { radii: number[]; bandwidth: number };
+  smoothing?: { radii: number[]; similarity_scale: number } | { bandwidth: number };
 }
 
 export interface GlmResult {

@@ -92,7 +92,10 @@ export function useModel(block: usize, scratch: usize): void {
 
 /** It stays there while the locations of one neighbourhood are asked for. */
 export function dataOf(location: u32): usize {
-  if (slots == 0) return data + dataBytes * location;
+  return slots == 0 ? data + dataBytes * location : pagedDataOf(location);
+}
+
+function pagedDataOf(location: u32): usize {
   const page = location / PAGE_LOCATIONS;
   const slot = page % slots;
   const pageBytes = dataBytes * PAGE_LOCATIONS;

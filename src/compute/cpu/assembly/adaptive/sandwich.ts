@@ -22,6 +22,7 @@ import {
 } from './model';
 import { sumRows } from './row-sums';
 import { count, memberAt, members, pooled, sumVectors, weights } from './weights';
+import { factorPlain, isPlain, tabulateProducts } from './plain-sandwich';
 
 /** A series for each response. */
 export let residuals: usize = 0;
@@ -43,6 +44,7 @@ export function reserveSandwich(): void {
   gap = reserve(estimateBytes);
   scores = reserve(estimateBytes * subjectCount);
   spread = reserve(estimateBytes * parameters);
+  tabulateProducts();
 }
 
 export function useMultipliers(series: usize): void {
@@ -54,7 +56,7 @@ export function sumResiduals(): void {
   const list = members,
     target = addresses;
   for (let at: usize = 0, end: usize = 4 * count; at < end; at += 4)
-    store<u32>(target + at, dataOf(load<u32>(list + at)));
+    store<u32>(target + at, inline.always(dataOf(load<u32>(list + at))));
   sumRows(addresses, weights, count, (seriesBytes >> 2) * responses, residuals);
   for (
     let series = residuals;
@@ -135,6 +137,10 @@ function sumBySubject(series: usize, column: usize, target: usize): void {
 
 /** From the residuals, and the pooled information. Writes the factor that `factors` describes. */
 export function factorCovariance(target: usize): void {
+  if (isPlain) {
+    factorPlain(residuals, v128.load(pooled), compared, target);
+    return;
+  }
   const scoreBytes = VECTOR * subjectCount;
   for (let row = 0; row < parameters; row++) {
     sumBySubject(

@@ -1,6 +1,6 @@
 // One location's neighbours, their adaptive weights, and sums over them.
 import { subtractScaled, VECTOR } from '../lanes';
-import { expTiles } from '../signal/singles';
+import { powerOfTwo } from '../signal/singles';
 import { copyPairs } from '../signal/doubles';
 import { clear, entry, factorise } from './algebra';
 import {
@@ -24,7 +24,7 @@ let offsets: usize = 0;
 let distances: usize = 0;
 let distanceStride = 0;
 let dissimilarities: usize = 0;
-let bandwidth: f32 = 0;
+let similarityScale: f32 = 0;
 let cutoff: f32 = 0;
 
 export let count = 0;
@@ -35,6 +35,8 @@ export let weights: usize = 0;
 export let pooled: usize = 0;
 let exponents: usize = 0;
 let gaps: usize = 0;
+/** The sum of the weights. */
+let total: usize = 0;
 
 export function useStencil(): void {
   table = <usize>nextSetting();
@@ -43,12 +45,13 @@ export function useStencil(): void {
   distances = <usize>nextSetting();
   distanceStride = <i32>nextSetting();
   dissimilarities = <usize>nextSetting();
-  bandwidth = <f32>nextSetting();
+  similarityScale = <f32>nextSetting();
   cutoff = <f32>nextSetting();
   members = reserve(VECTOR * degree);
   weights = reserve(VECTOR * degree);
   exponents = reserve(VECTOR * degree);
   gaps = reserve(VECTOR * (degree * compared + 10));
+  total = reserve(VECTOR);
   pooled = reserve(VECTOR * side * side);
 }
 
@@ -60,6 +63,7 @@ export function takeAlone(location: i32, weight: v128): void {
   count = 1;
   store<i32>(members, location);
   v128.store(weights, weight);
+  v128.store(total, weight);
 }
 
 /** Adds the squared Mahalanobis distances between the estimates to `exponents`. */
@@ -98,17 +102,36 @@ export function addFewDistances(location: i32, estimates: usize): void {
   const third = first - VECTOR * min(2, compared - 1);
   const fourth = first - VECTOR * min(3, compared - 1);
   const own = stride * location;
+  const ownFirst = v128.load(first + own),
+    ownSecond = v128.load(second + own),
+    ownThird = v128.load(third + own),
+    ownFourth = v128.load(fourth + own);
   const end = members + 4 * count;
   for (let at = members, target = exponents; at < end; at += 4, target += VECTOR) {
     const other = stride * load<u32>(at);
-    const a = f32x4.mul(gapOf(first, own, other), v128.load(factor));
-    const b = f32x4.mul(less(gapOf(second, own, other), a, factor + 16), v128.load(factor, 32));
+    const a = f32x4.mul(f32x4.sub(v128.load(first + other), ownFirst), v128.load(factor));
+    const b = f32x4.mul(
+      less(f32x4.sub(v128.load(second + other), ownSecond), a, v128.load(factor, 16)),
+      v128.load(factor, 32),
+    );
     const c = f32x4.mul(
-      less(less(gapOf(third, own, other), a, factor + 48), b, factor + 64),
+      less(
+        less(f32x4.sub(v128.load(third + other), ownThird), a, v128.load(factor, 48)),
+        b,
+        v128.load(factor, 64),
+      ),
       v128.load(factor, 80),
     );
     const d = f32x4.mul(
-      less(less(less(gapOf(fourth, own, other), a, factor + 96), b, factor + 112), c, factor + 128),
+      less(
+        less(
+          less(f32x4.sub(v128.load(fourth + other), ownFourth), a, v128.load(factor, 96)),
+          b,
+          v128.load(factor, 112),
+        ),
+        c,
+        v128.load(factor, 128),
+      ),
       v128.load(factor, 144),
     );
     v128.store(
@@ -121,12 +144,8 @@ export function addFewDistances(location: i32, estimates: usize): void {
   }
 }
 
-function gapOf(source: usize, own: usize, other: usize): v128 {
-  return f32x4.sub(v128.load(source + other), v128.load(source + own));
-}
-
-function less(value: v128, known: v128, coefficient: usize): v128 {
-  return f32x4.sub(value, f32x4.mul(known, v128.load(coefficient)));
+function less(value: v128, known: v128, coefficient: v128): v128 {
+  return f32x4.sub(value, f32x4.mul(known, coefficient));
 }
 
 /** Lists the neighbours inside the radius, with the weights that their distances give. */
@@ -168,27 +187,28 @@ export function findWeights(location: i32, radius: f64, estimates: usize): void 
     for (let at = ratios; at < ratios + bytes; at += VECTOR) v128.store(at, v128.load32_splat(at));
     if (!dissimilarities) addDistances(location, estimates);
   }
-  const factor = f32x4.splat(-1 / bandwidth);
-  const least = f32x4.splat(-cutoff);
+  const factor = f32x4.splat(-Mathf.LOG2E / similarityScale);
+  const most = f32x4.splat(cutoff * similarityScale);
+  let sum = f32x4.splat(0);
   for (let at: usize = 0; at < bytes; at += VECTOR) {
-    const exponent = f32x4.mul(v128.load(ratios + at), factor);
-    const isNear = f32x4.ge(exponent, least);
-    const weight = f32x4.mul(
-      v128.load32_splat(own + at),
-      v128.load(precisions + stride * load<u32>(list + (at >> 2))),
+    const distance = v128.load(ratios + at);
+    const precision = v128.load(precisions + stride * load<u32>(list + (at >> 2)));
+    const isNear = f32x4.le(distance, most);
+    const likeness = inline.always(powerOfTwo(v128.and(f32x4.mul(distance, factor), isNear)));
+    const weight = v128.and(
+      f32x4.mul(f32x4.mul(v128.load32_splat(own + at), precision), likeness),
+      isNear,
     );
-    v128.store(own + at, v128.and(weight, isNear));
-    v128.store(ratios + at, v128.and(exponent, isNear));
+    v128.store(own + at, weight);
+    sum = f32x4.add(sum, weight);
   }
-  expTiles(ratios, bytes, ratios);
-  for (let at: usize = 0; at < bytes; at += VECTOR)
-    v128.store(own + at, f32x4.mul(v128.load(own + at), v128.load(ratios + at)));
+  v128.store(total, sum);
 }
 
 export function poolInformation(): void {
   if (side == 1 && !hasSlopes) {
     // Least squares, where every location's information is 1.
-    v128.store(pooled, f32x4.div(f32x4.splat(1), f32x4.sqrt(sumOfWeights())));
+    v128.store(pooled, f32x4.div(f32x4.splat(1), f32x4.sqrt(v128.load(total))));
     return;
   }
   for (let row = 0; row < side; row++) {
@@ -202,13 +222,6 @@ export function poolInformation(): void {
     }
   }
   factorise(pooled, side);
-}
-
-export function sumOfWeights(): v128 {
-  let sum = f32x4.splat(0);
-  for (let at = weights, end = at + VECTOR * count; at < end; at += VECTOR)
-    sum = f32x4.add(sum, v128.load(at));
-  return sum;
 }
 
 /** The weighted sum of the members' parameters, at `source` + `stride` × the member. It overruns by up to three. */

@@ -13,20 +13,25 @@ function line(constant: f32, slope: f32, x: v128): v128 {
   return f32x4.add(all(constant), f32x4.mul(all(slope), x));
 }
 
-/** To float32's own precision, for exponents within ±80. */
+/** 2^x to float32's own precision, for x within ±115. */
+export function powerOfTwo(x: v128): v128 {
+  const rounded = f32x4.add(x, all(12582912));
+  const r = f32x4.sub(x, f32x4.nearest(x));
+  const r2 = f32x4.mul(r, r);
+  const high = f32x4.add(line(9.618129e-3, 1.3395279e-3, r), f32x4.mul(r2, all(1.5403531e-4)));
+  const series = f32x4.add(
+    line(1, 0.69314718, r),
+    f32x4.mul(r2, f32x4.add(line(0.24022651, 5.5503269e-2, r), f32x4.mul(r2, high))),
+  );
+  return i32x4.add(series, i32x4.shl(rounded, 23));
+}
+
 export function expTiles(source: usize, bytes: usize, target: usize): void {
-  for (let at: usize = 0; at < bytes; at += VECTOR) {
-    const x = f32x4.mul(v128.load(source + at), all(Mathf.LOG2E));
-    const rounded = f32x4.add(x, all(12582912));
-    const r = f32x4.sub(x, f32x4.nearest(x));
-    const r2 = f32x4.mul(r, r);
-    const high = f32x4.add(line(9.618129e-3, 1.3395279e-3, r), f32x4.mul(r2, all(1.5403531e-4)));
-    const series = f32x4.add(
-      line(1, 0.69314718, r),
-      f32x4.mul(r2, f32x4.add(line(0.24022651, 5.5503269e-2, r), f32x4.mul(r2, high))),
+  for (let at: usize = 0; at < bytes; at += VECTOR)
+    v128.store(
+      target + at,
+      inline.always(powerOfTwo(f32x4.mul(v128.load(source + at), all(Mathf.LOG2E)))),
     );
-    v128.store(target + at, i32x4.add(series, i32x4.shl(rounded, 23)));
-  }
 }
 
 export function logTiles(source: usize, bytes: usize, target: usize): void {
