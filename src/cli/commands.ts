@@ -99,7 +99,10 @@ const COMMANDS: Command[] = [
     command({
       name: stage.name,
       summary: stage.summary,
-      options: stage.options.extend({ ...runOptions, dryRun, ...everywhere }),
+      // Extending every stage's options would slow each start.
+      get options() {
+        return stage.options.extend({ ...runOptions, dryRun, ...everywhere });
+      },
       epilogue: `Example, in voxtract's own folder:\n  voxtract ${stage.name} ${stage.example} --output results/${stage.name}\n\nReferences:\n${stage.references.map((reference) => `  ${reference}`).join('\n')}`,
       run: async ({ typed, values }) => {
         const given = Object.entries(typed).filter(
@@ -207,7 +210,9 @@ export async function runCommand(words: string[]): Promise<void> {
     );
   }
   const [word] = parseFlags(words, { boolean: ['quiet', 'force', 'json', 'dry-run', 'report'] })._;
-  const own = COMMANDS.find(({ name }) => name === word) ?? refuseCommand(word?.toString());
+  const own = {
+    ...(COMMANDS.find(({ name }) => name === word) ?? refuseCommand(word?.toString())),
+  };
   const parsed = parseWords(own, words);
   const [file = ''] = own.takesFile ? (parsed._.splice(1, 1) as string[]) : [];
   const typed = readFlags(optionShapes(own.options), parsed);

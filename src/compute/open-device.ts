@@ -1,11 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { CpuDevice } from './cpu/cpu-device.js';
 import type { Device, DeviceName } from './device.js';
-import { openCuda } from './tensor/cuda-backend.js';
-import { TensorDevice } from './tensor/tensor-device.js';
-import { openWebGpu } from './tensor/webgpu-backend.js';
 import { tryDevice } from './trial.js';
 import type { Trial } from './trial.js';
+import type { TensorDevice } from './tensor/tensor-device.js';
 
 export interface DeviceRequest {
   /** By default `auto`: a GPU only where a short trial shows it to be faster. */
@@ -25,7 +23,7 @@ function deservesTrial(
 }
 
 function isSoftware(device: Device): boolean {
-  return device instanceof TensorDevice && device.backend.isSoftware;
+  return device.name !== 'cpu' && (device as TensorDevice).backend.isSoftware;
 }
 
 export function measureDevice(device: Device): Promise<Trial> {
@@ -53,7 +51,10 @@ async function fastestDevice(threads: number, open: typeof openNamedDevice): Pro
 
 async function openNamedDevice(name: DeviceName, threads: number): Promise<Device> {
   if (name === 'cpu') return new CpuDevice(threads);
-  return new TensorDevice(await (name === 'cuda' ? openCuda() : openWebGpu()), threads);
+  const backend = await (name === 'cuda'
+    ? (await import('./tensor/cuda-backend.js')).openCuda()
+    : (await import('./tensor/webgpu-backend.js')).openWebGpu());
+  return new (await import('./tensor/tensor-device.js')).TensorDevice(backend, threads);
 }
 
 /**

@@ -26,18 +26,17 @@ function storedBlockHeader(length: number, isLast = false): Uint8Array {
 
 /** Packs float32 volumes on one mask. All have the same blocks, so those are laid out once. */
 export class SparseGzip {
+  /** The whole volume, and then its packed form. */
+  private readonly bytes: Uint8Array;
   private readonly volume: Float32Array;
-  private readonly packed: Uint8Array;
-  /** Where each voxel's value goes in `packed`. */
-  private readonly places: Int32Array;
+  /** For each stored block: where it goes in `bytes`, and where it starts and ends there. */
+  private readonly copies: number[] = [];
 
   /** @param voxels Ascending, in a volume of `size`. */
   constructor(
     private readonly voxels: Int32Array,
     size: number,
   ) {
-    this.volume = new Float32Array(size);
-    this.places = new Int32Array(voxels.length);
     const blocks: [bytes: Uint8Array, at: number][] = [];
     let [covered, length, next] = [0, 0, 0];
     while (covered < size) {
@@ -49,20 +48,19 @@ export class SparseGzip {
         }
       }
       const start = covered;
-      for (
-        covered += gap;
+      covered += gap;
+      while (
         next < voxels.length &&
-        voxels[next] < Math.min(covered + SHORTEST_PIECE, start + LONGEST_BLOCK);
-        next++
-      ) {
-        this.places[next] = length + 5 + 4 * (voxels[next] - start);
-        covered = voxels[next] + 1;
-      }
+        voxels[next] < Math.min(covered + SHORTEST_PIECE, start + LONGEST_BLOCK)
+      )
+        covered = voxels[next++] + 1;
+      this.copies.push(4 * size + length + 5, 4 * start, 4 * covered);
       blocks.push([storedBlockHeader(4 * (covered - start)), length]);
       length += 5 + 4 * (covered - start);
     }
-    this.packed = new Uint8Array(length);
-    for (const [bytes, at] of blocks) this.packed.set(bytes, at);
+    this.bytes = new Uint8Array(4 * size + length);
+    this.volume = new Float32Array(this.bytes.buffer, 0, size);
+    for (const [bytes, at] of blocks) this.bytes.set(bytes, 4 * size + at);
   }
 
   /** The parts of one file. Each lasts until the next is asked for. */
@@ -71,8 +69,8 @@ export class SparseGzip {
     let checksum = crc32(header);
     for (const values of volumes) {
       this.fill(values);
-      checksum = crc32(new Uint8Array(this.volume.buffer), checksum);
-      yield this.packed;
+      checksum = crc32(this.bytes.subarray(0, this.volume.byteLength), checksum);
+      yield this.bytes.subarray(this.volume.byteLength);
     }
     const trailer = Buffer.alloc(8);
     trailer.writeUInt32LE(checksum);
@@ -81,13 +79,9 @@ export class SparseGzip {
   }
 
   private fill(values: ArrayLike<number>): void {
-    const { volume, voxels, places } = this;
-    const words = new Int32Array(volume.buffer);
-    const packed = new DataView(this.packed.buffer);
-    for (let index = 0; index < voxels.length; index++) {
-      volume[voxels[index]] = values[index];
-      // Copied as bits, because two conversions of a NaN need not give the same ones.
-      packed.setInt32(places[index], words[voxels[index]], true);
-    }
+    const { volume, voxels, bytes, copies } = this;
+    for (let index = 0; index < voxels.length; index++) volume[voxels[index]] = values[index];
+    for (let at = 0; at < copies.length; at += 3)
+      bytes.copyWithin(copies[at], copies[at + 1], copies[at + 2]);
   }
 }

@@ -45,6 +45,7 @@ function inGroups(rows: readonly number[][]): Float32Array {
 
 /** `set` is several times slower where it must convert into shared memory. */
 function copyColumn(column: Column, target: Float64Array, start: number): void {
+  if (column instanceof Float64Array) return target.set(column, start);
   for (let voxel = 0; voxel < column.length; voxel++) target[start + voxel] = column[voxel];
 }
 
