@@ -81,6 +81,14 @@ const COMMANDS: Command[] = [
     run: async ({ file, values }) => (await import('./init.js')).initialise(file || '.', values),
   }),
   command({
+    name: 'samples',
+    takesFile: true,
+    takesFolder: true,
+    summary: 'Copy the simulated data and the example pipelines to a folder',
+    options: z.object(everywhere),
+    run: async ({ file }) => (await import('./samples.js')).copySamples(file || '.'),
+  }),
+  command({
     name: 'run',
     takesFile: true,
     summary: 'Run a pipeline file, keeping the stages that are unchanged',
@@ -103,7 +111,7 @@ const COMMANDS: Command[] = [
       get options() {
         return stage.options.extend({ ...runOptions, dryRun, ...everywhere });
       },
-      epilogue: `Example, in voxtract's own folder:\n  voxtract ${stage.name} ${stage.example} --output results/${stage.name}\n\nReferences:\n${stage.references.map((reference) => `  ${reference}`).join('\n')}`,
+      epilogue: `Example, after voxtract samples:\n  voxtract ${stage.name} ${stage.example} --output results/${stage.name}\n\nReferences:\n${stage.references.map((reference) => `  ${reference}`).join('\n')}`,
       run: async ({ typed, values }) => {
         const given = Object.entries(typed).filter(
           ([name]) => name !== 'quiet' && name !== 'dry-run',

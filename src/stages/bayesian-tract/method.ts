@@ -1,6 +1,7 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, grouped } from '../../common/wording.js';
-import { range } from '../../math/vectors.js';
+import type { Rows } from '../../math/matrices.js';
+import { mean, range } from '../../math/vectors.js';
 import { planEffect } from '../../models/tract/bayesian/effects.js';
 import { fitBayesian, type PlannedTract } from '../../models/tract/bayesian/fit.js';
 import { standardise } from '../../models/tract/bayesian/standardise.js';
@@ -14,6 +15,13 @@ import { describeOutcome } from './outcome.js';
 /** Of subjects, over all tracts. */
 const MOST_PAIRS = 1_000_000;
 const FEW_DF = 10;
+const MANY_GAPS = 0.05;
+
+/** Of the values of those who have the tract. */
+function gapShare(rows: Rows): number {
+  const shares = rows.map((row) => mean(row.map((value) => Number(Number.isNaN(value)))));
+  return mean(shares.filter((share) => share < 1));
+}
 
 export function planEach(
   study: TractStudy,
@@ -51,6 +59,14 @@ export function planEach(
         ? `No contrast can be estimated with an error (first, ${unknown[0]}). Use fewer terms, or more subjects in each group.`
         : `No tract has 4 nodes that ${rule}. Check the profiles, or use fewer terms.`,
     );
+  warnOfSome(
+    study.tracts
+      .filter(({ metrics }) => [...metrics.values()].some((rows) => gapShare(rows) > MANY_GAPS))
+      .map(({ name }) => name),
+    (list) =>
+      `Over ${100 * MANY_GAPS}% of values are missing in ${list}. With 10% missing, 95% bands held a real effect in 90% of simulations.`,
+    warn,
+  );
   warnOfSome(unusable, (list) => `Left out for want of 4 nodes that ${rule}: ${list}.`, warn);
   warnOfSome(
     thin,

@@ -1,9 +1,11 @@
 // A scan's main results, for summary.json and for the terminal.
-import { counted } from '../../common/wording.js';
+import type { Warn } from '../../common/errors.js';
+import { counted, shortNumber } from '../../common/wording.js';
 import { MISFIT_TESTS } from '../../compute/signal/misfit.js';
 import { quantile } from '../../math/vectors.js';
 import type { ScanResult } from '../../models/diffusion/analyse.js';
 import type { OutlierCount } from '../../models/diffusion/diagnostics/outliers.js';
+import type { Method } from '../../models/diffusion/fit-link.js';
 import { describeShells, type Shell } from '../../models/diffusion/gradients.js';
 import { FLAGS } from '../../models/diffusion/map-list.js';
 
@@ -18,7 +20,7 @@ export interface ScanHeadlines {
   misfit?: Record<string, Record<'untested' | 'uncorrected' | 'fdr' | 'fwe', number>>;
 }
 
-const SUMMARISED = /^(fa|md|adc|t1|t2|sigma|fraction)(_\d)?$/;
+const SUMMARISED = /^(s0|fa|md|adc|t1|t2|sigma|fraction)(_\d)?$/;
 const SAMPLE_SIZE = 10_000;
 
 export function scanHeadlines(
@@ -67,6 +69,23 @@ export function scanHeadlines(
     },
     misfit: misfit.length > 0 ? Object.fromEntries(misfit) : undefined,
   };
+}
+
+/** In sigmas. Under the first, fits that ignore the noise floor are some 5% low; under the second no fit is reliable. */
+const [WEAK_SIGNAL, LOST_SIGNAL] = [2.5, 1.1];
+
+export function warnOfNoiseFloor(
+  { medians: { s0, md, sigma }, shells = [] }: ScanHeadlines,
+  method: Method,
+  source: string,
+  warn: Warn,
+): void {
+  const ratio = (s0 * Math.exp(-md * Math.max(...shells.map(({ b }) => b)))) / sigma;
+  const start = `${source}: at the largest b, a typical voxel's signal is only about ${shortNumber(ratio, 2)} sigma`;
+  if (ratio < LOST_SIGNAL)
+    warn(`${start}, where no method is reliable. Leave that shell out with "exclude-volumes".`);
+  else if (ratio < WEAK_SIGNAL && method !== 'rician')
+    warn(`${start}, so the noise floor makes MD and FA too low. The Rician fit allows for it.`);
 }
 
 export function describeScan(

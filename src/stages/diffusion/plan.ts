@@ -11,10 +11,16 @@ import {
   type ModelChoice,
   planAnalysis,
 } from './analysis.js';
-import { type Cohort, type Member, selectScans } from './cohort.js';
 import { cohortPlan, companions, scanHeaders, schemesOf } from './cohort-plan.js';
+import { type Cohort, type Member, selectScans } from './cohort.js';
 import { costOf } from './cost.js';
-import { describeScan, type ScanHeadlines, scanHeadlines, scanRow } from './headlines.js';
+import {
+  describeScan,
+  type ScanHeadlines,
+  scanHeadlines,
+  scanRow,
+  warnOfNoiseFloor,
+} from './headlines.js';
 import type { RicianModelOptions, ScanOptions, TensorModelOptions } from './options.js';
 import { reportTrouble } from './prepare-scan.js';
 import { bytesFor, readAndFit, type ScanFiles } from './read-scan.js';
@@ -84,7 +90,7 @@ async function checkScans(
 async function runScan(
   planned: PlannedScan,
   options: ScanOptions,
-  { alpha }: ModelChoice,
+  { alpha, method }: ModelChoice,
   context: RunContext,
 ): Promise<ScanHeadlines> {
   const { timed, warn, output } = context;
@@ -92,7 +98,9 @@ async function runScan(
   const { domain, result } = await readAndFit(planned, analysis, context);
   reportTrouble(result, domain, shown(planned.path), warn);
   await timed('write', () => writeScan(output, domain, analysis.maps, result, options.tensorOrder));
-  return scanHeadlines(result, analysis.shells, alpha);
+  const headlines = scanHeadlines(result, analysis.shells, alpha);
+  warnOfNoiseFloor(headlines, method, shown(planned.path), warn);
+  return headlines;
 }
 
 async function planScans(

@@ -18,6 +18,7 @@ import type { Records } from '../whole/method.js';
 import { elasticRegressionOptions } from './declaration.js';
 
 const IN_CLOUD = 20;
+const FEW_SUBJECTS = 50;
 
 export async function bootstrapTables(
   problem: RefitProblem,
@@ -36,6 +37,10 @@ export async function bootstrapTables(
   if (redraws > 0.05 * bootstrap)
     context.warn(
       `${counted(redraws, 'bootstrap sample')} lacked some level of the design, and were drawn again.`,
+    );
+  if (problem.units.length < FEW_SUBJECTS)
+    context.warn(
+      `With under ${FEW_SUBJECTS} subjects the regions are rough: with 20, the 95% region held the mean in 88% of simulations.`,
     );
   const [size, axes] = [sizeOf(problem.spline), problem.polygons[0].points[0].length];
   const radii = places.map((_, at) =>

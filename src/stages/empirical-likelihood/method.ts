@@ -20,6 +20,8 @@ import type { TiltedOptions } from './declaration.js';
 /** The kernel of goodness-of-fit takes a time that grows with the cube of the scans. */
 const [MOST_MISFIT_SCANS, MOST_VISITS] = [1000, 20];
 
+const FEW_FOR_MISFIT = 100;
+
 function studyOf(design: Design, sample: Sample, options: TiltedOptions): TiltedStudy {
   const [{ table }, everyone] = [sample, range(design.rowCount)];
   const isSummed = options.equations === 'summed';
@@ -88,6 +90,10 @@ export function tiltedMethod(options: TiltedOptions & InferenceSettings): FieldM
       if (calibration === 'chi-squared')
         warn(
           'The chi-squared law is too bold: with 20 subjects it rejects about 10% of true null hypotheses at 5%. Leave "calibration" out.',
+        );
+      if (goodnessOfFit && new Set(subjects).size < FEW_FOR_MISFIT)
+        warn(
+          `With under ${FEW_FOR_MISFIT} subjects and skewed errors, "goodness-of-fit" can reject a true model twice as often as alpha.`,
         );
       const shuffler =
         calibration === 'resampled' || familyWiseCorrections(options).length > 0

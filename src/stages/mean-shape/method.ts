@@ -30,6 +30,8 @@ import { meanShapeOptions } from './declaration.js';
 type Options = Parsed<typeof meanShapeOptions>;
 
 const MOST_IN_CLOUD = 100;
+/** Of tangents, whose length is at most 1. */
+const WIDE_VARIANCE = 0.45;
 
 /** A resample has under two thirds of the specimens, and these must span the shapes. */
 function fewestFor(region: RegionName, { dimension }: ShapeSpace): number {
@@ -45,6 +47,10 @@ function fitMeans(
 ): TableOutcome {
   const { space, points, ids, labels, sizes, reference } = data;
   const { pole, modes, variances, scores } = principalModes(space, points);
+  if (sum(variances) > WIDE_VARIANCE && name !== 'empirical-likelihood')
+    context.warn(
+      'The shapes spread so widely that their mean is barely defined. There a 90% region held it in only 77 to 84% of simulations. In a plane, use "region: empirical-likelihood".',
+    );
   const drawn = (group: string, own: string, point: Vector): Records =>
     outlineRecords(group, own, data.valuesOf(space.aligned(pole, point)), space.axes, labels);
   const fits = groups.map(({ name: group, rows }) => {

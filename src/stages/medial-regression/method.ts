@@ -142,6 +142,10 @@ export function medialRegressionMethod(options: Options): SpecimenMethod {
   return {
     extras: EXTRAS,
     plan(specimens, warn) {
+      if (options.link === 'angles')
+        warn(
+          'With "link: angles", up to 19% of true null hypotheses were rejected at 5% in simulations. Leave "link" out.',
+        );
       const { sample } = specimens;
       requireColumns(sample, { subject });
       dropGaps(specimens);

@@ -63,6 +63,10 @@ export function predictionMethod(options: PredictionOptions): WholeMethod {
         warn(
           'center(), scale(), poly() and ns() depend on the rows at hand, so this model cannot predict for new subjects.',
         );
+      if (bootstrap > 0)
+        warn(
+          `The bootstrap's ranges show stability, and are no confidence intervals: in simulations they held as little as ${method === 'features' ? '62% of a curve' : '37% of a real effect'}.`,
+        );
       const given = options[TUNED[method]];
       const fits = Math.max(
         1,

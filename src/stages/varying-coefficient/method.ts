@@ -1,8 +1,9 @@
 import { InputError, type Warn } from '../../common/errors.js';
 import { counted, grouped, quote } from '../../common/wording.js';
+import type { Design } from '../../design/design.js';
 import { checkEstimability } from '../../design/estimability.js';
 import { normalDraws, signFlips } from '../../inference/curves/multipliers.js';
-import { range } from '../../math/vectors.js';
+import { mean, range } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { inParts } from '../../models/in-parts.js';
 import { correctTests } from '../../models/tract/varying/correct-tests.js';
@@ -53,6 +54,14 @@ function checkResampling(
     warn(
       `There are only ${counted(distinct, 'distinct sign flip')}, so no p can be below ${(1 / distinct).toPrecision(2)}. ${distinct === resamples ? 'Raise "resamples".' : 'There are no more with so few subjects.'}`,
     );
+}
+
+function hasSmallGroup({ columns }: Design): boolean {
+  return columns.some(
+    ({ values }) =>
+      new Set(values).size === 2 &&
+      Math.abs(mean(values.map((own) => Number(own === values[0]))) - 0.5) > 0.25,
+  );
 }
 
 function columnsFor({
@@ -165,6 +174,10 @@ export function varyingMethod(options: VaryingModelOptions): TractMethod<Varying
       const units = study.blocks ?? range(design.rowCount);
       const unitCount = new Set(units).size;
       checkResampling(options, study, unitCount, warn);
+      if (options.estimator === 'covariance-weighted' && hasSmallGroup(design))
+        warn(
+          'A group has under a quarter of the scans. Where such a group was twice as variable, the family-wise error of covariance-weighted was about twice alpha. Rely on the whole-tract test.',
+        );
       const { joint, alpha, resamples } = options;
       const planned = {
         design,
