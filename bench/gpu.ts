@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { counted } from '../src/common/wording.js';
 import type { Triple } from '../src/field/grid.js';
 import { fitGlm, fitMarm, fitTensor, fitVaryingCoefficient } from '../src/index.js';
-import { Random } from '../src/math/random.js';
+import { Random } from '../src/math/probability/random.js';
 import { plus, range, times, type Vector } from '../src/math/vectors.js';
 import { markdownTable } from '../validation/markdown.js';
 import {
@@ -12,7 +12,7 @@ import {
   randomDirection,
   scheme,
   signalOf,
-} from '../validation/simulator/diffusion.js';
+} from '../validation/simulator/diffusion/diffusion.js';
 import { figure } from './measure.js';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';

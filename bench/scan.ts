@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { VoxelDomain } from '../src/field/voxel-domain.js';
 import { readImage, type Summary } from '../src/index.js';
-import { Random } from '../src/math/random.js';
+import { Random } from '../src/math/probability/random.js';
 import { mean, pickFrom } from '../src/math/vectors.js';
 import { findPython, hasProgram } from '../validation/peers.js';
 import {
@@ -13,9 +13,9 @@ import {
   scannerGrid,
   scheme,
   writeScan,
-} from '../validation/simulator/diffusion.js';
+} from '../validation/simulator/diffusion/diffusion.js';
+import { brainDomain } from '../validation/simulator/diffusion/phantom.js';
 import { writeSimulated } from '../validation/simulator/group-study.js';
-import { brainDomain } from '../validation/simulator/phantom.js';
 import {
   figure,
   inTurns,

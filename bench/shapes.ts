@@ -5,13 +5,13 @@ import { grouped } from '../src/common/wording.js';
 import { writeImage } from '../src/io/nifti/write.js';
 import { writeTable } from '../src/io/table.js';
 import { flatten, identity, transpose } from '../src/math/matrices.js';
-import { Random } from '../src/math/random.js';
+import { Random } from '../src/math/probability/random.js';
 import { range } from '../src/math/vectors.js';
 import { hasRPackage } from '../validation/peers.js';
 import { hook, unevenly } from '../validation/simulator/curves.js';
-import { longRows } from '../validation/simulator/shape-samples.js';
+import { longRows } from '../validation/simulator/samples/shape-samples.js';
 import { jittered, noisyTensor } from '../validation/simulator/shapes.js';
-import { filesOf, peerScript, SHAPES } from '../validation/studies/shapes-real.js';
+import { filesOf, peerScript, SHAPES } from '../validation/studies/shapes/shapes-real.js';
 import {
   figure,
   measure,

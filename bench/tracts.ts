@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import type { Summary, VaryingTables } from '../src/index.js';
 import { range } from '../src/math/vectors.js';
 import { findPython } from '../validation/peers.js';
-import { writeTractStudy } from '../validation/simulator/tracts.js';
+import { writeTractStudy } from '../validation/simulator/tracts/tracts.js';
 import {
   figure,
   inTurns,

@@ -1,69 +1,86 @@
 // `npm run validate`, or `npm run validate -- glm-null --write` for one study and its place in the docs.
 import { runParts } from './markdown.js';
-import { smoothingComparison } from './studies/adaptive-comparison.js';
-import { marmNullRates, marmVariantRates, visitNullRates } from './studies/adaptive-null.js';
-import { adaptiveErrors, bivariatePower } from './studies/adaptive-tables.js';
-import { agreementTable } from './studies/agreement.js';
-import { bayesianChainLengths, bayesianNullRates } from './studies/bayesian-null.js';
-import { bayesianPower } from './studies/bayesian-power.js';
-import { bayesianOnRealData } from './studies/bayesian-real.js';
-import { boostingErrors, boostingRobustness } from './studies/boosting.js';
-import { regionDefaultRates, regionVariantRates } from './studies/confidence-region-null.js';
-import { regionPower, regionSizes, regionsOnMs } from './studies/confidence-region.js';
-import { confounderTable } from './studies/confounders.js';
-import { atlasOfRealBundles, plantedAtlas } from './studies/connectome.js';
-import { curvesOnRealData } from './studies/curves-real.js';
-import { densityErrors } from './studies/densities.js';
-import { alignmentTable, elasticRates, fishTable, meanConvergence } from './studies/elastic.js';
-import { equationMisfit, tiltedSizes, tiltedVisits } from './studies/empirical-likelihood.js';
-import { featureErrors, featureTable } from './studies/features.js';
-import { alignmentSuccess, steroidTable } from './studies/field-alignment.js';
-import { robustEfficiency, robustErrors } from './studies/geodesic.js';
-import { glmNullRates } from './studies/glm-null.js';
-import { glmBesideMrtrix, glmOnPain } from './studies/glm-peers.js';
-import { gmmGain, gmmImageRates, gmmRates } from './studies/gmm-null.js';
-import { gmmTable } from './studies/gmm-table.js';
+import { agreementTable } from './studies/clinical/agreement.js';
+import {
+  missingCoverage,
+  missingFitTests,
+  missingInfluence,
+} from './studies/clinical/missing-covariates.js';
+import { atlasOfRealBundles, plantedAtlas } from './studies/diffusion/connectome.js';
+import { misfitFamilyRates, misfitPower } from './studies/diffusion/misfit-tests.js';
+import { profilesBesideDipy } from './studies/diffusion/profile-peers.js';
+import { adcTable, errorCoverage, tensorBias } from './studies/diffusion/rician-fits.js';
+import { tensorBesidePeers } from './studies/diffusion/tensor-real.js';
+import {
+  denoisingBesideMrtrix,
+  peaksOnRealScans,
+  sparseTables,
+} from './studies/diffusion/tsasm.js';
+import { confounderTable } from './studies/regression/confounders.js';
+import { featureErrors, featureTable } from './studies/regression/features.js';
 import {
   instrumentImageTable,
   instrumentNullRates,
   instrumentTable,
-} from './studies/instrumental.js';
+} from './studies/regression/instrumental.js';
+import { jointSpread, jointTable } from './studies/regression/joint-model.js';
+import {
+  bootstrapCoverage,
+  heldOutErrors,
+  predictionOnRealData,
+} from './studies/regression/prediction-honesty.js';
+import { bilinearTable, variationTable } from './studies/regression/prediction-tables.js';
+import { constantTable, splinesOnRealData, splineTable } from './studies/regression/splines.js';
+import { boostingErrors, boostingRobustness } from './studies/shapes/boosting.js';
+import { curvesOnRealData } from './studies/shapes/curves-real.js';
+import { densityErrors } from './studies/shapes/densities.js';
+import {
+  alignmentTable,
+  elasticRates,
+  fishTable,
+  meanConvergence,
+} from './studies/shapes/elastic.js';
+import { alignmentSuccess, steroidTable } from './studies/shapes/field-alignment.js';
+import { robustEfficiency, robustErrors } from './studies/shapes/geodesic.js';
 import {
   curvedTestRates,
   intrinsicPower,
   intrinsicTable,
   intrinsicVisits,
-} from './studies/intrinsic.js';
-import { jointSpread, jointTable } from './studies/joint-model.js';
-import { medialRates } from './studies/medial.js';
-import { misfitFamilyRates, misfitPower } from './studies/misfit-tests.js';
+} from './studies/shapes/intrinsic.js';
+import { medialRates } from './studies/shapes/medial.js';
+import { projectiveCoverage, projectiveCubes } from './studies/shapes/projective.js';
+import { clusterRecovery } from './studies/shapes/shape-clusters.js';
+import { regionCoverage, shapeTestRates } from './studies/shapes/shape-inference.js';
+import { shapesOnRealData } from './studies/shapes/shapes-real.js';
+import { tensorRotations } from './studies/shapes/tensor-maps.js';
+import { bayesianChainLengths, bayesianNullRates } from './studies/tracts/bayesian-null.js';
+import { bayesianPower } from './studies/tracts/bayesian-power.js';
+import { bayesianOnRealData } from './studies/tracts/bayesian-real.js';
+import { regionDefaultRates, regionVariantRates } from './studies/tracts/confidence-region-null.js';
+import { regionPower, regionSizes, regionsOnMs } from './studies/tracts/confidence-region.js';
+import { gmmGain, gmmImageRates, gmmRates } from './studies/tracts/gmm-null.js';
+import { gmmTable } from './studies/tracts/gmm-table.js';
+import { profitNullRates, profitOnRealData, profitTables } from './studies/tracts/profit.js';
+import { sparseNullRates } from './studies/tracts/sparse-null.js';
 import {
-  missingCoverage,
-  missingFitTests,
-  missingInfluence,
-} from './studies/missing-covariates.js';
+  sparseErrors,
+  sparseOnRealData,
+  sparseReconstruction,
+} from './studies/tracts/sparse-tables.js';
+import { tractNodeRates } from './studies/tracts/tract-nodes.js';
+import { varyingNullRates } from './studies/tracts/varying-null.js';
+import { varyingOnRealData } from './studies/tracts/varying-real.js';
+import { smoothingComparison } from './studies/voxels/adaptive-comparison.js';
+import { marmNullRates, marmVariantRates, visitNullRates } from './studies/voxels/adaptive-null.js';
+import { adaptiveErrors, bivariatePower } from './studies/voxels/adaptive-tables.js';
 import {
-  bootstrapCoverage,
-  heldOutErrors,
-  predictionOnRealData,
-} from './studies/prediction-honesty.js';
-import { bilinearTable, variationTable } from './studies/prediction-tables.js';
-import { profilesBesideDipy } from './studies/profile-peers.js';
-import { profitNullRates, profitOnRealData, profitTables } from './studies/profit.js';
-import { projectiveCoverage, projectiveCubes } from './studies/projective.js';
-import { adcTable, errorCoverage, tensorBias } from './studies/rician-fits.js';
-import { clusterRecovery } from './studies/shape-clusters.js';
-import { regionCoverage, shapeTestRates } from './studies/shape-inference.js';
-import { shapesOnRealData } from './studies/shapes-real.js';
-import { sparseNullRates } from './studies/sparse-null.js';
-import { sparseErrors, sparseOnRealData, sparseReconstruction } from './studies/sparse-tables.js';
-import { constantTable, splinesOnRealData, splineTable } from './studies/splines.js';
-import { tensorRotations } from './studies/tensor-maps.js';
-import { tensorBesidePeers } from './studies/tensor-real.js';
-import { tractNodeRates } from './studies/tract-nodes.js';
-import { denoisingBesideMrtrix, peaksOnRealScans, sparseTables } from './studies/tsasm.js';
-import { varyingNullRates } from './studies/varying-null.js';
-import { varyingOnRealData } from './studies/varying-real.js';
+  equationMisfit,
+  tiltedSizes,
+  tiltedVisits,
+} from './studies/voxels/empirical-likelihood.js';
+import { glmNullRates } from './studies/voxels/glm-null.js';
+import { glmBesideMrtrix, glmOnPain } from './studies/voxels/glm-peers.js';
 
 await runParts(
   {

@@ -1,6 +1,6 @@
 import type { Rows } from '../src/math/matrices.js';
 import { transpose } from '../src/math/matrices.js';
-import { Random } from '../src/math/random.js';
+import { Random } from '../src/math/probability/random.js';
 import { mean, standardDeviation } from '../src/math/vectors.js';
 
 /** [measure][replicate]. Each replicate has its own stream. */

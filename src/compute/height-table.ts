@@ -1,5 +1,5 @@
 // Kernels turn t or √F into z by interpolation: tail probabilities would cost more than the fit.
-import { zFromF, zFromT } from '../math/distributions.js';
+import { zFromF, zFromT } from '../math/probability/distributions.js';
 import type { ShuffledModel } from './linear-model.js';
 
 /** A statistic x sits at x / (x + TABLE_MIDPOINT) of the way along a row of this many intervals. */

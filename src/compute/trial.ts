@@ -1,5 +1,5 @@
-import { OrthonormalBasis } from '../math/orthonormal-basis.js';
-import { Random } from '../math/random.js';
+import { OrthonormalBasis } from '../math/linear/orthonormal-basis.js';
+import { Random } from '../math/probability/random.js';
 import { dot, range } from '../math/vectors.js';
 import { inBatches } from './batches.js';
 import type { Device } from './device.js';

@@ -1,5 +1,5 @@
 import type { Progress } from '../common/progress.js';
-import { Random } from '../math/random.js';
+import { Random } from '../math/probability/random.js';
 import { positionsByLabel, range } from '../math/vectors.js';
 
 export interface Resampling {

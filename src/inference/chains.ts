@@ -1,7 +1,7 @@
 // Convergence of Markov chains: rank-normalised split R-hat and effective sample size, as defined by
 // Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
-import { zFromLogUpper } from '../math/distributions.js';
 import { type Rows, zeros } from '../math/matrices.js';
+import { zFromLogUpper } from '../math/probability/distributions.js';
 import { countBelow, dot, mean } from '../math/vectors.js';
 
 /** Both are NaN for a quantity that never varies. */

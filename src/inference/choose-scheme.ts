@@ -5,7 +5,7 @@ import type { Contrast } from '../design/contrasts.js';
 import type { Design } from '../design/design.js';
 import { typicalDesign } from '../design/estimability.js';
 import { partitionDesign } from '../design/partition.js';
-import { OrthonormalBasis } from '../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../math/linear/orthonormal-basis.js';
 import { dot, positionsByLabel } from '../math/vectors.js';
 import { blockIndicators } from './shuffler.js';
 import type { BlockMode, ShuffleKind, ShuffleScheme } from './shuffler.js';

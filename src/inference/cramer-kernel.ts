@@ -1,4 +1,4 @@
-import { factorCholesky } from '../math/cholesky.js';
+import { factorCholesky } from '../math/linear/cholesky.js';
 import { dot, mean } from '../math/vectors.js';
 
 /** Rows in which each column has mean 0 and variance 1. Constant columns become 0. */

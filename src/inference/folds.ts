@@ -1,4 +1,4 @@
-import { Random } from '../math/random.js';
+import { Random } from '../math/probability/random.js';
 import { positionsByLabel } from '../math/vectors.js';
 
 /** Each observation's fold. A unit stays whole, and each stratum is spread evenly. */

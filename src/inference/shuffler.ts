@@ -1,5 +1,5 @@
 import type { Shuffle } from '../compute/linear-model.js';
-import { Random } from '../math/random.js';
+import { Random } from '../math/probability/random.js';
 import { labelDistinct, positionsByLabel, range } from '../math/vectors.js';
 import { arrangementAt, countArrangements } from './arrangements.js';
 

@@ -1,6 +1,6 @@
 // Freedman and Lane's test of a response with many parts, by the ratio of their summed squares.
+import { OrthonormalBasis } from '../math/linear/orthonormal-basis.js';
 import { innerProducts, type Rows, transpose, zeros } from '../math/matrices.js';
-import { OrthonormalBasis } from '../math/orthonormal-basis.js';
 import { dot, range, sum } from '../math/vectors.js';
 import type { Shuffler } from './shuffler.js';
 

@@ -1,5 +1,5 @@
+import { spectrum } from './linear/spectrum.js';
 import { innerProducts, type Rows, zeros } from './matrices.js';
-import { spectrum } from './spectrum.js';
 import { times } from './vectors.js';
 
 /**

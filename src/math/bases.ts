@@ -1,4 +1,4 @@
-import { OrthonormalBasis } from './orthonormal-basis.js';
+import { OrthonormalBasis } from './linear/orthonormal-basis.js';
 import { mean, quantile, range } from './vectors.js';
 
 /** Orthonormal polynomials of degree 1 and up, as R's `poly`. Fewer come back if values repeat. */

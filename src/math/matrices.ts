@@ -95,7 +95,7 @@ export function multiplyVector(rows: Rows, vector: Float64Array): Float64Array {
   return result;
 }
 
-/** Row-major, as ./cholesky.ts takes it. */
+/** Row-major, as ./linear/cholesky.ts takes it. */
 export function flatten(rows: Rows): Float64Array {
   const flat = new Float64Array(rows.length * (rows[0]?.length ?? 0));
   rows.forEach((values, row) => flat.set(values, row * values.length));

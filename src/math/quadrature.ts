@@ -1,6 +1,6 @@
 // Gaussian rules, from the eigenvectors of their recurrences (Golub and Welsch 1969).
+import { spectrum } from './linear/spectrum.js';
 import { zeros } from './matrices.js';
-import { spectrum } from './spectrum.js';
 
 /** Its weights sum to 1. */
 export interface Rule {

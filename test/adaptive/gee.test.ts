@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { fitGee, fitMagee, fitMarm } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { signedRankDistance } from '../../src/models/voxel/adaptive/signed-rank.js';
 import { correlatedVisits, visitSchedule } from '../../validation/simulator/longitudinal.js';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { fitGlm, fitMarm, marm, readImage, tensor } from '../../src/index.js';
-import { chiSquaredQuantile } from '../../src/math/distributions.js';
-import { Random } from '../../src/math/random.js';
+import { chiSquaredQuantile } from '../../src/math/probability/distributions.js';
+import { Random } from '../../src/math/probability/random.js';
 import { mean, range } from '../../src/math/vectors.js';
 import { diagonal, outputMap, sample, scratch } from '../support/files.js';
 import { expectClose, noiseImages } from '../support/numbers.js';

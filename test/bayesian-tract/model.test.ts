@@ -3,12 +3,12 @@ import { Matrix, solve } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { fitBayesianTract } from '../../src/index.js';
 import { cubicSplines } from '../../src/math/b-splines.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { evenPositions, mean, range } from '../../src/math/vectors.js';
 import { posteriorFdrThreshold } from '../../src/models/tract/bayesian/decisions.js';
-import { simulateCoefficients } from '../../validation/simulator/random-coefficients.js';
-import { bump } from '../../validation/simulator/tracts.js';
-import { fitVariants } from '../../validation/studies/bayesian-variants.js';
+import { simulateCoefficients } from '../../validation/simulator/tracts/random-coefficients.js';
+import { bump } from '../../validation/simulator/tracts/tracts.js';
+import { fitVariants } from '../../validation/studies/tracts/bayesian-variants.js';
 import { expectClose, forAllAsync } from '../support/numbers.js';
 
 const QUICK = { chains: 1, warmup: 60, draws: 120, factors: 4, formula: '~ group' };

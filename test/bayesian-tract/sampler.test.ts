@@ -1,9 +1,9 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { expect, test, vi } from 'vitest';
-import { Variates } from '../../src/math/variates.js';
+import { Variates } from '../../src/math/probability/variates.js';
 import { mean, range } from '../../src/math/vectors.js';
 import { Sampler } from '../../src/models/tract/bayesian/sampler.js';
-import { gewekeScores, tinyProblem } from '../../validation/simulator/factor-prior.js';
+import { gewekeScores, tinyProblem } from '../../validation/simulator/tracts/factor-prior.js';
 import { expectClose } from '../support/numbers.js';
 
 const largest = (scores) => Math.max(...Object.values(scores).flat().map(Math.abs));

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { bayesianTract, fitBayesianTract } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { outputPath, sample, scratch, summaryIn } from '../support/files.js';
 import { flags, voxtract } from '../support/programs.js';

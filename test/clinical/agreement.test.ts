@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { fitSurvivalAgreement } from '../../src/index.js';
-import { upperBivariateNormal } from '../../src/math/bivariate-normal.js';
-import { logUpperNormal } from '../../src/math/distributions.js';
-import { Random } from '../../src/math/random.js';
+import { upperBivariateNormal } from '../../src/math/probability/bivariate-normal.js';
+import { logUpperNormal } from '../../src/math/probability/distributions.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range, sum } from '../../src/math/vectors.js';
 import { AGREEMENT, READINGS, readingStudy } from '../../validation/simulator/clinical.js';
-import { modelOf } from '../../validation/studies/agreement.js';
+import { modelOf } from '../../validation/studies/clinical/agreement.js';
 import { expectClose, forAll } from '../support/numbers.js';
 
 it("gives Cornea's Tables 4.1 and 4.3, and the trial's 4.7 and 4.8", () => {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { fitMissingCovariates } from '../../src/index.js';
-import { OrthonormalBasis } from '../../src/math/orthonormal-basis.js';
-import { Random } from '../../src/math/random.js';
+import { OrthonormalBasis } from '../../src/math/linear/orthonormal-basis.js';
+import { Random } from '../../src/math/probability/random.js';
 import { dot, placeOfLeast, sum } from '../../src/math/vectors.js';
 import { gappyStudy } from '../../validation/simulator/clinical.js';
 import { expectClose } from '../support/numbers.js';

@@ -2,8 +2,8 @@
 import { expect, test } from 'vitest';
 import { VoxelDomain } from '../../src/field/voxel-domain.js';
 import { Shuffler } from '../../src/inference/shuffler.js';
-import { zFromF, zFromT } from '../../src/math/distributions.js';
-import { OrthonormalBasis } from '../../src/math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../src/math/linear/orthonormal-basis.js';
+import { zFromF, zFromT } from '../../src/math/probability/distributions.js';
 import { range } from '../../src/math/vectors.js';
 import { holdings, onEveryDevice } from '../support/devices.js';
 import { diagonal } from '../support/files.js';

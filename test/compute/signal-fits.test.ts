@@ -2,7 +2,7 @@
 import { Matrix, solve } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { noProgress } from '../../src/common/progress.js';
-import { solveCholesky } from '../../src/math/cholesky.js';
+import { solveCholesky } from '../../src/math/linear/cholesky.js';
 import { dot, range } from '../../src/math/vectors.js';
 import { testGoodnessOfFit } from '../../src/models/diffusion/diagnostics/goodness-of-fit.js';
 import { fitLink } from '../../src/models/diffusion/fit-link.js';

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { transpose } from '../../src/math/matrices.js';
-import { dot, evenPositions, range, sum } from '../../src/math/vectors.js';
 import {
   logUpperWeightedChiSquared,
   weightedChiSquaredCritical,
-} from '../../src/math/weighted-chi-squared.js';
+} from '../../src/math/probability/weighted-chi-squared.js';
+import { dot, evenPositions, range, sum } from '../../src/math/vectors.js';
 import { prepareCurve } from '../../src/models/tract/regions/curve.js';
 import { testEllipsoid } from '../../src/models/tract/regions/ellipsoids.js';
 import {

@@ -3,13 +3,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { connectome, fitConnectome, readStreamlines, readTable } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { mean, placeOfLeast, range, sum } from '../../src/math/vectors.js';
 import { packStreamlines, streamlineCount } from '../../src/models/bundle/streamlines.js';
 import { distanceIntraclass, intraclass } from '../../src/models/connectome/reliability.js';
-import { ATLAS_DOMAIN, atlasScan, STRAYS } from '../../validation/simulator/atlas.js';
-import { simulateBundle } from '../../validation/simulator/bundles.js';
-import { mapOver } from '../../validation/simulator/phantom.js';
+import { ATLAS_DOMAIN, atlasScan, STRAYS } from '../../validation/simulator/diffusion/atlas.js';
+import { simulateBundle } from '../../validation/simulator/diffusion/bundles.js';
+import { mapOver } from '../../validation/simulator/diffusion/phantom.js';
 import { sphere } from '../../validation/simulator/sphere.js';
 import {
   distancesToRoutes,
@@ -17,7 +17,7 @@ import {
   PLANTED,
   plantedFit,
   realAtlas,
-} from '../../validation/studies/connectome.js';
+} from '../../validation/studies/diffusion/connectome.js';
 import { outputPath, sample, scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { hasMrtrix, hasRealData } from '../support/requirements.js';

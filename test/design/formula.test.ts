@@ -6,7 +6,7 @@ import { checkEstimability } from '../../src/design/estimability.js';
 import { parseFormula } from '../../src/design/formula.js';
 import { tableFromColumns } from '../../src/design/table.js';
 import { filterRows } from '../../src/design/where.js';
-import { OrthonormalBasis } from '../../src/math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../src/math/linear/orthonormal-basis.js';
 import { range } from '../../src/math/vectors.js';
 import { answersOrRefuses, forAll, noiseImages } from '../support/numbers.js';
 import { python } from '../support/programs.js';

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { fitRician, fitTensor } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
-import { SymmetricEigen } from '../../src/math/symmetric-eigen.js';
+import { SymmetricEigen } from '../../src/math/linear/symmetric-eigen.js';
+import { Random } from '../../src/math/probability/random.js';
 import { mean, range } from '../../src/math/vectors.js';
-import { noisyVoxels, scheme } from '../../validation/simulator/diffusion.js';
+import { noisyVoxels, scheme } from '../../validation/simulator/diffusion/diffusion.js';
 import { expectClose } from '../support/numbers.js';
 import { python } from '../support/programs.js';
 import { hasPython } from '../support/requirements.js';

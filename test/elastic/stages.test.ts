@@ -13,9 +13,9 @@ import {
 } from '../../src/index.js';
 import { writeTck } from '../../src/io/streamlines/tck.js';
 import { combine, flatten, rowsOf, transpose } from '../../src/math/matrices.js';
-import { minimise } from '../../src/math/minimise.js';
+import { minimise } from '../../src/math/optimise/minimise.js';
+import { Random } from '../../src/math/probability/random.js';
 import { gaussHermite } from '../../src/math/quadrature.js';
-import { Random } from '../../src/math/random.js';
 import { dot, evenPositions, mean, range, sum, times, unit } from '../../src/math/vectors.js';
 import { align } from '../../src/models/elastic/align.js';
 import { bestLimits, SEARCH } from '../../src/models/elastic/distances.js';

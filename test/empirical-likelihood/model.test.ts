@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
 import { empiricalLikelihood, fitEmpiricalLikelihood, fitGlm } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { mean } from '../../src/math/vectors.js';
 import { shareAtMost } from '../../validation/rates.js';
-import { crossSection, visitStudy } from '../../validation/studies/empirical-likelihood.js';
+import { crossSection, visitStudy } from '../../validation/studies/voxels/empirical-likelihood.js';
 import { outputMap, sample, scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { python } from '../support/programs.js';

@@ -2,9 +2,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fitVaryingImages } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { mean, range, sum } from '../../src/math/vectors.js';
-import { bump, dropNodes } from '../../validation/simulator/tracts.js';
+import { bump, dropNodes } from '../../validation/simulator/tracts/tracts.js';
 import { expectClose, forAllAsync, noiseImages } from '../support/numbers.js';
 import { column, fitTract, MODEL, QUIET, study, WEIGHTS } from './support.js';
 

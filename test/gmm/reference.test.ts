@@ -1,11 +1,11 @@
 // Beside NumPy, which takes the formulas at their word: whole moment tables, and no shortcuts.
 import { describe, expect, test } from 'vitest';
 import { fitVaryingImages } from '../../src/index.js';
-import { OrthonormalBasis } from '../../src/math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../src/math/linear/orthonormal-basis.js';
 import { range } from '../../src/math/vectors.js';
 import { GmmFit } from '../../src/models/tract/gmm/gmm.js';
 import { tractLattice } from '../../src/models/tract/gmm/lattice.js';
-import { dropNodes } from '../../validation/simulator/tracts.js';
+import { dropNodes } from '../../validation/simulator/tracts/tracts.js';
 import { diagonal } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { python } from '../support/programs.js';

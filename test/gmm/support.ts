@@ -1,7 +1,7 @@
 import { fitVaryingCoefficient } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { evenPositions, range } from '../../src/math/vectors.js';
-import { smoothCurve } from '../../validation/simulator/tracts.js';
+import { smoothCurve } from '../../validation/simulator/tracts/tracts.js';
 
 export const WEIGHTS = ['model', 'pointwise', 'spectral'];
 export const QUIET = { threads: 1, device: 'cpu' };

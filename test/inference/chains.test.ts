@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ChainDiagnostics, hasConverged, MOST_RHAT, worstOf } from '../../src/inference/chains.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { expectClose, forAll } from '../support/numbers.js';
 import { python } from '../support/programs.js';

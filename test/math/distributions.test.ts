@@ -6,8 +6,8 @@ import {
   logUpperT,
   zFromLogUpper,
   zFromT,
-} from '../../src/math/distributions.js';
-import { Random } from '../../src/math/random.js';
+} from '../../src/math/probability/distributions.js';
+import { Random } from '../../src/math/probability/random.js';
 import { mean, range } from '../../src/math/vectors.js';
 import { expectClose, forAll } from '../support/numbers.js';
 import { python } from '../support/programs.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { besselSeries, besselTerms } from '../../src/math/bessel.js';
-import { SymmetricEigen } from '../../src/math/symmetric-eigen.js';
+import { SymmetricEigen } from '../../src/math/linear/symmetric-eigen.js';
 import { range } from '../../src/math/vectors.js';
 import { expectClose, forAll } from '../support/numbers.js';
 

@@ -102,3 +102,21 @@ it('refuses an empty folder, and never replaces a pipeline unasked', () => {
   expect(voxtract(['init', sample('group'), '--output', 'mine.yaml'], folder).status).toBe(2);
   expect(readFileSync(join(folder, 'mine.yaml'), 'utf8')).toBe('mine');
 });
+
+it('landmarks get a mean and a regression', () => {
+  const folder = folderOf(
+    ['landmarks.csv', 'subjects.tsv'].map((name) => [sample(`shapes/${name}`), `study/${name}`]),
+  );
+  const { stage, summary } = initAndRun(folder, 'study');
+  expect(stage).toMatchObject({ use: 'geodesic-regression', contrasts: 'group' });
+  expect(summary.results.tests[0].p).toBeLessThan(0.05);
+});
+
+it('samples copies examples that find their data, and never overwrites', () => {
+  const folder = scratch();
+  expect(voxtract(['samples', 'new'], folder).status).toBe(0);
+  expect(voxtract(['run', 'new/pipelines/demo.yaml', '--dry-run'], folder).status).toBe(0);
+  writeFileSync(join(folder, 'new/pipelines/demo.yaml'), 'mine');
+  expect(voxtract(['samples', 'new'], folder).status).toBe(2);
+  expect(readFileSync(join(folder, 'new/pipelines/demo.yaml'), 'utf8')).toBe('mine');
+});

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { sampleBundle } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { prepareBundle } from '../../src/models/bundle/bundle.js';
 import { packStreamlines } from '../../src/models/bundle/streamlines.js';
 import { directTract, profileBundle } from '../../src/models/bundle/tract.js';
-import { type Path, simulateBundle } from '../../validation/simulator/bundles.js';
-import { profilesOfBoth } from '../../validation/studies/profile-peers.js';
+import { type Path, simulateBundle } from '../../validation/simulator/diffusion/bundles.js';
+import { profilesOfBoth } from '../../validation/studies/diffusion/profile-peers.js';
 import { expectClose, forAll } from '../support/numbers.js';
 import { hasPython, hasRealData } from '../support/requirements.js';
 import { linesOf, mapOf, shifted } from './support.js';

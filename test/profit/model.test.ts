@@ -1,6 +1,6 @@
 import { determinant, inverse, Matrix, solve } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { dot, logSpaced, mean, positionsByLabel, range, sum } from '../../src/math/vectors.js';
 import { fillGaps } from '../../src/models/tract/profit/gaps.js';
 import {

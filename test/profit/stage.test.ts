@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { fitProfit, profit } from '../../src/index.js';
 import { mean } from '../../src/math/vectors.js';
 import { MS_PROFILES } from '../../validation/refund.js';
-import { clinicVisits, paperVisits, WAVES } from '../../validation/simulator/profit.js';
+import { clinicVisits, paperVisits, WAVES } from '../../validation/simulator/tracts/profit.js';
 import { sample } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { hasRealData } from '../support/requirements.js';

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { fitConfounders, fitGlm, fitInstrumental } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { dot, range } from '../../src/math/vectors.js';
-import { normals } from '../../validation/simulator/predictors.js';
+import { normals } from '../../validation/simulator/regression/predictors.js';
 import {
   CAUSAL_EFFECT,
   causalStudy,

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { fitJointModel } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { concordance } from '../../src/models/joint/image-bases.js';
 import { posteriorOf } from '../../src/models/joint/posterior.js';
@@ -11,7 +11,7 @@ import {
   jointStudy,
   RESCAN,
   rescannedStudy,
-} from '../../validation/simulator/joint-study.js';
+} from '../../validation/simulator/regression/joint-study.js';
 import { meanSquaredGap } from '../../validation/simulator/responses.js';
 import { expectClose } from '../support/numbers.js';
 import { present } from '../support/requirements.js';

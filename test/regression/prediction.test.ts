@@ -2,12 +2,16 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fitScalarOnImage, predictScalarOnImage } from '../../src/index.js';
 import { assignFolds } from '../../src/inference/folds.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { dot, mean, range, sum } from '../../src/math/vectors.js';
 import { alignedFunctions } from '../../src/models/prediction/features/alignment.js';
 import { evaluate, slopeAt, splinesAt } from '../../src/models/prediction/features/index-model.js';
-import { featureStudy } from '../../validation/simulator/features.js';
-import { bilinearStudy, normals, shapeStudy } from '../../validation/simulator/predictors.js';
+import { featureStudy } from '../../validation/simulator/regression/features.js';
+import {
+  bilinearStudy,
+  normals,
+  shapeStudy,
+} from '../../validation/simulator/regression/predictors.js';
 import { expectClose, forAll, forAllAsync, noiseImages } from '../support/numbers.js';
 import { python } from '../support/programs.js';
 import { hasPython } from '../support/requirements.js';

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
 import { fitImageOnScalar } from '../../src/index.js';
-import { solved } from '../../src/math/cholesky.js';
+import { solved } from '../../src/math/linear/cholesky.js';
+import { spectrum } from '../../src/math/linear/spectrum.js';
 import { flatten, innerProducts, multiplyVector, transpose } from '../../src/math/matrices.js';
-import { Random } from '../../src/math/random.js';
-import { spectrum } from '../../src/math/spectrum.js';
+import { Random } from '../../src/math/probability/random.js';
 import { dot, mean, range, standardDeviation, sum } from '../../src/math/vectors.js';
 import { Bernstein } from '../../src/models/splines/bernstein.js';
 import { nullSpace } from '../../src/models/splines/null-space.js';

@@ -6,7 +6,7 @@ import { tablePoints } from '../../src/io/points/tables.js';
 import { parseTps } from '../../src/io/points/tps.js';
 import { writeGifti } from '../../src/io/surface/gifti.js';
 import { parseTable } from '../../src/io/table.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { jittered } from '../../validation/simulator/shapes.js';
 import { scratch } from '../support/files.js';

@@ -9,7 +9,7 @@ import {
 } from '../../src/index.js';
 import { randIndices } from '../../src/math/linkage.js';
 import { flatten, transpose } from '../../src/math/matrices.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { dot, mean, norm, range, sum } from '../../src/math/vectors.js';
 import { contrastsOf, quarterTurn } from '../../src/models/manifold/spaces/shapes.js';
 import { OffsetNormal } from '../../src/models/shape/clusters/offset-normal.js';
@@ -24,7 +24,7 @@ import {
   misplaced,
   photograph,
 } from '../../validation/simulator/shapes.js';
-import { RECONSTRUCTIONS } from '../../validation/studies/projective.js';
+import { RECONSTRUCTIONS } from '../../validation/studies/shapes/projective.js';
 import { scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { hasRealData, realData } from '../support/requirements.js';

@@ -9,7 +9,7 @@ import {
   fitMedialRegression,
   intrinsicRegression,
 } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { mean, range, sum } from '../../src/math/vectors.js';
 import { tuningFor } from '../../src/models/manifold/geodesic/tuning.js';
 import { distance } from '../../src/models/manifold/spaces/manifold.js';

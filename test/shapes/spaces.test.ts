@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { combine, flatten, identity, innerProducts } from '../../src/math/matrices.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { dot, norm, plus, range, times } from '../../src/math/vectors.js';
 import { distance, meanOf } from '../../src/models/manifold/spaces/manifold.js';
 import { spaceOf } from '../../src/models/manifold/spaces/named.js';

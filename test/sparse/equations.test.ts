@@ -1,7 +1,7 @@
 import { inverse, Matrix, solve } from 'ml-matrix';
 import { describe, it } from 'vitest';
 import { multiplyVector } from '../../src/math/matrices.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { evenPositions, range } from '../../src/math/vectors.js';
 import { smoothCovariance, sumPairs } from '../../src/models/tract/sparse/covariance-surface.js';
 import { fittedValues, Interpolation } from '../../src/models/tract/sparse/curves.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { fitVaryingCoefficient, varyingCoefficient } from '../../src/index.js';
 import { mean, range } from '../../src/math/vectors.js';
-import { PAPER_CURVES, paperCurves } from '../../validation/simulator/sparse.js';
+import { PAPER_CURVES, paperCurves } from '../../validation/simulator/tracts/sparse.js';
 import { expectClose } from '../support/numbers.js';
 import { csv, runOn } from '../tracts/support.js';
 

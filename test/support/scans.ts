@@ -1,4 +1,4 @@
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import {
   fibreOf,
@@ -6,7 +6,7 @@ import {
   randomDirection,
   scheme,
   signalOf,
-} from '../../validation/simulator/diffusion.js';
+} from '../../validation/simulator/diffusion/diffusion.js';
 
 export const GRADIENTS = scheme(3, 22, [1000]);
 

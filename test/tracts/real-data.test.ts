@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { glm, varyingCoefficient } from '../../src/index.js';
-import { REAL_STUDIES } from '../../validation/studies/varying-real.js';
+import { REAL_STUDIES } from '../../validation/studies/tracts/varying-real.js';
 import { expectClose } from '../support/numbers.js';
 import { hasRealData, realData } from '../support/requirements.js';
 import { runOn } from './support.js';

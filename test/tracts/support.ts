@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { readTable } from '../../src/index.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
-import { meanProfile, smoothCurve } from '../../validation/simulator/tracts.js';
+import { meanProfile, smoothCurve } from '../../validation/simulator/tracts/tracts.js';
 import { outputPath, scratch } from '../support/files.js';
 
 export const csv = (rows, separator = ',') =>

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { fitEap, fitTsasm } from '../../src/index.js';
-import { Lasso } from '../../src/math/lasso.js';
+import { OrthonormalBasis } from '../../src/math/linear/orthonormal-basis.js';
 import { innerProducts, multiplyVector, transpose } from '../../src/math/matrices.js';
-import { OrthonormalBasis } from '../../src/math/orthonormal-basis.js';
-import { Random } from '../../src/math/random.js';
+import { Lasso } from '../../src/math/optimise/lasso.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range, sum } from '../../src/math/vectors.js';
 import { polarDesign, profileWeights } from '../../src/models/diffusion/propagator/polar-basis.js';
-import { crossingScan, peakScores } from '../../validation/simulator/crossing.js';
+import { crossingScan, peakScores } from '../../validation/simulator/diffusion/crossing.js';
 import { expectClose, forAll, noiseImages } from '../support/numbers.js';
 
 const BASIS = { radialOrder: 4, angularOrder: 8, diffusivity: 7e-4 };

@@ -2,11 +2,11 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeTable } from '../../src/index.js';
-import { logUpperNormal } from '../../src/math/distributions.js';
-import { Random } from '../../src/math/random.js';
+import { logUpperNormal } from '../../src/math/probability/distributions.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { logistic } from '../../src/models/clinical/agreement/mixture.js';
-import { poisson } from './features.js';
+import { poisson } from './regression/features.js';
 
 export interface GappyDesign {
   n?: number;

@@ -1,6 +1,6 @@
 // Curves with points that do not correspond, and draws from densities.
 import { combine, flatten, type Rows, rowsOf, transpose } from '../../src/math/matrices.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import {
   dot,
   evenlySpaced,

@@ -5,10 +5,10 @@ import type { Triple } from '../../src/field/grid.js';
 import type { VoxelDomain } from '../../src/field/voxel-domain.js';
 import { writeImage } from '../../src/io/nifti/write.js';
 import { writeTable } from '../../src/io/table.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
+import { anatomy, brainDomain, brainGrid, mapOver, radiusIn } from './diffusion/phantom.js';
 import { normals, smoothNoise } from './noise.js';
-import { anatomy, brainDomain, brainGrid, mapOver, radiusIn } from './phantom.js';
 
 export interface GroupStudy {
   subjects: number;

@@ -1,5 +1,5 @@
 // Longitudinal studies after Li (2009, section 4.3): half the subjects have two visits, and half three.
-import type { Random } from '../../src/math/random.js';
+import type { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 
 export interface Schedule {

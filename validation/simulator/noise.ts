@@ -1,5 +1,5 @@
 import type { Domain } from '../../src/field/domain.js';
-import type { Random } from '../../src/math/random.js';
+import type { Random } from '../../src/math/probability/random.js';
 import { dot, scale } from '../../src/math/vectors.js';
 
 /** Gives a source of smooth maps with mean 0 and, averaged over the domain, variance 1. */

@@ -1,7 +1,7 @@
 // Landmarks, outlines and photographs with a known truth.
 import { TENSOR_PARTS } from '../../src/io/nifti/tensor-order.js';
 import { combine, type Rows, rowsOf, transpose } from '../../src/math/matrices.js';
-import { Random } from '../../src/math/random.js';
+import { Random } from '../../src/math/probability/random.js';
 import { range, sum, times, unit } from '../../src/math/vectors.js';
 import type { Manifold } from '../../src/models/manifold/spaces/manifold.js';
 import { matrixOf, planeRotation } from '../../src/models/manifold/spaces/rotations.js';

@@ -1,7 +1,7 @@
 // Local and global tests of a curve, by flipping the sign of each unit's residuals under the null.
 import type { Device } from '../../compute/device.js';
 import type { Multipliers } from '../../compute/multiplier-model.js';
-import { factorCholesky, solveLower } from '../../math/cholesky.js';
+import { factorCholesky, solveLower } from '../../math/linear/cholesky.js';
 import { flatGram, type Rows } from '../../math/matrices.js';
 import { dot, sum } from '../../math/vectors.js';
 import { greatest } from '../enhancers.js';

@@ -1,6 +1,6 @@
 // The random factors of a wild bootstrap, one for each independent unit in each draw.
 import type { Multipliers } from '../../compute/multiplier-model.js';
-import { Random } from '../../math/random.js';
+import { Random } from '../../math/probability/random.js';
 import { range } from '../../math/vectors.js';
 import { Shuffler } from '../shuffler.js';
 

@@ -1,6 +1,11 @@
 // The largest value of a curve of t statistics, from that of the same curve with known variances.
-import { logUpperNormal, logUpperT, tFromZ, zFromLogUpper } from '../../math/distributions.js';
-import { risingRoot } from '../../math/rising-root.js';
+import { risingRoot } from '../../math/optimise/rising-root.js';
+import {
+  logUpperNormal,
+  logUpperT,
+  tFromZ,
+  zFromLogUpper,
+} from '../../math/probability/distributions.js';
 
 /**
  * The bound that no node's |t| passes, with probability 1 - alpha. A t curve crosses a level more often

@@ -1,4 +1,4 @@
-import { SymmetricEigen } from '../../math/symmetric-eigen.js';
+import { SymmetricEigen } from '../../math/linear/symmetric-eigen.js';
 import { type Curves, meanCurve } from './resample.js';
 
 /** In mm². Less spread than this along an axis is rounding, as in a flat sheet or a shared seed. */

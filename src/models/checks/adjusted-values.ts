@@ -1,4 +1,4 @@
-import { addOuter, factorCholesky, solveCholesky } from '../../math/cholesky.js';
+import { addOuter, factorCholesky, solveCholesky } from '../../math/linear/cholesky.js';
 import { dot, indicesWhere, mean, pickFrom, scatter } from '../../math/vectors.js';
 
 /** Shares an effect among columns that repeat one another. */

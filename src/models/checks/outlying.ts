@@ -1,7 +1,7 @@
 // How far each observation lies from what the design predicts, over all locations.
 import type { Design } from '../../design/design.js';
 import { type AnyRows, evenSample, locationCount } from '../../field/any-rows.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { quantile } from '../../math/vectors.js';
 
 /** An even sample of so many tells as much as all. */

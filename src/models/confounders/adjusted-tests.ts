@@ -2,9 +2,9 @@
 import type { DataMatrix } from '../../compute/data-matrix.js';
 import type { Contrast } from '../../design/contrasts.js';
 import { adjustForFdr } from '../../inference/fdr.js';
-import { logUpperF } from '../../math/distributions.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import type { Rows } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
+import { logUpperF } from '../../math/probability/distributions.js';
 import { addScaled } from '../../math/vectors.js';
 import type { TractDesign } from '../tract/tract-design.js';
 

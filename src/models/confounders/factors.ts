@@ -2,10 +2,10 @@
 import { sourceOf, using } from '../../compute/data-matrix.js';
 import { evenSample } from '../../field/any-rows.js';
 import type { Row } from '../../field/field.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import { copyRows, innerProducts, type Rows, transpose } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { Random } from '../../math/random.js';
-import { spectrum } from '../../math/spectrum.js';
+import { Random } from '../../math/probability/random.js';
 import { addScaled, dot, mean, range, scale, sum } from '../../math/vectors.js';
 import type { ModelContext } from '../context.js';
 

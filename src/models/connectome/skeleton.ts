@@ -1,8 +1,8 @@
 // The atlas of one pair of regions: each bundle's elastic mean, and its fibres in correspondence with that.
 import type { Routine } from '../../compute/routine.js';
-import { componentsFor } from '../../math/components.js';
+import { componentsFor } from '../../math/linear/components.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import { innerProducts, type Rows, transpose } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
 import { mean, range } from '../../math/vectors.js';
 import { curveAt, type Curves, emptyCurves } from '../bundle/resample.js';
 import { align } from '../elastic/align.js';

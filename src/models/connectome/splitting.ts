@@ -1,6 +1,6 @@
 // Splits the fibres of one pair of regions into bundles, by a sparse dictionary for each (Kumar et al. 2019).
 import { kMeans } from '../../math/k-means.js';
-import { Lasso } from '../../math/lasso.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import {
   centreOf,
   innerProducts,
@@ -9,7 +9,7 @@ import {
   transpose,
   zeros,
 } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
+import { Lasso } from '../../math/optimise/lasso.js';
 import {
   addScaled,
   dot,

@@ -1,7 +1,14 @@
 // PCA of densities that are seen only through a few draws each, by Monte Carlo EM (Steyer and Greven 2023).
 // A density is the centred logarithm of its bins' chances.
 import type { Progress } from '../../common/progress.js';
-import { addOuter, factorWithRidge, solveCholesky, solveUpper } from '../../math/cholesky.js';
+import {
+  addOuter,
+  factorWithRidge,
+  solveCholesky,
+  solveUpper,
+} from '../../math/linear/cholesky.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import {
   centred,
   centreOf,
@@ -14,9 +21,7 @@ import {
   transpose,
   zeros,
 } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { spectrum } from '../../math/spectrum.js';
-import { Variates } from '../../math/variates.js';
+import { Variates } from '../../math/probability/variates.js';
 import {
   addScaled,
   dot,

@@ -1,6 +1,5 @@
 // Moves between diffusivities and the square roots in which they are fitted when kept positive.
-import { lowerPairs } from '../../compute/signal/tables.js';
-import { SymmetricEigen } from '../../math/symmetric-eigen.js';
+import { SymmetricEigen } from '../../math/linear/symmetric-eigen.js';
 
 /** A root of 0 would never move. */
 const LEAST_START = 0.01;
@@ -8,7 +7,6 @@ const LEAST_START = 0.01;
 const MARGIN = 1e-6;
 
 const eigen = new SymmetricEigen();
-const ENTRIES = lowerPairs(3);
 
 export function isPositive(parameters: Float64Array, squares: readonly number[][]): boolean {
   return squares.every(
@@ -20,18 +18,8 @@ export function isPositive(parameters: Float64Array, squares: readonly number[][
 export function takeRoots(parameters: Float64Array, squares: readonly number[][]): void {
   const root = (value: number): number => Math.sqrt(Math.max(value, LEAST_START));
   for (const { 0: first, length } of squares) {
-    if (length === 1) {
-      parameters[first] = root(parameters[first]);
-      continue;
-    }
-    const { values, vectors } = eigen.solve(parameters, first);
-    ENTRIES.forEach(([row, column], entry) => {
-      parameters[first + entry] = values.reduce(
-        (sum, value, rank) =>
-          sum + root(value) * vectors[3 * rank + row] * vectors[3 * rank + column],
-        0,
-      );
-    });
+    if (length === 1) parameters[first] = root(parameters[first]);
+    else eigen.solve(parameters, first).compose(root, parameters, first);
   }
 }
 

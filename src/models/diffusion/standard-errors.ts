@@ -1,5 +1,5 @@
 // Standard errors of a link's quantities, by the delta method.
-import { addOuter, factorCholesky, solveCholesky, solveLower } from '../../math/cholesky.js';
+import { addOuter, factorCholesky, solveCholesky, solveLower } from '../../math/linear/cholesky.js';
 import { dot, range } from '../../math/vectors.js';
 import { isLogLinear, type Method, type Series } from './fit-link.js';
 import { type Fits, newColumns } from './fits.js';

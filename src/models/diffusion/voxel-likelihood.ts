@@ -1,6 +1,6 @@
 import { type Noise, STATUS } from '../../compute/signal/signal-model.js';
 import { besselTerms } from '../../math/bessel.js';
-import { addOuter, factorCholesky } from '../../math/cholesky.js';
+import { addOuter, factorCholesky } from '../../math/linear/cholesky.js';
 import { addScaled, dot } from '../../math/vectors.js';
 import type { Series } from './fit-link.js';
 import { type Fits, newColumns, readVoxel } from './fits.js';

@@ -1,8 +1,10 @@
 // The covariance of planar functions whose orientation is arbitrary (Stöcker et al. 2022). Complex
 // coefficients are x, y pairs, on which a Hermitian matrix is a symmetric one with each eigenvalue twice.
 import { roughnessPenalty } from '../../math/b-splines.js';
-import { factorWithRidge, solveCholesky, solveLower } from '../../math/cholesky.js';
-import { solveGeneral } from '../../math/elimination.js';
+import { factorWithRidge, solveCholesky, solveLower } from '../../math/linear/cholesky.js';
+import { solveGeneral } from '../../math/linear/elimination.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import {
   flatten,
   identity,
@@ -12,9 +14,7 @@ import {
   type Rows,
   transpose,
 } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { fitPenalised, type LeastSquaresSums } from '../../math/penalised-fit.js';
-import { spectrum } from '../../math/spectrum.js';
+import { fitPenalised, type LeastSquaresSums } from '../../math/optimise/penalised-fit.js';
 import {
   dot,
   evenPositions,

@@ -1,6 +1,7 @@
 // Regression of curves under the elastic distance (Steyer, Stöcker and Greven 2023). Each aligned curve
 // becomes a vector of coefficients, on which the fit is least squares.
-import { solveGeneral } from '../../math/elimination.js';
+import { solveGeneral } from '../../math/linear/elimination.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import {
   centred,
   combine,
@@ -11,7 +12,6 @@ import {
   rowsOf,
   transpose,
 } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { addScaled, norm, plus, type Vector } from '../../math/vectors.js';
 import { align, type Alignment } from './align.js';
 import { SEARCH } from './distances.js';

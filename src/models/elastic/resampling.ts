@@ -2,9 +2,9 @@
 import { InputError } from '../../common/errors.js';
 import type { Routine } from '../../compute/routine.js';
 import { bootstrapP, redrawn } from '../../inference/bootstrap.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { centred, centreOf, innerProducts, type Rows, transpose } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { Random } from '../../math/random.js';
+import { Random } from '../../math/probability/random.js';
 import { range, times, type Vector } from '../../math/vectors.js';
 import { mahalanobis } from '../shape/james.js';
 import { align } from './align.js';

@@ -1,5 +1,5 @@
 // Fits a spline to the velocities of aligned polygons.
-import { factorWithRidge, solveCholesky, solved } from '../../math/cholesky.js';
+import { factorWithRidge, solveCholesky, solved } from '../../math/linear/cholesky.js';
 import {
   combine,
   flatten,
@@ -10,7 +10,7 @@ import {
   transpose,
   zeros,
 } from '../../math/matrices.js';
-import { slopesOf } from '../../math/minimise.js';
+import { slopesOf } from '../../math/optimise/minimise.js';
 import {
   addScaled,
   dot,

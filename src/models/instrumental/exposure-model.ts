@@ -1,6 +1,6 @@
 // Which candidates shape the image, and how: function-on-scalar regression with at most so many of them.
+import { spectrum } from '../../math/linear/spectrum.js';
 import { innerProducts, multiply, type Rows, transpose, zeros } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
 import { addScaled, dot, logSpaced, placeOfLeast, sum } from '../../math/vectors.js';
 import { chooseSubset, freedomCost, type SubsetFit } from './active-set.js';
 

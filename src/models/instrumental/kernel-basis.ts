@@ -2,8 +2,8 @@
 import { sourceOf, using } from '../../compute/data-matrix.js';
 import type { Device } from '../../compute/device.js';
 import type { WholeSpace } from '../../field/whole-field.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import { type Rows, transpose } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
 import { addScaled, pickFrom, placeOfLeast, range } from '../../math/vectors.js';
 
 export interface KernelSettings {

@@ -1,6 +1,7 @@
 // The outcome on the fitted image and on a few direct effects, and the test that the image has none.
-import { factorWithRidge, solveCholesky } from '../../math/cholesky.js';
-import { logUpperF } from '../../math/distributions.js';
+import { factorWithRidge, solveCholesky } from '../../math/linear/cholesky.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import {
   copyRows,
   flatten,
@@ -9,10 +10,9 @@ import {
   type Rows,
   transpose,
 } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
-import { spectrum } from '../../math/spectrum.js';
+import { logUpperF } from '../../math/probability/distributions.js';
+import { logUpperWeightedChiSquared } from '../../math/probability/weighted-chi-squared.js';
 import { addScaled, dot, logSpaced, placeOfLeast, scale, sum } from '../../math/vectors.js';
-import { logUpperWeightedChiSquared } from '../../math/weighted-chi-squared.js';
 import { chooseSubset, freedomCost, type SubsetFit } from './active-set.js';
 
 export interface OutcomeFit extends SubsetFit {

@@ -1,5 +1,5 @@
 // The M step for the hazard: Newton's method on the expected partial likelihood, with Breslow's ties.
-import { addOuter, solved } from '../../math/cholesky.js';
+import { addOuter, solved } from '../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../math/matrices.js';
 import { addScaled, dot } from '../../math/vectors.js';
 import { momentsOf, type Posterior, scanAt, type Subject } from './posterior.js';

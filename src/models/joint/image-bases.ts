@@ -1,5 +1,6 @@
 // Fits the joint model's two maps in a few basis images: principal components, or partial least
 // squares on each part's working response (Wang, Ibrahim and Zhu 2020). A map is held as weights on the images.
+import { spectrum } from '../../math/linear/spectrum.js';
 import {
   innerProducts,
   multiply,
@@ -7,7 +8,6 @@ import {
   type Rows,
   transpose,
 } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
 import { addScaled, dot, mean, pickFrom, range } from '../../math/vectors.js';
 import type { TrainingSet } from '../prediction/learner.js';
 import { partialComponents } from '../prediction/partial-least-squares.js';

@@ -1,7 +1,7 @@
 // Subjects with several scans. A list of all scans has each subject's first, and then the later ones.
-import { solved } from '../../math/cholesky.js';
+import { solved } from '../../math/linear/cholesky.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
 import { pickFrom, range, scatter } from '../../math/vectors.js';
 import { type Parameters, scanAt, type Subject } from './posterior.js';
 

@@ -1,6 +1,6 @@
 // A penalised GLM in as many dimensions as there are observations. Its predictor is
 // offset + kernel × dual + covariates × effects, and its penalty is dual' kernel dual.
-import { factorWithRidge, solveCholesky } from '../../math/cholesky.js';
+import { factorWithRidge, solveCholesky } from '../../math/linear/cholesky.js';
 import { flatten, innerProducts, multiplyVector, type Rows, zeros } from '../../math/matrices.js';
 import { addScaled, dot, indicesWhere, pickFrom, scatter } from '../../math/vectors.js';
 import { FAMILIES, type Family } from './families.js';

@@ -1,6 +1,6 @@
 // Residual-based partial least squares (Wang, Ibrahim and Zhu), worked from the images' Gram matrix.
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { multiplyVector, type Rows } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { addScaled, dot, scale } from '../../math/vectors.js';
 
 export interface PartialComponents {

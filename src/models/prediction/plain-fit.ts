@@ -1,5 +1,5 @@
 // The GLM on the covariates alone.
-import { solved } from '../../math/cholesky.js';
+import { solved } from '../../math/linear/cholesky.js';
 import { flatten, innerProducts, multiplyVector, transpose } from '../../math/matrices.js';
 import { addScaled, pickFrom } from '../../math/vectors.js';
 import { FAMILIES } from './families.js';

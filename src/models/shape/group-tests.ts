@@ -2,8 +2,8 @@
 import { bootstrapP, eachResample, redrawn, type Resampling } from '../../inference/bootstrap.js';
 import type { Shuffler } from '../../inference/shuffler.js';
 import { permuteTrace } from '../../inference/trace-test.js';
-import { logUpperF } from '../../math/distributions.js';
 import type { Rows } from '../../math/matrices.js';
+import { logUpperF } from '../../math/probability/distributions.js';
 import { positionsByLabel } from '../../math/vectors.js';
 import type { ShapeSpace } from '../manifold/spaces/shapes.js';
 import { jamesDraws, jamesStatistic } from './james.js';

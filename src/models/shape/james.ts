@@ -1,6 +1,6 @@
 // The bootstrap test of equal means with unequal covariances (James 1954), in a fixed tangent space.
 import { eachResample, redrawn, type Resampling } from '../../inference/bootstrap.js';
-import { factorCholesky, solveCholesky, solved } from '../../math/cholesky.js';
+import { factorCholesky, solveCholesky, solved } from '../../math/linear/cholesky.js';
 import {
   centred,
   centreOf,

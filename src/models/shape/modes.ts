@@ -1,5 +1,5 @@
 // Shapes in the tangent space at their Procrustes mean, on its principal axes.
-import { principalAxes } from '../../math/components.js';
+import { principalAxes } from '../../math/linear/components.js';
 import { centred, innerProducts, type Rows } from '../../math/matrices.js';
 import { type Vector } from '../../math/vectors.js';
 import { procrustesMean, type ShapeSpace, tangentOf } from '../manifold/spaces/shapes.js';

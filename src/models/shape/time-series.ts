@@ -10,7 +10,7 @@ import {
   rowsOf,
   transpose,
 } from '../../math/matrices.js';
-import { minimise } from '../../math/minimise.js';
+import { minimise } from '../../math/optimise/minimise.js';
 import { plus, range, sum, type Vector } from '../../math/vectors.js';
 import { factorOf } from './james.js';
 

@@ -4,8 +4,8 @@ import { simultaneousBand, standardErrors } from '../../inference/curves/bands.j
 import { flipTest, scoreTerms } from '../../inference/curves/flip-test.js';
 import { normalDraws, signFlips } from '../../inference/curves/multipliers.js';
 import { MaximumNull } from '../../inference/maximum-null.js';
-import { tFromZ, zFromLogUpper } from '../../math/distributions.js';
 import { copyRows, multiply, type Rows, transpose } from '../../math/matrices.js';
+import { tFromZ, zFromLogUpper } from '../../math/probability/distributions.js';
 import {
   addScaled,
   dot,

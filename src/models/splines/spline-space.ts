@@ -2,7 +2,8 @@
 // A penalised fit then only shrinks each mode's coefficient.
 import { sourceOf, using } from '../../compute/data-matrix.js';
 import type { Device } from '../../compute/device.js';
-import { factorWithRidge, solveLower, solveUpper } from '../../math/cholesky.js';
+import { factorWithRidge, solveLower, solveUpper } from '../../math/linear/cholesky.js';
+import { spectrum } from '../../math/linear/spectrum.js';
 import {
   flatten,
   innerProducts,
@@ -11,7 +12,6 @@ import {
   transpose,
   zeros,
 } from '../../math/matrices.js';
-import { spectrum } from '../../math/spectrum.js';
 import { addScaled, dot, pickFrom, range, scale, sum } from '../../math/vectors.js';
 import { Bernstein } from './bernstein.js';
 import { nullSpace } from './null-space.js';

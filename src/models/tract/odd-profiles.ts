@@ -1,6 +1,6 @@
 // Finds profiles that look like mistakes. Nothing here changes them.
 import { bridgeGaps, hasValues } from '../../field/tract.js';
-import { factorCholesky, solveLower } from '../../math/cholesky.js';
+import { factorCholesky, solveLower } from '../../math/linear/cholesky.js';
 import { flatGram, multiplyVector, type Rows, transpose, zeros } from '../../math/matrices.js';
 import { addScaled, dot, quantile, range, scale } from '../../math/vectors.js';
 

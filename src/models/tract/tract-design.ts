@@ -1,8 +1,8 @@
 // A study's design, for the scans that have one tract.
 import type { Design } from '../../design/design.js';
 import { hasValues } from '../../field/tract.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { identity, multiply, multiplyVector, type Rows, transpose } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { dot, indicesWhere, pickFrom } from '../../math/vectors.js';
 
 /** The rows that have some value of every one of `metrics`. */

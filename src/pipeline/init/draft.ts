@@ -57,3 +57,18 @@ export function draftText({ found, notes, top = [], stages }: Draft, folder: str
     .join('\n');
   return document.toString({ lineWidth: 0 });
 }
+
+export const located = (path: string | undefined): Located | undefined =>
+  path === undefined ? undefined : new Located(path);
+
+export const tableEntry = (table: { path: string } | undefined): Entry => [
+  'table',
+  located(table?.path),
+  'One row for each scan.',
+];
+
+export const RESAMPLES: Entry = [
+  'resamples',
+  1000,
+  'Enough for a first look. Use 5000 or more to publish.',
+];

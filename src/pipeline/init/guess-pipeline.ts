@@ -29,6 +29,6 @@ export async function guessPipeline(
   }
   throw new InputError(
     failure ||
-      `${shown(folder)} holds no TBSS skeleton, tract profiles, diffusion scans with b-values, or set of three or more images. Name the folder of the data, or start from an example in pipelines/.`,
+      `${shown(folder)} holds no TBSS skeleton, tract profiles, diffusion scans with b-values, landmarks, or set of three or more images. Name the folder of the data, or start from an example that "voxtract samples" writes.`,
   );
 }

@@ -1,36 +1,24 @@
 // The pipelines that a folder may be meant for, the likeliest first.
 import { basename, dirname, join, relative } from 'node:path';
 import { counted, listSome } from '../../common/wording.js';
-import { usualIdColumn } from '../../stages/inputs/identifiers.js';
 import { matchGrid } from '../../field/grid.js';
 import { isFile, shown } from '../../io/files.js';
 import { namesImage, readImageHeader } from '../../io/images.js';
 import { readTable } from '../../io/table.js';
-import { type Draft, type Entry, Located } from './draft.js';
+import { usualIdColumn } from '../../stages/inputs/identifiers.js';
+import { type Draft, type Entry, located, Located, RESAMPLES, tableEntry } from './draft.js';
 import { findImageSets, type ImageSet, NOT_DATA } from './image-sets.js';
+import { landmarks } from './landmarks.js';
 import { type GuessedModel, guessModels } from './model.js';
 import type { Survey } from './survey.js';
 
 const [MOST_SETS, MOST_MASKS] = [4, 3];
 /** Seven parameters, and ten to spare. */
 const FEWEST_TO_DIAGNOSE = 17;
-const RESAMPLES: Entry = [
-  'resamples',
-  1000,
-  'Enough for a first look. Use 5000 or more to publish.',
-];
 const TFCE: Entry = [
   'correction',
   ['tfce', 'fdr'],
   'Any of fdr, fwe, tfce, cluster-size and cluster-mass. The figures show the first family-wise one.',
-];
-
-const located = (path: string | undefined): Located | undefined =>
-  path === undefined ? undefined : new Located(path);
-const tableEntry = (table: { path: string } | undefined): Entry => [
-  'table',
-  located(table?.path),
-  'One row for each scan.',
 ];
 
 function fieldModel({ entries, subject, time }: GuessedModel, inputs: Entry[]): Entry[] {
@@ -220,8 +208,11 @@ async function* scans(survey: Survey, images: readonly string[]): AsyncGenerator
   }
   for (const file of weighted.slice(0, MOST_SETS))
     yield {
-      found: 'a diffusion scan',
-      notes: [],
+      found:
+        weighted.length > 1
+          ? `${counted(weighted.length, 'diffusion scan')}, and took one`
+          : 'a diffusion scan',
+      notes: weighted.length > 1 ? ['To fit them all, give "dwi" a glob or a list.'] : [],
       stages: [tensor(file, await diagnosticsFor(file))],
     };
 }
@@ -294,4 +285,5 @@ export async function* guessPipelines(survey: Survey): AsyncGenerator<Draft> {
   yield* tracts(survey);
   yield* maps(survey, images);
   yield* scans(survey, images);
+  yield* landmarks(survey);
 }

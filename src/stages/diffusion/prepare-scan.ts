@@ -9,6 +9,8 @@ import type { Scan, ScanResult } from '../../models/diffusion/analyse.js';
 import { backgroundSigma } from '../../models/diffusion/background-noise.js';
 import { findForeground } from '../../models/diffusion/foreground.js';
 
+const MOST_NEGATIVE = 0.5;
+
 export interface RawScan {
   source: string;
   volumes: number[];
@@ -67,6 +69,10 @@ export function reportTrouble(
   if (flagged.unfitted > 0)
     warn(
       `${source}: ${counted(flagged.unfitted, 'voxel')} with ${cause} cannot be fitted, and hold 0 (flag 8).`,
+    );
+  if (flagged.negative > MOST_NEGATIVE * domain.size)
+    warn(
+      `${source}: ${counted(flagged.negative, 'voxel')} of ${grouped(domain.size)} fit a negative diffusivity or rate. Check that the gradients or times belong to this scan, and that the mask leaves out the air.`,
     );
   if (flagged.unconverged > 0) {
     warn(

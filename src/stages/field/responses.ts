@@ -1,12 +1,11 @@
 // Several images a subject: named measures, or the volumes of one file.
 import { InputError } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
-import { lowerPairs } from '../../compute/signal/tables.js';
 import type { Row } from '../../field/field.js';
 import { shown } from '../../io/files.js';
 import { TENSOR_PARTS } from '../../io/nifti/tensor-order.js';
 import { INTENT_CODES } from '../../io/nifti/write.js';
-import { SymmetricEigen } from '../../math/symmetric-eigen.js';
+import { SymmetricEigen } from '../../math/linear/symmetric-eigen.js';
 import { range } from '../../math/vectors.js';
 import { type ImageSource, readHeaders } from '../inputs/image-sources.js';
 import type { Observations } from '../inputs/observations.js';
@@ -67,20 +66,12 @@ export async function splitVolumes(
 
 /** Replaces each tensor by its matrix logarithm. One that is not positive definite becomes missing. */
 export function takeLogarithms(parts: readonly Row[][]): void {
-  const [eigen, tensor, entries] = [new SymmetricEigen(), new Float64Array(6), lowerPairs(3)];
+  const [eigen, tensor] = [new SymmetricEigen(), new Float64Array(6)];
   parts[0].forEach(({ length }, subject) => {
     for (let location = 0; location < length; location++) {
       for (let part = 0; part < 6; part++) tensor[part] = parts[part][subject][location];
-      const { values, vectors } = eigen.solve(tensor);
-      for (let rank = 0; rank < 3; rank++)
-        values[rank] = values[2] > 0 ? Math.log(values[rank]) : NaN;
-      for (let part = 0; part < 6; part++) {
-        const [row, column] = entries[part];
-        let sum = 0;
-        for (let rank = 0; rank < 3; rank++)
-          sum += values[rank] * vectors[3 * rank + row] * vectors[3 * rank + column];
-        parts[part][subject][location] = sum;
-      }
+      eigen.solve(tensor).compose((value) => (value > 0 ? Math.log(value) : NaN), tensor);
+      for (let part = 0; part < 6; part++) parts[part][subject][location] = tensor[part];
     }
   });
 }

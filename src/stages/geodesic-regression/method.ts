@@ -1,7 +1,7 @@
 import { counted, shortNumber } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
 import { combine } from '../../math/matrices.js';
-import { slopesOf } from '../../math/minimise.js';
+import { slopesOf } from '../../math/optimise/minimise.js';
 import { norm, quantile, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import { fitGeodesic } from '../../models/manifold/geodesic/fit.js';

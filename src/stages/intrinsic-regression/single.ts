@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
 import { combine, innerProducts, multiplyVector, transpose } from '../../math/matrices.js';
-import { slopesOf } from '../../math/minimise.js';
+import { slopesOf } from '../../math/optimise/minimise.js';
 import { norm, range, times, type Vector } from '../../math/vectors.js';
 import type { ModelContext } from '../../models/context.js';
 import {

@@ -2,8 +2,8 @@
 import { Shuffler } from '../../inference/shuffler.js';
 import { permuteTrace } from '../../inference/trace-test.js';
 import type { Cell } from '../../io/table.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { type Rows, transpose } from '../../math/matrices.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
 import { dot, labelDistinct, mean, norm, plus, standardDeviation } from '../../math/vectors.js';
 import type { IntrinsicTest } from '../../models/manifold/intrinsic/field-fit.js';
 import type { IntrinsicDesign } from '../../models/manifold/intrinsic/regression.js';

@@ -1,6 +1,6 @@
 // The fit and its diagnostics, in the user's units.
-import { logUpperT, tFromZ, zFromLogUpper } from '../../math/distributions.js';
 import { multiplyVector } from '../../math/matrices.js';
+import { logUpperT, tFromZ, zFromLogUpper } from '../../math/probability/distributions.js';
 import { dot, mean, quantile, standardDeviation, sum } from '../../math/vectors.js';
 import { PARTS } from '../../models/clinical/missing/chain.js';
 import { deletionMeasures } from '../../models/clinical/missing/deletion.js';

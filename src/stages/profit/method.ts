@@ -1,7 +1,7 @@
 import { blame, InputError, type Warn } from '../../common/errors.js';
 import { counted, grouped, listSome, quote } from '../../common/wording.js';
 import { columnName, typedColumn } from '../../design/table.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import {
   type ProfitSettings,
   type ProfitTables,

@@ -142,11 +142,11 @@ async function run(
   });
   const [tests, fits] = [parts.flatMap((own) => own.tests), parts.flatMap((own) => own.fits)];
   const leftOut = parts.flatMap((own) => own.notes);
-  for (const note of leftOut) context.warn(note);
   if (tests.length === 0)
     throw new InputError(
       `No tract can be tested. ${leftOut[0] ?? ''} Check the profiles and the formula; for a few irregular positions a subject, use "estimator: covariance-weighted".`,
     );
+  for (const note of leftOut) context.warn(note);
   const tested = testRows(correctTests(tests, options), options.correction ?? ['fdr', 'fwe']);
   const described = Object.fromEntries(
     (Object.keys(fits[0]) as (keyof FitTables)[]).map((key) => [

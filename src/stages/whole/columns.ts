@@ -3,7 +3,7 @@ import { blame, InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
 import type { Design } from '../../design/design.js';
 import { typedColumn } from '../../design/table.js';
-import { OrthonormalBasis } from '../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { range } from '../../math/vectors.js';
 import { TractDesign } from '../../models/tract/tract-design.js';
 import type { Sample } from '../inputs/sample.js';

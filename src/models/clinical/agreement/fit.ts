@@ -1,7 +1,7 @@
 // Maximum likelihood for the agreement of two readings, with intervals by the delta method.
-import { zFromLogUpper } from '../../../math/distributions.js';
 import { multiplyVector, transpose } from '../../../math/matrices.js';
-import { inverseOf, minimise, slopesOf } from '../../../math/minimise.js';
+import { inverseOf, minimise, slopesOf } from '../../../math/optimise/minimise.js';
+import { zFromLogUpper } from '../../../math/probability/distributions.js';
 import { dot, sum } from '../../../math/vectors.js';
 import { AgreementModel, logistic, PARAMETERS, type Patient, type Reading } from './mixture.js';
 

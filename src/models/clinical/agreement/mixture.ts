@@ -1,6 +1,6 @@
 // Two readings of one event's time are equal and Weibull, or else Weibull with a Gaussian copula.
-import { upperBivariateNormal } from '../../../math/bivariate-normal.js';
-import { logUpperNormal, zFromLogUpper } from '../../../math/distributions.js';
+import { upperBivariateNormal } from '../../../math/probability/bivariate-normal.js';
+import { logUpperNormal, zFromLogUpper } from '../../../math/probability/distributions.js';
 import { gaussLegendre } from '../../../math/quadrature.js';
 
 export interface Reading {

@@ -1,6 +1,6 @@
 // The E step: the values that a subject's gaps may hold, with their probabilities. Binary ones are
 // listed, and continuous ones get a Gauss-Hermite rule around their mode.
-import { factorCholesky, solveCholesky, solveUpper } from '../../../math/cholesky.js';
+import { factorCholesky, solveCholesky, solveUpper } from '../../../math/linear/cholesky.js';
 import { gaussHermite } from '../../../math/quadrature.js';
 import { dot, range } from '../../../math/vectors.js';
 import { type Regression, slopeOn, termOf } from './chain.js';

@@ -1,5 +1,5 @@
 // How far each part of the model moves without one subject, in one step (Shi 2008, chapter 2).
-import { solved } from '../../../math/cholesky.js';
+import { solved } from '../../../math/linear/cholesky.js';
 import { flatten, type Rows, zeros } from '../../../math/matrices.js';
 import { dot } from '../../../math/vectors.js';
 import { PARTS, termOf } from './chain.js';

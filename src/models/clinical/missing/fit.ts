@@ -1,7 +1,7 @@
 // Maximum likelihood by EM (Ibrahim 1990), which gives way to Newton's method wherever that climbs.
-import { addOuter, solved } from '../../../math/cholesky.js';
+import { addOuter, solved } from '../../../math/linear/cholesky.js';
 import { multiplyVector, type Rows, zeros } from '../../../math/matrices.js';
-import { inverseOf } from '../../../math/minimise.js';
+import { inverseOf } from '../../../math/optimise/minimise.js';
 import { addScaled, dot, mean, range, sum } from '../../../math/vectors.js';
 import { type Chain, termOf } from './chain.js';
 import { complete, type Completions } from './completions.js';

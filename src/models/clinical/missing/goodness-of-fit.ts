@@ -2,8 +2,8 @@
 import { cramerFactor, standardiseColumns } from '../../../inference/cramer-kernel.js';
 import { normalDraws } from '../../../inference/curves/multipliers.js';
 import { innerProducts, multiply, type Rows, rowsOf, transpose } from '../../../math/matrices.js';
-import { slopesOf } from '../../../math/minimise.js';
-import { Random } from '../../../math/random.js';
+import { slopesOf } from '../../../math/optimise/minimise.js';
+import { Random } from '../../../math/probability/random.js';
 import { addScaled, dot, range } from '../../../math/vectors.js';
 import { termOf } from './chain.js';
 import { expectation } from './completions.js';

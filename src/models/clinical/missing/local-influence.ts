@@ -1,4 +1,5 @@
 // The effect of a small change on the estimate and on the likelihood, in the metric of its own information.
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   identity,
   innerProducts,
@@ -7,10 +8,9 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { slopesOf } from '../../../math/minimise.js';
-import { spectrum } from '../../../math/spectrum.js';
+import { slopesOf } from '../../../math/optimise/minimise.js';
+import { logUpperWeightedChiSquared } from '../../../math/probability/weighted-chi-squared.js';
 import { addScaled, dot, sum } from '../../../math/vectors.js';
-import { logUpperWeightedChiSquared } from '../../../math/weighted-chi-squared.js';
 import { termOf } from './chain.js';
 import { type ChainFit, type ChainState, stateAt } from './fit.js';
 import { type Change, type Scheme, scoreOf } from './perturbations.js';

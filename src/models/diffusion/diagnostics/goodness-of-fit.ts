@@ -2,14 +2,14 @@
 import { openEntry } from '../../../common/ledger.js';
 import { inBatches } from '../../../compute/batches.js';
 import { MISFIT_TESTS, type MisfitModel } from '../../../compute/signal/misfit.js';
+import { cramerFactor, standardiseColumns } from '../../../inference/cramer-kernel.js';
 import { adjustForFdr } from '../../../inference/fdr.js';
 import { MaximumNull, tieMargin } from '../../../inference/maximum-null.js';
-import { Random } from '../../../math/random.js';
+import { Random } from '../../../math/probability/random.js';
 import { range, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { newColumns, writeVoxel } from '../fits.js';
 import type { VoxelLikelihood } from '../voxel-likelihood.js';
-import { cramerFactor, standardiseColumns } from '../../../inference/cramer-kernel.js';
 import { MisfitBuilder } from './misfit-voxel.js';
 
 export interface MisfitSettings {

@@ -1,5 +1,5 @@
 import { besselTerms } from '../../../math/bessel.js';
-import { addOuter, factorCholesky, solveLower } from '../../../math/cholesky.js';
+import { addOuter, factorCholesky, solveLower } from '../../../math/linear/cholesky.js';
 import { dot } from '../../../math/vectors.js';
 import type { VoxelLikelihood } from '../voxel-likelihood.js';
 

@@ -1,5 +1,5 @@
 import type { MisfitModel, MisfitVoxel } from '../../../compute/signal/misfit.js';
-import { solveCholesky } from '../../../math/cholesky.js';
+import { solveCholesky } from '../../../math/linear/cholesky.js';
 import { dot } from '../../../math/vectors.js';
 import type { VoxelLikelihood } from '../voxel-likelihood.js';
 import { Leverage } from './leverage.js';

@@ -1,6 +1,6 @@
 // A sum of compartments. Each has its own log amplitude, so their fractions need no constraint.
 import { lowerPairs } from '../../../compute/signal/tables.js';
-import { SymmetricEigen } from '../../../math/symmetric-eigen.js';
+import { SymmetricEigen } from '../../../math/linear/symmetric-eigen.js';
 import { range } from '../../../math/vectors.js';
 import { layOut, type Link, S0, type Start } from './link.js';
 

@@ -1,6 +1,6 @@
 // Signals that depend on one number for each volume, or on a design matrix.
 import { InputError } from '../../../common/errors.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { quantile, range } from '../../../math/vectors.js';
 import { decayLink, type Link, type Quantity, S0 } from './link.js';
 

@@ -1,7 +1,7 @@
 import { InputError } from '../../../common/errors.js';
 import { counted } from '../../../common/wording.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { SymmetricEigen } from '../../../math/symmetric-eigen.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
+import { SymmetricEigen } from '../../../math/linear/symmetric-eigen.js';
 import { range } from '../../../math/vectors.js';
 import { describeShells, findShells, type Gradients } from '../gradients.js';
 import { decayLink, type Link, type Quantity, S0 } from './link.js';

@@ -1,7 +1,7 @@
 // The first stage of TSASM (Wang 2021): a penalised regression in each voxel.
 import type { Routine } from '../../../compute/routine.js';
-import { Lasso } from '../../../math/lasso.js';
 import { innerProducts, type Rows, zeros } from '../../../math/matrices.js';
+import { Lasso } from '../../../math/optimise/lasso.js';
 import { addScaled, dot, quantile } from '../../../math/vectors.js';
 
 export interface FitSettings {

@@ -1,5 +1,5 @@
 // Robust geodesic regression (Shin and Oh 2022), by reweighted steps that the design preconditions.
-import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
+import { factorWithRidge, solveCholesky } from '../../../math/linear/cholesky.js';
 import {
   combine,
   flatten,

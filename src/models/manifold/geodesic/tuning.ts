@@ -1,7 +1,7 @@
 // The constants that give an M-estimator of a vector its efficiency under normal noise (Shin and Oh 2022).
 import gammaln from '@stdlib/math-base-special-gammaln';
-import { chiSquaredQuantile, logUpperF } from '../../../math/distributions.js';
-import { risingRoot } from '../../../math/rising-root.js';
+import { risingRoot } from '../../../math/optimise/rising-root.js';
+import { chiSquaredQuantile, logUpperF } from '../../../math/probability/distributions.js';
 
 export interface Tuning {
   /** Of the length of standard normal noise. */

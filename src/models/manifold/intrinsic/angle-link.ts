@@ -1,10 +1,10 @@
 // The link of Shi (2008, chapter 5) for medial atoms: each spoke's latitude and longitude are linear in
 // the discrete covariates, and arctangents of the continuous ones.
-import { anneal } from '../../../math/annealing.js';
-import { solveGeneral } from '../../../math/elimination.js';
+import { solveGeneral } from '../../../math/linear/elimination.js';
 import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
-import { minimise, slopesOf } from '../../../math/minimise.js';
-import { Random } from '../../../math/random.js';
+import { anneal } from '../../../math/optimise/annealing.js';
+import { minimise, slopesOf } from '../../../math/optimise/minimise.js';
+import { Random } from '../../../math/probability/random.js';
 import { dot, plus, sum, times, type Vector } from '../../../math/vectors.js';
 import { distance, meanOf } from '../spaces/manifold.js';
 import { sphere } from '../spaces/spheres.js';

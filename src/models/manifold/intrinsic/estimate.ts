@@ -1,7 +1,6 @@
 // The two stages of Cornea's estimator: least squares, and one step that weighs by the residuals' covariance.
-import { anneal } from '../../../math/annealing.js';
-import { addOuter, factorCholesky, solveCholesky } from '../../../math/cholesky.js';
-import { solveGeneral } from '../../../math/elimination.js';
+import { addOuter, factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
+import { solveGeneral } from '../../../math/linear/elimination.js';
 import {
   combine,
   innerProducts,
@@ -10,7 +9,8 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { Random } from '../../../math/random.js';
+import { anneal } from '../../../math/optimise/annealing.js';
+import { Random } from '../../../math/probability/random.js';
 import {
   addScaled,
   dot,

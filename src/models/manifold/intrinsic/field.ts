@@ -14,7 +14,7 @@ import {
 import { resampleMaps } from '../../../inference/resample-maps.js';
 import type { InferenceSettings } from '../../../inference/settings.js';
 import type { Shuffler } from '../../../inference/shuffler.js';
-import { zFromLogUpper } from '../../../math/distributions.js';
+import { zFromLogUpper } from '../../../math/probability/distributions.js';
 import { norm, range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { describeResampling, type GlmResult } from '../../voxel/glm/glm.js';

@@ -1,6 +1,6 @@
 // Intrinsic least squares, and the estimating equations around any estimate. Parameters are a block of
 // coordinates for each centre, and then for each covariate.
-import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
+import { factorWithRidge, solveCholesky } from '../../../math/linear/cholesky.js';
 import { innerProducts, type Rows, zeros } from '../../../math/matrices.js';
 import { dot, range, type Vector } from '../../../math/vectors.js';
 import type { Depth, Linearised, Link } from './links.js';

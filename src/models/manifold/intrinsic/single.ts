@@ -1,10 +1,10 @@
 // The intrinsic regression of one response, such as a shape: its tests, and those of its centre.
-import { permuteTrace } from '../../../inference/trace-test.js';
 import type { Shuffler } from '../../../inference/shuffler.js';
+import { permuteTrace } from '../../../inference/trace-test.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
+import { logUpperWeightedChiSquared } from '../../../math/probability/weighted-chi-squared.js';
 import { dot, range, type Vector } from '../../../math/vectors.js';
-import { logUpperWeightedChiSquared } from '../../../math/weighted-chi-squared.js';
 import type { Manifold } from '../spaces/manifold.js';
 import { estimate, type Estimate } from './estimate.js';
 import { fewestSubjects, type IntrinsicSettings, type IntrinsicTest } from './field-fit.js';

@@ -1,6 +1,6 @@
 // The exponential link of 3 × 3 tensors with one centre, in closed form and without allocating.
+import { SymmetricEigen } from '../../../math/linear/symmetric-eigen.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { SymmetricEigen } from '../../../math/symmetric-eigen.js';
 import type { Vector } from '../../../math/vectors.js';
 import { sinhc } from '../spaces/tensors.js';
 import type { Depth, Linearised, Link } from './links.js';

@@ -1,8 +1,8 @@
 // Score and Wald tests, each as subjects' terms in a sum, whose signs can be flipped.
-import { logUpperF } from '../../../math/distributions.js';
-import { solveGeneral } from '../../../math/elimination.js';
+import { solveGeneral } from '../../../math/linear/elimination.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { combine, innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { logUpperF } from '../../../math/probability/distributions.js';
 import {
   dot,
   mean,

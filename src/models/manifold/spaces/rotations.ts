@@ -1,5 +1,5 @@
 // Rotations in three dimensions, as unit quaternions. Users' numbers are matrices, row by row.
-import { spectrum } from '../../../math/spectrum.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { times, type Vector } from '../../../math/vectors.js';
 import type { Manifold } from './manifold.js';
 import { axes } from './spheres.js';

@@ -1,6 +1,6 @@
 // Kendall's shapes of landmarks in two or three dimensions. A point is a pre-shape: Helmert's contrasts
 // of the landmarks, of unit size, in any rotation.
-import { solved } from '../../../math/cholesky.js';
+import { solved } from '../../../math/linear/cholesky.js';
 import { combine, type Rows } from '../../../math/matrices.js';
 import {
   addScaled,

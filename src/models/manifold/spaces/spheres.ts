@@ -1,6 +1,6 @@
 // Directions, and axes, which have no sign.
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { identity, type Rows } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import {
   addScaled,
   dot,

@@ -1,4 +1,5 @@
 // Positive-definite matrices. Numbers are the lower triangle by rows, such as xx, xy, yy, xz, yz, zz.
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   identity,
   innerProducts,
@@ -7,7 +8,6 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
 import { addScaled, times, type Vector } from '../../../math/vectors.js';
 import { euclidean, type Manifold } from './manifold.js';
 

@@ -1,6 +1,6 @@
 // The leading eigenfunctions of a kernel along one axis.
+import { spectrum } from '../../../math/linear/spectrum.js';
 import type { Rows } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
 
 export type AxisKernel = 'smooth' | 'zero-mean' | 'periodic' | 'gaussian';
 

@@ -2,6 +2,8 @@
 import { using } from '../../../compute/data-matrix.js';
 import type { Device } from '../../../compute/device.js';
 import type { Row } from '../../../field/field.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   innerProducts,
   multiplyVector,
@@ -9,8 +11,6 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { spectrum } from '../../../math/spectrum.js';
 import {
   addScaled,
   dot,

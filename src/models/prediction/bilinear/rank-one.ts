@@ -1,8 +1,8 @@
 // One term of functional bilinear regression (Yang, Shao, Shen and Zhu): alternating ridge
 // regressions under the three-term penalty, each of which chooses its own weight by GCV.
+import type { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
-import type { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { spectrum } from '../../../math/spectrum.js';
 import { addScaled, dot, logSpaced, placeOfLeast, scale } from '../../../math/vectors.js';
 
 /** The data as one axis sees them. A curve's coefficients are such that their sum of squares is its kernel norm. */

@@ -3,7 +3,9 @@
 import type { Row } from '../../../field/field.js';
 import { partOf, type Stretch } from '../../../field/whole-field.js';
 import { cubicSplines } from '../../../math/b-splines.js';
-import { addOuter, solved } from '../../../math/cholesky.js';
+import { addOuter, solved } from '../../../math/linear/cholesky.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   flatten,
   innerProducts,
@@ -13,8 +15,6 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { spectrum } from '../../../math/spectrum.js';
 import { addScaled, dot, mean, scale, sum } from '../../../math/vectors.js';
 
 /** All that the fit needs of one subject's curves. */

@@ -1,6 +1,6 @@
 // Directions of white scores along which the outcome varies, in mean or spread (Li and Wang 2007).
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
 import {
   addScaled,
   labelDistinct,

@@ -1,6 +1,6 @@
 // Fits an index model to given scores, by damped Fisher scoring on all its parts at once.
 import { roughnessPenalty } from '../../../math/b-splines.js';
-import { addOuter, solved } from '../../../math/cholesky.js';
+import { addOuter, solved } from '../../../math/linear/cholesky.js';
 import {
   flatten,
   innerProducts,

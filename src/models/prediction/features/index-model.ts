@@ -1,8 +1,8 @@
 // mean = link(g(Σ ψ(index) + covariates)), where each index is a direction among white scores.
 // The indices have a variance of 1 between them, and so have the ψ, which fixes the splines' knots.
 import { cubicSplines } from '../../../math/b-splines.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, multiply, type Rows, transpose } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
 import { dot, range } from '../../../math/vectors.js';
 
 export const SPLINES = 8;

@@ -1,8 +1,8 @@
 // Generalised functional feature regression (Zhong, Liu, Liu, Liang and Lin).
 import type { Row } from '../../../field/field.js';
 import type { Stretch } from '../../../field/whole-field.js';
-import { solved } from '../../../math/cholesky.js';
-import { componentsFor } from '../../../math/components.js';
+import { solved } from '../../../math/linear/cholesky.js';
+import { componentsFor } from '../../../math/linear/components.js';
 import {
   flatten,
   innerProducts,

@@ -1,9 +1,9 @@
 // Riemannian L2 boosting of additive effects (Stöcker, Steyer and Greven 2023).
 import type { Routine } from '../../../compute/routine.js';
-import { principalAxes } from '../../../math/components.js';
+import { principalAxes } from '../../../math/linear/components.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, multiply, type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { risingRoot } from '../../../math/rising-root.js';
-import { spectrum } from '../../../math/spectrum.js';
+import { risingRoot } from '../../../math/optimise/rising-root.js';
 import { addScaled, dot, norm, placeOfLeast, sum, times } from '../../../math/vectors.js';
 import type { Pole } from './pole.js';
 import { CurveResponse, type Geometry, type Outline } from './responses.js';

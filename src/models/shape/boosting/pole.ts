@@ -1,5 +1,6 @@
 // The mean of the responses, and an orthonormal basis of the tangents there.
-import { factorWithRidge, solveCholesky, solveUpper } from '../../../math/cholesky.js';
+import { factorWithRidge, solveCholesky, solveUpper } from '../../../math/linear/cholesky.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import {
   centreOf,
   combine,
@@ -8,7 +9,6 @@ import {
   multiplyVector,
   type Rows,
 } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import {
   dot,
   norm,

@@ -1,5 +1,5 @@
 // The E step of the mixture of offset-normal shape factor analysers (Huang, Styner and Zhu 2015).
-import { solveCholesky, solveUpper } from '../../../math/cholesky.js';
+import { solveCholesky, solveUpper } from '../../../math/linear/cholesky.js';
 import { identity, multiplyVector, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { addScaled, dot, plus, sum, type Vector } from '../../../math/vectors.js';
 import { type Analyser, OffsetNormal } from './offset-normal.js';

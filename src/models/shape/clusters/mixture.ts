@@ -1,6 +1,7 @@
 // EM for the mixture, plain or penalised, and its starts.
-import { addOuter, solved } from '../../../math/cholesky.js';
 import { kMeans } from '../../../math/k-means.js';
+import { addOuter, solved } from '../../../math/linear/cholesky.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   centred,
   centreOf,
@@ -12,8 +13,7 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { Random } from '../../../math/random.js';
-import { spectrum } from '../../../math/spectrum.js';
+import { Random } from '../../../math/probability/random.js';
 import {
   addScaled,
   dot,

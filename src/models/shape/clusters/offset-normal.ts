@@ -1,6 +1,6 @@
 // The density of a planar shape whose preform is normal, and the moments of its unseen size and rotation.
 // A preform is the landmarks less the first, as x, y pairs.
-import { factorWithRidge, solveLower } from '../../../math/cholesky.js';
+import { factorWithRidge, solveLower } from '../../../math/linear/cholesky.js';
 import { flatten, innerProducts, type Rows, transpose } from '../../../math/matrices.js';
 import { dot, range, sum, type Vector } from '../../../math/vectors.js';
 

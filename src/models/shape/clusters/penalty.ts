@@ -1,5 +1,5 @@
 // The penalised M step, by ADMM for each coordinate: it fuses clusters' means, and empties rows of loadings.
-import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
+import { factorWithRidge, solveCholesky } from '../../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
 import { range, type Vector } from '../../../math/vectors.js';
 import type { ClusterSums } from './expectation.js';

@@ -1,7 +1,7 @@
 // Chooses the mixture's sizes, and then its penalties, by the likelihood of held-out halves.
 import type { Routine } from '../../../compute/routine.js';
 import { centred, type Rows } from '../../../math/matrices.js';
-import { Random } from '../../../math/random.js';
+import { Random } from '../../../math/probability/random.js';
 import { norm, placeOfLeast, plus, range, times } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { eachItem } from '../../each-item.js';

@@ -1,6 +1,7 @@
 // Aligns marked sets in pairs, or all together. Every set must be centred.
 import { determinant } from 'ml-matrix';
 import type { Routine } from '../../../compute/routine.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   flatten,
   identity,
@@ -10,8 +11,7 @@ import {
   rowsOf,
   transpose,
 } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
-import { Variates } from '../../../math/variates.js';
+import { Variates } from '../../../math/probability/variates.js';
 import { placeOfLeast, range, sum, times, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { type ChainResult, type ChainState, placed, type Prior, runChain } from './chain.js';

@@ -1,6 +1,6 @@
 // Samples the pose of one marked set on another, and which points of each take part.
 import { flatten, multiply, type Rows, rowsOf } from '../../../math/matrices.js';
-import type { Variates } from '../../../math/variates.js';
+import type { Variates } from '../../../math/probability/variates.js';
 import { mean, sum, unit, type Vector } from '../../../math/vectors.js';
 import { matrixOf, planeRotation } from '../../manifold/spaces/rotations.js';
 import { turned } from '../../manifold/spaces/shapes.js';

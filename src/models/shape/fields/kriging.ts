@@ -1,5 +1,5 @@
 // A marked set of points as a field: the kernel interpolant of its marks, of unit norm.
-import { factorWithRidge, solveCholesky } from '../../../math/cholesky.js';
+import { factorWithRidge, solveCholesky } from '../../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
 import { dot, indicesWhere, pickFrom, scatter, times, type Vector } from '../../../math/vectors.js';
 

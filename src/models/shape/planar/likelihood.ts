@@ -1,5 +1,6 @@
 // Owen's empirical likelihood of a planar mean shape: that it is the leading eigenvector of reweighted data.
-import { addOuter, solved } from '../../../math/cholesky.js';
+import { addOuter, solved } from '../../../math/linear/cholesky.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   combine,
   flatten,
@@ -8,8 +9,7 @@ import {
   type Rows,
   transpose,
 } from '../../../math/matrices.js';
-import { descend, slopesOf } from '../../../math/minimise.js';
-import { spectrum } from '../../../math/spectrum.js';
+import { descend, slopesOf } from '../../../math/optimise/minimise.js';
 import { addScaled, dot, plus, sum, times, unit, type Vector } from '../../../math/vectors.js';
 import { quarterTurn } from '../../manifold/spaces/shapes.js';
 import { complement } from '../../manifold/spaces/spheres.js';

@@ -1,6 +1,7 @@
 // The pivotal statistic of a planar mean shape (Amaral, Dryden and Wood 2007). Complex vectors are held
 // as x, y pairs, on which a Hermitian matrix is a symmetric one with each eigenvalue twice.
-import { solveLower } from '../../../math/cholesky.js';
+import { solveLower } from '../../../math/linear/cholesky.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import {
   combine,
   innerProducts,
@@ -8,7 +9,6 @@ import {
   type Rows,
   transpose,
 } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
 import { dot, plus, times, type Vector } from '../../../math/vectors.js';
 import { quarterTurn, rotationOnto, turned } from '../../manifold/spaces/shapes.js';
 import { factorOf } from '../james.js';

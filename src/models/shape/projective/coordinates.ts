@@ -1,6 +1,6 @@
 // Projective shape: landmarks as axes, in a frame of some of them (Patrangenaru, Liu and Sugathadasa 2010).
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { solveGeneral } from '../../../math/elimination.js';
+import { solveGeneral } from '../../../math/linear/elimination.js';
 import { centred, type Rows, transpose } from '../../../math/matrices.js';
 import { mean, norm, range, times, unit, type Vector } from '../../../math/vectors.js';
 

@@ -1,7 +1,7 @@
 // The extrinsic mean of axes at several landmarks, its test, and its bootstrap regions.
 import { eachResample, redrawn, type Resampling } from '../../../inference/bootstrap.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
 import { dot, times, type Vector } from '../../../math/vectors.js';
 import { mahalanobis } from '../james.js';
 

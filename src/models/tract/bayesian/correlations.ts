@@ -1,6 +1,6 @@
 // Correlations across subjects between two metrics, node by node.
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { addScaled, dot, pickFrom, pickInto } from '../../../math/vectors.js';
 import type { Sampler } from './sampler.js';
 import type { StandardTract } from './standardise.js';

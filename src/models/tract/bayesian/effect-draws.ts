@@ -1,6 +1,6 @@
 // A contrast's curve in each draw, for the population or for the sampled subjects.
 import { type Rows, zeros } from '../../../math/matrices.js';
-import type { Variates } from '../../../math/variates.js';
+import type { Variates } from '../../../math/probability/variates.js';
 import { addScaled, dot, mean, pickInto, sum } from '../../../math/vectors.js';
 import type { Effect } from './effects.js';
 import type { Recorder } from './run-chains.js';

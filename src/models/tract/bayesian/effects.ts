@@ -1,7 +1,7 @@
 // What a tract's subjects can say of a contrast, settled before any chain runs.
-import { logUpperT } from '../../../math/distributions.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import type { Rows } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { logUpperT } from '../../../math/probability/distributions.js';
 import { dot, mean, scale } from '../../../math/vectors.js';
 import { TractDesign } from '../tract-design.js';
 import { allowForFit } from '../varying/small-samples.js';

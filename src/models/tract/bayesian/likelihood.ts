@@ -1,6 +1,6 @@
 // The data's side of the sampler. It alone sees nodes: the other steps work on spline coefficients.
 import { type Rows, zeros } from '../../../math/matrices.js';
-import type { Variates } from '../../../math/variates.js';
+import type { Variates } from '../../../math/probability/variates.js';
 import { addRows, dot } from '../../../math/vectors.js';
 import type { SplineBasis } from './spline-basis.js';
 

@@ -1,7 +1,7 @@
 // Factor loadings under the multiplicative gamma process (Bhattacharya and Dunson 2011).
 import gammaln from '@stdlib/math-base-special-gammaln';
 import type { Rows } from '../../../math/matrices.js';
-import type { Variates } from '../../../math/variates.js';
+import type { Variates } from '../../../math/probability/variates.js';
 import { dot } from '../../../math/vectors.js';
 import type { Likelihood } from './likelihood.js';
 

@@ -1,8 +1,8 @@
 // Factor scores under the local partition process (Dunson 2009), by slice sampling (Walker 2007).
 // Each score is read from an atom. Label q has two: 2q is its global atom and 2q + 1 its local one.
-import { logComplement } from '../../../math/distributions.js';
 import type { Rows } from '../../../math/matrices.js';
-import type { Variates } from '../../../math/variates.js';
+import { logComplement } from '../../../math/probability/distributions.js';
+import type { Variates } from '../../../math/probability/variates.js';
 import type { Quadratics } from './likelihood.js';
 
 export interface Factor {

@@ -1,4 +1,4 @@
-import { Variates } from '../../../math/variates.js';
+import { Variates } from '../../../math/probability/variates.js';
 import type { SamplerData } from './likelihood.js';
 import { Sampler } from './sampler.js';
 

@@ -1,6 +1,6 @@
 // The Gibbs sampler of Hua, Dunson, Gilmore, Styner and Zhu (2012). Subject i's spline coefficients,
 // for every metric and covariate, are loadings × scores[i]; the noise is independent between nodes.
-import type { Variates } from '../../../math/variates.js';
+import type { Variates } from '../../../math/probability/variates.js';
 import { dot } from '../../../math/vectors.js';
 import { Likelihood, type SamplerData } from './likelihood.js';
 import { Loadings } from './loadings.js';

@@ -1,8 +1,8 @@
 // Puts a tract on the scale for which the priors are meant.
 import type { Design } from '../../../design/design.js';
 import { bridgeGaps, hasValues, type Tract } from '../../../field/tract.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { type Rows, transpose } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { indicesWhere, mean, pickFrom, scatter, sum } from '../../../math/vectors.js';
 import { rowsWith, TractDesign } from '../tract-design.js';
 import type { SamplerData } from './likelihood.js';

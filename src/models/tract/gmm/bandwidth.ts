@@ -1,6 +1,6 @@
 // The bandwidth, by five-fold cross-validation over units.
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { addScaled, dot, quantile, range } from '../../../math/vectors.js';
 import { dealFolds, FOLDS } from '../varying/folds.js';
 import { KernelSums } from './kernel-sums.js';

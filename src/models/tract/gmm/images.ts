@@ -15,8 +15,8 @@ import {
 import { flipTest, scoreTerms } from '../../../inference/curves/flip-test.js';
 import { signFlips } from '../../../inference/curves/multipliers.js';
 import type { InferenceSettings } from '../../../inference/settings.js';
-import { logUpperF, zFromF } from '../../../math/distributions.js';
 import type { Rows } from '../../../math/matrices.js';
+import { logUpperF, zFromF } from '../../../math/probability/distributions.js';
 import { indicesWhere, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { type ContrastResult, describeResampling, type GlmResult } from '../../voxel/glm/glm.js';

@@ -4,11 +4,16 @@
 // with a matrix `blend` at each location. A weight that trusts the fitted variances gives blend = 0.
 import { LocationReader } from '../../../field/any-rows.js';
 import { type Row } from '../../../field/field.js';
-import { addOuter, factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
-import { componentsFor } from '../../../math/components.js';
+import {
+  addOuter,
+  factorCholesky,
+  solveCholesky,
+  solveLower,
+} from '../../../math/linear/cholesky.js';
+import { componentsFor } from '../../../math/linear/components.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
+import { type Spectrum, spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, multiply, type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
-import { type Spectrum, spectrum } from '../../../math/spectrum.js';
 import { addScaled, dot, range, scale, sum } from '../../../math/vectors.js';
 import type { KernelSums } from './kernel-sums.js';
 import type { Fits, Observations } from './observations.js';

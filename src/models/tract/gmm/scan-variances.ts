@@ -1,7 +1,8 @@
 // How the size of a scan's residuals depends on its covariates: an additive model of its logarithm,
 // with P-splines (Eilers and Marx 1996) tuned by generalised cross-validation.
 import { cubicSplines } from '../../../math/b-splines.js';
-import { factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
+import { factorCholesky, solveCholesky, solveLower } from '../../../math/linear/cholesky.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import {
   flatten,
   innerProducts,
@@ -10,7 +11,6 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import {
   addScaled,
   dot,

@@ -1,7 +1,7 @@
 // The mean over position and time, and the directions along the tract in which scans vary about it.
 import { InputError } from '../../../common/errors.js';
 import { nodeShares } from '../../../field/tract.js';
-import { componentsFor, principalComponents } from '../../../math/components.js';
+import { componentsFor, principalComponents } from '../../../math/linear/components.js';
 import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
 import { dot, logSpaced, sum } from '../../../math/vectors.js';
 import { Smoother } from '../smoother.js';

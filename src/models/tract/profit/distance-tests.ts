@@ -1,9 +1,9 @@
 // The paper's two comparators, after Zhang and Chen (2007): the squared distance of a series'
 // fitted trend from its pooled mean, judged by a chi-squared mixture or by a bootstrap of subjects.
 import { redrawn } from '../../../inference/bootstrap.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { multiplyVector, type Rows, transpose, zeros } from '../../../math/matrices.js';
-import { Random } from '../../../math/random.js';
-import { spectrum } from '../../../math/spectrum.js';
+import { Random } from '../../../math/probability/random.js';
 import { addScaled, dot, range } from '../../../math/vectors.js';
 import { sumByUnit } from '../varying/estimator.js';
 import type { Tested } from './likelihood-ratio.js';

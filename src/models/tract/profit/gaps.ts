@@ -1,6 +1,6 @@
 // Fills a profile's missing nodes, which a projection needs.
 import { bridgeGaps } from '../../../field/tract.js';
-import { addOuter, factorCholesky, solveCholesky } from '../../../math/cholesky.js';
+import { addOuter, factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
 import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
 import { addScaled, indicesWhere, mean, pickFrom } from '../../../math/vectors.js';
 

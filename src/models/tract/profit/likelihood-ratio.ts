@@ -1,8 +1,8 @@
 // The pseudo-likelihood ratio for any change in a whitened series, and its limiting null law
 // (Koner, Park and Staicu 2021, equations 13 and 14).
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, type Rows, zeros } from '../../../math/matrices.js';
-import { Random } from '../../../math/random.js';
-import { spectrum } from '../../../math/spectrum.js';
+import { Random } from '../../../math/probability/random.js';
 import { dot, logSpaced } from '../../../math/vectors.js';
 import type { Series } from './projections.js';
 

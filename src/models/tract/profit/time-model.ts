@@ -1,8 +1,8 @@
 // A penalised spline in time, beside covariates, in the basis that makes its penalty diagonal.
 import { InputError } from '../../../common/errors.js';
 import { curvedColumns } from '../../../math/b-splines.js';
+import { spectrum } from '../../../math/linear/spectrum.js';
 import { innerProducts, type Rows, transpose } from '../../../math/matrices.js';
-import { spectrum } from '../../../math/spectrum.js';
 import {
   addScaled,
   dot,

@@ -1,7 +1,7 @@
 // The covariance of one subject's visits: random coefficients of a few functions of time, and noise.
 import { nodeShares } from '../../../field/tract.js';
-import { factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
-import { componentsFor, principalComponents } from '../../../math/components.js';
+import { factorCholesky, solveCholesky, solveLower } from '../../../math/linear/cholesky.js';
+import { componentsFor, principalComponents } from '../../../math/linear/components.js';
 import { type Rows, rowsOf, transpose, zeros } from '../../../math/matrices.js';
 import { dot, evenlySpaced, pickFrom } from '../../../math/vectors.js';
 import { smoothCovariance, sumPairs } from '../sparse/covariance-surface.js';

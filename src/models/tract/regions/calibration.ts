@@ -1,5 +1,5 @@
 // How many components to trust, and how far, given that their covariance is estimated.
-import { componentsFor } from '../../../math/components.js';
+import { componentsFor } from '../../../math/linear/components.js';
 import type { Curve } from './curve.js';
 import { heldOutVariances } from './held-out-variances.js';
 import type { Calibration, RegionSettings } from './settings.js';

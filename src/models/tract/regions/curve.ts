@@ -1,7 +1,7 @@
 // An estimated curve, made ready for its regions and bands.
 import { nodeShares } from '../../../field/tract.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
-import type { Components } from '../../../math/components.js';
+import type { Components } from '../../../math/linear/components.js';
 import { multiply, multiplyVector } from '../../../math/matrices.js';
 import { quantile } from '../../../math/vectors.js';
 import { componentsOfTerms } from './error-components.js';

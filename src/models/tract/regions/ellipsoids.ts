@@ -1,10 +1,10 @@
 // Ellipsoids about an estimated curve, with axes along its principal components (Choi and Reimherr 2018).
-import type { Components } from '../../../math/components.js';
-import { dot, sum } from '../../../math/vectors.js';
+import type { Components } from '../../../math/linear/components.js';
 import {
   logUpperWeightedChiSquared,
   weightedChiSquaredCritical,
-} from '../../../math/weighted-chi-squared.js';
+} from '../../../math/probability/weighted-chi-squared.js';
+import { dot, sum } from '../../../math/vectors.js';
 import type { Axes } from './settings.js';
 
 export interface RegionTest {

@@ -1,4 +1,4 @@
-import { type Components, principalComponents } from '../../../math/components.js';
+import { type Components, principalComponents } from '../../../math/linear/components.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
 import { scale } from '../../../math/vectors.js';
 

@@ -1,6 +1,10 @@
 // Rectangles about an estimated curve: an interval for each principal component (Choi and Reimherr 2018).
-import { logComplement, logUpperNormal, zFromLogUpper } from '../../../math/distributions.js';
-import { risingRoot } from '../../../math/rising-root.js';
+import { risingRoot } from '../../../math/optimise/rising-root.js';
+import {
+  logComplement,
+  logUpperNormal,
+  zFromLogUpper,
+} from '../../../math/probability/distributions.js';
 import { placeOfLeast, sum } from '../../../math/vectors.js';
 import { type RegionTest, squaredAxes } from './ellipsoids.js';
 import type { Rectangle } from './settings.js';

@@ -1,8 +1,8 @@
 import type { Device } from '../../../compute/device.js';
 import type { Multipliers } from '../../../compute/multiplier-model.js';
 import { type Band, simultaneousBand } from '../../../inference/curves/bands.js';
-import { tFromZ, zFromLogUpper } from '../../../math/distributions.js';
 import { zeros } from '../../../math/matrices.js';
+import { tFromZ, zFromLogUpper } from '../../../math/probability/distributions.js';
 import type { Curve } from './curve.js';
 import { ellipsoidReach } from './ellipsoids.js';
 import { ELLIPSOIDS, isEllipsoid, type RegionSettings } from './settings.js';

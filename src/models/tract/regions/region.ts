@@ -1,5 +1,5 @@
 // The test of one curve against its null curve, and the intervals of its components.
-import { tFromZ, zFromT } from '../../../math/distributions.js';
+import { tFromZ, zFromT } from '../../../math/probability/distributions.js';
 import { type Calibrated, calibrate } from './calibration.js';
 import type { Curve } from './curve.js';
 import { type RegionTest, testEllipsoid } from './ellipsoids.js';

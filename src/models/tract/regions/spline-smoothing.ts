@@ -1,9 +1,9 @@
 // Smooths an estimated curve by cubic splines with a penalty on curvature (Choi and Reimherr 2018, appendix F).
 import { cubicSplines, roughnessPenalty } from '../../../math/b-splines.js';
-import { addOuter, factorCholesky, solveLower } from '../../../math/cholesky.js';
-import type { Components } from '../../../math/components.js';
+import { addOuter, factorCholesky, solveLower } from '../../../math/linear/cholesky.js';
+import type { Components } from '../../../math/linear/components.js';
 import { flatten, innerProducts, multiply, type Rows, transpose } from '../../../math/matrices.js';
-import { risingRoot } from '../../../math/rising-root.js';
+import { risingRoot } from '../../../math/optimise/rising-root.js';
 import { dot, logSpaced, placeOfLeast, sum } from '../../../math/vectors.js';
 import { coefficientsOf, componentsOfTerms } from './error-components.js';
 

@@ -2,7 +2,7 @@
 // coefficients nearby, and the curves themselves for those further off. Without a covariance they
 // are the equations of local linear least squares.
 import { LuDecomposition, Matrix } from 'ml-matrix';
-import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
+import { factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
 import { multiply, type Rows, transpose, zeros } from '../../../math/matrices.js';
 import { addScaled, dot, range } from '../../../math/vectors.js';
 import { kernelWeight } from '../smoother.js';

@@ -1,8 +1,8 @@
 // The covariance of each scan's few values, and its whole curve given them (Yao, Müller and Wang 2005).
 import { InputError } from '../../../common/errors.js';
 import { nodeShares } from '../../../field/tract.js';
-import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
-import { type Components, principalComponents } from '../../../math/components.js';
+import { factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
+import { type Components, principalComponents } from '../../../math/linear/components.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../math/matrices.js';
 import { dot, positionsByLabel, range } from '../../../math/vectors.js';
 import { smoothCovariance, sumPairs } from './covariance-surface.js';

@@ -1,6 +1,6 @@
 // The kernel's half-width at each knot.
 import { InputError } from '../../../common/errors.js';
-import { addOuter, factorCholesky } from '../../../math/cholesky.js';
+import { addOuter, factorCholesky } from '../../../math/linear/cholesky.js';
 import { range } from '../../../math/vectors.js';
 import { kernelWeight } from '../smoother.js';
 import type { SparseData } from './curves.js';

@@ -3,7 +3,7 @@ import { byFamily, type FamilySettings } from '../../../inference/curves/familie
 import { resampledP, stepDown } from '../../../inference/curves/step-down.js';
 import { adjustEachForFdr, type FdrMethod } from '../../../inference/fdr.js';
 import { MaximumNull, pooledMaxima } from '../../../inference/maximum-null.js';
-import { logUpperF } from '../../../math/distributions.js';
+import { logUpperF } from '../../../math/probability/distributions.js';
 import { mean } from '../../../math/vectors.js';
 import type { CurveTest } from './fit-tract.js';
 

@@ -1,6 +1,6 @@
 // Splits what the coefficient curves leave into each scan's smooth curve, and noise.
 import { bridgeGaps, nodeShares } from '../../../field/tract.js';
-import { covarianceOf, principalComponents } from '../../../math/components.js';
+import { covarianceOf, principalComponents } from '../../../math/linear/components.js';
 import { type Rows, transpose } from '../../../math/matrices.js';
 import { Smoother } from '../smoother.js';
 import type { BandwidthSearch, ChosenSmoother } from './bandwidths.js';

@@ -3,7 +3,7 @@ import type { Warn } from '../../../common/errors.js';
 import type { Tract } from '../../../field/tract.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
 import { type FlipTerms, scoreTerms } from '../../../inference/curves/flip-test.js';
-import type { Components } from '../../../math/components.js';
+import type { Components } from '../../../math/linear/components.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
 
 /** One metric along one tract, for the scans that have it. */

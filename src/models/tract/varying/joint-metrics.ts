@@ -1,5 +1,5 @@
 // What a joint test needs of its metrics: the same gaps, and no metric that repeats the others.
-import { factorCholesky } from '../../../math/cholesky.js';
+import { factorCholesky } from '../../../math/linear/cholesky.js';
 import { flatten, innerProducts, type Rows } from '../../../math/matrices.js';
 import { range } from '../../../math/vectors.js';
 

@@ -4,7 +4,7 @@ import { InputError } from '../../../common/errors.js';
 import { grouped } from '../../../common/wording.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
 import type { FlipTerms } from '../../../inference/curves/flip-test.js';
-import { factorCholesky } from '../../../math/cholesky.js';
+import { factorCholesky } from '../../../math/linear/cholesky.js';
 import { copyRows, flatGram, type Rows, zeros } from '../../../math/matrices.js';
 import { addScaled, range, scale } from '../../../math/vectors.js';
 import { Smoother } from '../smoother.js';

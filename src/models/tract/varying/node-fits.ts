@@ -1,7 +1,8 @@
 // Least squares at each node, on the scans that are observed there.
 import { InputError } from '../../../common/errors.js';
 import type { CurveEstimate } from '../../../inference/curves/bands.js';
-import { factorCholesky, solveLower, solveUpper } from '../../../math/cholesky.js';
+import { factorCholesky, solveLower, solveUpper } from '../../../math/linear/cholesky.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import {
   copyRows,
   flatten,
@@ -11,7 +12,6 @@ import {
   transpose,
   zeros,
 } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
 import { addScaled, dot, indicesWhere, pickFrom, range, scatter } from '../../../math/vectors.js';
 import { type CurveData, sumsByUnit } from './estimator.js';
 import { allowForFit } from './small-samples.js';

@@ -1,5 +1,5 @@
 // The sandwich's allowance for few or unequal units (Bell and McCaffrey 2002).
-import { addOuter } from '../../../math/cholesky.js';
+import { addOuter } from '../../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
 import { dot } from '../../../math/vectors.js';
 import type { CurveData } from './estimator.js';

@@ -1,6 +1,6 @@
 // The equations under the null hypothesis, from which the wild bootstrap starts.
 import { LEAST_SQUARES_SHARE, type NullFit } from '../../../compute/adaptive-model.js';
-import { factorCholesky, solveLower, solveUpper } from '../../../math/cholesky.js';
+import { factorCholesky, solveLower, solveUpper } from '../../../math/linear/cholesky.js';
 import { addScaled, dot, mean, pickFrom, positionsByLabel, range } from '../../../math/vectors.js';
 import type { Equations, Layout } from '../equations/equations.js';
 

@@ -1,6 +1,6 @@
 // Runs the procedure on the data as they are, and turns its estimates into maps.
 import type { Schedule, Stencil } from '../../../compute/adaptive-model.js';
-import { solveLower } from '../../../math/cholesky.js';
+import { solveLower } from '../../../math/linear/cholesky.js';
 import { dot, range } from '../../../math/vectors.js';
 import type { Equations } from '../equations/equations.js';
 import type { CovarianceKind, LocalModel } from './local-model.js';

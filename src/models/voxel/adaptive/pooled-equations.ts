@@ -5,7 +5,7 @@ import {
   solveCholesky,
   solveLower,
   solveUpper,
-} from '../../../math/cholesky.js';
+} from '../../../math/linear/cholesky.js';
 import { addRows, addScaled, dot, scale } from '../../../math/vectors.js';
 import type { Equations } from '../equations/equations.js';
 import type { CovarianceKind, LocalModel, Neighbourhood } from './local-model.js';

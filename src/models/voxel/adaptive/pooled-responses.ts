@@ -1,11 +1,11 @@
 import { PagedRecords } from '../../../compute/paged-records.js';
-import { addOuter, sandwich } from '../../../math/cholesky.js';
+import { type AnyRows, LocationReader } from '../../../field/any-rows.js';
+import { addOuter, sandwich } from '../../../math/linear/cholesky.js';
 import { addRows } from '../../../math/vectors.js';
 import type { Equations } from '../equations/equations.js';
 import { type Family, GeneralisedFit } from '../equations/families.js';
 import { splitMissing } from '../equations/weighted-fit.js';
 import type { CovarianceKind, LocalModel, Neighbourhood } from './local-model.js';
-import { type AnyRows, LocationReader } from '../../../field/any-rows.js';
 
 /** An ordinary generalised linear model of each subject's weighted mean over the neighbours. */
 export class PooledResponses implements LocalModel {

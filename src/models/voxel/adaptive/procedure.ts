@@ -1,7 +1,7 @@
 // Multiscale adaptive smoothing in float64. At each scale a location is refitted on a wider
 // neighbourhood, in which a neighbour counts less the more its last estimate differed.
 import type { Schedule, Stencil } from '../../../compute/adaptive-model.js';
-import { factorCholesky } from '../../../math/cholesky.js';
+import { factorCholesky } from '../../../math/linear/cholesky.js';
 import type { LocalModel, Neighbourhood } from './local-model.js';
 
 export interface Observer {

@@ -1,5 +1,5 @@
 // Generalised linear models, fitted by Fisher scoring.
-import { logUpperNormal } from '../../../math/distributions.js';
+import { logUpperNormal } from '../../../math/probability/distributions.js';
 import { addScaled, dot } from '../../../math/vectors.js';
 import { addFitted, WeightedFit } from './weighted-fit.js';
 

@@ -1,11 +1,11 @@
 // Generalised estimating equations with the identity link (Liang and Zeger 1986), at every location.
-import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
+import { type AnyRows, locationCount, LocationReader } from '../../../field/any-rows.js';
+import { factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
 import { dot, positionsByLabel, scale } from '../../../math/vectors.js';
 import { Equations, type Layout } from './equations.js';
 import { ROUNDING, unitOf } from './linear.js';
 import { addFitted, splitMissing, WeightedFit } from './weighted-fit.js';
 import type { Pair, WorkingCorrelation } from './working-correlation.js';
-import { type AnyRows, locationCount, LocationReader } from '../../../field/any-rows.js';
 
 export const GEE_FLAGS = { unconverged: 2, shrunk: 16 } as const;
 const MOST_ITERATIONS = 100;

@@ -1,13 +1,13 @@
 // Least squares on a design that every location shares, for one response or several.
-import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
-import { addScaled, dot, mean, range } from '../../../math/vectors.js';
-import { Equations, type Layout } from './equations.js';
 import {
   type AnyRows,
   evenSample,
   locationCount,
   LocationReader,
 } from '../../../field/any-rows.js';
+import { factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
+import { addScaled, dot, mean, range } from '../../../math/vectors.js';
+import { Equations, type Layout } from './equations.js';
 
 /** Residuals below this share of the data's squared length are rounding. */
 export const ROUNDING = 1e-24;

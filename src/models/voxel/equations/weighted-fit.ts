@@ -1,4 +1,4 @@
-import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
+import { factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
 import { addScaled, dot } from '../../../math/vectors.js';
 
 /** The basis is orthonormal, so a pivot this small means that missing rows took a column's support. */

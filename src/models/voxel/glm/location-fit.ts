@@ -1,6 +1,6 @@
 import type { Partition, Regressor } from '../../../design/partition.js';
 import { LocationReader } from '../../../field/any-rows.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { addScaled, dot } from '../../../math/vectors.js';
 import type { GlmData } from './study.js';
 import { UnequalVarianceTest } from './unequal-variances.js';

@@ -1,6 +1,10 @@
 import type { Contrast } from '../../../design/contrasts.js';
 import type { Tail } from '../../../inference/settings.js';
-import { logComplement, logUpperF, zFromLogUpper } from '../../../math/distributions.js';
+import {
+  logComplement,
+  logUpperF,
+  zFromLogUpper,
+} from '../../../math/probability/distributions.js';
 import type { LocationFit } from './location-fit.js';
 
 /** One contrast on the unshuffled data. NaN marks where it could not be tested, except in `n`. */

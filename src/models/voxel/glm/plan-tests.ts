@@ -9,7 +9,7 @@ import type { Partition } from '../../../design/partition.js';
 import { chooseScheme } from '../../../inference/choose-scheme.js';
 import { familyWiseCorrections, type InferenceSettings } from '../../../inference/settings.js';
 import { Shuffler, blockIndicators } from '../../../inference/shuffler.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { labelDistinct, positionsByLabel, range } from '../../../math/vectors.js';
 import type { GlmSettings, GlmStudy } from './study.js';
 import { UnequalVarianceTest } from './unequal-variances.js';

@@ -2,13 +2,13 @@
 import type { FixedPart, LocationSource, VaryingPart } from '../../../compute/linear-model.js';
 import { isFixed } from '../../../design/partition.js';
 import type { Partition } from '../../../design/partition.js';
+import { type AnyRows, LocationReader } from '../../../field/any-rows.js';
 import type { Shuffler } from '../../../inference/shuffler.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { dot, indicesWhere } from '../../../math/vectors.js';
 import type { LocationFit } from './location-fit.js';
 import type { ObservedMaps } from './observed-maps.js';
 import type { GlmData } from './study.js';
-import { type AnyRows, LocationReader } from '../../../field/any-rows.js';
 
 function sharedBasis(
   { nuisance, tested }: Partition,

@@ -1,6 +1,6 @@
 import { LEAST_GROUP_DF } from '../../../compute/linear-model.js';
-import { factorCholesky, solveLower } from '../../../math/cholesky.js';
-import type { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { factorCholesky, solveLower } from '../../../math/linear/cholesky.js';
+import type { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { dot, positionsByLabel } from '../../../math/vectors.js';
 
 /**

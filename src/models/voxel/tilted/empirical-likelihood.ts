@@ -14,9 +14,9 @@ import {
 } from '../../../inference/corrections.js';
 import { resampleMaps } from '../../../inference/resample-maps.js';
 import type { InferenceSettings } from '../../../inference/settings.js';
-import { logUpperNormal } from '../../../math/distributions.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { logUpperNormal } from '../../../math/probability/distributions.js';
 import { dot, indicesWhere } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { type ContrastResult, describeResampling, type GlmResult } from '../glm/glm.js';

@@ -1,6 +1,6 @@
 // The estimating equations of a linear mean. Each sums, over a subject's scans, the residual times an instrument.
 import type { Design } from '../../../design/design.js';
-import { OrthonormalBasis } from '../../../math/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { positionsByLabel, range } from '../../../math/vectors.js';
 
 export interface EquationSettings {

@@ -1,7 +1,7 @@
 // The likelihood ratio of a contrast at many locations: for the data, and for their sign flips.
 import type { Routine } from '../../../compute/routine.js';
-import { zFromF } from '../../../math/distributions.js';
-import { Random } from '../../../math/random.js';
+import { zFromF } from '../../../math/probability/distributions.js';
+import { Random } from '../../../math/probability/random.js';
 import { addScaled } from '../../../math/vectors.js';
 import { type MomentModel, TiltedFit } from './tilted-fit.js';
 

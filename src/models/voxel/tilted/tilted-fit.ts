@@ -1,7 +1,7 @@
 // Adjusted exponentially tilted empirical likelihood (Shi 2008, chapter 4) of a linear mean, at one location.
-import { factorCholesky, solveCholesky, solveLower } from '../../../math/cholesky.js';
+import { factorCholesky, solveCholesky, solveLower } from '../../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
-import { updateInverse } from '../../../math/minimise.js';
+import { updateInverse } from '../../../math/optimise/minimise.js';
 import { addScaled, dot, scale } from '../../../math/vectors.js';
 import { Tilting } from './tilting.js';
 

@@ -1,5 +1,5 @@
 // The exponentially tilted empirical likelihood of "these vectors have a mean of 0" (Schennach 2007).
-import { factorCholesky, solveCholesky } from '../../../math/cholesky.js';
+import { factorCholesky, solveCholesky } from '../../../math/linear/cholesky.js';
 import { zeros } from '../../../math/matrices.js';
 import { dot } from '../../../math/vectors.js';
 

@@ -1,0 +1,92 @@
+// Annealing evolutionary stochastic approximation Monte Carlo (Liang 2011): a population sampler that
+// is pushed out of the bands of energy that it has already visited.
+import type { Random } from '../probability/random.js';
+import { range, sum } from '../vectors.js';
+
+const [MEMBERS, BAND, REACH, PATIENCE, SPREAD] = [50, 0.2, 50, 5000, 1.5];
+
+/** The best point seen. The energy should be like minus a log-likelihood, and the parameters of about unit size. */
+export function anneal(
+  energy: (point: Float64Array) => number,
+  start: Float64Array,
+  moves: number,
+  random: Random,
+): Float64Array {
+  const members: Float64Array[] = range(MEMBERS).map((at) =>
+    start.map((value) => value + (at > 0 ? SPREAD * random.normal() : 0)),
+  );
+  const [energies, visits] = [members.map(energy), new Map<number, number>()];
+  let [best, least, lowestTotal] = [start, energies[0], sum(energies)];
+  const bandOf = (total: number): number => Math.floor(total / BAND);
+
+  const propose = (
+    changes: [member: number, point: Float64Array][],
+    logRatio: number,
+    gain: number,
+  ): void => {
+    const [before, fresh] = [sum(energies), changes.map(([, point]) => energy(point))];
+    const after = before + sum(changes.map(([member], at) => fresh[at] - energies[member]));
+    fresh.forEach((own, at) => own < least && ([best, least] = [changes[at][1], own]));
+    const bias = (visits.get(bandOf(before)) ?? 0) - (visits.get(bandOf(after)) ?? 0);
+    if (
+      after <= lowestTotal + REACH &&
+      Math.log(random.uniform()) < before - after + bias + logRatio
+    )
+      changes.forEach(
+        ([member, point], at) => ([members[member], energies[member]] = [point, fresh[at]]),
+      );
+    const total = sum(energies);
+    lowestTotal = Math.min(lowestTotal, total);
+    visits.set(bandOf(total), (visits.get(bandOf(total)) ?? 0) + gain);
+  };
+
+  for (let turn = 1; turn <= moves; turn++) {
+    const [gain, kind, first] = [
+      PATIENCE / Math.max(PATIENCE, turn),
+      random.uniform(),
+      random.below(MEMBERS),
+    ];
+    const second = (first + 1 + random.below(MEMBERS - 1)) % MEMBERS;
+    const [own, other, cut] = [members[first], members[second], random.below(start.length)];
+    if (kind < 0.1) {
+      // Mutations, of one coordinate or of all, at a scale that is itself drawn.
+      for (const member of range(MEMBERS)) {
+        const [step, place] = [10 ** (-2 * random.uniform()), random.below(start.length)];
+        propose(
+          [
+            [
+              member,
+              members[member].map(
+                (value, at) => value + (kind < 0.05 || at === place ? step * random.normal() : 0),
+              ),
+            ],
+          ],
+          0,
+          gain / MEMBERS,
+        );
+      }
+    } else if (kind < 0.4) {
+      const crossed = (head: Float64Array, tail: Float64Array): Float64Array =>
+        head.map((value, at) => (at <= cut ? value : tail[at]));
+      propose(
+        [
+          [first, crossed(own, other)],
+          [second, crossed(other, own)],
+        ],
+        0,
+        gain,
+      );
+    } else if (kind < 0.7) {
+      const logStretch = random.normal() / 2;
+      propose(
+        [[first, own.map((value, at) => other[at] + Math.exp(logStretch) * (value - other[at]))]],
+        start.length * logStretch,
+        gain,
+      );
+    } else {
+      const share = 2 * random.uniform() - 1;
+      propose([[first, own.map((value, at) => value + share * other[at])]], 0, gain);
+    }
+  }
+  return best;
+}

@@ -1,0 +1,138 @@
+// Smooth functions of a few parameters, with derivatives by central differences.
+import { factorCholesky, solveCholesky } from '../linear/cholesky.js';
+import { flatten, identity, multiplyVector, type Rows, zeros } from '../matrices.js';
+import { addScaled, dot } from '../vectors.js';
+
+type Objective = (point: Float64Array) => number;
+
+function moved(point: Float64Array, at: number, step: number): Float64Array {
+  return point.with(at, point[at] + step);
+}
+
+/** [parameter][value]. The parameters should be of about unit scale. */
+export function slopesOf(
+  values: (point: Float64Array) => ArrayLike<number>,
+  point: Float64Array,
+  step = 1e-5,
+): Rows {
+  return Array.from(point, (_, at) => {
+    const [above, below] = [step, -step].map((own) => values(moved(point, at, own)));
+    return Float64Array.from(above, (value, own) => (value - below[own]) / (2 * step));
+  });
+}
+
+function expand(
+  objective: Objective,
+  point: Float64Array,
+  value: number,
+): [gradient: Float64Array, hessian: Rows] {
+  const [step, hessian] = [1e-4, zeros(point.length, point.length)];
+  const [above, below] = [step, -step].map((own) =>
+    point.map((_, at) => objective(moved(point, at, own))),
+  );
+  const bend = (at: number): number => above[at] + below[at] - 2 * value;
+  hessian.forEach((row, at) => {
+    row[at] = bend(at) / step ** 2;
+    for (let to = 0; to < at; to++) {
+      const [up, down] = [step, -step].map((own) =>
+        objective(moved(moved(point, at, own), to, own)),
+      );
+      row[to] = hessian[to][at] = (up + down - 2 * value - bend(at) - bend(to)) / (2 * step ** 2);
+    }
+  });
+  return [above.map((own, at) => (own - below[at]) / (2 * step)), hessian];
+}
+
+/** Undefined unless it is positive definite. */
+export function inverseOf(matrix: Rows): Rows | undefined {
+  const [factor, inverse] = [flatten(matrix), identity(matrix.length)];
+  if (!factorCholesky(factor, matrix.length)) return undefined;
+  for (const row of inverse) solveCholesky(factor, matrix.length, row);
+  return inverse;
+}
+
+export interface Minimum {
+  point: Float64Array;
+  value: number;
+  hessian: Rows;
+  converged: boolean;
+}
+
+/** Newton's method, damped as by Levenberg and Marquardt. It stops when a step promises less than `tolerance`. */
+export function minimise(
+  objective: Objective,
+  start: Float64Array,
+  tolerance = 1e-8,
+  steps = 100,
+): Minimum {
+  let [point, value, damping] = [start, objective(start), 0];
+  for (let turn = 0; ; turn++) {
+    const [gradient, hessian] = expand(objective, point, value);
+    const stepWith = (ridge: number): Float64Array | undefined => {
+      const [factor, step] = [
+        flatten(hessian.map((row, at) => moved(row, at, ridge))),
+        gradient.slice(),
+      ];
+      return factorCholesky(factor, step.length)
+        ? (solveCholesky(factor, step.length, step), step)
+        : undefined;
+    };
+    const plain = stepWith(0);
+    const converged = plain !== undefined && dot(plain, gradient) / 2 < tolerance;
+    for (
+      damping /= 10;
+      !converged && turn < steps && damping < 1e12;
+      damping = 4 * damping + 1e-3
+    ) {
+      const trial = stepWith(damping)?.map((part, at) => point[at] - part);
+      const next = trial ? objective(trial) : NaN;
+      if (!(next < value)) continue;
+      [point, value] = [trial!, next];
+      break;
+    }
+    if (converged || turn === steps || damping >= 1e12) return { point, value, hessian, converged };
+  }
+}
+
+/** BFGS. @param guess Applies a first estimate of the inverse Hessian. */
+export function descend(
+  evaluate: (point: Float64Array) => { value: number; gradient(): Float64Array },
+  start: Float64Array,
+  guess: (gradient: Float64Array) => Float64Array,
+  tolerance = 1e-6,
+): Omit<Minimum, 'hessian'> {
+  let [point, now] = [start, evaluate(start)];
+  if (!Number.isFinite(now.value)) return { point, value: now.value, converged: false };
+  const inverse = identity(start.length).map(guess);
+  for (let [turn, gradient] = [0, now.gradient()]; turn < 200; turn++) {
+    let step = multiplyVector(inverse, gradient).map((own) => -own);
+    const promise = -dot(step, gradient) / 2;
+    if (promise < tolerance) return { point, value: now.value, converged: true };
+    const moveBy = (own: Float64Array): Float64Array => point.map((value, at) => value + own[at]);
+    let next = evaluate(moveBy(step));
+    for (let halving = 0; !(next.value < now.value); halving++) {
+      if (halving === 30) return { point, value: now.value, converged: promise < 1e3 * tolerance };
+      next = evaluate(moveBy((step = step.map((own) => own / 2))));
+    }
+    const before = gradient;
+    [point, now, gradient] = [moveBy(step), next, next.gradient()];
+    updateInverse(
+      inverse,
+      step,
+      gradient.map((own, at) => own - before[at]),
+    );
+  }
+  return { point, value: now.value, converged: false };
+}
+
+/** BFGS's, after a step that changed the gradient by `turn`. */
+export function updateInverse(inverse: Rows, step: Float64Array, turn: Float64Array): void {
+  const curvature = dot(turn, step);
+  if (!(curvature > 0)) return;
+  const bent = multiplyVector(inverse, turn);
+  const weight = 1 + dot(bent, turn) / curvature;
+  inverse.forEach((row, at) => {
+    addScaled(row, (weight * step[at] - bent[at]) / curvature, step);
+    addScaled(row, -step[at] / curvature, bent);
+  });
+}

@@ -1,0 +1,45 @@
+// Penalised least squares from its sums, with the penalties chosen by REML.
+import { factorWithRidge, solveCholesky } from '../linear/cholesky.js';
+import { addScaled, dot, mean, placeOfLeast, range, sum } from '../vectors.js';
+
+export interface LeastSquaresSums {
+  /** The lower triangle of X'X, flat; X'y; y'y; and the number of rows. */
+  gram: Float64Array;
+  side: Float64Array;
+  squares: number;
+  count: number;
+}
+
+/** @param penalties Flat matrices on separate coefficients, each with its rank. @param fixed Their common weight, in place of REML's. */
+export function fitPenalised(
+  { gram, side, squares, count }: LeastSquaresSums,
+  penalties: readonly [matrix: Float64Array, rank: number][],
+  fixed?: number,
+): Float64Array {
+  const size = side.length;
+  const unit = mean(range(size).map((at) => gram[at * (size + 1)]));
+  const fitAt = (logs: ArrayLike<number>): { coefficients: Float64Array; score: number } => {
+    const [matrix, coefficients] = [gram.slice(), side.slice()];
+    penalties.forEach(([own], at) => addScaled(matrix, unit * Math.exp(logs[at]), own));
+    const factor = factorWithRidge(matrix, size);
+    solveCholesky(factor, size, coefficients);
+    const [left, free] = [
+      Math.max(squares - dot(coefficients, side), 1e-12 * squares, 1e-300),
+      size - sum(penalties.map(([, rank]) => rank)),
+    ];
+    return {
+      coefficients,
+      score:
+        Math.max(1, count - free) * Math.log(left) +
+        2 * sum(range(size).map((at) => Math.log(factor[at * (size + 1)]))) -
+        sum(penalties.map(([, rank], at) => rank * logs[at])),
+    };
+  };
+  let logs = penalties.map(() => Math.log(fixed ?? 1));
+  for (const step of fixed === undefined ? [4, 1, 0.25] : [])
+    for (const at of penalties.keys()) {
+      const trials = range(7).map((own) => logs.with(at, logs[at] + (own - 3) * step));
+      logs = trials[placeOfLeast(trials.map((own) => fitAt(own).score))];
+    }
+  return fitAt(logs).coefficients;
+}

@@ -1,0 +1,99 @@
+// Wang, Ibrahim and Zhu's designs, on a line of nine orthonormal eigenimages.
+import type { Rows } from '../../../src/math/matrices.js';
+import type { Random } from '../../../src/math/probability/random.js';
+import { dot, range } from '../../../src/math/vectors.js';
+import { normals } from './predictors.js';
+
+const map = (valueAt: (rank: number) => number): Float64Array =>
+  Float64Array.from(range(9), (at) => valueAt(at + 1));
+
+export const JOINT_DESIGNS = {
+  a: {
+    score: map((k) => (k <= 5 ? k ** -1.5 : 0)),
+    hazard: map((k) => (k <= 5 ? k ** -1.5 : 0)),
+    longest: 0.116,
+  },
+  b: {
+    score: map((k) => (k >= 5 ? (k - 4) ** -0.5 : 0)),
+    hazard: map((k) => (k <= 5 ? k ** -0.5 : 0)),
+    longest: 0.132,
+  },
+};
+
+type Columns = Record<string, number[]>;
+
+export function jointStudy(
+  { score, hazard, longest }: typeof JOINT_DESIGNS.a,
+  n: number,
+  random: Random,
+): { images: Rows; covariates: Columns; visits: Columns } {
+  const [covariates, visits]: Columns[] = [
+    { id: range(n), z: [], end: [], event: [] },
+    { id: [], time: [], y: [] },
+  ];
+  const images = range(n).map((id) => {
+    const scores = normals(9, random);
+    const [image, z] = [
+      scores.map((value, at) => value * (at + 1) ** -0.25),
+      (Math.abs(scores[1]) / 3) * random.normal(),
+    ];
+    const level = 0.7 + 2 * z + dot(image, score) + random.normal();
+    const [time, censored] = [
+      Math.log1p(
+        -2 * Math.log(random.uniform()) * Math.exp(-2 * level - dot(image, hazard) - 2 * z),
+      ) / 2,
+      longest * random.uniform(),
+    ];
+    const end = Math.min(time, censored);
+    Object.entries({ z, end, event: Number(time <= censored) }).forEach(([name, value]) =>
+      covariates[name].push(value),
+    );
+    for (const at of range(3).map(() => end * random.uniform()))
+      Object.entries({ id, time: at, y: level + at + 0.4 * random.normal() }).forEach(
+        ([name, value]) => visits[name].push(value),
+      );
+    return image;
+  });
+  return { images, covariates, visits };
+}
+
+export const RESCAN = { score: [1, -0.5, 0], hazard: [0, 0.5, 0.5], association: 0.8 };
+
+/** Our own design: a scan and a score every year until follow-up ends, and an image that drifts. */
+export function rescannedStudy(n: number, random: Random): ReturnType<typeof jointStudy> {
+  const [covariates, visits]: Columns[] = [
+    { id: [], year: [], end: [], event: [] },
+    { id: [], time: [], y: [] },
+  ];
+  const [score, hazard] = [RESCAN.score, RESCAN.hazard].map((own) => Float64Array.from(own));
+  const images = range(n).flatMap((id) => {
+    const [scans, level, censored] = [
+      [normals(3, random)],
+      random.normal(),
+      1 + 3 * random.uniform(),
+    ];
+    let [end, left] = [0, -Math.log(random.uniform())];
+    for (;;) {
+      const own = level + dot(scans[end], score);
+      visits.id.push(id);
+      visits.time.push(end);
+      visits.y.push(own + 0.5 * random.normal());
+      const rate = 0.2 * Math.exp(RESCAN.association * own + dot(scans[0], hazard));
+      if (left < rate || end + 1 >= censored) {
+        end += left / rate;
+        break;
+      }
+      left -= rate;
+      scans.push(scans[end++].map((value) => value + 0.7 * random.normal()));
+    }
+    for (const year of scans.keys())
+      Object.entries({
+        id,
+        year,
+        end: Math.min(end, censored),
+        event: Number(end <= censored),
+      }).forEach(([name, value]) => covariates[name].push(value));
+    return scans;
+  });
+  return { images, covariates, visits };
+}

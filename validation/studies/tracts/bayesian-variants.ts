@@ -1,0 +1,70 @@
+// Every band and decision rule of the Bayesian tract model, from one run of its sampler.
+import * as z from 'zod';
+import type { ProfileArrays } from '../../../src/index.js';
+import { describeCurve, tabulateCurves } from '../../../src/models/tract/bayesian/curves.js';
+import { EffectDraws } from '../../../src/models/tract/bayesian/effect-draws.js';
+import { runChains } from '../../../src/models/tract/bayesian/run-chains.js';
+import type { LocalRow } from '../../../src/models/tract/bayesian/tables.js';
+import {
+  type BayesianModelOptions,
+  bayesianModelOptions,
+} from '../../../src/stages/bayesian-tract/declaration.js';
+import type { FitBayesianTractOptions } from '../../../src/stages/bayesian-tract/in-memory.js';
+import { planEach } from '../../../src/stages/bayesian-tract/method.js';
+import { fitTracts, tractArrayOptions } from '../../../src/stages/tract/in-memory.js';
+import type { TractStudy } from '../../../src/stages/tract/method.js';
+
+/** A tenth of the default's sweeps. Pooling several chains can only add their disagreement to a band. */
+export const SHORT_CHAIN = { chains: 1, warmup: 100, draws: 300 };
+
+export type Variant = Partial<
+  Pick<BayesianModelOptions, 'effect' | 'band' | 'decision' | 'negligible' | 'negligibleSd'>
+>;
+
+const schema = z.object({ ...tractArrayOptions, ...bayesianModelOptions });
+
+/** For each variant, the `local` table that `fitBayesianTract` gives with its options. */
+export function fitVariants<Name extends string>(
+  arrays: ProfileArrays,
+  given: FitBayesianTractOptions,
+  variants: Record<Name, Variant>,
+): Promise<Record<Name, LocalRow[]>> {
+  const options = schema.parse(given);
+  const { chains, draws, seed } = options;
+  const tablesOf = (study: TractStudy): Record<Name, LocalRow[]> => {
+    const kept = planEach(study, options, () => {}).map(({ data, effects }) => {
+      const [population, sample] = (['population', 'sample'] as const).map((estimand) =>
+        effects.map((effect) => new EffectDraws(data, effect, estimand, chains, draws)),
+      );
+      runChains(data, options, [seed, data.tract.name], [...population, ...sample]);
+      return { population, sample };
+    });
+    // No study reads the diagnostics, which would take longer than the chain.
+    const diagnostics = { of: () => ({ rhat: NaN, ess: NaN }) };
+    const tables = Object.entries<Variant>(variants).map(([name, variant]) => {
+      const settings = { ...options, ...variant };
+      const curves = kept
+        .flatMap((tract) => tract[settings.effect])
+        .map((own) => describeCurve(own, diagnostics, settings));
+      return [name, tabulateCurves(curves, settings).local];
+    });
+    return Object.fromEntries(tables) as Record<Name, LocalRow[]>;
+  };
+  return fitTracts(arrays, options, {
+    plan: (study) => ({
+      description: [],
+      columns: {},
+      workPerNode: { serialSeconds: 0, parallelSeconds: 0 },
+      figures: () => Promise.resolve({ parts: [], methods: '' }),
+      run: () => Promise.resolve({ tables: tablesOf(study), results: {}, findings: [] }),
+    }),
+  });
+}
+
+export function covers(band: readonly LocalRow[], truth: (row: LocalRow) => number): number {
+  return Number(band.every((row) => row.lower <= truth(row) && truth(row) <= row.upper));
+}
+
+export function findsAny(rows: readonly LocalRow[]): number {
+  return Number(rows.some(({ significant }) => significant));
+}
