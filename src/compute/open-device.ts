@@ -23,7 +23,7 @@ function deservesTrial(
 }
 
 function isSoftware(device: Device): boolean {
-  return device.name !== 'cpu' && (device as TensorDevice).backend.isSoftware;
+  return 'backend' in device && (device as TensorDevice).backend.isSoftware;
 }
 
 export function measureDevice(device: Device): Promise<Trial> {

@@ -36,6 +36,7 @@ const METHODS_OWN = [
   'residuals-at',
   'smoothing',
   'space',
+  'splines',
   'start-from',
   'test',
   'tolerance',
@@ -77,7 +78,7 @@ it('a pipeline file and results of format 1 open, and a new run writes the same 
   }
 });
 
-it('a saved model of format 1 predicts as it did when it was fitted', async () => {
+it('a saved model of format 1 predicts as it did', async () => {
   const [stored, output] = ['test/interface/format-1/stored/model', join(scratch(), 'out')];
   await scalarOnImage({
     model: outputPath(stored, 'model'),
@@ -85,11 +86,11 @@ it('a saved model of format 1 predicts as it did when it was fitted', async () =
     ...{ tracts: 'CST_L', metrics: 'FA', output, report: false },
   });
   const [before, now] = await Promise.all(
-    [stored, output].map((own) => readTable(outputPath(own, 'predictions'))),
+    [join(stored, '../applied'), output].map((own) => readTable(outputPath(own, 'predictions'))),
   );
   expectClose(
     textColumn(now, 'predicted').map(Number),
-    textColumn(before, 'fitted').map(Number),
+    textColumn(before, 'predicted').map(Number),
     1e-5,
   );
 });

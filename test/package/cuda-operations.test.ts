@@ -63,6 +63,7 @@ test.runIf(present('the npm registry', process.env.VOXTRACT_REQUIRE_ALL) && hasS
       },
       ...{
         tile: [square, [1, 2]],
+        broadcastTo: [square, [2, 2, 2]],
         logicalAnd: [flags, flags],
         logicalOr: [flags, flags],
         logicalNot: [flags],

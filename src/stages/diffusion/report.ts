@@ -49,9 +49,9 @@ async function scanBlocks(
     );
   return [
     ...(await figures.maps(
-      Object.keys(headlines.medians).sort(
-        (first, second) => Number(first === 'sigma') - Number(second === 'sigma'),
-      ),
+      Object.keys(headlines.medians)
+        .filter((key) => key !== 's0')
+        .sort((first, second) => Number(first === 'sigma') - Number(second === 'sigma')),
       choice.frame ?? 'world',
     )),
     ...(scheme ? [scheme] : []),

@@ -49,3 +49,11 @@ stages:
     tracts: CST_L
     metrics: FA
     outcome: age
+
+  applied:
+    use: scalar-on-image
+    model: $model.model
+    profiles: data-samples/tracts/nodes.csv
+    table: data-samples/tracts/participants.tsv
+    tracts: CST_L
+    metrics: FA
