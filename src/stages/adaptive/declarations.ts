@@ -43,7 +43,8 @@ const LONGITUDINAL = {
 };
 
 const CORRECTIONS = [...CORRECTION_REFERENCES, ...FDR_REFERENCES];
-const THESIS = 'Li Y (2009). PhD dissertation, University of North Carolina at Chapel Hill.';
+const THESIS =
+  'Li Y (2009). Statistical analysis of complex neuroimaging data. PhD dissertation, University of North Carolina at Chapel Hill.';
 const GEE_REFERENCES = [
   'Liang KY, Zeger SL (1986). Longitudinal data analysis using generalized linear models. Biometrika 73:13-22.',
   'mancl-derouen: Mancl LA, DeRouen TA (2001). A covariance estimator for GEE with improved small-sample properties. Biometrics 57:126-134.',

@@ -67,7 +67,7 @@ export const confoundersStage: Stage<typeof options> = {
     ...WHOLE_OUTPUTS,
   },
   references: [
-    'Wang X (2021). Statistical learning methods for diffusion magnetic resonance imaging. PhD thesis, University of North Carolina at Chapel Hill.',
+    'Wang X (2021). Statistical learning methods for diffusion magnetic resonance imaging. PhD dissertation, University of North Carolina at Chapel Hill.',
     'Buja A, Eyuboglu N (1992). Remarks on parallel analysis. Multivariate Behav Res 27:509-540.',
     'method corrected: Onatski A (2010). Determining the number of factors from empirical distribution of eigenvalues. Rev Econ Stat 92:1004-1016.',
     'method corrected: McKennan C, Nicolae D (2019). Accounting for unobserved covariates with varying degrees of estimability in high-dimensional biological data. Biometrika 106:823-840.',

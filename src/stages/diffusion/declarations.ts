@@ -24,7 +24,7 @@ const SHARED_OUTPUTS = {
 };
 
 const RICIAN_REFERENCE =
-  'Li Y (2009). PhD dissertation, University of North Carolina at Chapel Hill. Chapter 2: Regression models for identifying noise sources in magnetic resonance images.';
+  'Li Y (2009). Statistical analysis of complex neuroimaging data. PhD dissertation, University of North Carolina at Chapel Hill. Chapter 2: Regression models for identifying noise sources in magnetic resonance images.';
 const TEST_REFERENCE =
   'goodness-of-fit: Escanciano JC (2006). A consistent diagnostic test for regression models using projections. Econometric Theory 22:1030-1051.';
 

@@ -84,7 +84,7 @@ export const empiricalLikelihoodStage: Stage<typeof options> = {
     ...PROFILE_OUTPUTS,
   },
   references: [
-    'Shi X (2008). PhD dissertation, University of North Carolina at Chapel Hill. Chapter 4.',
+    'Shi X (2008). Diagnostic measures for missing covariate data and semiparametric models for neuroimaging. PhD dissertation, University of North Carolina at Chapel Hill. Chapter 4.',
     'Schennach SM (2007). Point estimation with exponentially tilted empirical likelihood. Ann Stat 35:634-672.',
     ...CORRECTION_REFERENCES,
     ...FDR_REFERENCES,

@@ -105,6 +105,7 @@ export const intrinsicRegressionStage: Stage<typeof options> = {
     'predictions, specimens': "The fit along each covariate; and each row's distance from its own",
   },
   references: [
+    'Cornea E (2014). Advanced biostatistical methods for curved and censored biomedical data. PhD dissertation, University of North Carolina at Chapel Hill. Chapters 2 and 3.',
     'Cornea E, Zhu H, Kim P, Ibrahim JG (2017). Regression models on Riemannian symmetric spaces. J R Stat Soc B 79:463-482.',
     ...CORRECTION_REFERENCES,
     ...FDR_REFERENCES,

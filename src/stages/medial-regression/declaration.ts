@@ -43,6 +43,7 @@ export const medialRegressionStage: Stage<typeof options> = {
     means: "Each atom's mean position",
   },
   references: [
+    'Shi X (2008). Diagnostic measures for missing covariate data and semiparametric models for neuroimaging. PhD dissertation, University of North Carolina at Chapel Hill.',
     'Shi X, Zhu H, Ibrahim JG, Liang F, Lieberman J, Styner M (2012). Intrinsic regression models for medial representation of subcortical structures. J Am Stat Assoc 107:12-23.',
     ...FDR_REFERENCES,
   ],

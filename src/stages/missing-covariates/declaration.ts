@@ -69,7 +69,7 @@ export const missingCovariatesStage: Stage<typeof options> = {
     assumptions: 'The same for changes to the whole model, with p for linearity',
   },
   references: [
-    'Shi X (2008). PhD dissertation, University of North Carolina at Chapel Hill. Chapters 2 and 3.',
+    'Shi X (2008). Diagnostic measures for missing covariate data and semiparametric models for neuroimaging. PhD dissertation, University of North Carolina at Chapel Hill. Chapters 2 and 3.',
     'Ibrahim JG (1990). Incomplete data in generalized linear models. J Am Stat Assoc 85:765-769.',
     'Louis TA (1982). Finding the observed information matrix when using the EM algorithm. J R Stat Soc B 44:226-233.',
   ],

@@ -43,7 +43,7 @@ export const survivalAgreementStage: Stage<typeof options> = {
     areas: 'The mean of each curve over the local events',
   },
   references: [
-    'Cornea E (2014). PhD dissertation, University of North Carolina at Chapel Hill. Chapter 4.',
+    'Cornea E (2014). Advanced biostatistical methods for curved and censored biomedical data. PhD dissertation, University of North Carolina at Chapel Hill. Chapter 4.',
   ],
   plan: async (given, context) => {
     const [{ planTable }, { agreementMethod }] = await Promise.all([

@@ -60,6 +60,14 @@ export function curvesOnRealData(): Promise<string> {
         () => elasticRegression({ ...mice, rotate: true, formula: '~ group' }),
       ],
       [
+        'An arcuate fasciculus, of DIPY',
+        () =>
+          elasticMeanStage({
+            curves: join(SHAPES, '../streamlines/dipy-minimal-bundles/sub_1/AF_L.trk'),
+            ...run,
+          }),
+      ],
+      [
         'Callosal outlines',
         () =>
           elasticRegression({
