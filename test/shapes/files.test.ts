@@ -86,6 +86,7 @@ it.each([
   [LONG.slice(0, -1), /line 18: "s4" has 3 points/],
   [LONG.with(6, 's1,1,0,0,0'), /landmark "1" of "s1" is repeated/],
   [LONG.with(3, 's0,3,1..2,1,1'), /line 4, column "x"/],
+  [['id,x1,y1', 'a,1,2', 'Total,1,2'], /line 3: "Total" looks like a summary/],
   [['a,b', '1,2'], /has no coordinates/],
   [['LM=2', '1 2', 'ID=s0'], /line 1: this specimen declares 2 points, but has 1/],
 ])('refuses bad landmarks (%#)', (lines, message) =>

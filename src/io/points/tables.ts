@@ -12,6 +12,7 @@ import {
 } from '../../design/table.js';
 import { transpose } from '../../math/matrices.js';
 import { labelDistinct, positionsByLabel, range } from '../../math/vectors.js';
+import { refuseSummaryRow } from '../summary-row.js';
 import type { PointFile, PointSet } from './point-set.js';
 
 const AXES = ['x', 'y', 'z'];
@@ -123,6 +124,9 @@ function readWide(table: Table): PointFile {
     }),
   );
   const [ids, labels] = [idsIn(table), [...landmarks.keys()]];
+  // A template may well be one row that is called mean.
+  if (ids.length > 1)
+    table.rows.forEach(({ line, cells }) => refuseSummaryRow(cells[0], table.source, line));
   return {
     covariates: table,
     sets: transpose(columns).map((values, row) => ({

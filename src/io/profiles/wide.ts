@@ -4,6 +4,7 @@ import { quote } from '../../common/wording.js';
 import { isMissing, parseNumber, plainName, type Table } from '../../design/table.js';
 import { range } from '../../math/vectors.js';
 import { gridOf } from '../cell-grid.js';
+import { refuseSummaryRow } from '../summary-row.js';
 import { findRoles, SESSION_NAMES, tractName } from './columns.js';
 import {
   numberColumn,
@@ -17,8 +18,6 @@ import {
 const FEWEST_NODES = 5;
 /** Stems that name no tract. R writes X1 for a heading that is a number. */
 const ANY_TRACT = /^(|x|v|node|nodeid|point|pos|position|segment|section)$/i;
-
-const SUMMARY_ROW = /^(grand )?(totals?|sum|mean|average|median)$/i;
 
 type Numbered = { node: number; column: number }[];
 
@@ -80,10 +79,7 @@ export function readWide(table: Table, request: ProfileRequest): ProfileFile {
       throw new InputError(
         `${source}, line ${line}: ${quote(columns[subject])} is empty. Fill it in, or remove the row.`,
       );
-    if (SUMMARY_ROW.test(id ?? cells[0]))
-      throw new InputError(
-        `${source}, line ${line}: ${quote(id ?? cells[0])} looks like a summary of the other rows, and not a scan. Remove the row, or rename it.`,
-      );
+    refuseSummaryRow(id ?? cells[0], source, line);
     const key = isStacked
       ? JSON.stringify([id, ...keys.map((column) => cells[column])])
       : String(row);
