@@ -89,7 +89,7 @@ export async function benchShapes(): Promise<Result[]> {
   await prepare();
   const results = [
     timed(
-      '`intrinsic-regression`: 100 subjects × 50,000 tensors, with 1,000 flips',
+      '`intrinsic-regression`: 100 subjects × 50,000 tensors, with 5,000 flips',
       ours('intrinsic-regression', {
         images: 'sub-*.nii',
         table: 'people.csv',

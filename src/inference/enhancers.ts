@@ -15,7 +15,9 @@ export interface Enhanced {
 const FSL_STEPS = 100;
 
 export function greatest(values: Float64Array): number {
-  return values.reduce((best, value) => (value > best ? value : best), -Infinity);
+  let best = -Infinity;
+  for (let at = 0; at < values.length; at++) if (values[at] > best) best = values[at];
+  return best;
 }
 
 export function scoresOf(

@@ -2,6 +2,7 @@
 import type { Device } from '../compute/device.js';
 import type { Neighbours } from '../compute/reductions.js';
 import type { Rows } from '../math/matrices.js';
+import { range } from '../math/vectors.js';
 import type { TestedMap } from './corrections.js';
 import { greatest, scoresOf } from './enhancers.js';
 import { resampleInto } from './resample.js';
@@ -13,7 +14,7 @@ export interface MapSource {
   device: Device['name'];
   shuffler: Shuffler;
   batchSize: number;
-  /** Heights for each set of signs. Those of untested locations are ignored. */
+  /** Heights for each set of signs. Those of untested locations are overwritten. */
   mapsOf(flips: Int8Array[]): Promise<Rows>;
   /** Uncorrected p is resampled too. */
   isPointwise?: boolean;
@@ -27,13 +28,13 @@ export function resampleMaps(
   context: Parameters<typeof resampleInto>[4],
 ): Promise<void> {
   const [{ heights, twoSided }, { name, shuffler, batchSize }] = [map, source];
+  const untested = range(heights.length).filter((location) => Number.isNaN(heights[location]));
   const resampler: Device['resampler'] = (_, reductions) =>
     Promise.resolve({
       ...{ batchSize, concurrency: 1, dispose() {} },
       async maxima(shuffles, visit) {
-        const maps = (await source.mapsOf(shuffles.map(({ signs }) => signs))).map((own) =>
-          own.map((height, at) => (Number.isNaN(heights[at]) ? NaN : height)),
-        );
+        const maps = await source.mapsOf(shuffles.map(({ signs }) => signs));
+        for (const own of maps) for (const location of untested) own[location] = NaN;
         maps.forEach((own, at) => visit?.(Float32Array.from(own), at));
         return reductions.map((reduction) =>
           Float64Array.from(maps, (own) => greatest(scoresOf(reduction, own, twoSided))),

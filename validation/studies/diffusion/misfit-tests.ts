@@ -79,7 +79,7 @@ export async function misfitPower(): Promise<string> {
         40,
         (random) => noisyVoxels(100, () => means, 150 / snr, random),
         gradients,
-        options,
+        { resamples: 1000, ...options },
       );
       row.push(rates.map(({ raw }) => raw.toFixed(3)).join(' '));
     }

@@ -19,7 +19,6 @@ import {
   TEMPLATE_VELOCITY,
   templateCurve,
 } from '../../simulator/curves.js';
-import { type Points } from '../../simulator/shapes.js';
 
 const METHODS = [
   'quotient',

@@ -192,7 +192,7 @@ export async function profitOnRealData(): Promise<string> {
     { test: 'flip' },
   ] as const)
     await inScratch(async (output) => {
-      await profit({ ...MS_VISITS, ...options, output });
+      await profit({ ...MS_VISITS, ...options, resamples: 10_000, output });
       const cells = async (file: string, column: string): Promise<number[]> => {
         const table = await readTable(join(output, file));
         return table.rows.map((row) => Number(row.cells[table.columns.indexOf(column)]));

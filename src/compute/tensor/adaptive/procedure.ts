@@ -93,11 +93,11 @@ class TensorProcedure {
           statistic === 't'
             ? tf.mul(size, tf.mul(tf.sign(this.last(estimates, 1)), part.direction))
             : size;
-        statistics = goesOn ? tf.where(goesOn, signed, statistics!) : signed;
+        statistics = goesOn ? tf.where(goesOn, signed, statistics) : signed;
       }
       tf.dispose(weights);
     }
-    return tf.reshape(statistics!, [-1]);
+    return tf.reshape(statistics, [-1]);
   }
 
   private start(multipliers: Float64Array): Resample {

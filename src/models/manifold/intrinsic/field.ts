@@ -15,7 +15,7 @@ import { resampleMaps } from '../../../inference/resample-maps.js';
 import type { InferenceSettings } from '../../../inference/settings.js';
 import type { Shuffler } from '../../../inference/shuffler.js';
 import { zFromLogUpper } from '../../../math/probability/distributions.js';
-import { norm, range } from '../../../math/vectors.js';
+import { norm, range, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { describeResampling, type GlmResult } from '../../voxel/glm/glm.js';
 import { spaceOf } from '../spaces/named.js';
@@ -30,6 +30,17 @@ export interface FieldStudy extends Pick<FieldProblem, 'space' | 'design' | 'tes
 /** Wilson and Hilferty's z of a chi-squared value: the scale on which TFCE and clusters work. */
 function heightOf(statistic: number, rank: number): number {
   return (Math.cbrt(statistic / rank) - 1 + 2 / (9 * rank)) * Math.sqrt(4.5 * rank);
+}
+
+/** In place. The sums are [term][location]. */
+function heightsFromSums(sums: Vector, rank: number): Vector {
+  const size = sums.length / rank;
+  for (let location = 0; location < size; location++) {
+    let statistic = 0;
+    for (let at = location; at < sums.length; at += size) statistic += sums[at] * sums[at];
+    sums[location] = heightOf(statistic, rank);
+  }
+  return sums.subarray(0, size);
 }
 
 /** @param parts One set of rows for each number of a value. */
@@ -134,12 +145,7 @@ export async function runIntrinsic(
               // The terms are stretched, so only the data themselves give the observed map.
               flips[at].every((sign) => sign === flips[at][0])
                 ? heights
-                : heights.map((_, location) => {
-                    let statistic = 0;
-                    for (let place = location; place < sums.length; place += size)
-                      statistic += sums[place] ** 2;
-                    return heightOf(statistic, rank);
-                  }),
+                : heightsFromSums(sums, rank),
             ),
         },
         neighbours,

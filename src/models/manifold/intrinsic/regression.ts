@@ -24,6 +24,23 @@ const [MOST_STEPS, TOLERANCE] = [200, 1e-11];
 export const countOf = (labels: readonly number[]): number =>
   labels.reduce((most, own) => Math.max(most, own)) + 1;
 
+/** Its product with each of an even number of rows. Two sums at once do not wait on each other. */
+function dotsInPairs(vector: Vector, rows: Rows, products: Vector): void {
+  const { length } = vector;
+  for (let row = 0; row < products.length; row += 2) {
+    const first = rows[row];
+    const second = rows[row + 1];
+    let withFirst = 0;
+    let withSecond = 0;
+    for (let at = 0; at < length; at++) {
+      withFirst += vector[at] * first[at];
+      withSecond += vector[at] * second[at];
+    }
+    products[row] = withFirst;
+    products[row + 1] = withSecond;
+  }
+}
+
 export class IntrinsicRegression {
   readonly centreCount: number;
   readonly blocks: number;
@@ -140,12 +157,7 @@ export class IntrinsicRegression {
         for (let at = 0; at < dimension; at++) weighed[at] = moves[row][at];
         if (factor) solveCholesky(factor, dimension, weighed);
         pulls[row] = dot(weighed, residual);
-        for (let other = 0; other < 2 * dimension; other++) {
-          const own = others[other];
-          let product = 0;
-          for (let at = 0; at < dimension; at++) product += weighed[at] * own[at];
-          products[other] = product;
-        }
+        dotsInPairs(weighed, others, products);
         const isSlope = row >= dimension;
         for (
           let block = isSlope ? this.centreCount : 0;

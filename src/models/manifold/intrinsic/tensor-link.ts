@@ -2,7 +2,6 @@
 import { SymmetricEigen } from '../../../math/linear/symmetric-eigen.js';
 import { type Rows, zeros } from '../../../math/matrices.js';
 import type { Vector } from '../../../math/vectors.js';
-import { sinhc } from '../spaces/tensors.js';
 import type { Depth, Linearised, Link } from './links.js';
 
 const [ROWS, COLUMNS] = [
@@ -14,9 +13,13 @@ const PAIRS = [0, 1, 0, 2, 1, 2];
 
 /** Functions of one symmetric matrix, which are all packed as lower triangles. */
 export class Spectral {
+  readonly cosh = new Float64Array(3);
+  readonly sinhc = new Float64Array(3);
+  /** The Hessian of half the squared distance. */
+  readonly stiffness = new Float64Array(3);
   private readonly eigen = new SymmetricEigen();
   private readonly plain = new Float64Array(6);
-  private readonly axis = new Float64Array(6);
+  private readonly axes = new Float64Array(18);
 
   get isPositive(): boolean {
     return this.eigen.values[2] > 1e-12 * this.eigen.values[0];
@@ -52,26 +55,41 @@ export class Spectral {
     return target;
   }
 
-  /** Multiplies the part of each tangent that mixes two eigenvectors by a function of half their gap. */
-  stretch(tangents: Rows, from: number, to: number, rule: (gap: number) => number): void {
+  /** Finds what `stretch` needs: the tangent that mixes each two eigenvectors, and the functions of half their gap. */
+  mix(): this {
     const { values, vectors } = this.eigen;
-    const { axis } = this;
-    for (let pair = 0; pair < 6; pair += 2) {
-      const first = PAIRS[pair];
-      const second = PAIRS[pair + 1];
+    const { axes, cosh, sinhc, stiffness } = this;
+    for (let pair = 0; pair < 3; pair++) {
+      const first = PAIRS[2 * pair];
+      const second = PAIRS[2 * pair + 1];
       for (let at = 0; at < 6; at++)
-        axis[at] =
+        axes[6 * pair + at] =
           (vectors[3 * first + ROWS[at]] * vectors[3 * second + COLUMNS[at]] +
             vectors[3 * second + ROWS[at]] * vectors[3 * first + COLUMNS[at]]) *
           WEIGHTS[at] *
           Math.SQRT1_2;
-      const gain = rule((values[first] - values[second]) / 2) - 1;
-      const a = axis[0],
-        b = axis[1],
-        c = axis[2],
-        d = axis[3],
-        e = axis[4],
-        f = axis[5];
+      // One exponential gives all three.
+      const gap = (values[first] - values[second]) / 2;
+      const rise = Math.expm1(gap);
+      const fall = rise / (1 + rise);
+      cosh[pair] = 1 + (rise * fall) / 2;
+      sinhc[pair] = gap < 1e-8 ? 1 : (rise + fall) / (2 * gap);
+      stiffness[pair] = cosh[pair] / sinhc[pair];
+    }
+    return this;
+  }
+
+  /** Multiplies the part of each tangent that mixes two eigenvectors by that pair's factor. */
+  stretch(tangents: Rows, from: number, to: number, factors: Vector): void {
+    const { axes } = this;
+    for (let pair = 0; pair < 3; pair++) {
+      const gain = factors[pair] - 1;
+      const a = axes[6 * pair],
+        b = axes[6 * pair + 1],
+        c = axes[6 * pair + 2],
+        d = axes[6 * pair + 3],
+        e = axes[6 * pair + 4],
+        f = axes[6 * pair + 5];
       for (let row = from; row < to; row++) {
         const own = tangents[row];
         const share =
@@ -132,9 +150,6 @@ export function between(outer: Vector, inner: Vector, target: Vector): Vector {
   return target;
 }
 
-/** The Hessian of half the squared distance. */
-const stiffness = (gap: number): number => Math.cosh(gap) / sinhc(gap);
-
 /** It leaves out how the frame turns as the centre moves, which changes neither the fit nor, on average, its errors. */
 export class TensorLink implements Link {
   readonly dimension = 6;
@@ -161,23 +176,23 @@ export class TensorLink implements Link {
     for (let row = 0; row < 12 && depth > 0; row++)
       for (let at = 0; at < 6; at++) moves[row][at] = at === row % 6 ? 1 : 0;
     if (depth > 0) {
-      predicted.stretch(moves, 0, 6, Math.cosh);
-      predicted.stretch(moves, 6, 12, sinhc);
+      predicted.mix().stretch(moves, 0, 6, predicted.cosh);
+      predicted.stretch(moves, 6, 12, predicted.sinhc);
     }
     between(work[1], between(work[0], this.whitened[observation], work[2]), work[2]);
     spectral.ofMatrix(work[2]).log(result.residual);
     if (depth < 2) return result;
     for (let row = 0; row < 12; row++)
       for (let at = 0; at < 6; at++) falls[row][at] = moves[row][at];
-    spectral.stretch(falls, 0, 12, stiffness);
+    spectral.mix().stretch(falls, 0, 12, spectral.stiffness);
     return result;
   }
 
   pull(target: Vector): void {
     const { predicted, result, work } = this;
     for (let at = 0; at < 6; at++) work[3][at] = work[4][at] = result.residual[at];
-    predicted.stretch(work, 3, 4, Math.cosh);
-    predicted.stretch(work, 4, 5, sinhc);
+    predicted.mix().stretch(work, 3, 4, predicted.cosh);
+    predicted.stretch(work, 4, 5, predicted.sinhc);
     for (let at = 0; at < 12; at++) target[at] = at < 6 ? work[3][at] : work[4][at - 6];
   }
 }

@@ -46,7 +46,7 @@ const isPositive = (values: Vector): boolean =>
     (value, _, [largest]) => value > 1e-12 * largest,
   );
 
-export const sinhc = (gap: number): number => (Math.abs(gap) < 1e-8 ? 1 : Math.sinh(gap) / gap);
+const sinhc = (gap: number): number => (Math.abs(gap) < 1e-8 ? 1 : Math.sinh(gap) / gap);
 
 /** The affine-invariant metric. A tangent is whitened by the point's symmetric root. */
 export function tensors(side: number): Manifold {
