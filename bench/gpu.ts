@@ -78,11 +78,6 @@ export async function gpuTraffic(): Promise<string> {
       (resamples) => fitGlm(study, { ...model, resamples, correction: 'tfce' }),
     ],
     ['`marm`, 2 scales', 8, (resamples) => fitMarm(study, { ...model, resamples, scales: 2 })],
-    [
-      '`varying-coefficient`',
-      1024,
-      (resamples) => fitVaryingCoefficient(profiles, { ...model, resamples }),
-    ],
   ];
   const countsOf = async (job: () => Promise<unknown>): Promise<Vector> => {
     Object.assign(counts, { dispatches: 0, sent: 0, reads: 0, received: 0 });
@@ -105,11 +100,16 @@ export async function gpuTraffic(): Promise<string> {
       ...cells(times(1 / batches, added)),
     ]);
   }
+  rows.push([
+    '`varying-coefficient`',
+    'A tract, with 1,024 resamples',
+    ...cells(await countsOf(() => fitVaryingCoefficient(profiles, { ...model, resamples: 1024 }))),
+  ]);
   for (const method of ['iwls', 'rician'] as const)
     rows.push([
       `\`tensor\`, ${method}`,
       '100 voxels',
       ...cells(await countsOf(() => fitTensor(scan, { device, method }))),
     ]);
-  return `${markdownTable(['Job', 'A batch', 'Dispatches', 'Sent', 'Read-backs', 'Received'], rows)}\n\n100 locations, of 40 subjects or 33 volumes. A batch of resamples is the difference of two runs, so it leaves out the one upload of the data.`;
+  return `${markdownTable(['Job', 'A batch', 'Dispatches', 'Sent', 'Read-backs', 'Received'], rows)}\n\n100 locations, of 40 subjects or 33 volumes. For glm and marm, a batch is the difference of two runs, so it leaves out the one upload of the data.`;
 }
