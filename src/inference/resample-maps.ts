@@ -9,20 +9,30 @@ import { resampleInto } from './resample.js';
 import type { InferenceSettings } from './settings.js';
 import type { Shuffler } from './shuffler.js';
 
-export interface MapSource {
+interface Flipping {
   name: string;
   device: Device['name'];
   shuffler: Shuffler;
   batchSize: number;
+}
+
+export interface MapSource extends Flipping {
   /** Heights for each set of signs. Those of untested locations are overwritten. */
   mapsOf(flips: Int8Array[]): Promise<Rows>;
   /** Uncorrected p is resampled too. */
   isPointwise?: boolean;
 }
 
+/** It serves when `fwe` is the only family-wise correction. */
+interface PeakSource extends Flipping {
+  /** The greatest height for each set of signs. */
+  peaksOf(flips: Int8Array[]): Promise<Float64Array>;
+  isPointwise?: never;
+}
+
 export function resampleMaps(
   map: TestedMap,
-  source: MapSource,
+  source: MapSource | PeakSource,
   neighbours: Neighbours,
   settings: InferenceSettings,
   context: Parameters<typeof resampleInto>[4],
@@ -33,7 +43,9 @@ export function resampleMaps(
     Promise.resolve({
       ...{ batchSize, concurrency: 1, dispose() {} },
       async maxima(shuffles, visit) {
-        const maps = await source.mapsOf(shuffles.map(({ signs }) => signs));
+        const flips = shuffles.map(({ signs }) => signs);
+        if ('peaksOf' in source) return [await source.peaksOf(flips)];
+        const maps = await source.mapsOf(flips);
         for (const own of maps) for (const location of untested) own[location] = NaN;
         maps.forEach((own, at) => visit?.(Float32Array.from(own), at));
         return reductions.map((reduction) =>

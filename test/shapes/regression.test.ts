@@ -147,6 +147,23 @@ it('annealing finds a slope that wraps around the circle', async () => {
   expect(Math.abs((await slope(600)) - 14)).toBeLessThan(0.3);
 });
 
+it("the kernel's peaks are those of whole flipped maps, with gaps and an untested voxel", async () => {
+  const own = new Random(5);
+  const covariates = { x: range(30).map(() => own.normal()) };
+  const parts = tensorParts(() => 0, [30, 70], own);
+  Object.values(parts)[0].forEach((image, subject) => (image[0] = image[1 + subject] = NaN));
+  const nullOf = async (correction) => {
+    const { contrasts } = await fitIntrinsicMaps(
+      { shape: [70, 1, 1], covariates, parts },
+      { formula: '~ x', resamples: 1100, correction, threads: 1 },
+    );
+    return contrasts[0].corrected.fwe.nullMaxima;
+  };
+  const peaks = await nullOf(['fwe']);
+  expect(new Set(peaks).size).toBeGreaterThan(1000);
+  expectClose(peaks, await nullOf(['fwe', 'tfce']), 1e-5);
+});
+
 it('a rotation of tensors is found where it was planted, and FA does not show it', async () => {
   const group = range(40).map((at) => at % 2);
   const parts = tensorParts(

@@ -2,6 +2,7 @@ import { InputError } from '../../common/errors.js';
 import { partitionDesign } from '../../design/partition.js';
 import { familyWiseCorrections, type InferenceSettings } from '../../inference/settings.js';
 import { range, sum } from '../../math/vectors.js';
+import { isPeakEnough } from '../../models/manifold/intrinsic/field-flips.js';
 import { runIntrinsic } from '../../models/manifold/intrinsic/field.js';
 import { checkShuffleCount } from '../../models/voxel/glm/plan-tests.js';
 import { type FieldMethod, inferenceBytes } from '../field/method.js';
@@ -58,8 +59,8 @@ export function intrinsicFieldMethod(
           thread: 0,
         }),
         workPerLocation: {
-          serialSeconds: (1e-8 * terms + 5e-8) * resamples,
-          parallelSeconds: 1e-5 * n * (1 + tests.length),
+          serialSeconds: isPeakEnough(options) ? 0 : (1e-8 * terms + 5e-8) * resamples,
+          parallelSeconds: n * (1e-5 * (1 + tests.length) + 6e-11 * terms * resamples),
         },
         model: `At each location the ${spec.name} values were modelled by intrinsic regression (Cornea et al. 2017), with the ${options.link} link${subject ? ` and errors clustered by ${subject}` : ''}, and tested by a ${test} statistic.`,
         run(field, others, context) {

@@ -1,7 +1,6 @@
 // Maps of the intrinsic regression's tests, corrected by flipping the signs of subjects' terms.
 import { NothingToTest } from '../../../common/errors.js';
 import { counted, quote } from '../../../common/wording.js';
-import { using } from '../../../compute/data-matrix.js';
 import { shared } from '../../../compute/routine.js';
 import { type AnyRows, LocationReader } from '../../../field/any-rows.js';
 import type { Domain } from '../../../field/domain.js';
@@ -11,36 +10,20 @@ import {
   pValuesFromLog,
   type TestedMap,
 } from '../../../inference/corrections.js';
-import { resampleMaps } from '../../../inference/resample-maps.js';
 import type { InferenceSettings } from '../../../inference/settings.js';
 import type { Shuffler } from '../../../inference/shuffler.js';
 import { zFromLogUpper } from '../../../math/probability/distributions.js';
-import { norm, range, type Vector } from '../../../math/vectors.js';
+import { norm, range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../context.js';
 import { describeResampling, type GlmResult } from '../../voxel/glm/glm.js';
 import { spaceOf } from '../spaces/named.js';
 import { type FieldProblem, FLAGS, type LocationFit, locationFits } from './field-fit.js';
+import { flipTerms, heightOf } from './field-flips.js';
 import { countOf } from './regression.js';
 
 export interface FieldStudy extends Pick<FieldProblem, 'space' | 'design' | 'tests'> {
   /** Of subjects. */
   shuffler?: Shuffler;
-}
-
-/** Wilson and Hilferty's z of a chi-squared value: the scale on which TFCE and clusters work. */
-function heightOf(statistic: number, rank: number): number {
-  return (Math.cbrt(statistic / rank) - 1 + 2 / (9 * rank)) * Math.sqrt(4.5 * rank);
-}
-
-/** In place. The sums are [term][location]. */
-function heightsFromSums(sums: Vector, rank: number): Vector {
-  const size = sums.length / rank;
-  for (let location = 0; location < size; location++) {
-    let statistic = 0;
-    for (let at = location; at < sums.length; at += size) statistic += sums[at] * sums[at];
-    sums[location] = heightOf(statistic, rank);
-  }
-  return sums.subarray(0, size);
 }
 
 /** @param parts One set of rows for each number of a value. */
@@ -124,35 +107,13 @@ export async function runIntrinsic(
       familyWise: new Map(),
       uncorrected: pValuesFromLog(mapOf(test, ({ logP }) => logP)),
     });
-    if (!shuffler) continue;
-    const row = new Float32Array(rank * size);
-    const rowAt = (subject: number): Float32Array => {
-      for (let at = 0; at < row.length; at++) row[at] = terms[test][at * subjects + subject];
-      return row;
-    };
-    await using(device.dataMatrix({ count: subjects, size: row.length, rowAt }), (matrix) =>
-      resampleMaps(
-        maps[test],
-        {
-          ...{
-            name,
-            shuffler,
-            device: device.name,
-            batchSize: Math.min(200, Math.ceil(4e6 / row.length)),
-          },
-          mapsOf: async (flips) =>
-            (await matrix.combine(flips.map((signs) => Float64Array.from(signs)))).map((sums, at) =>
-              // The terms are stretched, so only the data themselves give the observed map.
-              flips[at].every((sign) => sign === flips[at][0])
-                ? heights
-                : heightsFromSums(sums, rank),
-            ),
-        },
+    if (shuffler)
+      await flipTerms(
+        { name, map: maps[test], terms: terms[test], rank, subjects, shuffler, device },
         neighbours,
         settings,
         context,
-      ),
-    );
+      );
   }
   if (settings.acrossContrasts) poolAcrossContrasts(maps, settings);
   return {
