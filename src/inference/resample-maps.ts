@@ -2,7 +2,7 @@
 import type { Device } from '../compute/device.js';
 import type { Neighbours } from '../compute/reductions.js';
 import type { Rows } from '../math/matrices.js';
-import { range } from '../math/vectors.js';
+import { indicesWhere } from '../math/vectors.js';
 import type { TestedMap } from './corrections.js';
 import { greatest, scoresOf } from './enhancers.js';
 import { resampleInto } from './resample.js';
@@ -38,7 +38,7 @@ export function resampleMaps(
   context: Parameters<typeof resampleInto>[4],
 ): Promise<void> {
   const [{ heights, twoSided }, { name, shuffler, batchSize }] = [map, source];
-  const untested = range(heights.length).filter((location) => Number.isNaN(heights[location]));
+  const untested = indicesWhere(heights.length, (location) => Number.isNaN(heights[location]));
   const resampler: Device['resampler'] = (_, reductions) =>
     Promise.resolve({
       ...{ batchSize, concurrency: 1, dispose() {} },
