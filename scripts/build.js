@@ -1,6 +1,6 @@
-// Builds dist/: the WebAssembly kernels, the library, and the command.
+// Builds dist/: the WebAssembly kernels, the shaders, the library, and the command.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
@@ -75,6 +75,7 @@ function licencesOf(metafile) {
 
 rmSync('dist', { recursive: true, force: true });
 buildKernels();
+cpSync('src/compute/tensor/shaders', 'dist/compute/tensor/shaders', { recursive: true });
 run('typescript/bin/tsc', ['-p', 'tsconfig.library.json']);
 await buildCommand();
 await buildViewer();

@@ -174,7 +174,14 @@ const COMMANDS: Command[] = [
   command({
     name: 'devices',
     summary: 'List the devices, each with a self-test and its speed',
-    options: z.object({ json, ...everywhere }),
+    options: z.object({
+      benchmark: z
+        .boolean()
+        .default(false)
+        .describe('Time four whole-brain and tract jobs on each device.'),
+      json,
+      ...everywhere,
+    }),
     run: async ({ values }) => (await import('./devices.js')).printDevices(values),
   }),
 ];
@@ -217,7 +224,9 @@ export async function runCommand(words: string[]): Promise<void> {
       words[0] === 'help' ? [...words.slice(1), '--help'] : words,
     );
   }
-  const [word] = parseFlags(words, { boolean: ['quiet', 'force', 'json', 'dry-run', 'report'] })._;
+  const [word] = parseFlags(words, {
+    boolean: ['quiet', 'force', 'json', 'benchmark', 'dry-run', 'report'],
+  })._;
   const own = {
     ...(COMMANDS.find(({ name }) => name === word) ?? refuseCommand(word?.toString())),
   };

@@ -11,7 +11,9 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
-export function printColumns(rows: readonly [label: string, text: string][]): void {
-  const width = Math.max(...rows.map(([label]) => label.length));
-  print(...rows.map(([label, text]) => `${label.padEnd(width)}  ${text}`));
+export function printColumns(rows: readonly (readonly string[])[]): void {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const padded = (cell: string, column: number): string =>
+    column < widths.length - 1 ? cell.padEnd(widths[column]) : cell;
+  print(...rows.map((row) => row.map(padded).join('  ')));
 }

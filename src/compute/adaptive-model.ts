@@ -102,3 +102,15 @@ export function multipliersOf({ enlargements }: AdaptivePart, signs: Int8Array):
 export const LEAST_SQUARES_SHARE = 1e-5;
 /** Nor a pivot under this share of its diagonal. */
 export const LEAST_PIVOT_SHARE = 1e-6;
+
+/** What is to be found at a scale, once its estimates are known. */
+export function dutiesAt(
+  { radii, refreshesCovariance, stopping }: Schedule,
+  scale: number,
+): { keepsCovariance: boolean; keepsReference: boolean; isTested: boolean } {
+  return {
+    keepsCovariance: scale < radii.length && (scale === 0 || refreshesCovariance),
+    keepsReference: scale === stopping?.after,
+    isTested: scale === radii.length || (stopping !== undefined && scale >= stopping.after),
+  };
+}

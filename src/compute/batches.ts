@@ -1,24 +1,44 @@
-/**
- * Works through `total` items in batches, several at once. After a failure no batch starts, and
- * those under way end before it is thrown, so that their memory can be released.
- */
-export async function inBatches(
-  total: number,
-  { batchSize, concurrency }: { batchSize: number; concurrency: number },
-  work: (start: number, count: number) => Promise<void>,
-): Promise<void> {
-  let next = 0;
-  const lane = async (): Promise<void> => {
-    try {
-      while (next < total) {
-        const start = next;
-        next += batchSize;
-        await work(start, Math.min(batchSize, total - start));
+export interface Batching {
+  batchSize: number;
+  concurrency: number;
+}
+
+type Work = (start: number, count: number) => Promise<void>;
+
+/** The items that are not done yet. After a failure, another device can go on with them. */
+export class Backlog {
+  private readonly stretches: { start: number; count: number }[];
+
+  constructor(total: number) {
+    this.stretches = total > 0 ? [{ start: 0, count: total }] : [];
+  }
+
+  /**
+   * Works through them in batches, several at once. After a failure no batch starts, and those
+   * under way end before it is thrown, so that their memory can be released.
+   */
+  async clear({ batchSize, concurrency }: Batching, work: Work): Promise<void> {
+    const { stretches } = this;
+    let hasFailed = false;
+    const lane = async (): Promise<void> => {
+      while (!hasFailed && stretches.length > 0) {
+        const { start, count: length } = stretches.pop()!;
+        const count = Math.min(batchSize, length);
+        if (count < length) stretches.push({ start: start + count, count: length - count });
+        try {
+          await work(start, count);
+        } catch (error) {
+          hasFailed = true;
+          stretches.push({ start, count });
+          throw error;
+        }
       }
-    } finally {
-      next = Infinity;
-    }
-  };
-  const outcomes = await Promise.allSettled(Array.from({ length: concurrency }, lane));
-  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    };
+    const outcomes = await Promise.allSettled(Array.from({ length: concurrency }, lane));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+}
+
+export function inBatches(total: number, batching: Batching, work: Work): Promise<void> {
+  return new Backlog(total).clear(batching, work);
 }

@@ -4,7 +4,7 @@ import type { Rows } from '../math/matrices.js';
 export interface MatrixSource {
   count: number;
   size: number;
-  /** Asked for once each, so that the data need not be held twice. */
+  /** Asked for in turn, so that the data need not be held twice; and again, if a GPU fails. */
   rowAt(row: number): ArrayLike<number>;
   /** Set where float32 would not do. A GPU then leaves the work to the CPU. */
   needsDoubles?: boolean;

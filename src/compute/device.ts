@@ -4,6 +4,7 @@ import type { GatedImages, Smoothed, Window } from './local-linear.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from './multiplier-model.js';
 import type { Reduction } from './reductions.js';
 import type { Routine, RoutineJob } from './routine.js';
+import type { Sample } from './sample.js';
 import type { MisfitModel, MisfitResampler } from './signal/misfit.js';
 import type { SignalFitter, SignalModel } from './signal/signal-model.js';
 
@@ -13,6 +14,8 @@ export type DeviceName = 'cpu' | 'webgpu' | 'cuda';
 export interface Device {
   readonly name: DeviceName;
   readonly description: string;
+  /** A GPU that is emulated on the CPU: good for tests, and very slow. */
+  readonly isSoftware?: boolean;
   /** Loads a model's data once, to be refitted under many shuffles. */
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler>;
   /** A whole wild bootstrap of estimates that are linear in the multipliers. */
@@ -31,5 +34,26 @@ export interface Device {
   misfitResampler(model: MisfitModel): MisfitResampler;
   /** Starts what is slow to start, while the caller is still reading its data. */
   warmUp?(): void;
+  /** Starts every thread now, so that a short timing is fair to them. */
+  startThreads?(): void;
+  /** Only `auto` has this: see `onBestDevice`. */
+  delegate?<Result>(
+    kernel: string,
+    sample: Sample,
+    work: (device: Device) => Promise<Result>,
+  ): Promise<Result>;
   close(): Promise<void>;
+}
+
+/**
+ * Runs a long loop over one kernel. Under `auto`, the device that does the sample fastest gets it.
+ * If that is a GPU and it fails, `work` is called again with the CPU, and should do what is left.
+ */
+export function onBestDevice<Given extends Pick<Device, 'delegate'>, Result>(
+  device: Given,
+  kernel: string,
+  sample: Sample,
+  work: (device: Given | Device) => Promise<Result>,
+): Promise<Result> {
+  return device.delegate ? device.delegate(kernel, sample, work) : work(device);
 }

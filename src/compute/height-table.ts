@@ -36,3 +36,12 @@ export function heightLadder(model: ShuffledModel): Float32Array {
   }
   return ladder;
 }
+
+/** The z of a statistic, from its `heightRow`. */
+export function heightIn(row: Float32Array, statistic: number): number {
+  const size = Math.abs(statistic);
+  const place = (TABLE_INTERVALS * size) / (size + TABLE_MIDPOINT);
+  const entry = Math.min(Math.floor(place), TABLE_INTERVALS - 1);
+  const height = row[entry] + (place - entry) * (row[entry + 1] - row[entry]);
+  return statistic < 0 ? -height : height;
+}

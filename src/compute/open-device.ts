@@ -1,12 +1,14 @@
 import { availableParallelism } from 'node:os';
+import type { Warn } from '../common/errors.js';
+import { AutoDevice } from './auto/auto-device.js';
+import { Gpus } from './auto/gpus.js';
 import { CpuDevice } from './cpu/cpu-device.js';
 import type { Device, DeviceName } from './device.js';
-import { tryDevice } from './trial.js';
-import type { Trial } from './trial.js';
-import type { TensorDevice } from './tensor/tensor-device.js';
+import { requireSelfTest } from './self-test.js';
+import { allowedMemory } from './tensor/memory-plan.js';
 
 export interface DeviceRequest {
-  /** By default `auto`: a GPU only where a short trial shows it to be faster. */
+  /** By default `auto`: a GPU only where a sample of the job shows it to be right and faster. */
   device?: DeviceName | 'auto';
   /** By default one for each core. */
   threads?: number;
@@ -15,92 +17,66 @@ export interface DeviceRequest {
 /** Below this many operations a thread (some 10 s), starting a GPU and trying it cannot pay. */
 const WORTH_A_TRIAL = 4e11;
 
-function deservesTrial(
-  { device = 'auto', threads = availableParallelism() }: DeviceRequest,
-  operations: number,
-): boolean {
-  return device === 'auto' && operations > WORTH_A_TRIAL * threads;
-}
-
-function isSoftware(device: Device): boolean {
-  return 'backend' in device && (device as TensorDevice).backend.isSoftware;
-}
-
-export function measureDevice(device: Device): Promise<Trial> {
-  return tryDevice(device, isSoftware(device) ? 128 : 32768);
-}
-
-async function fastestDevice(threads: number, open: typeof openNamedDevice): Promise<DeviceName> {
-  const speeds = new Map<DeviceName, number>();
-  for (const name of ['cuda', 'webgpu', 'cpu'] as const) {
-    if (name === 'cpu' && speeds.size === 0) return name;
-    let device: Device | undefined;
-    try {
-      device = await open(name, threads);
-      const trial = isSoftware(device) ? undefined : await measureDevice(device);
-      if (trial?.passed) speeds.set(name, trial.gflops);
-    } catch (error) {
-      // A GPU that is absent or fails is simply not chosen.
-      if (name === 'cpu') throw error;
-    } finally {
-      await device?.close();
-    }
-  }
-  return [...speeds].sort(([, first], [, second]) => second - first)[0][0];
-}
-
-async function openNamedDevice(name: DeviceName, threads: number): Promise<Device> {
+/** Without the self-test. */
+export async function startDevice(
+  name: DeviceName,
+  threads = availableParallelism(),
+): Promise<Device> {
   if (name === 'cpu') return new CpuDevice(threads);
   const backend = await (name === 'cuda'
     ? (await import('./tensor/cuda-backend.js')).openCuda()
-    : (await import('./tensor/webgpu-backend.js')).openWebGpu());
+    : (await import('./tensor/webgpu/open-webgpu.js')).openWebGpu());
   return new (await import('./tensor/tensor-device.js')).TensorDevice(backend, threads);
 }
 
 /**
- * @param operations A rough count of the arithmetic that a GPU could take over.
- * @param open Stands in for the hardware in tests.
+ * The device that was named, or else the CPU. A GPU must pass the self-test.
+ * @param start Stands in for the hardware in tests.
  */
 export async function openDevice(
-  request: DeviceRequest,
-  operations = 0,
-  open = openNamedDevice,
+  { device: name = 'auto', threads }: DeviceRequest,
+  start = startDevice,
 ): Promise<Device> {
-  const { device = 'auto', threads = availableParallelism() } = request;
-  if (device !== 'auto') return open(device, threads);
-  return open(
-    deservesTrial(request, operations) ? await fastestDevice(threads, open) : 'cpu',
-    threads,
-  );
+  if (name === 'auto' || name === 'cpu') return start('cpu', threads);
+  const device = await start(name, threads);
+  try {
+    await requireSelfTest(device);
+    return device;
+  } catch (error) {
+    await device.close();
+    throw error;
+  }
 }
 
-/** Opens a device when work first needs it, and keeps it until `close`. */
+/** Opens devices when work first needs them, and keeps them until `close`. */
 export class LazyDevice {
   private opening?: Promise<Device>;
-  private mayStillUpgrade = false;
-  private spare?: Device;
+  private readonly gpus: Gpus;
 
-  constructor(private readonly request: DeviceRequest) {}
+  constructor(
+    private readonly request: DeviceRequest,
+    private readonly start = startDevice,
+  ) {
+    // A mistyped setting is refused now, and not once the data have been read.
+    if (request.device !== 'cpu') allowedMemory();
+    this.gpus = new Gpus((name) => start(name, request.threads));
+  }
 
-  readonly get = async (operations: number): Promise<Device> => {
-    // The CPU that was chosen for a short job does not bind a long one.
-    const isLong = deservesTrial(this.request, operations);
-    if (isLong && this.mayStillUpgrade) await this.close();
-    if (!this.opening) this.mayStillUpgrade = !isLong;
-    return (this.opening ??= openDevice(this.request, operations));
-  };
-
-  /** Whatever was asked for. */
-  readonly cpu = async (): Promise<Device> => {
-    const device = await this.get(0);
-    return device.name === 'cpu'
-      ? device
-      : (this.spare ??= await openDevice({ ...this.request, device: 'cpu' }));
-  };
+  /**
+   * Gives what a model's context needs: the device for so many operations, by a rough count.
+   * @param warn Hears of a GPU that `auto` had to give up.
+   */
+  lender(warn: Warn): (operations: number) => Promise<Device> {
+    const { device = 'auto', threads = availableParallelism() } = this.request;
+    return async (operations) => {
+      const opened = await (this.opening ??= openDevice(this.request, this.start));
+      const isLong = device === 'auto' && operations > WORTH_A_TRIAL * threads;
+      return isLong ? new AutoDevice(opened, this.gpus, warn) : opened;
+    };
+  }
 
   readonly close = async (): Promise<void> => {
-    await this.spare?.close();
-    this.spare = undefined;
+    await this.gpus.close();
     const device = await this.opening?.catch(() => undefined);
     this.opening = undefined;
     await device?.close();

@@ -11,7 +11,6 @@ import type { Shuffler } from './shuffler.js';
 
 interface Flipping {
   name: string;
-  device: Device['name'];
   shuffler: Shuffler;
   batchSize: number;
 }
@@ -66,10 +65,10 @@ export function resampleMaps(
     map,
     {
       name,
-      device: { name: source.device, resampler },
+      device: { resampler },
       model,
       shuffler,
-      pointwise: source.isPointwise ? heights : undefined,
+      isPointwise: source.isPointwise,
     },
     neighbours,
     settings,

@@ -6,15 +6,10 @@ import type { ModelContext } from './context.js';
 /** Does independent parts of a stage's work, except those that are already done. A shard ends here. */
 export async function inParts<Part>(
   { ledger, progress }: Pick<ModelContext, 'ledger' | 'progress'>,
-  {
-    task,
-    count,
-    concurrency = 1,
-    device = 'cpu',
-  }: { task: string; count: number; concurrency?: number; device?: string },
+  { task, count, concurrency = 1 }: { task: string; count: number; concurrency?: number },
   work: (index: number) => Promise<Part> | Part,
 ): Promise<Part[]> {
-  const entry = await openEntry<Map<number, Part>>(ledger, `${task} on ${device}`);
+  const entry = await openEntry<Map<number, Part>>(ledger, task);
   const [known, own] = [
     new Map(entry.earlier.flatMap((parts) => [...parts])),
     new Map<number, Part>(),

@@ -4,6 +4,7 @@ import type { Warn } from '../common/errors.js';
 import { type Share, ShareDone } from '../common/ledger.js';
 import type { Progress } from '../common/progress.js';
 import type { ScratchFile } from '../common/workspace.js';
+import type { Device } from '../compute/device.js';
 import type { LazyDevice } from '../compute/open-device.js';
 import { fileFault } from '../io/files.js';
 import { hashFiles } from '../io/hashes.js';
@@ -33,7 +34,7 @@ class JobRun {
   readonly timings: Record<string, number> = {};
   readonly written = new Set<string>();
   readonly ledger: FileLedger;
-  device = 'cpu';
+  private readonly lent = new Set<Device>();
   private readonly hashing = new AbortController();
   private hashes?: Promise<Map<string, string>>;
   private readonly scratchFiles: ScratchFile[] = [];
@@ -56,6 +57,11 @@ class JobRun {
     );
   }
 
+  /** Under auto, it is known only once the work is done. */
+  get device(): string {
+    return [...this.lent].findLast(({ name }) => name !== 'cpu')?.name ?? 'cpu';
+  }
+
   async provenance(): Promise<Provenance> {
     return provenanceOf(this.job, await this.allHashes());
   }
@@ -65,8 +71,8 @@ class JobRun {
     for (const message of job.warnings) this.listener.warn(message);
     process.prependOnceListener('exit', ledger.trySaving);
     try {
-      // A device that was asked for by name, and is absent, is refused before any long work.
-      if (job.machine.device !== 'auto') await devices.get(0);
+      // A device that was asked for by name, and is absent or wrong, is refused before any long work.
+      if (job.machine.device !== 'auto') await devices.lender(this.listener.warn)(0);
       return await this.timed('total', () => job.plan.run(this.context()));
     } finally {
       process.off('exit', ledger.trySaving);
@@ -108,13 +114,9 @@ class JobRun {
         if (!warnings.has(message)) listener.warn(message);
         warnings.add(message);
       },
-      device: async (operations, needsCpu) => {
-        if (needsCpu && !['auto', 'cpu'].includes(job.machine.device))
-          context.warn(
-            'The data do not fit in "memory", and only the CPU works in blocks, so it was used in place of the GPU.',
-          );
-        const opened = await (needsCpu ? this.devices.cpu() : this.devices.get(operations));
-        this.device = opened.name;
+      device: async (operations) => {
+        const opened = await this.devices.lender(context.warn)(operations);
+        this.lent.add(opened);
         return opened;
       },
       output: (key) => {

@@ -1,7 +1,6 @@
 import type * as z from 'zod';
 import type { Warn } from '../common/errors.js';
 import type { ScratchFile } from '../common/workspace.js';
-import type { Device } from '../compute/device.js';
 import type { ModelContext } from '../models/context.js';
 import type { Listing, StageReport } from '../report/content.js';
 import type { StoredResult } from './reports/stored-result.js';
@@ -74,8 +73,6 @@ export interface Cost extends Work {
 }
 
 export interface RunContext extends ModelContext {
-  /** @param needsCpu Set for work that goes through scratch files. */
-  device(operations: number, needsCpu?: boolean): Promise<Device>;
   /** Where to write an output. Files move into place together when the stage has succeeded. */
   output: (key: string) => string;
   /** Adds a step's duration to the summary. */

@@ -10,7 +10,7 @@ export async function withContext<Result>(
   const [lazy, warnings] = [new LazyDevice(machine), new Set<string>()];
   const warn = (message: string): void => void warnings.add(message);
   const result = await work({
-    device: lazy.get,
+    device: lazy.lender(warn),
     seed: machine.seed,
     warn,
     progress: noProgress,

@@ -4,7 +4,7 @@ import { CpuDevice } from '../../src/compute/cpu/cpu-device.js';
 import { Arena, Heap } from '../../src/compute/cpu/heap.js';
 import { openDevice } from '../../src/compute/open-device.js';
 import { openCuda } from '../../src/compute/tensor/cuda-backend.js';
-import { hasSwiftShader } from '../support/requirements.js';
+import { hasWebGpu } from '../support/requirements.js';
 
 const LONG_WORK = 1e15;
 
@@ -37,7 +37,7 @@ describe('auto', () => {
     expect(await choice({ cpu: { delay: 400 }, cuda: { error: 0.1 } })).toBe('cpu');
   });
 
-  test.runIf(hasSwiftShader())('never takes a software adapter', async () => {
+  test.runIf(hasWebGpu())('never takes a software adapter', async () => {
     const software = await openDevice({ device: 'webgpu' });
     expect((software as never as { backend }).backend.isSoftware).toBe(true);
     const open = async (name) =>

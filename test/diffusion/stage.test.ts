@@ -8,13 +8,7 @@ import { compareTensors, PAIRINGS, REAL_SCANS } from '../../validation/tensor-pe
 import { outputMap, outputPath, sample, scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { flags, voxtract } from '../support/programs.js';
-import {
-  hasMrtrix,
-  hasPython,
-  hasRealData,
-  hasSwiftShader,
-  realData,
-} from '../support/requirements.js';
+import { hasMrtrix, hasPython, hasRealData, hasWebGpu, realData } from '../support/requirements.js';
 
 const asText = (rows) => rows.map((row) => row.join(' ')).join('\n');
 const transpose = (rows) => rows[0].map((_, column) => rows.map((row) => row[column]));
@@ -181,30 +175,27 @@ test("a cohort's maps reach glm by identifier, and its lesion is found", async (
   ).toBeGreaterThan(0.9);
 });
 
-test.runIf(hasSwiftShader())(
-  '--device webgpu gives the Rician fit of the CPU, end to end',
-  async () => {
-    const { at, fitted } = await scan();
-    const mask = sample('cohort/truth.nii.gz');
-    expect(
-      voxtract([
-        'tensor',
-        ...flags({
-          dwi: at('dwi.nii.gz'),
-          mask,
-          method: 'rician',
-          device: 'webgpu',
-          output: at('gpu'),
-        }),
-      ]).status,
-    ).toBe(0);
-    expectClose(
-      await outputMap(at('gpu'), 'fa'),
-      await fitted({ mask, method: 'rician' }, 'fa'),
-      1e-4,
-    );
-  },
-);
+test.runIf(hasWebGpu())('--device webgpu gives the Rician fit of the CPU, end to end', async () => {
+  const { at, fitted } = await scan();
+  const mask = sample('cohort/truth.nii.gz');
+  expect(
+    voxtract([
+      'tensor',
+      ...flags({
+        dwi: at('dwi.nii.gz'),
+        mask,
+        method: 'rician',
+        device: 'webgpu',
+        output: at('gpu'),
+      }),
+    ]).status,
+  ).toBe(0);
+  expectClose(
+    await outputMap(at('gpu'), 'fa'),
+    await fitted({ mask, method: 'rician' }, 'fa'),
+    1e-4,
+  );
+});
 
 test.runIf(hasMrtrix())('MRtrix3 reads our tensors and finds the same FA', async () => {
   const { at, fitted } = await scan();

@@ -7,7 +7,7 @@ import { range } from '../../src/math/vectors.js';
 import { outputMap, outputPath, sample, scratch, summaryIn } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { flags, python, voxtract } from '../support/programs.js';
-import { hasMrtrix, hasPython, hasSwiftShader } from '../support/requirements.js';
+import { hasMrtrix, hasPython, hasWebGpu } from '../support/requirements.js';
 import { tinyStudy } from '../support/studies.js';
 
 const ALL = ['fdr', 'fwe', 'tfce', 'cluster-size', 'cluster-mass'] as const;
@@ -101,29 +101,26 @@ test.runIf(hasPython('nibabel') && hasMrtrix())(
   },
 );
 
-test.runIf(hasSwiftShader())(
-  '--device webgpu gives the p-values of the CPU, end to end',
-  async () => {
-    const { folder } = await tinyStudy();
-    for (const device of ['cpu', 'webgpu']) {
-      const options = {
-        table: 'people.csv',
-        images: '{id}.nii',
-        formula: '~ group + age',
-        correction: 'fwe,tfce',
-        resamples: 300,
-        device,
-        output: device,
-      };
-      expect(voxtract(['glm', ...flags(options)], folder).status).toBe(0);
-      expect(summaryIn(join(folder, device)).device).toBe(device);
-    }
-    for (const key of ['group.p_fwe', 'group.p_tfce', 'age.p_tfce']) {
-      expectClose(
-        await outputMap(join(folder, 'webgpu'), key),
-        await outputMap(join(folder, 'cpu'), key),
-        1.01 / 300,
-      );
-    }
-  },
-);
+test.runIf(hasWebGpu())('--device webgpu gives the p-values of the CPU, end to end', async () => {
+  const { folder } = await tinyStudy();
+  for (const device of ['cpu', 'webgpu']) {
+    const options = {
+      table: 'people.csv',
+      images: '{id}.nii',
+      formula: '~ group + age',
+      correction: 'fwe,tfce',
+      resamples: 300,
+      device,
+      output: device,
+    };
+    expect(voxtract(['glm', ...flags(options)], folder).status).toBe(0);
+    expect(summaryIn(join(folder, device)).device).toBe(device);
+  }
+  for (const key of ['group.p_fwe', 'group.p_tfce', 'age.p_tfce']) {
+    expectClose(
+      await outputMap(join(folder, 'webgpu'), key),
+      await outputMap(join(folder, 'cpu'), key),
+      1.01 / 300,
+    );
+  }
+});

@@ -1,6 +1,7 @@
 // Checks that need more than Node say that they skipped. With VOXTRACT_REQUIRE_ALL they fail instead.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { useSoftwareAdapter } from '../../validation/gpu/software.js';
 import { findPython, hasProgram, hasRPackage } from '../../validation/peers.js';
 
 export function present(what, isThere) {
@@ -17,13 +18,11 @@ export const hasGeepack = () => present('R with geepack', hasRPackage('geepack')
 export const hasPython = (...modules) =>
   present(`Python with ${modules.join(', ')}`, findPython(...modules));
 
-const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
+/** Points this process and its children at a software adapter: SwiftShader, unless another is named. */
+export const hasWebGpu = () => present('a software WebGPU adapter', useSoftwareAdapter());
 
-/** Points this process and its children at the software GPU. */
-export function hasSwiftShader() {
-  if (!present('SwiftShader', existsSync(SWIFTSHADER) && existsSync('node_modules/webgpu')))
-    return false;
-  process.env.VK_ICD_FILENAMES = SWIFTSHADER;
-  process.env.XDG_RUNTIME_DIR ??= '/tmp';
-  return true;
-}
+/** `scripts/install-gpu-stand-ins.sh` builds the package so that it runs without a GPU. */
+export const hasCuda = () =>
+  present('tfjs-node-gpu, with VOXTRACT_CUDA_ON_CPU=1', process.env.VOXTRACT_CUDA_ON_CPU === '1');
+
+export const hasDevice = (name) => name === 'cpu' || (name === 'cuda' ? hasCuda() : hasWebGpu());

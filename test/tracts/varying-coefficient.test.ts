@@ -3,7 +3,7 @@ import { fitVaryingCoefficient, varyingCoefficient } from '../../src/index.js';
 import { range } from '../../src/math/vectors.js';
 import { expectClose } from '../support/numbers.js';
 import { flags, python, voxtract } from '../support/programs.js';
-import { hasPython, hasSwiftShader } from '../support/requirements.js';
+import { hasPython, hasWebGpu } from '../support/requirements.js';
 import { sample, scratch } from '../support/files.js';
 import { csv, longRows, peopleOf, runOn, smallStudy } from './support.js';
 
@@ -243,7 +243,7 @@ test('the command finds what the samples hold, whatever the number of threads', 
   expect([status, stderr]).toEqual([2, expect.stringContaining('no metric "rd"')]);
 });
 
-test.runIf(hasSwiftShader())('a GPU gives the p-values and bands of the CPU', async () => {
+test.runIf(hasWebGpu())('a GPU gives the p-values and bands of the CPU', async () => {
   const study = smallStudy({ effect: 0.01 });
   const [cpu, gpu] = [await fit(study), await fit(study, { device: 'webgpu' })];
   for (const key of ['p', 'p_fwe', 'upper'])

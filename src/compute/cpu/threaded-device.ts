@@ -31,6 +31,10 @@ export class ThreadedDevice {
     return this.routines.run(routine, job);
   }
 
+  startThreads(): void {
+    this.threads.startWorkers();
+  }
+
   async close(): Promise<void> {
     await Promise.all([this.threads.close(), this.routines.close()]);
   }

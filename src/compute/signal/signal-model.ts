@@ -59,6 +59,20 @@ export interface SignalData<Signal extends Sliceable = Column> {
   weights?: Column[];
 }
 
+/** The same data, with every column changed alike. */
+export function mapColumns<Signal extends Sliceable>(
+  { signals, starts, scale, sigma, weights }: SignalData<Signal>,
+  change: (column: Signal | Column) => Column,
+): SignalData {
+  return {
+    signals: signals.map(change),
+    starts: starts?.map(change),
+    scale: scale && change(scale),
+    sigma: sigma && change(sigma),
+    weights: weights?.map(change),
+  };
+}
+
 export const STATUS = { converged: 0, unfinished: 1, unfitted: 2 } as const;
 
 /** What a fit gives for each voxel after its parameters, in this order. */

@@ -1,53 +1,73 @@
 import util from 'node:util';
-import { InputError, errorCode, errorMessage } from '../../common/errors.js';
-import type { TensorBackend, TensorOps } from './backend.js';
+import { errorCode } from '../../common/errors.js';
+import { TensorBackend, type TensorOps } from './backend.js';
+import { allowedMemory } from './memory-plan.js';
+import { didNotLoad, unavailable } from './unavailable.js';
 
 const PACKAGE = '@tensorflow/tfjs-node-gpu';
-/** TensorFlow does not tell the size of the GPU's memory. This suits a card of 4 GB. */
-const LARGEST_BUFFER = 2 ** 28;
+const BACKEND = 'tensorflow';
 
-function unavailable(cause: string): InputError {
-  return new InputError(
-    `The cuda device is unavailable: ${cause}, or use --device webgpu.`,
-    'device',
-  );
+class CudaBackend extends TensorBackend {
+  readonly name = 'cuda';
+  readonly description: string;
+
+  constructor(
+    tf: TensorOps,
+    readonly isSoftware: boolean,
+    memoryBytes: number,
+  ) {
+    const unlimited = { bufferBytes: Infinity, workgroups: Infinity, storageBuffers: Infinity };
+    super(tf, BACKEND, { ...unlimited, memoryBytes });
+    this.description = isSoftware
+      ? 'TensorFlow on the CPU, in place of CUDA'
+      : 'TensorFlow on CUDA';
+  }
 }
 
-/** The parameters stand in for the package and for Node in tests. */
-export async function openCuda(
-  load: () => Promise<unknown> = () => import(PACKAGE),
-  nodeUtil: object = util,
-): Promise<TensorBackend> {
-  if (!('isNullOrUndefined' in nodeUtil)) {
-    throw unavailable(
-      `${PACKAGE} calls util.isNullOrUndefined, which Node ${process.versions.node} no longer has. Run Node 20 or 22`,
-    );
-  }
-  const loaded = await load().catch((error: unknown) => {
-    const [reason] = errorMessage(error).split('\n');
-    if (errorCode(error) === 'ERR_MODULE_NOT_FOUND') {
-      throw unavailable(
-        `${PACKAGE} is not installed. Run "npm install ${PACKAGE}" beside voxtract`,
-      );
-    }
-    throw unavailable(
-      `${PACKAGE} did not load (${reason}). Rebuild it with "npm rebuild ${PACKAGE}"`,
-    );
+/** TensorFlow reads its settings once, as it loads. */
+function prepareProcess(): void {
+  // From Ampere on, products would otherwise keep only 10 bits of each factor.
+  process.env.NVIDIA_TF32_OVERRIDE = '0';
+  // It would otherwise claim the whole card at once, and log its search for libraries.
+  process.env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
+  process.env.TF_CPP_MIN_LOG_LEVEL ??= '2';
+  // The package calls these two. Node 22 warns of them, and later versions lack one or both.
+  Object.assign(util, {
+    isArray: Array.isArray,
+    isNullOrUndefined: (value: unknown) => value === null || value === undefined,
   });
-  // It is a CommonJS package, whose re-exports appear only on the default export.
-  const tf = (loaded as { default: TensorOps }).default;
-  const started = await tf.setBackend('tensorflow');
-  if (!started || !(tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice) {
-    throw unavailable('TensorFlow found no GPU. Install CUDA 11 and cuDNN 8');
+}
+
+async function loadTensorFlow(): Promise<TensorOps> {
+  prepareProcess();
+  try {
+    // It is a CommonJS package, whose re-exports appear only on the default export.
+    return ((await import(PACKAGE)) as { default: TensorOps }).default;
+  } catch (error) {
+    if (errorCode(error) === 'ERR_MODULE_NOT_FOUND')
+      throw unavailable(
+        'cuda',
+        `${PACKAGE} is not installed`,
+        `Run "npm install ${PACKAGE}" beside voxtract`,
+      );
+    const rebuild = `Run "npm rebuild ${PACKAGE} --build-addon-from-source" beside voxtract`;
+    throw didNotLoad('cuda', PACKAGE, error, rebuild);
   }
-  return {
-    name: 'cuda',
-    description: 'TensorFlow on CUDA',
-    tf,
-    largestBuffer: LARGEST_BUFFER,
-    isSoftware: false,
-    // TensorFlow throws from the operation that fails, and lives as long as the process.
-    checkHealth: () => {},
-    close: () => {},
-  };
+}
+
+/** TensorFlow lives as long as the process, so all devices share one back end. */
+let shared: CudaBackend | undefined;
+
+export async function openCuda(): Promise<TensorBackend> {
+  const memoryBytes = allowedMemory();
+  const tf = await loadTensorFlow();
+  const backend = tf.findBackend(BACKEND) as { isUsingGpuDevice?: boolean } | null;
+  const hasGpu = backend?.isUsingGpuDevice === true;
+  if (!backend || !(hasGpu || process.env.VOXTRACT_CUDA_ON_CPU === '1'))
+    throw unavailable(
+      'cuda',
+      'TensorFlow found no GPU',
+      'Check that nvidia-smi lists one, and that CUDA 11 and cuDNN 8 are on the library path',
+    );
+  return (shared ??= new CudaBackend(tf, !hasGpu, memoryBytes));
 }

@@ -1,6 +1,7 @@
 // Reads the tables of ../height-table.ts.
 import { RUNGS_PER_OCTAVE, TABLE_INTERVALS, TABLE_MIDPOINT } from '../height-table.js';
 import type { Tensor, TensorOps } from './backend.js';
+import { gatherRows } from './gather.js';
 
 /** The z of statistics that are not negative, in the given rows of a table. */
 export function interpolate(
@@ -14,7 +15,7 @@ export function interpolate(
     const entries = tf.minimum(tf.floor(places), TABLE_INTERVALS - 1);
     const starts = tf.reshape(tf.add(entries, tf.mul(rows, TABLE_INTERVALS + 1)), [-1]);
     const [below, above] = [starts, tf.add(starts, 1)].map((indices) =>
-      tf.reshape(tf.gather(table, tf.cast(indices, 'int32')), sizes.shape),
+      tf.reshape(gatherRows(tf, table, tf.cast(indices, 'int32')), sizes.shape),
     );
     return tf.add(below, tf.mul(tf.sub(places, entries), tf.sub(above, below)));
   });

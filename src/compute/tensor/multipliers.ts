@@ -1,14 +1,15 @@
 import { range } from '../../math/vectors.js';
 import {
-  addStatistics,
   LEAST_REFIT_PIVOT,
   type MultiplierModel,
   type Multipliers,
   type MultiplierStatistics,
   noStatistics,
 } from '../multiplier-model.js';
-import { mostElements, type Tensor, type TensorBackend, type TensorOps } from './backend.js';
+import type { Tensor, TensorBackend, TensorOps } from './backend.js';
+import { fitting, runsOf } from './memory-plan.js';
 import { indicator } from './solve.js';
+import { Store } from './store.js';
 
 /** From [draw, location, row, response] products to [draw, location, 1] statistics. */
 function statistics(
@@ -50,44 +51,48 @@ export async function multiplyTensors(
   const { size, responses, tested, fitted } = model;
   const { draws, units } = multipliers;
   const columns = (tested + fitted) * responses;
-  const batchSize = Math.max(
-    1,
-    Math.floor(mostElements(backend) / columns / Math.max(draws, units)),
-  );
+  const store = new Store(backend);
+  const { workingElements } = store.plan;
+  const drawsAtOnce = Math.min(draws, fitting(workingElements, Math.max(units, columns)));
+  const locationsAtOnce = fitting(workingElements, columns * Math.max(drawsAtOnce, units));
   const total = noStatistics(model, multipliers);
-  const drawn = tf.tensor(multipliers.values, [draws, units]);
   try {
-    for (let start = 0; start < size; start += batchSize) {
-      const count = Math.min(batchSize, size - start);
+    const drawBlocks = runsOf(draws, drawsAtOnce).map(({ start, count }) => ({
+      first: start,
+      drawn: store.put(multipliers.values.subarray(start * units, (start + count) * units), [
+        count,
+        units,
+      ]),
+    }));
+    for (const { start, count } of runsOf(size, locationsAtOnce)) {
       const loadings = new Float32Array(count * columns * units);
       for (const offset of range(count))
         loadings.set(model.loadings(start + offset), offset * columns * units);
-      const results = tf.tidy(() => {
-        const [weights, bars] = [model.weights, model.bars].map((values) =>
-          tf.tensor(Float32Array.from(values.subarray(start, start + count))),
-        );
-        const products = tf.matMul(
-          drawn,
-          tf.tensor(loadings, [count * columns, units]),
-          false,
-          true,
-        );
-        const values = tf.reshape(
-          statistics(tf, tf.reshape(products, [draws, count, -1, responses]), model),
-          [draws, count],
-        );
-        return [
-          tf.sum(tf.mul(values, weights), 1),
-          tf.max(values, 1),
-          tf.sum(indicator(tf, tf.greaterEqual(values, bars)), 0),
-        ];
-      });
-      const read = Promise.all(results.map((tensor) => tensor.data<'float32'>()));
-      addStatistics(total, start, await read.finally(() => tf.dispose(results)));
-      backend.checkHealth();
+      const [weights, bars] = [model.weights, model.bars].map((values) =>
+        Float32Array.from(values.subarray(start, start + count)),
+      );
+      for (const { first, drawn } of drawBlocks) {
+        const results = backend.compute(() => {
+          const loaded = tf.tensor(loadings, [count * columns, units]);
+          const products = tf.matMul(drawn(), loaded, false, true);
+          const byRow = tf.reshape(products, [-1, count, tested + fitted, responses]);
+          const values = tf.reshape(statistics(tf, byRow, model), [-1, count]);
+          return [
+            tf.sum(tf.mul(values, weights), 1),
+            tf.max(values, 1),
+            tf.sum(indicator(tf, tf.greaterEqual(values, bars)), 0),
+          ];
+        });
+        const [sums, maxima, exceedances] = await backend.take(...results);
+        sums.forEach((sum, draw) => {
+          total.sums[first + draw] += sum;
+          total.maxima[first + draw] = Math.max(total.maxima[first + draw], maxima[draw]);
+        });
+        exceedances.forEach((reached, offset) => (total.exceedances[start + offset] += reached));
+      }
     }
     return total;
   } finally {
-    drawn.dispose();
+    store.release();
   }
 }

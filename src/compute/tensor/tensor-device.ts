@@ -18,6 +18,7 @@ import { TensorResampler } from './tensor-resampler.js';
 export class TensorDevice extends ThreadedDevice implements Device {
   readonly name: DeviceName;
   readonly description: string;
+  readonly isSoftware: boolean;
 
   constructor(
     readonly backend: TensorBackend,
@@ -26,6 +27,7 @@ export class TensorDevice extends ThreadedDevice implements Device {
     super(threadCount);
     this.name = backend.name;
     this.description = backend.description;
+    this.isSoftware = backend.isSoftware;
   }
 
   resampler(model: ShuffledModel, reductions: readonly Reduction[]): Promise<Resampler> {
@@ -46,7 +48,7 @@ export class TensorDevice extends ThreadedDevice implements Device {
   }
 
   signalFitter(model: SignalModel): SignalFitter {
-    return new TensorSignalFitter(this.backend, model);
+    return new TensorSignalFitter(this.backend, this.threads, model);
   }
 
   misfitResampler(model: MisfitModel): MisfitResampler {

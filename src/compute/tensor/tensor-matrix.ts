@@ -1,85 +1,106 @@
-// Float32 products, chunk by chunk of locations. The chunks are summed in float64.
+// Float32 products, tile by tile. The tiles are summed in float64.
 import { type Rows, zeros } from '../../math/matrices.js';
 import { range } from '../../math/vectors.js';
 import type { DataMatrix, MatrixSource } from '../data-matrix.js';
-import { mostElements, type Tensor, type TensorBackend } from './backend.js';
+import type { Tensor, TensorBackend } from './backend.js';
+import { fitting, type Run, runsOf } from './memory-plan.js';
+import { Store, type Stored } from './store.js';
 
 const LONGEST_SUM = 8192;
 
-interface Chunk {
-  start: number;
-  length: number;
-  data: Tensor;
+interface Tile {
+  rows: Run;
+  columns: Run;
+  data: Stored;
+}
+
+function cut(source: readonly (Float32Array | Float64Array)[], columns: Run): Float32Array {
+  const { start, count } = columns;
+  const values = new Float32Array(source.length * count);
+  source.forEach((row, at) => values.set(row.subarray(start, start + count), at * count));
+  return values;
 }
 
 export class TensorMatrix implements DataMatrix {
-  private readonly chunks: Chunk[];
+  private readonly store: Store;
+  private readonly tiles: Tile[];
   private readonly count: number;
   private readonly size: number;
+  /** Of a tile, and of the vectors that multiply it at once. */
+  private readonly mostRows: number;
 
   constructor(
     private readonly backend: TensorBackend,
     source: MatrixSource,
   ) {
     const { count, size } = source;
-    [this.count, this.size] = [count, size];
-    const rows = range(count).map((row) => Float32Array.from(source.rowAt(row)));
-    const width = Math.max(1, Math.min(LONGEST_SUM, Math.floor(mostElements(backend) / count)));
-    this.chunks = range(Math.ceil(size / width)).map((chunk) => {
-      const [start, length] = [chunk * width, Math.min(width, size - chunk * width)];
-      return { start, length, data: this.tensorOf(rows, start, length) };
-    });
-  }
-
-  times(vectors: Rows): Promise<Rows> {
-    return this.multiply(zeros(vectors.length, this.count), ({ start, length, data }) =>
-      this.backend.tf.matMul(this.tensorOf(vectors, start, length), data, false, true),
+    this.count = count;
+    this.size = size;
+    const store = (this.store = new Store(backend));
+    const room = store.plan.workingElements;
+    const height = Math.min(count, Math.floor(Math.sqrt(room)));
+    const width = Math.min(size, LONGEST_SUM, fitting(room, height));
+    this.mostRows = fitting(room, Math.max(height, width));
+    this.tiles = store.filledBy(() =>
+      runsOf(count, height).flatMap((rows) => {
+        const band = range(rows.count).map((row) =>
+          Float32Array.from(source.rowAt(rows.start + row)),
+        );
+        return runsOf(size, width).map((columns) => ({
+          rows,
+          columns,
+          data: store.put(cut(band, columns), [rows.count, columns.count]),
+        }));
+      }),
     );
   }
 
-  gram(): Promise<Rows> {
-    return this.multiply(zeros(this.count, this.count), ({ data }) =>
-      this.backend.tf.matMul(data, data, false, true),
-    );
+  async times(vectors: Rows): Promise<Rows> {
+    const result = zeros(vectors.length, this.count);
+    for (const own of runsOf(vectors.length, this.mostRows))
+      for (const { rows, columns, data } of this.tiles)
+        await this.add(result, own, rows, () =>
+          this.backend.tf.matMul(this.tensorOf(vectors, own, columns), data(), false, true),
+        );
+    return result;
   }
 
-  combine(weights: Rows): Promise<Rows> {
-    return this.multiply(
-      zeros(weights.length, this.size),
-      ({ data }) => this.backend.tf.matMul(this.tensorOf(weights, 0, this.count), data),
-      true,
-    );
+  async combine(weights: Rows): Promise<Rows> {
+    const result = zeros(weights.length, this.size);
+    for (const own of runsOf(weights.length, this.mostRows))
+      for (const { rows, columns, data } of this.tiles)
+        await this.add(result, own, columns, () =>
+          this.backend.tf.matMul(this.tensorOf(weights, own, rows), data()),
+        );
+    return result;
+  }
+
+  async gram(): Promise<Rows> {
+    const result = zeros(this.count, this.count);
+    for (const first of this.tiles)
+      for (const second of this.tiles.filter((tile) => tile.columns.start === first.columns.start))
+        await this.add(result, first.rows, second.rows, () =>
+          this.backend.tf.matMul(first.data(), second.data(), false, true),
+        );
+    return result;
   }
 
   release(): void {
-    for (const { data } of this.chunks.splice(0)) data.dispose();
+    this.store.release();
   }
 
-  private tensorOf(
-    rows: readonly (Float32Array | Float64Array)[],
-    start: number,
-    length: number,
-  ): Tensor {
-    const values = new Float32Array(rows.length * length);
-    rows.forEach((row, at) => values.set(row.subarray(start, start + length), at * length));
-    return this.backend.tf.tensor(values, [rows.length, length]);
+  private tensorOf(vectors: Rows, { start, count }: Run, columns: Run): Tensor {
+    const values = cut(vectors.slice(start, start + count), columns);
+    return this.backend.tf.tensor(values, [count, columns.count]);
   }
 
-  private async multiply(
-    result: Rows,
-    productOf: (chunk: Chunk) => Tensor,
-    isByLocation = false,
-  ): Promise<Rows> {
-    for (const chunk of this.chunks) {
-      const product = this.backend.tf.tidy(() => productOf(chunk));
-      const values = await product.data().finally(() => product.dispose());
-      this.backend.checkHealth();
-      const [start, width] = [isByLocation ? chunk.start : 0, values.length / result.length];
-      result.forEach((row, at) => {
-        for (let column = 0; column < width; column++)
-          row[start + column] += values[at * width + column];
-      });
+  /** Adds a product to those rows and columns of the result. */
+  private async add(result: Rows, rows: Run, columns: Run, product: () => Tensor): Promise<void> {
+    const [values] = await this.backend.take(this.backend.compute(product));
+    for (let row = 0; row < rows.count; row++) {
+      const target = result[rows.start + row];
+      for (let column = 0; column < columns.count; column++)
+        target[columns.start + column] += values[row * columns.count + column];
     }
-    return result;
   }
 }

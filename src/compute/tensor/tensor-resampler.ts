@@ -4,14 +4,30 @@ import { MapReducer } from '../cpu/map-reducer.js';
 import type { Threads } from '../cpu/threads.js';
 import type { MapVisitor, Resampler, Shuffle, ShuffledModel } from '../linear-model.js';
 import type { Reduction } from '../reductions.js';
-import { uploadAdaptivePart } from './adaptive/procedure.js';
-import { mostElements, type TensorBackend } from './backend.js';
+import { loadAdaptivePart } from './adaptive/procedure.js';
+import type { TensorBackend } from './backend.js';
 import type { TensorPart } from './chunks.js';
-import { uploadFixedPart } from './fixed-design.js';
-import { uploadVaryingPart } from './varying-design.js';
+import { loadFixedPart } from './fixed-design.js';
+import { fitting, type MemoryPlan } from './memory-plan.js';
+import { Store } from './store.js';
+import { loadVaryingPart } from './varying-design.js';
 
 const LARGEST_BATCH = 256;
 const MAP_BYTES_PER_BATCH = 16 * 2 ** 20;
+
+function batchSizeFor(model: ShuffledModel, plan: MemoryPlan, needsMaps: boolean): number {
+  const limits = model.parts.map((part) => {
+    // An adaptive resample is so slow that small batches cost nothing.
+    if (part.kind === 'adaptive') return 4 * Math.ceil(4096 / model.size);
+    const columns = (part.kind === 'fixed' ? part.basis : part.regressors).length;
+    // Twice the columns leaves room for a kernel's padding and residuals.
+    return fitting(plan.workingElements, model.observations * 2 * (columns + 1));
+  });
+  if (needsMaps) limits.push(Math.max(4, fitting(MAP_BYTES_PER_BATCH, 4 * model.size)));
+  const most = Math.min(LARGEST_BATCH, ...limits);
+  // Shaders take four shuffles at a time.
+  return most < 4 ? most : most - (most % 4);
+}
 
 /** Fits on the GPU. Peaks are found there too; maps come back only to be clustered on threads. */
 export class TensorResampler implements Resampler {
@@ -22,33 +38,33 @@ export class TensorResampler implements Resampler {
   private readonly parts: TensorPart[];
   private readonly peaksSuffice: boolean;
   private readonly idle: { maps: Float32Array[]; scratch: number }[] = [];
+  private readonly store: Store;
+  /** The GPU takes one batch at a time, which is what its memory is planned for. */
+  private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly backend: TensorBackend,
+    backend: TensorBackend,
     private readonly threads: Threads,
     model: ShuffledModel,
     private readonly reductions: readonly Reduction[],
   ) {
     this.peaksSuffice = reductions.length > 0 && reductions.every(({ kind }) => kind === 'peak');
-    const elements = mostElements(backend);
-    const columns = model.parts.map((part) =>
-      part.kind === 'adaptive' ? 1 : (part.kind === 'fixed' ? part.basis : part.regressors).length,
-    );
-    const limits = [LARGEST_BATCH, elements / model.observations / Math.max(...columns)];
-    if (model.parts[0].kind === 'adaptive') limits.push(2);
-    if (!this.peaksSuffice) limits.push(MAP_BYTES_PER_BATCH / 4 / model.size);
-    this.batchSize = Math.max(1, Math.floor(Math.min(...limits)));
+    const needsMaps = !this.peaksSuffice || Boolean(model.visitsMaps);
+    const store = (this.store = new Store(backend, model.workspace));
+    const size = (this.batchSize = batchSizeFor(model, store.plan, needsMaps));
     // One batch more than the threads can cluster keeps the GPU working meanwhile.
     this.concurrency = this.peaksSuffice ? 2 : threads.count + 1;
+    this.parts = store.filledBy(() =>
+      model.parts.map((part) =>
+        part.kind === 'fixed'
+          ? loadFixedPart(store, model, part, { size, needsMaps })
+          : part.kind === 'varying'
+            ? loadVaryingPart(store, model, part, size)
+            : loadAdaptivePart(store, model, part),
+      ),
+    );
     this.arena = new Arena(threads.heap);
     this.reducer = new MapReducer(this.arena, model.size, model.twoSided, reductions);
-    this.parts = model.parts.map((part) =>
-      part.kind === 'fixed'
-        ? uploadFixedPart(backend.tf, model, part, this.batchSize, elements)
-        : part.kind === 'varying'
-          ? uploadVaryingPart(backend.tf, model, part, this.batchSize, elements)
-          : uploadAdaptivePart(backend, model, part),
-    );
   }
 
   async maxima(shuffles: readonly Shuffle[], visit?: MapVisitor): Promise<Float64Array[]> {
@@ -80,22 +96,17 @@ export class TensorResampler implements Resampler {
   }
 
   dispose(): void {
-    this.backend.tf.dispose(this.parts.flatMap(({ kept }) => kept));
+    this.store.release();
     this.arena.release();
   }
 
-  private async readHeights(
-    shuffles: readonly Shuffle[],
-    peaksOnly: boolean,
-  ): Promise<Float32Array[]> {
-    const { tf } = this.backend;
-    const tensors = tf.tidy(() => this.parts.flatMap((part) => part.heights(shuffles, peaksOnly)));
-    try {
-      const results = await Promise.all(tensors.map((tensor) => tensor.data<'float32'>()));
-      this.backend.checkHealth();
-      return results;
-    } finally {
-      tf.dispose(tensors);
-    }
+  private readHeights(shuffles: readonly Shuffle[], peaksOnly: boolean): Promise<Float32Array[]> {
+    const read = this.queue.then(async () => {
+      const results: Float32Array[][] = [];
+      for (const part of this.parts) results.push(await part.heights(shuffles, peaksOnly));
+      return results.flat();
+    });
+    this.queue = read;
+    return read;
   }
 }

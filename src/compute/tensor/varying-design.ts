@@ -4,9 +4,10 @@ import { heightLadder } from '../height-table.js';
 import { DEPENDENT_SHARE, LEAST_GROUP_DF, SUMMED_RSS_FLOOR } from '../linear-model.js';
 import type { ShuffledModel, VaryingPart } from '../linear-model.js';
 import type { Tensor, TensorOps } from './backend.js';
-import { gatherLocations, splitLocations } from './chunks.js';
-import type { TensorPart } from './chunks.js';
+import { eachChunk, gatherLocations, splitLocations, type TensorPart } from './chunks.js';
 import { interpolateLadder } from './heights.js';
+import { fitting } from './memory-plan.js';
+import type { Store, Stored } from './store.js';
 
 /** Keeps a dependent series from giving 0 × infinity. */
 const TINY = 1e-30;
@@ -159,23 +160,32 @@ class BatchedFit {
   }
 }
 
-export function uploadVaryingPart(
-  tf: TensorOps,
+export function loadVaryingPart(
+  store: Store,
   model: ShuffledModel,
   part: VaryingPart,
   batchSize: number,
-  mostElements: number,
 ): TensorPart {
+  const { backend, plan } = store;
+  const { tf } = backend;
   const { observations } = model;
-  const kept: Tensor[] = [];
-  const upload = (values: ArrayLike<number>, shape?: number[]): Tensor =>
-    kept[kept.push(tf.tensor(Float32Array.from(values), shape)) - 1];
-  const series = (values: ArrayLike<number>): Tensor =>
-    upload(values, [values.length / observations, 1, observations]);
+  const series = (values: ArrayLike<number>): Stored =>
+    store.put(Float32Array.from(values), [values.length / observations, 1, observations]);
+
+  const regressors = part.regressors.map(({ fixed, multipliers }) => ({
+    fixed: series(fixed),
+    multipliers: multipliers.map((values) => values && series(values)),
+  }));
+  const groups = part.varianceGroups;
+  const labels = [...new Set(groups)];
+  const members = groups?.flatMap((group) => labels.map((label) => Number(label === group)));
+  const membership =
+    members && store.put(Float32Array.from(members), [observations, labels.length]);
+  const ladder = model.heights === 'z' ? store.put(heightLadder(model)) : undefined;
 
   // A fit holds a few series for each regressor at once.
   const perLocation = batchSize * observations * (part.regressors.length + 2);
-  const chunks = splitLocations(part.locations, mostElements / perLocation);
+  const chunks = splitLocations(part.locations, fitting(plan.workingElements, perLocation));
   const data = chunks.map((chunk) => {
     const residuals = gatherLocations(part.residuals, chunk, observations);
     return {
@@ -186,46 +196,32 @@ export function uploadVaryingPart(
       images: part.images.map((source) => series(gatherLocations(source, chunk, observations))),
     };
   });
-  const regressors = part.regressors.map(({ fixed, multipliers }) => ({
-    fixed: series(fixed),
-    multipliers: multipliers.map((values) => values && series(values)),
-  }));
-  const groups = part.varianceGroups;
-  const labels = [...new Set(groups)];
-  const membership = groups?.flatMap((group) => labels.map((label) => Number(label === group)));
-  const fit = new BatchedFit(
-    tf,
-    model,
-    model.heights === 'z' ? upload(heightLadder(model)) : undefined,
-    membership && upload(membership, [observations, labels.length]),
-  );
 
   return {
     chunks,
-    kept,
     heights: (shuffles, peaksOnly) => {
-      const orders = tf.tensor(Int32Array.from(shuffles.flatMap(({ order }) => [...order])));
+      const orders = Int32Array.from(shuffles.flatMap(({ order }) => [...order]));
+      const signs = Float32Array.from(shuffles.flatMap(({ signs }) => [...signs]));
       const shape = [shuffles.length, observations];
-      const signs = tf.tensor(
-        Float32Array.from(shuffles.flatMap(({ signs }) => [...signs])),
-        shape,
-      );
-      const reorder = (values: Tensor): Tensor =>
-        tf.reshape(tf.gather(values, orders, 2), [-1, ...shape]);
-      return data.map(({ residuals, present, images }) =>
-        tf.tidy(() => {
-          const design = regressors.map(({ fixed, multipliers }) =>
-            multipliers.reduce<Tensor>(
-              (sum, values, image) => (values ? tf.add(sum, tf.mul(values, images[image])) : sum),
-              fixed,
-            ),
-          );
-          const observed = present ? reorder(present) : tf.ones([1, 1, observations]);
-          const heights = fit.heights(design, observed, tf.mul(reorder(residuals), signs));
-          const maps = tf.transpose(tf.squeeze(heights, [2]));
-          return peaksOnly ? tf.max(model.twoSided ? tf.abs(maps) : maps, 1) : maps;
-        }),
-      );
+      const reorder = (values: Stored): Tensor =>
+        tf.reshape(tf.gather(values(), tf.tensor(orders), 2), [-1, ...shape]);
+      return eachChunk(backend, data, ({ residuals, present, images }) => {
+        const covariates = images.map((image) => image());
+        const design = regressors.map(({ fixed, multipliers }) =>
+          multipliers.reduce(
+            (sum, values, image) =>
+              values ? tf.add(sum, tf.mul(values(), covariates[image])) : sum,
+            fixed(),
+          ),
+        );
+        const heights = new BatchedFit(tf, model, ladder?.(), membership?.()).heights(
+          design,
+          present ? reorder(present) : tf.ones([1, 1, observations]),
+          tf.mul(reorder(residuals), tf.tensor(signs, shape)),
+        );
+        const maps = tf.transpose(tf.squeeze(heights, [2]));
+        return peaksOnly ? tf.max(model.twoSided ? tf.abs(maps) : maps, 1) : maps;
+      });
     },
   };
 }

@@ -1,8 +1,10 @@
 // Fits of many voxels, kept as columns, and the loop that gets them from a device.
-import { inBatches } from '../../compute/batches.js';
+import { Backlog } from '../../compute/batches.js';
+import { onBestDevice } from '../../compute/device.js';
+import { fittingSample } from '../../compute/sample.js';
 import {
-  type Column,
   FIT_FACTS,
+  mapColumns,
   type SignalData,
   type SignalModel,
   type Sliceable,
@@ -72,28 +74,22 @@ export async function streamFits(
   const { measurements, parameters } = sizeOf(model);
   const passes = model.kind === 'log-linear' ? 1 + model.reweightings : 8 * model.terms.length ** 2;
   const device = await context.device(size * passes * measurements * (parameters ** 2 + 100));
-  const fitter = device.signalFitter(model);
-  const idle: Fits[] = [];
+  const backlog = new Backlog(size);
   let done = 0;
   context.progress(task, done, size);
-  await inBatches(size, fitter, async (start, count) => {
-    const cut = (column: Sliceable): Column => column.subarray(start, start + count);
-    const { signals, starts, weights, scale, sigma } = data;
-    const fits = idle.pop() ?? newFits(model, Math.min(size, fitter.batchSize));
-    await fitter.fit(
-      {
-        signals: signals.map(cut),
-        starts: starts?.map(cut),
-        weights: weights?.map(cut),
-        scale: scale && cut(scale),
-        sigma: sigma && cut(sigma),
-      },
-      columnsOf(fits),
-    );
-    take(fits, start, count);
-    idle.push(fits);
-    context.progress(task, (done += count), size);
-  }).finally(() => fitter.dispose());
+  await onBestDevice(device, 'signal', fittingSample(model, data), async (chosen) => {
+    const fitter = chosen.signalFitter(model);
+    const idle: Fits[] = [];
+    const fitBatch = async (start: number, count: number): Promise<void> => {
+      const fits = idle.pop() ?? newFits(model, Math.min(size, fitter.batchSize));
+      const batch = mapColumns(data, (column) => column.subarray(start, start + count));
+      await fitter.fit(batch, columnsOf(fits));
+      take(fits, start, count);
+      idle.push(fits);
+      context.progress(task, (done += count), size);
+    };
+    await backlog.clear(fitter, fitBatch).finally(() => fitter.dispose());
+  });
 }
 
 export async function fitVoxels(

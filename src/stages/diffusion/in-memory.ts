@@ -123,7 +123,7 @@ async function fitArrays(
   const scan = scanOf(arrays, domain, analysis.volumes, choice.autoMask, warn);
   const lazy = new LazyDevice(machine);
   const result = await analysis
-    .run(scan, { device: lazy.get, seed: machine.seed, warn, progress: noProgress })
+    .run(scan, { device: lazy.lender(warn), seed: machine.seed, warn, progress: noProgress })
     .finally(lazy.close);
   reportTrouble(result, scan.domain, source, warn);
   const maps: ScanFit['maps'] = {

@@ -135,7 +135,7 @@ export async function fitField<Options extends ArrayOptions>(
     (responses?.slice(1) ?? spec.images).map((name) => [name, rowsOf(name, others[name])]),
   );
   const lazy = new LazyDevice(options);
-  const context = { device: lazy.get, seed: options.seed, warn, progress: noProgress };
+  const context = { device: lazy.lender(warn), seed: options.seed, warn, progress: noProgress };
   prepareField(
     field,
     otherRows.values(),

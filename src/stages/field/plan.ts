@@ -51,6 +51,8 @@ export type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
   };
 
 const MAPS_AT_ONCE = 3;
+/** A GPU's driver takes memory that no plan counts, so close to the cap auto stays on the CPU. */
+const ROOM_FOR_A_GPU = 2 ** 30;
 
 function costOf(
   { domain, bytesPerLocation, wholeSize }: CheckedImages,
@@ -157,9 +159,8 @@ export async function planField<Options extends FieldStageOptions>(
       tidy: memory.storesRows || 2 * memory.bytes > context.memoryLimit ? collectGarbage : () => {},
     };
     workspace.tidy();
-    // A GPU needs all the data at once.
     const device = (operations: number): Promise<Device> =>
-      runContext.device(operations, memory.storesData);
+      runContext.device(memory.threadBytes < ROOM_FOR_A_GPU ? 0 : operations);
     const { n, contrasts, maps } = await timed('model', () =>
       planned.run(field, others, { ...runContext, workspace, device }),
     );

@@ -7,7 +7,7 @@ export const machineOptions = {
     .enum(['auto', 'cpu', 'webgpu', 'cuda'])
     .default('auto')
     .describe(
-      'Where kernels run. auto takes a GPU only for long work, and if a short trial shows it faster.',
+      'Where kernels run. auto takes a GPU only for long work, if it does a sample of that work right and faster.',
     ),
   threads: z
     .int()

@@ -104,7 +104,7 @@ export async function fitTracts<Own extends Tables>(
   );
   const lazy = new LazyDevice(options);
   const { tables } = await planned
-    .run({ device: lazy.get, seed, warn, progress: noProgress })
+    .run({ device: lazy.lender(warn), seed, warn, progress: noProgress })
     .finally(lazy.close);
   return { ...tables, dropped: sample.dropped, warnings: [...warnings] };
 }

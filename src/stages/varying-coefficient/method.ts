@@ -120,7 +120,6 @@ async function run(
     task: 'Fitting tracts',
     count: tracts.length,
     concurrency,
-    device: resampling?.device.name,
   };
   const parts = await inParts(context, work, async (at) => {
     const notes: string[] = [];

@@ -77,7 +77,7 @@ export async function fitWhole(
   const planned = method.plan({ ...buildStudy(sample, spec, warn), sample }, warn);
   planned.check(field);
   const lazy = new LazyDevice(options);
-  const context = { device: lazy.get, seed: options.seed, warn, progress: noProgress };
+  const context = { device: lazy.lender(warn), seed: options.seed, warn, progress: noProgress };
   const located = planned.locate?.(field);
   if (located)
     field.rows = field.rows.map((row) =>

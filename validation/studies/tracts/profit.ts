@@ -103,7 +103,9 @@ async function paperRows(study: PaperStudy, lazy: LazyDevice): Promise<string[][
       if (test === 'known') p[at].push(knownP(data, seed));
       else {
         const resamples = test === 'l2-bootstrap' ? 200 : RESAMPLES;
-        const calibration = calibrate(test, { resamples, subjects, seed }, () => lazy.get(0));
+        const calibration = calibrate(test, { resamples, subjects, seed }, () =>
+          lazy.lender(console.warn)(0),
+        );
         const projections = test === 'flip' ? project(true) : asPublished;
         p[at].push((await calibration.test(projections, visits)).p);
       }

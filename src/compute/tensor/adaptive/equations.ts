@@ -1,71 +1,26 @@
-import { InputError } from '../../../common/errors.js';
-import { formatSize } from '../../../common/memory.js';
-import { range } from '../../../math/vectors.js';
-import { type AdaptivePart, LEAST_PIVOT_SHARE, type NullFit } from '../../adaptive-model.js';
+import { positionsByLabel, range } from '../../../math/vectors.js';
+import { type EquationShape, LEAST_PIVOT_SHARE } from '../../adaptive-model.js';
 import type { Tensor, TensorOps } from '../backend.js';
+import { gatherRows } from '../gather.js';
 import { solveSystems } from '../solve.js';
 
-/** A part's estimating equations on the device. Every tensor has one row for each of its locations. */
+/** The algebra of a part's estimating equations. Every tensor has one row a location. */
 export class TensorEquations {
-  readonly kept: Tensor[] = [];
   readonly parameters: number;
-  /** Precision and the two sums of squares. */
-  readonly dispersions: Tensor;
-  readonly nullEstimates: Tensor;
-  readonly information: Tensor;
-  /** [location, response × row]. */
-  readonly residuals: Tensor;
-  /** One for each column, if the part has them. */
-  readonly slopes: Tensor[];
-  /** [response × row, parameter]. */
-  readonly design: Tensor;
-  /** [row, column × subject]: each column, split among the subjects. */
-  private readonly bySubject: Tensor;
+  /** The rows of the subject that has most, times the subjects. */
+  readonly paddedRows: number;
+  private readonly designValues: Float32Array;
+  /** [subject][visit]: the row, and its value in each column. A missing visit's values are 0. */
+  private readonly visitRows: Int32Array;
+  private readonly visitColumns: Float32Array;
 
   constructor(
     private readonly tf: TensorOps,
-    private readonly part: AdaptivePart,
-    largestBuffer: number,
+    private readonly shape: EquationShape,
   ) {
-    const { basis, responses, subjects, side, hasSlopes } = part.shape;
+    const { basis, responses, subjects } = shape;
     const rows = subjects.length;
     this.parameters = basis.length * responses;
-    const widths = [
-      3,
-      this.parameters,
-      side * side,
-      responses * rows,
-      ...(hasSlopes ? basis.map(() => rows) : []),
-    ];
-    const bytes = 4 * Math.max(...widths, this.parameters ** 2) * part.locations.length;
-    if (bytes > largestBuffer) {
-      throw new InputError(
-        `Adaptive smoothing needs ${formatSize(bytes)} in one piece, and this GPU allows ${formatSize(largestBuffer)}. Use --device cpu, or a smaller mask.`,
-        'device',
-      );
-    }
-    const arrays = widths.map((width) => new Float32Array(width * part.locations.length));
-    const piecesOf = ({
-      precision,
-      nullSquares,
-      fullSquares,
-      estimates,
-      information,
-      series,
-    }: NullFit): ArrayLike<number>[] => [
-      ...[[precision, nullSquares, fullSquares], estimates, information],
-      ...[series.slice(0, responses).flatMap((values) => [...values]), ...series.slice(responses)],
-    ];
-    part.locations.forEach((location, place) =>
-      piecesOf(part.nullFit(location)).forEach((values, at) =>
-        arrays[at].set(values, place * widths[at]),
-      ),
-    );
-    const upload = (values: Float32Array, width: number): Tensor =>
-      this.kept[this.kept.push(tf.tensor(values, [values.length / width, width])) - 1];
-    [this.dispersions, this.nullEstimates, this.information, this.residuals, ...this.slopes] =
-      arrays.map((values, at) => upload(values, widths[at]));
-
     const design = range(responses * rows).flatMap((at) =>
       range(this.parameters).map((own) =>
         own % responses === Math.floor(at / rows)
@@ -73,25 +28,33 @@ export class TensorEquations {
           : 0,
       ),
     );
-    this.design = upload(Float32Array.from(design), this.parameters);
-    const everyone = range(subjects.at(-1)! + 1);
-    const split = subjects.flatMap((subject, row) =>
-      basis.flatMap((column) => everyone.map((other) => (other === subject ? column[row] : 0))),
+    this.designValues = Float32Array.from(design);
+    const rowsBySubject = positionsByLabel(subjects);
+    const mostVisits = rowsBySubject.reduce((most, { length }) => Math.max(most, length), 0);
+    const visits = rowsBySubject.flatMap((own) => range(mostVisits).map((visit) => own.at(visit)));
+    this.paddedRows = visits.length;
+    this.visitRows = Int32Array.from(visits, (row) => row ?? 0);
+    this.visitColumns = Float32Array.from(
+      visits.flatMap((row) => basis.map((column) => (row === undefined ? 0 : column[row]))),
     );
-    this.bySubject = upload(Float32Array.from(split), basis.length * everyone.length);
+  }
+
+  /** [response × row, parameter]. */
+  design(): Tensor {
+    const { parameters, designValues } = this;
+    return this.tf.tensor(designValues, [designValues.length / parameters, parameters]);
   }
 
   /** [location, side²] blocks × [location, parameter] vectors. */
   inform(blocks: Tensor, vectors: Tensor): Tensor {
     const { tf } = this;
-    const { side } = this.part.shape;
-    return tf.reshape(
-      tf.matMul(
-        tf.reshape(vectors, [blocks.shape[0], -1, side]),
-        tf.reshape(blocks, [-1, side, side]),
-      ),
-      vectors.shape,
-    );
+    const { side } = this.shape;
+    const [count] = blocks.shape;
+    const products =
+      side === 1
+        ? tf.mul(tf.reshape(vectors, [count, -1]), blocks)
+        : tf.matMul(tf.reshape(vectors, [count, -1, side]), tf.reshape(blocks, [-1, side, side]));
+    return tf.reshape(products, vectors.shape);
   }
 
   /** The inverses of [location, side²] or [location, side, side] matrices, in the same shape. */
@@ -117,7 +80,7 @@ export class TensorEquations {
   /** The estimates that solve the equations with the `tested` last parameters held at 0. */
   restricted(blocks: Tensor, moments: Tensor, tested: number): Tensor {
     const { tf, parameters } = this;
-    const { side } = this.part.shape;
+    const { side } = this.shape;
     const isFree = range(parameters).map((at) => Number(at < parameters - tested));
     const cut = isFree
       .slice(0, side)
@@ -134,14 +97,37 @@ export class TensorEquations {
   /** [location, parameter, parameter], from residuals and the inverse of the information's block. */
   covariance(residuals: Tensor, inverse: Tensor): Tensor {
     const { tf, parameters } = this;
-    const { responses, subjects, basis } = this.part.shape;
+    const { responses, subjects, basis } = this.shape;
     const [count] = residuals.shape;
-    const sums = tf.matMul(tf.reshape(residuals, [-1, subjects.length]), this.bySubject);
+    const subjectCount = subjects.at(-1)! + 1;
+    const visits = this.paddedRows / subjectCount;
+    const byRow = tf.transpose(tf.reshape(residuals, [-1, subjects.length]));
+    const sums = tf.matMul(
+      tf.reshape(gatherRows(tf, byRow, tf.tensor(this.visitRows)), [subjectCount, visits, -1]),
+      tf.tensor(this.visitColumns, [subjectCount, visits, basis.length]),
+      true,
+    );
     const scores = tf.transpose(
-      tf.reshape(sums, [count, responses, basis.length, -1]),
-      [0, 3, 2, 1],
+      tf.reshape(sums, [subjectCount, count, responses, basis.length]),
+      [1, 0, 3, 2],
     );
     const influence = this.inform(inverse, tf.reshape(scores, [count, -1, parameters]));
     return tf.matMul(influence, influence, true);
+  }
+
+  /** The last `count` of each row's parameters. */
+  last(values: Tensor, count: number): Tensor {
+    return this.tf.slice(values, [0, this.parameters - count], [-1, count]);
+  }
+
+  /** [location, 1]: the quadratic forms of vectors in [location, side²] matrices. */
+  form(vectors: Tensor, matrices: Tensor): Tensor {
+    const { tf } = this;
+    const [count, side] = vectors.shape as [number, number];
+    const products = tf.matMul(
+      tf.reshape(vectors, [count, 1, side]),
+      tf.reshape(matrices, [count, side, side]),
+    );
+    return tf.maximum(tf.sum(tf.mul(tf.reshape(products, vectors.shape), vectors), 1, true), 0);
   }
 }

@@ -1,209 +1,170 @@
-// The procedure of ../../cpu/assembly/adaptive, on whole maps, one resample after another.
-import { range } from '../../../math/vectors.js';
-import { type AdaptivePart, LEAST_SQUARES_SHARE, multipliersOf } from '../../adaptive-model.js';
-import { heightRow } from '../../height-table.js';
-import type { ShuffledModel } from '../../linear-model.js';
-import { mostElements, type Tensor, type TensorBackend, type TensorOps } from '../backend.js';
+// The procedure of ../../cpu/assembly/adaptive on a GPU: scale by scale, and block by block.
+// Between scales, blocks exchange only their estimates, through the host.
+import { type AdaptivePart, dutiesAt, multipliersOf } from '../../adaptive-model.js';
+import { heightIn, heightRow } from '../../height-table.js';
+import type { Shuffle, ShuffledModel } from '../../linear-model.js';
+import type { Tensor, TensorBackend } from '../backend.js';
 import type { TensorPart } from '../chunks.js';
-import { interpolate } from '../heights.js';
-import { TensorEquations } from './equations.js';
-import { Neighbourhoods, neighbourhoodsOf, rowsIn, type Run, runsOf } from './neighbourhoods.js';
+import { fitting, runsOf } from '../memory-plan.js';
+import type { Store, Stored } from '../store.js';
+import { BlockState } from './block-state.js';
+import { blocksOf } from './blocks.js';
+import { dataOf, layoutOf } from './layout.js';
+import { OperationSteps } from './operation-steps.js';
+import { ShaderSteps } from './shader-steps.js';
+import type { AdaptiveSteps, State } from './steps.js';
 
-/** One resample's scale 0. `origins` are the estimates about which `residuals` lie. */
-type Resample = Record<'residuals' | 'precision' | 'estimates' | 'origins' | 'moments', Tensor>;
+interface LoadedBlock {
+  members: Int32Array;
+  coreSize: number;
+  data: Stored;
+  stencil: Stored;
+  state: BlockState;
+  /** If not, its state waits on the host while the other blocks have their turn. */
+  keepsState: boolean;
+}
 
-class TensorProcedure {
+class TensorProcedure implements TensorPart {
+  readonly chunks: Int32Array[];
+  private readonly backend: TensorBackend;
+  private readonly blocks: LoadedBlock[] = [];
+  /** [location, estimate] for the latest scale, if there are several blocks. */
+  private readonly exchanged?: Float32Array;
+
   constructor(
-    private readonly tf: TensorOps,
+    store: Store,
     private readonly model: ShuffledModel,
     private readonly part: AdaptivePart,
-    private readonly equations: TensorEquations,
-    private readonly neighbourhoods: Neighbourhoods[][],
-    /** For the subjects' scores. */
-    private readonly runs: Run[],
-  ) {}
-
-  /** t or √F at each location. */
-  statistics(multipliers: Float64Array): Tensor {
-    const { tf, equations, part } = this;
-    const { radii, refreshesCovariance, stopping, similarityScale } = part.schedule;
-    const { side, compared } = part.shape;
-    const resample = tf.tidy(() => this.start(multipliers));
-    let { estimates } = resample;
-    const sums = tf.concat([equations.information, resample.moments], 1);
-    let metric: Tensor = tf.zeros([1]);
-    let [statistics, goesOn]: (Tensor | undefined)[] = [];
-    let reference: [estimates: Tensor, metric: Tensor] | undefined;
-    for (let scale = 0; scale <= radii.length; scale++) {
-      const around = this.neighbourhoods[scale - 1] ?? [];
-      const weights = tf.tidy(() => {
-        if (scale === 0) return [];
-        const [before, scaled] = [this.last(estimates, compared), tf.div(metric, -similarityScale)];
-        return around.map((run) => run.weights(before, scaled));
-      });
-      const pool = (values: Tensor): Tensor =>
-        tf.tidy(() => {
-          if (scale === 0) return values;
-          const weighted = tf.mul(values, resample.precision);
-          return tf.concat(around.map((run, at) => run.sum(weights[at], weighted)));
-        });
-      const [information, moments] = tf.split(pool(sums), [side * side, equations.parameters], 1);
-      const inverse = equations.invert(information, side);
-      const smoothed = equations.inform(inverse, moments);
-      if (reference) {
-        const strayed = this.form(
-          tf.sub(this.last(smoothed, compared), reference[0]),
-          reference[1],
-        );
-        const isNear = tf.lessEqual(strayed, stopping!.limit);
-        goesOn = goesOn ? tf.logicalAnd(goesOn, isNear) : isNear;
-      }
-      estimates = goesOn ? tf.where(goesOn, smoothed, estimates) : smoothed;
-
-      const covarianceAbout = (about: Tensor, atCentre: boolean, count: number): Tensor =>
-        tf.tidy(() => {
-          const residuals = this.pooledResiduals(resample, pool, information, about, atCentre);
-          const all = tf.concat(
-            this.runs.map((run) =>
-              tf.tidy(() =>
-                equations.covariance(rowsIn(tf, run, residuals), rowsIn(tf, run, inverse)),
-              ),
-            ),
-          );
-          return equations.invert(
-            tf.slice(all, [0, equations.parameters - count, equations.parameters - count]),
-            count,
-          );
-        });
-      const atCentre = part.schedule.residualsAt === 'centre';
-      if (scale < radii.length && (scale === 0 || refreshesCovariance))
-        metric = covarianceAbout(estimates, atCentre, compared);
-      if (scale === stopping?.after) reference = [this.last(estimates, compared), metric];
-      if (scale === radii.length || reference) {
-        const { tested, statistic } = this.model;
-        const own =
-          part.test === 'score'
-            ? covarianceAbout(equations.restricted(information, moments, tested), true, tested)
-            : covarianceAbout(estimates, atCentre, tested);
-        const size = tf.minimum(
-          tf.sqrt(tf.mul(this.form(this.last(estimates, tested), own), part.statisticScale)),
-          1e12,
-        );
-        const signed =
-          statistic === 't'
-            ? tf.mul(size, tf.mul(tf.sign(this.last(estimates, 1)), part.direction))
-            : size;
-        statistics = goesOn ? tf.where(goesOn, signed, statistics) : signed;
-      }
-      tf.dispose(weights);
-    }
-    return tf.reshape(statistics, [-1]);
-  }
-
-  private start(multipliers: Float64Array): Resample {
-    const { tf, equations, model } = this;
-    const { responses, side, compared } = this.part.shape;
-    const { information, parameters } = equations;
-    const residuals = tf.mul(
-      equations.residuals,
-      tf.tensor(range(responses).flatMap(() => [...multipliers])),
-    );
-    const scores = tf.matMul(residuals, equations.design);
-    const fitted = equations.inform(equations.invert(information, side), scores);
-    const isCompared = tf.tensor(
-      range(parameters).map((at) => Number(at >= parameters - compared)),
-    );
-    const estimates = tf.mul(
-      tf.sub(
-        tf.add(equations.nullEstimates, fitted),
-        equations.restricted(information, scores, model.tested),
-      ),
-      isCompared,
-    );
-    const [known, nullSquares, fullSquares] = tf.split(equations.dispersions, 3, 1);
-    const squares = tf.mul(
-      nullSquares,
-      multipliers.reduce((sum, value) => sum + value * value, 0) / multipliers.length,
-    );
-    const left = tf.maximum(
-      tf.sub(squares, tf.sum(tf.mul(fitted, scores), 1, true)),
-      tf.add(tf.mul(squares, LEAST_SQUARES_SHARE), 1e-30),
-    );
-    const precision = tf.where(
-      tf.greater(nullSquares, 0),
-      tf.mul(known, tf.div(fullSquares, left)),
-      known,
-    );
-    return {
-      residuals,
-      precision,
-      estimates,
-      origins: tf.sub(estimates, fitted),
-      moments: equations.inform(information, estimates),
+    private readonly steps: AdaptiveSteps,
+  ) {
+    const { bufferElements, blockBytes } = store.plan;
+    const { widths, working } = steps;
+    const layout = layoutOf(part);
+    const kept = widths.start + 2 * widths.estimates + widths.judged;
+    const held = layout.length + kept + widths.estimates + widths.judged + working.total;
+    const widest = Math.max(layout.length, working.widest, ...Object.values(widths));
+    const limits = {
+      members: Math.min(fitting(bufferElements, widest), fitting(blockBytes, 4 * held)),
+      stencilEntries: Math.min(bufferElements, store.plan.workingElements * 2),
     };
+    this.backend = store.backend;
+    for (const { members, coreSize, stencil } of blocksOf(part, limits)) {
+      this.blocks.push({
+        members,
+        coreSize,
+        keepsState: store.reserve(4 * kept * members.length) || coreSize === part.locations.length,
+        state: new BlockState(store.backend),
+        stencil: store.put(stencil),
+        data: store.put(dataOf(part, layout, members), [members.length, layout.length]),
+      });
+    }
+    this.chunks = this.blocks.map(({ members, coreSize }) => members.subarray(0, coreSize));
+    if (this.blocks.length > 1) this.exchanged = new Float32Array(model.size * widths.estimates);
   }
 
-  private pooledResiduals(
-    { residuals, origins }: Resample,
-    pool: (values: Tensor) => Tensor,
-    pooledInformation: Tensor,
-    about: Tensor,
-    atCentre: boolean,
-  ): Tensor {
-    const { tf, equations } = this;
-    const { slopes, design, information } = equations;
-    const change = (own: Tensor[], blocks: Tensor, gaps: Tensor): Tensor =>
-      tf.tidy(() =>
-        own.length === 0
-          ? tf.matMul(equations.inform(blocks, gaps), design, false, true)
-          : tf.addN(tf.split(gaps, own.length, 1).map((gap, column) => tf.mul(gap, own[column]))),
-      );
-    if (!atCentre)
-      return pool(tf.sub(residuals, change(slopes, information, tf.sub(about, origins))));
-    return tf.sub(
-      pool(tf.add(residuals, change(slopes, information, origins))),
-      change(slopes.map(pool), pooledInformation, about),
-    );
+  async heights(shuffles: readonly Shuffle[], peaksOnly: boolean): Promise<Float32Array[]> {
+    const { model, part } = this;
+    const { lanes } = this.steps;
+    const table = heightRow(model, part.df);
+    const maps = this.chunks.map(({ length }) => new Float32Array(shuffles.length * length));
+    for (const { start, count } of runsOf(shuffles.length, lanes)) {
+      const own = shuffles.slice(start, start + count);
+      const statistics = await this.statistics(own.map(({ signs }) => multipliersOf(part, signs)));
+      this.chunks.forEach(({ length }, block) => {
+        for (let lane = 0; lane < count; lane++) {
+          const map = maps[block].subarray((start + lane) * length);
+          for (let at = 0; at < length; at++)
+            map[at] = heightIn(table, statistics[block][at * lanes + lane]);
+        }
+      });
+    }
+    return peaksOnly ? maps.map((own) => peaksOf(own, shuffles.length, model.twoSided)) : maps;
   }
 
-  private last(values: Tensor, count: number): Tensor {
-    return this.tf.slice(values, [0, this.equations.parameters - count]);
+  /** For each block, t or √F as [core, lane]. */
+  private async statistics(multipliers: Float64Array[]): Promise<Float32Array[]> {
+    const { backend, blocks, steps } = this;
+    const scales = this.part.schedule.radii.length;
+    try {
+      for (let scale = 0; scale < scales; scale++) {
+        for (const block of blocks) {
+          this.advance(block, multipliers, scale);
+          if (this.exchanged) await this.publishEstimates(block);
+          if (!block.keepsState) await block.state.park();
+        }
+        if (this.exchanged) for (const block of blocks) this.collectEstimates(block);
+      }
+      const statistics: Float32Array[] = [];
+      for (const block of blocks) {
+        this.advance(block, multipliers, scales);
+        const last = backend.compute(() =>
+          backend.tf.slice(block.state.get('judged'), [0, steps.widths.judged - steps.lanes]),
+        );
+        statistics.push(...(await backend.take(last)));
+        block.state.clear();
+      }
+      return statistics;
+    } finally {
+      for (const { state } of blocks) state.clear();
+    }
   }
 
-  private form(vectors: Tensor, matrices: Tensor): Tensor {
-    const { tf } = this;
-    const products = tf.matMul(tf.reshape(vectors, [vectors.shape[0], 1, -1]), matrices);
-    return tf.maximum(tf.sum(tf.mul(tf.reshape(products, vectors.shape), vectors), 1, true), 0);
+  /** Judges a scale, and finds the core's estimates for the next. */
+  private advance(loaded: LoadedBlock, multipliers: Float64Array[], scale: number): void {
+    const { steps } = this;
+    const { schedule } = this.part;
+    const { coreSize, data, stencil, state } = loaded;
+    const { keepsCovariance, isTested } = dutiesAt(schedule, scale);
+    const changes = this.backend.compute((): Record<string, Tensor> => {
+      const block = { coreSize, data: data(), stencil: stencil(), multipliers };
+      const first = scale === 0 ? steps.start(block) : undefined;
+      const known: State = first ? { ...first, previous: first.current } : state.all();
+      const judged = keepsCovariance || isTested ? steps.judge(block, known, scale) : known.judged!;
+      if (scale === schedule.radii.length) return { judged };
+      const current = steps.smooth(block, { ...known, judged }, scale + 1);
+      return { start: known.start, previous: known.current, current, judged };
+    });
+    state.replace(changes);
+  }
+
+  private async publishEstimates({ members, coreSize, state }: LoadedBlock): Promise<void> {
+    const width = this.steps.widths.estimates;
+    const exchanged = this.exchanged!;
+    const rows = await state.take('current');
+    for (let at = 0; at < coreSize; at++)
+      for (let column = 0; column < width; column++)
+        exchanged[members[at] * width + column] = rows[at * width + column];
+  }
+
+  private collectEstimates({ members, state }: LoadedBlock): void {
+    const width = this.steps.widths.estimates;
+    const exchanged = this.exchanged!;
+    const rows = new Float32Array(members.length * width);
+    for (let at = 0; at < members.length; at++)
+      for (let column = 0; column < width; column++)
+        rows[at * width + column] = exchanged[members[at] * width + column];
+    state.give('current', rows, [members.length, width]);
   }
 }
 
-export function uploadAdaptivePart(
-  backend: TensorBackend,
+function peaksOf(maps: Float32Array, shuffles: number, twoSided: boolean): Float32Array {
+  const length = maps.length / shuffles;
+  return Float32Array.from({ length: shuffles }, (_, shuffle) => {
+    let peak = -Infinity;
+    for (let at = shuffle * length; at < (shuffle + 1) * length; at++)
+      peak = Math.max(peak, twoSided ? Math.abs(maps[at]) : maps[at]);
+    return peak;
+  });
+}
+
+export function loadAdaptivePart(
+  store: Store,
   model: ShuffledModel,
   part: AdaptivePart,
 ): TensorPart {
-  const { tf } = backend;
-  const { locations, shape } = part;
-  const equations = new TensorEquations(tf, part, backend.largestBuffer);
-  const room =
-    mostElements(backend) /
-    Math.max(shape.responses * model.observations, shape.side ** 2 + equations.parameters);
-  const neighbourhoods = neighbourhoodsOf(tf, part, room);
-  const runs = runsOf(locations.length, room / shape.basis.length);
-  const procedure = new TensorProcedure(tf, model, part, equations, neighbourhoods, runs);
-  const table = tf.tensor(heightRow(model, part.df));
-  return {
-    chunks: [locations],
-    kept: [table, ...equations.kept, ...neighbourhoods.flat().flatMap(({ kept }) => kept)],
-    heights: (shuffles, peaksOnly) => {
-      const all = tf.stack(
-        shuffles.map(({ signs }) =>
-          tf.tidy(() => procedure.statistics(multipliersOf(part, signs))),
-        ),
-      );
-      const sizes = interpolate(tf, table, tf.abs(all));
-      const heights = model.statistic === 't' ? tf.mul(sizes, tf.sign(all)) : sizes;
-      return [peaksOnly ? tf.max(model.twoSided ? sizes : heights, 1) : heights];
-    },
-  };
+  const { backend, plan } = store;
+  const steps =
+    ShaderSteps.ifAllowed(backend, model, part) ??
+    new OperationSteps(backend.tf, model, part, plan.workingElements);
+  return new TensorProcedure(store, model, part, steps);
 }

@@ -2,9 +2,7 @@ import type { LogLinearModel } from '../../signal/signal-model.js';
 import type { Tensor, TensorOps } from '../backend.js';
 import { boundedExp, type Designs } from './designs.js';
 import { indicator, solveSystems } from '../solve.js';
-
-/** A pivot below this share of the weights' sum is rounding. */
-const SINGULAR = 3e-7;
+import { LEAST_PIVOT_SHARE } from './steps.js';
 
 /** `signal` is scaled and floored. Gives [voxel, the parameters, the residual sum of squares, 1 if solved]. */
 export function fitLogLinear(
@@ -22,7 +20,7 @@ export function fitLogLinear(
     for (let pass = 0; pass <= model.reweightings; pass++) {
       const weights = tf.mul(tf.square(fitted), present);
       const matrices = designs.weighProducts([weights]);
-      const least = tf.mul(tf.sum(weights, 1, true), SINGULAR);
+      const least = tf.mul(tf.sum(weights, 1, true), LEAST_PIVOT_SHARE);
       // Solving for a correction, twice in the first pass, wins back what float32 loses.
       for (let round = 0; round < (pass === 0 ? 2 : 1); round++) {
         [coefficients, solved] = tf.tidy(() => {

@@ -2,62 +2,56 @@
 // comes back between steps, and finished voxels leave the batch.
 import { indicesWhere, range } from '../../../math/vectors.js';
 import { LEAST_SIGMA, NEWTON, STATUS } from '../../signal/signal-model.js';
-import type { Tensor, TensorOps } from '../backend.js';
+import type { Tensor, TensorBackend, TensorOps } from '../backend.js';
+import { gatherRows } from '../gather.js';
 import type { Evaluation, Objective, Voxels } from './objective.js';
 import { indicator, solveSystems } from '../solve.js';
+import { ROUNDING } from './steps.js';
 
 const LEAST_LOG_VARIANCE = Math.fround(2 * Math.log(LEAST_SIGMA));
 const CLIMBING = -1;
 
 type State = Voxels & Evaluation & { damping: Tensor; status: Tensor };
 
+/** `logVariance` counts only if sigma is given. */
+type Start = { voxels: Voxels; roots: Tensor; logVariance: Tensor };
+
 export class BatchedNewton {
+  private readonly tf: TensorOps;
+
   constructor(
-    private readonly tf: TensorOps,
+    private readonly backend: TensorBackend,
     private readonly objective: Objective,
     private readonly size: number,
     private readonly sigmaIsGiven: boolean,
-  ) {}
+  ) {
+    this.tf = backend.tf;
+  }
 
-  /** For each voxel, its parameters, log variance, log-likelihood and status. Disposes of its input. */
-  async climb(
-    voxels: Voxels,
-    starts: Tensor,
-    logVariance: Tensor | undefined,
-    maxIterations: number,
-  ): Promise<Float32Array[]> {
-    const { tf, objective } = this;
-    let state: State = tf.tidy(() => {
-      const first =
-        logVariance ??
-        tf.log(tf.add(tf.div(objective.residualSquares(starts, voxels), voxels.count), 1e-30));
-      const point = tf.concat([starts, tf.maximum(first, LEAST_LOG_VARIANCE)], 1);
-      return {
-        ...voxels,
-        ...objective.evaluate(point, voxels),
-        damping: tf.zeros(first.shape),
-        status: tf.zeros(first.shape),
-      };
-    });
-    tf.dispose([starts, logVariance ?? []]);
+  /** For each voxel, its parameters, log variance, log-likelihood and status. */
+  async climb(count: number, mostSteps: number, upload: () => Start): Promise<Float32Array> {
+    const { tf, backend } = this;
+    let state = backend.compute(() => this.begin(upload()));
     const advance = (change: () => State): void => {
-      const [before, after] = [state, tf.tidy(change)];
-      tf.dispose(Object.values(before).filter((tensor) => !Object.values(after).includes(tensor)));
-      state = after;
+      const before = state;
+      state = backend.compute(change);
+      tf.dispose(Object.values(before).filter((tensor) => !Object.values(state).includes(tensor)));
     };
 
-    const results: Float32Array[] = [];
-    let members: Int32Array = Int32Array.from(range(voxels.count.shape[0]));
+    const width = this.size + 3;
+    const results = new Float32Array(count * width);
+    let members: Int32Array = Int32Array.from(range(count));
     try {
-      for (let iteration = 1; members.length > 0; iteration++) {
+      for (let steps = 1; members.length > 0; steps++) {
         advance(() => this.step(state));
-        const status = await state.status.data();
-        const goesOn = (row: number): boolean =>
-          status[row] === CLIMBING && iteration < maxIterations;
+        const [status] = await backend.take(backend.compute(() => tf.clone(state.status)));
+        const goesOn = (row: number): boolean => status[row] === CLIMBING && steps < mostSteps;
         const finished = indicesWhere(members.length, (row) => !goesOn(row));
         if (finished.length === 0) continue;
-        const fits = await this.read(state, finished);
-        finished.forEach((row, index) => (results[members[row]] = fits[index]));
+        const [fits] = await backend.take(backend.compute(() => this.fitsOf(state, finished)));
+        finished.forEach((row, at) =>
+          results.set(fits.subarray(at * width, (at + 1) * width), members[row] * width),
+        );
         const rest = indicesWhere(members.length, goesOn);
         members = rest.map((row) => members[row]);
         if (rest.length > 0) advance(() => this.pick(state, rest));
@@ -68,36 +62,37 @@ export class BatchedNewton {
     return results;
   }
 
+  private begin({ voxels, roots, logVariance }: Start): State {
+    const { tf, objective } = this;
+    const variance = (): Tensor =>
+      tf.div(objective.residualSquares(roots, voxels), tf.maximum(voxels.count, 1));
+    const first = this.sigmaIsGiven ? logVariance : tf.log(tf.add(variance(), 1e-30));
+    const point = tf.concat([roots, tf.maximum(first, LEAST_LOG_VARIANCE)], 1);
+    return {
+      ...voxels,
+      ...objective.evaluate(point, voxels),
+      damping: tf.zeros(first.shape),
+      status: tf.zeros(first.shape),
+    };
+  }
+
   private pick<Rows extends Record<string, Tensor>>(tensors: Rows, rows: Int32Array): Rows {
     const { tf } = this;
     const indices = tf.tensor(rows);
     return Object.fromEntries(
-      Object.entries(tensors).map(([name, tensor]) => [name, tf.gather(tensor, indices)]),
+      Object.entries(tensors).map(([name, tensor]) => [name, gatherRows(tf, tensor, indices)]),
     ) as Rows;
   }
 
-  private async read(state: State, rows: Int32Array): Promise<Float32Array[]> {
+  private fitsOf(state: State, rows: Int32Array): Tensor {
     const { tf, size } = this;
-    const fits = tf.tidy(() => {
-      const { point, value, status } = this.pick(
-        { point: state.point, value: state.value, status: state.status },
-        rows,
-      );
-      const settled = tf.where(tf.equal(status, CLIMBING), STATUS.unfinished, status);
-      return tf.concat(
-        [
-          this.objective.coefficients(point).coefficients,
-          tf.slice(point, [0, size]),
-          value,
-          settled,
-        ],
-        1,
-      );
-    });
-    const values = await fits.data<'float32'>().finally(() => tf.dispose(fits));
-    return Array.from(rows, (_, index) =>
-      values.subarray(index * (size + 3), (index + 1) * (size + 3)),
+    const { point, value, status } = this.pick(
+      { point: state.point, value: state.value, status: state.status },
+      rows,
     );
+    const { coefficients } = this.objective.coefficients(point);
+    const settled = tf.where(tf.equal(status, CLIMBING), STATUS.unfinished, status);
+    return tf.concat([coefficients, tf.slice(point, [0, size]), value, settled], 1);
   }
 
   /** Newton's system; or, if damped or holding the variance, that for the parameters beside EM's for the variance. */
@@ -157,12 +152,12 @@ export class BatchedNewton {
       state,
     );
 
-    const rounding = tf.mul(tf.add(tf.mul(count, 2), tf.sqrt(stiffness)), 5e-7);
+    const rounding = tf.mul(tf.add(tf.mul(count, 2), tf.sqrt(stiffness)), ROUNDING);
     const isFlat = tf.logicalAnd(
       tf.less(gain, tf.add(rounding, NEWTON.tolerance)),
       tf.lessEqual(damping, NEWTON.slightDamping),
     );
-    const ends = tf.logicalAnd(isSolved, isFlat);
+    const ends = tf.logicalOr(tf.logicalAnd(isSolved, isFlat), tf.equal(count, 0));
     const isSettled = tf.lessEqual(length, NEWTON.settledStep);
     const isKept = tf.logicalAnd(
       isSolved,

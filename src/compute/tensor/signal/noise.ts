@@ -2,6 +2,7 @@
 // "Information" is the negative second derivative.
 import { BESSEL_INTERVALS, BESSEL_MIDPOINT } from '../../../math/bessel.js';
 import type { Tensor, TensorOps } from '../backend.js';
+import { gatherRows } from '../gather.js';
 
 /** The terms that do not depend on the residual are left to the caller. */
 export interface NoiseTerms {
@@ -76,7 +77,7 @@ export function ricianTerms(
   const interval = tf.minimum(tf.floor(place), BESSEL_INTERVALS - 1);
   const x = tf.sub(place, interval);
   const rows = tf.cast(tf.reshape(interval, [-1]), 'int32');
-  const coefficients = table.map((column) => tf.reshape(tf.gather(column, rows), z.shape));
+  const coefficients = table.map((column) => tf.reshape(gatherRows(tf, column, rows), z.shape));
   const polynomial = (terms: Tensor[]): Tensor =>
     tf.tidy(() => terms.reduceRight((sum, term) => tf.add(term, tf.mul(sum, x))));
   const ratio = polynomial(coefficients.slice(4));

@@ -3,6 +3,7 @@ import { range } from '../../../math/vectors.js';
 import type { LikelihoodModel } from '../../signal/signal-model.js';
 import { lowerPairs, squareForms } from '../../signal/tables.js';
 import type { Tensor, TensorOps } from '../backend.js';
+import type { Store, Stored } from '../store.js';
 import { boundedExp, type Designs } from './designs.js';
 import { type NoiseTerms, normalTerms, ricianTerms, shiftedTerms } from './noise.js';
 
@@ -16,26 +17,31 @@ export type Evaluation = { point: Tensor; value: Tensor; score: Tensor; informat
 export class Objective {
   /** What one measurement would tell of the log variance, were the phase known. */
   readonly completeInformation: number;
-  private readonly bessel: Tensor[];
+  private readonly tf: TensorOps;
+  private readonly bessel: Stored[];
   /** The linear part as a matrix, and the forms as [parameter, root × root]. */
-  private readonly squares: Tensor[] = [];
+  private readonly squares: Stored[] = [];
 
   constructor(
-    private readonly tf: TensorOps,
+    store: Store,
     private readonly designs: Designs,
     private readonly model: LikelihoodModel,
   ) {
     const size = designs.parameters;
+    this.tf = store.backend.tf;
     this.completeInformation = model.noise === 'rician' ? 1 : 0.5;
     this.bessel = range(8).map((column) =>
-      tf.tensor(Float32Array.from(besselTable().filter((_, at) => at % 8 === column))),
+      store.put(Float32Array.from(besselTable().filter((_, at) => at % 8 === column))),
     );
     if (model.squares.length === 0) return;
     const { linear, forms } = squareForms(model);
     const diagonal = range(size).map((row) =>
       range(size).map((column) => (row === column ? linear[row] : 0)),
     );
-    this.squares = [tf.tensor(diagonal), tf.tensor(Float32Array.from(forms), [size, size * size])];
+    this.squares = [
+      store.put(Float32Array.from(diagonal.flat()), [size, size]),
+      store.put(Float32Array.from(forms), [size, size * size]),
+    ];
   }
 
   /** The parameters, and if they are squares their [voxel, parameter, root] slopes. */
@@ -44,7 +50,7 @@ export class Objective {
     const size = this.designs.parameters;
     const roots = tf.slice(point, [0, 0], [-1, size]);
     if (this.squares.length === 0) return { coefficients: roots };
-    const [linear, forms] = this.squares;
+    const [linear, forms] = this.squares.map((table) => table());
     const bent = tf.reshape(tf.matMul(roots, tf.reshape(forms, [-1, size]), false, true), [
       -1,
       size,
@@ -96,7 +102,7 @@ export class Objective {
       }),
     );
     if (rootSlopes) {
-      const curvature = tf.reshape(tf.matMul(score, this.squares[1]), [-1, size, size]);
+      const curvature = tf.reshape(tf.matMul(score, this.squares[1]()), [-1, size, size]);
       information = tf.sub(
         tf.matMul(rootSlopes, tf.matMul(information, rootSlopes), true),
         curvature,
@@ -118,10 +124,6 @@ export class Objective {
     };
   }
 
-  dispose(): void {
-    this.tf.dispose([...this.bessel, ...this.squares]);
-  }
-
   private parts(coefficients: Tensor): Tensor[] {
     const { tf, model } = this;
     return this.designs
@@ -136,7 +138,10 @@ export class Objective {
 
   private noiseTerms(signal: Tensor, mean: Tensor, precision: Tensor): NoiseTerms {
     const { tf, model } = this;
-    if (model.noise === 'rician') return ricianTerms(tf, signal, mean, precision, this.bessel);
+    if (model.noise === 'rician') {
+      const table = this.bessel.map((column) => column());
+      return ricianTerms(tf, signal, mean, precision, table);
+    }
     return (model.noise === 'normal' ? normalTerms : shiftedTerms)(tf, signal, mean, precision);
   }
 }

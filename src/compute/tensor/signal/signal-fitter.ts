@@ -1,175 +1,208 @@
+// Fits in float32 on the GPU. Missing values are dealt with, and signals scaled, before they are
+// uploaded. The few voxels that float32 cannot settle are fitted by the CPU, in float64.
+import { indicesWhere, pickFrom, scatter } from '../../../math/vectors.js';
+import { inBatches } from '../../batches.js';
+import { CpuSignalFitter } from '../../cpu/signal/signal-fitter.js';
+import type { Threads } from '../../cpu/threads.js';
 import {
   type Column,
   type LikelihoodModel,
   type LogLinearModel,
+  mapColumns,
   type SignalData,
   type SignalFitter,
   type SignalModel,
   STATUS,
 } from '../../signal/signal-model.js';
-import { sizeOf, termsOf } from '../../signal/tables.js';
-import { mostElements, type Tensor, type TensorBackend } from '../backend.js';
-import { Designs } from './designs.js';
-import { fitLogLinear } from './log-linear.js';
-import { BatchedNewton } from './newton.js';
-import { Objective } from './objective.js';
+import { sizeOf } from '../../signal/tables.js';
+import type { TensorBackend } from '../backend.js';
+import { Store } from '../store.js';
+import { OperationSteps } from './operation-steps.js';
+import { ShaderSteps } from './shader-steps.js';
+import { type Batch, MOST_STEPS, type SignalSteps } from './steps.js';
 
-/** About how many series of a batch are alive during one evaluation, in units of the largest tensor. */
-const WORKING_SET = 16;
+/** One value a voxel. */
+type Survey = Record<'greatest' | 'observed' | 'flaws', Float64Array>;
 
-interface Survey {
-  greatest: number;
-  observed: number;
-  flaws: number;
+interface VoxelFit {
+  /** Further values may follow them. */
+  parameters: Float32Array;
+  sigma: number;
+  logLikelihood: number;
+  status: number;
 }
 
-function survey(signals: readonly Column[], voxel: number): Survey {
-  let [greatest, observed, flaws] = [0, 0, signals.length];
+function survey(signals: readonly Column[]): Survey {
+  const [{ length }] = signals;
+  const greatest = new Float64Array(length);
+  const observed = new Float64Array(length);
+  const flaws = new Float64Array(length).fill(signals.length);
   for (const column of signals) {
-    if (!Number.isFinite(column[voxel])) continue;
-    greatest = Math.max(greatest, column[voxel]);
-    observed++;
-    flaws -= Number(column[voxel] > 0);
+    for (let voxel = 0; voxel < length; voxel++) {
+      const value = column[voxel];
+      if (!Number.isFinite(value)) continue;
+      if (value > greatest[voxel]) greatest[voxel] = value;
+      observed[voxel]++;
+      if (value > 0) flaws[voxel]--;
+    }
   }
   return { greatest, observed, flaws };
 }
 
-/** Fits in float32. Missing values are dealt with, and signals scaled, before they are uploaded. */
+/** Signals over their scales, raised to their floors. Unused ones get the value 1 and no weight. */
+function batchOf(
+  { signals, weights }: SignalData,
+  canFit: Uint8Array,
+  scales: ArrayLike<number>,
+  floors: Float64Array,
+): Batch {
+  const voxels = canFit.length;
+  const signal = new Float32Array(signals.length * voxels).fill(1);
+  const weight = new Float32Array(signal.length);
+  signals.forEach((column, measurement) => {
+    const given = weights?.[measurement];
+    for (let voxel = 0; voxel < voxels; voxel++) {
+      if (!canFit[voxel] || !Number.isFinite(column[voxel])) continue;
+      signal[measurement * voxels + voxel] = Math.max(column[voxel] / scales[voxel], floors[voxel]);
+      weight[measurement * voxels + voxel] = given ? given[voxel] : 1;
+    }
+  });
+  return { voxels, signal, weight };
+}
+
 export class TensorSignalFitter implements SignalFitter {
   readonly batchSize: number;
   readonly concurrency = 2;
-  private readonly designs: Designs;
-  private readonly objective?: Objective;
+  /** How many voxels the CPU has had to fit. */
+  handedOver = 0;
+  private readonly store: Store;
+  private readonly steps: SignalSteps;
+  private readonly parameters: number;
+  private onCpu?: CpuSignalFitter;
 
   constructor(
-    private readonly backend: TensorBackend,
+    backend: TensorBackend,
+    private readonly threads: Threads,
     private readonly model: SignalModel,
   ) {
-    const { measurements, parameters } = sizeOf(model);
-    const widest = Math.max(measurements * termsOf(model).length ** 2, (parameters + 2) ** 2);
-    this.batchSize = Math.max(1, Math.floor(mostElements(backend) / widest / WORKING_SET));
-    this.designs = new Designs(backend.tf, model);
-    if (model.kind === 'likelihood')
-      this.objective = new Objective(backend.tf, this.designs, model);
+    const store = (this.store = new Store(backend));
+    this.steps = store.filledBy(
+      () => ShaderSteps.ifAllowed(store, model) ?? new OperationSteps(store, model),
+    );
+    this.batchSize = this.steps.batchSize;
+    this.parameters = sizeOf(model).parameters;
   }
 
-  async fit(data: SignalData, results: Float64Array[]): Promise<void> {
-    const { model } = this;
-    const surveys = Array.from(data.signals[0], (_, voxel) => survey(data.signals, voxel));
-    const fits = await (model.kind === 'log-linear'
-      ? this.fitLogLinear(model, data, surveys)
-      : this.fitLikelihood(model, data, surveys));
-    this.backend.checkHealth();
-    fits.forEach((fit, voxel) =>
-      [...fit, surveys[voxel].flaws].forEach((value, column) => (results[column][voxel] = value)),
+  async fit(given: SignalData, results: Float64Array[]): Promise<void> {
+    const { model, parameters } = this;
+    // The caller may reuse its arrays as soon as this waits.
+    const data = mapColumns(given, (column) => new Float64Array(column));
+    const surveyed = survey(data.signals);
+    const { greatest, observed, flaws } = surveyed;
+    const scales = data.scale ?? greatest;
+    const canFit = Uint8Array.from(observed, (count, voxel) =>
+      Number(scales[voxel] > 0 && count >= parameters && (!data.sigma || data.sigma[voxel] > 0)),
     );
+    const [scale, sigma, logLikelihood, status, flawCounts] = results.slice(parameters);
+    const fitted = await (model.kind === 'log-linear'
+      ? this.fitLogLinear(model, data, surveyed, canFit)
+      : this.fitLikelihood(model, data, surveyed, canFit));
+
+    scale.set(scales);
+    flawCounts.set(flaws);
+    for (let voxel = 0; voxel < canFit.length; voxel++) {
+      const fit = canFit[voxel] ? fitted(voxel) : undefined;
+      for (let at = 0; at < parameters; at++) results[at][voxel] = fit?.parameters[at] ?? 0;
+      sigma[voxel] = fit?.sigma ?? 0;
+      logLikelihood[voxel] = fit?.logLikelihood ?? 0;
+      status[voxel] = fit?.status ?? STATUS.unfitted;
+    }
+    const isUnsettled = (voxel: number): boolean =>
+      canFit[voxel] === 1 &&
+      (status[voxel] !== STATUS.converged || !Number.isFinite(sigma[voxel] + logLikelihood[voxel]));
+    await this.handOver(indicesWhere(canFit.length, isUnsettled), data, results);
   }
 
   dispose(): void {
-    this.designs.dispose();
-    this.objective?.dispose();
-  }
-
-  /** [voxel, column]. */
-  private upload(
-    columns: readonly Column[],
-    convert: (value: number, voxel: number, column: number) => number,
-  ): Tensor {
-    const [voxels, width] = [columns[0].length, columns.length];
-    const values = new Float32Array(voxels * width);
-    columns.forEach((own, column) => {
-      for (let voxel = 0; voxel < voxels; voxel++)
-        values[voxel * width + column] = convert(own[voxel], voxel, column);
-    });
-    return this.backend.tf.tensor(values, [voxels, width]);
-  }
-
-  private unfitted(scale: number): number[] {
-    return [...Array<number>(this.designs.parameters).fill(0), scale, 0, 0, STATUS.unfitted];
+    this.store.release();
+    this.onCpu?.dispose();
   }
 
   private async fitLogLinear(
     model: LogLinearModel,
-    { signals }: SignalData,
-    surveys: Survey[],
-  ): Promise<number[][]> {
-    const { tf } = this.backend;
-    const { parameters } = this.designs;
-    const fitted = tf.tidy(() => {
-      const signal = this.upload(signals, (value, voxel) => {
-        const { greatest } = surveys[voxel];
-        return greatest > 0 && Number.isFinite(value)
-          ? Math.max(value / greatest, Math.min(model.floorShare, model.highestFloor / greatest))
-          : 1;
-      });
-      return fitLogLinear(
-        tf,
-        this.designs,
-        model,
-        signal,
-        this.upload(signals, (value) => Number(Number.isFinite(value))),
-      );
-    });
-    const values = await fitted.data().finally(() => tf.dispose(fitted));
-    return surveys.map(({ greatest, observed }, voxel) => {
-      const own = [...values.subarray(voxel * (parameters + 2), (voxel + 1) * (parameters + 2))];
-      const [squares, solved] = own.splice(parameters);
-      if (!solved || greatest === 0 || observed < parameters) return this.unfitted(greatest);
-      return [
-        ...own,
-        greatest,
-        observed > parameters ? greatest * Math.sqrt(squares / (observed - parameters)) : 0,
-        0,
-        STATUS.converged,
-      ];
-    });
+    data: SignalData,
+    { greatest, observed }: Survey,
+    canFit: Uint8Array,
+  ): Promise<(voxel: number) => VoxelFit> {
+    const { parameters } = this;
+    const floors = greatest.map((scale) => Math.min(model.floorShare, model.highestFloor / scale));
+    const rows = await this.steps.fitLogLinear(model, batchOf(data, canFit, greatest, floors));
+    return (voxel) => {
+      const row = rows.subarray(voxel * (parameters + 2), (voxel + 1) * (parameters + 2));
+      const df = observed[voxel] - parameters;
+      return {
+        parameters: row,
+        sigma: df > 0 ? greatest[voxel] * Math.sqrt(row[parameters] / df) : 0,
+        logLikelihood: 0,
+        status: row[parameters + 1] === 1 ? STATUS.converged : STATUS.unfinished,
+      };
+    };
   }
 
   private async fitLikelihood(
     model: LikelihoodModel,
-    { signals, starts, scale, sigma, weights }: SignalData,
-    surveys: Survey[],
-  ): Promise<number[][]> {
-    const { tf } = this.backend;
-    const { parameters } = this.designs;
-    const [objective, scales] = [this.objective!, scale!];
-    const canFit = surveys.map(
-      ({ observed }, voxel) =>
-        scales[voxel] > 0 && observed >= parameters && (!sigma || sigma[voxel] > 0),
-    );
-    const isUsed = (value: number, voxel: number): boolean =>
-      canFit[voxel] && Number.isFinite(value);
-    const least = model.noise === 'rician' ? 0 : -Infinity;
-    const voxels = {
-      signal: this.upload(signals, (value, voxel) =>
-        isUsed(value, voxel) ? Math.max(value / scales[voxel], least) : 0,
-      ),
-      weight: this.upload(signals, (value, voxel, column) =>
-        isUsed(value, voxel) ? (weights?.[column][voxel] ?? 1) : 0,
-      ),
-      count: this.upload([scales], (_, voxel) => Math.max(1, surveys[voxel].observed)),
+    data: SignalData,
+    { observed }: Survey,
+    canFit: Uint8Array,
+  ): Promise<(voxel: number) => VoxelFit> {
+    const { parameters } = this;
+    const { sigma } = data;
+    const scales = data.scale!;
+    const isRician = model.noise === 'rician';
+    const starts = new Float32Array(canFit.length * (parameters + 2));
+    for (let voxel = 0; voxel < canFit.length; voxel++) {
+      // A count of 0 tells the steps to pass a voxel over.
+      if (!canFit[voxel]) continue;
+      const row = voxel * (parameters + 2);
+      for (let at = 0; at < parameters; at++) starts[row + at] = data.starts![at][voxel];
+      if (sigma) starts[row + parameters] = 2 * Math.log(sigma[voxel] / scales[voxel]);
+      starts[row + parameters + 1] = observed[voxel];
+    }
+    const floors = new Float64Array(canFit.length).fill(isRician ? 0 : -Infinity);
+    const rows = await this.steps.fitLikelihood(model, {
+      ...batchOf(data, canFit, scales, floors),
+      starts,
+      sigmaIsGiven: sigma !== undefined,
+      mostSteps: Math.min(model.maxIterations, MOST_STEPS),
+    });
+    return (voxel) => {
+      const row = rows.subarray(voxel * (parameters + 3), (voxel + 1) * (parameters + 3));
+      const units = (isRician ? 2 : 1) * observed[voxel] * Math.log(scales[voxel]);
+      return {
+        parameters: row,
+        sigma: scales[voxel] * Math.exp(row[parameters] / 2),
+        logLikelihood: row[parameters + 1] - units,
+        status: row[parameters + 2],
+      };
     };
-    const fits = await new BatchedNewton(tf, objective, parameters, sigma !== undefined).climb(
-      voxels,
-      this.upload(starts!, (value) => value),
-      sigma &&
-        this.upload([sigma], (value, voxel) =>
-          canFit[voxel] ? 2 * Math.log(value / scales[voxel]) : 0,
-        ),
-      model.maxIterations,
-    );
-    return fits.map((fit, voxel) => {
-      if (!canFit[voxel]) return this.unfitted(scales[voxel]);
-      const [logVariance, value, status] = fit.subarray(parameters);
-      const units =
-        2 * objective.completeInformation * surveys[voxel].observed * Math.log(scales[voxel]);
-      return [
-        ...fit.subarray(0, parameters),
-        scales[voxel],
-        scales[voxel] * Math.exp(logVariance / 2),
-        value - units,
-        status,
-      ];
+  }
+
+  private async handOver(
+    voxels: Int32Array,
+    data: SignalData,
+    results: Float64Array[],
+  ): Promise<void> {
+    if (voxels.length === 0) return;
+    this.handedOver += voxels.length;
+    const fitter = (this.onCpu ??= new CpuSignalFitter(this.threads, this.model));
+    await inBatches(voxels.length, fitter, async (start, count) => {
+      const own = voxels.subarray(start, start + count);
+      const fits = results.map(() => new Float64Array(count));
+      await fitter.fit(
+        mapColumns(data, (column) => pickFrom(column, own)),
+        fits,
+      );
+      fits.forEach((column, at) => scatter(column, own, results[at]));
     });
   }
 }

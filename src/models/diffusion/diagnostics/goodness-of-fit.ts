@@ -1,7 +1,13 @@
 // The Kolmogorov (CK) and Cramér-von Mises (CM) tests of a signal model (Li 2009, section 2.3).
 import { openEntry } from '../../../common/ledger.js';
-import { inBatches } from '../../../compute/batches.js';
-import { MISFIT_TESTS, type MisfitModel } from '../../../compute/signal/misfit.js';
+import { Backlog } from '../../../compute/batches.js';
+import { onBestDevice } from '../../../compute/device.js';
+import { misfitSample } from '../../../compute/sample.js';
+import {
+  MISFIT_TESTS,
+  type MisfitModel,
+  type MisfitResampler,
+} from '../../../compute/signal/misfit.js';
 import { cramerFactor, standardiseColumns } from '../../../inference/cramer-kernel.js';
 import { adjustForFdr } from '../../../inference/fdr.js';
 import { MaximumNull, tieMargin } from '../../../inference/maximum-null.js';
@@ -80,8 +86,7 @@ export async function testGoodnessOfFit(
   const device = await context.device(
     2 * size * draws * measurements * (measurements + 3 * estimated),
   );
-  const resampler = device.misfitResampler(model);
-  const entry = await openEntry<MisfitTally>(context.ledger, `Testing the fit on ${device.name}`);
+  const entry = await openEntry<MisfitTally>(context.ledger, 'Testing the fit');
   const tally =
     entry.earlier.sort((first, second) => sum(second.isDone) - sum(first.isDone)).at(0) ??
     emptyTally(size, draws);
@@ -89,7 +94,11 @@ export async function testGoodnessOfFit(
   entry.reused(sum(isDone));
   let done = 0;
   context.progress('Testing the fit', done, size);
-  await inBatches(size, resampler, async (start, count) => {
+  const testBatch = async (
+    resampler: MisfitResampler,
+    start: number,
+    count: number,
+  ): Promise<void> => {
     if (!isDone.subarray(start, start + count).includes(0))
       return context.progress('Testing the fit', (done += count), size);
     const batch = await resampler.resample(count, (index) => {
@@ -112,7 +121,15 @@ export async function testGoodnessOfFit(
     isDone.fill(1, start, start + count);
     entry.keep(tally);
     context.progress('Testing the fit', (done += count), size);
-  }).finally(() => resampler.dispose());
+  };
+  const backlog = new Backlog(size);
+  const sample = misfitSample(model, size, (voxel) => builder.build(voxel));
+  await onBestDevice(device, 'misfit', sample, async (chosen) => {
+    const resampler = chosen.misfitResampler(model);
+    await backlog
+      .clear(resampler, (start, count) => testBatch(resampler, start, count))
+      .finally(() => resampler.dispose());
+  });
 
   const faint = sum(faintCounts);
   if (faint > MOST_FAINT * size * measurements) {

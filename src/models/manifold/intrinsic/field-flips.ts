@@ -80,7 +80,7 @@ export function flipTerms(
   context: ModelContext,
 ): Promise<void> {
   const { name, map, terms, rank, subjects, shuffler, device } = test;
-  const source = { name, shuffler, device: device.name };
+  const source = { name, shuffler };
   if (isPeakEnough(settings))
     return resampleMaps(
       map,

@@ -243,7 +243,7 @@ export async function testAdaptively(
         device,
         model,
         shuffler,
-        pointwise: test.pValues === 'resampled' ? map.heights : undefined,
+        isPointwise: test.pValues === 'resampled',
       },
       analysis.neighbours,
       settings,

@@ -5,7 +5,7 @@ import type { Neighbours } from '../../../compute/reductions.js';
 import type { Partition } from '../../../design/partition.js';
 import { pValuesFromLog } from '../../../inference/corrections.js';
 import type { TestedMap } from '../../../inference/corrections.js';
-import { resampleInto, unshuffledHeights } from '../../../inference/resample.js';
+import { resampleInto } from '../../../inference/resample.js';
 import type { ModelContext } from '../../context.js';
 import { LocationFit } from './location-fit.js';
 import { observeContrast } from './observed-maps.js';
@@ -94,8 +94,7 @@ export async function testContrast(
       device,
       model,
       shuffler,
-      pointwise:
-        pValues === 'resampled' ? await unshuffledHeights(device, model, shuffler) : undefined,
+      isPointwise: pValues === 'resampled',
     },
     neighbours,
     settings,

@@ -197,7 +197,6 @@ export async function runEmpiricalLikelihood(
           ...{
             name,
             shuffler,
-            device: 'cpu',
             batchSize: Math.min(250, Math.ceil(1e5 / domain.size)),
             isPointwise: calibration === 'resampled',
           },
