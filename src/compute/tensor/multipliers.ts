@@ -8,6 +8,7 @@ import {
 } from '../multiplier-model.js';
 import type { Tensor, TensorBackend, TensorOps } from './backend.js';
 import { fitting, runsOf } from './memory-plan.js';
+import type { Shaders } from './shader.js';
 import { indicator } from './solve.js';
 import { Store } from './store.js';
 
@@ -42,15 +43,52 @@ function statistics(
   );
 }
 
+/** From [draw, unit] multipliers and [location × column, unit] loadings to [draw, location] statistics. */
+type Step = (drawn: Tensor, loadings: Tensor, locations: number) => Tensor;
+
+function byOperations(tf: TensorOps, model: MultiplierModel): Step {
+  const { responses, tested, fitted } = model;
+  return (drawn, loadings, locations) => {
+    const products = tf.matMul(drawn, loadings, false, true);
+    const byRow = tf.reshape(products, [-1, locations, tested + fitted, responses]);
+    return tf.reshape(statistics(tf, byRow, model), [-1, locations]);
+  };
+}
+
+function byShader(tf: TensorOps, shaders: Shaders, model: MultiplierModel): Step {
+  return (drawn, loadings, locations) => {
+    const [draws, units] = drawn.shape as [number, number];
+    const constants = {
+      UNITS: units,
+      RESPONSES: model.responses,
+      TESTED: model.tested,
+      FITTED: model.fitted,
+      LEAST_PIVOT: LEAST_REFIT_PIVOT,
+    };
+    return shaders.run(
+      { files: ['multipliers'], constants },
+      {
+        inputs: [tf.transpose(drawn), loadings],
+        outputs: [[draws, locations]],
+        invocations: Math.ceil(draws / 4) * locations,
+        counts: [draws, locations],
+      },
+    )[0];
+  };
+}
+
 export async function multiplyTensors(
   backend: TensorBackend,
   model: MultiplierModel,
   multipliers: Multipliers,
 ): Promise<MultiplierStatistics> {
-  const { tf } = backend;
+  const { tf, shaders } = backend;
   const { size, responses, tested, fitted } = model;
   const { draws, units } = multipliers;
   const columns = (tested + fitted) * responses;
+  const step = shaders?.allows(3, 16 * (2 * columns + responses ** 2))
+    ? byShader(tf, shaders, model)
+    : byOperations(tf, model);
   const store = new Store(backend);
   const { workingElements } = store.plan;
   const drawsAtOnce = Math.min(draws, fitting(workingElements, Math.max(units, columns)));
@@ -73,10 +111,7 @@ export async function multiplyTensors(
       );
       for (const { first, drawn } of drawBlocks) {
         const results = backend.compute(() => {
-          const loaded = tf.tensor(loadings, [count * columns, units]);
-          const products = tf.matMul(drawn(), loaded, false, true);
-          const byRow = tf.reshape(products, [-1, count, tested + fitted, responses]);
-          const values = tf.reshape(statistics(tf, byRow, model), [-1, count]);
+          const values = step(drawn(), tf.tensor(loadings, [count * columns, units]), count);
           return [
             tf.sum(tf.mul(values, weights), 1),
             tf.max(values, 1),

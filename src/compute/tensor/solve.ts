@@ -9,7 +9,7 @@ export function solveSystems(
   matrices: Tensor,
   vectors: Tensor,
   least: Tensor | number,
-): { solution: Tensor; isSolved: Tensor } {
+): { solution: Tensor; isSolved: Tensor; pivots: Tensor } {
   return tf.tidy(() => {
     const [voxels, size] = vectors.shape as [number, number];
     let system = tf.concat([matrices, tf.reshape(vectors, [voxels, size, -1])], 2);
@@ -33,7 +33,11 @@ export function solveSystems(
     const isSound = indicator(tf, tf.greater(tf.reshape(diagonal, [voxels, size]), least));
     const isSolved = tf.greater(tf.min(isSound, 1, true), 0);
     const solution = tf.reshape(tf.div(tf.slice(system, [0, 0, size]), diagonal), [voxels, -1]);
-    return { solution: tf.reshape(tf.where(isSolved, solution, 0), vectors.shape), isSolved };
+    return {
+      solution: tf.reshape(tf.where(isSolved, solution, 0), vectors.shape),
+      isSolved,
+      pivots: tf.reshape(diagonal, [voxels, size]),
+    };
   });
 }
 

@@ -6,7 +6,7 @@ import { blockLocations } from '../../field/stored-rows.js';
 import { shown } from '../../io/files.js';
 import { freeBytes } from '../../io/scratch.js';
 import type { CheckedImages } from '../inputs/image-field.js';
-import { NODE_ITSELF, type PlanContext } from '../stage.js';
+import { NODE_ITSELF, type PlanContext, type RunContext } from '../stage.js';
 import type { MethodPlan } from './method.js';
 
 export interface MemoryPlan {
@@ -27,6 +27,8 @@ const MOST_ROW_BYTES = 256 * MB;
 /** This keeps the kernels' addresses under 2 GB. */
 const MOST_DATA_BYTES = 1400 * MB;
 export const ROW_BLOCK_BYTES = 16 * MB;
+/** What a GPU's driver, and the blocks on their way to it, may take besides the plan. */
+const ROOM_FOR_A_GPU = 1024 * MB;
 const REMEDY = 'Give a tighter "mask", or raise "memory".';
 
 /** What reading takes, for the files that are open at once. */
@@ -80,6 +82,19 @@ export function planMemory(
   }
   requireMemory(plan.bytes, memoryLimit, 'Even in blocks, this analysis', REMEDY);
   return held && plan.scratchBytes > freeBytes(scratchFolder) ? held : plan;
+}
+
+/** Close to the cap, auto stays on the CPU. A GPU that was named is still used. */
+export function lenderUnderCap(plan: MemoryPlan, context: RunContext): RunContext['device'] {
+  const hasRoom = plan.threadBytes >= ROOM_FOR_A_GPU;
+  return async (operations) => {
+    const device = await context.device(hasRoom ? operations : 0);
+    if (!hasRoom && device.name !== 'cpu')
+      context.warn(
+        `The ${device.name} device's driver takes memory that is not counted, so this run may exceed "memory". Allow 1 GB more, or use --device cpu.`,
+      );
+    return device;
+  };
 }
 
 export function requireScratch({ scratchBytes }: MemoryPlan, folder: string): void {

@@ -6,7 +6,6 @@ import { stopIfShared } from '../../common/ledger.js';
 import { collectGarbage } from '../../common/memory.js';
 import { counted, grouped, listSome } from '../../common/wording.js';
 import type { Workspace } from '../../common/workspace.js';
-import type { Device } from '../../compute/device.js';
 import type { Listing } from '../../report/content.js';
 import { type CheckedImages, checkImages } from '../inputs/image-field.js';
 import { type Observations, selectObservations } from '../inputs/observations.js';
@@ -28,7 +27,13 @@ import {
   writeListing,
 } from '../outputs/study-tables.js';
 import { type Cost, type Outcome, type Plan, type PlanContext, type RunContext } from '../stage.js';
-import { type MemoryPlan, planBeforeReading, type PlanFor, planMemory } from './memory-plan.js';
+import {
+  lenderUnderCap,
+  type MemoryPlan,
+  planBeforeReading,
+  type PlanFor,
+  planMemory,
+} from './memory-plan.js';
 import {
   describeTest,
   isLongitudinal,
@@ -51,8 +56,6 @@ export type FieldStageOptions = Partial<ImageOptions & FieldOptions> &
   };
 
 const MAPS_AT_ONCE = 3;
-/** A GPU's driver takes memory that no plan counts, so close to the cap auto stays on the CPU. */
-const ROOM_FOR_A_GPU = 2 ** 30;
 
 function costOf(
   { domain, bytesPerLocation, wholeSize }: CheckedImages,
@@ -159,8 +162,7 @@ export async function planField<Options extends FieldStageOptions>(
       tidy: memory.storesRows || 2 * memory.bytes > context.memoryLimit ? collectGarbage : () => {},
     };
     workspace.tidy();
-    const device = (operations: number): Promise<Device> =>
-      runContext.device(memory.threadBytes < ROOM_FOR_A_GPU ? 0 : operations);
+    const device = lenderUnderCap(memory, runContext);
     const { n, contrasts, maps } = await timed('model', () =>
       planned.run(field, others, { ...runContext, workspace, device }),
     );

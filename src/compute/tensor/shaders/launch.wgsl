@@ -1,5 +1,8 @@
 // The entry point of every shader. Workgroups are spread over three axes, because each axis has a
 // limit. A few invocations are therefore left over, and `run` must ignore them.
+//
+// In all the shaders, a loop over a triangle has constant bounds and a `break`. Compilers unroll
+// only such loops, and an array stays in registers only if its loops are unrolled.
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn main(

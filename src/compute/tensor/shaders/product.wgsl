@@ -1,4 +1,4 @@
-// A batch of matrix products of any size. An invocation computes four rows of one column.
+// A batch of matrix products of any size. An invocation computes a tile of 4 × 4 entries.
 
 struct Call {
   invocations: u32,
@@ -17,23 +17,29 @@ struct Call {
 
 fn run(invocation: u32) {
   if (invocation >= call.invocations) { return; }
-  let rowGroups = (call.rows + 3) / 4;
-  let column = invocation % call.columns;
-  let firstRow = 4 * (invocation / call.columns % rowGroups);
-  let matrix = invocation / call.columns / rowGroups;
-  let rows = min(firstRow + vec4u(0, 1, 2, 3), vec4u(call.rows - 1));
+  let tilesAcross = (call.columns + 3) / 4;
+  let tilesDown = (call.rows + 3) / 4;
+  let matrix = invocation / tilesAcross / tilesDown;
+  // Past an edge, the last row or column is just found again.
+  let rows = min(4 * (invocation / tilesAcross % tilesDown) + vec4u(0, 1, 2, 3), vec4u(call.rows - 1));
+  let columns = min(4 * (invocation % tilesAcross) + vec4u(0, 1, 2, 3), vec4u(call.columns - 1));
 
   var leftAt = matrix % call.leftMatrices * call.rows * call.inner
     + rows * select(call.inner, 1, TRANSPOSES_LEFT);
   var rightAt = matrix % call.rightMatrices * call.inner * call.columns
-    + column * select(1, call.inner, TRANSPOSES_RIGHT);
-  var sums = vec4f();
+    + columns * select(1, call.inner, TRANSPOSES_RIGHT);
+  var sums = mat4x4f();
   for (var term = 0u; term < call.inner; term++) {
-    sums += vec4f(left[leftAt.x], left[leftAt.y], left[leftAt.z], left[leftAt.w]) * right[rightAt];
+    sums += outer(
+      vec4f(left[leftAt.x], left[leftAt.y], left[leftAt.z], left[leftAt.w]),
+      vec4f(right[rightAt.x], right[rightAt.y], right[rightAt.z], right[rightAt.w]),
+    );
     leftAt += select(1, call.rows, TRANSPOSES_LEFT);
     rightAt += select(call.columns, 1, TRANSPOSES_RIGHT);
   }
-  for (var row = 0u; row < min(4, call.rows - firstRow); row++) {
-    products[(matrix * call.rows + firstRow + row) * call.columns + column] = sums[row];
+  for (var row = 0u; row < 4; row++) {
+    for (var column = 0u; column < 4; column++) {
+      products[(matrix * call.rows + rows[row]) * call.columns + columns[column]] = sums[column][row];
+    }
   }
 }

@@ -6,7 +6,7 @@ import type { Tensor, TensorBackend, TensorOps } from '../backend.js';
 import { gatherRows } from '../gather.js';
 import type { Evaluation, Objective, Voxels } from './objective.js';
 import { indicator, solveSystems } from '../solve.js';
-import { ROUNDING } from './steps.js';
+import { LEAST_CURVATURE, ROUNDING } from './steps.js';
 
 const LEAST_LOG_VARIANCE = Math.fround(2 * Math.log(LEAST_SIGMA));
 const CLIMBING = -1;
@@ -139,7 +139,7 @@ export class BatchedNewton {
     const { tf, size } = this;
     const { point, value, score, damping, count } = state;
     const stiffness = tf.mul(count, tf.exp(tf.neg(tf.slice(point, [0, size]))));
-    const { solution: step, isSolved } = this.findStep(state, stiffness);
+    const { solution: step, isSolved, pivots } = this.findStep(state, stiffness);
     const gain = tf.sum(tf.mul(score, step), 1, true);
     const length = tf.max(tf.abs(tf.slice(step, [0, 0], [-1, size])), 1, true);
     const shrink = tf.div(
@@ -153,12 +153,20 @@ export class BatchedNewton {
     );
 
     const rounding = tf.mul(tf.add(tf.mul(count, 2), tf.sqrt(stiffness)), ROUNDING);
+    // The gain comes from derivatives, so it is known far better than the likelihood's own change.
     const isFlat = tf.logicalAnd(
-      tf.less(gain, tf.add(rounding, NEWTON.tolerance)),
+      tf.less(gain, tf.add(tf.mul(stiffness, ROUNDING ** 2), NEWTON.tolerance)),
       tf.lessEqual(damping, NEWTON.slightDamping),
     );
-    const ends = tf.logicalOr(tf.logicalAnd(isSolved, isFlat), tf.equal(count, 0));
-    const isSettled = tf.lessEqual(length, NEWTON.settledStep);
+    const curvature = tf.min(tf.slice(pivots, [0, 0], [-1, size]), 1, true);
+    const isSettled = tf.logicalAnd(
+      tf.lessEqual(length, NEWTON.settledStep),
+      tf.greater(curvature, LEAST_CURVATURE),
+    );
+    // Rounding alone can bring on damping, which would hide a slope. So only an undamped step can converge.
+    const isLevel = tf.logicalAnd(isSolved, isFlat);
+    const retries = tf.logicalAnd(tf.logicalAnd(isLevel, isSettled), tf.greater(damping, 0));
+    const ends = tf.logicalOr(tf.logicalAnd(isLevel, tf.logicalNot(retries)), tf.equal(count, 0));
     const isKept = tf.logicalAnd(
       isSolved,
       tf.where(ends, isSettled, tf.greaterEqual(trial.value, tf.sub(value, rounding))),
@@ -176,7 +184,11 @@ export class BatchedNewton {
     return {
       ...state,
       ...(Object.fromEntries(kept) as Evaluation),
-      damping: tf.where(isKept, tf.where(tf.less(eased, NEWTON.leastDamping), 0, eased), raised),
+      damping: tf.where(
+        retries,
+        0,
+        tf.where(isKept, tf.where(tf.less(eased, NEWTON.leastDamping), 0, eased), raised),
+      ),
       status: tf.where(ends, tf.where(isSettled, STATUS.converged, STATUS.unfinished), CLIMBING),
     };
   }

@@ -16,6 +16,7 @@ import type { Store, Stored } from '../store.js';
 import {
   type Batch,
   EXPONENTS,
+  LEAST_CURVATURE,
   LEAST_PIVOT_SHARE,
   type LikelihoodBatch,
   MOST_STEPS,
@@ -40,6 +41,7 @@ function likelihoodConstants(model: LikelihoodModel): Shader['constants'] {
     BESSEL_MIDPOINT,
     LEAST_LOG_VARIANCE: Math.fround(2 * Math.log(LEAST_SIGMA)),
     ROUNDING,
+    LEAST_CURVATURE,
     TOLERANCE: NEWTON.tolerance,
     SETTLED_STEP: NEWTON.settledStep,
     LONGEST_STEP: NEWTON.longestStep,

@@ -29,7 +29,9 @@ export interface SignalSteps {
 export const LEAST_PIVOT_SHARE = 1e-4;
 /** Float32 overflows early, so exponents are kept where squares of the result stay finite. */
 export const EXPONENTS = { least: -30, greatest: 12 };
-/** The log-likelihood's rounding error, for each measurement. */
+/** The rounding error of a mean, as a share of the scale, and of each term of the log-likelihood. */
 export const ROUNDING = 5e-7;
+/** With a pivot of the information below this, a likelihood is too flat for float32 to find its top. */
+export const LEAST_CURVATURE = 0.05;
 /** Those that a GPU takes. The few voxels that need more would hold up all the others. */
 export const MOST_STEPS = 64;

@@ -1,5 +1,5 @@
 import { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
-import { type DataId, util } from '@tensorflow/tfjs-core';
+import { type DataId, type TensorInfo, util } from '@tensorflow/tfjs-core';
 import type { Limits } from '../memory-plan.js';
 import { BufferPool } from './buffer-pool.js';
 
@@ -28,7 +28,15 @@ export class PooledBackend extends WebGPUBackend {
     Object.assign(data, { values: null });
   }
 
-  bufferOf(dataId: DataId): GPUBuffer {
+  /** A cast to float32 only relabels a tensor: its buffer keeps integers, which a shader would misread. */
+  isRelabelled({ dataId, dtype }: TensorInfo): boolean {
+    return this.tensorMap.get(dataId).dtype !== dtype;
+  }
+
+  bufferOf(tensor: TensorInfo): GPUBuffer {
+    if (this.isRelabelled(tensor))
+      throw new Error('A shader was given integers in place of floats');
+    const { dataId } = tensor;
     this.uploadToGPU(dataId);
     return this.tensorMap.get(dataId).resource as GPUBuffer;
   }

@@ -5,6 +5,7 @@ import { range } from '../../../math/vectors.js';
 import type { Tensor } from '../backend.js';
 import type { Limits } from '../memory-plan.js';
 import { type Shader, type ShaderCall, type Shaders, WORKGROUP_SIZE } from '../shader.js';
+import { dispatchShape } from './dispatch-shape.js';
 import type { PooledBackend } from './pooled-backend.js';
 
 const SOURCES = new URL('dist/compute/tensor/shaders/', PACKAGE_ROOT);
@@ -28,13 +29,6 @@ function sourceOf({ files, constants }: Shader): string {
     readFileSync(new URL(`${file}.wgsl`, SOURCES), 'utf8'),
   );
   return [...declarations, ...texts].join('\n');
-}
-
-/** At least `workgroups` in all, and at most `most` along each axis. */
-export function dispatchShape(workgroups: number, most: number): [number, number, number] {
-  const depth = Math.ceil(workgroups / most ** 2);
-  const height = Math.ceil(workgroups / depth / most);
-  return [Math.ceil(workgroups / depth / height), height, depth];
 }
 
 interface Compiled {
@@ -70,7 +64,7 @@ export class ShaderRunner implements Shaders {
     backend.flush();
     const { pipeline, layouts } = this.compile(shader, call.inputs.length, call.outputs.length);
     const outputs = call.outputs.map((shape) => backend.makeTensorInfo(shape, 'float32'));
-    const storage = [...call.inputs, ...outputs].map(({ dataId }) => backend.bufferOf(dataId));
+    const storage = [...call.inputs, ...outputs].map((tensor) => backend.bufferOf(tensor));
 
     const words = new Uint32Array(UNIFORM_WORDS);
     words.set(call.counts);

@@ -2,6 +2,7 @@
 // These replace them. The others spread over the three axes of a dispatch, and bind few buffers.
 import * as tf from '@tensorflow/tfjs-core';
 import type { Limits } from '../memory-plan.js';
+import type { PooledBackend } from './pooled-backend.js';
 import type { ShaderRunner } from './shader-runner.js';
 
 type Arguments = Parameters<tf.KernelFunc>[0];
@@ -36,31 +37,39 @@ function transpose(given: Arguments, { workgroups }: Limits): tf.TensorInfo {
   return { ...stack, shape: stack.shape.slice(1) };
 }
 
-/** The original puts the batch, the rows and the columns each on an axis. */
-function multiply(given: Arguments, { workgroups }: Limits, runner: ShaderRunner): tf.TensorInfo {
+/** A tensor whose buffer really holds floats. The caller disposes of it. */
+function asFloats(x: tf.TensorInfo, backend: PooledBackend): tf.TensorInfo {
+  if (!backend.isRelabelled(x)) return original(tf.Identity, { inputs: { x }, backend });
+  return original(tf.Maximum, { inputs: { a: x, b: x }, backend });
+}
+
+/** The original puts the batch, the rows and the columns each on an axis, and adds long sums in no fixed order. */
+function multiply(given: Arguments, runner: ShaderRunner): tf.TensorInfo {
   const inputs = [given.inputs.a!, given.inputs.b!];
   const [left, right] = inputs.map(({ shape }) => shape.slice(-2));
   const batchShapes = inputs.map(({ shape }) => shape.slice(0, -2));
   const batches = batchShapes.map((shape) => tf.util.sizeFromShape(shape));
-  if (Math.max(...left, ...right, ...batches) <= workgroups) return original(tf.BatchMatMul, given);
-
   const { transposeA, transposeB } = given.attrs as unknown as tf.BatchMatMulAttrs;
   const [rows, inner] = transposeA ? left.toReversed() : left;
   const columns = right[transposeB ? 0 : 1];
   const batchShape = tf.broadcast_util.assertAndGetBroadcastShape(batchShapes[0], batchShapes[1]);
-  const invocations = Math.max(...batches) * Math.ceil(rows / 4) * columns;
-  return runner.dispatch(
+  const invocations = Math.max(...batches) * Math.ceil(rows / 4) * Math.ceil(columns / 4);
+  const backend = given.backend as PooledBackend;
+  const floats = inputs.map((input) => asFloats(input, backend));
+  const [products] = runner.dispatch(
     {
       files: ['product'],
       constants: { TRANSPOSES_LEFT: transposeA, TRANSPOSES_RIGHT: transposeB },
     },
     {
-      inputs,
+      inputs: floats,
       outputs: [[...batchShape, rows, columns]],
       invocations,
       counts: [invocations, rows, inner, columns, ...batches],
     },
-  )[0];
+  );
+  for (const { dataId } of floats) backend.disposeData(dataId);
+  return products;
 }
 
 /** Gives the back end of this name its kernels. The caller's own "webgpu" back end keeps the originals. */
@@ -68,7 +77,7 @@ export function registerKernels(backendName: string, limits: Limits, runner: Sha
   const replacements: Record<string, tf.KernelFunc> = {
     [tf.AddN]: addInPairs,
     [tf.Transpose]: (given) => transpose(given, limits),
-    [tf.BatchMatMul]: (given) => multiply(given, limits, runner),
+    [tf.BatchMatMul]: (given) => multiply(given, runner),
   };
   for (const { kernelName } of tf.getKernelsForBackend(backendName))
     tf.unregisterKernel(kernelName, backendName);

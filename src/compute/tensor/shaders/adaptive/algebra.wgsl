@@ -14,10 +14,12 @@ fn invertedPivot(diagonal: vec4f, left: vec4f) -> vec4f {
 
 fn factorInformation(matrix: ptr<function, Information>) {
   for (var row = 0u; row < SIDE; row++) {
-    for (var column = 0u; column <= row; column++) {
+    for (var column = 0u; column < SIDE; column++) {
+      if (column > row) { break; }
       let entry = (*matrix)[packed(row, column)];
       var left = entry;
-      for (var inner = 0u; inner < column; inner++) {
+      for (var inner = 0u; inner < SIDE; inner++) {
+        if (inner >= column) { break; }
         left -= (*matrix)[packed(row, inner)] * (*matrix)[packed(column, inner)];
       }
       let below = left * (*matrix)[packed(column, column)];
@@ -28,10 +30,12 @@ fn factorInformation(matrix: ptr<function, Information>) {
 
 fn factorCovariance(matrix: ptr<function, Covariance>) {
   for (var row = 0u; row < COMPARED; row++) {
-    for (var column = 0u; column <= row; column++) {
+    for (var column = 0u; column < COMPARED; column++) {
+      if (column > row) { break; }
       let entry = (*matrix)[packed(row, column)];
       var left = entry;
-      for (var inner = 0u; inner < column; inner++) {
+      for (var inner = 0u; inner < COMPARED; inner++) {
+        if (inner >= column) { break; }
         left -= (*matrix)[packed(row, inner)] * (*matrix)[packed(column, inner)];
       }
       let below = left * (*matrix)[packed(column, column)];
@@ -45,7 +49,8 @@ fn whiten(factor: ptr<function, Information>, given: Parameters) -> Parameters {
   var vector = given;
   for (var first = 0u; first < PARAMETERS; first += SIDE) {
     for (var row = 0u; row < SIDE; row++) {
-      for (var column = 0u; column < row; column++) {
+      for (var column = 0u; column < SIDE; column++) {
+        if (column >= row) { break; }
         vector[first + row] -= (*factor)[packed(row, column)] * vector[first + column];
       }
       vector[first + row] *= (*factor)[packed(row, row)];
@@ -61,7 +66,8 @@ fn unwhiten(factor: ptr<function, Information>, given: Parameters) -> Parameters
     for (var done = 0u; done < SIDE; done++) {
       let row = SIDE - 1 - done;
       vector[first + row] *= (*factor)[packed(row, row)];
-      for (var column = 0u; column < row; column++) {
+      for (var column = 0u; column < SIDE; column++) {
+        if (column >= row) { break; }
         vector[first + column] -= (*factor)[packed(row, column)] * vector[first + row];
       }
     }
@@ -74,7 +80,8 @@ fn mahalanobis(factor: ptr<function, Covariance>, given: Compared, count: u32) -
   var vector = given;
   var sum = vec4f();
   for (var row = 0u; row < count; row++) {
-    for (var column = 0u; column < row; column++) {
+    for (var column = 0u; column < COMPARED; column++) {
+      if (column >= row) { break; }
       vector[row] -= (*factor)[packed(row, column)] * vector[column];
     }
     vector[row] *= (*factor)[packed(row, row)];
@@ -92,7 +99,8 @@ fn comparedOf(vector: Parameters) -> Compared {
 
 fn addInformation(sum: ptr<function, Information>, weight: vec4f, member: u32) {
   for (var row = 0u; row < SIDE; row++) {
-    for (var column = 0u; column <= row; column++) {
+    for (var column = 0u; column < SIDE; column++) {
+      if (column > row) { break; }
       (*sum)[packed(row, column)] += weight * informationAt(member, row, column);
     }
   }

@@ -87,23 +87,26 @@ fn sumResiduals(firstQuad: u32) -> Tile {
 }
 
 /// With slopes there is one response.
-fn moveAlongSlopes(tile: ptr<function, Tile>, firstQuad: u32, about: About) {
+fn movedAlongSlopes(given: Tile, firstQuad: u32, about: About) -> Tile {
+  var tile = given;
   for (var slot = 0u; slot < call.reach; slot++) {
     let member = members[slot];
     let gap = weightedGap(slot, about);
     for (var column = 0u; column < COLUMNS; column++) {
       for (var quad = 0u; quad < QUADS_AT_ONCE; quad++) {
-        (*tile)[0][quad] -= outer(gap[column], seriesAt(member, 1 + column, firstQuad + quad));
+        tile[0][quad] -= outer(gap[column], seriesAt(member, 1 + column, firstQuad + quad));
       }
     }
   }
+  return tile;
 }
 
 /// Adds one subject's influence on the compared estimates, squared.
 fn addSubject(covariance: ptr<function, Covariance>, information: ptr<function, Information>, scores: Parameters) {
   let influence = comparedOf(unwhiten(information, whiten(information, scores)));
   for (var row = 0u; row < COMPARED; row++) {
-    for (var column = 0u; column <= row; column++) {
+    for (var column = 0u; column < COMPARED; column++) {
+      if (column > row) { break; }
       (*covariance)[packed(row, column)] += influence[row] * influence[column];
     }
   }
@@ -117,7 +120,7 @@ fn sandwich(information: ptr<function, Information>, about: About) -> Covariance
   var scores = Parameters();
   for (var firstQuad = 0u; 4 * firstQuad < ROWS; firstQuad += QUADS_AT_ONCE) {
     var tile = sumResiduals(firstQuad);
-    if (HAS_SLOPES) { moveAlongSlopes(&tile, firstQuad, about); }
+    if (HAS_SLOPES) { tile = movedAlongSlopes(tile, firstQuad, about); }
     for (var at = 0u; at < min(4 * QUADS_AT_ONCE, ROWS - 4 * firstQuad); at++) {
       let row = 4 * firstQuad + at;
       for (var response = 0u; response < RESPONSES; response++) {

@@ -17,6 +17,8 @@ struct Step {
   /// False if the damped information is not positive definite.
   isFound: bool,
   change: Unknowns,
+  /// False if the likelihood is nearly flat in some direction.
+  isDetermined: bool,
 }
 
 fn findStep(here: Evaluation, count: f32, damping: f32, stiffness: f32, holdsVariance: bool) -> Step {
@@ -31,7 +33,9 @@ fn findStep(here: Evaluation, count: f32, damping: f32, stiffness: f32, holdsVar
     if (holdsVariance) { score[LOG_VARIANCE] = 0; }
   }
   let isFound = factorise(&matrix, 0);
-  return Step(isFound, solve(&matrix, score));
+  var isDetermined = true;
+  for (var at = 0u; at < PARAMETERS; at++) { isDetermined &= matrix[packed(at, at)] < inverseSqrt(LEAST_CURVATURE); }
+  return Step(isFound, solve(&matrix, score), isDetermined);
 }
 
 fn raised(damping: f32) -> f32 {
@@ -69,12 +73,16 @@ fn climb(voxel: u32, count: f32, start: Unknowns) -> Fit {
     for (var at = 0u; at < UNKNOWNS; at++) { trial[at] = point[at] + shrink * step.change[at]; }
     trial[LOG_VARIANCE] = max(trial[LOG_VARIANCE], LEAST_LOG_VARIANCE);
 
-    let rounding = ROUNDING * (2 * count + sqrt(stiffness));
-    if (gain < TOLERANCE + rounding && damping <= SLIGHT_DAMPING) {
-      // A long step that gains nothing means a flat likelihood, and so no estimate.
-      if (longest > SETTLED_STEP) { break; }
-      return Fit(trial, here.value + gain / 2, CONVERGED);
+    // The gain comes from derivatives, so it is known far better than the likelihood's own change.
+    if (gain < TOLERANCE + ROUNDING * ROUNDING * stiffness && damping <= SLIGHT_DAMPING) {
+      // Rounding alone can bring on damping, which would hide a slope. So only an undamped step can
+      // converge. Where the likelihood is flat, float32 cannot tell whether there is an estimate.
+      if (longest > SETTLED_STEP || !step.isDetermined) { break; }
+      if (damping == 0) { return Fit(trial, here.value + gain / 2, CONVERGED); }
+      damping = 0;
+      continue;
     }
+    let rounding = ROUNDING * (2 * count + sqrt(stiffness));
     let there = evaluate(voxel, count, trial);
     if (there.value >= here.value - rounding) {
       point = trial;

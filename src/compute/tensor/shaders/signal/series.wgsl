@@ -32,7 +32,10 @@ fn boundedExp(exponent: f32) -> f32 {
 fn addSquare(matrix: ptr<function, Triangle>, weight: f32, vector: Parameters) {
   for (var row = 0u; row < PARAMETERS; row++) {
     let scaled = weight * vector[row];
-    for (var column = 0u; column <= row; column++) { (*matrix)[packed(row, column)] += scaled * vector[column]; }
+    for (var column = 0u; column < PARAMETERS; column++) {
+      if (column > row) { break; }
+      (*matrix)[packed(row, column)] += scaled * vector[column];
+    }
   }
 }
 
@@ -40,9 +43,11 @@ fn addSquare(matrix: ptr<function, Triangle>, weight: f32, vector: Parameters) {
 fn factorise(matrix: ptr<function, Triangle>, least: f32) -> bool {
   var isSound = true;
   for (var row = 0u; row < UNKNOWNS; row++) {
-    for (var column = 0u; column <= row; column++) {
+    for (var column = 0u; column < UNKNOWNS; column++) {
+      if (column > row) { break; }
       var left = (*matrix)[packed(row, column)];
-      for (var inner = 0u; inner < column; inner++) {
+      for (var inner = 0u; inner < UNKNOWNS; inner++) {
+        if (inner >= column) { break; }
         left -= (*matrix)[packed(row, inner)] * (*matrix)[packed(column, inner)];
       }
       if (column < row) {
@@ -59,13 +64,19 @@ fn factorise(matrix: ptr<function, Triangle>, least: f32) -> bool {
 fn solve(factor: ptr<function, Triangle>, given: Unknowns) -> Unknowns {
   var vector = given;
   for (var row = 0u; row < UNKNOWNS; row++) {
-    for (var column = 0u; column < row; column++) { vector[row] -= (*factor)[packed(row, column)] * vector[column]; }
+    for (var column = 0u; column < UNKNOWNS; column++) {
+      if (column >= row) { break; }
+      vector[row] -= (*factor)[packed(row, column)] * vector[column];
+    }
     vector[row] *= (*factor)[packed(row, row)];
   }
   for (var done = 0u; done < UNKNOWNS; done++) {
     let row = UNKNOWNS - 1 - done;
     vector[row] *= (*factor)[packed(row, row)];
-    for (var column = 0u; column < row; column++) { vector[column] -= (*factor)[packed(row, column)] * vector[row]; }
+    for (var column = 0u; column < UNKNOWNS; column++) {
+      if (column >= row) { break; }
+      vector[column] -= (*factor)[packed(row, column)] * vector[row];
+    }
   }
   return vector;
 }
