@@ -1,115 +1,125 @@
-// Counts what crosses to a GPU, on the software adapter. Nothing is timed.
-import { existsSync } from 'node:fs';
-import { counted } from '../src/common/wording.js';
-import type { Triple } from '../src/field/grid.js';
-import { fitGlm, fitMarm, fitTensor, fitVaryingCoefficient } from '../src/index.js';
-import { Random } from '../src/math/probability/random.js';
-import { plus, range, times, type Vector } from '../src/math/vectors.js';
+// What a GPU is asked to do, counted on a software adapter. Its times say nothing about a GPU.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { grouped } from '../src/common/wording.js';
+import { useSoftwareAdapter } from '../validation/gpu/software.js';
+import type { GpuCounts } from '../validation/gpu/watch.js';
 import { markdownTable } from '../validation/markdown.js';
-import {
-  fibreOf,
-  noisyVoxels,
-  randomDirection,
-  scheme,
-  signalOf,
-} from '../validation/simulator/diffusion/diffusion.js';
-import { figure } from './measure.js';
+import type { GpuCost } from './gpu-job.js';
+import { FOLDER as GROUP, groupFlags, prepare, STUDY } from './group.js';
+import { figure, measure, verdict, VOXTRACT } from './measure.js';
+import { prepareScan, FOLDER as SCAN } from './scan.js';
 
-const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
+const MB = 2 ** 20;
+const NEEDS = 'Skipped: this needs a software adapter.';
+/** The last commit whose WebGPU kernels were all chains of operations. */
+const UNFUSED = 'f964359';
+const WITH_TYPESCRIPT = [process.execPath, '--import', import.meta.resolve('tsx')];
 
-export async function gpuTraffic(): Promise<string> {
-  if (!existsSync(SWIFTSHADER)) return 'Skipped: this needs SwiftShader.';
-  process.env.VK_ICD_FILENAMES = SWIFTSHADER;
-  process.env.XDG_RUNTIME_DIR ??= '/tmp';
-  const { WebGPUBackend } = await import('@tensorflow/tfjs-backend-webgpu');
-  const counts = { dispatches: 0, sent: 0, reads: 0, received: 0 };
-  const watch = (
-    method: string,
-    note: (first: { byteLength: number }, result: unknown) => unknown,
-  ): void => {
-    const original = Reflect.get(WebGPUBackend.prototype, method) as (
-      ...given: unknown[]
-    ) => unknown;
-    Reflect.set(
-      WebGPUBackend.prototype,
-      method,
-      function (this: unknown, ...given: { byteLength: number }[]): unknown {
-        const result = original.apply(this, given);
-        note(given[0], result);
-        return result;
-      },
-    );
-  };
-  watch('runWebGPUProgram', () => counts.dispatches++);
-  watch('write', (values) => (counts.sent += values?.byteLength ?? 0));
-  watch('getBufferData', async (_, result) => {
-    const { byteLength } = await (result as Promise<ArrayBuffer>);
-    [counts.reads, counts.received] = [counts.reads + 1, counts.received + byteLength];
-  });
+function lastLineOf<Value>(command: string[], cwd: string): Value {
+  return JSON.parse(measure(command, cwd).output.trim().split('\n').at(-1)!) as Value;
+}
 
-  const [random, device, gradients] = [new Random(1), 'webgpu' as const, scheme(3, 30, [1000])];
-  const noise = (size: number): Float64Array[] =>
-    range(40).map(() => new Float64Array(size).map(() => random.normal()));
-  const study = {
-    shape: [5, 5, 4] as Triple,
-    images: noise(100),
-    covariates: { x: range(40).map(() => random.normal()) },
-  };
-  const scan = {
-    ...gradients,
-    volumes: noisyVoxels(
-      100,
-      () => signalOf(fibreOf(0.6, 8e-4, randomDirection(random)), gradients, 100),
-      5,
-      random,
-    ),
-  };
-  const model = { formula: '~ x', device };
-  const profiles = { ...study, tracts: { tract: { metrics: { FA: noise(100) } } } };
-  const resampled: [string, number, (resamples: number) => Promise<unknown>][] = [
-    [
-      '`glm`, maximum t',
-      1024,
-      (resamples) => fitGlm(study, { ...model, resamples, correction: 'fwe' }),
-    ],
-    [
-      '`glm`, TFCE',
-      1024,
-      (resamples) => fitGlm(study, { ...model, resamples, correction: 'tfce' }),
-    ],
-    ['`marm`, 2 scales', 8, (resamples) => fitMarm(study, { ...model, resamples, scales: 2 })],
+function countsOf(words: string[], cwd: string): GpuCounts {
+  const counter = pathToFileURL(resolve('bench/gpu-counter.ts')).href;
+  return lastLineOf([...WITH_TYPESCRIPT, '--import', counter, VOXTRACT[1], ...words], cwd);
+}
+
+const megabytes = (bytes: number): string => figure(bytes / MB, 'MB');
+
+function resampledRow(label: string, stage: string, options: object, sizes: number[]): string[] {
+  const [short, long] = sizes.map((resamples) =>
+    countsOf([stage, ...groupFlags(stage, { ...options, resamples, device: 'webgpu' })], GROUP),
+  );
+  const each = (name: keyof GpuCounts): number =>
+    (long[name] - short[name]) / (sizes[1] - sizes[0]);
+  return [
+    label,
+    'A resample',
+    figure(each('dispatches')),
+    megabytes(each('bytesWritten')),
+    megabytes(each('bytesRead')),
+    megabytes(long.bufferBytes),
+    [short, long]
+      .map(({ memoryBytes }, run) => `${megabytes(memoryBytes)} in ${grouped(sizes[run])}`)
+      .join('; '),
   ];
-  const countsOf = async (job: () => Promise<unknown>): Promise<Vector> => {
-    Object.assign(counts, { dispatches: 0, sent: 0, reads: 0, received: 0 });
-    await job();
-    return Float64Array.from(Object.values(counts));
-  };
-  const cells = ([dispatches, sent, reads, received]: Vector): string[] => [
-    figure(dispatches),
-    figure(sent / 1024, 'kB'),
-    figure(reads),
-    figure(received / 1024, 'kB'),
+}
+
+function scanRow(method: string): string[] {
+  const inputs = ['--dwi', 'dwi.nii', '--mask', 'mask.nii.gz', '--method', method];
+  const run = ['--device', 'webgpu', '--output', 'webgpu', '--force', '--no-report'];
+  const counts = countsOf(['tensor', ...inputs, ...run], SCAN);
+  const { bytesWritten, bytesRead, bufferBytes, memoryBytes } = counts;
+  return [
+    `\`tensor\`, ${method}`,
+    'The whole scan',
+    figure(counts.dispatches),
+    ...[bytesWritten, bytesRead, bufferBytes, memoryBytes].map(megabytes),
   ];
-  const rows: string[][] = [];
-  for (const [name, count, job] of resampled) {
-    const [short, long] = [await countsOf(() => job(count)), await countsOf(() => job(2 * count))];
-    const [added, batches] = [plus(long, -1, short), long[2] - short[2]];
-    rows.push([
-      name,
-      counted(Math.round(count / batches), 'resample'),
-      ...cells(times(1 / batches, added)),
-    ]);
+}
+
+export async function gpuCounts(): Promise<string> {
+  if (!useSoftwareAdapter()) return NEEDS;
+  await prepare();
+  const { domain } = await prepareScan();
+  const rows = [
+    resampledRow('`glm`, maximum t', 'glm', { correction: 'fwe' }, [512, 2048]),
+    resampledRow('`glm`, TFCE', 'glm', { correction: 'tfce' }, [128, 512]),
+    resampledRow('`marm`, 5 scales', 'marm', {}, [8, 40]),
+    scanRow('iwls'),
+    scanRow('rician'),
+  ];
+  const columns = ['Job', 'For', 'Dispatches', 'Written', 'Read back', 'Largest buffer'];
+  const [group, scan] = [STUDY.subjects * STUDY.maskSize, 65 * domain.size].map((values) =>
+    megabytes(4 * values),
+  );
+  return `${markdownTable([...columns, 'Peak device memory'], rows)}\n\nIn float32, Group's data take ${group} and Scan's ${scan}.`;
+}
+
+function buildUnfused(): string {
+  const folder = resolve('.cache/bench', UNFUSED);
+  if (!existsSync(join(folder, 'dist/report/viewer.js'))) {
+    mkdirSync(folder, { recursive: true });
+    const input = execFileSync('git', ['archive', UNFUSED], { maxBuffer: 2 ** 28 });
+    execFileSync('tar', ['-x'], { cwd: folder, input });
+    const modules = join(folder, 'node_modules');
+    if (!existsSync(modules)) symlinkSync(resolve('node_modules'), modules);
+    execFileSync(process.execPath, ['scripts/build.js'], { cwd: folder });
   }
-  rows.push([
-    '`varying-coefficient`',
-    'A tract, with 1,024 resamples',
-    ...cells(await countsOf(() => fitVaryingCoefficient(profiles, { ...model, resamples: 1024 }))),
-  ]);
-  for (const method of ['iwls', 'rician'] as const)
-    rows.push([
-      `\`tensor\`, ${method}`,
-      '100 voxels',
-      ...cells(await countsOf(() => fitTensor(scan, { device, method }))),
-    ]);
-  return `${markdownTable(['Job', 'A batch', 'Dispatches', 'Sent', 'Read-backs', 'Received'], rows)}\n\n100 locations, of 40 subjects or 33 volumes. For glm and marm, a batch is the difference of two runs, so it leaves out the one upload of the data.`;
+  return join(folder, 'dist');
+}
+
+export function gpuFusion(): Promise<string> {
+  if (!useSoftwareAdapter()) return Promise.resolve(NEEDS);
+  const builds = [buildUnfused(), resolve('dist')];
+  const jobs = [
+    ['A `marm` resample', 'marm', 16, 10],
+    ['A Rician fit', 'rician', 24, 10],
+    ['A maximum-t shuffle', 'glm', 24, undefined],
+  ] as const;
+  const rows = jobs.map(([label, job, side, target]) => {
+    const [before, after] = builds.map((dist) =>
+      lastLineOf<GpuCost>([...WITH_TYPESCRIPT, 'bench/gpu-job.ts', dist, job, String(side)], '.'),
+    );
+    const both = (cell: (cost: GpuCost) => string): string => `${cell(before)}; ${cell(after)}`;
+    const ratio = before.seconds / after.seconds;
+    return [
+      label,
+      grouped(side ** 3),
+      both(({ dispatches }) => figure(dispatches)),
+      both(({ bytesWritten }) => megabytes(bytesWritten)),
+      both(({ seconds }) => figure(1000 * seconds, 'ms')),
+      target ? verdict(ratio, '', String(target), ratio >= target) : figure(ratio),
+    ];
+  });
+  const columns = ['Dispatches', 'Written', 'Time', 'Ratio on the software adapter'];
+  const [{ description }] = JSON.parse(
+    measure([...VOXTRACT, 'devices', '--device', 'webgpu', '--json'], '.').output,
+  ) as { description: string }[];
+  return Promise.resolve(
+    `${markdownTable(['Job', 'Voxels', ...columns], rows)}\n\nEach cell has the chains first, then the shaders. ${description}, Node ${process.versions.node}.`,
+  );
 }

@@ -37,7 +37,7 @@ export async function prepare(): Promise<void> {
   write('contrast.txt', ['0 1 0 0']);
 }
 
-export function runOurs(stage: string, settings: object, folder = FOLDER): Measurement {
+export function groupFlags(stage: string, settings: object): string[] {
   const options = {
     ...{ table: 'participants.tsv', images: '{participant_id}_FA.nii.gz', mask: 'mask.nii.gz' },
     ...{
@@ -47,17 +47,14 @@ export function runOurs(stage: string, settings: object, folder = FOLDER): Measu
     },
     ...{ device: 'cpu', threads: THREADS, output: stage, report: false, ...settings },
   };
-  return measure(
-    [
-      ...VOXTRACT,
-      stage,
-      '--force',
-      ...Object.entries(options).flatMap(([name, value]) =>
-        value === undefined ? [] : [`--${name}`, String(value)],
-      ),
-    ],
-    folder,
+  const flags = Object.entries(options).flatMap(([name, value]) =>
+    value === undefined ? [] : [`--${name}`, String(value)],
   );
+  return ['--force', ...flags];
+}
+
+export function runOurs(stage: string, settings: object, folder = FOLDER): Measurement {
+  return measure([...VOXTRACT, stage, ...groupFlags(stage, settings)], folder);
 }
 
 function mrtrix(shuffles: number): Measurement {

@@ -2,7 +2,7 @@
 import { cpus } from 'node:os';
 import { markdownTable, runParts } from '../validation/markdown.js';
 import { benchBeyond } from './beyond.js';
-import { gpuTraffic } from './gpu.js';
+import { gpuCounts, gpuFusion } from './gpu.js';
 import { benchGroup } from './group.js';
 import { benchLarge } from './large.js';
 import { benchMarm } from './marm.js';
@@ -41,7 +41,8 @@ await runParts(
     beyond: tabled(benchBeyond),
     shapes: tabled(benchShapes),
     'shape-tests': tabled(benchShapeTests),
-    gpu: gpuTraffic,
+    gpu: gpuCounts,
+    'gpu-fusion': gpuFusion,
     large: tabled(benchLarge),
     report: tabled(benchReport),
     start: tabled(benchStart),

@@ -1,4 +1,5 @@
 // `npm run validate`, or `npm run validate -- glm-null --write` for one study and its place in the docs.
+import { gpusOnRealMaps, gpusOnRealScans, gpusOnRealTracts } from './gpu/real-data.js';
 import { runParts } from './markdown.js';
 import { agreementTable } from './studies/clinical/agreement.js';
 import {
@@ -175,6 +176,9 @@ await runParts(
     'misfit-power': misfitPower,
     'misfit-null': misfitFamilyRates,
     'profile-dipy': profilesBesideDipy,
+    'gpu-maps': gpusOnRealMaps,
+    'gpu-scans': gpusOnRealScans,
+    'gpu-tracts': gpusOnRealTracts,
   },
   'docs/validation.md',
 );

@@ -3,7 +3,7 @@ import { Matrix, solve } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { noProgress } from '../../src/common/progress.js';
 import { solveCholesky } from '../../src/math/linear/cholesky.js';
-import { dot, range } from '../../src/math/vectors.js';
+import { dot, range, sum } from '../../src/math/vectors.js';
 import { testGoodnessOfFit } from '../../src/models/diffusion/diagnostics/goodness-of-fit.js';
 import { fitLink } from '../../src/models/diffusion/fit-link.js';
 import { compartmentLink } from '../../src/models/diffusion/links/compartments.js';
@@ -53,9 +53,17 @@ function remainingGain(likelihood: VoxelLikelihood, voxel) {
 }
 
 onEveryDevice((device) => {
-  const context = { device: async () => device(), seed: 1, warn: () => {}, progress: noProgress };
+  let fitters = [];
+  const watched = () =>
+    Object.assign(Object.create(device()), {
+      signalFitter: (model) => fitters[fitters.push(device().signalFitter(model)) - 1],
+    });
+  /** A GPU's kernel is tested only by the voxels that it does not leave to the CPU. */
+  const handedOver = () => sum(fitters.map((fitter) => fitter.handedOver ?? 0));
+  const context = { device: async () => watched(), seed: 1, warn: () => {}, progress: noProgress };
   async function fit(link, series, method, positiveDefinite = false) {
     const before = holdings(device());
+    fitters = [];
     const fits = await fitLink(
       link,
       series,
@@ -76,6 +84,7 @@ onEveryDevice((device) => {
       expect([...fits.status]).toEqual(
         range(19).map((voxel) => (voxel === 4 || voxel === 5 ? 2 : 0)),
       );
+      expect(handedOver()).toBe(0);
       expect([...fits.flaws.slice(0, 4)]).toEqual([0, 1, 1, 1]);
       for (const voxel of range(19).filter((own) => fits.status[own] === 0)) {
         expectClose(
@@ -113,6 +122,7 @@ onEveryDevice((device) => {
     const fits = await fit(link, { signals }, noise, name === 'two ADCs');
     const likelihood = new VoxelLikelihood(link as never, noise as never, { signals }, fits);
     for (const voxel of range(5)) expect(remainingGain(likelihood, voxel)).toBeLessThan(1e-4);
+    expect(handedOver()).toBe(0);
   });
 
   test('a known sigma is kept, and a rising signal is held at a diffusivity of 0', async () => {

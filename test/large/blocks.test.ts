@@ -9,7 +9,7 @@ import { StoredRows } from '../../src/field/stored-rows.js';
 import { gee, glm, magee, marm, writeImage } from '../../src/index.js';
 import { openScratch } from '../../src/io/scratch.js';
 import { indicesWhere, range } from '../../src/math/vectors.js';
-import { tryDevice } from '../../src/compute/trial.js';
+import { passesSelfTest } from '../../src/compute/self-test.js';
 import { diagonal, resultsIn, scratch } from '../support/files.js';
 import { forAll, noiseImages } from '../support/numbers.js';
 import { flags, voxtract } from '../support/programs.js';
@@ -147,7 +147,7 @@ describe('past 2 GB and 4 GB', () => {
   it('kernels work at high addresses', async () => {
     const device = new CpuDevice(1);
     device.threads.heap.allocate(2 ** 31 + 2 ** 29);
-    expect(await tryDevice(device, 256)).toMatchObject({ passed: true });
+    expect(await passesSelfTest(device)).toBe(true);
     const [file, address] = [openScratch(scratch()), device.threads.heap.allocate(8)];
     file.write(Float64Array.of(7), 2 ** 32 + 8);
     await device.threads.run([['readBlock', file.descriptor, 2 ** 32 + 8, address, 8]]);

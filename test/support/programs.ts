@@ -4,8 +4,9 @@ import { findPython } from '../../validation/peers.js';
 
 export const COMMAND = resolve('dist/cli/main.js');
 
-export function voxtract(words, cwd = '.') {
-  return spawnSync(process.execPath, [COMMAND, ...words], { cwd, encoding: 'utf8' });
+export function voxtract(words, cwd = '.', variables = {}) {
+  const env = { ...process.env, ...variables };
+  return spawnSync(process.execPath, [COMMAND, ...words], { cwd, env, encoding: 'utf8' });
 }
 
 export const flags = (options) =>

@@ -1,0 +1,162 @@
+// The GPU devices through the command, with their real limits.
+import { execFileSync } from 'node:child_process';
+import { join, resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { marm, tensor, writeImage } from '../../src/index.js';
+import { range } from '../../src/math/vectors.js';
+import { GpuWatch } from '../../validation/gpu/watch.js';
+import { REAL_SCANS } from '../../validation/tensor-peers.js';
+import { useDevice } from '../support/devices.js';
+import { diagonal, outputMap, scratch, summaryIn } from '../support/files.js';
+import { expectClose, noiseImages } from '../support/numbers.js';
+import { flags, voxtract } from '../support/programs.js';
+import { hasCuda, hasDevice, hasRealData, hasWebGpu } from '../support/requirements.js';
+import { expectSameP } from './support.js';
+
+async function noiseStudy(shape, subjects) {
+  const folder = scratch();
+  const [data] = noiseImages(1, shape[0] * shape[1] * shape[2] * subjects);
+  const image = { shape: [...shape, subjects], affine: diagonal(2), data: Float32Array.from(data) };
+  await writeImage(join(folder, 'all.nii'), image);
+  return folder;
+}
+
+function run(words, folder, variables = {}) {
+  const { status, stderr } = voxtract([...words, '--no-report'], folder, variables);
+  expect(status, stderr).toBe(0);
+}
+
+async function expectSameMaps(folder, device, resamples) {
+  const maps = (key) =>
+    Promise.all([device, 'cpu'].map((own) => outputMap(join(folder, own), key)));
+  expect(summaryIn(join(folder, device)).device).toBe(device);
+  for (const key of ['intercept.p', 'intercept.p_fwe'])
+    expectSameP(...(await maps(key)), resamples);
+}
+
+test.runIf(hasWebGpu())('marm runs on more than 65,535 voxels', async () => {
+  const folder = await noiseStudy([41, 41, 40], 8);
+  for (const device of ['cpu', 'webgpu'])
+    run(
+      ['marm', ...flags({ images: 'all.nii', scales: 2, resamples: 8, device, output: device })],
+      folder,
+    );
+  await expectSameMaps(folder, 'webgpu', 8);
+});
+
+describe.runIf(hasWebGpu())("webgpu's own limit on a dispatch", () => {
+  const device = useDevice('webgpu');
+
+  test('does not bound a product, or a shader', async () => {
+    const { backend } = device();
+    // The batch passes the limit, and so do the workgroups of the product's shader.
+    const [batch, columns] = [backend.limits.workgroups + 1, 257];
+    const left = Float32Array.from(range(batch));
+    const right = Float32Array.from(range(columns));
+    const watch = await GpuWatch.start();
+    const product = backend.compute(() =>
+      backend.tf.matMul(
+        backend.tf.tensor(left, [batch, 1, 1]),
+        backend.tf.tensor(right, [1, 1, columns]),
+      ),
+    );
+    const [values] = await backend.take(product).finally(() => watch.stop());
+    expect(watch.take().dispatches).toBe(1);
+    const wrong = values.findIndex(
+      (value, at) => value !== Math.floor(at / columns) * (at % columns),
+    );
+    expect([values.length, wrong]).toEqual([batch * columns, -1]);
+  });
+});
+
+for (const device of ['webgpu', 'cuda']) {
+  test.runIf(hasDevice(device))(`${device} works through scratch files under a cap`, async () => {
+    const folder = await noiseStudy([7, 7, 150], 400);
+    const options = { images: 'all.nii', scales: 2, resamples: 4, mask: 'mask.nii' };
+    const mask = { shape: [7, 7, 150], affine: diagonal(2), data: new Uint8Array(7350).fill(1) };
+    await writeImage(join(folder, 'mask.nii'), mask);
+    const words = (own) => ['marm', ...flags({ ...options, ...own })];
+    const [, memory] = /needs about (\d+) MB/.exec(
+      voxtract(words({ memory: 1, output: 'x' }), folder).stderr,
+    );
+    run(words({ device, memory, output: device }), folder);
+    run(words({ device: 'cpu', output: 'cpu' }), folder);
+    await expectSameMaps(folder, device, 4);
+  });
+
+  test.runIf(hasDevice(device) && hasRealData())(
+    `${device} gives the CPU's Rician fit of a real scan, and the same flags`,
+    async () => {
+      const folder = scratch();
+      const options = { ...REAL_SCANS.dwi2trx, method: 'rician' as const };
+      await tensor({ ...options, device: 'cpu', output: join(folder, 'cpu'), report: false });
+      run(['tensor', ...flags({ ...options, device, output: device })], folder);
+      for (const [key, tolerance] of [
+        ['fa', 1e-4],
+        ['flags', 0],
+      ] as const)
+        expectClose(
+          await outputMap(join(folder, device), key),
+          await outputMap(join(folder, 'cpu'), key),
+          tolerance,
+        );
+    },
+  );
+}
+
+test.runIf(hasWebGpu())("marm's dispatches are few, and its memory does not grow", async () => {
+  const folder = await noiseStudy([12, 12, 12], 30);
+  const watch = await GpuWatch.start();
+  const countsFor = async (resamples) => {
+    const output = join(folder, String(resamples));
+    await marm({
+      images: join(folder, 'all.nii'),
+      resamples,
+      device: 'webgpu',
+      output,
+      report: false,
+    });
+    return watch.take();
+  };
+  const [short, long] = [await countsFor(24), await countsFor(120).finally(() => watch.stop())];
+  expect((long.dispatches - short.dispatches) / 96).toBeLessThanOrEqual(4);
+  expect(long.memoryBytes).toBe(short.memoryBytes);
+});
+
+describe.runIf(hasCuda())('cuda, through the real package', () => {
+  test('runs a pipeline, and finds what the CPU finds', () => {
+    const folder = scratch();
+    const [cuda, cpu] = ['cuda', 'cpu'].map((device) => {
+      const file = resolve('pipelines/longitudinal.yaml');
+      run(['run', file, ...flags({ device, output: device })], folder);
+      return summaryIn(join(folder, device, 'adaptive'));
+    });
+    expect([cuda.device, cpu.device]).toEqual(['cuda', 'cpu']);
+    const [actual, expected] = [cuda, cpu].map(
+      ({ results }) => Object.values<{ corrections }>(results.contrasts)[0].corrections.fwe,
+    );
+    expect(actual.significant).toBe(expected.significant);
+    expect(actual.threshold).toBeCloseTo(expected.threshold, 3);
+  });
+
+  test('turns TF32 off, whatever the environment says', () => {
+    const program = `const { openDevice } = await import('./dist/compute/open-device.js');
+      await (await openDevice({ device: 'cuda' })).close();
+      console.log(process.env.NVIDIA_TF32_OVERRIDE);`;
+    const env = { ...process.env, NVIDIA_TF32_OVERRIDE: '1' };
+    expect(
+      String(execFileSync(process.execPath, ['--input-type=module', '-e', program], { env })),
+    ).toBe('0\n');
+  });
+
+  test('does not pass the CPU off as a GPU', () => {
+    const { stdout } = voxtract(['devices', '--device', 'cuda'], '.', { VOXTRACT_CUDA_ON_CPU: '' });
+    expect(stdout).toMatch(/unavailable: TensorFlow found no GPU.*nvidia-smi/);
+  });
+});
+
+test('devices --benchmark times each headline job', () => {
+  const { stdout } = voxtract(['devices', '--benchmark', '--device', 'cpu']);
+  for (const job of ['glm', 'marm', 'rician', 'tracts'])
+    expect(stdout).toMatch(new RegExp(`^${job} +[\\d.,]+ m?s`, 'm'));
+});
