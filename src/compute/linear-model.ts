@@ -52,6 +52,8 @@ export interface ShuffledModel {
   /** Every shuffle's map will be asked for, and so needs room. */
   visitsMaps?: boolean;
   workspace?: Workspace;
+  /** Set if the parts hold only this share of a job's locations. */
+  sampledShare?: number;
 }
 
 /** Sees one shuffle's heights, in the domain's order. The array is reused afterwards. */

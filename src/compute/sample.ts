@@ -13,6 +13,7 @@ import {
   type SignalData,
   type SignalModel,
   type Sliceable,
+  STATUS,
 } from './signal/signal-model.js';
 import { sizeOf } from './signal/tables.js';
 
@@ -35,6 +36,7 @@ export interface Trial {
 const SAMPLE_LOCATIONS = 2 ** 15;
 const SAMPLE_VALUES = 2 ** 23;
 const SAMPLE_OPERATIONS = 2e9;
+const MISFIT_VOXELS = 16;
 const LEAST_SECONDS = 0.25;
 
 export async function trySample(sample: Sample, device: Device): Promise<Trial> {
@@ -84,7 +86,7 @@ export function resamplingSample(
   shuffleAt: (index: number) => Shuffle,
   locations = Math.min(SAMPLE_LOCATIONS, SAMPLE_VALUES / model.observations),
 ): Sample {
-  const share = locations / model.size;
+  const share = Math.min(1, locations / model.size);
   return async (device) => {
     const parts = model.parts.map((part) => ({
       ...part,
@@ -92,7 +94,7 @@ export function resamplingSample(
         ...middleOf(part.locations.length, share * part.locations.length),
       ),
     }));
-    const resampler = await device.resampler({ ...model, parts }, reductions);
+    const resampler = await device.resampler({ ...model, parts, sampledShare: share }, reductions);
     const visit = model.visitsMaps ? (): void => {} : undefined;
     return {
       values: async () => {
@@ -124,10 +126,15 @@ export function fittingSample(model: SignalModel, data: SignalData<Sliceable>): 
       );
       return end - first;
     };
-    // The noise level depends on every parameter, and is defined even where they are not.
-    const sigma = results[parameters + FIT_FACTS.indexOf('sigma')];
-    const values = (): Promise<Float64Array> =>
-      round().then(() => (data.sigma ? results[0] : sigma).slice());
+    const status = results[parameters + FIT_FACTS.indexOf('status')];
+    const values = async (): Promise<number[]> => {
+      await round();
+      return results
+        .slice(0, parameters)
+        .flatMap((column) =>
+          Array.from(column, (value, voxel) => (status[voxel] === STATUS.converged ? value : NaN)),
+        );
+    };
     return Promise.resolve({ values, round, release: () => fitter.dispose() });
   };
 }
@@ -142,7 +149,12 @@ export function misfitSample(
   return (device) => {
     const resampler = device.misfitResampler(model);
     return Promise.resolve({
-      values: async () => (await resampler.resample(1, spread)).maxima,
+      values: async () => {
+        const maxima: Float32Array[] = [];
+        for (const voxel of range(MISFIT_VOXELS))
+          maxima.push((await resampler.resample(1, () => spread(voxel))).maxima);
+        return maxima.flatMap((values) => [...values]);
+      },
       round: () => fullRound(resampler, (_, count) => resampler.resample(count, spread)),
       release: () => resampler.dispose(),
     });

@@ -1,8 +1,10 @@
 // The GPU devices through the command, with their real limits.
 import { execFileSync } from 'node:child_process';
 import { join, resolve } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { marm, tensor, writeImage } from '../../src/index.js';
+import { describe, expect, test, vi } from 'vitest';
+import { HostRows } from '../../src/compute/tensor/host-rows.js';
+import { Store } from '../../src/compute/tensor/store.js';
+import { glm, marm, tensor, writeImage } from '../../src/index.js';
 import { range } from '../../src/math/vectors.js';
 import { GpuWatch } from '../../validation/gpu/watch.js';
 import { REAL_SCANS } from '../../validation/tensor-peers.js';
@@ -70,18 +72,36 @@ describe.runIf(hasWebGpu())("webgpu's own limit on a dispatch", () => {
 });
 
 for (const device of ['webgpu', 'cuda']) {
-  test.runIf(hasDevice(device))(`${device} works through scratch files under a cap`, async () => {
-    const folder = await noiseStudy([7, 7, 150], 400);
-    const options = { images: 'all.nii', scales: 2, resamples: 4, mask: 'mask.nii' };
-    const mask = { shape: [7, 7, 150], affine: diagonal(2), data: new Uint8Array(7350).fill(1) };
-    await writeImage(join(folder, 'mask.nii'), mask);
-    const words = (own) => ['marm', ...flags({ ...options, ...own })];
-    const [, memory] = /needs about (\d+) MB/.exec(
-      voxtract(words({ memory: 1, output: 'x' }), folder).stderr,
-    );
-    run(words({ device, memory, output: device }), folder);
-    run(words({ device: 'cpu', output: 'cpu' }), folder);
-    await expectSameMaps(folder, device, 4);
+  describe.runIf(hasDevice(device))(`${device}, under a cap on memory`, () => {
+    useDevice(device, { memoryBytes: 2 ** 23 });
+
+    test.each([
+      ['glm', glm, {}],
+      ['marm', marm, { scales: 2 }],
+    ])('%s reads its blocks from scratch files', async (_, stage, settings) => {
+      const shape = [7, 7, 90];
+      const folder = await noiseStudy(shape, 300);
+      const mask = join(folder, 'mask.nii');
+      await writeImage(mask, { shape, affine: diagonal(2), data: new Uint8Array(4410).fill(1) });
+      const images = join(folder, 'all.nii');
+      const options = { images, mask, correction: 'fwe', resamples: 4, report: false, ...settings };
+      const runOn = (name, memory = undefined) =>
+        stage({ ...options, device: name, memory, output: join(folder, name) } as never);
+      await runOn('cpu');
+      const least = await runOn(device, '1MB').catch(({ message }) => /(\d+ MB)/.exec(message)[1]);
+
+      const fromFile = vi.spyOn(Store.prototype as never, 'inFile');
+      const fromRows = vi.spyOn(HostRows.prototype, 'gather');
+      const rowsSet = vi.spyOn(HostRows.prototype, 'set');
+      const { warnings } = await runOn(device, least);
+      const gathered = fromRows.mock.contexts.filter((rows) => rows['file']);
+      expect(stage === glm ? fromFile.mock.calls.length : gathered.length).toBeGreaterThan(0);
+      // The data are loaded twice. Though blocks overlap, no row is stored twice in one load.
+      expect(rowsSet.mock.calls.length).toBeLessThanOrEqual(2 * 4410);
+      vi.restoreAllMocks();
+      expect(warnings).toContainEqual(expect.stringMatching(/driver takes memory/));
+      await expectSameMaps(folder, device, 4);
+    });
   });
 
   test.runIf(hasDevice(device) && hasRealData())(

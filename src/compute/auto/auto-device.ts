@@ -57,7 +57,9 @@ export class AutoDevice implements Device {
     model: MultiplierModel,
     multipliers: Multipliers,
   ): Promise<MultiplierStatistics> {
-    return this.delegate('multipliers', multiplierSample(model, multipliers), (device) =>
+    // The speed for one draw says nothing of that for thousands.
+    const kernel = `multipliers, about 2^${Math.round(Math.log2(multipliers.draws))} draws`;
+    return this.delegate(kernel, multiplierSample(model, multipliers), (device) =>
       device.multiplierStatistics(model, multipliers),
     );
   }
@@ -100,6 +102,9 @@ export class AutoDevice implements Device {
     const gpus = await this.gpus.sound(this.warn);
     if (gpus.length === 0) return this.cpu;
     const onCpu = await trySample(sample, this.cpu);
+    // A sample with no results could not show a GPU to be wrong.
+    if (!Array.from(onCpu.values).some((value) => Number.isFinite(value) && value !== 0))
+      return this.cpu;
     let best = { device: this.cpu, secondsEach: onCpu.secondsEach };
     for (const gpu of gpus) {
       try {
@@ -114,7 +119,7 @@ export class AutoDevice implements Device {
     return best.device;
   }
 
-  /** Any other error, such as a full disk or Ctrl-C, would stop the CPU too. */
+  /** Any other error, such as a full disk, is not the GPU's. */
   private giveUp(gpu: Device, error: unknown): void {
     if (!(error instanceof DeviceFailure)) throw error;
     if (this.gpus.drop(gpu)) this.warn(error.asWarning());

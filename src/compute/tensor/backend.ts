@@ -83,7 +83,7 @@ export abstract class TensorBackend {
     if (/out.of.(\w+.)?memory|\bOOM\b|failed to allocate/i.test(message))
       return `Set the environment variable VOXTRACT_GPU_MEMORY below its present ${formatSize(this.limits.memoryBytes)}, or use --device cpu.`;
     return /\blost\b/i.test(message)
-      ? 'Run the same command again to go on from the last checkpoint, or use --device cpu.'
+      ? 'Run the same command again to go on from the last checkpoint. If it is lost again, lower VOXTRACT_GPU_MEMORY, which makes its steps shorter, or use --device cpu.'
       : USE_CPU;
   }
 }

@@ -5,7 +5,7 @@ import type { FixedPart, Shuffle, ShuffledModel } from '../linear-model.js';
 import type { Tensor, TensorOps } from './backend.js';
 import { eachChunk, splitLocations, type TensorPart } from './chunks.js';
 import { interpolate } from './heights.js';
-import { fitting, roundUp } from './memory-plan.js';
+import { fitting, MOST_PRODUCTS, roundUp } from './memory-plan.js';
 import { type Shaders, WORKGROUP_SIZE } from './shader.js';
 import type { Store } from './store.js';
 
@@ -126,6 +126,7 @@ export function loadFixedPart(
   const written = roundUp(batch.size, 4) / (batch.needsMaps ? 1 : QUADS_FOR_PEAKS);
   const quads = Math.min(
     fitting(plan.bufferElements, 4 * observations),
+    fitting(MOST_PRODUCTS, 4 * observations * batch.size * part.basis.length),
     shaders
       ? fitting(plan.bufferElements, 4 * written)
       : fitting(plan.workingElements, 4 * batch.size * part.basis.length),

@@ -30,8 +30,11 @@ const MB = 2 ** 20;
 /** No driver tells how much memory is free. This suits a card of 2 GB. */
 const DEFAULT_MEMORY = 1280 * MB;
 const LEAST_MEMORY = 32 * MB;
-/** Shaders index with 32-bit integers, and drivers end a dispatch that takes seconds. */
+/** Shaders index with 32-bit integers. */
 const LARGEST_BUFFER = 512 * MB;
+
+/** In one dispatch. Drivers end one that takes two seconds, even on a slow integrated GPU. */
+export const MOST_PRODUCTS = 2 ** 35;
 
 export function allowedMemory(given = process.env.VOXTRACT_GPU_MEMORY): number {
   if (!given) return DEFAULT_MEMORY;

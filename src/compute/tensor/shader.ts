@@ -19,7 +19,7 @@ export interface ShaderCall {
 }
 
 export interface Shaders {
-  /** Whether a shader with so many buffers, and arrays of so many bytes an invocation, can run. */
+  /** Whether a shader with so many buffers, and so many bytes of variables in one scope, can run. */
   allows(buffers: number, privateBytes: number): boolean;
   run(shader: Shader, call: ShaderCall): Tensor[];
 }

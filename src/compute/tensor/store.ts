@@ -2,6 +2,7 @@
 // the host's memory or a scratch file, and are uploaded for each use.
 import type { ScratchFile, Workspace } from '../../common/workspace.js';
 import type { Tensor, TensorBackend } from './backend.js';
+import { HostRows } from './host-rows.js';
 import { type MemoryPlan, planMemory } from './memory-plan.js';
 
 /** Call it inside `compute`, which then frees a tensor that had to be uploaded. */
@@ -12,13 +13,17 @@ export class Store {
   private readonly resident: Tensor[] = [];
   private reservedBytes = 0;
   private file?: ScratchFile;
+  private rowFile?: ScratchFile;
   private fileBytes = 0;
 
   constructor(
     readonly backend: TensorBackend,
     private readonly workspace?: Workspace,
+    sampledShare = 1,
   ) {
-    this.plan = planMemory(backend.limits, workspace);
+    const plan = planMemory(backend.limits, workspace);
+    // A sample must be uploaded as often as its whole job would be, or it would flatter the device.
+    this.plan = { ...plan, residentBytes: sampledShare * plan.residentBytes };
   }
 
   /** Claims room on the device until `release`, if there is any. */
@@ -40,6 +45,37 @@ export class Store {
     return this.inFile(position, values instanceof Int32Array ? Int32Array : Float32Array, shape);
   }
 
+  /**
+   * Blocks of [location, value] whose locations may overlap. Those that are not resident share one copy of each row.
+   * @param fill Writes a location's row.
+   */
+  putRows(
+    blocks: readonly Int32Array[],
+    length: number,
+    fill: (location: number, row: Float32Array) => void,
+  ): Stored[] {
+    const resident = blocks.map((locations) => {
+      if (!this.reserve(4 * locations.length * length)) return undefined;
+      const values = new Float32Array(locations.length * length);
+      locations.forEach((location, at) =>
+        fill(location, values.subarray(at * length, (at + 1) * length)),
+      );
+      return this.onDevice(this.backend.upload(values, [locations.length, length]));
+    });
+    const waiting = new Set<number>();
+    blocks.forEach(
+      (locations, at) => resident[at] ?? locations.forEach((each) => waiting.add(each)),
+    );
+    if (waiting.size > 0) this.rowFile = this.workspace?.scratchFile?.();
+    const rows = new HostRows(length, this.rowFile);
+    const row = new Float32Array(length);
+    for (const location of Int32Array.from(waiting).sort()) {
+      fill(location, row);
+      rows.set(location, row);
+    }
+    return blocks.map((locations, at) => resident[at] ?? this.fromRows(rows, locations, length));
+  }
+
   /** Gives what `load` makes, or releases the store if it fails. */
   filledBy<Result>(load: () => Result): Result {
     try {
@@ -55,12 +91,12 @@ export class Store {
     this.backend.residentBytes -= this.reservedBytes;
     this.reservedBytes = 0;
     this.file?.close();
-    this.file = undefined;
+    this.rowFile?.close();
     this.backend.trim();
   }
 
-  // Closures that are made in one function share its variables, so each kind has its own: only
-  // the second may keep the values alive.
+  // Closures that are made in one function share its variables, so each kind has its own
+  // function, and keeps alive only what it needs.
 
   private onDevice(tensor: Tensor): Stored {
     this.resident.push(tensor);
@@ -69,6 +105,10 @@ export class Store {
 
   private onHost(values: Float32Array | Int32Array, shape: number[]): Stored {
     return () => this.backend.tf.tensor(values, shape);
+  }
+
+  private fromRows(rows: HostRows, locations: Int32Array, length: number): Stored {
+    return () => this.backend.tf.tensor(rows.gather(locations), [locations.length, length]);
   }
 
   private inFile(

@@ -13,6 +13,8 @@ import { Store } from './store.js';
 import { loadVaryingPart } from './varying-design.js';
 
 const LARGEST_BATCH = 256;
+/** Each location and shuffle is a fit of its own, so more shuffles would only mean smaller chunks. */
+const LARGEST_VARYING_BATCH = 8;
 const MAP_BYTES_PER_BATCH = 16 * 2 ** 20;
 
 function batchSizeFor(model: ShuffledModel, plan: MemoryPlan, needsMaps: boolean): number {
@@ -23,6 +25,7 @@ function batchSizeFor(model: ShuffledModel, plan: MemoryPlan, needsMaps: boolean
     // Twice the columns leaves room for a kernel's padding and residuals.
     return fitting(plan.workingElements, model.observations * 2 * (columns + 1));
   });
+  if (model.parts.some(({ kind }) => kind === 'varying')) limits.push(LARGEST_VARYING_BATCH);
   if (needsMaps) limits.push(Math.max(4, fitting(MAP_BYTES_PER_BATCH, 4 * model.size)));
   const most = Math.min(LARGEST_BATCH, ...limits);
   // Shaders take four shuffles at a time.
@@ -50,7 +53,7 @@ export class TensorResampler implements Resampler {
   ) {
     this.peaksSuffice = reductions.length > 0 && reductions.every(({ kind }) => kind === 'peak');
     const needsMaps = !this.peaksSuffice || Boolean(model.visitsMaps);
-    const store = (this.store = new Store(backend, model.workspace));
+    const store = (this.store = new Store(backend, model.workspace, model.sampledShare));
     const size = (this.batchSize = batchSizeFor(model, store.plan, needsMaps));
     // One batch more than the threads can cluster keeps the GPU working meanwhile.
     this.concurrency = this.peaksSuffice ? 2 : threads.count + 1;

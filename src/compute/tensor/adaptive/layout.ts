@@ -59,27 +59,24 @@ export function distancesAt({ stencil }: AdaptivePart, location: number): Float3
   );
 }
 
-/** [location, row]. */
-export function dataOf(part: AdaptivePart, layout: RowLayout, locations: Int32Array): Float32Array {
+export function fillRow(
+  part: AdaptivePart,
+  layout: RowLayout,
+  location: number,
+  row: Float32Array,
+): void {
   const degree = part.stencil.offsets.length;
-  const data = new Float32Array(locations.length * layout.length);
-  locations.forEach((location, index) => {
-    const start = index * layout.length;
-    const fit = part.nullFit(location);
-    data.set([fit.precision, fit.nullSquares, fit.fullSquares], start);
-    data.set(fit.estimates, start + layout.estimates);
-    data.set(fit.information, start + layout.information);
-    fit.series.forEach((values, at) =>
-      data.set(values, start + layout.series + at * layout.seriesLength),
+  const fit = part.nullFit(location);
+  row.set([fit.precision, fit.nullSquares, fit.fullSquares]);
+  row.set(fit.estimates, layout.estimates);
+  row.set(fit.information, layout.information);
+  fit.series.forEach((values, at) => row.set(values, layout.series + at * layout.seriesLength));
+  if (layout.distances) row.set(distancesAt(part, location), layout.distances);
+  if (layout.dissimilarities)
+    row.set(
+      part.schedule.dissimilarities!.subarray(location * degree, (location + 1) * degree),
+      layout.dissimilarities,
     );
-    if (layout.distances) data.set(distancesAt(part, location), start + layout.distances);
-    if (layout.dissimilarities)
-      data.set(
-        part.schedule.dissimilarities!.subarray(location * degree, (location + 1) * degree),
-        start + layout.dissimilarities,
-      );
-  });
-  return data;
 }
 
 /** For each scale from 0, how many of the nearest neighbours can lie inside its radius. */

@@ -5,11 +5,11 @@ import { heightIn, heightRow } from '../../height-table.js';
 import type { Shuffle, ShuffledModel } from '../../linear-model.js';
 import type { Tensor, TensorBackend } from '../backend.js';
 import type { TensorPart } from '../chunks.js';
-import { fitting, runsOf } from '../memory-plan.js';
+import { fitting, MOST_PRODUCTS, runsOf } from '../memory-plan.js';
 import type { Store, Stored } from '../store.js';
 import { BlockState } from './block-state.js';
 import { blocksOf } from './blocks.js';
-import { dataOf, layoutOf } from './layout.js';
+import { fillRow, layoutOf } from './layout.js';
 import { OperationSteps } from './operation-steps.js';
 import { ShaderSteps } from './shader-steps.js';
 import type { AdaptiveSteps, State } from './steps.js';
@@ -27,7 +27,7 @@ interface LoadedBlock {
 class TensorProcedure implements TensorPart {
   readonly chunks: Int32Array[];
   private readonly backend: TensorBackend;
-  private readonly blocks: LoadedBlock[] = [];
+  private readonly blocks: LoadedBlock[];
   /** [location, estimate] for the latest scale, if there are several blocks. */
   private readonly exchanged?: Float32Array;
 
@@ -43,21 +43,30 @@ class TensorProcedure implements TensorPart {
     const kept = widths.start + 2 * widths.estimates + widths.judged;
     const held = layout.length + kept + widths.estimates + widths.judged + working.total;
     const widest = Math.max(layout.length, working.widest, ...Object.values(widths));
+    const products = steps.lanes * part.stencil.offsets.length * layout.length;
     const limits = {
-      members: Math.min(fitting(bufferElements, widest), fitting(blockBytes, 4 * held)),
+      members: Math.min(
+        fitting(bufferElements, widest),
+        fitting(blockBytes, 4 * held),
+        fitting(MOST_PRODUCTS, products),
+      ),
       stencilEntries: Math.min(bufferElements, store.plan.workingElements * 2),
     };
     this.backend = store.backend;
-    for (const { members, coreSize, stencil } of blocksOf(part, limits)) {
-      this.blocks.push({
-        members,
-        coreSize,
-        keepsState: store.reserve(4 * kept * members.length) || coreSize === part.locations.length,
-        state: new BlockState(store.backend),
-        stencil: store.put(stencil),
-        data: store.put(dataOf(part, layout, members), [members.length, layout.length]),
-      });
-    }
+    // State goes both ways when it is not resident, so it has the first claim on the device.
+    const blocks = Array.from(blocksOf(part, limits), ({ members, coreSize, stencil }) => ({
+      members,
+      coreSize,
+      keepsState: store.reserve(4 * kept * members.length) || coreSize === part.locations.length,
+      state: new BlockState(store.backend),
+      stencil: store.put(stencil),
+    }));
+    const data = store.putRows(
+      blocks.map(({ members }) => members),
+      layout.length,
+      (location, row) => fillRow(part, layout, location, row),
+    );
+    this.blocks = blocks.map((block, at) => ({ ...block, data: data[at] }));
     this.chunks = this.blocks.map(({ members, coreSize }) => members.subarray(0, coreSize));
     if (this.blocks.length > 1) this.exchanged = new Float32Array(model.size * widths.estimates);
   }

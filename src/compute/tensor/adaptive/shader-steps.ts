@@ -66,12 +66,12 @@ export class ShaderSteps implements AdaptiveSteps {
     part: AdaptivePart,
   ): ShaderSteps | undefined {
     const { basis, responses, side, compared } = part.shape;
-    const vectors =
-      1.25 * part.stencil.offsets.length +
+    const forNeighbours = 1.25 * part.stencil.offsets.length;
+    const forAlgebra =
       triangle(side) +
-      2 * triangle(compared) +
-      responses * (6 * basis.length + 4 * layoutOf(part).quadsAtOnce);
-    return shaders?.allows(BUFFERS, 4 * LANES * vectors)
+      triangle(compared) +
+      responses * (4 * basis.length + 4 * layoutOf(part).quadsAtOnce);
+    return shaders?.allows(BUFFERS, 4 * LANES * Math.max(forNeighbours, forAlgebra))
       ? new ShaderSteps(tf, shaders, model, part)
       : undefined;
   }

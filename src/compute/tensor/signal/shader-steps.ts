@@ -10,7 +10,7 @@ import {
 } from '../../signal/signal-model.js';
 import { sizeOf, squareForms, termsOf } from '../../signal/tables.js';
 import type { Tensor, TensorBackend } from '../backend.js';
-import { fitting } from '../memory-plan.js';
+import { fitting, MOST_PRODUCTS } from '../memory-plan.js';
 import type { Shader, Shaders } from '../shader.js';
 import type { Store, Stored } from '../store.js';
 import {
@@ -26,8 +26,6 @@ import {
 
 const BUFFERS = 7;
 const LARGEST_BATCH = 2 ** 15;
-/** Products in one dispatch, were every voxel to take every step. Drivers end one that takes seconds. */
-const MOST_PRODUCTS = 2 ** 33;
 
 function likelihoodConstants(model: LikelihoodModel): Shader['constants'] {
   return {
@@ -72,7 +70,7 @@ export class ShaderSteps implements SignalSteps {
   /** A model with very many parameters needs more memory than an invocation has. */
   static ifAllowed(store: Store, model: SignalModel): ShaderSteps | undefined {
     const { shaders } = store.backend;
-    const privateBytes = 4 * 4 * (sizeOf(model).parameters + 2) ** 2;
+    const privateBytes = 4 * 2 * (sizeOf(model).parameters + 2) ** 2;
     return shaders?.allows(BUFFERS, privateBytes)
       ? new ShaderSteps(store, shaders, model)
       : undefined;

@@ -9,8 +9,8 @@ import { dispatchShape } from './dispatch-shape.js';
 import type { PooledBackend } from './pooled-backend.js';
 
 const SOURCES = new URL('dist/compute/tensor/shaders/', PACKAGE_ROOT);
-/** What WGSL promises an invocation, in its private and function address spaces together. */
-const MOST_PRIVATE_BYTES = 2 * 8192;
+/** What WGSL promises an invocation for its private variables, and again for those of any one function. */
+const MOST_PRIVATE_BYTES = 8192;
 const UNIFORM_WORDS = 16;
 const GREATEST_FLOAT = 3e38;
 const MOST_PIPELINES = 64;

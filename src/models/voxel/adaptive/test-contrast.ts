@@ -234,7 +234,8 @@ export async function testAdaptively(
         (2 * degree + layout.basis.length),
     );
     context.workspace?.tidy();
-    // The cut-off makes weights jump, so rounding can move a statistic. Like is compared with like.
+    // The cut-off makes weights jump, so rounding can move a statistic. The map that is compared with
+    // the resamples therefore comes from the same float32 procedure as they do.
     map.heights = await unshuffledHeights(device, model, shuffler);
     await resampleInto(
       map,
