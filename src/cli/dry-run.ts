@@ -1,4 +1,6 @@
 // Says what each stage would do, with whom, and at what cost.
+import { InputError } from '../common/errors.js';
+import { type DeviceRequest, openDevice } from '../compute/open-device.js';
 import { availableParallelism } from 'node:os';
 import { formatSize } from '../common/memory.js';
 import { counted, grouped } from '../common/wording.js';
@@ -66,5 +68,15 @@ export async function describeSteps(steps: readonly CheckedStep[]): Promise<void
         : []),
       ...Array.from(planned?.warnings ?? [], (message) => `  Warning: ${message}`),
     );
+  }
+}
+
+/** Only a warning, because a study may be checked on one machine and run on another. */
+export async function warnOfDevice(request: DeviceRequest): Promise<void> {
+  try {
+    await (await openDevice(request)).close();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    print(`Warning: on this machine the run would be refused. ${error.message}`);
   }
 }

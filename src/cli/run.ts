@@ -86,9 +86,13 @@ class Console {
 }
 
 async function run(pipeline: Pipeline, { quiet, dryRun }: Manner, file = ''): Promise<void> {
-  if (dryRun) return (await import('./dry-run.js')).describeSteps(await checkPipeline(pipeline));
-  const terminal = new Console(quiet);
   const isLocal = pipeline.executor.executor === 'local';
+  if (dryRun) {
+    const { describeSteps, warnOfDevice } = await import('./dry-run.js');
+    describeSteps(await checkPipeline(pipeline));
+    return isLocal ? warnOfDevice(pipeline.machine) : undefined;
+  }
+  const terminal = new Console(quiet);
   const onSlurm = async (steps: readonly CheckedStep[]): Promise<void> => {
     const { runOnSlurm } = await import('../pipeline/slurm/supervise.js');
     return runOnSlurm(pipeline, steps, file, {

@@ -83,28 +83,31 @@ export async function hashInputs(
   return new Map((await hashFiles(paths, signal)).map((hash, index) => [paths[index], hash]));
 }
 
-/** All that decides a result, besides the inputs. Threads and memory do not. */
+/** All that decides a piece of work, besides the inputs. Threads and memory do not, and the device only by rounding. */
 export function settingsOf({
   stage,
   plan,
-  machine: { seed, device },
-}: PlannedJob): Omit<Provenance, 'inputs' | 'fingerprint'> & { device: string } {
-  return { version, stage: stage.name, options: withFileSpelling(plan.options), seed, device };
+  machine: { seed },
+}: PlannedJob): Omit<Provenance, 'inputs' | 'fingerprint'> {
+  return { version, stage: stage.name, options: withFileSpelling(plan.options), seed };
 }
 
 export function provenanceOf(job: PlannedJob, hashes: ReadonlyMap<string, string>): Provenance {
-  const { device, ...settings } = settingsOf(job);
   // Files are noted as they are read, which may be in any order.
   const named = [...hashes]
     .map(([path, hash]) => [relative(job.base, path), hash] as const)
     .sort(([first], [second]) => compareNaturally(first, second));
-  const record = { ...settings, inputs: Object.fromEntries(named) };
-  return {
-    ...record,
-    fingerprint: createHash('sha256')
-      .update(JSON.stringify([record, device]))
-      .digest('hex'),
-  };
+  const record = { ...settingsOf(job), inputs: Object.fromEntries(named) };
+  return { ...record, fingerprint: digest([record, job.machine.device]) };
+}
+
+/** Names checkpoints and shards. It leaves out the device, so that any device can finish another's work. */
+export function workFingerprint(provenance: Provenance): string {
+  return digest({ ...provenance, fingerprint: undefined });
+}
+
+function digest(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex');
 }
 
 export function isUpToDate({ folder, force }: PlannedJob, { fingerprint }: Provenance): boolean {

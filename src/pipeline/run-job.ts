@@ -19,6 +19,7 @@ import {
   provenanceOf,
   scratchFolderOf,
   settingsOf,
+  workFingerprint,
 } from './job.js';
 import { OutputFolder } from './output-folder.js';
 import { runRows } from './row-runner.js';
@@ -51,7 +52,7 @@ class JobRun {
       told.has(message) || (told.add(message) && listener.warn(message));
     this.ledger = new FileLedger(
       job.output,
-      async () => (await this.provenance()).fingerprint,
+      async () => workFingerprint(await this.provenance()),
       warnOnce,
       share,
     );

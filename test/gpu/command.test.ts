@@ -1,5 +1,6 @@
 // The GPU devices through the command, with their real limits.
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { HostRows } from '../../src/compute/tensor/host-rows.js';
@@ -141,6 +142,36 @@ test.runIf(hasWebGpu())("marm's dispatches are few, and its memory does not grow
   const [short, long] = [await countsFor(24), await countsFor(120).finally(() => watch.stop())];
   expect((long.dispatches - short.dispatches) / 96).toBeLessThanOrEqual(4);
   expect(long.memoryBytes).toBe(short.memoryBytes);
+});
+
+test.runIf(hasWebGpu())("the CPU merges a GPU's shards", async () => {
+  const folder = await noiseStudy([6, 6, 6], 12);
+  const stages = { adaptive: { use: 'marm', images: 'all.nii', scales: 1, resamples: 24 } };
+  writeFileSync(join(folder, 'study.json'), JSON.stringify({ output: 'sharded', stages }));
+  const part = (...words) =>
+    voxtract([...words, 'study.json', '--stage', 'adaptive'], folder).status;
+  for (const index of ['1', '2'])
+    expect(part('shard', '--index', index, '--of', '2', '--device', 'webgpu')).toBe(0);
+  expect(part('merge')).toBe(0);
+  expect(summaryIn(join(folder, 'sharded/adaptive')).reused).toBe(24);
+  run(['run', 'study.json', '--output', 'whole'], folder);
+  for (const key of ['intercept.p', 'intercept.p_fwe']) {
+    const [sharded, whole] = ['sharded', 'whole'].map((name) =>
+      outputMap(join(folder, name, 'adaptive'), key),
+    );
+    expectSameP(await sharded, await whole, 24);
+  }
+});
+
+test('a mistyped or absent GPU is named before the run', async () => {
+  const folder = await noiseStudy([3, 3, 3], 8);
+  const dryRun = (device) =>
+    voxtract(['glm', '--dry-run', ...flags({ images: 'all.nii', device, output: 'out' })], folder, {
+      VOXTRACT_CUDA_ON_CPU: '',
+    });
+  expect(dryRun('gpu').stderr).toMatch(/Did you mean "webgpu"/);
+  expect(dryRun('cuda').stdout).toMatch(/would be refused. The cuda device is unavailable/);
+  expect(dryRun('cpu').stdout).not.toMatch(/would be refused/);
 });
 
 describe.runIf(hasCuda())('cuda, through the real package', () => {

@@ -26,6 +26,11 @@ function coerce(value: unknown, shape: Shape): unknown {
   return isChoiceList ? value.trim().split(/[,\s]+/) : value;
 }
 
+/** "gpu" is spelt most like "cpu", and means the opposite. */
+function meaningOf(word: string, choices: readonly string[]): string | undefined {
+  return word.toLowerCase() === 'gpu' && choices.includes('webgpu') ? 'webgpu' : undefined;
+}
+
 function explain({ shape }: OptionShape, spelt: string, value: unknown): string {
   if (value === undefined) return `The option ${quote(spelt)} is missing. ${shape.description}`;
   const choices = choicesOf(shape);
@@ -38,7 +43,10 @@ function explain({ shape }: OptionShape, spelt: string, value: unknown): string 
     typeof culprit === 'number'
       ? String(culprit)
       : quote(typeof culprit === 'string' ? culprit : JSON.stringify(culprit));
-  const meant = typeof stranger === 'string' ? nearest(stranger, choices) : undefined;
+  const meant =
+    typeof stranger === 'string'
+      ? (meaningOf(stranger, choices) ?? nearest(stranger, choices))
+      : undefined;
   const remedy = meant === undefined ? '' : ` Did you mean ${quote(meant)}?`;
   return `${quote(spelt)} must be ${describeShape(shape)}, not ${shownValue}.${remedy}`;
 }

@@ -123,7 +123,8 @@ export class ShaderSteps implements SignalSteps {
       ...this.likelihoodTables.map((table) => table()),
       this.backend.tf.tensor(batch.starts),
     ];
-    return this.fit(shader, batch, inputs, [Number(batch.sigmaIsGiven), batch.mostSteps], 3);
+    const settings = [Number(batch.sigmaIsGiven), batch.mostSteps, sizeOf(model).parameters];
+    return this.fit(shader, batch, inputs, settings, 3);
   }
 
   /** @param facts How many numbers follow a voxel's parameters. */

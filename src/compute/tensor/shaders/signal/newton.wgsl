@@ -5,6 +5,7 @@ struct Call {
   voxels: u32,
   sigmaIsGiven: u32,
   mostSteps: u32,
+  parameters: u32,
 }
 
 /// [voxel]: a point, and the count of measurements, which is 0 where there is nothing to fit.

@@ -14,6 +14,9 @@ struct Evaluation {
   information: Triangle,
 }
 
+// The loops over squared parameters run to `call.parameters`, which equals PARAMETERS but is not a
+// constant. Unrolled, they grow with its cube, and two tensors would take a minute to compile.
+
 fn linearPart(parameter: u32) -> f32 {
   return link[TERMS + parameter];
 }
@@ -25,7 +28,7 @@ fn formAt(parameter: u32, row: u32, column: u32) -> f32 {
 /// A parameter's derivative in each root.
 fn slopesOf(parameter: u32, point: Unknowns) -> Parameters {
   var slopes = Parameters();
-  for (var root = 0u; root < PARAMETERS; root++) {
+  for (var root = 0u; root < call.parameters; root++) {
     for (var other = 0u; other < PARAMETERS; other++) { slopes[root] += formAt(parameter, root, other) * point[other]; }
     if (root == parameter) { slopes[root] += linearPart(parameter); }
   }
@@ -37,7 +40,7 @@ fn coefficientsAt(point: Unknowns) -> Parameters {
   for (var at = 0u; at < PARAMETERS; at++) { coefficients[at] = point[at]; }
   if (!HAS_SQUARES) { return coefficients; }
   let roots = coefficients;
-  for (var at = 0u; at < PARAMETERS; at++) {
+  for (var at = 0u; at < call.parameters; at++) {
     coefficients[at] = predictor(slopesOf(at, point), roots) * (1 + linearPart(at)) / 2;
   }
   return coefficients;
@@ -46,30 +49,30 @@ fn coefficientsAt(point: Unknowns) -> Parameters {
 /// Rewrites derivatives in the parameters as derivatives in their roots.
 fn chainToRoots(given: Evaluation, point: Unknowns) -> Evaluation {
   var slopes: array<Parameters, PARAMETERS>;
-  for (var at = 0u; at < PARAMETERS; at++) { slopes[at] = slopesOf(at, point); }
-  var own = given;
-  for (var root = 0u; root < PARAMETERS; root++) {
+  for (var at = 0u; at < call.parameters; at++) { slopes[at] = slopesOf(at, point); }
+  var chained = given;
+  for (var root = 0u; root < call.parameters; root++) {
     var halfway = Parameters();
     var score = 0.0;
     var cross = 0.0;
-    for (var row = 0u; row < PARAMETERS; row++) {
+    for (var row = 0u; row < call.parameters; row++) {
       score += slopes[row][root] * given.score[row];
       cross += slopes[row][root] * given.information[packed(LOG_VARIANCE, row)];
       for (var inner = 0u; inner < PARAMETERS; inner++) {
         halfway[row] += given.information[packed(max(row, inner), min(row, inner))] * slopes[inner][root];
       }
     }
-    own.score[root] = score;
-    own.information[packed(LOG_VARIANCE, root)] = cross;
+    chained.score[root] = score;
+    chained.information[packed(LOG_VARIANCE, root)] = cross;
     for (var column = 0u; column <= root; column++) {
       var entry = 0.0;
-      for (var row = 0u; row < PARAMETERS; row++) {
+      for (var row = 0u; row < call.parameters; row++) {
         entry += slopes[row][column] * halfway[row] - given.score[row] * formAt(row, root, column);
       }
-      own.information[packed(root, column)] = entry;
+      chained.information[packed(root, column)] = entry;
     }
   }
-  return own;
+  return chained;
 }
 
 /// One measurement's mean, and its derivatives.
