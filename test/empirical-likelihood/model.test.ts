@@ -1,7 +1,14 @@
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { empiricalLikelihood, fitEmpiricalLikelihood, fitGlm } from '../../src/index.js';
+import {
+  empiricalLikelihood,
+  fitEmpiricalLikelihood,
+  fitGlm,
+  readImage,
+  writeImage,
+} from '../../src/index.js';
 import { Random } from '../../src/math/probability/random.js';
-import { mean } from '../../src/math/vectors.js';
+import { mean, range } from '../../src/math/vectors.js';
 import { shareAtMost } from '../../validation/rates.js';
 import { crossSection, visitStudy } from '../../validation/studies/voxels/empirical-likelihood.js';
 import { outputMap, sample, scratch } from '../support/files.js';
@@ -118,26 +125,62 @@ it('a square that the formula lacks is laid to its own equation', async () => {
   ]).toEqual([true, true, true]);
 });
 
-it('on images it finds the lesion with TFCE, and its checks hold 1 outside the mask', async () => {
-  const output = scratch();
-  const { results } = await empiricalLikelihood({
-    ...{
-      table: sample('group/participants.tsv'),
-      images: sample('group/{participant_id}_FA.nii.gz'),
-      mask: sample('group/truth-group.nii.gz'),
-      output,
-    },
-    ...{
-      formula: '~ group + age',
-      contrasts: 'group',
-      correction: 'tfce',
-      resamples: 40,
-      goodnessOfFit: true,
-      misfitDraws: 100,
-    },
+const GROUP = {
+  table: sample('group/participants.tsv'),
+  images: sample('group/{participant_id}_FA.nii.gz'),
+  formula: '~ group + age',
+  contrasts: 'group',
+  report: false,
+};
+
+it('in slices across the brain TFCE finds the lesion, and nothing away from it', async () => {
+  const truth = await readImage(sample('group/truth-group.nii.gz'));
+  const [width, depth] = truth.shape;
+  const indicesOf = (voxel) => [
+    voxel % width,
+    Math.floor(voxel / width) % depth,
+    Math.floor(voxel / (width * depth)),
+  ];
+  const touch = (first, second) =>
+    indicesOf(first).every((index, axis) => Math.abs(index - indicesOf(second)[axis]) <= 1);
+  const whole = range(truth.data.length).filter((voxel) => truth.data[voxel]);
+  // Two axial slices through the lesion keep the test quick, and are mostly healthy tissue.
+  const level = Math.floor(mean(whole.map((voxel) => indicesOf(voxel)[2])));
+  const inSlices = (voxel) => [level, level + 1].includes(indicesOf(voxel)[2]);
+  const lesion = whole.filter(inSlices);
+  const brain = await readImage(sample('group/mask.nii.gz'));
+  const mask = join(scratch(), 'slices.nii');
+  await writeImage(mask, {
+    shape: brain.shape,
+    affine: brain.affine,
+    data: brain.data.map((inside, voxel) => (inSlices(voxel) ? inside : 0)),
   });
-  expect(results.contrasts['group'].corrections.tfce.significant).toBeGreaterThan(50);
-  expect((await outputMap(output, 'misfit_p'))[0]).toBe(1);
+
+  const output = scratch();
+  await empiricalLikelihood({ ...GROUP, mask, correction: 'tfce', resamples: 40, output });
+  const p = await outputMap(output, 'group.p_tfce');
+  const found = range(p.length).filter((voxel) => p[voxel] <= 0.05);
+  expect(found.filter((voxel) => truth.data[voxel]).length).toBeGreaterThan(lesion.length / 2);
+  // TFCE lends a cluster's support to the voxels that touch it. Any other finding is a family-wise error.
+  expect(found.filter((voxel) => !lesion.some((inside) => touch(voxel, inside)))).toEqual([]);
+});
+
+it('the check of fit holds 1 outside the mask', async () => {
+  const output = scratch();
+  // Any small mask serves.
+  const mask = sample('group/truth-age.nii.gz');
+  await empiricalLikelihood({
+    ...GROUP,
+    ...NOMINAL,
+    mask,
+    goodnessOfFit: true,
+    misfitDraws: 100,
+    output,
+  });
+  const { data: inside } = await readImage(mask);
+  const p = await outputMap(output, 'misfit_p');
+  expect(new Set(p.filter((_, voxel) => !inside[voxel]))).toEqual(new Set([1]));
+  expect(Math.min(...p.filter((_, voxel) => inside[voxel]))).toBeLessThan(1);
 });
 
 it('too many equations are refused', () =>
