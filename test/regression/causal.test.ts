@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { fitConfounders, fitGlm, fitInstrumental } from '../../src/index.js';
 import { Random } from '../../src/math/probability/random.js';
-import { dot, range } from '../../src/math/vectors.js';
+import { dot, mean, range } from '../../src/math/vectors.js';
 import { normals } from '../../validation/simulator/regression/predictors.js';
 import {
   CAUSAL_EFFECT,
@@ -37,12 +37,16 @@ describe('instrumental', () => {
   });
 
   it('the naive estimate has the published bias', async () => {
-    expect(
-      meanSquaredGap(
-        (await fit(study(), { ...PAPER, estimator: 'naive' })).maps.effect,
-        CAUSAL_EFFECT,
-      ),
-    ).toBeCloseTo(1.166, 0);
+    const studies = 25;
+    const errors = [];
+    for (const stream of range(studies)) {
+      const arrays = causalStudy({ confounding: 0.7 }, new Random(1, stream));
+      const { maps } = await fit(arrays, { ...PAPER, estimator: 'naive' });
+      errors.push(meanSquaredGap(maps.effect, CAUSAL_EFFECT));
+    }
+    // Li et al.'s Table 1 has a mean of 1.166 and an SD of 0.130 over 100 studies.
+    const standardError = 0.13 * Math.sqrt(1 / 100 + 1 / studies);
+    expect(Math.abs(mean(errors) - 1.166)).toBeLessThan(3 * standardError);
   });
 
   it.runIf(hasPython('statsmodels'))(
