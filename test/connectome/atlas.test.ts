@@ -4,10 +4,15 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { connectome, fitConnectome, readStreamlines, readTable } from '../../src/index.js';
 import { Random } from '../../src/math/probability/random.js';
-import { mean, placeOfLeast, range, sum } from '../../src/math/vectors.js';
+import { placeOfLeast, range, sum } from '../../src/math/vectors.js';
 import { packStreamlines, streamlineCount } from '../../src/models/bundle/streamlines.js';
 import { distanceIntraclass, intraclass } from '../../src/models/connectome/reliability.js';
-import { ATLAS_DOMAIN, atlasScan, STRAYS } from '../../validation/simulator/diffusion/atlas.js';
+import {
+  ATLAS_DOMAIN,
+  atlasScan,
+  ROUTES,
+  STRAYS,
+} from '../../validation/simulator/diffusion/atlas.js';
 import { simulateBundle } from '../../validation/simulator/diffusion/bundles.js';
 import { mapOver } from '../../validation/simulator/diffusion/phantom.js';
 import { sphere } from '../../validation/simulator/sphere.js';
@@ -34,8 +39,20 @@ it('recovers the planted merge, split, strays, unreliable pair and routes', asyn
   const distances = bundles.map(({ skeleton }) => distancesToRoutes(skeleton));
   expect(distances.map(placeOfLeast).sort()).toEqual([0, 1, 2, 4, 5]);
   expect(Math.max(...distances.map((own) => Math.min(...own)))).toBeLessThan(0.6);
-  expectClose([mean(tables.scans.map(({ outliers }) => Number(outliers)))], [STRAYS], 0.2);
+  // The strays pass tens of mm from their bundle, whose SD is 1.2 mm, so every scan's count is exact.
+  expect(tables.scans.map(({ outliers }) => outliers)).toEqual(range(12).map(() => STRAYS));
 });
+
+/** The heights of ten nodes that lie equally far apart along a route. */
+function heightsAlong(route) {
+  const points = range(10_001).map((step) => route(step / 10_000));
+  const lengths = [0];
+  for (const [at, point] of points.slice(1).entries())
+    lengths.push(lengths[at] + Math.hypot(...point.map((mm, axis) => mm - points[at][axis])));
+  return range(10).map(
+    (node) => points[lengths.findIndex((length) => length >= (node / 9) * lengths.at(-1))][2],
+  );
+}
 
 it('profiles read the map at the skeleton, and identical scans are wholly reliable', async () => {
   const height = mapOver(ATLAS_DOMAIN, ([, , z]) => z);
@@ -45,24 +62,31 @@ it('profiles read the map at the skeleton, and identical scans are wholly reliab
   }));
   const { tables, bundles, results } = await fitConnectome(
     { ...PLANTED, scans },
-    { pairs: 1, fibres: 100, nodes: 10, bandwidth: 1e6, varianceShare: 1 },
+    // Unsplit, the pair's two routes would share one skeleton that follows neither.
+    { pairs: 1, splitAbove: 0, fibres: 100, nodes: 10, bandwidth: 1e6, varianceShare: 1 },
   );
   const [{ skeleton, axes }] = bundles;
+  const fibres = axes[2].scores.length;
   const profile = tables.profiles.slice(0, 10).map((row) => Number(row.height));
   expectClose(profile, axes[2].mean, 1e-4);
-  expectClose(
-    profile,
-    range(10).map((node) => skeleton[3 * node + 2]),
-    1,
-    0.6,
-  );
+  // The pair that is kept joins top and stem, by two mirrored routes of the same heights.
+  const planted = heightsAlong(ROUTES[4][0]);
+  // Three standard errors in mm: fibres scatter by 1.2 mm, and identical scans may give each twice.
+  const tolerance = (3 * 1.2) / Math.sqrt(fibres / 2);
+  const skeletonHeights = range(10).map((node) => skeleton[3 * node + 2]);
+  for (const heights of [profile, skeletonHeights])
+    expectClose(
+      heights.map((millimetres, node) => millimetres - planted[node]),
+      planted.map(() => 0),
+      tolerance,
+    );
   expectClose(
     [results.dicc_counts, tables.pairs[0].icc, tables.bundles[0].dicc_height],
     [1, 1, 1],
     1e-9,
   );
   expectClose(
-    [sum(axes[2].scores.map((own) => sum(own.map((score) => score ** 2)))) / 100],
+    [sum(axes[2].scores.map((own) => sum(own.map((score) => score ** 2)))) / fibres],
     [sum(axes[2].variances)],
     1e-6,
   );
