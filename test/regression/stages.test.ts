@@ -12,6 +12,7 @@ import {
   writeImage,
 } from '../../src/index.js';
 import { textColumn } from '../../src/design/table.js';
+import { dot, mean, range } from '../../src/math/vectors.js';
 import { outputPath, sample, scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { hasRealData, realData } from '../support/requirements.js';
@@ -96,14 +97,43 @@ it('profiles of several tracts and metrics tell the groups apart', async () => {
   expect(results.held_out.auc).toBeGreaterThan(0.75);
 });
 
-it('adjusted images are written as one volume a row', async () => {
-  const { path } = await run(confounders, {
+it("each adjusted volume is its row's image, less the factor's least-squares part", async () => {
+  const { path, column } = await run(confounders, {
     ...GROUP,
+    mask: sample('group/mask.nii.gz'),
     formula: '~ group',
     factors: 1,
     adjusted: true,
   });
-  expect((await readImage(path('adjusted'))).shape.at(-1)).toBe(32);
+  const table = await readTable(GROUP.table);
+  const groups = textColumn(table, 'group');
+  const images = await Promise.all(
+    textColumn(table, 'participant_id').map((id) => readImage(sample(`group/${id}_FA.nii.gz`))),
+  );
+  const mask = await readImage(sample('group/mask.nii.gz'));
+  const adjusted = await readImage(path('adjusted'));
+  expect(adjusted.shape).toEqual([...mask.shape, 32]);
+
+  // Frisch and Waugh: beside group, the factor has the slope of its part within the groups.
+  const factor = await column('table', 'factor1');
+  const within = factor.map(
+    (score, row) => score - mean(factor.filter((_, other) => groups[other] === groups[row])),
+  );
+  const voxels = range(mask.data.length).filter((voxel) => mask.data[voxel]);
+  const slopes = voxels.map(
+    (voxel) =>
+      dot(
+        within,
+        images.map(({ data }) => data[voxel]),
+      ) / dot(within, within),
+  );
+  // FA is below 1, so float32 and the table's rounded factor each cost about 1e-7 at most.
+  for (const [row, { data }] of images.entries())
+    expectClose(
+      voxels.map((voxel) => adjusted.data[row * data.length + voxel]),
+      voxels.map((voxel, at) => data[voxel] - slopes[at] * factor[row]),
+      2e-7,
+    );
 });
 
 it("the sample's invalid instrument is named", async () => {
