@@ -21,6 +21,9 @@ import {
 } from '../../src/models/tract/regions/rectangles.js';
 import { splineSmoother } from '../../src/models/tract/regions/spline-smoothing.js';
 import { expectClose, forAll, noiseImages } from '../support/numbers.js';
+import { python } from '../support/programs.js';
+import { hasPython } from '../support/requirements.js';
+import { WEIGHTED_TAIL } from './reference.js';
 
 const VARIANCES = Float64Array.of(4, 1, 0.25);
 const RECTANGLES = [
@@ -29,6 +32,10 @@ const RECTANGLES = [
   'root-rectangle',
   'rough-rectangle',
 ] as const;
+// At the 5% level, to five decimals. SciPy derives them in the last test of 'regions'.
+const CRITICAL_VALUE = 9.85814;
+const SIDES = [2.07134, 2.58554, 3.03074];
+const SMALLEST_SIDES = [2.0778, 2.57055, 3.00841];
 const upper = (value, ...weights) =>
   Math.exp(logUpperWeightedChiSquared(value, Float64Array.from(weights)));
 
@@ -50,8 +57,11 @@ describe('a weighted sum of chi-squared values', () => {
     });
   });
 
-  it('gives the critical value that a separate program does', () => {
-    expect(weightedChiSquaredCritical(0.05, VARIANCES.map(Math.sqrt))).toBeCloseTo(9.85814, 5);
+  it("gives the critical value of Ruben's series", () => {
+    expect(weightedChiSquaredCritical(0.05, VARIANCES.map(Math.sqrt))).toBeCloseTo(
+      CRITICAL_VALUE,
+      5,
+    );
   });
 });
 
@@ -64,10 +74,10 @@ describe('regions', () => {
       expect(testRectangle(rectanglesOf(kind, variance), score).p).toBeCloseTo(0.05, 8);
   });
 
-  it('have the sides that a separate program gives', () => {
+  it('have the sides that solve their defining equations', () => {
     const sides = (kind) => rectangleLimits(rectanglesOf(kind, VARIANCES), 0.05);
-    expectClose(sides('rectangle'), [2.07134, 2.58554, 3.03074], 3e-6);
-    expectClose(sides('smallest-rectangle'), [2.0778, 2.57055, 3.00841], 3e-6);
+    expectClose(sides('rectangle'), SIDES, 3e-6);
+    expectClose(sides('smallest-rectangle'), SMALLEST_SIDES, 3e-6);
   });
 
   it("are Šidák's correction with equal variances", () => {
@@ -91,6 +101,27 @@ describe('regions', () => {
       );
       expect(testRectangle(rectangles, own).p < 0.05).toBe(isOutside);
     });
+  });
+
+  it.runIf(hasPython('scipy', 'nibabel'))("are held to constants that are SciPy's", () => {
+    const derived = python(
+      `${WEIGHTED_TAIL}
+variances = np.array(given)
+critical = optimize.brentq(lambda value: weighted_tail(value, np.sqrt(variances)) - 0.05, 1, 50)
+# Each component is covered with a power of 0.95: its share of the variance.
+sides = stats.halfnorm.ppf(0.95 ** (variances / variances.sum()))
+# The smallest rectangle has the nearest corner of all that cover with 0.95.
+def closed(two):
+    return np.append(two, stats.halfnorm.ppf(0.95 / stats.halfnorm.cdf(two).prod()))
+nearest = optimize.minimize(lambda two: variances @ closed(two) ** 2, sides[:2], method='Nelder-Mead', options=dict(xatol=1e-9, fatol=1e-13))
+result = [critical, *sides, *closed(nearest.x)]`,
+      VARIANCES,
+    );
+    expect(derived.map((value) => Number(value.toFixed(5)))).toEqual([
+      CRITICAL_VALUE,
+      ...SIDES,
+      ...SMALLEST_SIDES,
+    ]);
   });
 });
 

@@ -1,11 +1,13 @@
 import { describe, expect, it } from 'vitest';
 import { confidenceRegion, fitConfidenceRegion } from '../../src/index.js';
 import { mean, range, standardDeviation } from '../../src/math/vectors.js';
-import { MS_PROFILES } from '../../validation/refund.js';
+import { firstMsVisits, MS_PROFILES } from '../../validation/refund.js';
 import { sample } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
-import { hasRealData } from '../support/requirements.js';
+import { python } from '../support/programs.js';
+import { hasPython, hasRealData } from '../support/requirements.js';
 import { csv, longRows, runOn, smallStudy } from '../tracts/support.js';
+import { WEIGHTED_TAIL } from './reference.js';
 
 const study = smallStudy({ effect: 0.04 });
 const fit = (fa, options = {}, covariates = {}) =>
@@ -113,23 +115,57 @@ describe.runIf(hasRealData())('on the data of Choi and Reimherr (2018)', () => {
       },
     );
 
-  // From a separate program. Table 5 has them to two digits.
-  it.each([
-    [{}, 2.21e-14],
-    [{ region: 'rough-ellipsoid' }, 3.77e-14],
-    [{ region: 'l2-norm' }, 6.79e-14],
-    [{ region: 'mahalanobis' }, 2.62e-10],
-    [{ region: 'rectangle' }, 2.47e-13],
-    [{ region: 'rectangle', calibration: 't' }, 2.12e-11],
-  ])('%j gives %d', async (options, p) => {
-    const [row] = await (await run({ ...options, band: 'none' })).table('global');
-    expect(row.components).toBe(22);
-    expect(Math.abs(row.p / p - 1)).toBeLessThan(0.01);
+  it.runIf(hasPython('scipy', 'nibabel'))("the p-values of Table 5 are SciPy's", async () => {
+    const theirs = python(
+      `${WEIGHTED_TAIL}
+fa = np.array(given['profiles'], float)
+complete = ~np.isnan(fa).any(1)
+controls, cases = (fa[complete & (np.array(given['covariates']['case']) == k)] for k in (0, 1))
+variances, functions = np.linalg.eigh(np.cov(controls.T) / len(controls) + np.cov(cases.T) / len(cases))
+variances, functions = variances[::-1], functions[:, ::-1]
+count = np.searchsorted(variances.cumsum() / variances.sum(), 0.99) + 1
+variances = variances[:count]
+z = abs((cases.mean(0) - controls.mean(0)) @ functions[:, :count]) / np.sqrt(variances)
+def ellipsoid(squared_axes):
+    weights = variances / squared_axes
+    return weighted_tail(weights @ z ** 2, weights)
+def rectangle(law):
+    return min(-np.expm1(variances.sum() / variances * np.log1p(-2 * law.sf(z))))
+result = dict(z=z[0], p=[
+    ellipsoid(np.sqrt(variances)),
+    ellipsoid(np.sqrt(variances[::-1].cumsum()[::-1])),
+    ellipsoid(1),
+    stats.chi2.sf(z @ z, count),
+    rectangle(stats.norm),
+    rectangle(stats.t(complete.sum() - 2)),
+])`,
+      await firstMsVisits(),
+    );
+    const rows = [];
+    for (const options of [
+      {},
+      { region: 'rough-ellipsoid' },
+      { region: 'l2-norm' },
+      { region: 'mahalanobis' },
+      { region: 'rectangle' },
+      { region: 'rectangle', calibration: 't' },
+    ])
+      rows.push(...(await (await run({ ...options, band: 'none' })).table('global')));
+    // The paper keeps 22 components.
+    expect(rows.map(({ components }) => components)).toEqual([22, 22, 22, 22, 22, 22]);
+    // Profiles are held in float32, good to 6e-8, and a tail at z = 7.4 magnifies that by z² or more.
+    expectClose(
+      rows.map(({ p }) => p),
+      theirs.p,
+      1e-5,
+      0,
+    );
+    const [first] = await (await run({ region: 'rectangle' })).table('components');
+    expectClose([first.effect / first.se], [theirs.z], 1e-6);
   });
 
   it('finds the difference in the first component alone', async () => {
     const rows = await (await run({ region: 'rectangle' })).table('components');
     expect(rows.filter(({ lower }) => lower > 0).map(({ component }) => component)).toEqual([1]);
-    expect(rows[0].effect / rows[0].se).toBeCloseTo(7.39637, 3);
   });
 });
