@@ -27,7 +27,8 @@ import {
 import { RECONSTRUCTIONS } from '../../validation/studies/shapes/projective.js';
 import { scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
-import { hasRealData, realData } from '../support/requirements.js';
+import { python } from '../support/programs.js';
+import { hasPython, hasRealData, realData } from '../support/requirements.js';
 
 const random = new Random(4);
 const real = (name, options) =>
@@ -229,22 +230,39 @@ it("photographs of the cubes give the paper's Table 3, and a changed design is r
   ).rejects.toThrow(/lie in one plane/);
 });
 
-it("six of the paper's objects give the statistics of a separate implementation", async () => {
-  const { means } = (
-    await fitProjectiveShape(
-      { points: [0, 1, 2, 3, 5, 6].map((at) => RECONSTRUCTIONS[at]), template: CUBES },
+it.runIf(hasPython('numpy', 'nibabel'))(
+  "six of the paper's objects give the statistics that NumPy does",
+  async () => {
+    const points = [0, 1, 2, 3, 5, 6].map((at) => RECONSTRUCTIONS[at]);
+    const theirs = python(
+      `frame = np.array(given['frame']) - 1
+def axes(points):
+    homogeneous = np.c_[points, np.ones(len(points))]
+    in_frame = homogeneous @ np.linalg.inv(homogeneous[frame[:4]])
+    ratios = np.delete(in_frame / in_frame[frame[4]], frame, 0)
+    return ratios / np.linalg.norm(ratios, axis=1, keepdims=True)
+def statistic(sample, blueprint):
+    values, vectors = np.linalg.eigh(sample.T @ sample / len(sample))
+    scores = sample @ vectors
+    influence = scores[:, :3] * scores[:, 3:] / (values[3] - values[:3])
+    tangent = blueprint @ vectors[:, :3]
+    return len(sample) * tangent @ np.linalg.solve(influence.T @ influence / len(sample), tangent)
+samples = np.stack([axes(points) for points in given['points']], 1)
+result = [statistic(*pair) for pair in zip(samples, axes(given['template']))]`,
+      { points, template: CUBES, frame: CUBES_FRAME },
+    );
+    const { tables } = await fitProjectiveShape(
+      { points, template: CUBES },
       { frameLandmarks: CUBES_FRAME, resamples: 0 },
-    )
-  ).tables;
-  expectClose(
-    means.map(({ stat }) => stat),
-    [
-      1.526, 12.602, 3.632, 9.283, 5.368, 1.978, 1.456, 2.069, 12.33, 9.817, 0.615, 11.308, 1.166,
-      0.945,
-    ],
-    0.002,
-  );
-});
+    );
+    // Both work in float64, and the covariance of six axes is inverted with the loss of a few digits.
+    expectClose(
+      tables.means.map(({ stat }) => stat),
+      theirs,
+      1e-8,
+    );
+  },
+);
 
 it('field-alignment puts shuffled rigid copies back, and its poses do so too', async () => {
   const original = range(12).map((at) => [
