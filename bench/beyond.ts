@@ -1,12 +1,12 @@
 // tsasm and eap on Scan, empirical-likelihood on Group, and connectome on a million streamlines.
 import { existsSync, mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Triple } from '../src/field/grid.js';
-import { VoxelDomain } from '../src/field/voxel-domain.js';
+import type { Triple } from '../src/domain/grid.js';
+import { joinStreamlines } from '../src/domain/streamlines.js';
+import { VoxelDomain } from '../src/domain/voxel-domain.js';
 import { writeTck } from '../src/io/streamlines/tck.js';
 import { Random } from '../src/math/probability/random.js';
 import { placeOfLeast, range } from '../src/math/vectors.js';
-import { joinStreamlines } from '../src/models/bundle/streamlines.js';
 import { hasProgram } from '../validation/peers.js';
 import { simulateBundle } from '../validation/simulator/diffusion/bundles.js';
 import { scheme } from '../validation/simulator/diffusion/diffusion.js';

@@ -3,8 +3,16 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { findPython, hasProgram } from '../validation/peers.js';
 import { writeGroupStudy } from '../validation/simulator/group-study.js';
-import { THREADS, VOXTRACT, figure, measure, repeated, verdict } from './measure.js';
-import type { Measurement, Result } from './measure.js';
+import {
+  THREADS,
+  VOXTRACT,
+  figure,
+  measure,
+  repeated,
+  verdict,
+  type Measurement,
+  type Result,
+} from './measure.js';
 
 export const STUDY = {
   subjects: 100,

@@ -10,8 +10,8 @@ import { figure, measure, repeated, type Result, THREADS, VOXTRACT } from './mea
 import { benchRegression } from './regression.js';
 import { benchReport } from './report.js';
 import { benchScan } from './scan.js';
-import { benchTracts } from './tracts.js';
 import { benchShapes, benchShapeTests } from './shapes.js';
+import { benchTracts } from './tracts.js';
 
 function benchStart(): Promise<Result[]> {
   const { seconds } = repeated(9, () => measure([...VOXTRACT, '--help'], '.'));

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { type Summary, writeImage, writeTable } from '../src/index.js';
 import { flatten, identity } from '../src/math/matrices.js';
 import { Random } from '../src/math/probability/random.js';
-import { shapeStudy } from '../validation/simulator/regression/predictors.js';
+import { shapeStudy } from '../validation/simulator/prediction/predictors.js';
 import { FOLDER, prepare, runOurs } from './group.js';
 import { figure, type Measurement, type Result } from './measure.js';
 

@@ -1,7 +1,7 @@
 // What the report adds to a run, and how near a dry run's estimates come.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { STAGES } from '../src/stages/registry.js';
+import { STAGES } from '../src/methods/registry.js';
 import { FOLDER, prepare, runOurs } from './group.js';
 import { figure, inTurns, measure, type Measurement, type Result, VOXTRACT } from './measure.js';
 

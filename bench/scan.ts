@@ -1,7 +1,7 @@
 // The Scan workload: 96×96×60, int16, 5 + 60 volumes at b = 1000, 204,000 voxels, S0 / sigma = 10.
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { VoxelDomain } from '../src/field/voxel-domain.js';
+import type { VoxelDomain } from '../src/domain/voxel-domain.js';
 import { readImage, type Summary } from '../src/index.js';
 import { Random } from '../src/math/probability/random.js';
 import { mean, pickFrom } from '../src/math/vectors.js';

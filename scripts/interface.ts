@@ -1,9 +1,9 @@
 // What programs and pipeline files may rely on, as a list of promises for each name.
 import { readFileSync } from 'node:fs';
 import * as z from 'zod';
+import { choicesOf, type OptionShape, optionShapes } from '../src/analysis/options/shape.js';
+import { STAGES } from '../src/methods/registry.js';
 import { pipelineOptions } from '../src/pipeline/run-options.js';
-import { choicesOf, type OptionShape, optionShapes } from '../src/stages/options/shape.js';
-import { STAGES } from '../src/stages/registry.js';
 
 export const RECORD = 'test/interface/promises.json';
 

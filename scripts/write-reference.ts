@@ -1,10 +1,10 @@
 // Writes the documents that follow from the declarations. With --check it only compares them.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import * as z from 'zod';
+import { describeShape, optionShapes } from '../src/analysis/options/shape.js';
+import { STAGES } from '../src/methods/registry.js';
 import { pipelineSchema } from '../src/pipeline/json-schema.js';
 import { pipelineOptions } from '../src/pipeline/run-options.js';
-import { describeShape, optionShapes } from '../src/stages/options/shape.js';
-import { STAGES } from '../src/stages/registry.js';
 import { markdownTable } from '../validation/markdown.js';
 
 const cell = (text: string): string => text.replace(/[|*<$]/g, '\\$&');
@@ -21,7 +21,7 @@ function optionTable(schema: z.ZodObject): string {
 
 const reference = [
   '# Reference',
-  'Every option and output. `npm run docs` writes this page from the declarations in `src/stages`. An option is spelt `tfce-step` in a pipeline file, `--tfce-step` in a command and `tfceStep` in the library.',
+  'Every option and output. `npm run docs` writes this page from the declarations in `src/methods`. An option is spelt `tfce-step` in a pipeline file, `--tfce-step` in a command and `tfceStep` in the library.',
   '## The top of a pipeline file',
   optionTable(z.object(pipelineOptions)),
   ...STAGES.flatMap(({ name, summary, options, outputs, references }) => [

@@ -1,36 +1,40 @@
 // The public interface: stages, models on arrays, readers and writers. Each is a lasting promise.
 import { type OptionsOf, runnerOf, type StageRun } from './pipeline/single-stage.js';
-import { geeStage, mageeStage, marmStage } from './stages/adaptive/declarations.js';
-import { bayesianTractStage } from './stages/bayesian-tract/declaration.js';
-import { confidenceRegionStage } from './stages/confidence-region/declaration.js';
-import { confoundersStage } from './stages/confounders/declaration.js';
-import { connectomeStage } from './stages/connectome/declaration.js';
-import { densityPcaStage } from './stages/density-pca/declaration.js';
-import { ricianStage, tensorStage } from './stages/diffusion/declarations.js';
-import { elasticDistanceStage } from './stages/elastic-distance/declaration.js';
-import { elasticMeanStage } from './stages/elastic-mean/declaration.js';
-import { elasticRegressionStage } from './stages/elastic-regression/declaration.js';
-import { empiricalLikelihoodStage } from './stages/empirical-likelihood/declaration.js';
-import { fieldAlignmentStage } from './stages/field-alignment/declaration.js';
-import { geodesicRegressionStage } from './stages/geodesic-regression/declaration.js';
-import { glmStage } from './stages/glm/declaration.js';
-import { imageOnScalarStage } from './stages/image-on-scalar/declaration.js';
-import { instrumentalStage } from './stages/instrumental/declaration.js';
-import { intrinsicRegressionStage } from './stages/intrinsic-regression/declaration.js';
-import { jointModelStage } from './stages/joint-model/declaration.js';
-import { meanShapeStage } from './stages/mean-shape/declaration.js';
-import { medialRegressionStage } from './stages/medial-regression/declaration.js';
-import { missingCovariatesStage } from './stages/missing-covariates/declaration.js';
-import { profileStage } from './stages/profile/declaration.js';
-import { profitStage } from './stages/profit/declaration.js';
-import { projectiveShapeStage } from './stages/projective-shape/declaration.js';
-import { scalarOnImageStage } from './stages/scalar-on-image/declaration.js';
-import { shapeBoostingStage } from './stages/shape-boosting/declaration.js';
-import { shapeClustersStage } from './stages/shape-clusters/declaration.js';
-import { shapeTestStage } from './stages/shape-test/declaration.js';
-import { survivalAgreementStage } from './stages/survival-agreement/declaration.js';
-import { eapStage, tsasmStage } from './stages/tsasm/declarations.js';
-import { varyingCoefficientStage } from './stages/varying-coefficient/declaration.js';
+import { geeStage } from './methods/groups/gee/stage.js';
+import { mageeStage } from './methods/groups/magee/stage.js';
+import { marmStage } from './methods/groups/marm/stage.js';
+import { bayesianTractStage } from './methods/tracts/bayesian-tract/stage.js';
+import { confidenceRegionStage } from './methods/tracts/confidence-region/stage.js';
+import { confoundersStage } from './methods/prediction/confounders/stage.js';
+import { connectomeStage } from './methods/tracts/connectome/stage.js';
+import { densityPcaStage } from './methods/curves/density-pca/stage.js';
+import { ricianStage } from './methods/diffusion/rician/stage.js';
+import { tensorStage } from './methods/diffusion/tensor/stage.js';
+import { elasticDistanceStage } from './methods/curves/elastic-distance/stage.js';
+import { elasticMeanStage } from './methods/curves/elastic-mean/stage.js';
+import { elasticRegressionStage } from './methods/curves/elastic-regression/stage.js';
+import { empiricalLikelihoodStage } from './methods/groups/empirical-likelihood/stage.js';
+import { fieldAlignmentStage } from './methods/shapes/field-alignment/stage.js';
+import { geodesicRegressionStage } from './methods/manifolds/geodesic-regression/stage.js';
+import { glmStage } from './methods/groups/glm/stage.js';
+import { imageOnScalarStage } from './methods/prediction/image-on-scalar/stage.js';
+import { instrumentalStage } from './methods/prediction/instrumental/stage.js';
+import { intrinsicRegressionStage } from './methods/manifolds/intrinsic-regression/stage.js';
+import { jointModelStage } from './methods/prediction/joint-model/stage.js';
+import { meanShapeStage } from './methods/shapes/mean-shape/stage.js';
+import { medialRegressionStage } from './methods/manifolds/medial-regression/stage.js';
+import { missingCovariatesStage } from './methods/clinical/missing-covariates/stage.js';
+import { profileStage } from './methods/tracts/profile/stage.js';
+import { profitStage } from './methods/tracts/profit/stage.js';
+import { projectiveShapeStage } from './methods/shapes/projective-shape/stage.js';
+import { scalarOnImageStage } from './methods/prediction/scalar-on-image/stage.js';
+import { shapeBoostingStage } from './methods/curves/shape-boosting/stage.js';
+import { shapeClustersStage } from './methods/shapes/shape-clusters/stage.js';
+import { shapeTestStage } from './methods/shapes/shape-test/stage.js';
+import { survivalAgreementStage } from './methods/clinical/survival-agreement/stage.js';
+import { eapStage } from './methods/diffusion/eap/stage.js';
+import { tsasmStage } from './methods/diffusion/tsasm/stage.js';
+import { varyingCoefficientStage } from './methods/tracts/varying-coefficient/stage.js';
 
 // Each runs its stage on files, and returns what it writes to summary.json.
 export type GlmOptions = OptionsOf<typeof glmStage>;
@@ -112,41 +116,48 @@ export type ProfileOptions = OptionsOf<typeof profileStage>;
 export const profile: StageRun<ProfileOptions> = runnerOf(profileStage);
 
 // The same models, on arrays.
-export { fitGee, fitMagee, fitMarm } from './stages/adaptive/in-memory.js';
-export { fitConfidenceRegion } from './stages/confidence-region/in-memory.js';
-export { fitBayesianTract } from './stages/bayesian-tract/in-memory.js';
-export { fitRician, fitTensor } from './stages/diffusion/in-memory.js';
-export { fitGlm } from './stages/glm/in-memory.js';
-export { fitVaryingCoefficient } from './stages/varying-coefficient/in-memory.js';
-export { fitProfit } from './stages/profit/in-memory.js';
-export { fitVaryingImages } from './stages/varying-coefficient/images.js';
-export { fitScalarOnImage, predictScalarOnImage } from './stages/scalar-on-image/in-memory.js';
-export { fitImageOnScalar } from './stages/image-on-scalar/in-memory.js';
-export { fitInstrumental } from './stages/instrumental/in-memory.js';
-export { fitConfounders } from './stages/confounders/in-memory.js';
-export { fitJointModel } from './stages/joint-model/in-memory.js';
-export { fitEap, fitTsasm } from './stages/tsasm/in-memory.js';
-export { fitEmpiricalLikelihood } from './stages/empirical-likelihood/in-memory.js';
-export { fitMissingCovariates } from './stages/missing-covariates/in-memory.js';
-export { fitSurvivalAgreement } from './stages/survival-agreement/in-memory.js';
-export { fitConnectome } from './stages/connectome/in-memory.js';
+export { fitGee } from './methods/groups/gee/in-memory.js';
+export { fitMagee } from './methods/groups/magee/in-memory.js';
+export { fitMarm } from './methods/groups/marm/in-memory.js';
+export { fitConfidenceRegion } from './methods/tracts/confidence-region/in-memory.js';
+export { fitBayesianTract } from './methods/tracts/bayesian-tract/in-memory.js';
+export { fitRician } from './methods/diffusion/rician/in-memory.js';
+export { fitTensor } from './methods/diffusion/tensor/in-memory.js';
+export { fitGlm } from './methods/groups/glm/in-memory.js';
+export { fitVaryingCoefficient } from './methods/tracts/varying-coefficient/in-memory.js';
+export { fitProfit } from './methods/tracts/profit/in-memory.js';
+export { fitVaryingImages } from './methods/tracts/varying-coefficient/images.js';
+export {
+  fitScalarOnImage,
+  predictScalarOnImage,
+} from './methods/prediction/scalar-on-image/in-memory.js';
+export { fitImageOnScalar } from './methods/prediction/image-on-scalar/in-memory.js';
+export { fitInstrumental } from './methods/prediction/instrumental/in-memory.js';
+export { fitConfounders } from './methods/prediction/confounders/in-memory.js';
+export { fitJointModel } from './methods/prediction/joint-model/in-memory.js';
+export { fitEap } from './methods/diffusion/eap/in-memory.js';
+export { fitTsasm } from './methods/diffusion/tsasm/in-memory.js';
+export { fitEmpiricalLikelihood } from './methods/groups/empirical-likelihood/in-memory.js';
+export { fitMissingCovariates } from './methods/clinical/missing-covariates/in-memory.js';
+export { fitSurvivalAgreement } from './methods/clinical/survival-agreement/in-memory.js';
+export { fitConnectome } from './methods/tracts/connectome/in-memory.js';
 export {
   fitIntrinsicMaps,
   fitIntrinsicRegression,
-} from './stages/intrinsic-regression/in-memory.js';
-export { fitGeodesicRegression } from './stages/geodesic-regression/in-memory.js';
-export { fitMedialRegression } from './stages/medial-regression/in-memory.js';
-export { fitMeanShape } from './stages/mean-shape/in-memory.js';
-export { fitShapeTest } from './stages/shape-test/in-memory.js';
-export { fitShapeClusters } from './stages/shape-clusters/in-memory.js';
-export { fitProjectiveShape } from './stages/projective-shape/in-memory.js';
-export { fitFieldAlignment } from './stages/field-alignment/in-memory.js';
-export { fitElasticDistance } from './stages/elastic-distance/in-memory.js';
-export { fitElasticMean } from './stages/elastic-mean/in-memory.js';
-export { fitElasticRegression } from './stages/elastic-regression/in-memory.js';
-export { fitShapeBoosting } from './stages/shape-boosting/in-memory.js';
-export { fitDensityPca } from './stages/density-pca/in-memory.js';
-export { sampleBundle } from './stages/profile/in-memory.js';
+} from './methods/manifolds/intrinsic-regression/in-memory.js';
+export { fitGeodesicRegression } from './methods/manifolds/geodesic-regression/in-memory.js';
+export { fitMedialRegression } from './methods/manifolds/medial-regression/in-memory.js';
+export { fitMeanShape } from './methods/shapes/mean-shape/in-memory.js';
+export { fitShapeTest } from './methods/shapes/shape-test/in-memory.js';
+export { fitShapeClusters } from './methods/shapes/shape-clusters/in-memory.js';
+export { fitProjectiveShape } from './methods/shapes/projective-shape/in-memory.js';
+export { fitFieldAlignment } from './methods/shapes/field-alignment/in-memory.js';
+export { fitElasticDistance } from './methods/curves/elastic-distance/in-memory.js';
+export { fitElasticMean } from './methods/curves/elastic-mean/in-memory.js';
+export { fitElasticRegression } from './methods/curves/elastic-regression/in-memory.js';
+export { fitShapeBoosting } from './methods/curves/shape-boosting/in-memory.js';
+export { fitDensityPca } from './methods/curves/density-pca/in-memory.js';
+export { sampleBundle } from './methods/tracts/profile/in-memory.js';
 
 export { readImage, readSurface } from './io/images.js';
 export { writeImage } from './io/nifti/write.js';
@@ -154,76 +165,71 @@ export { readMatrix } from './io/matrix.js';
 export { readStreamlines } from './io/streamlines/read.js';
 export { readTable, writeTable } from './io/table.js';
 
-export type { Table } from './design/table.js';
+export type { Table } from './stats/design/table.js';
 export type { NumberMatrix } from './io/matrix.js';
 export type { Image } from './io/nifti/read.js';
 export type { ImageMeaning } from './io/nifti/write.js';
-export type { ContrastResult } from './models/voxel/glm/glm.js';
+export type { ContrastResult } from './stats/glm/glm.js';
 export type { Summary } from './pipeline/summary.js';
-export type {
-  FitRicianOptions,
-  FitTensorOptions,
-  ScanArrays,
-  ScanFit,
-} from './stages/diffusion/in-memory.js';
-export type { FitConfidenceRegionOptions } from './stages/confidence-region/in-memory.js';
-export type { RegionTables } from './stages/confidence-region/tables.js';
-export type { BayesianTables } from './models/tract/bayesian/tables.js';
-export type { FitBayesianTractOptions } from './stages/bayesian-tract/in-memory.js';
-export type { Mesh } from './field/mesh.js';
-export type {
-  FitGeeOptions,
-  FitMageeOptions,
-  FitMarmOptions,
-  MarmArrays,
-} from './stages/adaptive/in-memory.js';
-export type { FieldArrays, FieldFit } from './stages/field/in-memory.js';
+export type { ScanArrays, ScanFit } from './methods/diffusion/shared/in-memory.js';
+export type { FitRicianOptions } from './methods/diffusion/rician/in-memory.js';
+export type { FitTensorOptions } from './methods/diffusion/tensor/in-memory.js';
+export type { FitConfidenceRegionOptions } from './methods/tracts/confidence-region/in-memory.js';
+export type { RegionTables } from './methods/tracts/confidence-region/tables.js';
+export type { BayesianTables } from './methods/tracts/bayesian-tract/model/tables.js';
+export type { FitBayesianTractOptions } from './methods/tracts/bayesian-tract/in-memory.js';
+export type { Mesh } from './domain/mesh.js';
+export type { FitGeeOptions } from './methods/groups/gee/in-memory.js';
+export type { FitMageeOptions } from './methods/groups/magee/in-memory.js';
+export type { FitMarmOptions, MarmArrays } from './methods/groups/marm/in-memory.js';
+export type { FieldArrays, FieldFit } from './analysis/field/in-memory.js';
 export type { Tractogram } from './io/streamlines/read.js';
-export type { Streamlines } from './models/bundle/streamlines.js';
-export type { BundleProfile, MapArrays, SampleBundleOptions } from './stages/profile/in-memory.js';
-export type { FitGlmOptions, GlmArrays } from './stages/glm/in-memory.js';
-export type { ProfileArrays, TractArrays, TractFit } from './stages/tract/in-memory.js';
-export type { FitVaryingCoefficientOptions } from './stages/varying-coefficient/in-memory.js';
+export type { Streamlines } from './domain/streamlines.js';
+export type { BundleProfile, SampleBundleOptions } from './methods/tracts/profile/in-memory.js';
+export type { MapArrays } from './methods/tracts/shared/bundles/map-arrays.js';
+export type { FitGlmOptions, GlmArrays } from './methods/groups/glm/in-memory.js';
+export type { ProfileArrays, TractArrays, TractFit } from './analysis/tract/in-memory.js';
+export type { FitVaryingCoefficientOptions } from './methods/tracts/varying-coefficient/in-memory.js';
 export type {
   FitVaryingImagesOptions,
   VaryingImagesFit,
-} from './stages/varying-coefficient/images.js';
-export type { VaryingTables } from './stages/varying-coefficient/tables.js';
-export type { FitProfitOptions } from './stages/profit/in-memory.js';
-export type { ProfitTables } from './models/tract/profit/profit.js';
-export type { FitScalarOnImageOptions } from './stages/scalar-on-image/in-memory.js';
-export type { WholeArrays, WholeFit } from './stages/whole/in-memory.js';
-export type { FitImageOnScalarOptions } from './stages/image-on-scalar/in-memory.js';
-export type { FitInstrumentalOptions } from './stages/instrumental/in-memory.js';
-export type { FitConfoundersOptions } from './stages/confounders/in-memory.js';
-export type { FitJointModelOptions } from './stages/joint-model/in-memory.js';
+} from './methods/tracts/varying-coefficient/images.js';
+export type { VaryingTables } from './methods/tracts/varying-coefficient/tables.js';
+export type { FitProfitOptions } from './methods/tracts/profit/in-memory.js';
+export type { ProfitTables } from './methods/tracts/profit/model/profit.js';
+export type { FitScalarOnImageOptions } from './methods/prediction/scalar-on-image/in-memory.js';
+export type { WholeArrays, WholeFit } from './analysis/whole/in-memory.js';
+export type { FitImageOnScalarOptions } from './methods/prediction/image-on-scalar/in-memory.js';
+export type { FitInstrumentalOptions } from './methods/prediction/instrumental/in-memory.js';
+export type { FitConfoundersOptions } from './methods/prediction/confounders/in-memory.js';
+export type { FitJointModelOptions } from './methods/prediction/joint-model/in-memory.js';
 export type {
-  FitEapOptions,
-  FitTsasmOptions,
   SparseArrays,
   SparseScanFit,
-} from './stages/tsasm/in-memory.js';
-export type { FitEmpiricalLikelihoodOptions } from './stages/empirical-likelihood/in-memory.js';
-export type { FitMissingCovariatesOptions } from './stages/missing-covariates/in-memory.js';
-export type { FitSurvivalAgreementOptions } from './stages/survival-agreement/in-memory.js';
-export type { Columns, TableFit } from './stages/table/in-memory.js';
+} from './methods/diffusion/shared/sparse-coding/in-memory.js';
+export type { FitEapOptions } from './methods/diffusion/eap/in-memory.js';
+export type { FitTsasmOptions } from './methods/diffusion/tsasm/in-memory.js';
+export type { FitEmpiricalLikelihoodOptions } from './methods/groups/empirical-likelihood/in-memory.js';
+export type { FitMissingCovariatesOptions } from './methods/clinical/missing-covariates/in-memory.js';
+export type { FitSurvivalAgreementOptions } from './methods/clinical/survival-agreement/in-memory.js';
+export type { Columns, TableFit } from './analysis/table/in-memory.js';
 export type {
   ConnectomeArrays,
   ConnectomeFit,
   FitConnectomeOptions,
-} from './stages/connectome/in-memory.js';
-export type { FitIntrinsicRegressionOptions } from './stages/intrinsic-regression/in-memory.js';
-export type { FitGeodesicRegressionOptions } from './stages/geodesic-regression/in-memory.js';
-export type { FitMedialRegressionOptions } from './stages/medial-regression/in-memory.js';
-export type { FitMeanShapeOptions } from './stages/mean-shape/in-memory.js';
-export type { FitShapeTestOptions } from './stages/shape-test/in-memory.js';
-export type { FitShapeClustersOptions } from './stages/shape-clusters/in-memory.js';
-export type { FitProjectiveShapeOptions } from './stages/projective-shape/in-memory.js';
-export type { FitFieldAlignmentOptions } from './stages/field-alignment/in-memory.js';
-export type { FitIntrinsicMapsOptions } from './stages/intrinsic-regression/in-memory.js';
-export type { SpecimenArrays } from './stages/specimens/in-memory.js';
-export type { FitElasticDistanceOptions } from './stages/elastic-distance/in-memory.js';
-export type { FitElasticMeanOptions } from './stages/elastic-mean/in-memory.js';
-export type { FitElasticRegressionOptions } from './stages/elastic-regression/in-memory.js';
-export type { FitShapeBoostingOptions } from './stages/shape-boosting/in-memory.js';
-export type { FitDensityPcaOptions } from './stages/density-pca/in-memory.js';
+} from './methods/tracts/connectome/in-memory.js';
+export type { FitIntrinsicRegressionOptions } from './methods/manifolds/intrinsic-regression/in-memory.js';
+export type { FitGeodesicRegressionOptions } from './methods/manifolds/geodesic-regression/in-memory.js';
+export type { FitMedialRegressionOptions } from './methods/manifolds/medial-regression/in-memory.js';
+export type { FitMeanShapeOptions } from './methods/shapes/mean-shape/in-memory.js';
+export type { FitShapeTestOptions } from './methods/shapes/shape-test/in-memory.js';
+export type { FitShapeClustersOptions } from './methods/shapes/shape-clusters/in-memory.js';
+export type { FitProjectiveShapeOptions } from './methods/shapes/projective-shape/in-memory.js';
+export type { FitFieldAlignmentOptions } from './methods/shapes/field-alignment/in-memory.js';
+export type { FitIntrinsicMapsOptions } from './methods/manifolds/intrinsic-regression/in-memory.js';
+export type { SpecimenArrays } from './analysis/specimens/in-memory.js';
+export type { FitElasticDistanceOptions } from './methods/curves/elastic-distance/in-memory.js';
+export type { FitElasticMeanOptions } from './methods/curves/elastic-mean/in-memory.js';
+export type { FitElasticRegressionOptions } from './methods/curves/elastic-regression/in-memory.js';
+export type { FitShapeBoostingOptions } from './methods/curves/shape-boosting/in-memory.js';
+export type { FitDensityPcaOptions } from './methods/curves/density-pca/in-memory.js';

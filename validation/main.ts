@@ -7,9 +7,16 @@ import {
   missingFitTests,
   missingInfluence,
 } from './studies/clinical/missing-covariates.js';
-import { atlasOfRealBundles, plantedAtlas } from './studies/diffusion/connectome.js';
+import { boostingErrors, boostingRobustness } from './studies/curves/boosting.js';
+import { curvesOnRealData } from './studies/curves/curves-real.js';
+import { densityErrors } from './studies/curves/densities.js';
+import {
+  alignmentTable,
+  elasticRates,
+  fishTable,
+  meanConvergence,
+} from './studies/curves/elastic.js';
 import { misfitFamilyRates, misfitPower } from './studies/diffusion/misfit-tests.js';
-import { profilesBesideDipy } from './studies/diffusion/profile-peers.js';
 import { adcTable, errorCoverage, tensorBias } from './studies/diffusion/rician-fits.js';
 import { tensorBesidePeers } from './studies/diffusion/tensor-real.js';
 import {
@@ -17,51 +24,54 @@ import {
   peaksOnRealScans,
   sparseTables,
 } from './studies/diffusion/tsasm.js';
-import { confounderTable } from './studies/regression/confounders.js';
-import { featureErrors, featureTable } from './studies/regression/features.js';
+import { smoothingComparison } from './studies/groups/adaptive-comparison.js';
+import { marmNullRates, marmVariantRates, visitNullRates } from './studies/groups/adaptive-null.js';
+import { adaptiveErrors, bivariatePower } from './studies/groups/adaptive-tables.js';
 import {
-  instrumentImageTable,
-  instrumentNullRates,
-  instrumentTable,
-} from './studies/regression/instrumental.js';
-import { jointSpread, jointTable } from './studies/regression/joint-model.js';
-import {
-  bootstrapCoverage,
-  heldOutErrors,
-  predictionOnRealData,
-} from './studies/regression/prediction-honesty.js';
-import { bilinearTable, variationTable } from './studies/regression/prediction-tables.js';
-import { constantTable, splinesOnRealData, splineTable } from './studies/regression/splines.js';
-import { boostingErrors, boostingRobustness } from './studies/shapes/boosting.js';
-import { curvesOnRealData } from './studies/shapes/curves-real.js';
-import { densityErrors } from './studies/shapes/densities.js';
-import {
-  alignmentTable,
-  elasticRates,
-  fishTable,
-  meanConvergence,
-} from './studies/shapes/elastic.js';
-import { alignmentSuccess, steroidTable } from './studies/shapes/field-alignment.js';
-import { robustEfficiency, robustErrors } from './studies/shapes/geodesic.js';
+  equationMisfit,
+  tiltedSizes,
+  tiltedVisits,
+} from './studies/groups/empirical-likelihood.js';
+import { glmNullRates } from './studies/groups/glm-null.js';
+import { glmBesideMrtrix, glmOnPain } from './studies/groups/glm-peers.js';
+import { robustEfficiency, robustErrors } from './studies/manifolds/geodesic.js';
 import {
   curvedTestRates,
   intrinsicPower,
   intrinsicTable,
   intrinsicVisits,
-} from './studies/shapes/intrinsic.js';
-import { medialRates } from './studies/shapes/medial.js';
+} from './studies/manifolds/intrinsic.js';
+import { medialRates } from './studies/manifolds/medial.js';
+import { tensorRotations } from './studies/manifolds/tensor-maps.js';
+import { confounderTable } from './studies/prediction/confounders.js';
+import { featureErrors, featureTable } from './studies/prediction/features.js';
+import {
+  instrumentImageTable,
+  instrumentNullRates,
+  instrumentTable,
+} from './studies/prediction/instrumental.js';
+import { jointSpread, jointTable } from './studies/prediction/joint-model.js';
+import {
+  bootstrapCoverage,
+  heldOutErrors,
+  predictionOnRealData,
+} from './studies/prediction/prediction-honesty.js';
+import { bilinearTable, variationTable } from './studies/prediction/prediction-tables.js';
+import { constantTable, splinesOnRealData, splineTable } from './studies/prediction/splines.js';
+import { alignmentSuccess, steroidTable } from './studies/shapes/field-alignment.js';
 import { projectiveCoverage, projectiveCubes } from './studies/shapes/projective.js';
 import { clusterRecovery } from './studies/shapes/shape-clusters.js';
 import { regionCoverage, shapeTestRates } from './studies/shapes/shape-inference.js';
 import { shapesOnRealData } from './studies/shapes/shapes-real.js';
-import { tensorRotations } from './studies/shapes/tensor-maps.js';
 import { bayesianChainLengths, bayesianNullRates } from './studies/tracts/bayesian-null.js';
 import { bayesianPower } from './studies/tracts/bayesian-power.js';
 import { bayesianOnRealData } from './studies/tracts/bayesian-real.js';
 import { regionDefaultRates, regionVariantRates } from './studies/tracts/confidence-region-null.js';
 import { regionPower, regionSizes, regionsOnMs } from './studies/tracts/confidence-region.js';
+import { atlasOfRealBundles, plantedAtlas } from './studies/tracts/connectome.js';
 import { gmmGain, gmmImageRates, gmmRates } from './studies/tracts/gmm-null.js';
 import { gmmTable } from './studies/tracts/gmm-table.js';
+import { profilesBesideDipy } from './studies/tracts/profile-peers.js';
 import { profitNullRates, profitOnRealData, profitTables } from './studies/tracts/profit.js';
 import { sparseNullRates } from './studies/tracts/sparse-null.js';
 import {
@@ -72,16 +82,6 @@ import {
 import { tractNodeRates } from './studies/tracts/tract-nodes.js';
 import { varyingNullRates } from './studies/tracts/varying-null.js';
 import { varyingOnRealData } from './studies/tracts/varying-real.js';
-import { smoothingComparison } from './studies/voxels/adaptive-comparison.js';
-import { marmNullRates, marmVariantRates, visitNullRates } from './studies/voxels/adaptive-null.js';
-import { adaptiveErrors, bivariatePower } from './studies/voxels/adaptive-tables.js';
-import {
-  equationMisfit,
-  tiltedSizes,
-  tiltedVisits,
-} from './studies/voxels/empirical-likelihood.js';
-import { glmNullRates } from './studies/voxels/glm-null.js';
-import { glmBesideMrtrix, glmOnPain } from './studies/voxels/glm-peers.js';
 
 await runParts(
   {

@@ -1,10 +1,10 @@
 // The DTI data of the R package refund: callosal FA in multiple sclerosis, collected at Johns Hopkins
 // University and the Kennedy-Krieger Institute.
 import { resolve } from 'node:path';
-import { textColumn } from '../src/design/table.js';
 import { readTable } from '../src/index.js';
 import { type Rows, transpose } from '../src/math/matrices.js';
 import { range } from '../src/math/vectors.js';
+import { textColumn } from '../src/stats/design/table.js';
 
 export const MS_PROFILES = resolve('../shared/data/tract-profiles/refund-ms/DTI.csv');
 

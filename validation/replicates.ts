@@ -1,5 +1,4 @@
-import type { Rows } from '../src/math/matrices.js';
-import { transpose } from '../src/math/matrices.js';
+import { type Rows, transpose } from '../src/math/matrices.js';
 import { Random } from '../src/math/probability/random.js';
 import { mean, standardDeviation } from '../src/math/vectors.js';
 

@@ -1,14 +1,15 @@
 // Each command's code is imported when it runs, so that help answers at once.
 import parseFlags from 'yargs-parser';
 import * as z from 'zod';
+import { machineOptions } from '../analysis/options/machine.js';
+import { parseOptions } from '../analysis/options/parse.js';
+import { optionShapes } from '../analysis/options/shape.js';
 import { InputError } from '../common/errors.js';
 import { kebabCase, quote, suggest } from '../common/wording.js';
+import { STAGES } from '../methods/registry.js';
 import { pipelineOptions, reportOptions, runOptions } from '../pipeline/run-options.js';
 import { executorOptions } from '../pipeline/slurm/options.js';
-import { machineOptions } from '../stages/options/machine.js';
-import { parseOptions } from '../stages/options/parse.js';
-import { optionShapes } from '../stages/options/shape.js';
-import { STAGES } from '../stages/registry.js';
+import type { Command } from './command.js';
 import { declareFlags, readFlags } from './flags.js';
 
 const everywhere = {
@@ -39,19 +40,6 @@ function overridesOf({
       ([key]) => kebabCase(key) in typed && (key in pipelineOptions || key === 'force'),
     ),
   );
-}
-
-export interface Command {
-  name: string;
-  /** Set if the command takes a file before its options. */
-  takesFile?: boolean;
-  /** Set if that is a folder, and by default the working one. */
-  takesFolder?: boolean;
-  summary: string;
-  options: z.ZodObject;
-  epilogue?: string;
-  /** `typed` holds only what the user gave; `values` is checked, and has the defaults too. */
-  run(call: { file: string; typed: Record<string, unknown>; values: never }): Promise<void>;
 }
 
 function command<Schema extends z.ZodObject>(

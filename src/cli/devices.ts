@@ -1,8 +1,8 @@
+import type { MachineSettings } from '../analysis/options/machine.js';
 import { errorMessage } from '../common/errors.js';
 import type { Device, DeviceName } from '../compute/device.js';
 import { startDevice } from '../compute/open-device.js';
 import { measureGflops, passesSelfTest } from '../compute/self-test.js';
-import type { MachineSettings } from '../stages/options/machine.js';
 import { printTimings, timeHeadlineJobs, type Timing } from './benchmark/benchmark.js';
 import { printColumns, printJson } from './print.js';
 

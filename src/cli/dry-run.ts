@@ -1,13 +1,13 @@
 // Says what each stage would do, with whom, and at what cost.
-import { InputError } from '../common/errors.js';
-import { type DeviceRequest, openDevice } from '../compute/open-device.js';
 import { availableParallelism } from 'node:os';
+import type { Cost } from '../analysis/stage.js';
+import { InputError } from '../common/errors.js';
 import { formatSize } from '../common/memory.js';
 import { counted, grouped } from '../common/wording.js';
+import { type DeviceRequest, openDevice } from '../compute/open-device.js';
 import { shown } from '../io/files.js';
 import { type CheckedStep, wouldKeep } from '../pipeline/run-pipeline.js';
 import { cellText, type Listing } from '../report/content.js';
-import type { Cost } from '../stages/stage.js';
 import { print } from './print.js';
 import { formatDuration } from './progress.js';
 

@@ -1,10 +1,9 @@
 // Turns declared options into flags, and the words typed for them back into values.
 import type { Options } from 'yargs';
+import { alternativeOfType, choicesOf, type OptionShape } from '../analysis/options/shape.js';
 import { InputError } from '../common/errors.js';
 import { quote, suggest } from '../common/wording.js';
 import { isFile } from '../io/files.js';
-import { alternativeOfType, choicesOf } from '../stages/options/shape.js';
-import type { OptionShape } from '../stages/options/shape.js';
 
 export function declareFlags(options: readonly OptionShape[]): Record<string, Options> {
   const flags = options.map(({ name, shape, required }): [string, Options] => {

@@ -1,7 +1,7 @@
 import yargs from 'yargs';
+import { optionShapes } from '../analysis/options/shape.js';
 import { version } from '../common/package.js';
-import { optionShapes } from '../stages/options/shape.js';
-import type { Command } from './commands.js';
+import type { Command } from './command.js';
 import { declareFlags } from './flags.js';
 
 /** Answers --help and --version. */

@@ -1,18 +1,17 @@
 import { resolve } from 'node:path';
+import { usualIdColumn } from '../analysis/inputs/identifiers.js';
 import { InputError } from '../common/errors.js';
 import { listSome } from '../common/wording.js';
-import { isMissing, typedColumn } from '../design/table.js';
-import type { Table } from '../design/table.js';
-import { MeshGeometry } from '../field/mesh.js';
-import { axisCodes, voxelSizes } from '../field/grid.js';
+import { axisCodes, voxelSizes } from '../domain/grid.js';
+import { MeshGeometry } from '../domain/mesh.js';
+import { forEachArc } from '../domain/streamlines.js';
 import { shown } from '../io/files.js';
-import { parseMatrix } from '../io/matrix.js';
 import { findSurface, namesImage, readImageHeader } from '../io/images.js';
+import { parseMatrix } from '../io/matrix.js';
 import { forEachVolume } from '../io/nifti/read.js';
 import { openStreamlines, STREAMLINES_NAME } from '../io/streamlines/read.js';
 import { parseTable, readSheetTexts } from '../io/table.js';
-import { forEachArc } from '../models/bundle/streamlines.js';
-import { usualIdColumn } from '../stages/inputs/identifiers.js';
+import { isMissing, typedColumn, type Table } from '../stats/design/table.js';
 import { printColumns, printJson } from './print.js';
 
 type Facts = Record<string, unknown>;

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../common/errors.js';
+import { forShell } from '../common/wording.js';
 import { shown, writeWhole } from '../io/files.js';
 import { guessPipeline } from '../pipeline/init/guess-pipeline.js';
 import { resolveFrom } from '../pipeline/job.js';
 import { print } from './print.js';
-import { forShell } from '../common/wording.js';
 
 export async function initialise(
   folder: string,

@@ -1,5 +1,5 @@
-import { optionShapes } from '../stages/options/shape.js';
-import { STAGES } from '../stages/registry.js';
+import { optionShapes } from '../analysis/options/shape.js';
+import { STAGES } from '../methods/registry.js';
 import { printColumns, printJson } from './print.js';
 
 export function printStages(asJson: boolean): void {

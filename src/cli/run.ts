@@ -1,9 +1,10 @@
+import type { Stage } from '../analysis/stage.js';
+import type { Share } from '../common/ledger.js';
 import { noProgress } from '../common/progress.js';
 import { counted } from '../common/wording.js';
 import { shown } from '../io/files.js';
-import type { Share } from '../common/ledger.js';
-import type { Listener } from '../pipeline/run-job.js';
 import type { Overrides, Pipeline } from '../pipeline/pipeline-file.js';
+import type { Listener } from '../pipeline/run-job.js';
 import {
   type CheckedStep,
   checkPipeline,
@@ -11,11 +12,10 @@ import {
   runPipeline,
 } from '../pipeline/run-pipeline.js';
 import { singleStage } from '../pipeline/single-stage.js';
+import { Submission } from '../pipeline/slurm/submission.js';
 import type { Summary } from '../pipeline/summary.js';
-import type { Stage } from '../stages/stage.js';
 import { print, printable } from './print.js';
 import { formatDuration, progressDisplay } from './progress.js';
-import { Submission } from '../pipeline/slurm/submission.js';
 
 interface Manner {
   quiet: boolean;

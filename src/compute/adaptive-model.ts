@@ -1,5 +1,5 @@
 // What a device needs in order to rerun multiscale adaptive smoothing (Li 2009, chapters 3 and 4)
-// on sign-flipped residuals. ../models/voxel/adaptive is its float64 counterpart.
+// on sign-flipped residuals. ../methods/groups/shared/model/adaptive-smoothing is its float64 counterpart.
 
 import type { ScratchFile } from '../common/workspace.js';
 

@@ -4,7 +4,6 @@ import type { GatedImages, Smoothed, Window } from './local-linear.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from './multiplier-model.js';
 import type { Reduction } from './reductions.js';
 import type { Routine, RoutineJob } from './routine.js';
-import type { Sample } from './sample.js';
 import type { MisfitModel, MisfitResampler } from './signal/misfit.js';
 import type { SignalFitter, SignalModel } from './signal/signal-model.js';
 
@@ -57,3 +56,12 @@ export function onBestDevice<Given extends Pick<Device, 'delegate'>, Result>(
 ): Promise<Result> {
   return device.delegate ? device.delegate(kernel, sample, work) : work(device);
 }
+
+/** Loads the piece on a device. */
+export type Sample = (device: Device) => Promise<{
+  /** Results that every device should agree on. */
+  values(): Promise<ArrayLike<number>>;
+  /** Keeps the device busy for a moment. Gives how many items, such as shuffles or voxels, it did. */
+  round(): Promise<number>;
+  release(): void;
+}>;

@@ -1,7 +1,7 @@
 // Float64 work on many items that branches too much for a kernel. Every device runs it on CPU threads.
 
 export interface Routine<Input, Output> {
-  /** The module's path under `src`, such as models/a/b.js, and the name that this is exported under. */
+  /** The module's path under `src`, such as stats/a/b.js, and the name that this is exported under. */
   home: [module: string, name: string];
   /** Called once a thread. The input is copied to each, but for what is `shared`. */
   prepare(input: Input): (start: number, count: number) => Output;

@@ -2,7 +2,7 @@
 import { range } from '../math/vectors.js';
 import { type Batching, inBatches } from './batches.js';
 import { type MatrixSource, using } from './data-matrix.js';
-import type { Device } from './device.js';
+import type { Device, Sample } from './device.js';
 import type { Shuffle, ShuffledModel } from './linear-model.js';
 import type { MultiplierModel, Multipliers } from './multiplier-model.js';
 import type { Reduction } from './reductions.js';
@@ -16,15 +16,6 @@ import {
   STATUS,
 } from './signal/signal-model.js';
 import { sizeOf } from './signal/tables.js';
-
-/** Loads the piece on a device. */
-export type Sample = (device: Device) => Promise<{
-  /** Results that every device should agree on. */
-  values(): Promise<ArrayLike<number>>;
-  /** Keeps the device busy for a moment. Gives how many items, such as shuffles or voxels, it did. */
-  round(): Promise<number>;
-  release(): void;
-}>;
 
 export interface Trial {
   values: ArrayLike<number>;

@@ -1,5 +1,5 @@
 // A large table's cells as places in its text. A string for each of millions takes too long, and too much memory.
-import { type Table, type TableRow } from '../design/table.js';
+import type { Table, TableRow } from '../stats/design/table.js';
 import { detectDelimiter, parseTable } from './table.js';
 
 export interface CellGrid {

@@ -1,7 +1,7 @@
 // Images and surfaces in any supported format.
 import { basename } from 'node:path';
 import { InputError } from '../common/errors.js';
-import type { Mesh } from '../field/mesh.js';
+import type { Mesh } from '../domain/mesh.js';
 import { shown } from './files.js';
 import { IMAGE_NAME, type ImageHeader, readHeader } from './nifti/header.js';
 import { type Image, readWhole } from './nifti/read.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../common/errors.js';
 import { counted, quote } from '../common/wording.js';
-import { parseNumber } from '../design/table.js';
+import { parseNumber } from '../stats/design/table.js';
 import { shown } from './files.js';
 import { readText } from './text.js';
 

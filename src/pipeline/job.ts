@@ -2,14 +2,13 @@
 import { createHash } from 'node:crypto';
 import { homedir } from 'node:os';
 import { relative, resolve } from 'node:path';
+import type { MachineSettings } from '../analysis/options/machine.js';
+import { withFileSpelling } from '../analysis/options/parse.js';
+import { NotYetMade, type Plan, type PlanContext, type Stage } from '../analysis/stage.js';
 import { machineMemory, parseSize } from '../common/memory.js';
 import { version } from '../common/package.js';
 import { compareNaturally } from '../common/wording.js';
 import { hashFiles } from '../io/hashes.js';
-import type { MachineSettings } from '../stages/options/machine.js';
-import { withFileSpelling } from '../stages/options/parse.js';
-import { NotYetMade } from '../stages/stage.js';
-import type { Plan, PlanContext, Stage } from '../stages/stage.js';
 import { OutputFolder } from './output-folder.js';
 import type { Summary } from './summary.js';
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { optionShapes } from '../stages/options/shape.js';
-import { STAGES } from '../stages/registry.js';
+import { optionShapes } from '../analysis/options/shape.js';
+import { STAGES } from '../methods/registry.js';
 import { STAGE_NAME } from './pipeline-file.js';
 import { pipelineOptions } from './run-options.js';
 

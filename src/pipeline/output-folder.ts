@@ -14,8 +14,7 @@ import {
 import { dirname, join, resolve, sep } from 'node:path';
 import { InputError } from '../common/errors.js';
 import { fileFault, isFile, shown } from '../io/files.js';
-import { SUMMARY_FILE, readSummary } from './summary.js';
-import type { Summary } from './summary.js';
+import { SUMMARY_FILE, readSummary, type Summary } from './summary.js';
 
 /** While files are being swapped, this lists the old and the new as ours. It is not a result. */
 const SWAP_RECORD = '.replacing.json';

@@ -1,22 +1,20 @@
 // Reads a pipeline file and checks its structure and options. Data are not touched here.
 import { dirname, join, resolve } from 'node:path';
 import * as z from 'zod';
+import { machineOptions, type MachineSettings } from '../analysis/options/machine.js';
+import { parseOptions, withFileSpelling } from '../analysis/options/parse.js';
+import { optionShapes } from '../analysis/options/shape.js';
+import type { Stage } from '../analysis/stage.js';
 import { InputError } from '../common/errors.js';
 import { kebabCase, quote, suggest } from '../common/wording.js';
 import { shown } from '../io/files.js';
 import { readText } from '../io/text.js';
-import { machineOptions } from '../stages/options/machine.js';
-import type { MachineSettings } from '../stages/options/machine.js';
-import { parseOptions, withFileSpelling } from '../stages/options/parse.js';
-import { optionShapes } from '../stages/options/shape.js';
-import { STAGES, findStage } from '../stages/registry.js';
-import type { Stage } from '../stages/stage.js';
-import { resolveFrom } from './job.js';
-import type { Job } from './job.js';
+import { STAGES, findStage } from '../methods/registry.js';
+import { resolveFrom, type Job } from './job.js';
 import { pipelineOptions, reportOptions } from './run-options.js';
 import type { ReportSettings } from './run-report.js';
-import { YamlDocument } from './yaml-document.js';
 import { executorOptions, type ExecutorSettings } from './slurm/options.js';
+import { YamlDocument } from './yaml-document.js';
 
 export interface PipelineStep {
   name: string;

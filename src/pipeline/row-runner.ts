@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, linkSync, mkdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import type { RowWork, RunContext } from '../analysis/stage.js';
 import { errorMessage, InputError } from '../common/errors.js';
 import { isInShare, stopIfShared } from '../common/ledger.js';
 import { counted, listSome } from '../common/wording.js';
 import { fileFault, isFile } from '../io/files.js';
-import type { RowWork, RunContext } from '../stages/stage.js';
 import { type FileLedger, loadRecord, saveRecord, unfinishedPath } from './checkpoints.js';
 
 export interface RowSetting {

@@ -1,5 +1,7 @@
 // Runs a planned stage, or a share of it, in a folder that it has locked.
 import { mkdirSync } from 'node:fs';
+import type { Outcome } from '../analysis/outcome.js';
+import type { RunContext } from '../analysis/stage.js';
 import type { Warn } from '../common/errors.js';
 import { type Share, ShareDone } from '../common/ledger.js';
 import type { Progress } from '../common/progress.js';
@@ -9,7 +11,6 @@ import type { LazyDevice } from '../compute/open-device.js';
 import { fileFault } from '../io/files.js';
 import { hashFiles } from '../io/hashes.js';
 import { openScratch } from '../io/scratch.js';
-import type { Outcome, RunContext } from '../stages/stage.js';
 import { clearUnfinished, FileLedger } from './checkpoints.js';
 import {
   hashInputs,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { text } from '../stages/options/kinds.js';
-import { machineOptions } from '../stages/options/machine.js';
+import { text } from '../analysis/options/kinds.js';
+import { machineOptions } from '../analysis/options/machine.js';
 import { executorOptions } from './slurm/options.js';
 
 export const reportOptions = {

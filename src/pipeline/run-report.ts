@@ -2,13 +2,13 @@
 import { existsSync, readdirSync, rmdirSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { basename, join, relative, sep } from 'node:path';
+import { requireOneVolume } from '../analysis/inputs/grids.js';
 import { blame, InputError } from '../common/errors.js';
 import { fileFault, isFile, shown } from '../io/files.js';
 import { readImageHeader } from '../io/images.js';
 import { isFree, removeSealed, writeSealed } from '../io/sealed-files.js';
 import type { Figure } from '../report/content.js';
 import type { Section } from '../report/page.js';
-import { requireOneVolume } from '../stages/inputs/grids.js';
 import type { PlannedJob } from './job.js';
 import type { Summary } from './summary.js';
 
@@ -75,8 +75,8 @@ export class RunReport {
 
   private async sectionOf({ name, job, summary }: RunReport['stages'][number]): Promise<Section> {
     const [{ StoredResult }, { citedReferences }] = await Promise.all([
-      import('../stages/reports/stored-result.js'),
-      import('../stages/reports/references.js'),
+      import('../analysis/reports/stored-result.js'),
+      import('../analysis/reports/references.js'),
     ]);
     const report = await job.plan.report(
       new StoredResult(job.output, summary, this.settings.background),
@@ -96,7 +96,7 @@ export class RunReport {
   private async save(figures: readonly Figure[], folder: string): Promise<Section['files']> {
     const [{ toSvg }, { folderLabels }] = await Promise.all([
       import('../report/drawing.js'),
-      import('../stages/outputs/labels.js'),
+      import('../analysis/outputs/labels.js'),
     ]);
     removeFigures(folder);
     const files: Section['files'] = new Map();

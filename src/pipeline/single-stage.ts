@@ -1,8 +1,7 @@
 import * as z from 'zod';
+import { parseOptions, type Spelling } from '../analysis/options/parse.js';
+import type { Stage } from '../analysis/stage.js';
 import { noProgress } from '../common/progress.js';
-import { parseOptions } from '../stages/options/parse.js';
-import type { Spelling } from '../stages/options/parse.js';
-import type { Stage } from '../stages/stage.js';
 import { resolveFrom } from './job.js';
 import type { Pipeline } from './pipeline-file.js';
 import { type RunOptions, runOptions } from './run-options.js';

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Outcome } from '../analysis/outcome.js';
 import { InputError } from '../common/errors.js';
 import { shown } from '../io/files.js';
-import type { Outcome } from '../stages/stage.js';
 
 export const SUMMARY_FILE = 'summary.json';
 export const FORMAT_VERSION = 1;

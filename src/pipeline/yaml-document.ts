@@ -1,5 +1,4 @@
-import { LineCounter, isAlias, isMap, isScalar, parseDocument, visit } from 'yaml';
-import type { Document } from 'yaml';
+import { LineCounter, isAlias, isMap, isScalar, parseDocument, visit, type Document } from 'yaml';
 import { InputError, errorMessage } from '../common/errors.js';
 import { quote } from '../common/wording.js';
 

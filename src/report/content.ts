@@ -1,6 +1,6 @@
 // What a stage gives the report. All text is plain: the page escapes it.
 import { shortNumber } from '../common/wording.js';
-import type { Triple } from '../field/grid.js';
+import type { Triple } from '../domain/grid.js';
 import type { Cell } from '../io/table.js';
 import type { Drawing } from './drawing.js';
 import type { Scene } from './viewer/scene.js';

@@ -1,23 +1,23 @@
 // One suite holds the adaptive kernels of every device to the float64 procedure.
 import { expect, test } from 'vitest';
 import { noProgress } from '../../src/common/progress.js';
-import { buildDesign } from '../../src/design/design.js';
-import { parseContrast } from '../../src/design/contrasts.js';
-import { parseFormula } from '../../src/design/formula.js';
-import { tableFromColumns } from '../../src/design/table.js';
-import { MeshGeometry } from '../../src/field/mesh.js';
-import { SurfaceDomain } from '../../src/field/surface-domain.js';
-import { VoxelDomain } from '../../src/field/voxel-domain.js';
+import { MeshGeometry } from '../../src/domain/mesh.js';
+import { SurfaceDomain } from '../../src/domain/surface-domain.js';
+import { VoxelDomain } from '../../src/domain/voxel-domain.js';
 import { range } from '../../src/math/vectors.js';
-import { planAdaptiveTests } from '../../src/models/voxel/adaptive/plan-tests.js';
-import { signedRankDistances } from '../../src/models/voxel/adaptive/signed-rank.js';
+import { planAdaptiveTests } from '../../src/methods/groups/shared/model/adaptive-smoothing/plan-tests.js';
+import { signedRankDistances } from '../../src/methods/groups/shared/model/adaptive-smoothing/signed-rank.js';
 import {
   bootstrapModel,
   fitEquations,
   testAdaptively,
-} from '../../src/models/voxel/adaptive/test-contrast.js';
-import { workingCorrelation } from '../../src/models/voxel/equations/working-correlation.js';
-import { noSmoothing } from '../../src/stages/adaptive/options.js';
+} from '../../src/methods/groups/shared/model/adaptive-smoothing/test-contrast.js';
+import { workingCorrelation } from '../../src/methods/groups/shared/model/estimating-equations/working-correlation.js';
+import { noSmoothing } from '../../src/methods/groups/shared/options.js';
+import { parseContrast } from '../../src/stats/design/contrasts.js';
+import { buildDesign } from '../../src/stats/design/design.js';
+import { parseFormula } from '../../src/stats/design/formula.js';
+import { tableFromColumns } from '../../src/stats/design/table.js';
 import { sphere } from '../../validation/simulator/sphere.js';
 import { holdings, onEveryDevice } from '../support/devices.js';
 import { diagonal } from '../support/files.js';

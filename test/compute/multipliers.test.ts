@@ -1,7 +1,7 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { normalDraws, signFlips } from '../../src/inference/curves/multipliers.js';
 import { range, sum } from '../../src/math/vectors.js';
+import { normalDraws, signFlips } from '../../src/stats/resampling/curves/multipliers.js';
 import { holdings, onEveryDevice } from '../support/devices.js';
 import { expectClose, noiseImages } from '../support/numbers.js';
 

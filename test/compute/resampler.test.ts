@@ -1,10 +1,10 @@
 // One suite holds the resampling kernels of every device to the float64 reference.
 import { expect, test } from 'vitest';
-import { VoxelDomain } from '../../src/field/voxel-domain.js';
-import { Shuffler } from '../../src/inference/shuffler.js';
+import { VoxelDomain } from '../../src/domain/voxel-domain.js';
 import { OrthonormalBasis } from '../../src/math/linear/orthonormal-basis.js';
 import { zFromF, zFromT } from '../../src/math/probability/distributions.js';
 import { range } from '../../src/math/vectors.js';
+import { Shuffler } from '../../src/stats/resampling/shuffler.js';
 import { holdings, onEveryDevice } from '../support/devices.js';
 import { diagonal } from '../support/files.js';
 import { expectClose, noiseImages } from '../support/numbers.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { RoutinePool } from '../../src/compute/cpu/routine-pool.js';
-import { peakSearch } from '../../src/models/diffusion/propagator/peaks.js';
+import { peakSearch } from '../../src/methods/diffusion/shared/model/propagator/peaks.js';
 import { noiseImages } from '../support/numbers.js';
 
 async function peaksOn(threads, home = peakSearch.home) {

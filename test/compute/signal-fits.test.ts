@@ -4,12 +4,16 @@ import { expect, test } from 'vitest';
 import { noProgress } from '../../src/common/progress.js';
 import { solveCholesky } from '../../src/math/linear/cholesky.js';
 import { dot, range, sum } from '../../src/math/vectors.js';
-import { testGoodnessOfFit } from '../../src/models/diffusion/diagnostics/goodness-of-fit.js';
-import { fitLink } from '../../src/models/diffusion/fit-link.js';
-import { compartmentLink } from '../../src/models/diffusion/links/compartments.js';
-import { adcLink, linearLink, t1Link } from '../../src/models/diffusion/links/scalar-links.js';
-import { tensorLink } from '../../src/models/diffusion/links/tensor.js';
-import { VoxelLikelihood } from '../../src/models/diffusion/voxel-likelihood.js';
+import { testGoodnessOfFit } from '../../src/methods/diffusion/shared/model/diagnostics/goodness-of-fit.js';
+import { fitLink } from '../../src/methods/diffusion/shared/model/fit-link.js';
+import { compartmentLink } from '../../src/methods/diffusion/shared/model/links/compartments.js';
+import {
+  adcLink,
+  linearLink,
+  t1Link,
+} from '../../src/methods/diffusion/shared/model/links/scalar-links.js';
+import { tensorLink } from '../../src/methods/diffusion/shared/model/links/tensor.js';
+import { VoxelLikelihood } from '../../src/methods/diffusion/shared/model/voxel-likelihood.js';
 import { holdings, onEveryDevice } from '../support/devices.js';
 import { expectClose, noiseImages } from '../support/numbers.js';
 import { GRADIENTS, LINKS, noisyLink, tensorVoxels } from '../support/scans.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { warnOfNoiseFloor } from '../../src/stages/diffusion/headlines.js';
+import { warnOfNoiseFloor } from '../../src/methods/diffusion/shared/headlines.js';
 
 // The cases of the table of bias, where MD is 0.0008.
 it.each([

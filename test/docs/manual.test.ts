@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
-import { STAGES } from '../../src/stages/registry.js';
+import { STAGES } from '../../src/methods/registry.js';
 import { sample, scratch } from '../support/files.js';
 import { COMMAND, voxtract } from '../support/programs.js';
 

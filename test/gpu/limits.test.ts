@@ -1,8 +1,14 @@
 // With a device's limits lowered, small inputs cross every one of them. The CPU gives the right results.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { sourceOf, using } from '../../src/compute/data-matrix.js';
-import { fitGee, fitGlm, fitMagee, fitMarm } from '../../src/index.js';
-import { fitTensor, fitVaryingCoefficient } from '../../src/index.js';
+import {
+  fitGee,
+  fitGlm,
+  fitMagee,
+  fitMarm,
+  fitTensor,
+  fitVaryingCoefficient,
+} from '../../src/index.js';
 import { flatten, innerProducts } from '../../src/math/matrices.js';
 import { range } from '../../src/math/vectors.js';
 import { GpuWatch } from '../../validation/gpu/watch.js';

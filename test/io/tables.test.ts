@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { typedColumn } from '../../src/design/table.js';
+import { matchIdentifiers } from '../../src/analysis/inputs/identifiers.js';
 import { readTable, writeTable } from '../../src/index.js';
 import { parseMatrix } from '../../src/io/matrix.js';
 import { parseTable } from '../../src/io/table.js';
-import { matchIdentifiers } from '../../src/stages/inputs/identifiers.js';
+import { typedColumn } from '../../src/stats/design/table.js';
 import { scratch } from '../support/files.js';
 import { answersOrRefuses, forAll, forAllAsync } from '../support/numbers.js';
 

@@ -10,8 +10,8 @@ import {
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { addTally, emptyTally } from '../../src/inference/null-tally.js';
 import { withLock } from '../../src/pipeline/folder-lock.js';
+import { addTally, emptyTally } from '../../src/stats/resampling/null-tally.js';
 import { resultsIn, sample, scratch, summaryIn } from '../support/files.js';
 import { COMMAND, flags, voxtract } from '../support/programs.js';
 import { checkpointsIn, cohortStudy, started, until } from './support.js';

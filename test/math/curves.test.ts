@@ -1,15 +1,15 @@
 import fc from 'fast-check';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { bridgeGaps, nodeShares } from '../../src/field/tract.js';
-import { stepDown } from '../../src/inference/curves/step-down.js';
+import { bridgeGaps, nodeShares } from '../../src/domain/tract.js';
 import { cubicSplines, roughnessPenalty } from '../../src/math/b-splines.js';
 import { covarianceOf, principalComponents } from '../../src/math/linear/components.js';
 import { spectrum } from '../../src/math/linear/spectrum.js';
 import { flatGram, flatten, innerProducts, multiplyVector } from '../../src/math/matrices.js';
 import { tFromZ } from '../../src/math/probability/distributions.js';
 import { dot, range } from '../../src/math/vectors.js';
-import { Smoother } from '../../src/models/tract/smoother.js';
+import { Smoother } from '../../src/stats/functional/smoother.js';
+import { stepDown } from '../../src/stats/resampling/curves/step-down.js';
 import { expectClose, forAll, noiseImages } from '../support/numbers.js';
 
 const size = (max) => fc.integer({ min: 1, max });

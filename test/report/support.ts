@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode } from 'fast-png';
 import { parseHTML } from 'linkedom';
+import { voxelIndices } from '../../src/domain/grid.js';
 import { glm, writeImage } from '../../src/index.js';
-import { voxelIndices } from '../../src/field/grid.js';
-import { noiseImages } from '../support/numbers.js';
 import { scratch } from '../support/files.js';
+import { noiseImages } from '../support/numbers.js';
 
 const SHAPE = [16, 18, 12];
 

@@ -11,11 +11,11 @@ import { randIndices } from '../../src/math/linkage.js';
 import { flatten, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/probability/random.js';
 import { dot, mean, norm, range, sum } from '../../src/math/vectors.js';
-import { contrastsOf, quarterTurn } from '../../src/models/manifold/spaces/shapes.js';
-import { OffsetNormal } from '../../src/models/shape/clusters/offset-normal.js';
-import { tFields } from '../../src/models/shape/fields/t-field.js';
-import { variogram } from '../../src/models/shape/fields/variogram.js';
-import { fitShapeClusters } from '../../src/stages/shape-clusters/in-memory.js';
+import { tFields } from '../../src/methods/shapes/field-alignment/model/t-field.js';
+import { variogram } from '../../src/methods/shapes/field-alignment/model/variogram.js';
+import { fitShapeClusters } from '../../src/methods/shapes/shape-clusters/in-memory.js';
+import { OffsetNormal } from '../../src/methods/shapes/shape-clusters/model/offset-normal.js';
+import { contrastsOf, quarterTurn } from '../../src/stats/manifolds/shapes.js';
 import {
   arch,
   CUBES,

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { fitVaryingCoefficient, varyingCoefficient } from '../../src/index.js';
 import { range } from '../../src/math/vectors.js';
+import { sample, scratch } from '../support/files.js';
 import { expectClose } from '../support/numbers.js';
 import { flags, python, voxtract } from '../support/programs.js';
 import { hasPython, hasWebGpu } from '../support/requirements.js';
-import { sample, scratch } from '../support/files.js';
 import { csv, longRows, peopleOf, runOn, smallStudy } from './support.js';
 
 function fit({ fa, md = undefined, positions, group, age, ...more }, options = {}) {

@@ -5,8 +5,8 @@ import { writeTable } from '../../src/index.js';
 import { logUpperNormal } from '../../src/math/probability/distributions.js';
 import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
-import { logistic } from '../../src/models/clinical/agreement/mixture.js';
-import { poisson } from './regression/features.js';
+import { logistic } from '../../src/methods/clinical/survival-agreement/model/mixture.js';
+import { poisson } from './prediction/features.js';
 
 export interface GappyDesign {
   n?: number;

@@ -10,10 +10,10 @@ import {
   times,
   unit,
 } from '../../src/math/vectors.js';
-import { chancesOf } from '../../src/models/density/latent-pca.js';
-import { align } from '../../src/models/elastic/align.js';
-import { elasticMean } from '../../src/models/elastic/mean.js';
-import { STEPS } from '../../src/models/elastic/spline-fit.js';
+import { chancesOf } from '../../src/methods/curves/density-pca/model/latent-pca.js';
+import { align } from '../../src/stats/elastic/align.js';
+import { elasticMean } from '../../src/stats/elastic/mean.js';
+import { STEPS } from '../../src/stats/elastic/spline-fit.js';
 import {
   curveOf,
   polygonOf,
@@ -21,7 +21,7 @@ import {
   velocityOf,
   type VelocitySpline,
   warped,
-} from '../../src/models/elastic/velocity.js';
+} from '../../src/stats/elastic/velocity.js';
 import type { Points } from './shapes.js';
 
 export const asRows = (points: Points): Rows => points.map((own) => Float64Array.from(own));

@@ -1,7 +1,7 @@
 import { combine } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/probability/random.js';
 import { range, times, unit, type Vector } from '../../src/math/vectors.js';
-import { sphere } from '../../src/models/manifold/spaces/spheres.js';
+import { sphere } from '../../src/stats/manifolds/spheres.js';
 import { scattered } from './shapes.js';
 
 export const SPHERE = sphere(3);

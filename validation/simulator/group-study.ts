@@ -1,8 +1,8 @@
 // A case-control study with known truth. It makes the samples and the benchmark's Group workload.
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Triple } from '../../src/field/grid.js';
-import type { VoxelDomain } from '../../src/field/voxel-domain.js';
+import type { Triple } from '../../src/domain/grid.js';
+import type { VoxelDomain } from '../../src/domain/voxel-domain.js';
 import { writeImage } from '../../src/io/nifti/write.js';
 import { writeTable } from '../../src/io/table.js';
 import { Random } from '../../src/math/probability/random.js';

@@ -1,4 +1,4 @@
-import type { Domain } from '../../src/field/domain.js';
+import type { Domain } from '../../src/domain/domain.js';
 import type { Random } from '../../src/math/probability/random.js';
 import { dot, scale } from '../../src/math/vectors.js';
 

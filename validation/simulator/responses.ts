@@ -2,7 +2,7 @@
 import { type Rows, transpose } from '../../src/math/matrices.js';
 import type { Random } from '../../src/math/probability/random.js';
 import { addScaled, dot, mean, range } from '../../src/math/vectors.js';
-import { normals } from './regression/predictors.js';
+import { normals } from './prediction/predictors.js';
 
 const TIMES = Float64Array.from(range(100), (at) => at / 99);
 export const INSTRUMENT_SHAPES = [

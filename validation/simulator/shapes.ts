@@ -1,15 +1,15 @@
 // Landmarks, outlines and photographs with a known truth.
+import type { SpecimenArrays } from '../../src/analysis/specimens/in-memory.js';
 import { TENSOR_PARTS } from '../../src/io/nifti/tensor-order.js';
 import { combine, type Rows, rowsOf, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/probability/random.js';
 import { range, sum, times, unit } from '../../src/math/vectors.js';
-import type { Manifold } from '../../src/models/manifold/spaces/manifold.js';
-import { matrixOf, planeRotation } from '../../src/models/manifold/spaces/rotations.js';
-import { shapes, turned } from '../../src/models/manifold/spaces/shapes.js';
-import { sphere } from '../../src/models/manifold/spaces/spheres.js';
-import { tensors } from '../../src/models/manifold/spaces/tensors.js';
-import { EXTRAS } from '../../src/stages/medial-regression/atoms.js';
-import type { SpecimenArrays } from '../../src/stages/specimens/in-memory.js';
+import { EXTRAS } from '../../src/methods/manifolds/medial-regression/atoms.js';
+import type { Manifold } from '../../src/stats/manifolds/manifold.js';
+import { matrixOf, planeRotation } from '../../src/stats/manifolds/rotations.js';
+import { shapes, turned } from '../../src/stats/manifolds/shapes.js';
+import { sphere } from '../../src/stats/manifolds/spheres.js';
+import { tensors } from '../../src/stats/manifolds/tensors.js';
 
 export type Points = number[][];
 

@@ -1,18 +1,19 @@
 // The four headline jobs, on simulated noise. Each can be made at a share of its real size.
 import { noProgress } from '../../common/progress.js';
 import type { AdaptivePart, NullFit } from '../../compute/adaptive-model.js';
+import type { Sample } from '../../compute/device.js';
 import type { FixedPart, ShuffledModel } from '../../compute/linear-model.js';
-import { resamplingSample, type Sample } from '../../compute/sample.js';
-import type { Triple } from '../../field/grid.js';
-import { VoxelDomain } from '../../field/voxel-domain.js';
-import { signFlips } from '../../inference/curves/multipliers.js';
-import { Shuffler } from '../../inference/shuffler.js';
+import { resamplingSample } from '../../compute/sample.js';
+import type { Triple } from '../../domain/grid.js';
+import { VoxelDomain } from '../../domain/voxel-domain.js';
 import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { chiSquaredQuantile } from '../../math/probability/distributions.js';
 import { Random } from '../../math/probability/random.js';
 import { dot, range, times, unit, type Vector } from '../../math/vectors.js';
-import { fitLink } from '../../models/diffusion/fit-link.js';
-import { tensorLink } from '../../models/diffusion/links/tensor.js';
+import { fitLink } from '../../methods/diffusion/shared/model/fit-link.js';
+import { tensorLink } from '../../methods/diffusion/shared/model/links/tensor.js';
+import { signFlips } from '../../stats/resampling/curves/multipliers.js';
+import { Shuffler } from '../../stats/resampling/shuffler.js';
 
 export interface HeadlineJob {
   name: string;

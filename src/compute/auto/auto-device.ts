@@ -3,9 +3,9 @@
 import type { Warn } from '../../common/errors.js';
 import type { DataMatrix, Laplacian, LaplacianSolver, MatrixSource } from '../data-matrix.js';
 import { DeviceFailure } from '../device-failure.js';
-import type { Device, DeviceName } from '../device.js';
+import type { Device, DeviceName, Sample } from '../device.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from '../multiplier-model.js';
-import { agrees, matrixSample, multiplierSample, type Sample, trySample } from '../sample.js';
+import { agrees, matrixSample, multiplierSample, trySample } from '../sample.js';
 import type { Gpus } from './gpus.js';
 
 export class AutoDevice implements Device {

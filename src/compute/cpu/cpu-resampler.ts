@@ -3,8 +3,7 @@ import type { Reduction } from '../reductions.js';
 import { adaptiveScratchBytes, loadAdaptivePart } from './adaptive-part.js';
 import { Arena } from './heap.js';
 import { MapReducer } from './map-reducer.js';
-import { loadFixedPart, loadVaryingPart } from './model-parts.js';
-import type { LoadedPart, PartCaller } from './model-parts.js';
+import { loadFixedPart, loadVaryingPart, type LoadedPart, type PartCaller } from './model-parts.js';
 import type { Threads } from './threads.js';
 
 /** Enough shuffles that reading the data once a batch costs little beside the arithmetic. */

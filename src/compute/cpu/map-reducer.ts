@@ -1,5 +1,4 @@
-import { steppedSums } from '../reductions.js';
-import type { Neighbours, Reduction } from '../reductions.js';
+import { steppedSums, type Neighbours, type Reduction } from '../reductions.js';
 import type { Arena } from './heap.js';
 import type { KernelCall } from './kernel-calls.js';
 

@@ -7,8 +7,11 @@ import {
   SUBTRACTED_RSS_FLOOR,
   SUMMED_RSS_FLOOR,
   forEachWeight,
+  type FixedPart,
+  type Shuffle,
+  type ShuffledModel,
+  type VaryingPart,
 } from '../linear-model.js';
-import type { FixedPart, Shuffle, ShuffledModel, VaryingPart } from '../linear-model.js';
 import type { Arena } from './heap.js';
 import type { KernelCall } from './kernel-calls.js';
 import { loadTiles } from './tiled-data.js';

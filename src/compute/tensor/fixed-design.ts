@@ -1,7 +1,12 @@
 // Where all locations share a design, a batch of shuffles is one product for each chunk.
 import { heightRow, TABLE_INTERVALS, TABLE_MIDPOINT } from '../height-table.js';
-import { SUBTRACTED_RSS_FLOOR, forEachWeight } from '../linear-model.js';
-import type { FixedPart, Shuffle, ShuffledModel } from '../linear-model.js';
+import {
+  SUBTRACTED_RSS_FLOOR,
+  forEachWeight,
+  type FixedPart,
+  type Shuffle,
+  type ShuffledModel,
+} from '../linear-model.js';
 import type { Tensor, TensorOps } from './backend.js';
 import { eachChunk, splitLocations, type TensorPart } from './chunks.js';
 import { interpolate } from './heights.js';

@@ -1,5 +1,5 @@
 // Fused kernels, written in WGSL. Each stands for a chain of operations that a device without shaders runs.
-import type { Tensor } from './backend.js';
+import type { Tensor } from '@tensorflow/tfjs-core';
 
 export interface Shader {
   /** In ./shaders, without the extension. Together they define `run(invocation: u32)`. */

@@ -1,8 +1,13 @@
 // Gram-Schmidt on whole batches. A series is [location, shuffle, design row], and a number for
 // each fit is [location, shuffle, 1]. Axes along which nothing varies have length 1.
 import { heightLadder } from '../height-table.js';
-import { DEPENDENT_SHARE, LEAST_GROUP_DF, SUMMED_RSS_FLOOR } from '../linear-model.js';
-import type { ShuffledModel, VaryingPart } from '../linear-model.js';
+import {
+  DEPENDENT_SHARE,
+  LEAST_GROUP_DF,
+  SUMMED_RSS_FLOOR,
+  type ShuffledModel,
+  type VaryingPart,
+} from '../linear-model.js';
 import type { Tensor, TensorOps } from './backend.js';
 import { eachChunk, gatherLocations, splitLocations, type TensorPart } from './chunks.js';
 import { interpolateLadder } from './heights.js';

@@ -1,12 +1,10 @@
 import { NIFTI1, NIFTI2 } from 'nifti-reader-js';
 import { InputError } from '../../common/errors.js';
 import { formatSize } from '../../common/memory.js';
-import { signedVoxelVolume, voxelCount } from '../../field/grid.js';
-import type { Grid, Triple } from '../../field/grid.js';
+import { signedVoxelVolume, voxelCount, type Grid, type Triple } from '../../domain/grid.js';
 import { fileSize, isFile, shown } from '../files.js';
 import { isGzipped, readStart } from './bytes.js';
-import { DATA_TYPES, UNREADABLE_TYPES } from './data-types.js';
-import type { DataType, StoredArray } from './data-types.js';
+import { DATA_TYPES, UNREADABLE_TYPES, type DataType, type StoredArray } from './data-types.js';
 import { analyzeGrid, niftiGrid } from './orientation.js';
 
 export interface ImageHeader {

@@ -1,7 +1,6 @@
 // Where a header puts its voxels. Every case agrees with nibabel, except that units become mm.
-import { NIFTI1 } from 'nifti-reader-js';
-import type { NIFTI2 } from 'nifti-reader-js';
-import type { Grid, Triple } from '../../field/grid.js';
+import { NIFTI1, type NIFTI2 } from 'nifti-reader-js';
+import type { Grid, Triple } from '../../domain/grid.js';
 
 const MM_PER_UNIT: Record<number, number> = { 1: 1000, 3: 0.001 };
 const LAST_ROW = [0, 0, 0, 1];

@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors.js';
 import { machineMemory, requireMemory } from '../../common/memory.js';
-import type { Row } from '../../field/field.js';
-import { voxelCount } from '../../field/grid.js';
+import type { Row } from '../../domain/field.js';
+import { voxelCount } from '../../domain/grid.js';
 import { shown } from '../files.js';
 import { readChunks } from './bytes.js';
 import type { StoredArray } from './data-types.js';

@@ -2,7 +2,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError } from '../../common/errors.js';
 import type { Sliceable } from '../../compute/signal/signal-model.js';
-import { voxelCount } from '../../field/grid.js';
+import { voxelCount } from '../../domain/grid.js';
 import { fileFault, shown } from '../files.js';
 import type { StoredArray } from './data-types.js';
 import type { ImageHeader } from './header.js';

@@ -3,9 +3,14 @@ import { promisify } from 'node:util';
 import { createGzip, gzip } from 'node:zlib';
 import { NIFTI1, NIFTI2 } from 'nifti-reader-js';
 import { InputError } from '../../common/errors.js';
-import { signedVoxelVolume, voxelCount, voxelSizes } from '../../field/grid.js';
-import type { Grid, Triple } from '../../field/grid.js';
-import type { VoxelDomain } from '../../field/voxel-domain.js';
+import {
+  signedVoxelVolume,
+  voxelCount,
+  voxelSizes,
+  type Grid,
+  type Triple,
+} from '../../domain/grid.js';
+import type { VoxelDomain } from '../../domain/voxel-domain.js';
 import { shown, writeWhole } from '../files.js';
 import { DATA_TYPES } from './data-types.js';
 import { quaternionOf } from './orientation.js';

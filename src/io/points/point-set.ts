@@ -1,5 +1,5 @@
-import type { Table } from '../../design/table.js';
 import { type Rows, rowsOf } from '../../math/matrices.js';
+import type { Table } from '../../stats/design/table.js';
 
 /** One specimen's landmarks, or the points of one curve. */
 export interface PointSet {

@@ -1,6 +1,8 @@
 // Points in a table: a row a point (long), or a row a specimen (wide).
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
+import { transpose } from '../../math/matrices.js';
+import { labelDistinct, positionsByLabel, range } from '../../math/vectors.js';
 import {
   findColumn,
   labelColumn,
@@ -9,9 +11,7 @@ import {
   type Table,
   textColumn,
   typedColumn,
-} from '../../design/table.js';
-import { transpose } from '../../math/matrices.js';
-import { labelDistinct, positionsByLabel, range } from '../../math/vectors.js';
+} from '../../stats/design/table.js';
 import { refuseSummaryRow } from '../summary-row.js';
 import type { PointFile, PointSet } from './point-set.js';
 

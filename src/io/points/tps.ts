@@ -1,9 +1,9 @@
 // Rohlf's TPS files. The points of curves follow the landmarks, as semilandmarks.
 import { InputError } from '../../common/errors.js';
 import { counted, quote } from '../../common/wording.js';
-import { isMissing, parseNumber } from '../../design/table.js';
 import { rowsOf } from '../../math/matrices.js';
-import { type PointSet } from './point-set.js';
+import { isMissing, parseNumber } from '../../stats/design/table.js';
+import type { PointSet } from './point-set.js';
 
 export const TPS_START = /^\s*LM3?\s*=/i;
 

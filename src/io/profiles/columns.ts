@@ -1,6 +1,6 @@
 // The usual names of a profile table's columns.
 import { blame } from '../../common/errors.js';
-import { columnName, ID_NAMES, plainName, type Table } from '../../design/table.js';
+import { columnName, ID_NAMES, plainName, type Table } from '../../stats/design/table.js';
 
 export const SESSION_NAMES = [
   'sessionid',

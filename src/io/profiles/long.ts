@@ -1,8 +1,8 @@
 // One row for each node of each tract of each scan, as AFQ and pyAFQ write.
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
-import { isMissing, parseNumber, plainName } from '../../design/table.js';
 import { pickFrom, range } from '../../math/vectors.js';
+import { isMissing, parseNumber, plainName } from '../../stats/design/table.js';
 import type { CellGrid } from '../cell-grid.js';
 import { unguarded } from '../table.js';
 import { findRoles, SESSION_NAMES, tractName } from './columns.js';

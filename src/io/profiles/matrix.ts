@@ -1,7 +1,7 @@
 // One row for each node, and a column for each scan: FADTTS, DTIAtlasFiberAnalyzer and TRACULA.
 import { InputError } from '../../common/errors.js';
-import { parseNumber, type Table } from '../../design/table.js';
 import { range } from '../../math/vectors.js';
+import { parseNumber, type Table } from '../../stats/design/table.js';
 import { gridOf } from '../cell-grid.js';
 import {
   completeColumn,

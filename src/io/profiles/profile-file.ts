@@ -1,7 +1,7 @@
 // What every layout of tract profiles is read into.
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
-import { isMissing, typedColumn } from '../../design/table.js';
+import { isMissing, typedColumn } from '../../stats/design/table.js';
 import type { CellGrid } from '../cell-grid.js';
 import type { ColumnRoles } from './columns.js';
 

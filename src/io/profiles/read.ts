@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { listSome } from '../../common/wording.js';
-import { parseNumber, plainName, type Table } from '../../design/table.js';
+import { parseNumber, plainName, type Table } from '../../stats/design/table.js';
 import type { CellGrid } from '../cell-grid.js';
 import { type ColumnRoles, findRoles } from './columns.js';
 import { readLong } from './long.js';

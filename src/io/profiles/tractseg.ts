@@ -1,5 +1,5 @@
 // TractSeg's tractometry: a file for each scan, a column for each bundle and a row for each node.
-import type { Table } from '../../design/table.js';
+import type { Table } from '../../stats/design/table.js';
 import { gridOf } from '../cell-grid.js';
 import { numberColumn, type ProfileFile, type ProfileRequest, scanAt } from './profile-file.js';
 

@@ -1,7 +1,7 @@
 // TRACULA's group tables, such as stats/lh.cst_AS.avg33_mni_bbr.FA_Avg.txt.
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../common/errors.js';
-import type { Table } from '../../design/table.js';
+import type { Table } from '../../stats/design/table.js';
 import { isFile, shown } from '../files.js';
 import { parseMatrix } from '../matrix.js';
 import { readText } from '../text.js';

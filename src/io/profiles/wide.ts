@@ -1,8 +1,8 @@
 // One row for each scan, and a column such as cca_12 for each node.
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
-import { isMissing, parseNumber, plainName, type Table } from '../../design/table.js';
 import { range } from '../../math/vectors.js';
+import { isMissing, parseNumber, plainName, type Table } from '../../stats/design/table.js';
 import { gridOf } from '../cell-grid.js';
 import { refuseSummaryRow } from '../summary-row.js';
 import { findRoles, SESSION_NAMES, tractName } from './columns.js';

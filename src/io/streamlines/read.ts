@@ -1,7 +1,7 @@
 // Streamlines in any supported format.
 import type { Warn } from '../../common/errors.js';
 import { machineMemory, requireMemory } from '../../common/memory.js';
-import { joinStreamlines, type Streamlines } from '../../models/bundle/streamlines.js';
+import { joinStreamlines, type Streamlines } from '../../domain/streamlines.js';
 import { fileSize, shown } from '../files.js';
 import { isGzipped, readStart } from '../nifti/bytes.js';
 import { type Batch, refuse, type StreamlineSource } from './source.js';

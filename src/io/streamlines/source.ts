@@ -1,6 +1,6 @@
 // What the streamline formats share.
 import { InputError } from '../../common/errors.js';
-import type { Streamlines } from '../../models/bundle/streamlines.js';
+import type { Streamlines } from '../../domain/streamlines.js';
 import { shown } from '../files.js';
 import { readChunks } from '../nifti/bytes.js';
 

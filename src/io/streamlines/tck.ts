@@ -2,7 +2,7 @@
 import { open } from 'node:fs/promises';
 import type { Warn } from '../../common/errors.js';
 import { counted, quote } from '../../common/wording.js';
-import { pointsOf, streamlineCount, type Streamlines } from '../../models/bundle/streamlines.js';
+import { pointsOf, streamlineCount, type Streamlines } from '../../domain/streamlines.js';
 import { shown, writeWhole } from '../files.js';
 import { readChunks } from '../nifti/bytes.js';
 import {

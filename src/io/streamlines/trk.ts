@@ -2,7 +2,7 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import type { Warn } from '../../common/errors.js';
 import { counted, grouped, quote } from '../../common/wording.js';
-import { signedVoxelVolume } from '../../field/grid.js';
+import { signedVoxelVolume } from '../../domain/grid.js';
 import { range } from '../../math/vectors.js';
 import { shown } from '../files.js';
 import { readStart } from '../nifti/bytes.js';

@@ -1,8 +1,8 @@
 // FreeSurfer's own formats. All are big-endian.
 import { readFile } from 'node:fs/promises';
 import { InputError } from '../../common/errors.js';
-import { type Grid, signedVoxelVolume, type Triple } from '../../field/grid.js';
-import type { Mesh } from '../../field/mesh.js';
+import { type Grid, signedVoxelVolume, type Triple } from '../../domain/grid.js';
+import type { Mesh } from '../../domain/mesh.js';
 import { range } from '../../math/vectors.js';
 import { fileSize, shown } from '../files.js';
 import { readStart } from '../nifti/bytes.js';

@@ -1,11 +1,11 @@
 // The pipelines that a folder may be meant for, the likeliest first.
 import { basename, dirname, join, relative } from 'node:path';
+import { usualIdColumn } from '../../analysis/inputs/identifiers.js';
 import { counted, listSome } from '../../common/wording.js';
-import { matchGrid } from '../../field/grid.js';
+import { matchGrid } from '../../domain/grid.js';
 import { isFile, shown } from '../../io/files.js';
 import { namesImage, readImageHeader } from '../../io/images.js';
 import { readTable } from '../../io/table.js';
-import { usualIdColumn } from '../../stages/inputs/identifiers.js';
 import { type Draft, type Entry, located, Located, RESAMPLES, tableEntry } from './draft.js';
 import { findImageSets, type ImageSet, NOT_DATA } from './image-sets.js';
 import { landmarks } from './landmarks.js';

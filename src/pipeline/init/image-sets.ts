@@ -1,6 +1,6 @@
 // Finds, among a folder's images, the sets that have one for each subject.
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { textColumn } from '../../design/table.js';
+import { textColumn } from '../../stats/design/table.js';
 import type { Survey } from './survey.js';
 
 export interface ImageSet {

@@ -1,5 +1,5 @@
 // The pipelines for a long table of landmarks.
-import { findColumn, type Table } from '../../design/table.js';
+import { findColumn, type Table } from '../../stats/design/table.js';
 import { type Draft, type Entry, Located, RESAMPLES, tableEntry } from './draft.js';
 import { guessModels } from './model.js';
 import type { Survey } from './survey.js';

@@ -1,7 +1,7 @@
 // Guesses a first model from a table's columns.
 import { InputError } from '../../common/errors.js';
 import { listSome } from '../../common/wording.js';
-import { plainName, type Table, textColumn, typedColumn } from '../../design/table.js';
+import { plainName, type Table, textColumn, typedColumn } from '../../stats/design/table.js';
 import type { Entry } from './draft.js';
 
 export interface GuessedModel {

@@ -1,16 +1,16 @@
 // What a folder holds: its files, and which of its tables describe subjects.
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { usualIdColumn } from '../../analysis/inputs/identifiers.js';
 import { InputError } from '../../common/errors.js';
 import { compareNaturally, grouped } from '../../common/wording.js';
-import type { Table } from '../../design/table.js';
 import { gridOf, parseGrid } from '../../io/cell-grid.js';
 import { fileFault, isFile, shown } from '../../io/files.js';
 import type { Layout } from '../../io/profiles/profile-file.js';
 import { detectLayout } from '../../io/profiles/read.js';
 import { readTable, WORKBOOK_NAME } from '../../io/table.js';
 import { readText } from '../../io/text.js';
-import { usualIdColumn } from '../../stages/inputs/identifiers.js';
+import type { Table } from '../../stats/design/table.js';
 import { readSummary, SUMMARY_FILE } from '../summary.js';
 
 export interface Survey {

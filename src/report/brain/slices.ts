@@ -1,6 +1,6 @@
 // Cuts through volumes. The subject's left is on the left.
 import { shortNumber } from '../../common/wording.js';
-import { type Grid, toWorld, type Triple, voxelSizes } from '../../field/grid.js';
+import { type Grid, toWorld, type Triple, voxelSizes } from '../../domain/grid.js';
 import { range, sum } from '../../math/vectors.js';
 import type { ColourScale } from '../colours.js';
 import {

@@ -1,5 +1,5 @@
 // A mesh seen from four sides, by a depth buffer.
-import type { Mesh } from '../../field/mesh.js';
+import type { Mesh } from '../../domain/mesh.js';
 import type { ColourScale } from '../colours.js';
 import { beside, type Drawing, FULL_WIDTH, label } from '../drawing.js';
 import { markup } from '../markup.js';

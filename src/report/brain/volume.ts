@@ -1,6 +1,6 @@
 // Volumes in world coordinates: x to the right, y forwards, z upwards, however they are stored.
 import { inverse, Matrix } from 'ml-matrix';
-import { axisCodes, type Grid, toWorld, type Triple, voxelSizes } from '../../field/grid.js';
+import { axisCodes, type Grid, toWorld, type Triple, voxelSizes } from '../../domain/grid.js';
 import { quantile } from '../../math/vectors.js';
 
 export interface Volume extends Grid {

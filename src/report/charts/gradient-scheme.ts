@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
+import { BASELINE_B, type Gradients, type Shell } from '../../domain/gradients.js';
 import { placeOfLeast, range } from '../../math/vectors.js';
-import { BASELINE_B, type Gradients, type Shell } from '../../models/diffusion/gradients.js';
 import { CATEGORIES, GREY } from '../colours.js';
 import { beside, type Drawing, FULL_WIDTH } from '../drawing.js';
 import { axisLines, chart } from './plot.js';

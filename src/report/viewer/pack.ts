@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
-import type { Grid } from '../../field/grid.js';
-import type { Mesh } from '../../field/mesh.js';
+import type { Grid } from '../../domain/grid.js';
+import type { Mesh } from '../../domain/mesh.js';
 import type { Layer } from '../brain/slices.js';
 import { resampled } from '../brain/volume.js';
 import { type Scene, Z_STEP } from './scene.js';

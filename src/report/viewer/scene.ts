@@ -1,5 +1,5 @@
 // What the page tells its viewer. Arrays are gzipped, in base 64.
-import type { Grid } from '../../field/grid.js';
+import type { Grid } from '../../domain/grid.js';
 
 /** z is stored as 16-bit multiples of this. */
 export const Z_STEP = 0.02;

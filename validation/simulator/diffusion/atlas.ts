@@ -1,13 +1,13 @@
 // A planted connectome: six balls, of which the first is two regions that connect alike.
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Triple } from '../../../src/field/grid.js';
-import { VoxelDomain } from '../../../src/field/voxel-domain.js';
+import type { Triple } from '../../../src/domain/grid.js';
+import { joinStreamlines, type Streamlines } from '../../../src/domain/streamlines.js';
+import { VoxelDomain } from '../../../src/domain/voxel-domain.js';
 import { writeTable } from '../../../src/index.js';
 import { writeTck } from '../../../src/io/streamlines/tck.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';
-import { joinStreamlines, type Streamlines } from '../../../src/models/bundle/streamlines.js';
 import { writeSimulated } from '../group-study.js';
 import { type Path, simulateBundle } from './bundles.js';
 import { scannerGrid } from './diffusion.js';

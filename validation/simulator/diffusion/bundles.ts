@@ -1,11 +1,11 @@
 // Simulated bundles: tubes of streamlines around a curve.
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Triple } from '../../../src/field/grid.js';
+import type { Triple } from '../../../src/domain/grid.js';
+import { packStreamlines, type Streamlines } from '../../../src/domain/streamlines.js';
 import { writeTck } from '../../../src/io/streamlines/tck.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';
-import { packStreamlines, type Streamlines } from '../../../src/models/bundle/streamlines.js';
 
 /** From 0 at one end to 1 at the other. */
 export type Path = (along: number) => Triple;

@@ -7,8 +7,8 @@ import {
   type Triple,
   voxelCount,
   voxelIndices,
-} from '../../../src/field/grid.js';
-import type { VoxelDomain } from '../../../src/field/voxel-domain.js';
+} from '../../../src/domain/grid.js';
+import type { VoxelDomain } from '../../../src/domain/voxel-domain.js';
 import { writeImage } from '../../../src/index.js';
 import type { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';

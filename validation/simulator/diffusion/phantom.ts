@@ -1,8 +1,13 @@
 // A brain-like shape in MNI-like millimetres: two hemispheres, a cerebellum and ventricles.
-import type { Domain } from '../../../src/field/domain.js';
-import { voxelCount, voxelIndices, toWorld } from '../../../src/field/grid.js';
-import type { Grid, Triple } from '../../../src/field/grid.js';
-import { VoxelDomain } from '../../../src/field/voxel-domain.js';
+import type { Domain } from '../../../src/domain/domain.js';
+import {
+  voxelCount,
+  voxelIndices,
+  toWorld,
+  type Grid,
+  type Triple,
+} from '../../../src/domain/grid.js';
+import { VoxelDomain } from '../../../src/domain/voxel-domain.js';
 
 const FIELD_OF_VIEW = [182, 218, 182];
 const FIRST_CORNER = [90, -126, -72];

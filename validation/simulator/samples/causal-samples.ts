@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { writeTable } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { mean, range } from '../../../src/math/vectors.js';
-import { normals } from '../regression/predictors.js';
+import { normals } from '../prediction/predictors.js';
 
 const [SUBJECTS, NODES, VARIANTS] = [200, 30, 12];
 const bump = (node: number, centre: number): number =>

@@ -1,7 +1,7 @@
 // The sample scans: a small cohort, one scan with artefacts, and an inversion-recovery series.
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { voxelIndices } from '../../../src/field/grid.js';
+import { voxelIndices } from '../../../src/domain/grid.js';
 import { writeImage } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import {

@@ -1,8 +1,8 @@
 // The sample longitudinal study: thickness-like values on a folded ball.
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { MeshGeometry } from '../../../src/field/mesh.js';
-import { SurfaceDomain } from '../../../src/field/surface-domain.js';
+import { MeshGeometry } from '../../../src/domain/mesh.js';
+import { SurfaceDomain } from '../../../src/domain/surface-domain.js';
 import { writeTable } from '../../../src/index.js';
 import { writeGifti, writeVertexMap } from '../../../src/io/surface/gifti.js';
 import { Random } from '../../../src/math/probability/random.js';

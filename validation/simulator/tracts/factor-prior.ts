@@ -2,8 +2,8 @@
 import { zeros } from '../../../src/math/matrices.js';
 import { Variates } from '../../../src/math/probability/variates.js';
 import { dot, quantile, range } from '../../../src/math/vectors.js';
-import { Sampler } from '../../../src/models/tract/bayesian/sampler.js';
-import { SplineBasis } from '../../../src/models/tract/bayesian/spline-basis.js';
+import { Sampler } from '../../../src/methods/tracts/bayesian-tract/model/sampler.js';
+import { SplineBasis } from '../../../src/methods/tracts/bayesian-tract/model/spline-basis.js';
 
 const [SUBJECTS, NODES, SPLINES, FACTORS] = [4, 6, 5, 3];
 // The paper's own priors give noise and loadings that span more digits than a float64 has.

@@ -1,6 +1,9 @@
 import { fitSurvivalAgreement } from '../../../src/index.js';
 import { mean, standardDeviation } from '../../../src/math/vectors.js';
-import { AgreementModel, PARAMETERS } from '../../../src/models/clinical/agreement/mixture.js';
+import {
+  AgreementModel,
+  PARAMETERS,
+} from '../../../src/methods/clinical/survival-agreement/model/mixture.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate } from '../../rates.js';
 import { replicate } from '../../replicates.js';

@@ -5,7 +5,7 @@ import {
   type TableFit,
 } from '../../../src/index.js';
 import { mean } from '../../../src/math/vectors.js';
-import { logistic } from '../../../src/models/clinical/agreement/mixture.js';
+import { logistic } from '../../../src/methods/clinical/survival-agreement/model/mixture.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate } from '../../rates.js';
 import { replicate } from '../../replicates.js';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { voxelCount } from '../../../src/field/grid.js';
+import { voxelCount } from '../../../src/domain/grid.js';
 import {
   eap,
   type EapOptions,

@@ -1,7 +1,7 @@
 import { fitFieldAlignment } from '../../../src/index.js';
 import { centreOf, flatten, rowsOf } from '../../../src/math/matrices.js';
 import { norm, plus, range, sum } from '../../../src/math/vectors.js';
-import { rotationOnto, turned } from '../../../src/models/manifold/spaces/shapes.js';
+import { rotationOnto, turned } from '../../../src/stats/manifolds/shapes.js';
 import { markdownTable } from '../../markdown.js';
 import { fromShapes, hasRPackage } from '../../peers.js';
 import { meanWithError, replicate } from '../../replicates.js';

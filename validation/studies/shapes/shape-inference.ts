@@ -2,9 +2,9 @@
 import { fitShapeTest } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';
-import type { ShapeTestName } from '../../../src/models/shape/group-tests.js';
-import type { RegionName } from '../../../src/models/shape/regions.js';
-import { fitMeanShape } from '../../../src/stages/mean-shape/in-memory.js';
+import { fitMeanShape } from '../../../src/methods/shapes/mean-shape/in-memory.js';
+import type { RegionName } from '../../../src/methods/shapes/mean-shape/model/regions.js';
+import type { ShapeTestName } from '../../../src/methods/shapes/shape-test/model/group-tests.js';
 import { markdownTable } from '../../markdown.js';
 import { pOf, rejected } from '../../rates.js';
 import { meanWithError, replicate } from '../../replicates.js';

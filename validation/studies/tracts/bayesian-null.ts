@@ -2,7 +2,7 @@
 import { fitBayesianTract } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { mean, range } from '../../../src/math/vectors.js';
-import type { LocalRow } from '../../../src/models/tract/bayesian/tables.js';
+import type { LocalRow } from '../../../src/methods/tracts/bayesian-tract/model/tables.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, standardError } from '../../rates.js';
 import { bump, meanProfile } from '../../simulator/tracts/tracts.js';

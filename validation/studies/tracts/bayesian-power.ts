@@ -1,10 +1,10 @@
 // Table 1 of Hua et al. (2012), on mean curves of our own: the paper does not print its.
-import { adjustForFdr } from '../../../src/inference/fdr.js';
 import { OrthonormalBasis } from '../../../src/math/linear/orthonormal-basis.js';
 import { transpose } from '../../../src/math/matrices.js';
 import { logUpperT } from '../../../src/math/probability/distributions.js';
 import { dot, mean, range, standardDeviation } from '../../../src/math/vectors.js';
-import type { LocalRow } from '../../../src/models/tract/bayesian/tables.js';
+import type { LocalRow } from '../../../src/methods/tracts/bayesian-tract/model/tables.js';
+import { adjustForFdr } from '../../../src/stats/corrections/fdr.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { simulateCoefficients } from '../../simulator/tracts/random-coefficients.js';

@@ -1,18 +1,21 @@
 // Every band and decision rule of the Bayesian tract model, from one run of its sampler.
 import * as z from 'zod';
+import { fitTracts, tractArrayOptions } from '../../../src/analysis/tract/in-memory.js';
+import type { TractStudy } from '../../../src/analysis/tract/study.js';
 import type { ProfileArrays } from '../../../src/index.js';
-import { describeCurve, tabulateCurves } from '../../../src/models/tract/bayesian/curves.js';
-import { EffectDraws } from '../../../src/models/tract/bayesian/effect-draws.js';
-import { runChains } from '../../../src/models/tract/bayesian/run-chains.js';
-import type { LocalRow } from '../../../src/models/tract/bayesian/tables.js';
+import type { FitBayesianTractOptions } from '../../../src/methods/tracts/bayesian-tract/in-memory.js';
+import { planEach } from '../../../src/methods/tracts/bayesian-tract/method.js';
+import {
+  describeCurve,
+  tabulateCurves,
+} from '../../../src/methods/tracts/bayesian-tract/model/curves.js';
+import { EffectDraws } from '../../../src/methods/tracts/bayesian-tract/model/effect-draws.js';
+import { runChains } from '../../../src/methods/tracts/bayesian-tract/model/run-chains.js';
+import type { LocalRow } from '../../../src/methods/tracts/bayesian-tract/model/tables.js';
 import {
   type BayesianModelOptions,
   bayesianModelOptions,
-} from '../../../src/stages/bayesian-tract/declaration.js';
-import type { FitBayesianTractOptions } from '../../../src/stages/bayesian-tract/in-memory.js';
-import { planEach } from '../../../src/stages/bayesian-tract/method.js';
-import { fitTracts, tractArrayOptions } from '../../../src/stages/tract/in-memory.js';
-import type { TractStudy } from '../../../src/stages/tract/method.js';
+} from '../../../src/methods/tracts/bayesian-tract/options.js';
 
 /** A tenth of the default's sweeps. Pooling several chains can only add their disagreement to a band. */
 export const SHORT_CHAIN = { chains: 1, warmup: 100, draws: 300 };

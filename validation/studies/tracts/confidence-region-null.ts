@@ -7,7 +7,7 @@ import {
 } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { addScaled, evenPositions, range, scale } from '../../../src/math/vectors.js';
-import { regionModelOptions } from '../../../src/stages/confidence-region/declaration.js';
+import { regionModelOptions } from '../../../src/methods/tracts/confidence-region/options.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { firstMsVisits, MS_PROFILES } from '../../refund.js';

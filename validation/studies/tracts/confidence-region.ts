@@ -1,18 +1,24 @@
 // The confidence-region stage beside Choi and Reimherr's (2018) tables.
 import { existsSync } from 'node:fs';
 import { CpuDevice } from '../../../src/compute/cpu/cpu-device.js';
-import { parseContrast } from '../../../src/design/contrasts.js';
-import { designFromMatrix } from '../../../src/design/design.js';
 import { confidenceRegion, type RegionTables } from '../../../src/index.js';
-import type { Band } from '../../../src/inference/curves/bands.js';
-import { normalDraws } from '../../../src/inference/curves/multipliers.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { addScaled, evenPositions, quantile, range } from '../../../src/math/vectors.js';
-import { type Curve, prepareCurve } from '../../../src/models/tract/regions/curve.js';
-import { estimateCurves } from '../../../src/models/tract/regions/estimate-curves.js';
-import { degrasBand, ellipsoidBand } from '../../../src/models/tract/regions/region-bands.js';
-import { testCurve } from '../../../src/models/tract/regions/region.js';
-import type { RegionSettings } from '../../../src/models/tract/regions/settings.js';
+import {
+  type Curve,
+  prepareCurve,
+} from '../../../src/methods/tracts/confidence-region/model/curve.js';
+import { estimateCurves } from '../../../src/methods/tracts/confidence-region/model/estimate-curves.js';
+import {
+  degrasBand,
+  ellipsoidBand,
+} from '../../../src/methods/tracts/confidence-region/model/region-bands.js';
+import { testCurve } from '../../../src/methods/tracts/confidence-region/model/region.js';
+import type { RegionSettings } from '../../../src/methods/tracts/confidence-region/model/settings.js';
+import { parseContrast } from '../../../src/stats/design/contrasts.js';
+import { designFromMatrix } from '../../../src/stats/design/design.js';
+import type { Band } from '../../../src/stats/resampling/curves/bands.js';
+import { normalDraws } from '../../../src/stats/resampling/curves/multipliers.js';
 import { markdownTable } from '../../markdown.js';
 import { standardError } from '../../rates.js';
 import { MS_PROFILES } from '../../refund.js';

@@ -1,16 +1,16 @@
 // The error rates of the gmm estimator's tests and bands, and its gain over least squares.
-import type { Triple } from '../../../src/field/grid.js';
-import { VoxelDomain } from '../../../src/field/voxel-domain.js';
-import { adjustForFdr } from '../../../src/inference/fdr.js';
+import type { Triple } from '../../../src/domain/grid.js';
+import { VoxelDomain } from '../../../src/domain/voxel-domain.js';
 import { logUpperF } from '../../../src/math/probability/distributions.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { evenPositions, mean, range } from '../../../src/math/vectors.js';
-import type { GmmSettings } from '../../../src/models/tract/gmm/gmm.js';
-import { fitVaryingImages } from '../../../src/stages/varying-coefficient/images.js';
+import { fitVaryingImages } from '../../../src/methods/tracts/varying-coefficient/images.js';
 import {
   fitVaryingCoefficient,
   type FitVaryingCoefficientOptions,
-} from '../../../src/stages/varying-coefficient/in-memory.js';
+} from '../../../src/methods/tracts/varying-coefficient/in-memory.js';
+import type { GmmSettings } from '../../../src/methods/tracts/varying-coefficient/model/gmm/gmm.js';
+import { adjustForFdr } from '../../../src/stats/corrections/fdr.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { brainGrid } from '../../simulator/diffusion/phantom.js';

@@ -2,8 +2,11 @@
 import { OrthonormalBasis } from '../../../src/math/linear/orthonormal-basis.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { dot, mean, range, standardDeviation } from '../../../src/math/vectors.js';
-import { GmmFit, type GmmSettings } from '../../../src/models/tract/gmm/gmm.js';
-import { tractLattice } from '../../../src/models/tract/gmm/lattice.js';
+import {
+  GmmFit,
+  type GmmSettings,
+} from '../../../src/methods/tracts/varying-coefficient/model/gmm/gmm.js';
+import { tractLattice } from '../../../src/methods/tracts/varying-coefficient/model/gmm/lattice.js';
 import { markdownTable } from '../../markdown.js';
 
 const WEIGHTS = ['spectral', 'pointwise', 'model'] as const;

@@ -5,14 +5,20 @@ import { LazyDevice } from '../../../src/compute/open-device.js';
 import { fitProfit, type FitProfitOptions, profit, readTable } from '../../../src/index.js';
 import { innerProducts } from '../../../src/math/matrices.js';
 import { positionsByLabel, range } from '../../../src/math/vectors.js';
-import { calibrate, type ProfitTest } from '../../../src/models/tract/profit/calibrations.js';
+import {
+  calibrate,
+  type ProfitTest,
+} from '../../../src/methods/tracts/profit/model/calibrations.js';
 import {
   likelihoodRatioTest,
   squaredNormals,
-} from '../../../src/models/tract/profit/likelihood-ratio.js';
-import { projectProfiles, whitenColumns } from '../../../src/models/tract/profit/projections.js';
-import { timeColumns, TimeModel } from '../../../src/models/tract/profit/time-model.js';
-import { whitener } from '../../../src/models/tract/profit/visit-covariance.js';
+} from '../../../src/methods/tracts/profit/model/likelihood-ratio.js';
+import {
+  projectProfiles,
+  whitenColumns,
+} from '../../../src/methods/tracts/profit/model/projections.js';
+import { timeColumns, TimeModel } from '../../../src/methods/tracts/profit/model/time-model.js';
+import { whitener } from '../../../src/methods/tracts/profit/model/visit-covariance.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { MS_PROFILES } from '../../refund.js';

@@ -8,9 +8,12 @@ import {
 import { transpose } from '../../../src/math/matrices.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { mean, range, standardDeviation } from '../../../src/math/vectors.js';
-import { Interpolation, knotsFor, observedPart } from '../../../src/models/tract/sparse/curves.js';
-import { solveEquations, sumEquations } from '../../../src/models/tract/sparse/equations.js';
-import { findWindows } from '../../../src/models/tract/sparse/windows.js';
+import {
+  solveEquations,
+  sumEquations,
+} from '../../../src/methods/tracts/varying-coefficient/model/covariance-weighted/equations.js';
+import { findWindows } from '../../../src/methods/tracts/varying-coefficient/model/covariance-weighted/windows.js';
+import { Interpolation, knotsFor, observedPart } from '../../../src/stats/functional/curves.js';
 import { markdownTable } from '../../markdown.js';
 import { firstMsVisits, MS_PROFILES } from '../../refund.js';
 import {

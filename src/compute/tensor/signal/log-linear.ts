@@ -1,7 +1,7 @@
 import type { LogLinearModel } from '../../signal/signal-model.js';
 import type { Tensor, TensorOps } from '../backend.js';
-import { boundedExp, type Designs } from './designs.js';
 import { indicator, solveSystems } from '../solve.js';
+import { boundedExp, type Designs } from './designs.js';
 import { LEAST_PIVOT_SHARE } from './steps.js';
 
 /** `signal` is scaled and floored. Gives [voxel, the parameters, the residual sum of squares, 1 if solved]. */

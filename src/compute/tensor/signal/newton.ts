@@ -4,8 +4,8 @@ import { indicesWhere, range } from '../../../math/vectors.js';
 import { LEAST_SIGMA, NEWTON, STATUS } from '../../signal/signal-model.js';
 import type { Tensor, TensorBackend, TensorOps } from '../backend.js';
 import { gatherRows } from '../gather.js';
-import type { Evaluation, Objective, Voxels } from './objective.js';
 import { indicator, solveSystems } from '../solve.js';
+import type { Evaluation, Objective, Voxels } from './objective.js';
 import { LEAST_CURVATURE, ROUNDING } from './steps.js';
 
 const LEAST_LOG_VARIANCE = Math.fround(2 * Math.log(LEAST_SIGMA));

@@ -1,0 +1,93 @@
+// Reads a study's images into a field, one volume at a time.
+import pLimit from 'p-limit';
+import { blame } from '../../common/errors.js';
+import type { Domain } from '../../domain/domain.js';
+import type { Row } from '../../domain/field.js';
+import { voxelCount } from '../../domain/grid.js';
+import { forEachVolume, pickVoxels, rowType } from '../../io/nifti/read.js';
+import type { PlanContext } from '../stage.js';
+import { requireOneVolume } from './grids.js';
+import { readHeaders, type ImageSource } from './image-sources.js';
+import type { Observations } from './observations.js';
+import { surfaceSpace, voxelSpace } from './spaces.js';
+
+/** Images whose headers have been checked. */
+export interface CheckedImages {
+  domain: Domain;
+  /** How many values one whole volume has. */
+  wholeSize: number;
+  /** What the largest volume takes in memory, and all rows at one location. */
+  volumeBytes: number;
+  bytesPerLocation: number;
+  /** The narrowest that loses nothing of any. */
+  rowType(sources: readonly ImageSource[]): ReturnType<typeof rowType>;
+  /** Passes on each source's values, in no fixed order. @param within `domain`, or a subset of it. */
+  read(
+    sources: readonly ImageSource[],
+    within: Domain,
+    filesAtOnce: number,
+    take: (row: Row, index: number) => void,
+  ): Promise<void>;
+}
+
+/** Undefined while an earlier stage has still to write some of the files. */
+export async function checkImages(
+  { images, covariateImages }: Observations,
+  { mask, surface }: { mask?: string; surface?: string },
+  context: PlanContext,
+): Promise<CheckedImages | undefined> {
+  const sources = [images, ...covariateImages.values()].flat();
+  const headers = await blame('images', () =>
+    readHeaders(
+      sources.map(({ path }) => path),
+      context,
+    ),
+  );
+  blame('images', () => {
+    for (const { path, volume } of sources)
+      if (volume === undefined && headers.has(path)) requireOneVolume(headers.get(path)!);
+  });
+  const pending = (path: string | undefined): boolean =>
+    path !== undefined && context.isPending(context.resolve(path));
+  if (headers.size === 0) return undefined;
+  const [all, known] = [[...headers.values()], pending(mask) ? undefined : mask];
+  const space = await (surface === undefined
+    ? voxelSpace(all, known, context)
+    : surfaceSpace(all, surface, known, context));
+  if (pending(mask) || sources.some(({ path }) => pending(path))) return undefined;
+  const { domain } = space;
+
+  const read: CheckedImages['read'] = async (wanted, within, filesAtOnce, take) => {
+    const rowsByFile = new Map<string, Map<number, number[]>>();
+    wanted.forEach(({ path, volume = 0 }, row) => {
+      const own = rowsByFile.get(path) ?? rowsByFile.set(path, new Map()).get(path)!;
+      own.set(volume, [...(own.get(volume) ?? []), row]);
+    });
+    const limit = pLimit(filesAtOnce);
+    let failure: { error: unknown } | undefined;
+    const readFile = async (path: string, own: Map<number, number[]>): Promise<void> => {
+      if (failure) return;
+      const header = headers.get(path)!;
+      const voxels = space.placesIn(header, within);
+      await forEachVolume(header, (stored, volume) => {
+        for (const row of own.get(volume) ?? []) take(pickVoxels(header, stored, voxels), row);
+      }).catch((error: unknown) => (failure ??= { error }));
+    };
+    // Those under way end first, so that none writes to a file that has been closed.
+    await Promise.all([...rowsByFile].map(([path, own]) => limit(() => readFile(path, own))));
+    if (failure) throw failure.error;
+  };
+  const typeOf: CheckedImages['rowType'] = (own) =>
+    own.some(({ path }) => rowType(headers.get(path)!) === Float64Array)
+      ? Float64Array
+      : Float32Array;
+  const wholeSize = voxelCount(all[0].grid);
+  return {
+    ...{ domain, wholeSize, read, rowType: typeOf },
+    volumeBytes: wholeSize * typeOf(sources).BYTES_PER_ELEMENT,
+    bytesPerLocation: [images, ...covariateImages.values()].reduce(
+      (sum, own) => sum + own.length * typeOf(own).BYTES_PER_ELEMENT,
+      0,
+    ),
+  };
+}

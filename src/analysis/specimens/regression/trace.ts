@@ -1,0 +1,65 @@
+// The test of a contrast by the summed squares of vectors, such as residual tangents.
+import type { Cell } from '../../../io/table.js';
+import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
+import { type Rows, transpose } from '../../../math/matrices.js';
+import { dot, labelDistinct, mean, norm, plus, standardDeviation } from '../../../math/vectors.js';
+import type { IntrinsicTest, IntrinsicDesign } from '../../../stats/manifolds/design.js';
+import { Shuffler } from '../../../stats/resampling/shuffler.js';
+import { permuteTrace } from '../../../stats/resampling/trace-test.js';
+import { subjectFlips } from './study.js';
+
+export interface TraceVerdict extends Record<string, Cell> {
+  contrast: string;
+  shuffle: string;
+  stat: number;
+  share: number;
+  p: number;
+}
+
+/** Whether the residuals are larger where the tested columns weigh most, by a one-sided t above 1.5. */
+function isUneven(responses: Rows, nuisance: Rows, tested: Rows): boolean {
+  const [span, parts] = [OrthonormalBasis.of([...nuisance, ...tested]), transpose(responses)];
+  for (const part of parts) span.removeFrom(part);
+  const [squares, leverages] = [parts, span.vectors.slice(nuisance.length, span.rank)].map((own) =>
+    Float64Array.from(transpose(own), (row) => dot(row, row)),
+  );
+  if (standardDeviation(leverages) < 1e-6 * mean(leverages)) return false;
+  const [first, second] = [squares, leverages].map((own) =>
+    plus(
+      own,
+      -mean(own),
+      own.map(() => 1),
+    ),
+  );
+  const correlation = dot(first, second) / norm(first) / norm(second);
+  return correlation * Math.sqrt((responses.length - 2) / (1 - correlation ** 2)) > 1.5;
+}
+
+export function traceTest(
+  responses: Rows,
+  { name, weights, covariates }: IntrinsicTest,
+  design: IntrinsicDesign,
+  options: { subject?: string; shuffle: 'auto' | 'permute' | 'flip'; resamples: number },
+  seed: number,
+): TraceVerdict {
+  const [columns, { subject, shuffle, resamples }] = [
+    [new Float64Array(responses.length).fill(1), ...transpose(covariates)],
+    options,
+  ];
+  const [nuisance, tested] = [columns.slice(0, -weights.length), columns.slice(-weights.length)];
+  const flips =
+    subject !== undefined ||
+    shuffle === 'flip' ||
+    (shuffle === 'auto' && isUneven(responses, nuisance, tested));
+  const shuffler =
+    flips || resamples === 0
+      ? subjectFlips(design, resamples, seed)
+      : new Shuffler({ kind: 'permute' }, labelDistinct(covariates.map(String)), resamples, seed);
+  const { ratio, share, p } = permuteTrace(
+    responses,
+    [nuisance, tested],
+    shuffler,
+    flips ? design.subjects : undefined,
+  );
+  return { contrast: name, shuffle: flips ? 'flip' : 'permute', stat: ratio, share, p };
+}

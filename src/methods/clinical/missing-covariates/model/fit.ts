@@ -1,0 +1,126 @@
+// Maximum likelihood by EM (Ibrahim 1990), which gives way to Newton's method wherever that climbs.
+import { addOuter, solved } from '../../../../math/linear/cholesky.js';
+import { multiplyVector, type Rows, zeros } from '../../../../math/matrices.js';
+import { inverseOf } from '../../../../math/optimise/minimise.js';
+import { addScaled, dot, mean, range, sum } from '../../../../math/vectors.js';
+import { type Chain, termOf } from './chain.js';
+import { complete, type Completions } from './completions.js';
+
+export interface ChainState {
+  parameters: Float64Array;
+  completions: Completions[];
+  logLikelihood: number;
+}
+
+interface Derivatives {
+  /** [subject][parameter], of the observed data. */
+  scores: Rows;
+  /** Minus the Hessian of EM's Q; and the observed information (Louis 1982). */
+  curvature: Rows;
+  information: Rows;
+  /** The lower triangle of the first's expectation, which is positive definite. */
+  expected: Float64Array;
+}
+
+export interface ChainFit extends ChainState, Derivatives {
+  chain: Chain;
+  /** Absent if the fit did not converge. */
+  covariance?: Rows;
+}
+
+const [MOST_STEPS, TOLERANCE, LARGEST_ERROR] = [200, 1e-9, 50];
+
+export function stateAt({ regressions, values }: Chain, parameters: Float64Array): ChainState {
+  const completions = values.map((seen, subject) =>
+    complete(regressions, subject, seen, parameters),
+  );
+  return {
+    parameters,
+    completions,
+    logLikelihood: sum(completions.map((own) => own.logLikelihood)),
+  };
+}
+
+function differentiate(
+  { regressions, size }: Chain,
+  { parameters, completions }: ChainState,
+): Derivatives {
+  const [scores, [expected, excess, lost], score] = [
+    zeros(completions.length, size),
+    zeros(3, size * size),
+    new Float64Array(size),
+  ];
+  const rows = regressions.map(
+    ({ fixed, uses }) => new Float64Array(fixed[0].length + uses.length),
+  );
+  const blocks = regressions.map(({ start }) => expected.subarray(start * (size + 1)));
+  completions.forEach(({ nodes }, subject) => {
+    for (const { values, weight: share } of nodes) {
+      regressions.forEach((own, which) => {
+        const [{ slope, weight, variance }, { start, fixed, uses, family }, row] = [
+          termOf(own, subject, values, parameters),
+          own,
+          rows[which],
+        ];
+        row.set(fixed[subject]);
+        uses.forEach((value, at) => (row[fixed[0].length + at] = values[value]));
+        for (let at = 0; at < row.length; at++) score[start + at] = slope * row[at];
+        addOuter(blocks[which], size, share * weight, row);
+        if (family !== 'gaussian') return;
+        const last = start + row.length;
+        score[last] = (slope ** 2 * variance - 1) / 2;
+        expected[last * (size + 1)] += share / 2;
+        for (let at = start; at <= last; at++) excess[last * size + at] += share * score[at];
+      });
+      addScaled(scores[subject], share, score);
+      if (nodes.length > 1) addOuter(lost, size, share, score);
+    }
+    if (nodes.length > 1) addOuter(lost, size, -1, scores[subject]);
+  });
+  const [curvature, information] = [0, 1].map((louis) =>
+    range(size).map((row) =>
+      score.map((_, column) => {
+        const at = Math.max(row, column) * size + Math.min(row, column);
+        return expected[at] + excess[at] - louis * lost[at];
+      }),
+    ),
+  );
+  return { scores, curvature, information, expected };
+}
+
+/** Each regression's fixed columns begin with the intercept, and continuous values are standardised. */
+export function fitChain(chain: Chain): ChainFit {
+  const first = new Float64Array(chain.size);
+  if (chain.regressions[0].family === 'poisson')
+    first[0] = Math.log(mean(chain.values.map(([count]) => count)));
+  let state = stateAt(chain, first);
+  for (let turn = 0; ; turn++) {
+    const derivatives = differentiate(chain, state);
+    const [gradient, covariance] = [
+      new Float64Array(chain.size),
+      inverseOf(derivatives.information),
+    ];
+    for (const score of derivatives.scores) addScaled(gradient, 1, score);
+    const newton = covariance && multiplyVector(covariance, gradient);
+    const promise = newton ? dot(newton, gradient) / 2 : Infinity;
+    const along = (step: Float64Array, share: number): ChainState =>
+      stateAt(
+        chain,
+        state.parameters.map((value, at) => value + share * step[at]),
+      );
+    const isHigher = (own?: ChainState): boolean =>
+      own !== undefined && own.logLikelihood > state.logLikelihood;
+    let next = promise > TOLERANCE && newton ? along(newton, 1) : undefined;
+    const scoring = solved(derivatives.expected, gradient.slice());
+    for (let share = 1; promise > TOLERANCE && share > 1e-4 && !isHigher(next); share /= 2)
+      next = along(scoring, share);
+    if (isHigher(next) && turn < MOST_STEPS) {
+      state = next!;
+      continue;
+    }
+    // The rule's own error can stop the climb a little short. Separated classes have no finite estimate.
+    const converged =
+      promise < 1e-3 && covariance!.every((row, at) => row[at] < LARGEST_ERROR ** 2);
+    return { ...state, ...derivatives, chain, covariance: converged ? covariance : undefined };
+  }
+}

@@ -1,0 +1,139 @@
+// The effect of a small change on the estimate and on the likelihood, in the metric of its own information.
+import { spectrum } from '../../../../math/linear/spectrum.js';
+import {
+  identity,
+  innerProducts,
+  multiplyVector,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../../../math/matrices.js';
+import { slopesOf } from '../../../../math/optimise/minimise.js';
+import { logUpperWeightedChiSquared } from '../../../../math/probability/weighted-chi-squared.js';
+import { addScaled, dot, sum } from '../../../../math/vectors.js';
+import { termOf } from './chain.js';
+import { type ChainFit, type ChainState, stateAt } from './fit.js';
+import { type Change, type Scheme, scoreOf } from './perturbations.js';
+
+export interface Influence extends Scheme {
+  /** For each subject; or the one greatest over the directions of ω. */
+  onEstimate: number[];
+  onLikelihood: number[];
+  p?: number;
+}
+
+function overNodes(
+  change: Change,
+  { parameters, completions }: ChainState,
+  take: (subject: number, weight: number, own: ReturnType<typeof scoreOf>) => void,
+): void {
+  completions.forEach(({ nodes }, subject) => {
+    for (const { values, weight } of nodes)
+      take(
+        subject,
+        weight,
+        scoreOf(
+          change,
+          termOf(change.regression, subject, values, parameters),
+          subject,
+          values,
+          parameters,
+        ),
+      );
+  });
+}
+
+/** [ω][subject], given what was observed. */
+function observedScores(change: Change, state: ChainState): Rows {
+  let scores: Rows | undefined;
+  overNodes(change, state, (subject, weight, [score]) => {
+    scores ??= zeros(score.length, state.completions.length);
+    score.forEach((value, at) => (scores![at][subject] += weight * value));
+  });
+  return scores!;
+}
+
+function caseInfluence(
+  fit: ChainFit,
+  change: Change,
+  [scores]: Rows,
+  [slopes]: Rows[],
+): Omit<Influence, keyof Scheme> {
+  const metric = new Float64Array(scores.length);
+  overNodes(change, fit, (subject, weight, [, [root]]) => (metric[subject] += weight * root ** 2));
+  return {
+    onEstimate: slopes.map(
+      (own, subject) => dot(own, multiplyVector(fit.covariance!, own)) / metric[subject] || 0,
+    ),
+    onLikelihood: Array.from(scores, (own, subject) => own ** 2 / metric[subject] || 0),
+  };
+}
+
+function globalInfluence(
+  fit: ChainFit,
+  { change, kind }: Scheme,
+  scores: Rows,
+  slopes: Rows[],
+): Omit<Influence, keyof Scheme> {
+  const metric = zeros(scores.length, scores.length);
+  overNodes(change, fit, (_, weight, [, root]) =>
+    metric.forEach((row, at) => addScaled(row, weight * root[at], Float64Array.from(root))),
+  );
+  const { values, vectors } = spectrum(
+    metric,
+    (all) => all.filter((own) => own > 1e-11 * all[0]).length,
+  );
+  const whiten = vectors.map((vector, at) => vector.map((part) => part / Math.sqrt(values[at])));
+  const [white, mixed] = [scores, slopes.map((own) => Float64Array.from(transpose(own), sum))].map(
+    (rows) => innerProducts(whiten, transpose(rows)),
+  );
+  const statistic = sum(white.map((own) => sum(own) ** 2));
+  const taken = innerProducts(innerProducts(mixed, fit.covariance), mixed);
+  const [largest = 0] = spectrum(taken, () => 0).values;
+  if (kind !== 'test') return { onEstimate: [largest], onLikelihood: [statistic] };
+  // The score's variance is the metric, less what the gaps hide and what the fitted parameters take up.
+  const [variance, observed] = [identity(whiten.length), innerProducts(white)];
+  overNodes(change, fit, (_, weight, [score]) => {
+    const own = multiplyVector(whiten, Float64Array.from(score));
+    variance.forEach((row, at) => addScaled(row, -weight * own[at], own));
+  });
+  variance.forEach((row, at) =>
+    row.forEach((value, to) => (row[to] = value + observed[at][to] - taken[at][to])),
+  );
+  // A fitted variance is too small by the share of its observations that the mean used.
+  const { family, response, size } = change.regression;
+  const spare =
+    family === 'gaussian'
+      ? 1 - (size - 1) / fit.chain.values.filter((own) => !Number.isNaN(own[response])).length
+      : 1;
+  const weights = spectrum(variance, () => 0).values.filter((own) => own > 1e-9);
+  return {
+    onEstimate: [largest],
+    onLikelihood: [statistic],
+    p: weights.length > 0 ? Math.exp(logUpperWeightedChiSquared(spare * statistic, weights)) : NaN,
+  };
+}
+
+export function localInfluence(fit: ChainFit, schemes: readonly Scheme[]): Influence[] {
+  const n = fit.scores.length;
+  const all = slopesOf((parameters) => {
+    const state = stateAt(fit.chain, parameters);
+    return schemes.flatMap(({ change }) =>
+      observedScores(change, state).flatMap((own) => [...own]),
+    );
+  }, fit.parameters);
+  let next = 0;
+  return schemes.map((scheme) => {
+    const scores = observedScores(scheme.change, fit);
+    // [ω][subject][parameter]: the likelihood's mixed second derivatives.
+    const slopes = scores.map(
+      () => ((next += n), transpose(all.map((own) => own.subarray(next - n, next)))),
+    );
+    return {
+      ...scheme,
+      ...(scheme.kind === 'case'
+        ? caseInfluence(fit, scheme.change, scores, slopes)
+        : globalInfluence(fit, scheme, scores, slopes)),
+    };
+  });
+}

@@ -1,0 +1,92 @@
+// Conditional residuals. The first averages the mean over the gaps given the other covariates;
+// the second also given the outcome and what is missing.
+import { range, sum } from '../../../../math/vectors.js';
+import { type Chain, termOf } from './chain.js';
+import { complete, type Completions, expectation } from './completions.js';
+import type { ChainFit } from './fit.js';
+
+const OUTCOME_POINTS = 16;
+
+export function givenCovariates(
+  { regressions, values }: Chain,
+  subject: number,
+  parameters: Float64Array,
+): Completions {
+  return complete(
+    regressions.filter(({ part }) => part === 'covariates'),
+    subject,
+    values[subject],
+    parameters,
+  );
+}
+
+export function residualOf(
+  { regressions: [outcome] }: Chain,
+  subject: number,
+  completions: Completions,
+  parameters: Float64Array,
+): number {
+  return expectation(
+    completions,
+    (values) => values[0] - termOf(outcome, subject, values, parameters).mean,
+  );
+}
+
+/** Equally spaced, and covering all that the outcome is likely to be. */
+function outcomeGrid(family: string, mean: number, spread: number): number[] {
+  if (family === 'binomial') return [0, 1];
+  if (family === 'gaussian')
+    return range(OUTCOME_POINTS + 1).map((at) => mean + 13 * spread * (at / OUTCOME_POINTS - 0.5));
+  const [low, high] = [Math.max(0, Math.floor(mean - 7 * spread)), mean + 10 * spread + 5];
+  const stride = Math.ceil((high - low) / (4 * OUTCOME_POINTS));
+  return range((high - low) / stride).map((at) => low + stride * at);
+}
+
+/** The first residual and its variance; then the mean of each residual, and the second's variance, given the pattern of gaps too. */
+export function residualLaws(
+  chain: Chain,
+  subject: number,
+  parameters: Float64Array,
+): Record<'first' | 'firstVariance' | 'firstMean' | 'secondMean' | 'secondVariance', number> {
+  const [{ regressions }, seen] = [chain, chain.values[subject]];
+  const prior = givenCovariates(chain, subject, parameters);
+  const first = residualOf(chain, subject, prior, parameters);
+  const centre = seen[0] - first;
+  const firstVariance = expectation(prior, (own) => {
+    const term = termOf(regressions[0], subject, own, parameters);
+    return term.variance + (term.mean - centre) ** 2;
+  });
+  const outcomes = outcomeGrid(regressions[0].family, centre, Math.sqrt(firstVariance));
+  const others = outcomes.map((outcome) =>
+    complete(regressions, subject, seen.with(0, outcome), parameters),
+  );
+  const largest = Math.max(...others.map(({ logLikelihood }) => logLikelihood));
+  const weights = others.map((own) => Math.exp(own.logLikelihood - largest));
+  const meanOf = (values: number[]): number =>
+    sum(values.map((own, at) => weights[at] * own)) / sum(weights);
+  const seconds = others.map((own) => residualOf(chain, subject, own, parameters));
+  const secondMean = meanOf(seconds);
+  return {
+    first,
+    firstVariance,
+    secondMean,
+    firstMean: meanOf(outcomes) - centre,
+    secondVariance: meanOf(seconds.map((own) => (own - secondMean) ** 2)),
+  };
+}
+
+export function conditionalResiduals({
+  chain,
+  parameters,
+  completions,
+}: ChainFit): Record<'first' | 'second' | 'firstError' | 'secondError', number>[] {
+  return completions.map((own, subject) => {
+    const { first, firstVariance, secondVariance } = residualLaws(chain, subject, parameters);
+    return {
+      first,
+      second: residualOf(chain, subject, own, parameters),
+      firstError: Math.sqrt(firstVariance),
+      secondError: Math.sqrt(secondVariance),
+    };
+  });
+}

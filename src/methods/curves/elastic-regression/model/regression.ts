@@ -1,0 +1,169 @@
+// Regression of curves under the elastic distance (Steyer, Stöcker and Greven 2023). Each aligned curve
+// becomes a vector of coefficients, on which the fit is least squares.
+import { solveGeneral } from '../../../../math/linear/elimination.js';
+import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
+import {
+  centred,
+  combine,
+  flatten,
+  innerProducts,
+  multiply,
+  type Rows,
+  rowsOf,
+  transpose,
+} from '../../../../math/matrices.js';
+import { addScaled, norm, plus, type Vector } from '../../../../math/vectors.js';
+import { align, type Alignment } from '../../../../stats/elastic/align.js';
+import { alternate, type ElasticMean } from '../../../../stats/elastic/mean.js';
+import {
+  basisRow,
+  sizeOf,
+  SplineFit,
+  STEPS,
+  withCoefficients,
+} from '../../../../stats/elastic/spline-fit.js';
+import {
+  curveOf,
+  type Polygon,
+  polygonOf,
+  type Spline,
+  velocityOf,
+  type VelocitySpline,
+  warped,
+} from '../../../../stats/elastic/velocity.js';
+import { SEARCH } from '../../shared/model/distances.js';
+
+export type RegressionMethod =
+  'quotient' | 'frechet' | 'prealign-velocity' | 'prealign-curve' | 'iterate-curve';
+
+export interface CurveProblem {
+  polygons: Polygon[];
+  spline: Spline;
+  method: RegressionMethod;
+  /** All were aligned to this, their mean. */
+  origin: Pick<ElasticMean, 'velocity' | 'alignments'>;
+}
+
+export interface CurveFit {
+  /** [column]: flat coefficients of the velocity, or for the curve fits of 101 points. Fréchet regression has none. */
+  effects?: Rows;
+  codes: Rows;
+  predict(row: Vector): VelocitySpline;
+  alignments: Alignment[];
+  converged: boolean;
+}
+
+const LEAST_GAIN = 5e-3;
+
+export const isOnCurves = (method: RegressionMethod): boolean => method.endsWith('curve');
+
+function coderOf({ polygons, spline, method }: CurveProblem): {
+  encode(alignments: readonly Alignment[]): Rows;
+  decode(code: Vector): VelocitySpline;
+} {
+  const axes = polygons[0].points[0].length;
+  const closed = (velocity: VelocitySpline): VelocitySpline => {
+    const curve = spline.isClosed && curveOf(velocity, 60);
+    return curve ? velocityOf(polygonOf(curve.points), true, curve.times) : velocity;
+  };
+  if (!isOnCurves(method))
+    return {
+      encode: (alignments) =>
+        polygons.map((polygon, at) =>
+          flatten(
+            new SplineFit(spline, axes)
+              .add(polygon, alignments[at].times, 'resampled')
+              .solve()
+              .coefficients.slice(0, sizeOf(spline)),
+          ),
+        ),
+      decode: (code) => closed(withCoefficients(spline, rowsOf(code, axes))),
+    };
+  // Splines of one degree more are the integrals of the velocity's.
+  const sums = new Float64Array(sizeOf(spline));
+  const integrals = Array.from(
+    STEPS,
+    (time, at) => (
+      at > 0 && addScaled(sums, 1, basisRow(spline, time - STEPS[1] / 2)),
+      Float64Array.of(1, ...sums)
+    ),
+  );
+  const span = OrthonormalBasis.of(transpose(integrals));
+  return {
+    encode: (alignments) =>
+      polygons.map((polygon, at) =>
+        flatten(
+          transpose(
+            transpose(centred(warped(polygon, alignments[at].times, STEPS))).map((axis) =>
+              span.projectionOf(axis),
+            ),
+          ),
+        ),
+      ),
+    decode: (code) => closed(velocityOf(polygonOf(rowsOf(code, axes)), spline.isClosed, STEPS)),
+  };
+}
+
+/** @param design [curve][column], of full rank. */
+export function fitCurves(problem: CurveProblem, design: Rows): CurveFit {
+  const [{ polygons, method, origin }, coder] = [problem, coderOf(problem)];
+  const pulls = transpose(solveGeneral(innerProducts(transpose(design)), design));
+  const round = (
+    from: readonly Alignment[],
+    targetOf: (effects: Rows, at: number) => VelocitySpline,
+  ): Required<Pick<CurveFit, 'effects' | 'codes' | 'alignments'>> => {
+    const codes = coder.encode(from);
+    const effects = multiply(pulls, codes);
+    return {
+      effects,
+      codes,
+      alignments: polygons.map((polygon, at) =>
+        align(targetOf(effects, at), polygon, { ...SEARCH, sweeps: 5, start: from[at].times }),
+      ),
+    };
+  };
+  type Round = ReturnType<typeof round>;
+  if (method === 'frechet') {
+    let converged = true;
+    const predict = (row: Vector): VelocitySpline => {
+      const weights = combine(row, pulls);
+      let [from, code, change] = [
+        origin.alignments,
+        combine(weights, coder.encode(origin.alignments)),
+        Infinity,
+      ];
+      for (let turn = 0; turn < 20 && change > 0.01; turn++) {
+        const target = coder.decode(code);
+        from = polygons.map((polygon, at) =>
+          align(target, polygon, { ...SEARCH, sweeps: 5, start: from[at].times }),
+        );
+        const next = combine(weights, coder.encode(from));
+        [code, change] = [next, norm(plus(next, -1, code)) / norm(next)];
+      }
+      converged &&= change <= 0.01;
+      return coder.decode(code);
+    };
+    const distinct = new Map(design.map((row) => [String(row), row]));
+    const fits = new Map([...distinct].map(([key, row]) => [key, predict(row)]));
+    const alignments = polygons.map((polygon, at) =>
+      align(fits.get(String(design[at]))!, polygon, SEARCH),
+    );
+    return { predict, alignments, converged, codes: coder.encode(alignments) };
+  }
+  const own = (effects: Rows, at: number): VelocitySpline =>
+    coder.decode(combine(design[at], effects));
+  const fit = method.startsWith('prealign')
+    ? { ...round(origin.alignments, own), converged: true }
+    : alternate<Round>((last) => round((last ?? origin).alignments, own), LEAST_GAIN);
+  return { ...fit, predict: (row) => coder.decode(combine(row, fit.effects)) };
+}
+
+/** Coefficients of a velocity, as a vector with its L2 norm. */
+export function isometric(code: Vector, root: Rows): Vector {
+  const axes = code.length / root.length;
+  return flatten(multiply(root, rowsOf(code, axes)));
+}
+
+export function curveDistance(first: VelocitySpline, second: VelocitySpline): number {
+  return align(first, polygonOf(curveOf(second, 50).points), SEARCH).distance;
+}

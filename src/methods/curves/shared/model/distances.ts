@@ -1,0 +1,87 @@
+// The elastic distance of every pair, and a classifier by the distance from a template.
+import type { Routine } from '../../../../compute/routine.js';
+import { type Rows, transpose } from '../../../../math/matrices.js';
+import { range, type Vector } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import { eachItem } from '../../../../stats/each-item.js';
+import { align } from '../../../../stats/elastic/align.js';
+import { type Polygon, velocityOf } from '../../../../stats/elastic/velocity.js';
+
+export const SEARCH = { tolerance: 1e-4, sweeps: 10, steps: 80 };
+
+export interface PairProblem {
+  polygons: Polygon[];
+  isClosed: boolean;
+  start: 'grid' | 'length';
+}
+
+/** An item is a curve. It gives its distance from each before it, the lesser of the two ways round if the start is local. */
+export const distanceRows: Routine<PairProblem, Float64Array> = {
+  home: ['methods/curves/shared/model/distances.js', 'distanceRows'],
+  prepare({ polygons, isClosed, start }) {
+    const targets = polygons.map((own) => velocityOf(own, isClosed));
+    const between = (target: number, moving: number): number =>
+      align(targets[target], polygons[moving], {
+        ...SEARCH,
+        start: start === 'length' ? polygons[moving].times : undefined,
+      }).distance;
+    return (row) =>
+      Float64Array.from(range(row), (other) =>
+        start === 'length'
+          ? Math.min(between(row, other), between(other, row))
+          : polygons[row].edges.length < polygons[other].edges.length
+            ? between(other, row)
+            : between(row, other),
+      );
+  },
+};
+
+export async function pairDistances(input: PairProblem, context: ModelContext): Promise<Rows> {
+  const rows = await eachItem(
+    'Aligning pairs',
+    distanceRows,
+    input,
+    input.polygons.length,
+    context,
+  );
+  return rows.map((own, row) =>
+    Float64Array.from(rows, (other, column) => own[column] ?? other[row] ?? 0),
+  );
+}
+
+export const isBeyond = (distances: Vector, limits: readonly number[]): boolean =>
+  limits.some((limit, task) => distances[task] > limit);
+
+/** For one task or two: the limits with the fewest errors, each in the middle of its gap, and the widest gaps among equals. */
+export function bestLimits(distances: Rows, isCase: readonly boolean[]): number[] {
+  const orders = transpose(distances).map((own) =>
+    range(own.length).sort((first, second) => own[first] - own[second]),
+  );
+  const cutsOf = (task: number): { limit: number; gap: number }[] =>
+    range(distances.length + 1).map((at) => {
+      const [low, high] = [at - 1, at].map((place) => distances[orders[task][place]]?.[task]);
+      return low === undefined || high === undefined
+        ? { limit: low === undefined ? -Infinity : Infinity, gap: 0 }
+        : { limit: (low + high) / 2, gap: high - low || NaN };
+    });
+  const cuts = cutsOf(0);
+  let best = { errors: Infinity, gap: 0, limits: [] as number[] };
+  for (const other of orders.length > 1 ? cutsOf(1) : [undefined]) {
+    let errors = isCase.filter((own) => !own).length;
+    cuts.forEach(({ limit, gap: own }, at) => {
+      const [gap, passed] = [own + (other?.gap ?? 0), orders[0][at - 1]];
+      if (at > 0 && !(other && distances[passed][1] > other.limit))
+        errors += isCase[passed] ? 1 : -1;
+      if (gap >= 0 && (errors < best.errors || (errors === best.errors && gap > best.gap)))
+        best = { errors, gap, limits: other ? [limit, other.limit] : [limit] };
+    });
+  }
+  return best.limits;
+}
+
+/** Each subject's call, by limits that it had no part in. */
+export function heldOutCalls(distances: Rows, isCase: readonly boolean[]): boolean[] {
+  return distances.map((own, at) =>
+    isBeyond(own, bestLimits(distances.toSpliced(at, 1), isCase.toSpliced(at, 1))),
+  );
+}

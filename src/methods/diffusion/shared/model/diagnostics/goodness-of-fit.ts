@@ -1,0 +1,153 @@
+// The Kolmogorov (CK) and Cramér-von Mises (CM) tests of a signal model (Li 2009, section 2.3).
+import { openEntry } from '../../../../../common/ledger.js';
+import { Backlog } from '../../../../../compute/batches.js';
+import { onBestDevice } from '../../../../../compute/device.js';
+import { misfitSample } from '../../../../../compute/sample.js';
+import {
+  MISFIT_TESTS,
+  type MisfitModel,
+  type MisfitResampler,
+} from '../../../../../compute/signal/misfit.js';
+import { Random } from '../../../../../math/probability/random.js';
+import { range, sum } from '../../../../../math/vectors.js';
+import type { ModelContext } from '../../../../../stats/context.js';
+import { adjustForFdr } from '../../../../../stats/corrections/fdr.js';
+import { MaximumNull, tieMargin } from '../../../../../stats/corrections/maximum-null.js';
+import { cramerFactor, standardiseColumns } from '../../../../../stats/resampling/cramer-kernel.js';
+import { newColumns, writeVoxel } from '../fits.js';
+import type { VoxelLikelihood } from '../voxel-likelihood.js';
+import { MisfitBuilder } from './misfit-voxel.js';
+
+export interface MisfitSettings {
+  /** Counting the data themselves. */
+  resamples: number;
+  multipliers: 'signs' | 'normal';
+  misfitCovariates: 'design' | 'design-and-order';
+}
+
+/** Where a voxel cannot be tested, the statistic is NaN and each p is 1. */
+export type MisfitMaps = Record<'stat' | 'p' | 'p_fdr' | 'p_fwe', Float64Array>;
+
+/** With more than this share of faint measurements, a linear stand-in for the refit fails in the far tail. */
+const [FAINT_SNR, MOST_FAINT] = [2, 0.25];
+
+/** Testing a voxel twice changes none of this, so a run can go on from any checkpoint. */
+interface MisfitTally extends Record<'statistics' | 'counts' | 'maxima', Float64Array[]> {
+  isDone: Uint8Array;
+  faintCounts: Uint16Array;
+}
+
+function emptyTally(size: number, draws: number): MisfitTally {
+  const [statistics, counts, maxima] = [size, size, draws].map((length) =>
+    newColumns(MISFIT_TESTS.length, length),
+  );
+  return {
+    statistics,
+    counts,
+    maxima,
+    isDone: new Uint8Array(size),
+    faintCounts: new Uint16Array(size),
+  };
+}
+
+function drawMultipliers(
+  measurements: number,
+  { resamples, multipliers }: MisfitSettings,
+  seed: number,
+): Float32Array {
+  const values = new Float32Array((resamples - 1) * measurements);
+  for (const draw of range(resamples - 1)) {
+    const random = new Random(seed, draw + 1);
+    for (let row = 0; row < measurements; row++)
+      values[draw * measurements + row] = multipliers === 'signs' ? random.sign() : random.normal();
+  }
+  return values;
+}
+
+/** One set of maps for each of `MISFIT_TESTS`. */
+export async function testGoodnessOfFit(
+  likelihood: VoxelLikelihood,
+  covariates: readonly number[][],
+  size: number,
+  settings: MisfitSettings,
+  context: ModelContext,
+): Promise<MisfitMaps[]> {
+  const { measurements, estimated } = likelihood;
+  const draws = settings.resamples - 1;
+  const rows = covariates.map((row, index) =>
+    settings.misfitCovariates === 'design' ? row : [...row, index],
+  );
+  const model: MisfitModel = {
+    ...{ measurements, parameters: estimated, studentised: settings.multipliers === 'signs' },
+    multipliers: drawMultipliers(measurements, settings, context.seed),
+    cramerFactor: cramerFactor(standardiseColumns(rows)),
+  };
+  const builder = new MisfitBuilder(likelihood, model);
+  const device = await context.device(
+    2 * size * draws * measurements * (measurements + 3 * estimated),
+  );
+  const entry = await openEntry<MisfitTally>(context.ledger, 'Testing the fit');
+  const tally =
+    entry.earlier.sort((first, second) => sum(second.isDone) - sum(first.isDone)).at(0) ??
+    emptyTally(size, draws);
+  const { isDone, faintCounts, statistics, counts, maxima } = tally;
+  entry.reused(sum(isDone));
+  let done = 0;
+  context.progress('Testing the fit', done, size);
+  const testBatch = async (
+    resampler: MisfitResampler,
+    start: number,
+    count: number,
+  ): Promise<void> => {
+    if (!isDone.subarray(start, start + count).includes(0))
+      return context.progress('Testing the fit', (done += count), size);
+    const batch = await resampler.resample(count, (index) => {
+      let faint = 0;
+      const { observed } = builder.build(start + index);
+      if (!Number.isNaN(observed[0]))
+        for (const mean of likelihood.mean)
+          faint += Number(mean * mean < FAINT_SNR ** 2 * likelihood.variance);
+      faintCounts[start + index] = faint;
+      writeVoxel(statistics, start + index, observed);
+      observed.forEach((value, test) => (observed[test] = value - tieMargin(value) || 0));
+      return builder;
+    });
+    batch.exceedances.forEach((value, at) => (counts[at % 4][start + (at >> 2)] = value));
+    maxima.forEach((own, test) =>
+      own.forEach(
+        (value, draw) => (own[draw] = Math.max(value, batch.maxima[test * draws + draw])),
+      ),
+    );
+    isDone.fill(1, start, start + count);
+    entry.keep(tally);
+    context.progress('Testing the fit', (done += count), size);
+  };
+  const backlog = new Backlog(size);
+  const sample = misfitSample(model, size, (voxel) => builder.build(voxel));
+  await onBestDevice(device, 'misfit', sample, async (chosen) => {
+    const resampler = chosen.misfitResampler(model);
+    await backlog
+      .clear(resampler, (start, count) => testBatch(resampler, start, count))
+      .finally(() => resampler.dispose());
+  });
+
+  const faint = sum(faintCounts);
+  if (faint > MOST_FAINT * size * measurements) {
+    context.warn(
+      `${Math.round((100 * faint) / size / measurements)}% of the fitted signal is under ${FAINT_SNR} sigma. There the family-wise error of CM1 can be twice alpha: rely on CK1, CK2 and CM2.`,
+    );
+  }
+  return statistics.map((stat, test) => {
+    const p = stat.map((value, voxel) =>
+      Number.isNaN(value) ? NaN : (1 + counts[test][voxel]) / (1 + draws),
+    );
+    // The data's own maximum reaches every score.
+    const distribution = new MaximumNull(Float64Array.from([...maxima[test], Infinity]));
+    return {
+      stat,
+      p: p.map((value) => value || 1),
+      p_fdr: adjustForFdr(p.map(Math.log), 'bh').map(Math.exp),
+      p_fwe: stat.map((value) => distribution.p(value - tieMargin(value))),
+    };
+  });
+}

@@ -1,0 +1,168 @@
+// Two-stage sparse and adaptive smoothing (Wang 2021, chapter 3), of any series with a linear model.
+import { shared } from '../../../../../compute/routine.js';
+import type { VoxelDomain } from '../../../../../domain/voxel-domain.js';
+import { innerProducts, type Rows, transpose } from '../../../../../math/matrices.js';
+import {
+  dot,
+  logSpaced,
+  mean,
+  placeOfLeast,
+  quantile,
+  range,
+  standardDeviation,
+} from '../../../../../math/vectors.js';
+import type { ModelContext } from '../../../../../stats/context.js';
+import { type SmoothedImages, smoothImages, type SmoothingSettings } from './smoothing.js';
+import {
+  type BatchOutcome,
+  type FitSettings,
+  type SparseProblem,
+  VoxelFit,
+  voxelFits,
+} from './voxel-fit.js';
+
+export interface SparseSeries {
+  domain: VoxelDomain;
+  /** [measurement][voxel], finite and `shared`. */
+  signals: Float32Array[];
+  /** [column][measurement]. */
+  design: Rows;
+  /** Each column's weight in the penalty, against half the sum of squares. */
+  weights: number[];
+  /** What the signals were divided by, with the variance of that as a share of its square. It is smoothed too. */
+  divisor?: { values: Float32Array; doubtAt(voxel: number, variance: number): number };
+  regions?: Int32Array;
+}
+
+export interface SparseFit extends Omit<SmoothedImages, 'images'> {
+  /** [column][voxel], before smoothing and after. */
+  first: Float32Array[];
+  coefficients: Float32Array[];
+  variances: Float32Array;
+  divisor?: Float32Array;
+  penalty: number;
+  unconverged: number[];
+}
+
+const [VARIANCE_VOXELS, PENALTY_VOXELS] = [4000, 100];
+
+/** One for all voxels, by the sum of their BIC. */
+function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[]): number {
+  const [n, size] = [signals.length, signals[0].length];
+  const sample = range(Math.min(size, PENALTY_VOXELS)).map((at, _, all) =>
+    Float64Array.from(signals, (own) => own[Math.floor((at * size) / all.length)]),
+  );
+  const top = (Math.sqrt(n) * mean(sample.map(standardDeviation))) / Math.max(...problem.penalties);
+  const [candidates, criteria]: number[][] = [logSpaced(top, top / 1000, 25), []];
+  if (!(top > 0 && top < Infinity)) return 0;
+  for (const penalty of candidates) {
+    const fit = new VoxelFit({
+      ...problem,
+      penalties: problem.penalties.map((own) => own * penalty),
+    });
+    let [criterion, used] = [0, 0];
+    for (const signal of sample) {
+      fit.run(signal);
+      criterion +=
+        n * Math.log(dot(fit.residuals, fit.residuals) + 1e-24 * dot(signal, signal) + 1e-300);
+      used += fit.lasso.active.length;
+    }
+    // Near as many columns as measurements, BIC falls without bound.
+    if (criteria.length > 0 && used > (sample.length * n) / 2) break;
+    criteria.push(
+      criterion + used * Math.log(n * Math.max(1, problem.design.length / Math.sqrt(n))),
+    );
+  }
+  return candidates[placeOfLeast(criteria)];
+}
+
+/** @param settings.penalty A multiple of the weights. By default BIC decides. */
+export async function fitTwoStages(
+  { domain, signals, design, weights, divisor, regions }: SparseSeries,
+  settings: FitSettings & SmoothingSettings & { penalty?: number },
+  context: ModelContext,
+): Promise<SparseFit> {
+  const [{ size }, { sparsity, loss }] = [domain, settings];
+  const lengths = design.map((column) => Math.sqrt(dot(column, column)) || 1);
+  const problem = {
+    ...{
+      sparsity,
+      loss,
+      design: design.map((column, at) => column.map((value) => value / lengths[at])),
+    },
+    penalties: Float64Array.from(weights, (weight, at) => weight / lengths[at]),
+  };
+  const penalty = settings.penalty ?? choosePenalty(problem, signals);
+  const [variances, ...first] = range(design.length + 1).map(() => shared(Float32Array, size));
+  const [unconverged, sampled]: [number[], BatchOutcome['sampled']] = [[], []];
+  let done = 0;
+  context.progress('Fitting voxels', done, size);
+  await (
+    await context.device(0)
+  ).inParallel(voxelFits, {
+    input: {
+      ...problem,
+      penalties: problem.penalties.map((own) => own * penalty),
+      signals,
+      variances,
+      coefficients: first,
+      stride: Math.ceil(size / VARIANCE_VOXELS),
+    },
+    ...{ total: size, batchSize: Math.ceil(1e5 / design.length) },
+    take(outcome, _, count) {
+      unconverged.push(...outcome.unconverged);
+      sampled.push(...outcome.sampled);
+      context.progress('Fitting voxels', (done += count), size);
+    },
+  });
+
+  const doubts = sampled.map(({ voxel }) => divisor?.doubtAt(voxel, variances[voxel]) ?? 0);
+  const usual = (values: number[]): number => (values.length > 0 ? quantile(values, 0.75) : 0);
+  const noise = first.map((image, column) =>
+    usual(
+      sampled.flatMap((own, at) =>
+        own.variances[column] > 0 ? own.variances[column] + doubts[at] * image[own.voxel] ** 2 : [],
+      ),
+    ),
+  );
+  if (divisor)
+    noise.push(usual(sampled.map(({ voxel }, at) => doubts[at] * divisor.values[voxel] ** 2)));
+  const { images, ...chosen } = await smoothImages(
+    domain,
+    {
+      images: divisor ? [...first, divisor.values] : first,
+      variances: noise,
+      units: lengths,
+      tuned: first.length,
+      regions,
+    },
+    settings,
+    context,
+  );
+  const coefficients = images.slice(0, first.length);
+  for (const own of settings.smoothing === 'none' ? [first] : [first, coefficients])
+    own.forEach((image, column) => {
+      for (let voxel = 0; voxel < size; voxel++) image[voxel] /= lengths[column];
+    });
+  return {
+    ...chosen,
+    first,
+    coefficients,
+    variances,
+    penalty,
+    unconverged,
+    divisor: images[first.length],
+  };
+}
+
+/** [measurement][voxel]. */
+export function fittedSignals(design: Rows, coefficients: readonly Float32Array[]): Float32Array[] {
+  const size = coefficients[0].length;
+  const fitted = Array.from(design[0], () => new Float32Array(size));
+  const byMeasurement = transpose(design);
+  for (let start = 0; start < size; start += 256) {
+    const block = transpose(coefficients.map((image) => image.subarray(start, start + 256)));
+    innerProducts(byMeasurement, block).forEach((values, at) => fitted[at].set(values, start));
+  }
+  return fitted;
+}

@@ -1,0 +1,260 @@
+// Tests each contrast at every location by its tilted likelihood ratio.
+import { NothingToTest } from '../../../../common/errors.js';
+import { counted, quote } from '../../../../common/wording.js';
+import type { Device } from '../../../../compute/device.js';
+import { shared } from '../../../../compute/routine.js';
+import { type AnyField, LocationReader } from '../../../../domain/any-rows.js';
+import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
+import { type Rows, zeros } from '../../../../math/matrices.js';
+import { logUpperNormal } from '../../../../math/probability/distributions.js';
+import { dot, indicesWhere } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import {
+  correct,
+  poolAcrossContrasts,
+  pValuesFromLog,
+  pValuesFromShares,
+  type TestedMap,
+} from '../../../../stats/corrections/corrections.js';
+import type { InferenceSettings } from '../../../../stats/corrections/settings.js';
+import type { Design } from '../../../../stats/design/design.js';
+import {
+  type ContrastResult,
+  describeResampling,
+  type GlmResult,
+} from '../../../../stats/glm/glm.js';
+import type { PlannedTest } from '../../../../stats/glm/plan-tests.js';
+import { resampleMaps } from '../../../../stats/resampling/resample-maps.js';
+import type { Equation } from './equations.js';
+import { misfitMaps, overidentificationMaps, pooledDraws, shareReaching } from './model-checks.js';
+import { FLAGS, flippedRatios, type NullResiduals, OBSERVED, observedRatios } from './ratios.js';
+
+export interface TiltedSettings extends InferenceSettings {
+  calibration: 'resampled' | 'pooled' | 'chi-squared';
+  pooledDraws: number;
+  extraPoint: boolean;
+  goodnessOfFit: boolean;
+  misfitDraws: number;
+}
+
+export interface TiltedStudy {
+  design: Design;
+  equations: Equation[];
+  subjects: number[];
+}
+
+type Observed = Record<(typeof OBSERVED)[number], Float64Array>;
+
+/** Residuals of length 1 from the nuisance terms; and what turns the last coefficient into the contrast's value. */
+function nullResiduals(
+  { domain, rows }: AnyField,
+  { equations, subjects }: TiltedStudy,
+  { partition }: PlannedTest,
+  adjusted: boolean,
+): NullResiduals & { units: Float64Array; n: Float64Array } {
+  const whole = OrthonormalBasis.of(partition.nuisance.map(({ fixed }) => fixed));
+  const nuisance = whole.rank;
+  const length = partition.tested.map(({ fixed }) => whole.add(fixed)).at(-1)!;
+  const [design, instruments] = [
+    whole,
+    OrthonormalBasis.of(equations.map(({ instrument }) => instrument)),
+  ].map(({ vectors, rank }) => vectors.slice(0, rank));
+  const [residuals, reader, values] = [
+    shared(Float32Array, domain.size * subjects.length),
+    new LocationReader(rows),
+    new Float64Array(subjects.length),
+  ];
+  const [units, n] = zeros(2, domain.size);
+  for (let location = 0; location < domain.size; location++) {
+    const seen = reader.read(location);
+    const masked = (own: Float64Array): Float64Array =>
+      own.map((value, scan) => (Number.isNaN(seen[scan]) ? 0 : value));
+    n[location] = seen.reduce((count, value) => count + Number(!Number.isNaN(value)), 0);
+    const hasGaps = n[location] < seen.length;
+    values.set(hasGaps ? masked(seen) : seen);
+    const size = Math.sqrt(dot(values, values));
+    (hasGaps ? OrthonormalBasis.of(design.slice(0, nuisance).map(masked)) : whole).removeFrom(
+      values,
+      hasGaps ? undefined : nuisance,
+    );
+    const left = Math.sqrt(dot(values, values));
+    units[location] = left / length;
+    for (let scan = 0; scan < values.length; scan++)
+      residuals[location * values.length + scan] =
+        Number.isNaN(seen[scan]) || left <= 1e-10 * size ? NaN : values[scan] / left;
+  }
+  return { model: { design, instruments, nuisance, subjects, adjusted }, residuals, units, n };
+}
+
+async function observe(
+  input: NullResiduals,
+  size: number,
+  name: string,
+  context: ModelContext,
+): Promise<Observed> {
+  const maps = zeros(OBSERVED.length, size);
+  let done = 0;
+  context.progress(`Fitting ${name}`, done, size);
+  await (
+    await context.device(0)
+  ).inParallel(observedRatios, {
+    ...{ input, total: size, batchSize: 512 },
+    take(found, start, count) {
+      found.forEach(
+        (value, at) => (maps[at % maps.length][start + Math.floor(at / maps.length)] = value),
+      );
+      context.progress(`Fitting ${name}`, (done += count), size);
+    },
+  });
+  const observed = Object.fromEntries(OBSERVED.map((key, at) => [key, maps[at]])) as Observed;
+  const untested = observed.height.filter(Number.isNaN).length;
+  const cause = 'too few subjects have a value, or their equations do not vary';
+  if (untested === size)
+    throw new NothingToTest(
+      `Contrast ${quote(name)} can be tested nowhere: ${cause}. Check the images, or use fewer equations.`,
+    );
+  const [unconverged, saturated] = [FLAGS.unconverged, FLAGS.saturated].map(
+    (flag) => observed.flags.filter((own) => own & flag).length,
+  );
+  for (const [count, trouble] of [
+    [untested, `has p = 1, since ${cause}`],
+    [unconverged, `did not converge (flag ${FLAGS.unconverged})`],
+    [
+      saturated,
+      `is near the greatest ratio that so few subjects can give (flag ${FLAGS.saturated}), so its evidence is understated`,
+    ],
+  ] as const)
+    if (count > 0)
+      context.warn(`At ${counted(count, 'location')}, contrast ${quote(name)} ${trouble}.`);
+  return observed;
+}
+
+async function flippedMaps(
+  device: Device,
+  input: NullResiduals,
+  size: number,
+  sign: number,
+  flips: Int8Array[],
+): Promise<Rows> {
+  const maps = zeros(flips.length, size);
+  await device.inParallel(flippedRatios, {
+    ...{ input: { ...input, flips }, total: size, batchSize: Math.ceil(1000 / flips.length) },
+    take: (found, start) =>
+      found.forEach(
+        (value, at) =>
+          (maps[at % flips.length][start + Math.floor(at / flips.length)] = sign * value),
+      ),
+  });
+  return maps;
+}
+
+export async function runEmpiricalLikelihood(
+  field: AnyField,
+  study: TiltedStudy,
+  tests: readonly PlannedTest[],
+  settings: TiltedSettings,
+  context: ModelContext,
+): Promise<GlmResult> {
+  const [{ domain }, { calibration }] = [field, settings];
+  const [neighbours, device] = [domain.neighbours(settings.connectivity), await context.device(0)];
+  const whole: Pick<GlmResult, 'n' | 'maps'> = { n: new Float64Array() };
+  const outcomes: { map: TestedMap; result: Omit<ContrastResult, 'p' | 'logp' | 'corrected'> }[] =
+    [];
+  for (const test of tests) {
+    const {
+      contrast: { name },
+      shuffler,
+      pValues,
+    } = test;
+    const { units, n, ...input } = nullResiduals(field, study, test, settings.extraPoint);
+    const { height, ratio, effect, se, misfit, flags } = await observe(
+      input,
+      domain.size,
+      name,
+      context,
+    );
+    const [tested, located] = [
+      test.partition.tested.length,
+      indicesWhere(domain.size, (at) => !Number.isNaN(height[at])),
+    ];
+    const tail = tested > 1 ? 'greater' : settings.tail;
+    const [sign, twoSided] = [tail === 'less' ? -1 : 1, tail === 'both'];
+    const sizeOf = (own: number): number => (twoSided ? Math.abs(own) : sign * own);
+    const map: TestedMap = {
+      ...{ heights: height.map((own) => sign * own), twoSided, familyWise: new Map() },
+      uncorrected: pValuesFromLog(
+        height
+          .map((own) => logUpperNormal(sizeOf(own) || 0) + (twoSided ? Math.LN2 : 0))
+          .map((own, at) => (Number.isNaN(height[at]) ? NaN : own)),
+      ),
+    };
+    if (calibration === 'pooled') {
+      const pOf = shareReaching(
+        (await pooledDraws(input, located, settings.pooledDraws, false, context)).map(sizeOf),
+      );
+      map.uncorrected = pValuesFromShares(height.map((own) => pOf(sizeOf(own)) || 1));
+    }
+    if (shuffler)
+      await resampleMaps(
+        map,
+        {
+          ...{
+            name,
+            shuffler,
+            batchSize: Math.min(250, Math.ceil(1e5 / domain.size)),
+            isPointwise: calibration === 'resampled',
+          },
+          mapsOf: (flips) => flippedMaps(device, input, domain.size, sign, flips),
+        },
+        neighbours,
+        settings,
+        context,
+      );
+    if (outcomes.length === 0) {
+      const [instruments, covariates] = [
+        study.equations.map((own) => own.instrument),
+        study.design.columns.map(({ values }) => values),
+      ];
+      whole.n = n;
+      whole.maps = {
+        ...(instruments.length > input.model.design.length &&
+          (await overidentificationMaps(input, misfit, located, settings, context))),
+        ...(settings.goodnessOfFit &&
+          (await misfitMaps(input, { instruments, covariates }, located, settings, context))),
+      };
+    }
+    const inUnits = (values: Float64Array): Float64Array =>
+      values.map((value, at) => value * units[at]);
+    outcomes.push({
+      map,
+      result: {
+        ...{
+          name,
+          tail,
+          pValues,
+          z: height,
+          numeratorDf: tested,
+          df: height.map((own) => own * 0 + Infinity),
+        },
+        ...(tested > 1
+          ? { statistic: 'F', stat: ratio.map((own) => own / tested) }
+          : { statistic: 't', stat: height, effect: inUnits(effect), se: inUnits(se) }),
+        maps: { flags },
+        resampling: describeResampling(shuffler),
+      },
+    });
+  }
+  if (settings.acrossContrasts)
+    poolAcrossContrasts(
+      outcomes.map(({ map }) => map),
+      settings,
+    );
+  return {
+    ...whole,
+    contrasts: outcomes.map(({ map, result }) => ({
+      ...result,
+      ...map.uncorrected,
+      corrected: correct(map, domain, neighbours, settings),
+    })),
+  };
+}

@@ -1,0 +1,111 @@
+// The maps that say where the estimating equations do not hold.
+import { counted } from '../../../../common/wording.js';
+import { type Rows, zeros } from '../../../../math/matrices.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import { greatest } from '../../../../stats/corrections/enhancers.js';
+import { adjustForFdr } from '../../../../stats/corrections/fdr.js';
+import { MaximumNull } from '../../../../stats/corrections/maximum-null.js';
+import { signFlips } from '../../../../stats/resampling/curves/multipliers.js';
+import { equationTests } from './equation-misfit.js';
+import { type NullResiduals, pooledRatios } from './ratios.js';
+
+/** Gives the share of the draws, and the data themselves, that reach a value. */
+export function shareReaching(draws: Float64Array): (value: number) => number {
+  const law = new MaximumNull(
+    Float64Array.from([...draws.filter((own) => !Number.isNaN(own)), Infinity]),
+  );
+  return (value) => (Number.isNaN(value) ? NaN : law.p(value));
+}
+
+export async function pooledDraws(
+  input: NullResiduals,
+  locations: Int32Array,
+  total: number,
+  ofMisfit: boolean,
+  context: ModelContext,
+): Promise<Float64Array> {
+  const draws = new Float64Array(total);
+  let done = 0;
+  context.progress('Calibrating', done, total);
+  await (
+    await context.device(0)
+  ).inParallel(pooledRatios, {
+    ...{ input: { ...input, locations, ofMisfit, seed: context.seed }, total, batchSize: 500 },
+    take(own, start, count) {
+      draws.set(own, start);
+      context.progress('Calibrating', (done += count), total);
+    },
+  });
+  return draws;
+}
+
+function withFdr(
+  name: string,
+  p: Float64Array,
+  what: string,
+  alpha: number,
+  { warn }: ModelContext,
+): Record<string, Float64Array> {
+  const adjusted = adjustForFdr(p.map(Math.log), 'bh').map(Math.exp);
+  const count = adjusted.filter((own) => own <= alpha).length;
+  if (count > 0)
+    warn(
+      `At ${counted(count, 'location')} ${what} (FDR ${alpha}), so the tests there may be wrong. See ${name}_p.`,
+    );
+  return { [`${name}_p`]: p, [`${name}_p_fdr`]: adjusted };
+}
+
+export async function overidentificationMaps(
+  input: NullResiduals,
+  ratios: Float64Array,
+  locations: Int32Array,
+  { alpha, pooledDraws: total }: { alpha: number; pooledDraws: number },
+  context: ModelContext,
+): Promise<Record<string, Float64Array>> {
+  const p = ratios.map(shareReaching(await pooledDraws(input, locations, total, true, context)));
+  return {
+    overidentification: ratios,
+    ...withFdr('overidentification', p, 'the equations contradict each other', alpha, context),
+  };
+}
+
+export async function misfitMaps(
+  input: NullResiduals,
+  { instruments, covariates }: Record<'instruments' | 'covariates', Rows>,
+  locations: Int32Array,
+  { alpha, misfitDraws }: { alpha: number; misfitDraws: number },
+  context: ModelContext,
+): Promise<Record<string, Float64Array>> {
+  const { subjects } = input.model;
+  const {
+    units,
+    values,
+    draws: flips,
+  } = signFlips(new Set(subjects).size, misfitDraws + 1, context.seed);
+  // The first flips nothing, and is counted apart.
+  const draws = flips - 1;
+  const multipliers = { draws, units, values: values.slice(units) };
+  const device = await context.device(
+    2 * locations.length * instruments.length * subjects.length * multipliers.values.length,
+  );
+  const test = equationTests(input, instruments, covariates, multipliers, device);
+  const [peaks, overall, ...each] = zeros(
+    instruments.length + 2,
+    input.residuals.length / subjects.length,
+  ).map((own) => own.fill(NaN));
+  const highest = new Float64Array(draws);
+  for (const [done, location] of locations.entries()) {
+    context.progress('Testing the equations', done, locations.length);
+    const { statistics, exceedances, maxima } = await test(location);
+    peaks[location] = greatest(statistics);
+    overall[location] = (1 + maxima.filter((own) => own >= peaks[location]).length) / (1 + draws);
+    each.forEach((map, equation) => (map[location] = (1 + exceedances[equation]) / (1 + draws)));
+    maxima.forEach((own, draw) => (highest[draw] = Math.max(highest[draw], own)));
+  }
+  context.progress('Testing the equations', locations.length, locations.length);
+  return {
+    ...withFdr('misfit', overall, 'the formula misfits', alpha, context),
+    misfit_p_fwe: peaks.map(shareReaching(highest)),
+    ...Object.fromEntries(each.map((map, at) => [`equation${at + 1}_p`, map])),
+  };
+}

@@ -1,0 +1,62 @@
+import type { Stencil } from '../../../../../compute/adaptive-model.js';
+import type { Row } from '../../../../../domain/field.js';
+import { countBelow } from '../../../../../math/vectors.js';
+
+/**
+ * Wilcoxon's signed-rank statistic for the differences between two locations, squared and
+ * studentised by subject (Li 2009, equation 4.16 with its sign corrected). Missing differences are 0.
+ */
+export function signedRankDistance(
+  differences: Float64Array,
+  subjects: readonly number[],
+  sizes = differences.slice(),
+): number {
+  let missing = 0;
+  for (let row = 0; row < sizes.length; row++) {
+    missing += Number(Number.isNaN(differences[row]));
+    sizes[row] = Math.abs(differences[row]) || 0;
+  }
+  sizes.sort();
+  let [total, squares, own] = [0, 0, 0];
+  for (let row = 0; row < sizes.length; row++) {
+    const size = Math.abs(differences[row]);
+    if (size > 0)
+      own +=
+        Math.sign(differences[row]) *
+        (countBelow(sizes, size, false) + countBelow(sizes, size, true) - 2 * missing);
+    if (subjects[row] === subjects[row + 1]) continue;
+    [total, squares, own] = [total + own, squares + own * own, 0];
+  }
+  return squares > 0 ? (total * total) / squares : 0;
+}
+
+/** [location][neighbour]. Each pair is worked out once. */
+export function signedRankDistances(
+  rows: readonly Row[],
+  subjects: readonly number[],
+  { size, table, bases, offsets }: Stencil,
+  report: (done: number) => void,
+): Float32Array {
+  const degree = offsets.length;
+  const distances = new Float32Array(size * degree);
+  const [differences, sizes] = [new Float64Array(rows.length), new Float64Array(rows.length)];
+  for (let location = 0; location < size; location++) {
+    if (location % 256 === 0) report(location);
+    for (let slot = 1; slot < degree; slot++) {
+      const other = table[bases[location] + offsets[slot]];
+      if (other === size) continue;
+      const known =
+        other < location
+          ? offsets.findIndex((offset) => table[bases[other] + offset] === location)
+          : -1;
+      for (let row = 0; known < 0 && row < rows.length; row++)
+        differences[row] = rows[row][location] - rows[row][other];
+      distances[location * degree + slot] =
+        known < 0
+          ? signedRankDistance(differences, subjects, sizes)
+          : distances[other * degree + known];
+    }
+  }
+  report(size);
+  return distances;
+}

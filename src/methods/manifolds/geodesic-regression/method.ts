@@ -1,0 +1,135 @@
+import {
+  dropGaps,
+  requireColumns,
+  type SpecimenMethod,
+  specimenStudy,
+  workOf,
+} from '../../../analysis/specimens/method.js';
+import type { Parsed } from '../../../analysis/specimens/options.js';
+import { type CurvedStudy, curvedStudy } from '../../../analysis/specimens/regression/study.js';
+import { traceTest } from '../../../analysis/specimens/regression/trace.js';
+import {
+  describeTests,
+  predictionRecords,
+  readValues,
+  type Values,
+} from '../../../analysis/specimens/regression/values.js';
+import type { TableOutcome } from '../../../analysis/table/method.js';
+import { counted, shortNumber } from '../../../common/wording.js';
+import { combine } from '../../../math/matrices.js';
+import { norm, quantile, times, type Vector } from '../../../math/vectors.js';
+import type { ModelContext } from '../../../stats/context.js';
+import type { Design } from '../../../stats/design/design.js';
+import { slopesOfPrediction } from '../shared/model/slopes.js';
+import { fitGeodesic } from './model/fit.js';
+import { tuningFor } from './model/tuning.js';
+import { geodesicRegressionOptions } from './options.js';
+
+type Options = Parsed<typeof geodesicRegressionOptions>;
+
+function fitValues(
+  values: Values,
+  design: Design,
+  study: CurvedStudy,
+  options: Options,
+  { seed, warn }: ModelContext,
+): TableOutcome {
+  const { loss, efficiency } = options;
+  const [{ space, points, ids, parts }, tuning] = [
+    values,
+    tuningFor(values.space.dimension, efficiency),
+  ];
+  if (loss === 'huber' && tuning.huber === undefined)
+    warn(
+      `In ${counted(space.dimension, 'dimension')} l1 is already ${shortNumber(100 * tuning.l1)}% efficient, so it stands in for huber.`,
+    );
+  const fit = fitGeodesic(space, points, study.covariates, loss, tuning);
+  let { converged } = fit;
+  // Weights hide unequal spreads, so robust residuals are flipped whether or not those show.
+  const shuffle = options.shuffle === 'auto' && loss !== 'l2' ? 'flip' : options.shuffle;
+  // The null fit's weighted residuals are exchangeable. Tukey's weights would take a whole group for outliers.
+  const tests = study.tests.map((test) => {
+    const { weights, covariates } = test;
+    const held = fitGeodesic(
+      space,
+      points,
+      covariates.map((row) => row.slice(0, -weights.length)),
+      loss === 'tukey' ? 'huber' : loss,
+      tuning,
+    );
+    converged &&= held.converged;
+    const residuals = held.residuals.map((own, row) => times(held.weights[row], own));
+    return traceTest(residuals, test, study.design, { ...options, shuffle }, seed);
+  });
+  if (!converged) warn('A fit did not converge, so its results are unreliable. Use fewer terms.');
+  const predict = (row: ArrayLike<number>): Vector =>
+    fit.slopes.length > 0 ? space.exp(fit.base, combine(row, fit.slopes)) : fit.base;
+  const slopes = slopesOfPrediction((row) => values.valuesOf(predict(row)), study.spreads);
+  const usual = quantile(fit.weights, 0.5);
+  return {
+    tables: {
+      tests,
+      coefficients: [values.valuesOf(fit.base), ...slopes].flatMap((own, column) =>
+        parts.map((part, at) => ({
+          term: study.columns[column - 1]?.name ?? 'centre',
+          part,
+          estimate: own[at],
+        })),
+      ),
+      predictions: predictionRecords(values, design, study, predict),
+      specimens: ids.map((id, row) => ({
+        id,
+        row: row + 1,
+        distance: norm(fit.residuals[row]),
+        weight: fit.weights[row] / usual,
+      })),
+    },
+    results: { converged, scale: fit.scale, tuning, tests },
+    findings: [
+      `${counted(points.length, 'value')}, of which ${fit.weights.filter((own) => own < usual / 3).length} have under a third of the usual weight.`,
+      ...describeTests(tests),
+    ],
+  };
+}
+
+export function geodesicRegressionMethod(options: Options): SpecimenMethod {
+  const { subject, loss, resamples } = options;
+  return {
+    plan(specimens, warn) {
+      const { sample } = specimens;
+      requireColumns(sample, { subject });
+      dropGaps(specimens);
+      const given = specimenStudy(sample, options, warn);
+      const [study, values] = [
+        curvedStudy(given, sample, options),
+        readValues(specimens, options, warn),
+      ];
+      const size = sample.kept.size * values.parts.length;
+      return {
+        description: [
+          `${counted(values.space.dimension, 'dimension')}; ${loss} loss; ${counted(study.tests.length, 'contrast')}`,
+        ],
+        tables: ['tests', 'coefficients', 'predictions', 'specimens'],
+        work: workOf(
+          size *
+            (1 + study.tests.length) *
+            ((loss === 'l2' ? 500 : 3000) + (resamples * given.design.columns.length) / 4),
+          0,
+          100 * size,
+        ),
+        run: (context) => fitValues(values, given.design, study, options, context),
+        report: async (view) => ({
+          parts: [
+            {
+              title: 'Regression',
+              blocks: await (
+                await import('../shared/figures.js')
+              ).regressionBlocks(view, !options.response),
+            },
+          ],
+          methods: `We fitted a geodesic regression with the ${loss} loss (Shin and Oh 2022). Each contrast was tested by ${counted(resamples, 'shuffle')} of the weighted residuals of the model without it${subject ? `, by ${subject}` : ''}.`,
+        }),
+      };
+    },
+  };
+}

@@ -1,0 +1,126 @@
+// Robust geodesic regression (Shin and Oh 2022), by reweighted steps that the design preconditions.
+import { factorWithRidge, solveCholesky } from '../../../../math/linear/cholesky.js';
+import {
+  combine,
+  flatten,
+  innerProducts,
+  type Rows,
+  transpose,
+  zeros,
+} from '../../../../math/matrices.js';
+import {
+  addScaled,
+  dot,
+  norm,
+  plus,
+  quantile,
+  sum,
+  times,
+  type Vector,
+} from '../../../../math/vectors.js';
+import { type Manifold, meanOf } from '../../../../stats/manifolds/manifold.js';
+import type { Tuning } from './tuning.js';
+
+export type Loss = 'l2' | 'l1' | 'huber' | 'tukey';
+
+export interface GeodesicFit {
+  /** The fit where the covariates are 0, and a tangent there for each. */
+  base: Vector;
+  slopes: Rows;
+  /** Each observation's: its velocity from the base, and its residual carried there. */
+  velocities: Rows;
+  residuals: Rows;
+  weights: Vector;
+  scale: number;
+  converged: boolean;
+}
+
+const [MOST_STEPS, TOLERANCE, LEAST_LENGTH] = [1000, 1e-6, 1e-9];
+
+/** The loss of a residual's length, and its weight. */
+const LOSSES: Record<Loss, (length: number, limit: number) => [number, number]> = {
+  l2: (length) => [length ** 2 / 2, 1],
+  l1: (length) => [length, 1 / Math.max(length, LEAST_LENGTH)],
+  huber: (length, limit) =>
+    length < limit ? [length ** 2 / 2, 1] : [limit * (length - limit / 2), limit / length],
+  tukey(length, limit) {
+    const left = Math.max(0, 1 - (length / limit) ** 2);
+    return [(limit ** 2 / 6) * (1 - left ** 3), left ** 2];
+  },
+};
+
+/** @param covariates [observation][column], centred. */
+export function fitGeodesic(
+  space: Manifold,
+  points: Rows,
+  covariates: Rows,
+  loss: Loss,
+  tuning: Tuning,
+): GeodesicFit {
+  const stateAt = (
+    base: Vector,
+    slopes: Rows,
+  ): Pick<GeodesicFit, 'base' | 'slopes' | 'velocities' | 'residuals'> & { lengths: Vector } => {
+    const velocities = covariates.map((row) =>
+      slopes.length > 0 ? combine(row, slopes) : times(0, space.log(base, base)),
+    );
+    const residuals = velocities.map((velocity, at) => {
+      const fitted = space.exp(base, velocity);
+      return space.transport(fitted, base, space.log(fitted, points[at]));
+    });
+    return { base, slopes, velocities, residuals, lengths: Float64Array.from(residuals, norm) };
+  };
+  // Tukey's loss is not convex, so it starts from a fit that outliers have not moved.
+  const first = loss === 'tukey' ? fitGeodesic(space, points, covariates, 'l1', tuning) : undefined;
+  const origin = first?.base ?? meanOf(space, points, 1e-3);
+  let state = stateAt(
+    origin,
+    first?.slopes ?? zeros(covariates[0].length, space.log(origin, origin).length),
+  );
+  const columns = [new Float64Array(points.length).fill(1), ...transpose(covariates)];
+  for (let turn = 0, converged = false; ; turn++) {
+    const { base, slopes, velocities, residuals, lengths } = state;
+    const scale = Math.max(quantile(lengths, 0.5) / tuning.median, LEAST_LENGTH);
+    const limit = scale * (loss === 'tukey' ? tuning.tukey : (tuning.huber ?? 0));
+    const rule = LOSSES[loss === 'huber' && limit === 0 ? 'l1' : loss];
+    const [weights, totalOf] = [
+      lengths.map((own) => rule(own, limit)[1]),
+      (own: Vector): number => sum(own.map((length) => rule(length, limit)[0])),
+    ];
+    if (converged || turn === MOST_STEPS)
+      return { base, slopes, velocities, residuals, weights, scale, converged };
+    const gradients = zeros(columns.length, residuals[0].length);
+    residuals.forEach((residual, at) => {
+      const fields = space.jacobi(base, velocities[at], residual);
+      gradients.forEach((own, column) =>
+        addScaled(own, weights[at] * columns[column][at], fields[Math.min(column, 1)]),
+      );
+    });
+    const factor = factorWithRidge(
+      flatten(
+        innerProducts(
+          columns.map((own) => own.map((value, at) => value * weights[at])),
+          columns,
+        ),
+      ),
+      columns.length,
+    );
+    const byPart = transpose(gradients);
+    for (const part of byPart) solveCholesky(factor, columns.length, part);
+    const [steps, before] = [transpose(byPart), totalOf(lengths)];
+    converged = true;
+    for (
+      let share = 1;
+      converged &&
+      share * Math.sqrt(sum(steps.map((own) => dot(own, own)))) > TOLERANCE * scale + 1e-13;
+      share /= 2
+    ) {
+      const moved = space.exp(base, times(share, steps[0]));
+      const next = stateAt(
+        moved,
+        slopes.map((own, at) => space.transport(base, moved, plus(own, share, steps[at + 1]))),
+      );
+      if (totalOf(next.lengths) < before) [state, converged] = [next, false];
+    }
+  }
+}

@@ -1,0 +1,157 @@
+// The fit and the tests of one atom.
+import type { CurvedStudy } from '../../../analysis/specimens/regression/study.js';
+import type { Records } from '../../../analysis/whole/method.js';
+import {
+  combine,
+  flatten,
+  innerProducts,
+  multiplyVector,
+  type Rows,
+  transpose,
+} from '../../../math/matrices.js';
+import { norm, positionsByLabel, range } from '../../../math/vectors.js';
+import type { GlmStudy } from '../../../stats/glm/study.js';
+import { euclidean, type Manifold, meanOf, product } from '../../../stats/manifolds/manifold.js';
+import { spaceOf } from '../../../stats/manifolds/named.js';
+import { sphere } from '../../../stats/manifolds/spheres.js';
+import { CurvedLink } from '../shared/model/links.js';
+import { IntrinsicRegression } from '../shared/model/regression.js';
+import { fitSingle } from '../shared/model/single.js';
+import { scoreTerms, whiten, type WhiteTest } from '../shared/model/tests.js';
+import { slopeRecords } from '../shared/single.js';
+import { fitLinear, fitSpoke } from './model/angle-link.js';
+
+export const EXTRAS = ['radius', 'u_x', 'u_y', 'u_z', 'v_x', 'v_y', 'v_z'];
+export const ATOMS = spaceOf({ name: 'medial', size: 10 })!;
+
+/** Each with its space, its numbers among a point's ten, and its coordinates among the eight of the angles link. */
+export const PARTS: {
+  part: string;
+  space: Manifold;
+  numbers: [number, number];
+  coordinates: [number, number];
+}[] = [
+  { part: 'atom', space: ATOMS, numbers: [0, 10], coordinates: [0, 8] },
+  { part: 'position', space: euclidean(3), numbers: [0, 3], coordinates: [0, 3] },
+  { part: 'radius', space: euclidean(1), numbers: [3, 4], coordinates: [3, 4] },
+  {
+    part: 'spokes',
+    space: product([
+      [sphere(3), 3],
+      [sphere(3), 3],
+    ]),
+    numbers: [4, 10],
+    coordinates: [4, 8],
+  },
+];
+
+export interface AtomFit {
+  coefficients: Records;
+  /** [contrast][part]. */
+  tests: (WhiteTest | undefined)[][];
+  converged: boolean;
+}
+
+export function fitAtom(points: Rows, study: CurvedStudy): AtomFit {
+  const settings = {
+    link: 'exponential',
+    estimator: 'least-squares',
+    test: 'score',
+    annealing: 0,
+  } as const;
+  const base = meanOf(ATOMS, points, 1e-6);
+  const fit = fitSingle({ space: ATOMS, points, design: study.design, settings, seed: 0 }, base);
+  let { converged } = fit;
+  const tests = study.tests.map(({ covariates, weights }) =>
+    PARTS.map(({ space, numbers }) => {
+      const link = new CurvedLink(
+        space,
+        points.map((own) => own.slice(...numbers)),
+        base.slice(...numbers),
+        'exponential',
+      );
+      const model = new IntrinsicRegression(link, { ...study.design, covariates });
+      const score = scoreTerms(model, range(model.blocks).slice(-weights.length));
+      converged &&= score.converged;
+      return whiten(score, 'score');
+    }),
+  );
+  return {
+    tests,
+    converged,
+    coefficients: slopeRecords(fit, study, ['x', 'y', 'z', ...EXTRAS], (point) =>
+      ATOMS.write(point),
+    ),
+  };
+}
+
+export function fitAtomByAngles(
+  points: Rows,
+  { design, contrasts }: GlmStudy,
+  subjects: readonly number[],
+  annealing: number,
+  seed: number,
+): AtomFit {
+  const [rows, isContinuous] = [
+    transpose(design.columns.map(({ values }) => values)),
+    design.columns.map(({ values }) => new Set(values).size > 2),
+  ];
+  const fits = [
+    ...transpose(points)
+      .slice(0, 4)
+      .map((own) => fitLinear(own, rows)),
+    ...[4, 7].flatMap((start) =>
+      fitSpoke(
+        points.map((own) => own.slice(start, start + 3)),
+        rows,
+        isContinuous,
+        annealing,
+        seed,
+      ),
+    ),
+  ].map((fit) => ({
+    ...fit,
+    influences: positionsByLabel(subjects).map((own) =>
+      combine(
+        own.map(() => 1),
+        own.map((row) => fit.influences[row]),
+      ),
+    ),
+  }));
+  const names = [
+    'x',
+    'y',
+    'z',
+    'log radius',
+    'u latitude',
+    'u longitude',
+    'v latitude',
+    'v longitude',
+  ];
+  return {
+    converged: fits.every((own) => own.converged),
+    coefficients: design.columns.flatMap(({ name: term }, column) =>
+      fits.map((own, at) => ({
+        term,
+        part: names[at],
+        estimate: own.coefficients[column],
+        se: norm(transpose(own.influences)[column]),
+      })),
+    ),
+    tests: contrasts.map(({ weights }) =>
+      PARTS.map(({ coordinates }) => {
+        const [own, sides] = [
+          fits.slice(...coordinates),
+          weights.map((row) => Float64Array.from(row)),
+        ];
+        return whiten(
+          {
+            total: flatten(own.map(({ coefficients }) => multiplyVector(sides, coefficients))),
+            terms: own.flatMap(({ influences }) => innerProducts(sides, influences)),
+          },
+          'wald',
+        );
+      }),
+    ),
+  };
+}

@@ -1,0 +1,149 @@
+// The regression and its tests at each location of a field.
+import type { Routine } from '../../../../compute/routine.js';
+import { type Rows, zeros } from '../../../../math/matrices.js';
+import { addScaled, labelDistinct, range, type Vector } from '../../../../math/vectors.js';
+import {
+  countOf,
+  type IntrinsicDesign,
+  type IntrinsicTest,
+  fewestSubjects,
+} from '../../../../stats/manifolds/design.js';
+import { type Manifold, meanOf } from '../../../../stats/manifolds/manifold.js';
+import { type SpaceSpec, spaceOf } from '../../../../stats/manifolds/named.js';
+import { estimate, type EstimateSettings } from './estimate.js';
+import { CurvedLink, flatLink, type Link, type LinkName } from './links.js';
+import { IntrinsicRegression } from './regression.js';
+import { between, Spectral, TensorLink } from './tensor-link.js';
+import { scoreTerms, waldTerms, whiten } from './tests.js';
+
+export interface IntrinsicSettings extends EstimateSettings {
+  link: LinkName;
+  test: 'score' | 'wald';
+}
+
+export interface FieldProblem {
+  space: SpaceSpec;
+  design: IntrinsicDesign;
+  tests: IntrinsicTest[];
+  settings: IntrinsicSettings;
+  seed: number;
+  /** [location][observation][part]. */
+  values: Float32Array;
+  /** For each test, [term][location][subject]; written in place if it is wanted. */
+  terms: Float32Array[];
+}
+
+export const FLAGS = { unconverged: 2, unusable: 4, firstStage: 64 };
+
+export interface LocationFit {
+  n: number;
+  flags: number;
+  /** For each test. `effect` is the first row's, in the frame at the base point. */
+  tests: ({ statistic: number; logP: number; effect: Vector } | undefined)[];
+}
+
+/** Gives a function from a location's values to its link, and the observations that it has. */
+function linkMaker(
+  { space: spec, settings, design }: FieldProblem,
+  space: Manifold,
+): (values: Rows) => [link: () => Link, rows: number[]] {
+  const isPlain =
+    spec.size === 6 && settings.link === 'exponential' && countOf(design.centres) === 1;
+  if (!isPlain || (spec.name !== 'tensor' && spec.name !== 'log-tensor'))
+    return (values) => {
+      const points = values.map((own) =>
+        own.every(Number.isFinite) ? space.read(own) : undefined,
+      );
+      const kept = points.filter((own) => own !== undefined);
+      return [
+        () => new CurvedLink(space, kept, meanOf(space, kept, 1e-3), settings.link),
+        range(points.length).filter((row) => points[row]),
+      ];
+    };
+  const [spectral, logs, [base, root]] = [
+    new Spectral(),
+    zeros(design.subjects.length, 6),
+    zeros(2, 6),
+  ];
+  return (values) => {
+    const rows = range(values.length).filter(
+      (row) => spectral.ofMatrix(values[row]).isPositive && spectral.log(logs[row]),
+    );
+    if (spec.name === 'log-tensor') return [() => flatLink(rows.map((row) => logs[row])), rows];
+    base.fill(0);
+    for (const row of rows) addScaled(base, 1 / rows.length, logs[row]);
+    spectral.ofTangent(base).exp(-0.5, root);
+    return [() => new TensorLink(rows.map((row) => between(root, values[row], logs[row]))), rows];
+  };
+}
+
+export const locationFits: Routine<FieldProblem, LocationFit[]> = {
+  home: ['methods/manifolds/shared/model/field-fit.js', 'locationFits'],
+  prepare(problem) {
+    const { space: spec, design, tests, settings, values, terms, seed } = problem;
+    const [space, own, everyone] = [
+      spaceOf(spec)!,
+      zeros(design.subjects.length, spec.size),
+      countOf(design.subjects),
+    ];
+    const [linkFor, size] = [linkMaker(problem, space), values.length / own.length / spec.size];
+    const fitAt = (location: number): LocationFit => {
+      for (let row = 0, at = location * own.length * spec.size; row < own.length; row++)
+        for (let part = 0; part < spec.size; part++) own[row][part] = values[at++];
+      const [makeLink, rows] = linkFor(own);
+      const pick = <Value>(all: readonly Value[]): Value[] => rows.map((row) => all[row]);
+      const [subjects, centres] = [pick(design.subjects), pick(design.centres)];
+      const present = [...new Set(subjects)];
+      const result: LocationFit = {
+        n: rows.length,
+        flags: rows.length < own.length ? FLAGS.unusable : 0,
+        tests: [],
+      };
+      const isTestable = tests.map(
+        ({ weights }) => present.length >= fewestSubjects(space.dimension, weights.length, design),
+      );
+      if (!isTestable.some(Boolean) || new Set(centres).size < countOf(design.centres))
+        return result;
+      const [link, labels] = [makeLink(), labelDistinct(subjects)];
+      const modelOf = (covariates: Rows): IntrinsicRegression =>
+        new IntrinsicRegression(link, { covariates: pick(covariates), centres, subjects: labels });
+      const whole = modelOf(design.covariates);
+      const fit = estimate(whole, settings, seed);
+      result.flags |=
+        (fit.converged ? 0 : FLAGS.unconverged) |
+        (fit.isEfficient || settings.estimator === 'least-squares' ? 0 : FLAGS.firstStage);
+      result.tests = tests.map(({ weights, covariates }, at) => {
+        if (!isTestable[at]) return undefined;
+        const onBlocks = weights.map((row) => [...range(whole.centreCount).map(() => 0), ...row]);
+        const wald = waldTerms(
+          whole,
+          settings.test === 'wald' ? fit : { ...fit, influences: [] },
+          onBlocks,
+        );
+        const held = modelOf(covariates);
+        const score =
+          settings.test === 'score'
+            ? scoreTerms(held, range(held.blocks).slice(-weights.length))
+            : undefined;
+        if (score?.converged === false) result.flags |= FLAGS.unconverged;
+        const white = whiten(score ?? wald, settings.test);
+        if (terms.length > 0)
+          white?.terms.forEach((row, term) =>
+            present.forEach(
+              (subject, place) =>
+                (terms[at][(term * size + location) * everyone + subject] = row[place]),
+            ),
+          );
+        return (
+          white && {
+            statistic: white.statistic,
+            logP: white.logP,
+            effect: wald.total.slice(0, space.dimension),
+          }
+        );
+      });
+      return result;
+    };
+    return (start, count) => range(count).map((at) => fitAt(start + at));
+  },
+};

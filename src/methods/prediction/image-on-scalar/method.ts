@@ -1,0 +1,194 @@
+import { listCurves } from '../../../analysis/outputs/single-contrasts.js';
+import { fullDesign } from '../../../analysis/whole/columns.js';
+import { closeGaps } from '../../../analysis/whole/gaps.js';
+import type {
+  Records,
+  WholeMethod,
+  WholeOutcome,
+  WholeStudy,
+} from '../../../analysis/whole/method.js';
+import { InputError } from '../../../common/errors.js';
+import { counted, grouped, shortNumber } from '../../../common/wording.js';
+import { type LatticeAxis, latticeOf } from '../../../domain/lattice.js';
+import { locationMeans, type WholeField, type WholeSpace } from '../../../domain/whole-field.js';
+import { range } from '../../../math/vectors.js';
+import type { Part } from '../../../report/content.js';
+import type { ModelContext } from '../../../stats/context.js';
+import type { TractDesign } from '../../../stats/functional/tract-design.js';
+import { fitCoefficientMap } from './model/coefficient-map.js';
+import { MOST_SMOOTH_TRIANGLES, SlicedSplines } from './model/slices.js';
+import type { SplineOptions } from './options.js';
+
+const KEYS = [
+  'effect',
+  'se',
+  'pointwise_lower',
+  'pointwise_upper',
+  'lower',
+  'upper',
+  'side',
+  'p_fwe',
+];
+const [LEAST_SPARE, MOST_DRAWN] = [4, 6];
+
+function axesOf({ domain }: WholeSpace): LatticeAxis[] {
+  const axes = latticeOf(domain);
+  if (axes && axes.length > 1) return axes;
+  throw new InputError(
+    'Triangles need a slice or a volume. For profiles use varying-coefficient, and for a surface marm.',
+    'images',
+  );
+}
+
+async function fitMaps(
+  field: WholeField,
+  study: WholeStudy,
+  design: TractDesign,
+  options: SplineOptions,
+  context: ModelContext,
+): Promise<WholeOutcome> {
+  closeGaps(field, context.warn);
+  const { rows, domain } = field;
+  const splines = new SlicedSplines(axesOf(field), rows.length, options, context.progress);
+  const device = await context.device(2 * options.resamples * rows.length * domain.size);
+  const coefficients = await splines.project(rows, device);
+  const [triangles, contrasts] = [new Float64Array(domain.size), listCurves(study)];
+  let count = 0;
+  for (const { locations, mesh } of splines.slices)
+    for (const { pixels } of mesh.triangles) {
+      count++;
+      for (const pixel of pixels) triangles[locations[pixel]] = count;
+    }
+  const [maps, tuning, results, findings]: [
+    WholeOutcome['maps'],
+    Records,
+    Record<string, object>,
+    string[],
+  ] = [{ mean: locationMeans(rows), triangles }, [], {}, []];
+  context.progress('Fitting maps', 0, contrasts.length);
+  for (const [done, { name, weights }] of contrasts.entries()) {
+    const {
+      maps: own,
+      penalty,
+      df,
+      risks,
+    } = await fitCoefficientMap(
+      splines,
+      coefficients,
+      design,
+      weights,
+      study.blocks ?? range(rows.length),
+      { ...options, seed: context.seed },
+      device,
+    );
+    for (const [key, values] of Object.entries(own)) maps[`${name}.${key}`] = values;
+    tuning.push(...risks.map((risk) => ({ contrast: name, ...risk })));
+    if (own.pointwise_lower.every(Number.isNaN))
+      context.warn(`${name} rests on a subject who is fitted exactly, so it has no intervals.`);
+    const [above, below] = [1, -1].map(
+      (side) => own.side?.filter((value) => value === side).length,
+    );
+    const p = own.p_fwe?.reduce((least, value) => Math.min(least, value));
+    results[name] = { penalty, df, above, below, p_fwe: p };
+    findings.push(
+      `${name}: a map of ${shortNumber(df)} degrees of freedom${own.side ? `, whose corridor is above 0 at ${counted(above, 'voxel')} and below at ${grouped(below)}. The least corrected p is ${shortNumber(p)}` : ''}.`,
+    );
+    context.progress('Fitting maps', done + 1, contrasts.length);
+  }
+  return {
+    maps,
+    findings,
+    tables: { tuning },
+    results: { triangles: count, slices: splines.slices.length, contrasts: results },
+  };
+}
+
+export function splineMethod(options: SplineOptions): WholeMethod {
+  const { basis, alpha, resamples } = options;
+  if (basis === 'smooth' && options.triangles! > MOST_SMOOTH_TRIANGLES)
+    throw new InputError(
+      `Smooth splines take at most ${MOST_SMOOTH_TRIANGLES} triangles. Ask for fewer, or for "basis: constant".`,
+      'triangles',
+    );
+  if (resamples > 0 && resamples * alpha < 5)
+    throw new InputError(
+      `An "alpha" of ${alpha} needs at least ${grouped(Math.ceil(5 / alpha))} resamples. Give so many, or 0.`,
+      'resamples',
+    );
+  return {
+    plan(study, warn) {
+      const [design, contrasts, n] = [
+        fullDesign(study.design, LEAST_SPARE),
+        listCurves(study),
+        study.design.rowCount,
+      ];
+      if (options.corridor !== 'maximum')
+        warn(
+          'The pointwise-maximum corridor is not simultaneous: see its coverage in the validation. Leave "corridor" out.',
+        );
+      if (basis === 'constant')
+        warn(
+          "Constant triangles miss any slope inside them: their 95% corridors held smooth maps in only 37 to 82% of simulations. They hold the map of each triangle's mean.",
+        );
+      else if (options.undersmoothing < 10)
+        warn(
+          'Without undersmoothing, 95% corridors held the map in only 83 to 93% of simulations. Leave "undersmoothing" out.',
+        );
+      return {
+        description: [
+          `${basis} splines; ${counted(contrasts.length, 'map')}; ${counted(resamples, 'resample')}`,
+        ],
+        maps: [
+          'triangles',
+          ...contrasts.flatMap(({ name }) => KEYS.map((key) => `${name}.${key}`)),
+        ],
+        tables: ['tuning'],
+        check(space) {
+          const [{ size }, slices] = [space.domain, axesOf(space)[2]?.length ?? 1];
+          const modes =
+            basis === 'smooth'
+              ? 12 * (options.triangles ?? Math.min(100, Math.sqrt(size / slices)))
+              : 0;
+          return {
+            bytes: 40 * n * size + 16 * (slices + 4) * modes ** 2 + 64 * contrasts.length * size,
+            serialSeconds: 6e-9 * slices * modes ** 3 + 2e-7 * n * size * contrasts.length,
+            parallelSeconds: 1e-10 * resamples * n * size * contrasts.length,
+          };
+        },
+        run: (field, context) => fitMaps(field, study, design, options, context),
+        async report(view) {
+          const parts: Part[] = [];
+          for (const { name } of contrasts.slice(0, MOST_DRAWN)) {
+            const shown = { key: `${name}.effect`, label: 'Effect' };
+            const [whole] = await view.map({
+              ...shown,
+              caption: `${name}: the smooth map, not thresholded.`,
+            });
+            const found =
+              resamples > 0
+                ? await view.map({
+                    ...shown,
+                    caption: `${name}: where the corrected p is at most ${alpha}.`,
+                    where: { p: `${name}.p_fwe`, alpha },
+                  })
+                : [];
+            parts.push({
+              title: name,
+              blocks: [whole, ...found.map((own) => ({ ...own, name: `${name}_found` }))],
+            });
+          }
+          const what =
+            basis === 'smooth' ? `penalised splines of degree ${options.degree}` : 'constants';
+          const inference =
+            resamples > 0
+              ? ` Simultaneous corridors came from ${counted(resamples, 'multiplier draw')}, and family-wise p-values from as many sign flips, both with the penalty divided by ${options.undersmoothing}.`
+              : '';
+          return {
+            parts,
+            methods: `We estimated each coefficient map by ${what} on a triangulation of each slice (Yu et al. 2021).${inference}`,
+          };
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,279 @@
+// The functional linear structural equation model (Li, Fan, Li and Zhu): screen, fit the exposure, fit the outcome.
+import { InputError } from '../../../../common/errors.js';
+import { sourceOf, using } from '../../../../compute/data-matrix.js';
+import type { Device } from '../../../../compute/device.js';
+import type { Row } from '../../../../domain/field.js';
+import type { WholeField } from '../../../../domain/whole-field.js';
+import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
+import { innerProducts, multiply, type Rows, transpose } from '../../../../math/matrices.js';
+import { Random } from '../../../../math/probability/random.js';
+import { addScaled, dot, pickFrom, range, scale } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import { fitExposure } from './exposure-model.js';
+import {
+  coordinatesOf,
+  type KernelBasis,
+  kernelBasis,
+  type KernelSettings,
+} from './kernel-basis.js';
+import { type EffectTest, fitOutcome, testEffect } from './outcome-model.js';
+import { windowsOf } from './windows.js';
+
+export interface InstrumentSettings extends KernelSettings {
+  estimator: 'instrumental' | 'naive';
+  exposureSize?: number;
+  exposurePenalty?: number;
+  outcomeSize?: number;
+  penalty?: number;
+  subjectGroups: number;
+  windows: number;
+  split: boolean;
+  calibration: 'exact' | 'satterthwaite';
+}
+
+export interface Columns {
+  outcome: Float64Array;
+  /** [column][observation]. The covariates are in both models, and hold the intercept. */
+  covariates: Rows;
+  candidates: Rows;
+}
+
+export interface InstrumentFit {
+  /** The outcome rises by the mean, over locations, of this times the image. */
+  effect: Float64Array;
+  test: EffectTest;
+  penalty: number;
+  df: number;
+  /** By candidate, in its own units. */
+  shapes: Map<number, Float64Array>;
+  direct: Map<number, number>;
+  /** The share of the divided fits that chose it. */
+  frequencies: Map<number, number>;
+  /** The first stage's F, for the instruments given the direct effects. */
+  strength: number;
+  paths: Record<'exposure' | 'outcome', number[]>;
+}
+
+/** Some of the observations, adjusted for the covariates. */
+class Part {
+  readonly span: OrthonormalBasis;
+  readonly candidates: Rows;
+  /** What the candidates were divided by. */
+  readonly spreads: number[];
+
+  constructor(
+    { covariates, candidates }: Columns,
+    private readonly rows: Int32Array,
+  ) {
+    this.span = OrthonormalBasis.of(covariates.map((own) => pickFrom(own, rows)));
+    this.candidates = candidates.map((own) => this.adjusted(own));
+    this.spreads = this.candidates.map((own, at) => {
+      const spread = Math.sqrt(dot(own, own) / rows.length);
+      return spread > 1e-8 * Math.sqrt(dot(candidates[at], candidates[at])) ? spread : Infinity;
+    });
+    this.candidates.forEach((own, at) => scale(own, 1 / this.spreads[at]));
+  }
+
+  adjusted(values: Float64Array): Float64Array {
+    const own = pickFrom(values, this.rows);
+    this.span.removeFrom(own);
+    return own;
+  }
+}
+
+/** [function][image]. */
+async function scoresOf(
+  rows: readonly Row[],
+  locations: Int32Array,
+  { functions }: KernelBasis,
+  device: Device,
+): Promise<Rows> {
+  const source = {
+    count: rows.length,
+    size: locations.length,
+    rowAt: (row: number) => pickFrom(rows[row], locations),
+  };
+  const scores = await using(device.dataMatrix(source), (matrix) => matrix.times(functions));
+  for (const own of scores) scale(own, 1 / locations.length);
+  return scores;
+}
+
+/** With more candidates than observations, those that go most with the outcome or with the image. */
+async function screen(
+  part: Part,
+  outcome: Float64Array,
+  scores: Rows,
+  device: Device,
+): Promise<number[]> {
+  const [all, n] = [
+    range(part.candidates.length).filter((at) => part.spreads[at] < Infinity),
+    part.candidates[0].length,
+  ];
+  if (all.length <= n) return all;
+  const [own, ...image] = await using(device.dataMatrix(sourceOf(part.candidates)), (matrix) =>
+    matrix.times([outcome, ...scores].map((values) => part.adjusted(values))),
+  );
+  const best = (sizes: Float64Array): number[] =>
+    all.toSorted((first, second) => sizes[second] - sizes[first]).slice(0, n / Math.log(n));
+  const kept = new Set([
+    ...best(own.map(Math.abs)),
+    ...best(Float64Array.from(transpose(image), (row) => dot(row, row))),
+  ]);
+  return all.filter((at) => kept.has(at));
+}
+
+function firstStageStrength(
+  part: Part,
+  scores: Rows,
+  controls: readonly number[],
+  instruments: readonly number[],
+): number {
+  const span = OrthonormalBasis.of(controls.map((at) => part.candidates[at]));
+  const leftOver = (): number =>
+    scores.reduce((total, own) => {
+      const residuals = part.adjusted(own);
+      span.removeFrom(residuals);
+      return total + dot(residuals, residuals);
+    }, 0);
+  const before = leftOver();
+  for (const at of instruments) span.add(part.candidates[at]);
+  const after = leftOver();
+  return (
+    ((before - after) / instruments.length / after) *
+    (part.candidates[0].length - part.span.rank - span.rank)
+  );
+}
+
+export async function fitThreeSteps(
+  field: WholeField,
+  columns: Columns,
+  settings: InstrumentSettings,
+  context: ModelContext,
+): Promise<InstrumentFit> {
+  const [n, size] = [field.rows.length, field.domain.size];
+  const device = await context.device(200 * n * size);
+  const [coordinates, everywhere] = [coordinatesOf(field), Int32Array.from(range(size))];
+  const basis = await kernelBasis(coordinates, everywhere, settings, device);
+  const scores = await scoresOf(field.rows, everywhere, basis, device);
+  const order = new Random(context.seed).permutation(n);
+  const [first, second] = settings.split
+    ? [order.slice(0, n >> 1), order.slice(n >> 1)]
+    : [order, order];
+  const partOf = (rows: readonly number[]): Part => new Part(columns, Int32Array.from(rows).sort());
+  const [learning, testing] = [partOf(first), partOf(second)];
+  const kept = await screen(learning, columns.outcome, scores, device);
+  if (kept.length === 0)
+    throw new InputError('No candidate varies beyond the covariates. Give others.', 'candidates');
+
+  const [shapes, frequencies] = [new Map<number, Float64Array>(), new Map<number, number>()];
+  const groups = range(settings.subjectGroups).map((group) =>
+    partOf(first.filter((_, at) => at % settings.subjectGroups === group)),
+  );
+  const windows = windowsOf(coordinates, settings.windows);
+  const covers = new Float64Array(size);
+  for (const locations of windows) for (const at of locations) covers[at]++;
+  let exposurePath: number[] = [];
+  context.progress('Fitting the exposure', 0, windows.length);
+  for (const [done, locations] of windows.entries()) {
+    const own =
+      windows.length > 1 ? await kernelBasis(coordinates, locations, settings, device) : basis;
+    const [ownScores, byLocation] = [
+      windows.length > 1 ? await scoresOf(field.rows, locations, own, device) : scores,
+      transpose(own.functions),
+    ];
+    const votes = new Map<number, Rows>();
+    for (const group of groups) {
+      const { best, path } = fitExposure(
+        kept.map((at) => group.candidates[at]),
+        ownScores.map((values) => group.adjusted(values)),
+        own.variances,
+        {
+          size: settings.exposureSize && Math.min(settings.exposureSize, kept.length),
+          penalty: settings.exposurePenalty,
+        },
+      );
+      exposurePath = path;
+      innerProducts(best.coefficients, byLocation).forEach((values, place) => {
+        const candidate = kept[best.active[place]];
+        scale(values, 1 / group.spreads[candidate]);
+        votes.set(candidate, [...(votes.get(candidate) ?? []), values]);
+      });
+    }
+    for (const [candidate, maps] of votes) {
+      // A plain average would let in whatever one group chose, and shrink what most did.
+      if (2 * maps.length <= groups.length) continue;
+      const shape =
+        shapes.get(candidate) ?? shapes.set(candidate, new Float64Array(size)).get(candidate)!;
+      for (const values of maps)
+        locations.forEach((at, inside) => (shape[at] += values[inside] / maps.length / covers[at]));
+      frequencies.set(
+        candidate,
+        (frequencies.get(candidate) ?? 0) + maps.length / windows.length / groups.length,
+      );
+    }
+    context.progress('Fitting the exposure', done + 1, windows.length);
+  }
+
+  const isNaive = settings.estimator === 'naive';
+  const noInstrument = (cause: string): InputError =>
+    new InputError(
+      `${cause}, so there is no instrument and no causal effect can be estimated. Give other "candidates", or use "estimator: naive" for the association.`,
+      'candidates',
+    );
+  if (!isNaive && shapes.size === 0) throw noInstrument('No candidate predicts the image');
+  const fitted = isNaive
+    ? scores
+    : multiply(
+        await scoresOf([...shapes.values()], everywhere, basis, device),
+        [...shapes.keys()].map((at) => columns.candidates[at]),
+      );
+  const exposure = fitted.map((own, wave) =>
+    testing.adjusted(own).map((value) => value * Math.sqrt(basis.variances[wave])),
+  );
+  const [outcome, usable] = [
+    testing.adjusted(columns.outcome),
+    kept.filter((at) => testing.spreads[at] < Infinity),
+  ];
+  const { best, path } = fitOutcome(
+    usable.map((at) => testing.candidates[at]),
+    outcome,
+    exposure,
+    {
+      size: settings.outcomeSize && Math.min(settings.outcomeSize, usable.length),
+      penalty: settings.penalty,
+      most: Math.min(usable.length, second.length / 4),
+    },
+  );
+  const controls = best.active.map((at) => usable[at]);
+  const test = testEffect(
+    controls.map((at) => testing.candidates[at]),
+    outcome,
+    exposure,
+    testing.span.rank,
+    settings.calibration,
+  );
+  if (test.rank === 0)
+    throw noInstrument('Every candidate that predicts the image also affects the outcome directly');
+  const effect = new Float64Array(size);
+  basis.functions.forEach((own, wave) =>
+    addScaled(effect, best.coefficients[wave] * Math.sqrt(basis.variances[wave]), own),
+  );
+  return {
+    ...{
+      effect,
+      test,
+      shapes,
+      frequencies,
+      penalty: best.penalty,
+      df: best.df,
+      paths: { exposure: exposurePath, outcome: path },
+    },
+    direct: new Map(controls.map((at, place) => [at, best.effects[place] / testing.spreads[at]])),
+    strength: firstStageStrength(
+      testing,
+      scores,
+      controls,
+      [...shapes.keys()].filter((at) => !controls.includes(at)),
+    ),
+  };
+}

@@ -1,0 +1,151 @@
+// The E step of the joint model: each subject's line, given their scores and their survival.
+import type { Rows } from '../../../../math/matrices.js';
+import { gaussHermite } from '../../../../math/quadrature.js';
+import { sum } from '../../../../math/vectors.js';
+
+export interface Subject {
+  times: Float64Array;
+  scores: Float64Array;
+  followUp: number;
+  /** 1 if the follow-up ended in the event. */
+  event: number;
+  /** When each scan after the first was made, ascending. */
+  laterScans: readonly number[];
+}
+
+/** The scan that stands at a time: the latest so far, or else the first, which is 0. */
+export function scanAt({ laterScans }: Subject, time: number): number {
+  let scan = 0;
+  while (scan < laterScans.length && laterScans[scan] <= time) scan++;
+  return scan;
+}
+
+export interface Parameters {
+  /** For each subject: the expected score at time 0, and the log hazard apart from the score. */
+  levels: Float64Array;
+  risks: Float64Array;
+  /** [subject][scan]: what a scan adds to the score, beyond the first. */
+  shifts: Rows;
+  slope: number;
+  /** Of level, of level with slope, and of slope. The last is 0 without random slopes. */
+  covariance: [number, number, number];
+  noise: number;
+  association: number;
+  /** The baseline hazard's steps, at the times of events. */
+  eventTimes: Float64Array;
+  steps: Float64Array;
+}
+
+/** A departure from the common slope, with levels and their probabilities. */
+export interface SlopeNode {
+  slope: number;
+  levels: number[];
+  weights: number[];
+}
+
+export interface Posterior {
+  nodes: SlopeNode[];
+  logLikelihood: number;
+  /** The cumulative hazard at the end of follow-up. */
+  expectedEvents: number;
+  /** Its part under each scan. */
+  eventsByScan: number[];
+}
+
+// Short plain arrays are much quicker to make than typed ones.
+const [SINGLE, ALONE, CROSSED] = [1, 15, 7]
+  .map(gaussHermite)
+  .map(({ nodes, weights }) => ({ nodes: [...nodes], logWeights: Array.from(weights, Math.log) }));
+
+/** The normal posterior that the scores alone give, with their log-likelihood. */
+function fromScores(
+  subject: Subject,
+  level: number,
+  shifts: Float64Array,
+  { slope, covariance, noise }: Parameters,
+): { means: number[]; covariance: number[]; logLikelihood: number } {
+  let [[a, b, c], own, rise, logLikelihood] = [covariance, level, 0, 0];
+  subject.times.forEach((time, visit) => {
+    const [first, second] = [a + b * time, b + c * time];
+    const [variance, error] = [
+      first + second * time + noise,
+      subject.scores[visit] - shifts[scanAt(subject, time)] - own - (slope + rise) * time,
+    ];
+    logLikelihood -= (Math.log(2 * Math.PI * variance) + error ** 2 / variance) / 2;
+    [own, rise] = [own + (first * error) / variance, rise + (second * error) / variance];
+    [a, b, c] = [
+      a - first ** 2 / variance,
+      b - (first * second) / variance,
+      c - second ** 2 / variance,
+    ];
+  });
+  return { means: [own, rise], covariance: [a, b, c], logLikelihood };
+}
+
+/** The nodes are placed by the scores, and weighed by the survival. */
+export function posteriorOf(subject: Subject, at: number, parameters: Parameters): Posterior {
+  const [{ association, eventTimes, steps, risks }, { followUp, event }] = [parameters, subject];
+  const shifts = parameters.shifts[at];
+  const {
+    means,
+    covariance: [a, b, c],
+    logLikelihood,
+  } = fromScores(subject, parameters.levels[at], shifts, parameters);
+  const [outer, inner, lean] = c > 0 ? [CROSSED, CROSSED, b / c] : [SINGLE, ALONE, 0];
+  const spread = Math.sqrt(Math.max(0, a - lean * b));
+  let [largest, total] = [-Infinity, 0];
+  const nodes = outer.nodes.map((node, place) => {
+    const slope = means[1] + Math.sqrt(Math.max(0, c)) * node;
+    let [baseline, last] = [0, 1];
+    const byScan = new Array<number>(shifts.length).fill(0);
+    for (let step = 0; step < eventTimes.length && eventTimes[step] <= followUp; step++) {
+      const scan = scanAt(subject, eventTimes[step]);
+      const rise = slope * eventTimes[step] + shifts[scan];
+      baseline += last = steps[step] * (rise === 0 ? 1 : Math.exp(association * rise));
+      byScan[scan] += last;
+    }
+    const levels = inner.nodes.map((own) => means[0] + lean * (slope - means[1]) + spread * own);
+    const hazards = levels.map((level) => baseline * Math.exp(risks[at] + association * level));
+    const weights = levels.map(
+      (level, own) =>
+        outer.logWeights[place] +
+        inner.logWeights[own] +
+        (event ? Math.log(last) + risks[at] + association * level : 0) -
+        hazards[own],
+    );
+    largest = Math.max(largest, ...weights);
+    return { slope, levels, weights, hazards, shares: byScan.map((own) => own / baseline) };
+  });
+  for (const { weights } of nodes)
+    weights.forEach((value, own) => (total += weights[own] = Math.exp(value - largest)));
+  const eventsByScan = new Array<number>(shifts.length).fill(0);
+  for (const { weights, hazards, shares } of nodes) {
+    let events = 0;
+    weights.forEach((value, own) => (events += (weights[own] = value / total) * hazards[own] || 0));
+    shares.forEach((share, scan) => (eventsByScan[scan] += share * events || 0));
+  }
+  return {
+    nodes,
+    eventsByScan,
+    expectedEvents: sum(eventsByScan),
+    logLikelihood: logLikelihood + largest + Math.log(total),
+  };
+}
+
+/** The means of the level and the slope, and of their squares and product. */
+export function momentsOf({
+  nodes,
+}: Posterior): Record<'level' | 'slope' | 'levels' | 'both' | 'slopes', number> {
+  let [level, slope, levels, both, slopes] = [0, 0, 0, 0, 0];
+  for (const node of nodes)
+    for (let at = 0; at < node.weights.length; at++) {
+      const weight = node.weights[at];
+      const own = node.levels[at];
+      level += weight * own;
+      slope += weight * node.slope;
+      levels += weight * own * own;
+      both += weight * own * node.slope;
+      slopes += weight * node.slope * node.slope;
+    }
+  return { level, slope, levels, both, slopes };
+}

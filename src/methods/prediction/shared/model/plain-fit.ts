@@ -1,0 +1,55 @@
+// The GLM on the covariates alone.
+import { solved } from '../../../../math/linear/cholesky.js';
+import { flatten, innerProducts, multiplyVector, transpose } from '../../../../math/matrices.js';
+import { addScaled, pickFrom } from '../../../../math/vectors.js';
+import { FAMILIES } from '../../../../stats/families.js';
+import type { Task, TrainingSet } from './learner.js';
+
+const MOST_STEPS = 25;
+
+/** `means` are for every observation. */
+export function fitCovariates(
+  { outcome, family: name, covariates }: Task,
+  set: TrainingSet,
+): { effects: Float64Array; means: Float64Array } {
+  const [family, own, values] = [
+    FAMILIES[name],
+    covariates.map((column) => pickFrom(column, set)),
+    pickFrom(outcome, set),
+  ];
+  const byObservation = transpose(covariates);
+  // Counts start from their own logarithms, as a step from 0 could overflow.
+  let predictor: Float64Array = values.map((value) =>
+    name === 'poisson' ? Math.log(value + 0.5) : 0,
+  );
+  let effects: Float64Array = new Float64Array(own.length);
+  for (let step = 0; step < (name === 'gaussian' ? 1 : MOST_STEPS); step++) {
+    const weights = predictor.map((value) => family.variance(family.mean(value)));
+    const weighted = own.map((column) => column.map((value, at) => value * weights[at]));
+    effects = multiplyVector(
+      weighted,
+      predictor.map((value, at) => value + (values[at] - family.mean(value)) / weights[at]),
+    );
+    solved(flatten(innerProducts(weighted, own)), effects);
+    predictor = new Float64Array(set.length);
+    own.forEach((column, at) => addScaled(predictor, effects[at], column));
+  }
+  return {
+    effects,
+    means: multiplyVector(byObservation, effects).map((value) => family.mean(value)),
+  };
+}
+
+/** Adds to `fromImages` the least-squares fit of what it leaves. */
+export function completeFit(
+  task: Task,
+  set: TrainingSet,
+  fromImages: Float64Array,
+): ReturnType<typeof fitCovariates> {
+  const fit = fitCovariates(
+    { ...task, outcome: task.outcome.map((value, row) => value - fromImages[row]) },
+    set,
+  );
+  addScaled(fit.means, 1, fromImages);
+  return fit;
+}

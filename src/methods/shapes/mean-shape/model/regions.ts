@@ -1,0 +1,63 @@
+// Confidence regions for a mean shape. Each is the candidates whose statistic is at most a bootstrap bound.
+import { centreOf, innerProducts, multiplyVector, type Rows } from '../../../../math/matrices.js';
+import { plus, type Vector } from '../../../../math/vectors.js';
+import { distance } from '../../../../stats/manifolds/manifold.js';
+import { procrustesMean, type ShapeSpace, tangentOf } from '../../../../stats/manifolds/shapes.js';
+import { eachResample, redrawn, type Resampling } from '../../../../stats/resampling/bootstrap.js';
+import { covarianceOfMean, mahalanobis } from '../../../../stats/shapes/james.js';
+import { pivotOf, pivotStatistic } from '../../../../stats/shapes/pivot.js';
+import { shapeRatio } from '../../shared/model/empirical-likelihood.js';
+
+export type RegionName = 'pivotal' | 'hotelling' | 'empirical-likelihood' | 'distance';
+
+type Region = { mean: Vector; statistic(candidate: Vector): number };
+
+const REGIONS: Record<RegionName, (space: ShapeSpace, points: Rows, near?: Vector) => Region> = {
+  pivotal(_, points) {
+    const pivot = pivotOf(points);
+    return { mean: pivot.mean, statistic: (candidate) => pivotStatistic(pivot, candidate) };
+  },
+  hotelling(space, points, near) {
+    const mean = procrustesMean(space, points, near);
+    const frame = space.basis(mean);
+    const tangents = innerProducts(
+      points.map((point) => tangentOf(space, mean, point)),
+      frame,
+    );
+    const [centre, covariance] = [centreOf(tangents), covarianceOfMean(tangents)];
+    return {
+      mean,
+      statistic: (candidate) =>
+        mahalanobis(
+          covariance,
+          plus(multiplyVector(frame, tangentOf(space, mean, candidate)), -1, centre),
+        ),
+    };
+  },
+  'empirical-likelihood': (space, points, near) => ({
+    mean: procrustesMean(space, points, near),
+    statistic: (candidate) => shapeRatio(points, candidate),
+  }),
+  distance(space, points, near) {
+    const mean = procrustesMean(space, points, near);
+    const spread =
+      points.reduce((sum, point) => sum + distance(space, mean, point) ** 2, 0) /
+      points.length ** 2;
+    return { mean, statistic: (candidate) => distance(space, mean, candidate) ** 2 / spread };
+  },
+};
+
+/** With each resample's statistic at the sample's mean, and its own mean. */
+export function meanRegion(
+  space: ShapeSpace,
+  points: Rows,
+  name: RegionName,
+  resampling: Resampling,
+): Region & { draws: number[]; means: Rows } {
+  const region = REGIONS[name](space, points);
+  const drawn = eachResample(resampling, (random) => {
+    const own = REGIONS[name](space, redrawn(points, random), region.mean);
+    return { draw: own.statistic(region.mean), mean: own.mean };
+  });
+  return { ...region, draws: drawn.map(({ draw }) => draw), means: drawn.map(({ mean }) => mean) };
+}

@@ -1,0 +1,131 @@
+// Do groups share a mean shape?
+import type { Rows } from '../../../../math/matrices.js';
+import { logUpperF } from '../../../../math/probability/distributions.js';
+import { positionsByLabel } from '../../../../math/vectors.js';
+import type { ShapeSpace } from '../../../../stats/manifolds/shapes.js';
+import {
+  bootstrapP,
+  eachResample,
+  redrawn,
+  type Resampling,
+} from '../../../../stats/resampling/bootstrap.js';
+import type { Shuffler } from '../../../../stats/resampling/shuffler.js';
+import { permuteTrace } from '../../../../stats/resampling/trace-test.js';
+import { jamesDraws, jamesStatistic } from '../../../../stats/shapes/james.js';
+import { carried, commonMean, pivotOf } from '../../../../stats/shapes/pivot.js';
+import { commonRatio } from '../../shared/model/empirical-likelihood.js';
+import { principalModes } from '../../shared/model/modes.js';
+import { blockLength, fitSeries, seriesDraws } from './time-series.js';
+
+export type ShapeTestName =
+  'goodall' | 'hotelling' | 'james' | 'pivotal' | 'empirical-likelihood' | 'time-series';
+
+export interface ShapeGroups {
+  space: ShapeSpace;
+  /** A series is in order of time. */
+  points: Rows;
+  labels: number[];
+}
+
+export interface GroupTestSettings extends Resampling {
+  shuffler?: Shuffler;
+  arOrder: number;
+  blockLength?: number;
+}
+
+export interface GroupVerdict {
+  stat: number;
+  df: number;
+  df2?: number;
+  /** From the resamples; and from the F or chi-squared law. */
+  p: number;
+  p_table: number;
+  /** How many resamples had no finite statistic. */
+  singular?: number;
+  converged?: boolean;
+  block_length?: number;
+  ar1?: number;
+  ar2?: number;
+}
+
+const split = (rows: Rows, labels: readonly number[]): Rows[] =>
+  positionsByLabel(labels).map((own) => own.map((at) => rows[at]));
+
+function permuted(
+  { space, points, labels }: ShapeGroups,
+  isWhite: boolean,
+  { shuffler }: GroupTestSettings,
+): GroupVerdict {
+  const [{ scores, variances }, n] = [principalModes(space, points), points.length];
+  const indicators = positionsByLabel(labels).map((_, group) =>
+    Float64Array.from(labels, (label) => Number(label === group)),
+  );
+  const responses = isWhite
+    ? scores.map((row) => row.map((value, at) => value / Math.sqrt(variances[at])))
+    : scores;
+  const {
+    share,
+    ratio,
+    p,
+    df: [between, within],
+  } = permuteTrace(responses, [[new Float64Array(n).fill(1)], indicators], shuffler);
+  const [size, least] = [
+    isWhite ? variances.length : space.dimension,
+    Math.min(variances.length, between),
+  ];
+  // Pillai's trace, whose F is Hotelling's for two groups.
+  const [df, df2] = [between * size, isWhite ? least * (within - size + least) : within * size];
+  const stat = isWhite ? ((share * size) / (least - share * size)) * (df2 / df) : ratio;
+  return { stat, df, df2, p, p_table: Math.exp(logUpperF(stat, df, df2)) };
+}
+
+function bootstrapped(stat: number, df: number, draws: number[]): GroupVerdict {
+  return {
+    stat,
+    df,
+    p: bootstrapP(stat, draws),
+    p_table: Math.exp(logUpperF(Math.min(stat, 1e6) / df, df, Infinity)),
+    singular: draws.filter((own) => !(own < Infinity)).length,
+  };
+}
+
+export function testGroups(
+  data: ShapeGroups,
+  name: ShapeTestName,
+  settings: GroupTestSettings,
+): GroupVerdict {
+  const { space, points, labels } = data;
+  if (name === 'goodall' || name === 'hotelling')
+    return permuted(data, name === 'hotelling', settings);
+  if (name === 'james' || name === 'time-series') {
+    const groups = split(principalModes(space, points, true).scores, labels);
+    const df = (groups.length - 1) * groups[0][0].length;
+    if (name === 'james')
+      return bootstrapped(jamesStatistic(groups), df, jamesDraws(groups, settings));
+    const { statistic, coefficients, converged } = fitSeries(groups, settings.arOrder);
+    const length =
+      settings.blockLength ??
+      blockLength(coefficients, Math.floor(Math.min(groups[0].length, groups[1].length) / 5));
+    return {
+      ...bootstrapped(statistic, df, seriesDraws(groups, settings.arOrder, length, settings)),
+      converged,
+      block_length: length,
+      ar1: coefficients[0],
+      ar2: coefficients[1],
+    };
+  }
+  const groups = split(points, labels);
+  const fitOf = (own: Rows[]): ReturnType<typeof commonMean> & { converged?: boolean } => {
+    const common = commonMean(own.map(pivotOf));
+    return name === 'pivotal' || common.statistic === Infinity
+      ? common
+      : commonRatio(own, common.mean);
+  };
+  const { statistic, mean, converged } = fitOf(groups);
+  const moved = groups.map((own) => carried(own, pivotOf(own).mean, mean));
+  const draws = eachResample(
+    settings,
+    (random) => fitOf(moved.map((own) => redrawn(own, random))).statistic,
+  );
+  return { ...bootstrapped(statistic, (groups.length - 1) * space.dimension, draws), converged };
+}

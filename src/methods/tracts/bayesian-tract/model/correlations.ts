@@ -1,0 +1,105 @@
+// Correlations across subjects between two metrics, node by node.
+import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
+import { type Rows, zeros } from '../../../../math/matrices.js';
+import { addScaled, dot, pickFrom, pickInto } from '../../../../math/vectors.js';
+import type { Sampler } from './sampler.js';
+import type { StandardTract } from './standardise.js';
+
+/** Fills `target`, [term][subject], with each subject's own curve for a contrast. */
+export function subjectEffects(
+  { loadings, partition }: Sampler,
+  onCovariates: Float64Array,
+  target: Rows,
+): Rows {
+  target.forEach((own, term) => {
+    own.fill(0);
+    loadings.columns.forEach((column, factor) => {
+      let loading = 0;
+      for (let at = 0; at < onCovariates.length; at++)
+        loading += onCovariates[at] * column[term * onCovariates.length + at];
+      addScaled(own, loading, partition.scores[factor]);
+    });
+  });
+  return target;
+}
+
+export class CorrelationDraws {
+  /** Those that have both metrics. */
+  readonly subjects: Int32Array;
+  readonly nodes: Int32Array;
+  /** [place in `nodes`][draw]. */
+  readonly draws: Rows;
+  private readonly removed: OrthonormalBasis;
+  private readonly curves: [Rows, Rows];
+  private readonly products: Float64Array;
+  /** The two variances and the covariance: in this draw, and summed over draws. */
+  private readonly moments: Rows;
+  private readonly totals: Rows;
+  private kept = 0;
+
+  /** @param isAdjusted Takes the whole design out of the curves, and not only their mean. */
+  constructor(
+    private readonly data: StandardTract,
+    readonly pair: readonly [number, number],
+    isAdjusted: boolean,
+    count: number,
+  ) {
+    const [first, second] = pair.map((metric) => data.metrics[metric]);
+    const shared = (one: Int32Array, other: Int32Array): Int32Array => {
+      const others = new Set(other);
+      return one.filter((value) => others.has(value));
+    };
+    const subjects = (this.subjects = shared(first.subjects, second.subjects));
+    this.removed = OrthonormalBasis.of([
+      new Float64Array(subjects.length).fill(1),
+      ...(isAdjusted ? data.covariates.map((values) => pickFrom(values, subjects)) : []),
+    ]);
+    const hasRoom = subjects.length > this.removed.rank + 1;
+    this.nodes = hasRoom ? shared(first.nodes, second.nodes) : new Int32Array();
+    const splines = data.basis.count;
+    this.draws = zeros(this.nodes.length, count);
+    this.curves = [zeros(splines, subjects.length), zeros(splines, subjects.length)];
+    this.products = new Float64Array(splines * splines);
+    [this.moments, this.totals] = [zeros(3, this.nodes.length), zeros(3, this.nodes.length)];
+  }
+
+  /** @param coefficients [term][subject]. */
+  record(coefficients: Rows): void {
+    const { curves, moments, draws } = this;
+    curves.forEach((own, side) =>
+      own.forEach((values, spline) => {
+        pickInto(coefficients[this.pair[side] * own.length + spline], this.subjects, values);
+        this.removed.removeFrom(values);
+      }),
+    );
+    this.crossProducts(curves[0], curves[0], moments[0]);
+    this.crossProducts(curves[1], curves[1], moments[1]);
+    this.crossProducts(curves[0], curves[1], moments[2]);
+    moments.forEach((own, at) => addScaled(this.totals[at], 1, own));
+    // Where all subjects share one cluster, nothing covaries.
+    for (let at = 0; at < draws.length; at++)
+      draws[at][this.kept] = moments[2][at] / Math.sqrt(moments[0][at] * moments[1][at]) || 0;
+    this.kept++;
+  }
+
+  private crossProducts(left: Rows, right: Rows, target: Float64Array): void {
+    const { products, nodes } = this;
+    const { count, firsts, values } = this.data.basis;
+    for (let row = 0; row < count; row++)
+      for (let column = Math.max(0, row - 3); column < Math.min(count, row + 4); column++)
+        products[row * count + column] = dot(left[row], right[column]);
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at];
+      target[at] = 0;
+      for (let row = 0; row < 4; row++)
+        target[at] +=
+          values[4 * node + row] * this.data.basis.at(node, products, (firsts[node] + row) * count);
+    }
+  }
+
+  /** From the covariances averaged over draws. */
+  estimate(at: number): number {
+    const [first, second, both] = this.totals;
+    return both[at] / Math.sqrt(first[at] * second[at]);
+  }
+}

@@ -1,0 +1,149 @@
+// All that the model says of a tract besides its effects: noise, clusters and correlations.
+import { type Rows, zeros } from '../../../../math/matrices.js';
+import { mean, quantile, range } from '../../../../math/vectors.js';
+import { ChainDiagnostics } from '../../../../stats/resampling/chains.js';
+import { CLUSTER_QUANTITIES, CoClustering, describePartition } from './clusters.js';
+import { CorrelationDraws, subjectEffects } from './correlations.js';
+import type { Effect } from './effects.js';
+import type { ChainSettings, Recorder } from './run-chains.js';
+import type { Sampler } from './sampler.js';
+import { describeNode, type StandardTract } from './standardise.js';
+import type { ClusterRow, CorrelationRow, NoiseRow, PairRow } from './tables.js';
+
+/** These change slowly, so more draws from a chain would add little. */
+const MOST_DRAWS = 250;
+
+interface CorrelationSet {
+  /** None for the subjects' whole curves. */
+  effect?: Effect;
+  pairs: CorrelationDraws[];
+}
+
+export class StructureDraws implements Recorder {
+  readonly perChain: number;
+  private readonly diagnostics: ChainDiagnostics;
+  /** [metric][node][draw], and [quantity][draw]. */
+  private readonly noiseDraws: Rows[];
+  private readonly partitionDraws: Rows;
+  private readonly correlationSets: CorrelationSet[];
+  private readonly together?: CoClustering;
+  private readonly coefficients: Rows;
+  private kept = 0;
+
+  constructor(
+    private readonly data: StandardTract,
+    effects: readonly Effect[],
+    { chains, draws }: ChainSettings,
+    pairsSubjects: boolean,
+  ) {
+    const { metrics, tract, basis, design } = data;
+    this.perChain = Math.min(draws, MOST_DRAWS);
+    const count = chains * this.perChain;
+    this.diagnostics = new ChainDiagnostics(chains, this.perChain);
+    this.noiseDraws = metrics.map(() => zeros(tract.nodes.length, count));
+    this.partitionDraws = zeros(CLUSTER_QUANTITIES.length, count);
+    this.coefficients = zeros(metrics.length * basis.count, design.rows.length);
+    if (pairsSubjects) this.together = new CoClustering(design.rows.length);
+    const pairsOf = (own: number[], isAdjusted: boolean): CorrelationDraws[] =>
+      own.flatMap((first, at) =>
+        own
+          .slice(at + 1)
+          .map((second) => new CorrelationDraws(data, [first, second], isAdjusted, count)),
+      );
+    this.correlationSets = [
+      { pairs: pairsOf(range(metrics.length), true) },
+      ...[...new Set(effects.map(({ contrast }) => contrast))].map((contrast) => {
+        const own = effects.filter((effect) => effect.contrast === contrast);
+        return {
+          effect: own[0],
+          pairs: pairsOf(
+            own.map(({ metric }) => metric),
+            false,
+          ),
+        };
+      }),
+    ].filter(({ pairs }) => pairs.length > 0);
+  }
+
+  record(sampler: Sampler): void {
+    const { likelihood, partition } = sampler;
+    const draw = this.kept++;
+    this.data.metrics.forEach(({ nodes, scale }, metric) => {
+      for (const node of nodes)
+        this.noiseDraws[metric][node][draw] =
+          scale / Math.sqrt(likelihood.precisions[metric][node]);
+    });
+    describePartition(partition).forEach((value, at) => (this.partitionDraws[at][draw] = value));
+    this.together?.record(sampler);
+    for (const { effect, pairs } of this.correlationSets) {
+      const coefficients = effect
+        ? subjectEffects(sampler, effect.onCovariates, this.coefficients)
+        : likelihood.fitted;
+      for (const pair of pairs) pair.record(coefficients);
+    }
+  }
+
+  noise(): NoiseRow[] {
+    const { tract, metrics } = this.data;
+    return metrics.flatMap(({ name, nodes, counts }, metric) =>
+      Array.from(nodes, (node) => ({
+        ...{ tract: tract.name, metric: name, ...describeNode(tract, node), n: counts[node] },
+        sd: quantile(this.noiseDraws[metric][node], 0.5),
+        ...this.diagnostics.of(this.noiseDraws[metric][node]),
+      })),
+    );
+  }
+
+  clusters(alpha: number): ClusterRow[] {
+    const { tract, design } = this.data;
+    return this.partitionDraws.map((draws, at) => ({
+      ...{ tract: tract.name, quantity: CLUSTER_QUANTITIES[at], n: design.rows.length },
+      mean: mean(draws),
+      lower: quantile(draws, alpha / 2),
+      upper: quantile(draws, 1 - alpha / 2),
+      // The number of factors is fixed within a chain.
+      ...(CLUSTER_QUANTITIES[at] === 'factors'
+        ? { rhat: NaN, ess: NaN }
+        : this.diagnostics.of(draws)),
+    }));
+  }
+
+  /** @param ids One for each scan of the study. */
+  coclustering(ids: readonly string[]): PairRow[] {
+    const { together } = this;
+    const { tract, design } = this.data;
+    const rows: PairRow[] = [];
+    for (let second = 1; together && second < design.rows.length; second++)
+      for (let first = 0; first < second; first++)
+        rows.push({
+          tract: tract.name,
+          id: ids[design.rows[first]],
+          other_id: ids[design.rows[second]],
+          same_global: together.sameGlobal[rows.length] / together.draws,
+          shared_factors: together.sharedFactors[rows.length] / together.draws,
+        });
+    return rows;
+  }
+
+  correlations(): CorrelationRow[] {
+    const { tract, metrics } = this.data;
+    return this.correlationSets.flatMap(({ effect, pairs }) =>
+      pairs.flatMap((own) =>
+        own.draws.map((draws, at) => {
+          const centre = mean(draws);
+          return {
+            tract: tract.name,
+            metric: metrics[own.pair[0]].name,
+            other_metric: metrics[own.pair[1]].name,
+            contrast: effect?.contrast.name,
+            ...describeNode(tract, own.nodes[at]),
+            n: own.subjects.length,
+            correlation: own.estimate(at),
+            se: Math.sqrt(mean(draws.map((value) => (value - centre) ** 2))),
+            ...this.diagnostics.of(draws),
+          };
+        }),
+      ),
+    );
+  }
+}

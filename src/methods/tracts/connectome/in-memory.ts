@@ -1,0 +1,96 @@
+import * as z from 'zod';
+import { domainOf } from '../../../analysis/inputs/arrays.js';
+import { machineOptions } from '../../../analysis/options/machine.js';
+import { parseOptions } from '../../../analysis/options/parse.js';
+import type { Columns } from '../../../analysis/table/in-memory.js';
+import { withContext } from '../../../analysis/with-context.js';
+import { InputError } from '../../../common/errors.js';
+import type { Streamlines } from '../../../domain/streamlines.js';
+import { tableFromColumns } from '../../../stats/design/table.js';
+import type { MapArrays } from '../shared/bundles/map-arrays.js';
+import { type ScalarMap, withoutZeros } from '../shared/model/bundles/sample.js';
+import { analyseConnectome, type Connectome, type CountedScan } from './analysis.js';
+import { Parcellation } from './model/parcellation.js';
+import { countScan } from './model/tractogram.js';
+import { atlasOptions } from './options.js';
+import { describeRegions, type LabelArrays, labelledDomain } from './regions.js';
+
+export interface ConnectomeArrays {
+  /** Scans of one `subject` are repeats. All must have the same maps. */
+  scans: { subject?: string; streamlines?: Streamlines; maps?: Record<string, MapArrays> }[];
+  parcellation: LabelArrays | LabelArrays[];
+  /** With a column `label`, and `name` or `network`. */
+  regions?: Columns;
+}
+
+export interface ConnectomeFit extends Pick<Connectome, 'tables' | 'results'> {
+  /** In the order of the table of bundles. */
+  bundles: Pick<Connectome['bundles'][number], 'tract' | 'skeleton' | 'axes' | 'scans'>[];
+  warnings: string[];
+}
+
+const schema = z.object({ ...atlasOptions, threads: machineOptions.threads });
+
+export type FitConnectomeOptions = z.input<typeof schema>;
+
+/** The `connectome` stage on arrays. Tables number the scans from 1. */
+export async function fitConnectome(
+  arrays: ConnectomeArrays,
+  given: FitConnectomeOptions = {},
+): Promise<ConnectomeFit> {
+  const options = parseOptions(schema, given, 'key');
+  const parcellation = new Parcellation(
+    [arrays.parcellation].flat().map((own, at) => labelledDomain(own, `Parcellation ${at + 1}`)),
+    options.reach,
+  );
+  const regions = describeRegions(
+    parcellation.labels,
+    arrays.regions && tableFromColumns(arrays.regions, Object.values(arrays.regions)[0].length),
+  );
+  const [metrics, scans]: [string[], CountedScan[]] = [
+    Object.keys(arrays.scans[0]?.maps ?? {}),
+    [],
+  ];
+  for (const [at, { subject, streamlines, maps }] of arrays.scans.entries()) {
+    const mapOf = (metric: string): ScalarMap => {
+      const map = maps?.[metric];
+      if (!map)
+        throw new InputError(
+          `Scan ${at + 1} has no map ${JSON.stringify(metric)}. Give every scan the same maps.`,
+        );
+      const values = Float64Array.from(map.data);
+      return {
+        grid: domainOf(map, [values]).grid,
+        values: options.zeros === 'missing' ? withoutZeros(values) : values,
+      };
+    };
+    scans.push({
+      ...{
+        keys: { scan: String(at + 1) },
+        subject: subject ?? `scan ${at + 1}`,
+        maps: () => Promise.resolve(metrics.map(mapOf)),
+      },
+      tractogram: streamlines && {
+        counts: await countScan([streamlines], parcellation, options),
+        batches: () => Promise.resolve([streamlines]),
+      },
+    });
+  }
+  return withContext({ ...options, seed: 1 }, async (context) => {
+    const { tables, results, bundles } = await analyseConnectome(
+      { parcellation, regions, metrics, scans },
+      options,
+      context,
+    );
+    return {
+      tables,
+      results,
+      bundles: bundles.map(({ tract, skeleton, axes, scans: owners }) => ({
+        tract,
+        skeleton,
+        axes,
+        scans: owners,
+      })),
+    };
+  });
+}

@@ -1,0 +1,93 @@
+// Draws fibres of the kept pairs from all scans alike, and makes their bundles.
+import { shared } from '../../../../compute/routine.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import { mergedPair } from './merging.js';
+import type { Pair } from './pairs.js';
+import type { Parcellation } from './parcellation.js';
+import { type AtlasBundle, FIBRE_POINTS, pairAtlases, type SkeletonSettings } from './skeleton.js';
+import {
+  type Batches,
+  type CountSettings,
+  drawFibres,
+  type Quota,
+  type ScanCounts,
+} from './tractogram.js';
+
+export interface AtlasSettings extends CountSettings, SkeletonSettings {
+  fibres: number;
+  splitAbove: number;
+}
+
+export interface PairAtlas {
+  pair: Pair;
+  bundles: AtlasBundle[];
+  /** The scan of each of the pair's fibres. */
+  scans: number[];
+}
+
+/** Equal shares, with what a poor scan cannot give left to the others. */
+function sharesOf(counts: Int32Array, total: number): Int32Array {
+  const [shares, order] = [
+    counts.slice(),
+    [...counts.keys()].sort((first, second) => counts[first] - counts[second]),
+  ];
+  order.reduce(
+    (left, scan, done) =>
+      left - (shares[scan] = Math.min(counts[scan], Math.round(left / (order.length - done)))),
+    total,
+  );
+  return shares;
+}
+
+export async function buildAtlas(
+  scans: readonly { counts: ScanCounts; batches(): Promise<Batches> }[],
+  { parcellation, roots, pairs }: { parcellation: Parcellation; roots: number[]; pairs: Pair[] },
+  settings: AtlasSettings,
+  context: ModelContext,
+): Promise<PairAtlas[]> {
+  const size = 3 * FIBRE_POINTS;
+  const drawn = pairs.map((pair) => {
+    const shares = sharesOf(pair.counts, settings.fibres);
+    return {
+      pair,
+      shares,
+      scans: [] as number[],
+      fibres: shared(Float32Array, size * shares.reduce((sum, share) => sum + share)),
+    };
+  });
+  for (const [scan, own] of pairs.length > 0 ? scans.entries() : []) {
+    context.progress('Drawing fibres', scan, scans.length);
+    const quotas = new Map(
+      drawn.map(({ pair, shares, scans: owners, fibres }): [number, Quota] => [
+        pair.pair,
+        {
+          available: pair.counts[scan],
+          wanted: shares[scan],
+          place: () => fibres.subarray(size * owners.length, size * owners.push(scan)),
+        },
+      ]),
+    );
+    await drawFibres(await own.batches(), parcellation, settings, own.counts, (counted) => {
+      const [pair, backwards] = mergedPair(counted, roots);
+      return [quotas.get(pair), backwards];
+    });
+  }
+  context.progress('Drawing fibres', scans.length, scans.length);
+  const atlases: PairAtlas[] = [];
+  let done = 0;
+  context.progress('Making skeletons', done, pairs.length);
+  await (
+    await context.device(0)
+  ).inParallel(pairAtlases, {
+    input: {
+      settings,
+      pairs: drawn.map(({ pair, fibres }) => ({ fibres, splits: pair.mean > settings.splitAbove })),
+    },
+    ...{ total: pairs.length, batchSize: 1 },
+    take(bundles, at) {
+      atlases[at] = { pair: pairs[at], bundles, scans: drawn[at].scans };
+      context.progress('Making skeletons', ++done, pairs.length);
+    },
+  });
+  return atlases;
+}

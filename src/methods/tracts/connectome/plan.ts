@@ -1,0 +1,183 @@
+import { statSync } from 'node:fs';
+import { relative } from 'node:path';
+import type { Outcome } from '../../../analysis/outcome.js';
+import {
+  NODE_ITSELF,
+  type Plan,
+  type PlanContext,
+  type RunContext,
+} from '../../../analysis/stage.js';
+import { writeRecords } from '../../../analysis/whole/write.js';
+import { blame, InputError } from '../../../common/errors.js';
+import { requireMemory } from '../../../common/memory.js';
+import { counted, listSome, quote } from '../../../common/wording.js';
+import { packStreamlines } from '../../../domain/streamlines.js';
+import { writeWhole } from '../../../io/files.js';
+import { openStreamlines } from '../../../io/streamlines/read.js';
+import { writeTck } from '../../../io/streamlines/tck.js';
+import { readTable } from '../../../io/table.js';
+import { sum } from '../../../math/vectors.js';
+import { listing } from '../../../report/content.js';
+import { textColumn } from '../../../stats/design/table.js';
+import { filesByRow } from '../shared/bundles/bundle-files.js';
+import { mapLoader } from '../shared/bundles/loaders.js';
+import { scanName, type Scans, selectScans } from '../shared/bundles/scans.js';
+import { analyseConnectome, type NamedBundle } from './analysis.js';
+import { Parcellation } from './model/parcellation.js';
+import { type Batches, countScan } from './model/tractogram.js';
+import type { ConnectomeOptions } from './options.js';
+import { describeRegions, readLabels } from './regions.js';
+
+const TABLES = ['counts', 'scans', 'regions', 'pairs', 'bundles', 'profiles'];
+/** A row of a table, while it is held and written. */
+const ROW_BYTES = 400;
+
+/** Each scan's file, if it has one. */
+async function findTractograms(
+  { streamlines }: ConnectomeOptions,
+  { sample, scans }: Scans,
+  context: PlanContext,
+): Promise<(string | undefined)[]> {
+  const files = await filesByRow(
+    streamlines,
+    sample.whole,
+    scans.map(({ row }) => row),
+    context,
+  );
+  const paths = files.map((own) => own[0]?.path);
+  if (
+    files.some(({ length }) => length > 1) ||
+    paths.some((path, at) => path && paths.indexOf(path) < at)
+  )
+    throw new InputError(
+      `${quote(streamlines)} does not give each scan one file of its own. Give a "table" and a {column} pattern, or one file and no table.`,
+    );
+  for (const path of paths) if (path) await openStreamlines(context.input(path), context.warn);
+  const lacking = scans.filter((_, at) => !paths[at]).map(scanName);
+  if (lacking.length > 0)
+    context.warn(
+      `There are no streamlines for ${listSome(lacking)}, which take no part in the counts or the atlas.`,
+    );
+  return paths;
+}
+
+function shapesText(bundles: readonly NamedBundle[]): string {
+  const short = (_: string, value: unknown): unknown =>
+    value instanceof Float64Array ? Array.from(value, (own) => Number(own.toPrecision(6))) : value;
+  return JSON.stringify(
+    {
+      format_version: 1,
+      bundles: bundles.map(({ tract, scans, axes: [x, y, z] }) => ({ tract, scans, x, y, z })),
+    },
+    short,
+  );
+}
+
+export async function planConnectome(
+  options: ConnectomeOptions,
+  context: PlanContext,
+): Promise<Plan> {
+  const selected = await selectScans(options, context, options.streamlines);
+  const { sample, keyColumns, metrics, scans, headers } = selected;
+  const paths = await blame('streamlines', () => findTractograms(options, selected, context));
+  const subjects =
+    options.subject === undefined
+      ? scans.map(({ keys }) => keys[0])
+      : blame('subject', () => textColumn(sample.table, options.subject!));
+  const parcellation = new Parcellation(await readLabels(options, context), options.reach);
+  const regions = await blame('regions', async () =>
+    describeRegions(
+      parcellation.labels,
+      options.regions === undefined ? undefined : await readTable(context.input(options.regions)),
+    ),
+  );
+  const sizes = paths.map((path) => (path ? statSync(path).size : 0));
+  const linked = Math.min(regions.length ** 2 / 2, Math.max(...sizes) / 5000);
+  const [pairs, fibres] = [
+    Math.min(options.pairs, linked),
+    Math.min(options.fibres, sum(sizes) / 500),
+  ];
+  const bytes =
+    NODE_ITSELF +
+    300 * 2 ** 20 +
+    pairs * fibres * (2000 + 16 * options.nodes) +
+    ROW_BYTES * scans.length * (linked + (metrics.length > 0 ? pairs * options.nodes : 0));
+  requireMemory(
+    bytes,
+    context.memoryLimit,
+    'This analysis',
+    'Lower "pairs", "fibres" or "nodes", or raise "memory".',
+  );
+
+  const run = async (own: RunContext): Promise<Outcome> => {
+    const open = async (path: string, warn = own.warn): Promise<Batches> =>
+      (await openStreamlines(path, warn)).batches();
+    const traced = [...paths.keys()].filter((at) => paths[at]);
+    const counts = await own.timed('read', () =>
+      own.eachRow(
+        'Counting streamlines',
+        traced.map((at) => ({
+          name: scanName(scans[at]),
+          files: [
+            paths[at]!,
+            ...[options.parcellation, options.surface ?? []]
+              .flat()
+              .map((path) => context.resolve(path)),
+          ],
+          run: async ({ warn }) => countScan(await open(paths[at]!, warn), parcellation, options),
+        })),
+      ),
+    );
+    const loadMaps = mapLoader(headers, options.zeros === 'missing');
+    const counted = scans.map((scan, at) => ({
+      keys: Object.fromEntries(keyColumns.map((column, place) => [column, scan.keys[place]])),
+      subject: subjects[at] ?? scanName(scan),
+      tractogram: paths[at]
+        ? { counts: counts[traced.indexOf(at)], batches: () => open(paths[at]!, () => {}) }
+        : undefined,
+      maps: () => loadMaps(scan.maps),
+    }));
+    const { tables, bundles, results, findings } = await own.timed('model', () =>
+      analyseConnectome({ parcellation, regions, metrics, scans: counted }, options, own),
+    );
+    await own.timed('write', async () => {
+      await writeRecords(tables, own.output);
+      if (bundles.length === 0) return;
+      await writeTck(
+        own.output('skeletons'),
+        packStreamlines(bundles.map(({ skeleton }) => skeleton)),
+      );
+      await writeWhole(own.output('shapes'), shapesText(bundles));
+    });
+    return { rows: { used: scans.length, dropped: sample.dropped }, results, findings };
+  };
+  const files = scans.map(({ keys, maps }, at) => [
+    ...keys,
+    ...[paths[at], ...maps.map(({ path }) => path)].map(
+      (path) => path && relative(context.resolve('.'), path),
+    ),
+  ]);
+  return {
+    options,
+    description: [
+      `${counted(paths.filter(Boolean).length, 'tractogram')}; ${counted(regions.length, 'region')}`,
+    ],
+    outputs: {
+      ...Object.fromEntries(TABLES.map((key) => [key, `${key}.csv`])),
+      skeletons: 'skeletons.tck',
+      shapes: 'shapes.json',
+    },
+    preview: () => [
+      listing('Pairing', { columns: [...keyColumns, 'streamlines', ...metrics], rows: files }),
+    ],
+    cost: {
+      bytes,
+      serialSeconds:
+        2e-8 * sum(sizes) + 3e-8 * scans.length * metrics.length * pairs * fibres * options.nodes,
+      parallelSeconds: 6e-4 * pairs * fibres,
+    },
+    tasks: { kind: 'rows', count: paths.filter(Boolean).length },
+    run,
+    report: async (stored) => (await import('./report.js')).connectomeReport(stored, options),
+  };
+}

@@ -1,0 +1,84 @@
+// Local linear smoothing in any number of dimensions (Ruppert and Wand 1994).
+import type { Row } from '../../../../../domain/field.js';
+import { type Rows, zeros } from '../../../../../math/matrices.js';
+import type { KernelSums } from './kernel-sums.js';
+
+/** A slope with less than this share of its squares left by the others cannot be fitted. */
+const LEAST_OWN_SHARE = 1e-9;
+
+/** Solves for the first unit vector, leaving out the slopes that a mask's edge makes dependent. */
+function solveForLevel(
+  matrix: Float64Array,
+  size: number,
+  squares: Float64Array,
+  solution: Float64Array,
+): void {
+  for (let at = 0; at < size; at++) {
+    squares[at] = matrix[at * (size + 1)];
+    solution[at] = at === 0 ? 1 : 0;
+  }
+  for (let own = 0; own < size; own++) {
+    const pivot = own * (size + 1);
+    if (!(matrix[pivot] > LEAST_OWN_SHARE * squares[own])) matrix[pivot] = Infinity;
+    for (let row = own + 1; row < size; row++) {
+      const factor = matrix[row * size + own] / matrix[pivot];
+      solution[row] -= factor * solution[own];
+      for (let column = own + 1; column <= row; column++)
+        matrix[row * size + column] -= factor * matrix[column * size + own];
+    }
+  }
+  for (let own = size - 1; own >= 0; own--) {
+    for (let row = own + 1; row < size; row++)
+      solution[own] -= matrix[row * size + own] * solution[row];
+    solution[own] /= matrix[own * (size + 1)];
+  }
+}
+
+export class LocalLinear {
+  /** [factor][location]: what each kernel sum adds to the fitted level. */
+  private readonly loadings: Rows;
+  private readonly work: Float64Array;
+
+  /** @param weights How much each location counts. One that counts for nothing is given 0. */
+  constructor(
+    private readonly sums: KernelSums,
+    private readonly weights: Float64Array,
+  ) {
+    const { axes, cells } = sums.lattice;
+    const size = axes.length + 1;
+    const moments: [place: number, values: Float64Array][] = [];
+    sums.each(weights, 2, (own, first, second) => {
+      const values = new Float64Array(cells.length);
+      for (let location = 0; location < cells.length; location++)
+        values[location] = own[cells[location]];
+      moments.push([first * size + second, values]);
+    });
+    this.loadings = zeros(size, cells.length);
+    this.work = new Float64Array(cells.length);
+    const [matrix, [squares, solution]] = [new Float64Array(size * size), zeros(2, size)];
+    for (let location = 0; location < cells.length; location++) {
+      if (weights[location] === 0) continue;
+      for (const moment of moments) matrix[moment[0]] = moment[1][location];
+      solveForLevel(matrix, size, squares, solution);
+      for (let factor = 0; factor < size; factor++)
+        this.loadings[factor][location] = solution[factor];
+    }
+  }
+
+  /** Smooths in place. The values must be finite. */
+  apply<Values extends Row>(values: Values): Values {
+    const { work, weights, loadings } = this;
+    const { cells } = this.sums.lattice;
+    for (let location = 0; location < work.length; location++)
+      work[location] = weights[location] * values[location];
+    this.sums.each(work, 1, (sums, factor) => {
+      const own = loadings[factor];
+      // The level comes first, and by then the values have been read.
+      if (factor === 0) work.fill(0);
+      for (let location = 0; location < work.length; location++)
+        work[location] += own[location] * sums[cells[location]];
+    });
+    values.set(work);
+    return values;
+  }
+}

@@ -1,0 +1,93 @@
+// The general linear model at every location, with inference by the permutation method of
+// Freedman and Lane (1983) as Winkler et al. (2014) apply it to images.
+import type { ModelContext } from '../context.js';
+import {
+  correct,
+  poolAcrossContrasts,
+  type Corrections,
+  type PValues,
+} from '../corrections/corrections.js';
+import type { Tail } from '../corrections/settings.js';
+import type { BlockMode, ShuffleKind, Shuffler } from '../resampling/shuffler.js';
+import type { PlannedTest } from './plan-tests.js';
+import type { GlmData, GlmSettings, GlmStudy } from './study.js';
+import { testContrast } from './test-contrast.js';
+
+/** Each map has one value a location. Where the contrast cannot be tested, p is 1 and the rest NaN. */
+export interface ContrastResult extends PValues {
+  name: string;
+  statistic: 't' | 'F';
+  /** An F test is always `greater`. */
+  tail: Tail;
+  /** For t only. */
+  effect?: Float64Array;
+  se?: Float64Array;
+  stat: Float64Array;
+  z: Float64Array;
+  numeratorDf: number;
+  df: Float64Array;
+  pValues: 'parametric' | 'resampled';
+  corrected: Corrections;
+  resampling?: { shuffle: ShuffleKind; blocks?: BlockMode; count: number; exhaustive: boolean };
+  /** Further maps of the adaptive models, under their output keys. */
+  maps?: Record<string, Float64Array>;
+  smoothing?: { radii: number[]; similarity_scale: number } | { bandwidth: number };
+}
+
+export interface GlmResult {
+  /** The number of observations with a value at each location. */
+  n: Float64Array;
+  contrasts: ContrastResult[];
+  /** Maps that belong to no contrast, such as a working correlation. */
+  maps?: Record<string, Float64Array>;
+}
+
+export function describeResampling(shuffler: Shuffler | undefined): ContrastResult['resampling'] {
+  return (
+    shuffler && {
+      shuffle: shuffler.scheme.kind,
+      blocks: shuffler.scheme.blocks?.mode,
+      count: shuffler.count,
+      exhaustive: shuffler.exhaustive,
+    }
+  );
+}
+
+export async function runGlm(
+  data: GlmData,
+  { varianceGroups }: GlmStudy,
+  tests: readonly PlannedTest[],
+  settings: GlmSettings,
+  context: ModelContext,
+): Promise<GlmResult> {
+  const { domain } = data.field;
+  const neighbours = domain.neighbours(settings.connectivity);
+  const outcomes = [];
+  for (const test of tests) {
+    outcomes.push(
+      await testContrast(test, { data, varianceGroups, neighbours, settings, context }),
+    );
+  }
+  if (settings.acrossContrasts)
+    poolAcrossContrasts(
+      outcomes.map(({ map }) => map),
+      settings,
+    );
+
+  const contrasts = outcomes.map(
+    ({ observed: { effect, se, stat, z, df }, map }, index): ContrastResult => {
+      context.workspace?.tidy();
+      const { contrast, partition, shuffler, pValues } = tests[index];
+      return {
+        name: contrast.name,
+        statistic: contrast.kind,
+        ...(contrast.kind === 't' ? { tail: settings.tail, effect, se } : { tail: 'greater' }),
+        ...{ stat, z, numeratorDf: partition.tested.length, df, pValues },
+        ...map.uncorrected,
+        corrected: correct(map, domain, neighbours, settings),
+        resampling: describeResampling(shuffler),
+      };
+    },
+  );
+  return { n: outcomes[0].observed.n, contrasts };
+}

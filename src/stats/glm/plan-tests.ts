@@ -1,0 +1,124 @@
+// Settles how each contrast is tested. It needs no images, so mistakes surface before any are read.
+import { InputError, type Warn } from '../../common/errors.js';
+import { counted, quote } from '../../common/wording.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
+import { labelDistinct, positionsByLabel, range } from '../../math/vectors.js';
+import { familyWiseCorrections, type InferenceSettings } from '../corrections/settings.js';
+import type { Contrast } from '../design/contrasts.js';
+import { checkEstimability, typicalDesign } from '../design/estimability.js';
+import { partitionDesign, type Partition } from '../design/partition.js';
+import { chooseScheme } from '../resampling/choose-scheme.js';
+import { Shuffler, blockIndicators } from '../resampling/shuffler.js';
+import type { GlmSettings, GlmStudy } from './study.js';
+import { UnequalVarianceTest } from './unequal-variances.js';
+
+export interface PlannedTest {
+  contrast: Contrast;
+  partition: Partition;
+  /** Absent if nothing asks for resampling. */
+  shuffler?: Shuffler;
+  pValues: 'parametric' | 'resampled';
+}
+
+function checkVarianceGroups({ design, contrasts, varianceGroups }: GlmStudy): void {
+  if (!varianceGroups) return;
+  for (const contrast of contrasts) {
+    const { nuisance, tested } = partitionDesign(typicalDesign(design), contrast);
+    const basis = OrthonormalBasis.of([...nuisance, ...tested].map(({ fixed }) => fixed));
+    const all = new Uint8Array(design.rowCount).fill(1);
+    if (new UnequalVarianceTest(varianceGroups, tested.length).setDesign(basis, all)) continue;
+    throw new InputError(
+      `Contrast ${quote(contrast.name)} rests on a variance group that the model fits exactly, so its variance is unknown. Merge that group with another.`,
+      'varianceGroups',
+    );
+  }
+}
+
+/** Whether the t and F distributions hold: blocks may share an offset only if the model has it. */
+function errorsAreIndependent({ design, blocks }: GlmStudy): boolean {
+  if (!blocks || new Set(blocks).size === blocks.length) return true;
+  const span = OrthonormalBasis.of(typicalDesign(design).columns.map(({ values }) => values));
+  return blockIndicators(blocks).every((indicator) => span.spans(indicator));
+}
+
+/** Below this, Welch's approximation is too bold in the far tail, on which FDR depends. */
+const LARGE_VARIANCE_GROUP = 40;
+
+/** Why the t and F distributions cannot be trusted, if they cannot. */
+function parametricDoubt(study: GlmStudy): string | undefined {
+  if (!errorsAreIndependent(study)) {
+    return 'Uncorrected and FDR p-values assume independent observations, and so ignore the blocks. Use "p-values: resampled", or add the blocks to the formula.';
+  }
+  const groups = positionsByLabel(study.varianceGroups ?? []);
+  if (groups.every(({ length }) => length >= LARGE_VARIANCE_GROUP)) return undefined;
+  return `With a variance group of under ${LARGE_VARIANCE_GROUP}, Welch's smallest p-values are too small, and FDR finds too much. Use "p-values: resampled".`;
+}
+
+export function checkShuffleCount(
+  { name }: Contrast,
+  shuffler: Shuffler,
+  settings: InferenceSettings,
+  warn: Warn,
+): void {
+  const { count, exhaustive } = shuffler;
+  if (exhaustive && count === 1) {
+    throw new InputError(
+      `No permutation changes the design, so contrast ${quote(name)} cannot be tested by one. Use "shuffle: flip", or larger blocks.`,
+      'shuffle',
+    );
+  }
+  if (count * settings.alpha >= 5) return;
+  const remedy = !exhaustive
+    ? 'Raise "resamples".'
+    : shuffler.scheme.blocks
+      ? 'There are no more with these blocks.'
+      : 'There are no more with so few observations.';
+  warn(
+    `Contrast ${quote(name)} has only ${counted(count, 'shuffle')}, so no resampled p can be below ${(1 / count).toPrecision(2)}. ${remedy}`,
+  );
+}
+
+export function planTests(
+  study: GlmStudy,
+  settings: GlmSettings,
+  seed: number,
+  warn: Warn,
+): PlannedTest[] {
+  const { design, contrasts, blocks, varianceGroups } = study;
+  checkEstimability(design, contrasts, warn);
+  checkVarianceGroups(study);
+  if (settings.pValues === 'resampled' && settings.resamples === 0) {
+    throw new InputError(
+      'Resampled p-values need resamples. Raise "resamples" above 0.',
+      'pValues',
+    );
+  }
+  const { columns } = typicalDesign(design);
+  const classes = labelDistinct(
+    range(design.rowCount).map((row) =>
+      [varianceGroups?.[row], ...columns.map(({ values }) => values[row])].join(),
+    ),
+  );
+  const request = { ...settings, blocks, hasVarianceGroups: varianceGroups !== undefined };
+  const doubt = parametricDoubt(study);
+  const resamplesP =
+    settings.pValues === 'resampled' ||
+    (settings.pValues === 'auto' && doubt !== undefined && settings.resamples > 0);
+  if (doubt !== undefined && !resamplesP) warn(doubt);
+
+  return contrasts.map((contrast) => {
+    const partition = partitionDesign(design, contrast);
+    const pValues = resamplesP ? 'resampled' : 'parametric';
+    if (!resamplesP && familyWiseCorrections(settings).length === 0)
+      return { contrast, partition, pValues };
+    const scheme = chooseScheme(
+      design,
+      settings.acrossContrasts ? contrasts : [contrast],
+      request,
+      warn,
+    );
+    const shuffler = new Shuffler(scheme, classes, settings.resamples, seed);
+    checkShuffleCount(contrast, shuffler, settings, warn);
+    return { contrast, partition, shuffler, pValues };
+  });
+}

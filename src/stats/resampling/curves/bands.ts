@@ -1,0 +1,66 @@
+// Simultaneous confidence bands from Gaussian multipliers (Degras 2011; Zhu, Li and Kong 2012).
+import type { Device } from '../../../compute/device.js';
+import type { Multipliers } from '../../../compute/multiplier-model.js';
+import type { Rows } from '../../../math/matrices.js';
+import { dot, quantile } from '../../../math/vectors.js';
+import { tProcessCritical } from './t-process.js';
+
+export interface CurveEstimate {
+  effect: Float64Array;
+  /** [node][unit]: independent terms whose sum is the estimate's error. */
+  influence: Rows;
+  /** The degrees of freedom of each node's standard error; infinite if it is known. */
+  df: Float64Array;
+}
+
+export interface Band {
+  lower: Float64Array;
+  upper: Float64Array;
+}
+
+export function standardErrors({ influence }: CurveEstimate): Float64Array {
+  return Float64Array.from(influence, (terms) => Math.sqrt(dot(terms, terms)));
+}
+
+/**
+ * Holds the whole curve with probability 1 - alpha. Its width follows the standard error, and allows
+ * for that being estimated.
+ * @param draws From `normalDraws`.
+ */
+export async function simultaneousBand(
+  estimate: CurveEstimate,
+  alpha: number,
+  draws: Multipliers,
+  device: Device,
+): Promise<Band> {
+  const { effect, influence, df } = estimate;
+  const se = standardErrors(estimate);
+  const [scaled, unused] = [new Float64Array(draws.units), new Float64Array(se.length)];
+  const loadings = (node: number): Float64Array => {
+    const terms = influence[node];
+    for (let unit = 0; unit < scaled.length; unit++) scaled[unit] = terms[unit] / se[node] || 0;
+    return scaled;
+  };
+  const { maxima } = await device.multiplierStatistics(
+    {
+      size: se.length,
+      responses: 1,
+      tested: 1,
+      fitted: 0,
+      loadings,
+      weights: unused,
+      bars: unused,
+    },
+    draws,
+  );
+  const critical = Math.sqrt(quantile(maxima, 1 - alpha));
+  const widened = new Map(
+    [...new Set(df)].map((own) => [
+      own,
+      own > 0 ? tProcessCritical(critical, alpha, own, se.length) : NaN,
+    ]),
+  );
+  const edge = (side: number): Float64Array =>
+    effect.map((value, node) => value + side * widened.get(df[node])! * se[node]);
+  return { lower: edge(-1), upper: edge(1) };
+}
