@@ -17,10 +17,8 @@ import { figure, measure, type Measurement, type Result, THREADS, VOXTRACT } fro
 import { FOLDER as SCAN, prepareScan } from './scan.js';
 
 const TRACTOGRAM = resolve('.cache/bench/tractogram');
-const [CENTRE, RADII]: Triple[] = [
-  [0, -17, 12],
-  [66, 84, 62],
-];
+const CENTRE: Triple = [0, -17, 12];
+const RADII: Triple = [66, 84, 62];
 
 /** 360 regions on a shell, and 5,000 bundles of very unequal sizes with about 40 points a streamline. */
 async function prepareTractogram(): Promise<void> {
@@ -29,7 +27,8 @@ async function prepareTractogram(): Promise<void> {
   const seeds = scheme(0, 180, [1]).bvecs.flatMap((own) =>
     [1, -1].map((side) => own.map((part, axis) => CENTRE[axis] + side * part * RADII[axis])),
   );
-  const [domain, random] = [VoxelDomain.masked(brainGrid(2)), new Random(1)];
+  const domain = VoxelDomain.masked(brainGrid(2));
+  const random = new Random(1);
   const labels = mapOver(domain, (position) =>
     Math.abs(radiusIn(position, CENTRE, RADII) - 1) < 0.04
       ? 1 + placeOfLeast(seeds.map((seed) => radiusIn(position, seed as Triple, [1, 1, 1])))

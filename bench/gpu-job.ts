@@ -64,7 +64,8 @@ async function resampleCost(few: number, many: number): Promise<GpuCost> {
       (job === 'glm' ? fitGlm : fitMarm)(study, { ...model, resamples, device: 'webgpu' }),
     );
   await run(few);
-  const [short, long] = [await run(few), await run(many)];
+  const short = await run(few);
+  const long = await run(many);
   const each = (name: keyof GpuCost): number => (long[name] - short[name]) / (many - few);
   return {
     seconds: each('seconds'),

@@ -47,13 +47,18 @@ export async function prepare(): Promise<void> {
 
 export function groupFlags(stage: string, settings: object): string[] {
   const options = {
-    ...{ table: 'participants.tsv', images: '{participant_id}_FA.nii.gz', mask: 'mask.nii.gz' },
-    ...{
-      formula: '~ group + age + sex',
-      contrasts: 'controls=group[control] - group[patient]',
-      tail: 'greater',
-    },
-    ...{ device: 'cpu', threads: THREADS, output: stage, report: false, ...settings },
+    table: 'participants.tsv',
+    images: '{participant_id}_FA.nii.gz',
+    mask: 'mask.nii.gz',
+
+    formula: '~ group + age + sex',
+    contrasts: 'controls=group[control] - group[patient]',
+    tail: 'greater',
+    device: 'cpu',
+    threads: THREADS,
+    output: stage,
+    report: false,
+    ...settings,
   };
   const flags = Object.entries(options).flatMap(([name, value]) =>
     value === undefined ? [] : [`--${name}`, String(value)],
@@ -128,7 +133,8 @@ export async function benchGroup(): Promise<Result[]> {
     ? Number(measure([python, resolve('bench/openblas_product.py'), ...sizes], FOLDER).output)
     : NaN;
 
-  const [faster, slower] = [peer.milliseconds / tfce.milliseconds, peak.milliseconds / product];
+  const faster = peer.milliseconds / tfce.milliseconds;
+  const slower = peak.milliseconds / product;
   const memory = Math.max(tfce.megabytes, peak.megabytes);
   return [
     [

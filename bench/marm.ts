@@ -19,11 +19,10 @@ export async function benchMarm(): Promise<Result[]> {
   await writeHalfMask();
   const time = (options: object): ReturnType<typeof perShuffle> =>
     perShuffle((resamples) => runOurs('marm', { resamples, ...options }), 8, 56, 1);
-  const [whole, conservative] = [time({ preset: 'thesis' }), time({ preset: 'conservative' })];
-  const [fewerSubjects, fewerVoxels] = [
-    time({ preset: 'thesis', where: 'site == north' }),
-    time({ preset: 'thesis', mask: 'half-mask.nii.gz' }),
-  ];
+  const whole = time({ preset: 'thesis' });
+  const conservative = time({ preset: 'conservative' });
+  const fewerSubjects = time({ preset: 'thesis', where: 'site == north' });
+  const fewerVoxels = time({ preset: 'thesis', mask: 'half-mask.nii.gz' });
   const peer = mrtrixShuffle();
   const share = whole.milliseconds / peer.milliseconds;
   const part = ({ milliseconds }: typeof whole): [string, string, string] => [

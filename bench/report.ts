@@ -6,7 +6,8 @@ import { FOLDER, prepare, runOurs } from './group.js';
 import { figure, inTurns, measure, type Measurement, type Result, VOXTRACT } from './measure.js';
 
 function besideEstimate(work: string, run: (...flags: string[]) => Measurement): Result {
-  const [{ output }, { seconds, megabytes }] = [run('--dry-run'), run()];
+  const { output } = run('--dry-run');
+  const { seconds, megabytes } = run();
   return [
     work,
     `${figure(seconds, 's')}, ${figure(megabytes, 'MB')}`,
@@ -20,10 +21,8 @@ export async function benchReport(): Promise<Result[]> {
   const group = (settings: object): Measurement =>
     runOurs('glm', { correction: 'tfce', resamples: 200, ...settings });
   const [without, whole] = inTurns(3, [() => group({}), () => group({ report: true })]);
-  const [added, size] = [
-    whole.seconds - without.seconds,
-    statSync(join(FOLDER, 'glm', 'report.html')).size / 1e6,
-  ];
+  const added = whole.seconds - without.seconds;
+  const size = statSync(join(FOLDER, 'glm', 'report.html')).size / 1e6;
   const examples = STAGES.map(({ name, example }) => {
     const words = example.match(/'[^']*'|\S+/g)!.map((word) => word.replaceAll("'", ''));
     return besideEstimate(`The example of ${name}`, (...flags) =>

@@ -115,7 +115,8 @@ export async function benchScan(): Promise<Result[]> {
   const md = pickFrom((await readImage(join(FOLDER, 'rician', outputs.md))).data, domain.voxels);
   const bias =
     100 * (mean(md) / mean(fibres.map(({ axial, radial }) => (axial + 2 * radial) / 3)) - 1);
-  const [faster, slower] = [peer.seconds / plain.seconds, rician.seconds / peer.seconds];
+  const faster = peer.seconds / plain.seconds;
+  const slower = rician.seconds / peer.seconds;
   const memory = Math.max(plain.megabytes, rician.megabytes);
   const peerTime = `dwi2tensor + tensor2metric ${figure(peer.seconds, 's')}`;
   return [

@@ -23,7 +23,8 @@ import {
 } from './measure.js';
 
 const FOLDER = resolve('.cache/bench/shapes');
-const [SUBJECTS, VOXELS] = [100, 50_000];
+const SUBJECTS = 100;
+const VOXELS = 50_000;
 
 async function prepare(): Promise<void> {
   if (existsSync(join(FOLDER, 'people.csv'))) return;

@@ -16,7 +16,8 @@ import {
 } from './measure.js';
 
 const FOLDER = resolve('.cache/bench/tracts');
-const [RESAMPLES, BY_DEFAULT] = ['1000', '5000'];
+const RESAMPLES = '1000';
+const BY_DEFAULT = '5000';
 
 function runOurs(resamples = RESAMPLES): Measurement {
   const inputs = [
@@ -52,10 +53,8 @@ function agreement({ output }: Measurement): Result {
   const largest = (
     difference: (own: (typeof ours)[number], other: (typeof ours)[number]) => number,
   ): number => Math.max(...ours.map((own, at) => Math.abs(difference(own, theirs[at]))));
-  const [stat, p] = [
-    largest((own, other) => own.stat / other.stat - 1),
-    largest((own, other) => own.p - other.p),
-  ];
+  const stat = largest((own, other) => own.stat / other.stat - 1);
+  const p = largest((own, other) => own.p - other.p);
   return [
     `The ${ours.length} whole-tract tests`,
     '',
@@ -77,10 +76,8 @@ export async function benchTracts(): Promise<Result[]> {
   const [ours, peer] = inTurns(3, python ? [runOurs, runPeer] : [runOurs]);
   const ratio = peer?.seconds / ours.seconds;
   const agreed = peer ? [agreement(peer)] : [];
-  const [longer, peerLonger] = [
-    runOurs(BY_DEFAULT).seconds,
-    python ? runPeer(BY_DEFAULT).seconds : NaN,
-  ];
+  const longer = runOurs(BY_DEFAULT).seconds;
+  const peerLonger = python ? runPeer(BY_DEFAULT).seconds : NaN;
   return [
     [
       'Whole run',

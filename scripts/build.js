@@ -12,14 +12,30 @@ function run(script, args) {
 function buildKernels() {
   run('assemblyscript/bin/asc.js', [
     'src/compute/cpu/assembly/index.ts',
-    ...['--outFile', 'dist/compute/cpu/kernels.wasm'],
-    ...['--enable', 'simd,threads', '--runtime', 'stub', '--use', 'abort='],
-    ...['--importMemory', '--sharedMemory', '--noExportMemory'],
-    ...['--initialMemory', '1', '--maximumMemory', '65536'],
+    '--outFile',
+    'dist/compute/cpu/kernels.wasm',
+    '--enable',
+    'simd,threads',
+    '--runtime',
+    'stub',
+    '--use',
+    'abort=',
+    '--importMemory',
+    '--sharedMemory',
+    '--noExportMemory',
+    '--initialMemory',
+    '1',
+    '--maximumMemory',
+    '65536',
     // Debug keeps the functions' names, for profilers.
-    ...['-O3', '--noAssert', '--debug'],
+    '-O3',
+    '--noAssert',
+    '--debug',
     // These two concern 64-bit memory, and vectors passed to JavaScript; the kernels use neither.
-    ...['--disableWarning', '112', '--disableWarning', '201'],
+    '--disableWarning',
+    '112',
+    '--disableWarning',
+    '201',
   ]);
 }
 
@@ -28,14 +44,17 @@ async function buildCommand() {
   const { metafile } = await build({
     entryPoints: ['src/cli/main.ts'],
     outdir: 'dist/cli',
-    ...{ bundle: true, splitting: true, format: 'esm', platform: 'node', target: 'node20' },
-    ...{
-      minifyWhitespace: true,
-      minifySyntax: true,
-      lineLimit: 200,
-      legalComments: 'none',
-      metafile: true,
-    },
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    legalComments: 'none',
+    metafile: true,
     external: ['webgpu', '@tensorflow/*', 'iconv-lite', 'canvas', 'read-excel-file/*'],
     banner: {
       js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
@@ -49,8 +68,13 @@ async function buildCommand() {
 async function buildViewer() {
   const { metafile, outputFiles } = await build({
     entryPoints: ['src/report/viewer/browser.ts'],
-    ...{ bundle: true, minify: true, format: 'iife', target: 'es2022', legalComments: 'none' },
-    ...{ write: false, metafile: true },
+    bundle: true,
+    minify: true,
+    format: 'iife',
+    target: 'es2022',
+    legalComments: 'none',
+    write: false,
+    metafile: true,
     // NiiVue loads these decoders only for Zarr files.
     external: ['numcodecs/*'],
   });

@@ -2,7 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { currentPromises, RECORD, recordedPromises } from './interface.js';
 
-const [before, now] = [recordedPromises(), currentPromises()];
+const before = recordedPromises();
+const now = currentPromises();
 const lines = Object.keys({ ...now, ...before }).map(
   (name) =>
     `  ${JSON.stringify(name)}: ${JSON.stringify([...new Set([...(before[name] ?? []), ...(now[name] ?? [])])])}`,

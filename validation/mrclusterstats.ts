@@ -44,13 +44,15 @@ export async function compareWithMrtrix(folder: string, resamples: number): Prom
     { cwd: folder, env: { ...process.env, MRTRIX_RNG_SEED: '1' } },
   );
   const { outputs } = await glm({
-    ...{
-      images: at('files.txt'),
-      mask: at('mask.nii.gz'),
-      design: at('design.txt'),
-      contrasts: at('contrast.txt'),
-    },
-    ...{ tail: 'greater', correction: 'tfce', tfceStep: STEP, resamples, output: at('ours') },
+    images: at('files.txt'),
+    mask: at('mask.nii.gz'),
+    design: at('design.txt'),
+    contrasts: at('contrast.txt'),
+    tail: 'greater',
+    correction: 'tfce',
+    tfceStep: STEP,
+    resamples,
+    output: at('ours'),
   });
   const mask = (await readImage(at('mask.nii.gz'))).data;
   const inside = [...indicesWhere(mask.length, (voxel) => mask[voxel] > 0)];

@@ -7,7 +7,8 @@ export async function withContext<Result>(
   machine: DeviceRequest & { seed: number },
   work: (context: ModelContext) => Promise<Result>,
 ): Promise<Result & { warnings: string[] }> {
-  const [lazy, warnings] = [new LazyDevice(machine), new Set<string>()];
+  const lazy = new LazyDevice(machine);
+  const warnings = new Set<string>();
   const warn = (message: string): void => void warnings.add(message);
   const result = await work({
     device: lazy.lender(warn),

@@ -19,7 +19,11 @@ type Facts = Record<string, unknown>;
 async function imageFacts(path: string): Promise<Facts> {
   const header = await readImageHeader(path);
   const { grid, slope, intercept } = header;
-  let [min, max, sum, finite, other] = [Infinity, -Infinity, 0, 0, 0];
+  let min = Infinity;
+  let max = -Infinity;
+  let sum = 0;
+  let finite = 0;
+  let other = 0;
   await forEachVolume(header, (stored) => {
     for (let voxel = 0; voxel < stored.length; voxel++) {
       const value = stored[voxel] * slope + intercept;
@@ -34,18 +38,15 @@ async function imageFacts(path: string): Promise<Facts> {
     }
   });
   return {
-    ...{
-      kind: 'image',
-      format: header.format,
-      shape: header.dimensions,
-      type: header.dataType.name,
-    },
-    ...{
-      voxel_mm: voxelSizes(grid),
-      axes: axisCodes(grid),
-      affine: grid.affine,
-      intent: header.intent,
-    },
+    kind: 'image',
+    format: header.format,
+    shape: header.dimensions,
+    type: header.dataType.name,
+
+    voxel_mm: voxelSizes(grid),
+    axes: axisCodes(grid),
+    affine: grid.affine,
+    intent: header.intent,
     ...(finite > 0 ? { min, max, mean: sum / finite } : { min: null, max: null, mean: null }),
     not_finite: other,
     warning: header.doubt && `It ${header.doubt}.`,
@@ -58,7 +59,10 @@ async function streamlineFacts(path: string): Promise<Facts> {
   const source = await openStreamlines(path, (message) => warnings.push(message));
   const [lowest, highest] = [Infinity, -Infinity].map((start) => new Float64Array(3).fill(start));
   const groups: Facts[] = [];
-  let [streamlines, points, measured, totalLength] = [0, 0, 0, 0];
+  let streamlines = 0;
+  let points = 0;
+  let measured = 0;
+  let totalLength = 0;
   for await (const batch of source.batches()) {
     for (const [name, { length }] of batch.groups ?? []) groups.push({ name, streamlines: length });
     forEachArc(batch, (line, length) => {
@@ -74,7 +78,10 @@ async function streamlineFacts(path: string): Promise<Facts> {
     });
   }
   return {
-    ...{ kind: 'streamlines', format: source.format, streamlines, points },
+    kind: 'streamlines',
+    format: source.format,
+    streamlines,
+    points,
     ...(measured > 0
       ? { mean_length_mm: totalLength / measured, min_mm: [...lowest], max_mm: [...highest] }
       : { mean_length_mm: null, min_mm: null, max_mm: null }),

@@ -125,7 +125,8 @@ export async function runPartOfFile(
   { stage, quiet }: { stage: string; quiet: boolean },
   share?: Share,
 ): Promise<void> {
-  const [terminal, { runPart }] = [new Console(quiet), await import('../pipeline/run-part.js')];
+  const terminal = new Console(quiet);
+  const { runPart } = await import('../pipeline/run-part.js');
   await runPart(await readFile(path, overrides), stage, terminal.listener(), share).finally(
     terminal.close,
   );

@@ -56,7 +56,8 @@ export function reordered(rows: AnyRows, order: readonly number[]): AnyRows {
 /** [location][observation]. Fast for ascending locations. */
 export function columnsAt(rows: AnyRows, locations: readonly number[]): Float64Array[] {
   return locations.map((location) => {
-    const [block, column] = [blockAt(rows, location), new Float64Array(rows.length)];
+    const block = blockAt(rows, location);
+    const column = new Float64Array(rows.length);
     for (let row = 0; row < column.length; row++)
       column[row] = block.rows[row][location - block.start];
     return column;
@@ -64,7 +65,8 @@ export function columnsAt(rows: AnyRows, locations: readonly number[]): Float64A
 }
 
 export function evenSample(rows: AnyRows, most: number): Float64Array[] {
-  const [size, count] = [locationCount(rows), Math.min(locationCount(rows), most)];
+  const size = locationCount(rows);
+  const count = Math.min(locationCount(rows), most);
   return columnsAt(
     rows,
     range(count).map((index) => Math.floor((index * size) / count)),
@@ -95,7 +97,8 @@ export class LocationReader {
   }
 
   private load(location: number): void {
-    const [{ start, rows }, { values }] = [blockAt(this.rows, location), this];
+    const { start, rows } = blockAt(this.rows, location);
+    const { values } = this;
     const first = location - start;
     const length = Math.min(TURNED_AT_ONCE, rows[0].length - first);
     for (let index = 0; index < rows.length; index++) {

@@ -34,10 +34,8 @@ export function stencilFromLists(
 ): Stencil {
   const size = found.length;
   const degree = found.reduce((most, { members }) => Math.max(most, members.length), 1);
-  const [table, distances] = [
-    new Int32Array(size * degree).fill(size),
-    new Float64Array(size * degree).fill(Infinity),
-  ];
+  const table = new Int32Array(size * degree).fill(size);
+  const distances = new Float64Array(size * degree).fill(Infinity);
   found.forEach((own, location) => {
     table.set(own.members, location * degree);
     distances.set(own.distances, location * degree);

@@ -71,7 +71,8 @@ export function unitGradients(
     );
   });
   const weighted = lengths.filter((_, index) => bValues[index] > baseline);
-  const [shortest, longest] = [Math.min(...weighted), Math.max(...weighted)];
+  const shortest = Math.min(...weighted);
+  const longest = Math.max(...weighted);
   if (longest > 2)
     throw new InputError(
       `${source} has a direction of length ${longest.toPrecision(3)}. Give unit vectors.`,

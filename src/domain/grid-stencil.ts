@@ -37,7 +37,10 @@ export function gridStencil(grid: Grid, voxels: Int32Array, radius: number): Gri
     .filter(({ distance }) => distance < radius || distance === 0)
     .sort((first, second) => first.distance - second.distance);
   return {
-    ...{ size: voxels.length, table, bases, distanceStride: 0 },
+    size: voxels.length,
+    table,
+    bases,
+    distanceStride: 0,
     steps: steps.map(({ step }) => step),
     sides: sizes.map((size) => size / unit),
     offsets: Int32Array.from(steps, ({ offset }) => offset),

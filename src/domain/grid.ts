@@ -92,7 +92,8 @@ export function matchGrid(
       here[axis] = far ? reference.shape[axis] - 1 : 0;
       there[target] = far === flipped ? 0 : other.shape[target] - 1;
     });
-    const [first, second] = [toWorld(reference, here), toWorld(other, there)];
+    const first = toWorld(reference, here);
+    const second = toWorld(other, there);
     gap = Math.max(gap, Math.hypot(...first.map((value, axis) => value - second[axis])));
   }
 

@@ -110,7 +110,8 @@ export class SurfaceDomain implements Domain {
       for (let step = 0; step < steps; step++) {
         before.set(row);
         for (let location = 0; location < size; location++) {
-          let [sum, count] = [before[location], 1];
+          let sum = before[location];
+          let count = 1;
           for (let side = 0; side < degree; side++) {
             const value = before[indices[location * degree + side]];
             if (Number.isNaN(value)) continue;

@@ -79,7 +79,8 @@ export class TractDomain implements Domain {
     return (row) => {
       const before = row.slice();
       for (let location = 0; location < row.length; location++) {
-        let [sum, total] = [0, 0];
+        let sum = 0;
+        let total = 0;
         for (let other = 0; other < row.length; other++) {
           if (Number.isNaN(before[other])) continue;
           sum += weights[location][other] * before[other];

@@ -19,7 +19,8 @@ export function hasValues(profile: Float64Array): boolean {
 export function nodeShares(positions: Float64Array): Float64Array {
   const last = positions.length - 1;
   const widths = positions.map((_, node) => {
-    const [before, after] = [Math.max(0, node - 1), Math.min(last, node + 1)];
+    const before = Math.max(0, node - 1);
+    const after = Math.min(last, node + 1);
     return last === 0 ? 1 : (positions[after] - positions[before]) / (after - before);
   });
   const total = widths.reduce((sum, width) => sum + width);

@@ -25,12 +25,10 @@ export interface WholeSpace {
 export type WholeField = Field & WholeSpace;
 
 export function joinProfiles(tracts: readonly Tract[]): WholeField {
-  const [stretches, parts, along, places]: [Stretch[], Rows[], number[], number[]] = [
-    [],
-    [],
-    [],
-    [],
-  ];
+  const stretches: Stretch[] = [];
+  const parts: Rows[] = [];
+  const along: number[] = [];
+  const places: number[] = [];
   for (const { name, nodes, positions, metrics } of tracts)
     for (const [metric, profiles] of metrics) {
       stretches.push({
@@ -71,10 +69,8 @@ export function countGaps(rows: readonly Row[]): number {
 
 /** Of the values that are there. */
 export function locationMeans(rows: AnyRows): Float64Array {
-  const [sums, counts] = [
-    new Float64Array(locationCount(rows)),
-    new Int32Array(locationCount(rows)),
-  ];
+  const sums = new Float64Array(locationCount(rows));
+  const counts = new Int32Array(locationCount(rows));
   for (const { start, rows: own } of blocksOf(rows))
     for (const row of own)
       for (let at = 0; at < row.length; at++) {
@@ -97,7 +93,8 @@ export function bridgeStretches(rows: readonly Row[], stretches: readonly Stretc
 
 /** Leaves out the locations at which an image has a gap, and says how many. */
 export function dropGaps(field: Field): number {
-  const [{ size }, gaps] = [field.domain, new Uint8Array(field.domain.size)];
+  const { size } = field.domain;
+  const gaps = new Uint8Array(field.domain.size);
   for (const row of field.rows)
     for (let at = 0; at < size; at++) if (Number.isNaN(row[at])) gaps[at] = 1;
   keepLocations(

@@ -21,7 +21,11 @@ const [SPACE, QUOTE, HASH, NEW_LINE] = [...' "#\n'].map((sign) => sign.charCodeA
 export function gridOf(table: Table): CellGrid {
   const { source, columns, rows } = table;
   return {
-    ...{ source, columns, rowCount: rows.length, head: table, table: () => table },
+    source,
+    columns,
+    rowCount: rows.length,
+    head: table,
+    table: () => table,
     line: (row) => rows[row].line,
     cell: (row, column) => rows[row].cells[column],
     isSame: (row, other, column) => rows[row].cells[column] === rows[other].cells[column],
@@ -40,7 +44,10 @@ function findCells(
   // Every cell takes a character, if only its separator.
   if ((lines - 1) * width > text.length) return undefined;
   const bounds = new Int32Array(2 * width * lines);
-  let [next, column, filled, quotes] = [0, 0, 0, 0];
+  let next = 0;
+  let column = 0;
+  let filled = 0;
+  let quotes = 0;
   for (let at = start, first = start; at <= text.length; at++) {
     const code = at < text.length ? text.charCodeAt(at) : NEW_LINE;
     if (code === QUOTE) quotes++;
@@ -52,7 +59,8 @@ function findCells(
     )
       return undefined;
     if (end > first) {
-      const [head, tail] = [text.charCodeAt(first), text.charCodeAt(end - 1)];
+      const head = text.charCodeAt(first);
+      const tail = text.charCodeAt(end - 1);
       if (
         head <= SPACE ||
         tail <= SPACE ||
@@ -96,12 +104,18 @@ export function parseGrid(whole: string, source: string): CellGrid {
   });
   let table: Table | undefined;
   return {
-    ...{ source, columns, rowCount, head, cell },
+    source,
+    columns,
+    rowCount,
+    head,
+    cell,
     line: (row) => row + 2,
     table: () => (table ??= { source, columns, rows: Array.from({ length: rowCount }, rowAt) }),
     isSame: (row, other, column) => {
-      const [own, theirs] = [2 * (row * width + column), 2 * (other * width + column)];
-      const [start, shift] = [bounds[own], bounds[theirs] - bounds[own]];
+      const own = 2 * (row * width + column);
+      const theirs = 2 * (other * width + column);
+      const start = bounds[own];
+      const shift = bounds[theirs] - bounds[own];
       if (bounds[theirs + 1] - bounds[own + 1] !== shift) return false;
       for (let at = bounds[own + 1] - 1; at >= start; at--)
         if (text.charCodeAt(at) !== text.charCodeAt(at + shift)) return false;

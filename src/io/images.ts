@@ -35,19 +35,22 @@ async function readGiftiHeader(path: string): Promise<ImageHeader> {
   const volumes = all.reduce((sum, { shape }) => sum + shape[1], 0);
   const { dataType } = all.find((array) => !array.dataType.fitsFloat32) ?? all[0];
   return {
-    ...{
-      path,
-      dataPath: path,
-      format: 'GIFTI',
-      grid: vertexGrid(count),
-      dimensions: volumes > 1 ? [count, volumes] : [count],
-      volumes,
-      dataType,
-    },
-    ...{ littleEndian: true, dataOffset: 0, slope: 1, intercept: 0, intent: 0 },
+    path,
+    dataPath: path,
+    format: 'GIFTI',
+    grid: vertexGrid(count),
+    dimensions: volumes > 1 ? [count, volumes] : [count],
+    volumes,
+    dataType,
+    littleEndian: true,
+    dataOffset: 0,
+    slope: 1,
+    intercept: 0,
+    intent: 0,
     decode: async function* () {
       for (const array of valueArrays((await readGifti(path)).arrays)) {
-        const [values, width] = [await array.values(), array.shape[1]];
+        const values = await array.values();
+        const width = array.shape[1];
         for (let column = 0; column < width; column++)
           yield width === 1 ? values : values.filter((_, at) => at % width === column);
       }

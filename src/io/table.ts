@@ -37,7 +37,10 @@ function splitRows(text: string, delimiter: string): TableRow[] {
     // The parser takes a quotation mark as one only at the very start of a cell.
     const paddedQuote = new RegExp(`(^|[${delimiter}]) *("[^"]*(?:""[^"]*)*")`, 'gm');
     parse(text.replace(paddedQuote, '$1$2'), {
-      ...{ delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true },
+      delimiter,
+      record_delimiter: '\n',
+      relax_column_count: true,
+      relax_quotes: true,
       on_record: (cells: string[], { lines }) => keep(cells, lines),
     });
   }
@@ -197,7 +200,8 @@ export function writeTable(
 
 /** The cells of a file that `writeTable` wrote, with the header first. Nothing is guessed. */
 export async function readWritten(path: string): Promise<string[][]> {
-  const [text, delimiter] = [await readFile(path, 'utf8'), delimiterFor(path)];
+  const text = await readFile(path, 'utf8');
+  const delimiter = delimiterFor(path);
   const rows = text.includes('"')
     ? parse(text, { delimiter, record_delimiter: '\n' })
     : text

@@ -54,7 +54,8 @@ function checkParts(bytes: Buffer, source: string): void {
     if (bytes.lastIndexOf(checksum) < 0) throw new Error('damaged');
     if (!name.includes('worksheets/')) continue;
     const xml = Buffer.from(part.buffer, part.byteOffset, part.length).toString('latin1');
-    let [rows, columns] = [0, 0];
+    let rows = 0;
+    let columns = 0;
     for (const [, letters, row] of xml.matchAll(
       /<(?:\w+:)?(?:c|row) [^>]{0,200}?\br="([A-Z]*)(\d+)"/g,
     )) {

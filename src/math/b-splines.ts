@@ -15,7 +15,8 @@ export function cubicSplines(
   rows.forEach((row, index) => {
     const place = ((values[index] - start) / (end - start)) * (count - 3);
     const first = Math.max(0, Math.min(count - 4, Math.floor(place)));
-    const [past, ahead] = [place - first, 1 - place + first];
+    const past = place - first;
+    const ahead = 1 - place + first;
     row[first] = ahead ** 3 / 6;
     row[first + 1] = 2 / 3 - past ** 2 + past ** 3 / 2;
     row[first + 2] = 2 / 3 - ahead ** 2 + ahead ** 3 / 2;

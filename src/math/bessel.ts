@@ -11,8 +11,10 @@ export interface BesselTerms {
 
 /** Power series below 25 and asymptotic ones above (DLMF 10.25.2, 10.40.1). */
 export function besselSeries(z: number): Omit<BesselTerms, 'slope'> {
-  let [term0, term1] = [1, z < 25 ? z / 2 : 1];
-  let [sum, difference] = [1, term0 - term1];
+  let term0 = 1;
+  let term1 = z < 25 ? z / 2 : 1;
+  let sum = 1;
+  let difference = term0 - term1;
   for (let k = 1; k < (z < 25 ? 70 : 20); k++) {
     term0 *= z < 25 ? (z * z) / (4 * k * k) : (2 * k - 1) ** 2 / (8 * k * z);
     term1 *= z < 25 ? (z * z) / (4 * k * (k + 1)) : ((2 * k - 1) ** 2 - 4) / (8 * k * z);

@@ -18,15 +18,20 @@ export function harmonics(
 ): (direction: ArrayLike<number>, values: Float64Array) => Float64Array {
   const width = order + 1;
   const rises = Float64Array.from({ length: width * width }, (_, at) => {
-    const [rank, degree] = [Math.floor(at / width), at % width];
+    const rank = Math.floor(at / width);
+    const degree = at % width;
     return degree > rank
       ? Math.sqrt((4 * degree ** 2 - 1) / (degree ** 2 - rank ** 2))
       : -Math.sqrt(1 + 0.5 / (rank + 1));
   });
   return (direction, values) => {
-    const [x, y, z] = [direction[0], direction[1], direction[2]];
+    const x = direction[0];
+    const y = direction[1];
+    const z = direction[2];
     // The powers of x + iy carry the sines that the Legendre functions would.
-    let [real, imaginary, first] = [1, 0, Math.sqrt(0.25 / Math.PI)];
+    let real = 1;
+    let imaginary = 0;
+    let first = Math.sqrt(0.25 / Math.PI);
     for (let rank = 0; rank <= order; rank++) {
       for (let degree = rank, before = 0, now = first; ;) {
         const middle = (degree * (degree + 1)) / 2;

@@ -3,7 +3,7 @@ import { dot, labelDistinct, placeOfLeast, positionsByLabel } from './vectors.js
 
 /** Lloyd's iteration. Labels are in order of first appearance, and a centre that loses all its rows is dropped. */
 export function kMeans(rows: Rows, starts: Rows): number[] {
-  for (let [turn, centres, last] = [0, starts, '']; ; turn++) {
+  for (let turn = 0, centres = starts, last = ''; ; turn++) {
     const sizes = centres.map((own) => dot(own, own));
     const labels = labelDistinct(
       innerProducts(rows, centres).map((own) =>

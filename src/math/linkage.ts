@@ -13,14 +13,17 @@ export function linkage(distances: Rows, rule: 'ward' | 'average'): Merge[] {
   const work = copyRows(
     rule === 'ward' ? distances.map((row) => row.map((own) => own ** 2)) : distances,
   );
-  const [alive, sizes] = [range(work.length), work.map(() => 1)];
+  const alive = range(work.length);
+  const sizes = work.map(() => 1);
   return range(work.length - 1).map(() => {
     let [first, second] = alive;
     alive.forEach((row, at) => {
       for (let to = at + 1; to < alive.length; to++)
         if (work[row][alive[to]] < work[first][second]) [first, second] = [row, alive[to]];
     });
-    const [gap, a, b] = [work[first][second], sizes[first], sizes[second]];
+    const gap = work[first][second];
+    const a = sizes[first];
+    const b = sizes[second];
     alive.splice(alive.indexOf(second), 1);
     for (const other of alive.filter((own) => own !== first)) {
       const c = rule === 'ward' ? sizes[other] : 0;

@@ -31,9 +31,20 @@ export function transpose(rows: readonly ArrayLike<number>[]): Rows {
 
 /** Eight dot products share their loads. */
 function dotBlock(left: Rows, row: number, right: Rows, column: number, result: Rows): void {
-  const [upper, lower] = [left[row], left[row + 1]];
-  const [a, b, c, d] = [right[column], right[column + 1], right[column + 2], right[column + 3]];
-  let [ua, ub, uc, ud, la, lb, lc, ld] = [0, 0, 0, 0, 0, 0, 0, 0];
+  const upper = left[row];
+  const lower = left[row + 1];
+  const a = right[column];
+  const b = right[column + 1];
+  const c = right[column + 2];
+  const d = right[column + 3];
+  let ua = 0;
+  let ub = 0;
+  let uc = 0;
+  let ud = 0;
+  let la = 0;
+  let lb = 0;
+  let lc = 0;
+  let ld = 0;
   for (let at = 0; at < upper.length; at++) {
     const u = upper[at];
     const l = lower[at];
@@ -46,7 +57,8 @@ function dotBlock(left: Rows, row: number, right: Rows, column: number, result: 
     ud += u * d[at];
     ld += l * d[at];
   }
-  const [first, second] = [result[row], result[row + 1]];
+  const first = result[row];
+  const second = result[row + 1];
   first[column] = ua;
   first[column + 1] = ub;
   first[column + 2] = uc;

@@ -168,7 +168,8 @@ export function unit(vector: Vector): Vector | undefined {
 
 /** How many of the ascending `values` are below `limit`, or if `orEqual` not above it. */
 export function countBelow(values: Float64Array, limit: number, orEqual = false): number {
-  let [low, high] = [0, values.length];
+  let low = 0;
+  let high = values.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (values[middle] < limit || (orEqual && values[middle] === limit)) low = middle + 1;

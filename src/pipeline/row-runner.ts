@@ -51,9 +51,12 @@ async function runRow<Result>(
   } catch (error) {
     throw fileFault('write', folder, error);
   }
-  const [warnings, written] = [new Set<string>(), new Set<string>()];
+  const warnings = new Set<string>();
+  const written = new Set<string>();
   const result = await run({
-    ...{ ...context, ledger: undefined, progress: () => {} },
+    ...context,
+    ledger: undefined,
+    progress: () => {},
     warn: (message) => warnings.add(message),
     output: (key) => {
       written.add(key);
@@ -69,13 +72,11 @@ async function runRow<Result>(
 }
 
 function failureOf(failures: readonly [name: string, error: unknown][], total: number): Error {
-  const [[name, error], names] = [
-    failures[0],
-    listSome(
-      failures.map(([own]) => own),
-      20,
-    ),
-  ];
+  const [name, error] = failures[0];
+  const names = listSome(
+    failures.map(([own]) => own),
+    20,
+  );
   if (total === 1 && error instanceof Error) return error;
   const which =
     failures.length > 1
@@ -93,7 +94,8 @@ export async function runRows<Result>(
 ): Promise<Result[]> {
   const { context, ledger, outputs } = setting;
   const own = rows.filter((_, index) => isInShare(index, rows.length, ledger.share));
-  const [results, failures]: [Result[], [string, unknown][]] = [[], []];
+  const results: Result[] = [];
+  const failures: [string, unknown][] = [];
   context.progress(task, 0, own.length);
   for (const [at, { name, files, facts, run }] of own.entries()) {
     try {

@@ -111,7 +111,10 @@ class JobRun {
         : hashFiles(paths);
     };
     const context: RunContext = {
-      ...{ seed: job.machine.seed, progress: listener.progress, timed, ledger },
+      seed: job.machine.seed,
+      progress: listener.progress,
+      timed,
+      ledger,
       warn: (message) => {
         if (!warnings.has(message)) listener.warn(message);
         warnings.add(message);
@@ -175,20 +178,17 @@ export async function runJob(
     }
     mayRun?.();
     const outcome = await run.run();
-    const [{ fingerprint, ...record }, { device, timings, written, ledger }] = [
-      await provenance,
-      run,
-    ];
+    const { fingerprint, ...record } = await provenance;
+    const { device, timings, written, ledger } = run;
     const summary: Summary = {
-      ...{
-        format_version: FORMAT_VERSION,
-        product: 'voxtract' as const,
-        ...record,
-        device,
-        timings,
-        reused: ledger.reused,
-      },
-      ...{ warnings: [...job.warnings], ...outcome },
+      format_version: FORMAT_VERSION,
+      product: 'voxtract' as const,
+      ...record,
+      device,
+      timings,
+      reused: ledger.reused,
+      warnings: [...job.warnings],
+      ...outcome,
       outputs: Object.fromEntries(
         Object.entries(job.plan.outputs).filter(([key]) => written.has(key)),
       ),

@@ -64,7 +64,8 @@ async function runSteps(
   listener: PipelineListener,
   mayRun?: () => void,
 ): Promise<string | undefined> {
-  const [report, producers] = [new RunReport(pipeline.report), new Map<string, Producer>()];
+  const report = new RunReport(pipeline.report);
+  const producers = new Map<string, Producer>();
   const devices = new LazyDevice(pipeline.machine);
   try {
     for (const step of steps) {

@@ -20,7 +20,8 @@ export interface ReportSettings {
   force: boolean;
 }
 
-const [REPORT_FILE, FIGURES] = ['report.html', 'figures'];
+const REPORT_FILE = 'report.html';
+const FIGURES = 'figures';
 
 function removeFigures(folder: string): void {
   if (!existsSync(folder) || isFile(folder)) return;
@@ -85,7 +86,10 @@ export class RunReport {
       blocks.filter((block) => block.kind === 'figure'),
     );
     return {
-      ...{ ...report, name, use: job.stage.name, warnings: summary.warnings },
+      ...report,
+      name,
+      use: job.stage.name,
+      warnings: summary.warnings,
       methods: `${report.methods} The analysis used the ${job.stage.name} stage of voxtract ${summary.version}${Number(summary.options.resamples ?? summary.options.draws) > 0 ? `, with seed ${summary.seed}` : ''}.`,
       references: citedReferences(job.stage.references, summary.options),
       files: await this.save(figures, join(job.output, FIGURES)),

@@ -14,10 +14,14 @@ export function singleStage(stage: Stage, given: object, spelling: Spelling): Pi
   const { output, force, report, background, device, threads, memory, seed, scratch, ...options } =
     parseOptions(stage.options.extend(runOptions), given, spelling) as Record<string, unknown> &
       z.output<z.ZodObject<typeof runOptions>>;
-  const [base, machine] = [
-    process.cwd(),
-    { device, threads, memory, seed, scratch: scratch && resolveFrom(process.cwd(), scratch) },
-  ];
+  const base = process.cwd();
+  const machine = {
+    device,
+    threads,
+    memory,
+    seed,
+    scratch: scratch && resolveFrom(process.cwd(), scratch),
+  };
   const folder = resolveFrom(base, output);
   const job = { stage, options, base, output: folder, machine, force };
   return {

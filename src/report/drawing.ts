@@ -17,7 +17,8 @@ export function widthOf(text: string): number {
 }
 
 export function shortened(text: string, width: number): string {
-  const [letters, most] = [[...legible(text)], Math.floor(width / CHARACTER_WIDTH)];
+  const letters = [...legible(text)];
+  const most = Math.floor(width / CHARACTER_WIDTH);
   return (letters.length > most ? [...letters.slice(0, Math.max(1, most - 1)), '…'] : letters).join(
     '',
   );

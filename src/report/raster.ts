@@ -10,7 +10,8 @@ const tables = new WeakMap<ColourScale, Uint8Array>();
 
 function tableOf(scale: ColourScale): Uint8Array {
   if (!tables.has(scale)) {
-    const [[first, last], table] = [scale.domain, new Uint8Array(4 * STEPS)];
+    const [first, last] = scale.domain;
+    const table = new Uint8Array(4 * STEPS);
     for (let step = 0; step < STEPS; step++)
       table.set(scale.colourAt(first + ((last - first) * (step + 0.5)) / STEPS), 4 * step);
     tables.set(scale, table);
@@ -38,7 +39,9 @@ export class Raster {
 
   /** Gives the function that lays a value's colour over a pixel. NaN leaves it as it is. */
   painter(scale: ColourScale, channel?: number): (pixel: number, value: number) => void {
-    const [table, { pixels }, [first, last]] = [tableOf(scale), this, scale.domain];
+    const table = tableOf(scale);
+    const { pixels } = this;
+    const [first, last] = scale.domain;
     const stretch = STEPS / (last - first);
     const [from, to] = channel === undefined ? [0, 3] : [channel, channel + 1];
     return (pixel, value) => {

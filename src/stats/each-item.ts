@@ -16,7 +16,9 @@ export async function eachItem<Input, Result>(
   await (
     await context.device(0)
   ).inParallel(routine, {
-    ...{ input, total, batchSize: 1 },
+    input,
+    total,
+    batchSize: 1,
     take(result, item) {
       results[item] = result;
       context.progress(task, ++done, total);

@@ -10,7 +10,8 @@ export interface Family {
 }
 
 /** Separable data drive the predictor without bound. */
-const [LARGEST_PREDICTOR, LEAST_VARIANCE] = [30, 1e-5];
+const LARGEST_PREDICTOR = 30;
+const LEAST_VARIANCE = 1e-5;
 
 const bounded = (predictor: number): number =>
   Math.exp(Math.max(-LARGEST_PREDICTOR, Math.min(LARGEST_PREDICTOR, predictor)));

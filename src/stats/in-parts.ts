@@ -10,10 +10,8 @@ export async function inParts<Part>(
   work: (index: number) => Promise<Part> | Part,
 ): Promise<Part[]> {
   const entry = await openEntry<Map<number, Part>>(ledger, task);
-  const [known, own] = [
-    new Map(entry.earlier.flatMap((parts) => [...parts])),
-    new Map<number, Part>(),
-  ];
+  const known = new Map(entry.earlier.flatMap((parts) => [...parts]));
+  const own = new Map<number, Part>();
   entry.reused(known.size);
   const left = range(count).filter(
     (index) => !known.has(index) && isInShare(index, count, ledger?.share),

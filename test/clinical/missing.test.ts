@@ -16,7 +16,8 @@ const column = (rows, name) => rows.map((row) => row[name]);
 it.runIf(hasPython('scipy', 'statsmodels'))(
   'a count with a continuous and a binary gap has the estimates, errors and influence of its likelihood on a grid',
   async () => {
-    const [{ x, y, z }, random] = [study({ family: 'poisson', n: 60 }), new Random(2)];
+    const { x, y, z } = study({ family: 'poisson', n: 60 });
+    const random = new Random(2);
     const w = x.map(() => (random.uniform() < 0.25 ? NaN : Number(random.uniform() < 0.4)));
     const theirs = python(
       `from scipy.optimize import minimize
@@ -33,10 +34,8 @@ result = [*p[:4], *np.sqrt(np.diag(cov))[:4], *(np.exp(p[6]) * np.einsum('ij,jk,
       { x, y, z, w },
     );
     const { tables } = await fit({ x, y, z, w }, { formula: '~ x + z + w', family: 'poisson' });
-    const [outcome, shifts] = [
-      tables.coefficients.slice(0, 4),
-      tables.influence.filter(({ quantity }) => quantity === 'the mean of z'),
-    ];
+    const outcome = tables.coefficients.slice(0, 4);
+    const shifts = tables.influence.filter(({ quantity }) => quantity === 'the mean of z');
     expectClose(
       [...column(outcome, 'estimate'), ...column(outcome, 'se'), ...column(shifts, 'on_estimate')],
       theirs,
@@ -69,10 +68,10 @@ it("complete normal data give least squares, and Cook's distance in closed form"
 it('the residuals of a row with a normal gap have their closed forms', async () => {
   const { tables } = await fit(study(), { missingnessFormula: '~ x' });
   const [slope, noise, spread] = [2, 3, 6].map((at) => Number(tables.coefficients[at].estimate));
-  const [{ residual1, residual2, standardised1, standardised2 }, variance] = [
-    tables.cases.find(({ gaps }) => gaps),
-    noise + slope ** 2 * spread,
-  ];
+  const { residual1, residual2, standardised1, standardised2 } = tables.cases.find(
+    ({ gaps }) => gaps,
+  );
+  const variance = noise + slope ** 2 * spread;
   expectClose(
     [residual2, standardised1, standardised2],
     [noise / variance, variance ** -0.5, variance ** -0.5].map((own) => own * Number(residual1)),

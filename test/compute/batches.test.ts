@@ -5,7 +5,8 @@ import { range } from '../../src/math/vectors.js';
 
 test('the heap reuses freed space, and refuses what WebAssembly cannot address', () => {
   const heap = new Heap();
-  const [first, second] = [new Arena(heap), new Arena(heap)];
+  const first = new Arena(heap);
+  const second = new Arena(heap);
   const address = first.bytes(1000);
   second.bytes(10);
   first.release();

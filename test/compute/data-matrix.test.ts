@@ -11,12 +11,11 @@ onEveryDevice((device) => {
     [7, 121, 3],
     [33, 1500, 2],
   ])('products of %d rows of %d, with %d vectors', async (count, size, vectors) => {
-    const [rows, across, weights] = [
-      noiseImages(count, size),
-      noiseImages(vectors, size, 2),
-      noiseImages(vectors, count, 3),
-    ];
-    const [before, tolerance] = [holdings(device()), device().name === 'cpu' ? 1e-12 : 1e-3];
+    const rows = noiseImages(count, size);
+    const across = noiseImages(vectors, size, 2);
+    const weights = noiseImages(vectors, count, 3);
+    const before = holdings(device());
+    const tolerance = device().name === 'cpu' ? 1e-12 : 1e-3;
     await using(device().dataMatrix(sourceOf(rows)), async (matrix) => {
       expectClose(flatten(await matrix.gram()), flatten(innerProducts(rows)), tolerance);
       expectClose(
@@ -36,7 +35,9 @@ onEveryDevice((device) => {
   it.each([[[1, 1, 9]], [[8, 1, 5]], [[16, 3, 4]]])(
     'the Laplacian of a box of %j is inverted',
     async (shape) => {
-      const [scales, shift, strides] = [[1, 0.5, 0.8], 0.01, [1, shape[0], shape[0] * shape[1]]];
+      const scales = [1, 0.5, 0.8];
+      const shift = 0.01;
+      const strides = [1, shape[0], shape[0] * shape[1]];
       const maps = noiseImages(3, strides[2] * shape[2]);
       const sides = maps.map((map) =>
         map.map((value, cell) =>

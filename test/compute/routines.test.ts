@@ -5,10 +5,8 @@ import { noiseImages } from '../support/numbers.js';
 
 async function peaksOn(threads, home = peakSearch.home) {
   const pool = Object.assign(new RoutinePool(threads), { milliseconds: Infinity });
-  const [found, profile] = [
-    new Float32Array(300),
-    noiseImages(15, 100).map((own) => Float32Array.from(own)),
-  ];
+  const found = new Float32Array(300);
+  const profile = noiseImages(15, 100).map((own) => Float32Array.from(own));
   const input = { order: 4, profile, peaks: 1, peakThreshold: 0.5, peakSeparation: 25 };
   await pool
     .run(

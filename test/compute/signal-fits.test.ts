@@ -29,7 +29,8 @@ function plainLogLinear(signal, method) {
     Math.max(signal[row] / greatest, method === 'wls' ? 1e-4 / greatest : 1e-6),
   );
   const design = new Matrix(rows.map((row) => tensor.pilot[row]));
-  let [roots, coefficients] = [values.map((value) => (method === 'iwls' ? value : 1)), undefined];
+  let roots = values.map((value) => (method === 'iwls' ? value : 1));
+  let coefficients = undefined;
   for (let pass = 0; pass < { ols: 1, wls: 2, iwls: 3 }[method]; pass++) {
     coefficients = solve(
       design.clone().mulColumnVector(roots),
@@ -146,7 +147,9 @@ onEveryDevice((device) => {
   test.each([true, false])(
     'misfit draws equal their definition; studentised: %s',
     async (studentised) => {
-      const [count, size, draws] = [7, 3, 21];
+      const count = 7;
+      const size = 3;
+      const draws = 21;
       let stream = 0;
       const noise = (length) => noiseImages(1, length, ++stream)[0];
       const cramerFactor = noise(count * count).map((value, at) =>
@@ -160,16 +163,13 @@ onEveryDevice((device) => {
         studentised,
       };
       const voxels = range(3).map(() => ({
-        ...{
-          amplitudes: noise(2 * count),
-          influence: noise(size * count),
-          sensitivities: noise(2 * count * size),
-        },
-        ...{
-          order: Int32Array.of(3, 0, 6, 1, 2, 5, 4),
-          ends: Int32Array.of(0, 1, 1, 0, 0, 1, 1),
-          observed: Float64Array.of(1, 1, 3, 3).map((value) => value * (studentised ? 1 : 12)),
-        },
+        amplitudes: noise(2 * count),
+        influence: noise(size * count),
+        sensitivities: noise(2 * count * size),
+
+        order: Int32Array.of(3, 0, 6, 1, 2, 5, 4),
+        ends: Int32Array.of(0, 1, 1, 0, 0, 1, 1),
+        observed: Float64Array.of(1, 1, 3, 3).map((value) => value * (studentised ? 1 : 12)),
       }));
       const statistics = voxels.map(({ amplitudes, influence, sensitivities, order, ends }) =>
         range(draws).map((draw) => {

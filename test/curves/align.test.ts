@@ -46,7 +46,8 @@ it('the distance is the same both ways, and ignores a point on an edge', () =>
   forAll(
     fc.nat(),
     (seed) => {
-      const [first, second] = [noiseImages(3, 2, seed), noiseImages(4, 2, seed + 1)];
+      const first = noiseImages(3, 2, seed);
+      const second = noiseImages(4, 2, seed + 1);
       const { distance } = align(spline(0, first), polygon(second));
       expectClose(
         [

@@ -251,7 +251,8 @@ it.skipIf(!hasRealData())('the threes are as far apart as elasdics finds', async
 it('closed regression finds the planted outlines, wherever they start and however they are turned', async () => {
   const height = range(12).map((at) => 8 + 8 * (at % 2));
   const points = height.map((own) => {
-    const [outline, start] = [misplaced(arch(1, 30, own), random, false), random.below(30)];
+    const outline = misplaced(arch(1, 30, own), random, false);
+    const start = random.below(30);
     return [...outline.slice(start), ...outline.slice(0, start)];
   });
   const { tables } = await fitElasticRegression(
@@ -398,10 +399,8 @@ it('density-pca gives densities, and refuses a value beyond the interval', async
 });
 
 it('curves come from streamlines, and densities from images', async () => {
-  const [folder, line] = [
-    scratch(),
-    [...evenPositions(12)].map((time) => [...hook(0)(time), 5 * time]),
-  ];
+  const folder = scratch();
+  const line = [...evenPositions(12)].map((time) => [...hook(0)(time), 5 * time]);
   const points = Float32Array.from([line, line.toReversed(), line].flat(2));
   await writeTck(join(folder, 'bundle.tck'), { points, offsets: Uint32Array.of(0, 12, 24, 36) });
   const { results, warnings } = await elasticMeanStage({

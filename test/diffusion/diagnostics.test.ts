@@ -82,7 +82,8 @@ test('under the model the tests hold their level, whatever the unit of the signa
         { diagnostics: 'goodness-of-fit' },
       )
     ).maps;
-  const [maps, rescaled] = [await run(1), await run(1e4)];
+  const maps = await run(1);
+  const rescaled = await run(1e4);
   for (const name of ['ck1', 'ck2', 'cm1', 'cm2']) {
     expect(Math.abs(shareAtMost(maps[`${name}.p`], 0.05) - 0.05)).toBeLessThan(0.025);
     expectClose(rescaled[`${name}.p`], maps[`${name}.p`], 1.01e-3);

@@ -30,13 +30,18 @@ test.each(METHODS)('%s recovers a noiseless tensor and its scalars', async (meth
     method,
     maps: 'all',
   });
-  const [second, third] = [0.75 + 0.15 + 0.05, 0.075];
+  const second = 0.75 + 0.15 + 0.05;
+  const third = 0.075;
   const expected = {
-    ...{ s0: 200, md: 0.7e-3, ad: 1.5e-3, rd: 0.3e-3, cl: 1 / 2.1, cp: 0.8 / 2.1 },
-    ...{
-      fa: Math.sqrt(1 - second / (2.1 ** 2 - 2 * second)),
-      ra: Math.sqrt(1 - (3 * second) / 2.1 ** 2),
-    },
+    s0: 200,
+    md: 0.7e-3,
+    ad: 1.5e-3,
+    rd: 0.3e-3,
+    cl: 1 / 2.1,
+    cp: 0.8 / 2.1,
+
+    fa: Math.sqrt(1 - second / (2.1 ** 2 - 2 * second)),
+    ra: Math.sqrt(1 - (3 * second) / 2.1 ** 2),
     mode: (Math.sqrt(54) * (third - 0.7 * second + 2 * 0.7 ** 3)) / 1.04 ** 1.5,
   };
   expectClose(
@@ -80,7 +85,8 @@ test('a negative eigenvalue is kept in the tensor, counts as 0 in the scalars, a
 test.each(METHODS)(
   '%s: flawed voxels spoil no other, and FA stays within 0 to 1',
   async (method) => {
-    const [clean, spoilt] = [tensorVoxels(24, 40), tensorVoxels(24, 40)];
+    const clean = tensorVoxels(24, 40);
+    const spoilt = tensorVoxels(24, 40);
     spoilt.volumes.forEach((volume, row) =>
       volume.set([
         0,
@@ -94,10 +100,8 @@ test.each(METHODS)(
         row < 3 ? 0 : 20,
       ]),
     );
-    const [expected, { maps, warnings }] = [
-      await fitTensor(clean, { method }),
-      await fitTensor(spoilt, { method }),
-    ];
+    const expected = await fitTensor(clean, { method });
+    const { maps, warnings } = await fitTensor(spoilt, { method });
     expect(maps.fa.slice(9)).toEqual(expected.maps.fa.slice(9));
     expect(maps.fa.every((fa) => fa >= 0 && fa <= 1)).toBe(true);
     for (const key of ['md', 'v1', 'tensor']) expect(maps[key].every(Number.isFinite)).toBe(true);

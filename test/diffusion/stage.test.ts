@@ -166,10 +166,8 @@ test("a cohort's maps reach glm by identifier, and its lesion is found", async (
     output: join(folder, 'fa'),
   });
   expect(warnings).toEqual([]);
-  const [truth, p] = [
-    (await readImage(sample('cohort/truth.nii.gz'))).data,
-    await outputMap(join(folder, 'fa'), 'group.p_tfce'),
-  ];
+  const truth = (await readImage(sample('cohort/truth.nii.gz'))).data;
+  const p = await outputMap(join(folder, 'fa'), 'group.p_tfce');
   expect(
     mean(p.filter((_, voxel) => truth[voxel]).map((own) => Number(own <= 0.05))),
   ).toBeGreaterThan(0.9);

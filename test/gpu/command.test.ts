@@ -53,7 +53,8 @@ describe.runIf(hasWebGpu())("webgpu's own limit on a dispatch", () => {
   test('does not bound a product, or a shader', async () => {
     const { backend } = device();
     // The batch passes the limit, and so do the workgroups of the product's shader.
-    const [batch, columns] = [backend.limits.workgroups + 1, 257];
+    const batch = backend.limits.workgroups + 1;
+    const columns = 257;
     const left = Float32Array.from(range(batch));
     const right = Float32Array.from(range(columns));
     const watch = await GpuWatch.start();
@@ -139,7 +140,8 @@ test.runIf(hasWebGpu())("marm's dispatches are few, and its memory does not grow
     });
     return watch.take();
   };
-  const [short, long] = [await countsFor(24), await countsFor(120).finally(() => watch.stop())];
+  const short = await countsFor(24);
+  const long = await countsFor(120).finally(() => watch.stop());
   expect((long.dispatches - short.dispatches) / 96).toBeLessThanOrEqual(4);
   expect(long.memoryBytes).toBe(short.memoryBytes);
 });

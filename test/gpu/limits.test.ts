@@ -108,7 +108,8 @@ for (const [name, label, limits] of SETTINGS) {
     test('a Rician fit', async () => {
       const scan = tensorVoxels(limits.storageBuffers === 8 && name === 'webgpu' ? 900 : 40, 5);
       const run = (device) => fitTensor(scan, { method: 'rician', device });
-      const [gpu, cpu] = [await within(() => run(name)), await run('cpu')];
+      const gpu = await within(() => run(name));
+      const cpu = await run('cpu');
       expectClose(gpu.maps.fa, cpu.maps.fa, 1e-4);
     });
 

@@ -56,7 +56,8 @@ it('an option that stages share has one default', () => {
 });
 
 it('a pipeline file and results of format 1 open, and a new run writes the same names and numbers', async () => {
-  const [stored, folder] = ['test/interface/format-1', scratch()];
+  const stored = 'test/interface/format-1';
+  const folder = scratch();
   cpSync(stored, folder, { recursive: true });
   symlinkSync(sample(''), join(folder, 'data-samples'));
   const { status, stderr } = voxtract(['run', 'study.yaml', '--force'], folder);
@@ -79,11 +80,16 @@ it('a pipeline file and results of format 1 open, and a new run writes the same 
 });
 
 it('a saved model of format 1 predicts as it did', async () => {
-  const [stored, output] = ['test/interface/format-1/stored/model', join(scratch(), 'out')];
+  const stored = 'test/interface/format-1/stored/model';
+  const output = join(scratch(), 'out');
   await scalarOnImage({
     model: outputPath(stored, 'model'),
-    ...{ profiles: sample('tracts/nodes.csv'), table: sample('tracts/participants.tsv') },
-    ...{ tracts: 'CST_L', metrics: 'FA', output, report: false },
+    profiles: sample('tracts/nodes.csv'),
+    table: sample('tracts/participants.tsv'),
+    tracts: 'CST_L',
+    metrics: 'FA',
+    output,
+    report: false,
   });
   const [before, now] = await Promise.all(
     [join(stored, '../applied'), output].map((own) => readTable(outputPath(own, 'predictions'))),

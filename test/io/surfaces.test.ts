@@ -170,23 +170,18 @@ result = 0`,
 test('magee finds the thinning patch on the sample surface, and p of 0.05 survives float32', async () => {
   const output = scratch();
   const { results } = await magee({
-    ...{
-      table: sample('surface/visits.tsv'),
-      surface: sample('surface/cortex.surf.gii'),
-      images: sample('surface/{participant_id}_ses-{visit}_thickness.shape.gii'),
-    },
-    ...{
-      formula: '~ group * years',
-      contrasts: { c: 'group:years' },
-      time: 'years',
-      resamples: 20,
-      output,
-    },
+    table: sample('surface/visits.tsv'),
+    surface: sample('surface/cortex.surf.gii'),
+    images: sample('surface/{participant_id}_ses-{visit}_thickness.shape.gii'),
+
+    formula: '~ group * years',
+    contrasts: { c: 'group:years' },
+    time: 'years',
+    resamples: 20,
+    output,
   });
-  const [p, truth] = [
-    await outputMap(output, 'c.p_fwe'),
-    (await readImage(sample('surface/truth.shape.gii'))).data,
-  ];
+  const p = await outputMap(output, 'c.p_fwe');
+  const truth = (await readImage(sample('surface/truth.shape.gii'))).data;
   expect(p.filter((own) => own <= 0.05)).toHaveLength(
     results.contrasts['c'].corrections.fwe.significant,
   );

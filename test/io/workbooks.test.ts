@@ -117,7 +117,8 @@ it.runIf(hasRealData())(
         )
       ).table('global');
     };
-    const [[own], [plain]] = [await run('featuresA.xlsx'), await run('featuresA_RISH0.csv')];
+    const [own] = await run('featuresA.xlsx');
+    const [plain] = await run('featuresA_RISH0.csv');
     expect(own.stat).toBeCloseTo(plain.stat, 4);
   },
 );

@@ -15,7 +15,8 @@ import { forAll, noiseImages } from '../support/numbers.js';
 import { flags, voxtract } from '../support/programs.js';
 import { csv } from '../tracts/support.js';
 
-const [SUBJECTS, SHAPE] = [240, [7, 7, 90]];
+const SUBJECTS = 240;
+const SHAPE = [7, 7, 90];
 const SIZE = 7 * 7 * 90;
 
 /** A long grid, so that a neighbourhood spans little of it. Its first voxels are constant. */
@@ -76,7 +77,8 @@ describe('under the least memory that will do, results are the same to the byte'
     };
     await stage({ ...options, output: at('whole') });
     // Each refusal says what is needed. What the images hold may raise that.
-    let [memory, refusals] = ['1MB', 0];
+    let memory = '1MB';
+    let refusals = 0;
     for (let isDone = false; !isDone;) {
       isDone = await stage({ ...options, memory, output: at('capped') }).then(Boolean, (error) => {
         memory = /in blocks, this analysis needs about (\d+ MB)/.exec(error.message)?.[1];
@@ -106,15 +108,14 @@ it('stored rows read as those in memory, for any locations and order', () => {
   forAll(
     fc.tuple(fc.integer({ min: 1, max: 700 }), fc.integer({ min: 1, max: 300 })),
     ([size, period]) => {
-      const [rows, file] = [noiseImages(3, size), openScratch(folder)];
+      const rows = noiseImages(3, size);
+      const file = openScratch(folder);
       const stored = new StoredRows(file, 3, size, Float64Array, 0);
       for (const row of [2, 0, 1]) stored.put(row, rows[row]);
       const kept = indicesWhere(size, (location) => Math.floor(location / period) % 2 === 0);
       stored.keep(kept);
-      const [turned, expected] = [
-        reordered(stored, [1, 2, 0]),
-        columnsAt(reordered(rows, [1, 2, 0]), [...kept]),
-      ];
+      const turned = reordered(stored, [1, 2, 0]);
+      const expected = columnsAt(reordered(rows, [1, 2, 0]), [...kept]);
       const reader = new LocationReader(turned);
       expect(range(kept.length).map((location) => reader.read(location).slice())).toEqual(expected);
       expect(
@@ -148,7 +149,8 @@ describe('past 2 GB and 4 GB', () => {
     const device = new CpuDevice(1);
     device.threads.heap.allocate(2 ** 31 + 2 ** 29);
     expect(await passesSelfTest(device)).toBe(true);
-    const [file, address] = [openScratch(scratch()), device.threads.heap.allocate(8)];
+    const file = openScratch(scratch());
+    const address = device.threads.heap.allocate(8);
     file.write(Float64Array.of(7), 2 ** 32 + 8);
     await device.threads.run([['readBlock', file.descriptor, 2 ** 32 + 8, address, 8]]);
     expect(new Float64Array(device.threads.heap.memory.buffer, address, 1)[0]).toBe(7);

@@ -18,7 +18,8 @@ async function freePort() {
 export async function startCluster() {
   const folder = mkdtempSync(join(tmpdir(), 'voxtract-slurm-'));
   for (const name of ['state', 'spool']) mkdirSync(join(folder, name));
-  const [host, { username }] = [hostname().split('.')[0], userInfo()];
+  const host = hostname().split('.')[0];
+  const { username } = userInfo();
   const settings = `
 ClusterName=test
 SlurmctldHost=${host}(127.0.0.1)

@@ -50,7 +50,8 @@ it("gives Shin and Oh's constants", () => {
 });
 
 it('in a flat space both regressions are least squares, with White errors', async () => {
-  const [x, noise] = [normals(30), normals(30)];
+  const x = normals(30);
+  const noise = normals(30);
   const covariates = {
     x,
     a: x.map((own, at) => 2 * own + noise[at] * (1 + own ** 2)),
@@ -247,7 +248,8 @@ it.each(['exponential', 'angles'])(
 );
 
 it('each centre has its own mean, with a slope in common', async () => {
-  const [x, site] = [normals(20), range(20).map((at) => at % 2)];
+  const x = normals(20);
+  const site = range(20).map((at) => at % 2);
   const covariates = { x, site, angle: x.map((own, at) => 0.3 * own + 2 * site[at]) };
   const { coefficients, specimens } = (
     await fitIntrinsicRegression(

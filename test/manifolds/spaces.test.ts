@@ -68,7 +68,8 @@ describe.each(SPECS)('$name of $size numbers', (spec) => {
 
   it('has Jacobi fields that match differences', () => {
     for (const [point, velocity, change] of cases) {
-      const [end, moved] = [space.exp(point, velocity), space.exp(point, times(1e-5, change))];
+      const end = space.exp(point, velocity);
+      const moved = space.exp(point, times(1e-5, change));
       const ends = [
         space.exp(moved, space.transport(point, moved, velocity)),
         space.exp(point, plus(velocity, 1e-5, change)),

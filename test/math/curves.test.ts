@@ -17,7 +17,8 @@ const toMatrix = (rows) => new Matrix(rows.map((row) => [...row]));
 
 test('products agree with ml-matrix at every shape', () => {
   forAll(fc.tuple(size(11), size(11), size(9)), ([rows, columns, length]) => {
-    const [left, right] = [noiseImages(rows, length, 1), noiseImages(columns, length, 2)];
+    const left = noiseImages(rows, length, 1);
+    const right = noiseImages(columns, length, 2);
     const product = (other) => toMatrix(left).mmul(toMatrix(other).transpose()).to1DArray();
     expectClose(flatten(innerProducts(left, right)), product(right), 1e-13);
     expectClose(flatten(innerProducts(left)), product(left), 1e-13);

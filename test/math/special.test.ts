@@ -23,7 +23,8 @@ test("the table equals the series, and the slope obeys Bessel's equation", () =>
     fc.double({ min: -4, max: 7, noNaN: true }),
     (logZ) => {
       const z = Math.exp(logZ);
-      const [own, exact] = [tabled(z), besselSeries(z)];
+      const own = tabled(z);
+      const exact = besselSeries(z);
       expectClose([own.logScaled, own.shortfall / exact.shortfall], [exact.logScaled, 1], 1e-9);
       const ratio = 1 - exact.shortfall;
       expectClose([own.slope], [1 - ratio / z - ratio * ratio], 1e-5, 0);

@@ -69,7 +69,8 @@ describe.runIf(present('the npm registry', process.env.VOXTRACT_REQUIRE_ALL))(
   () => {
     test("the command and the library work from npm pack's tarball", () => {
       // The other test builds. This one packs the build that is here.
-      const [folder, manifest] = [scratch(), JSON.parse(readFileSync('package.json', 'utf8'))];
+      const folder = scratch();
+      const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
       for (const name of ['dist', 'docs', 'pipelines', 'data-samples'])
         cpSync(name, join(folder, name), { recursive: true });
       writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));

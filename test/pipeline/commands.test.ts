@@ -69,7 +69,8 @@ test('info, list and devices answer in JSON', () => {
 });
 
 test('a log gets plain lines with the time remaining', () => {
-  let [text, now] = ['', 0];
+  let text = '';
+  let now = 0;
   const { progress } = progressDisplay({ write: (more) => (text += more) } as never, () => now);
   for (const done of [0, 1, 20, 100]) {
     now = done;

@@ -107,11 +107,9 @@ describe('confounders', () => {
     Float64Array.from(tables.table, (row: { factor1: number }) => row.factor1);
 
   it('finds the one hidden factor, and estimates as well as if it were known', async () => {
-    const [own, known, { truth }] = [
-      await fit(),
-      await fit({ formula: '~ x + z', factors: 0 }),
-      study(),
-    ];
+    const own = await fit();
+    const known = await fit({ formula: '~ x + z', factors: 0 });
+    const { truth } = study();
     expect(own.results.factors).toBe(1);
     expect(meanSquaredGap(own.maps['x.effect'], truth)).toBeLessThan(
       1.15 * meanSquaredGap(known.maps['x.effect'], truth),
@@ -138,13 +136,11 @@ describe('confounders', () => {
   });
 
   it("its tests are glm's with the factor, and the adjusted data keep the effect", async () => {
-    const [
-      own,
-      {
-        images,
-        covariates: { x },
-      },
-    ] = [await fit({ adjusted: true }), study()];
+    const own = await fit({ adjusted: true });
+    const {
+      images,
+      covariates: { x },
+    } = study();
     const options = { contrasts: { x: 'x' }, correction: 'fdr', resamples: 0, threads: 1 } as const;
     const [theirs] = (
       await fitGlm(

@@ -36,7 +36,8 @@ it
   .each(['intercept', 'slope'])(
   'without an association it is a mixed model and a Cox model: random %s',
   async (random) => {
-    const [arrays, noise] = [study(), new Random(2)];
+    const arrays = study();
+    const noise = new Random(2);
     const { visits, covariates, images } = arrays;
     // Tied ends, with spread visits and slopes that differ.
     covariates.end = covariates.end.map((end) => 2 + Math.ceil(200 * end));

@@ -21,7 +21,8 @@ import { python } from '../support/programs.js';
 import { hasPython } from '../support/requirements.js';
 
 function study(n, size, family = 'gaussian') {
-  const [images, random] = [noiseImages(n, size), new Random(5)];
+  const images = noiseImages(n, size);
+  const random = new Random(5);
   const age = normals(n, random);
   const y = images.map((image, at) => {
     const predictor = 0.3 * sum(image.subarray(0, size / 3)) + 0.5 * age[at];
@@ -232,7 +233,8 @@ it('features keeps the two weakest components, which drive the outcome, and near
 });
 
 it('an index model with its indices swapped and reflected is aligned back', () => {
-  const [scores, none] = [noiseImages(50, 2), range(50).map(() => new Float64Array())];
+  const scores = noiseImages(50, 2);
+  const none = range(50).map(() => new Float64Array());
   const [first, second, link] = noiseImages(3, 8, 2);
   const directions = [Float64Array.of(0.5, 0.5), Float64Array.of(0.5, -0.5)];
   const model = { directions, ridges: [first, second], link, covariates: none[0] };

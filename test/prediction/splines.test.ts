@@ -18,14 +18,12 @@ const fit = (arrays, options = {}) =>
   fitImageOnScalar(arrays, { threads: 1, resamples: 0, ...options });
 
 it('the polynomials sum to 1, a plane has no energy, and x² has four times the area', () => {
-  const [polynomials, corners] = [
-    new Bernstein(5),
-    [
-      [0, 0],
-      [3, 1],
-      [1, 2],
-    ] as Point[],
-  ];
+  const polynomials = new Bernstein(5);
+  const corners = [
+    [0, 0],
+    [3, 1],
+    [1, 2],
+  ] as Point[];
   const points = noiseImages(60, 2).map(([x, y]): Point => [1.3 + x, 1 + y]);
   const values = points.map((point) => polynomials.valuesAt(corners, point));
   expect(sum(values[0])).toBeCloseTo(1, 10);
@@ -111,14 +109,10 @@ it('constants on triangles of one pixel are plain means, with their errors', asy
 });
 
 it("the paper's example is recovered, its effect is found, and the printed corridor is narrower", async () => {
-  const [arrays, options] = [
-    sliceStudy(50, [0.1, 0.02], new Random(1)),
-    { formula: '~ x1 + x2', contrasts: { x2: 'x2' }, triangles: 16, resamples: 200 },
-  ];
-  const [own, printed] = [
-    await fit(arrays, options),
-    await fit(arrays, { ...options, corridor: 'pointwise-maximum' }),
-  ];
+  const arrays = sliceStudy(50, [0.1, 0.02], new Random(1));
+  const options = { formula: '~ x1 + x2', contrasts: { x2: 'x2' }, triangles: 16, resamples: 200 };
+  const own = await fit(arrays, options);
+  const printed = await fit(arrays, { ...options, corridor: 'pointwise-maximum' });
   // Voxel by voxel it would be 0.03.
   expect(meanSquaredGap(own.maps['x2.effect'], TRUE_MAPS[2])).toBeLessThan(0.015);
   expect(own.results.contrasts).toMatchObject({ x2: { below: 0, p_fwe: 1 / 200 } });

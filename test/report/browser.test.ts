@@ -21,11 +21,9 @@ async function open(folder, args = SOFTWARE_GL) {
     chromiumSandbox: process.getuid() !== 0,
   });
   onTestFinished(() => browser.close());
-  const [page, url, faults] = [
-    await browser.newPage(),
-    pathToFileURL(join(folder, 'report.html')).href,
-    [],
-  ];
+  const page = await browser.newPage();
+  const url = pathToFileURL(join(folder, 'report.html')).href;
+  const faults = [];
   page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
   page.on('pageerror', (error) => faults.push(error.message));
   page.on(
@@ -81,7 +79,8 @@ describe.runIf(present('Chromium', existsSync(CHROMIUM)))('in Chromium', () => {
   );
 
   it('the viewer turns a surface to face its peak', async () => {
-    const [folder, surface] = [scratch(), sample('surface/cortex.surf.gii')];
+    const folder = scratch();
+    const surface = sample('surface/cortex.surf.gii');
     const { vertices } = await readSurface(surface);
     // A patch at the front, on the left and above.
     const distance = (vertex) =>

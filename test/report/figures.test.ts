@@ -98,7 +98,9 @@ describe('curves', () => {
 });
 
 it('names that look like code stay text, in the report, its figures and CSV', async () => {
-  const [script, sum, study] = ['<script>alert(1)</script>', '=1+1', smallStudy({ effect: 0.05 })];
+  const script = '<script>alert(1)</script>';
+  const sum = '=1+1';
+  const study = smallStudy({ effect: 0.05 });
   const rows = [script, sum].flatMap((tract) =>
     study.ids.flatMap((id, scan) =>
       study.fa[scan].map((value, node) => [
@@ -181,10 +183,8 @@ describe('the data behind the checks', () => {
     });
     const [peak] = (await readTable(outputPath(output, 'group.peaks'))).rows;
     expect(peak.cells.slice(1, 4).map(Number)).toEqual(results.contrasts.group.peak.position);
-    const [z, { data }] = [
-      await outputMap(output, 'group.z'),
-      await readImage(images.replace('{participant_id}', 'sub-01')),
-    ];
+    const z = await outputMap(output, 'group.z');
+    const { data } = await readImage(images.replace('{participant_id}', 'sub-01'));
     expect(Number(peak.cells[5])).toBeCloseTo(
       data[z.indexOf(z.reduce((least, own) => Math.min(least, own)))],
       6,

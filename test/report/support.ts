@@ -11,7 +11,8 @@ const SHAPE = [16, 18, 12];
 
 /** Positive in a large cube at x = -16 mm, and negative in a small one at x = 16. 4 mm voxels. */
 export async function sidedPhantom(storage: 'RAS' | 'LAS', options = {}) {
-  const [folder, step] = [scratch(), storage === 'RAS' ? 4 : -4];
+  const folder = scratch();
+  const step = storage === 'RAS' ? 4 : -4;
   const affine = [
     [step, 0, 0, -7.5 * step],
     [0, 4, 0, -34],
@@ -20,7 +21,9 @@ export async function sidedPhantom(storage: 'RAS' | 'LAS', options = {}) {
   ];
   const effect = (voxel) => {
     const [i, j, k] = voxelIndices({ shape: SHAPE, affine }, voxel);
-    const [x, y, z] = [step * (i - 7.5), 4 * j - 34, 4 * k - 22];
+    const x = step * (i - 7.5);
+    const y = 4 * j - 34;
+    const z = 4 * k - 22;
     const within = (centre, reach) =>
       [x, y, z].every((mm, axis) => Math.abs(mm - centre[axis]) <= reach);
     return within([-16, 0, 0], 8) ? 9 : within([16, -20, 12], 4) ? -4 : 0;
@@ -51,7 +54,9 @@ export const pageIn = (folder) =>
 /** The mean place of a PNG's yellow and red pixels, as shares of its width and height. */
 export function warmCentre(png, leastWarmth = 120) {
   const { data, width, height, channels } = decode(png);
-  let [across, down, count] = [0, 0, 0];
+  let across = 0;
+  let down = 0;
+  let count = 0;
   for (let pixel = 0; pixel < width * height; pixel++) {
     if (data[channels * pixel] - data[channels * pixel + 2] < leastWarmth) continue;
     [across, down, count] = [across + (pixel % width), down + Math.floor(pixel / width), count + 1];

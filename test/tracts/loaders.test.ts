@@ -11,7 +11,8 @@ import { csv, longRows, peopleOf, runOn, smallStudy } from './support.js';
 const study = smallStudy();
 const { ids, fa, md, group, age, positions } = study;
 const nodes = range(12);
-const [HEADER, rows] = [['subjectID', 'tractID', 'nodeID', 'fa'], longRows(study)];
+const HEADER = ['subjectID', 'tractID', 'nodeID', 'fa'];
+const rows = longRows(study);
 const matrix = (values) =>
   nodes.map((node) => [positions[node], ...values.map((own) => own[node])]);
 const wideHeader = nodes.map((node) => `CST_${node + 1}`);
@@ -21,8 +22,12 @@ const load = (files, options = {}) =>
     glm,
     { 'people.csv': peopleOf(study), ...files },
     {
-      ...{ profiles: `./${Object.keys(files)[0]}`, table: './people.csv' },
-      ...{ formula: '~ group', correction: 'fdr', resamples: 0, ...options },
+      profiles: `./${Object.keys(files)[0]}`,
+      table: './people.csv',
+      formula: '~ group',
+      correction: 'fdr',
+      resamples: 0,
+      ...options,
     },
   );
 

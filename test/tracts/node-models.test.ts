@@ -52,11 +52,9 @@ test('tracts share their shuffles: a copy costs nothing, and another tract does'
   const first = async (second, options = {}) =>
     (await run({ first: study.fa, second }, options)).slice(0, 12);
   const other = smallStudy({ seed: 2 }).fa;
-  const [copied, joined, apart] = [
-    await first(study.fa),
-    await first(other),
-    await first(other, { acrossTracts: false }),
-  ];
+  const copied = await first(study.fa);
+  const joined = await first(other);
+  const apart = await first(other, { acrossTracts: false });
   expect(apart).toEqual(alone);
   for (const key of ['p_fwe', 'p_tfce']) {
     expect(values(copied, key)).toEqual(values(alone, key));
@@ -93,7 +91,8 @@ test.each([
   expect(results.global.filter(({ p_adjusted: p }) => p <= 0.05).map(({ tract }) => tract)).toEqual(
     ['CST_L'],
   );
-  const [local, [cluster]] = [await table('local'), await table('clusters')];
+  const local = await table('local');
+  const [cluster] = await table('clusters');
   const nodes = values(
     local.filter(({ tract }) => tract === 'CST_L'),
     'node',

@@ -145,10 +145,8 @@ test('a planted effect is found in its metric and its stretch, inside the band',
   const { local, global } = await fit(smallStudy({ scans: 60, nodes: 40, effect: 0.04 }));
   expect(column(global, 'p', 'fa+md')).toEqual([0.002]);
   expect(column(global, 'p_adjusted')).toEqual([0.002]);
-  const [early, late] = [
-    local.filter(({ metric, node }) => metric === 'fa' && node < 16),
-    local.filter(({ metric, node }) => metric === 'fa' && node > 25),
-  ];
+  const early = local.filter(({ metric, node }) => metric === 'fa' && node < 16);
+  const late = local.filter(({ metric, node }) => metric === 'fa' && node > 25);
   expect(early.filter(({ p_fwe: p, lower, upper }) => p <= 0.05 || lower > 0 || upper < 0)).toEqual(
     [],
   );
@@ -245,7 +243,8 @@ test('the command finds what the samples hold, whatever the number of threads', 
 
 test.runIf(hasWebGpu())('a GPU gives the p-values and bands of the CPU', async () => {
   const study = smallStudy({ effect: 0.01 });
-  const [cpu, gpu] = [await fit(study), await fit(study, { device: 'webgpu' })];
+  const cpu = await fit(study);
+  const gpu = await fit(study, { device: 'webgpu' });
   for (const key of ['p', 'p_fwe', 'upper'])
     expectClose(
       gpu.local.map((row) => row[key]),

@@ -29,7 +29,8 @@ export function gappyStudy(
 ): Record<'x' | 'y' | 'z', number[]> {
   return columnsOf(
     range(n).map(() => {
-      const [x, z] = [random.normal(), random.normal()];
+      const x = random.normal();
+      const z = random.normal();
       const level = 1 + x + z + (extra?.(x, z) ?? 0);
       const y =
         family === 'gaussian'
@@ -61,16 +62,12 @@ export function readingStudy(
     (-logUpperNormal(z)) ** (1 / shape) / rate;
   return columnsOf(
     range(n).map(() => {
-      const [z, other, end] = [
-        random.normal(),
-        random.normal(),
-        Math.min(3, weibull(random.normal(), 0.75, 1.1)),
-      ];
+      const z = random.normal();
+      const other = random.normal();
+      const end = Math.min(3, weibull(random.normal(), 0.75, 1.1));
       const tied = random.uniform() < share && weibull(z, 0.9, 1.5);
-      const [central, local] = [
-        tied || weibull(z, 1.35, 1.2),
-        tied || weibull(0.5 * z + Math.sqrt(0.75) * other, 1.4, 1.3),
-      ];
+      const central = tied || weibull(z, 1.35, 1.2);
+      const local = tied || weibull(0.5 * z + Math.sqrt(0.75) * other, 1.4, 1.3);
       const tl = Math.min(local, end);
       return { tc: Math.min(central, tl), ec: Number(central <= tl), tl, el: Number(local <= end) };
     }),
@@ -79,12 +76,11 @@ export function readingStudy(
 
 export async function writeClinicalSamples(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true });
-  const [random, idOf] = [
-    new Random(9),
-    (row: number): string => `sub-${String(row + 1).padStart(3, '0')}`,
-  ];
+  const random = new Random(9);
+  const idOf = (row: number): string => `sub-${String(row + 1).padStart(3, '0')}`;
   const markers = range(150).map((row) => {
-    const [age, carrier] = [70 + 6 * random.normal(), random.uniform() < 0.35];
+    const age = 70 + 6 * random.normal();
+    const carrier = random.uniform() < 0.35;
     const amyloid = 1.1 + 0.01 * (age - 70) + 0.2 * Number(carrier) + 0.15 * random.normal();
     const volume =
       8 - 0.03 * (age - 70) - 1.2 * amyloid + 0.35 * random.normal() + (row === 41 ? 2 : 0);

@@ -40,7 +40,8 @@ export function directionVisits(
     const first = random.normal();
     return times(spread, Float64Array.of(first, 0.2 * first + Math.sqrt(0.96) * random.normal()));
   };
-  const [x, effects] = [random.normal(), range(3).map(() => pair(0.1))];
+  const x = random.normal();
+  const effects = range(3).map(() => pair(0.1));
   const later = random.permutation(7).slice(0, random.below(8));
   return [0, ...later.map((at) => (at + 1) / 7)].map((time) => ({
     subject,

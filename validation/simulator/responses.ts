@@ -69,7 +69,8 @@ export function causalStudy(
   const subjects = range(n).map(() => {
     const x = normals(candidates, random);
     for (let at = 1; at < candidates; at++) x[at] = 0.3 * x[at - 1] + Math.sqrt(0.91) * x[at];
-    const [[first, second, own], z] = [normals(3, random), new Float64Array(truth.effect.length)];
+    const [first, second, own] = normals(3, random);
+    const z = new Float64Array(truth.effect.length);
     [first, 0.8 * second].forEach((score, at) => addScaled(z, score, truth.modes[at]));
     truth.shapes.forEach((shape, at) => addScaled(z, strength * x[at], shape));
     const error = confounding * (first + second) + Math.sqrt(1 - 2 * confounding ** 2) * own;
@@ -128,7 +129,8 @@ export function hiddenStudy(
   return { images, covariates: { x, z }, truth };
 }
 
-const [WIDTH, HEIGHT] = [95, 79];
+const WIDTH = 95;
+const HEIGHT = 79;
 const PLACES = range(WIDTH * HEIGHT).map((at) => [
   ((at % WIDTH) + 1) / WIDTH,
   (Math.floor(at / WIDTH) + 1) / HEIGHT,

@@ -22,15 +22,14 @@ export function jittered(points: Points, spread: number, random: Random): Points
 
 /** Moved, turned and scaled at random. */
 export function misplaced(points: Points, random: Random, scales = true): Points {
-  const [axes, angle] = [points[0].length, 2 * Math.PI * random.uniform()];
+  const axes = points[0].length;
+  const angle = 2 * Math.PI * random.uniform();
   const rotation =
     axes === 2
       ? planeRotation(angle)
       : matrixOf(unit(new Float64Array(4).map(() => random.normal()))!);
-  const [factor, shift] = [
-    scales ? 0.8 + 0.4 * random.uniform() : 1,
-    range(axes).map(() => 5 * random.normal()),
-  ];
+  const factor = scales ? 0.8 + 0.4 * random.uniform() : 1;
+  const shift = range(axes).map(() => 5 * random.normal());
   return pointsFrom(
     turned(Float64Array.from(points.flat()), rotation).map(
       (value, at) => factor * value + shift[at % axes],
@@ -57,7 +56,8 @@ export function binghamShape(rates: readonly number[], random: Random): Points {
 
 /** A regular tetrahedron of size 1, moved this Riemannian distance. */
 export function tetrahedron(away = 0): Points {
-  const [space, others] = [shapes(4, 3), [-1, -1, 1, -1, 1, -1, 1, -1, -1]];
+  const space = shapes(4, 3);
+  const others = [-1, -1, 1, -1, 1, -1, 1, -1, -1];
   const [start, goal] = [1, -1].map((last) => space.read(Float64Array.of(1, 1, last, ...others))!);
   return pointsFrom(space.write(space.exp(start, times(away, unit(space.log(start, goal))!))), 3);
 }
@@ -93,10 +93,8 @@ export const CUBES_FRAME = [17, 18, 19, 12, 8];
 /** Through a pinhole, from about 60 away, at this angle around the third axis. */
 export function photograph(points: Points, angle: number): Points {
   return points.map(([x, y, z]) => {
-    const [across, depth] = [
-      x * Math.cos(angle) - y * Math.sin(angle),
-      60 + x * Math.sin(angle) + y * Math.cos(angle) - z / 4,
-    ];
+    const across = x * Math.cos(angle) - y * Math.sin(angle);
+    const depth = 60 + x * Math.sin(angle) + y * Math.cos(angle) - z / 4;
     return [500 + (900 * across) / depth, 400 + (900 * (z - 20 * angle)) / depth];
   });
 }
@@ -144,7 +142,9 @@ export function atomArrays(atoms: readonly number[][][]): SpecimenArrays {
 
 /** A prolate tensor in xx, xy, yy, xz, yz, zz, turned about z by `angle`. Its noise knows no direction, so its eigenvalues do not depend on that. */
 export function noisyTensor(angle: number, spread: number, random: Random): Float64Array {
-  const [space, cosine, sine] = [tensors(3), Math.cos(angle), Math.sin(angle)];
+  const space = tensors(3);
+  const cosine = Math.cos(angle);
+  const sine = Math.sin(angle);
   const centre = Float64Array.of(
     0.4 + 1.1 * cosine ** 2,
     1.1 * cosine * sine,

@@ -43,7 +43,9 @@ export function sphere(
       return middles.get(key)!;
     };
     faces = faces.flatMap(([a, b, c]) => {
-      const [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
+      const ab = middle(a, b);
+      const bc = middle(b, c);
+      const ca = middle(c, a);
       return [
         [a, ab, ca],
         [b, bc, ab],

@@ -50,7 +50,9 @@ export const arrayOptions = {
   formula: designOptions.formula,
   design: z.array(z.array(z.number()).min(1)).min(1).optional(),
   contrasts: namedContrasts.optional(),
-  ...{ device, threads, seed },
+  device,
+  threads,
+  seed,
 };
 
 type ArrayOptions = z.output<z.ZodObject<typeof arrayOptions>> &

@@ -46,7 +46,8 @@ export function planMemory(
   { domain, maps, hasGaps }: { domain: Domain; maps: number; hasGaps: boolean },
   { memoryLimit, scratchFolder }: Pick<PlanContext, 'memoryLimit' | 'scratchFolder'>,
 ): MemoryPlan {
-  const [needs, worst] = [method.memory(domain, hasGaps), method.memory(domain, true)];
+  const needs = method.memory(domain, hasGaps);
+  const worst = method.memory(domain, true);
   const rows = images.bytesPerLocation * domain.size;
   const fixed = NODE_ITSELF + 8 * maps * domain.size + 4 * images.wholeSize + needs.state;
   const planOf = (
@@ -55,7 +56,9 @@ export function planMemory(
     scratchBytes: number,
     storesData = false,
   ): MemoryPlan => ({
-    ...{ storesRows: scratchBytes > 0, storesData, scratchBytes },
+    storesRows: scratchBytes > 0,
+    storesData,
+    scratchBytes,
     bytes: Math.max(fixed + shared + thread, readingBytes(images, 1)),
     threadBytes: memoryLimit - fixed - shared,
   });

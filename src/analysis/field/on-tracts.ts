@@ -35,7 +35,8 @@ async function testProfiles(
   { smooth = 0 }: Settings,
   context: ModelContext,
 ): Promise<TestedTract[]> {
-  const [metric, profiles] = [parts.join(' + '), metrics.get(parts[0])!];
+  const metric = parts.join(' + ');
+  const profiles = metrics.get(parts[0])!;
   const field = {
     domain: new TractDomain(positions),
     rows: profiles.map((profile) => profile.slice()),
@@ -71,7 +72,8 @@ async function testTracts(
       parts,
     })),
   );
-  const [tests, failures]: [TestedTract[], string[]] = [[], []];
+  const tests: TestedTract[] = [];
+  const failures: string[] = [];
   context.progress('Fitting tracts', 0, jobs.length);
   for (const [at, { tract, parts }] of jobs.entries()) {
     const place = `${quote(parts.join(' + '))} of ${quote(tract.name)}`;

@@ -143,13 +143,11 @@ export async function planField<Options extends FieldStageOptions>(
     const { output, timed } = runContext;
     const { observations, areTensors } = responses;
     const source: FieldSource = {
-      ...{
-        images: images!,
-        zeros: options.zeros,
-        smooth: options.smooth ?? 0,
-        hasMask,
-        memoryLimit: context.memoryLimit,
-      },
+      images: images!,
+      zeros: options.zeros,
+      smooth: options.smooth ?? 0,
+      hasMask,
+      memoryLimit: context.memoryLimit,
       sets: [['', observations.images], ...observations.covariateImages],
       takesLogarithms: areTensors && Boolean(options.logTensors),
     };

@@ -37,16 +37,15 @@ async function forEachRow(
   { progress }: RunContext,
   take: (row: Row, set: number, observation: number) => void,
 ): Promise<void> {
-  const [sources, { length }] = [
-    sets.slice(0, takesLogarithms ? sets.length : count).flatMap(([, own]) => own),
-    sets[0][1],
-  ];
+  const sources = sets.slice(0, takesLogarithms ? sets.length : count).flatMap(([, own]) => own);
+  const { length } = sets[0][1];
   const files = FILES_AT_ONCE.find((own) => 2 * readingBytes(images, own) <= memoryLimit) ?? 1;
   const waiting = new Map<number, Row[][]>();
   let done = 0;
   progress(task, done, sources.length);
   await images.read(sources, domain, files, (row, index) => {
-    const [set, observation] = [Math.floor(index / length), index % length];
+    const set = Math.floor(index / length);
+    const observation = index % length;
     if (takesLogarithms) {
       const parts = waiting.get(observation) ?? waiting.set(observation, []).get(observation)!;
       parts[set] = [row];
@@ -110,10 +109,8 @@ async function readIntoScratch(
         ROW_BLOCK_BYTES / sets.length,
       ),
   );
-  const [raw, smoothRow] = [
-    new Tally(domain.size),
-    smooth > 0 ? domain.smoother(smooth) : undefined,
-  ];
+  const raw = new Tally(domain.size);
+  const smoothRow = smooth > 0 ? domain.smoother(smooth) : undefined;
   const smoothed = smoothRow ? new Tally(domain.size) : raw;
   await forEachRow(
     source,

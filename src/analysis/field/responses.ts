@@ -66,7 +66,8 @@ export async function splitVolumes(
 
 /** Replaces each tensor by its matrix logarithm. One that is not positive definite becomes missing. */
 export function takeLogarithms(parts: readonly Row[][]): void {
-  const [eigen, tensor] = [new SymmetricEigen(), new Float64Array(6)];
+  const eigen = new SymmetricEigen();
+  const tensor = new Float64Array(6);
   parts[0].forEach(({ length }, subject) => {
     for (let location = 0; location < length; location++) {
       for (let part = 0; part < 6; part++) tensor[part] = parts[part][subject][location];

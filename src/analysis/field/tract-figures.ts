@@ -29,12 +29,10 @@ export async function nodeFigures(
     'The statistic before and after adaptive smoothing.',
     'stat_scale0' in local[0] ? groupedBy(local, (row) => `${row.contrast}\n${keyOf(row)}`) : [],
     (rows) => ({
-      ...{
-        title: `${rows[0].contrast}: ${nameOf(rows[0])}`,
-        xLabel: positionLabel(rows),
-        yLabel: 'Statistic',
-        showsZero: true,
-      },
+      title: `${rows[0].contrast}: ${nameOf(rows[0])}`,
+      xLabel: positionLabel(rows),
+      yLabel: 'Statistic',
+      showsZero: true,
       series: ['stat_scale0', 'stat'].map((column, at) => ({
         points: pointsOf(rows, (row) => ({ y: Number(row[column]) })),
         colour: CATEGORIES[at],
@@ -58,7 +56,9 @@ export async function nodeFigures(
           )
         : [],
       (rows) => ({
-        ...{ title: nameOf(rows[0]), xLabel: positionLabel(rows), yLabel: '−log₁₀ p' },
+        title: nameOf(rows[0]),
+        xLabel: positionLabel(rows),
+        yLabel: '−log₁₀ p',
         series: [{ points: pointsOf(rows, (row) => ({ y: -Math.log10(Number(row[key])) })) }],
       }),
     ),

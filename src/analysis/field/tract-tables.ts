@@ -113,16 +113,16 @@ function clusterRows(
       (at) => nodes[domain.places[at]],
     );
     return {
-      ...{
-        tract,
-        metric,
-        contrast,
-        correction,
-        first_node: first,
-        last_node: last,
-        length: domain.extentOf(members),
-      },
-      ...{ peak_node: top, peak_stat: result.stat[peak], p_corrected: p[peak] },
+      tract,
+      metric,
+      contrast,
+      correction,
+      first_node: first,
+      last_node: last,
+      length: domain.extentOf(members),
+      peak_node: top,
+      peak_stat: result.stat[peak],
+      p_corrected: p[peak],
     };
   });
 }
@@ -136,18 +136,16 @@ function localRows(
   const tested = (p: Float64Array): Float64Array =>
     p.map((value, at) => (Number.isNaN(stat[at]) ? NaN : value));
   const maps = Object.entries({
-    ...{
-      effect,
-      se,
-      stat,
-      z,
-      df,
-      p: tested(result.p),
-      p_fdr: undefined,
-      p_fwe: undefined,
-      ...whole.maps,
-      ...result.maps,
-    },
+    effect,
+    se,
+    stat,
+    z,
+    df,
+    p: tested(result.p),
+    p_fdr: undefined,
+    p_fwe: undefined,
+    ...whole.maps,
+    ...result.maps,
     ...Object.fromEntries(corrected.map(([name, p]) => [correctedColumn(name), tested(p)])),
   }).map(([column, values]) => [column, values && domain.toVolume(values, NaN)] as const);
   const n = domain.toVolume(whole.n, NaN);

@@ -50,7 +50,8 @@ export async function checkImages(
   const pending = (path: string | undefined): boolean =>
     path !== undefined && context.isPending(context.resolve(path));
   if (headers.size === 0) return undefined;
-  const [all, known] = [[...headers.values()], pending(mask) ? undefined : mask];
+  const all = [...headers.values()];
+  const known = pending(mask) ? undefined : mask;
   const space = await (surface === undefined
     ? voxelSpace(all, known, context)
     : surfaceSpace(all, surface, known, context));
@@ -83,7 +84,10 @@ export async function checkImages(
       : Float32Array;
   const wholeSize = voxelCount(all[0].grid);
   return {
-    ...{ domain, wholeSize, read, rowType: typeOf },
+    domain,
+    wholeSize,
+    read,
+    rowType: typeOf,
     volumeBytes: wholeSize * typeOf(sources).BYTES_PER_ELEMENT,
     bytesPerLocation: [images, ...covariateImages.values()].reduce(
       (sum, own) => sum + own.length * typeOf(own).BYTES_PER_ELEMENT,

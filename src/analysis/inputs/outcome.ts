@@ -19,7 +19,8 @@ export function readOutcome(
   { outcome, family: asked, method }: { outcome?: string; family?: FamilyName; method?: string },
   option = 'outcome',
 ): Outcome {
-  const [{ table }, name] = [sample, outcome!];
+  const { table } = sample;
+  const name = outcome!;
   const refuse = (fault: string): never => {
     throw new InputError(`${table.source}, column ${quote(name)}: ${fault}`, option);
   };

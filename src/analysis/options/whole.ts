@@ -9,7 +9,10 @@ const { match, missingImages, surface, mask } = imageOptions;
 export const wholeOptions = {
   ...tableOptions,
   images: imagesOrProfiles.images,
-  ...{ match, missingImages, surface, mask },
+  match,
+  missingImages,
+  surface,
+  mask,
   ...profileOptions,
   profiles: imagesOrProfiles.profiles,
   zeros: fieldOptions.zeros,

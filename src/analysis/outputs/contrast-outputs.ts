@@ -18,7 +18,8 @@ export interface ContrastOutput {
 }
 
 export function dfRange({ df }: ContrastResult): [least: number, most: number] {
-  let [least, most] = [Infinity, 0];
+  let least = Infinity;
+  let most = 0;
   for (const value of df)
     if (!Number.isNaN(value)) [least, most] = [Math.min(least, value), Math.max(most, value)];
   return [least, most];
@@ -95,8 +96,15 @@ function correctionsOf({ corrected }: ContrastResult): [Correction, Corrected][]
 function writeClusters(path: string, result: ContrastResult, { noun }: Domain): Promise<void> {
   const rows = correctionsOf(result).flatMap(([correction, { clusters }]) =>
     clusters.map(({ size, extent, peak, position, p }, index) => [
-      ...[correction, index + 1, size, extent, ...position],
-      ...[result.stat[peak], result.z[peak], result.p[peak], p],
+      correction,
+      index + 1,
+      size,
+      extent,
+      ...position,
+      result.stat[peak],
+      result.z[peak],
+      result.p[peak],
+      p,
     ]),
   );
   const columns = [

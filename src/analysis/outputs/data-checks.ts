@@ -43,10 +43,8 @@ export function writePeaks(
   const leading = leadingCorrection(Object.keys(result.corrected) as Correction[]);
   const found = (leading ? result.corrected[leading]!.clusters : []).map(({ peak }) => peak);
   found.sort((first, second) => Math.abs(result.z[second]) - Math.abs(result.z[first]));
-  const [{ others }, ids] = [
-    testedCovariate(design, contrast, sample.table),
-    sample.pick(sample.ids),
-  ];
+  const { others } = testedCovariate(design, contrast, sample.table);
+  const ids = sample.pick(sample.ids);
   const columns = design.columns.map(({ values }) => values);
   const table = (found.length > 0 ? found.slice(0, MOST_PEAKS) : [peakLocation(result)]).flatMap(
     (location, peak) => {

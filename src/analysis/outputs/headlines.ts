@@ -48,14 +48,12 @@ export function contrastHeadlines(
   );
   const [least, most] = dfRange(result);
   return {
-    ...{
-      statistic,
-      tail,
-      df: { numerator: numeratorDf, least, most },
-      p_values: result.pValues,
-      resampling,
-      smoothing: result.smoothing,
-    },
+    statistic,
+    tail,
+    df: { numerator: numeratorDf, least, most },
+    p_values: result.pValues,
+    resampling,
+    smoothing: result.smoothing,
     peak: {
       stat: result.stat[peak],
       z: result.z[peak],

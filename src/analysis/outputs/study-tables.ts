@@ -24,7 +24,8 @@ export function imagePairing(
   ]);
   const ids = sample.pick(sample.ids);
   const rows = sample.table.rows.map(({ line }, row) => [
-    ...[ids[row], line],
+    ids[row],
+    line,
     ...sets.flatMap(([, sources]) => [
       relative(base, sources[row].path),
       (sources[row].volume ?? 0) + 1,

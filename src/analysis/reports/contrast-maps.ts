@@ -71,7 +71,10 @@ export function describeSurvivors({
 
 /** The least and greatest size, and the signs that occur. */
 function spanOf(values: Float32Array): { least: number; most: number; signs: number[] } {
-  let [least, most, lowest, highest] = [Infinity, 0, 0, 0];
+  let least = Infinity;
+  let most = 0;
+  let lowest = 0;
+  let highest = 0;
   for (const value of values) {
     if (!Number.isFinite(value) || value === 0) continue;
     least = Math.min(least, Math.abs(value));
@@ -123,14 +126,12 @@ export async function contrastMap(
       stacked([canvas.full(shown, colours, peak.position), colourBar(colours)]),
     ),
     layer: {
-      ...{
-        name,
-        z: packedZ(z),
-        survives: survives && packed(survives),
-        least,
-        most,
-        peak: peak.position,
-      },
+      name,
+      z: packedZ(z),
+      survives: survives && packed(survives),
+      least,
+      most,
+      peak: peak.position,
       rule: isFound ? rule! : 'Nothing survives correction',
     },
   };
@@ -180,7 +181,8 @@ export async function peakData(
         y: adjusted,
         group: by?.values[row] ?? 0,
       }));
-      const [{ x, y, z }, yLabel] = [own[0], others.length > 0 ? 'Adjusted value' : 'Image value'];
+      const { x, y, z } = own[0];
+      const yLabel = others.length > 0 ? 'Adjusted value' : 'Image value';
       return scatterPanel(
         {
           title: placeOf([x, y, z]),

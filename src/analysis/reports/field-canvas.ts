@@ -20,7 +20,8 @@ export interface Canvas {
   scene(): Omit<Scene, 'layers'>;
 }
 
-const [STACKED_SLICES, COLUMNS] = [14, 7];
+const STACKED_SLICES = 14;
+const COLUMNS = 7;
 
 export function surfaceCanvas(mesh: Mesh): Canvas {
   const views = new SurfaceViews(mesh);
@@ -32,7 +33,8 @@ async function chooseBackground(
   stored: StoredResult,
   mask: Volume,
 ): Promise<{ layer: Layer; name: string }> {
-  const [given, [least, most]] = [await stored.background(), boxOf(mask, Boolean)];
+  const given = await stored.background();
+  const [least, most] = boxOf(mask, Boolean);
   const centre = least.map((mm, axis) => (mm + most[axis]) / 2) as Triple;
   if (given && !Number.isNaN(sampler(given)(...toWorld(inverted(given), centre)))) {
     const [low, high] = usualRange(given.data, [0, 0.995]);
@@ -66,11 +68,9 @@ export async function volumeCanvas(stored: StoredResult, mask: Volume): Promise<
   return {
     description: ` The maps lie over ${name}, with the subject's left on the left. The cross marks the peak.`,
     full(values, colours, peak) {
-      const [layers, planes, stack] = [
-        layersOf(values, colours),
-        slicer.through(peak),
-        slicer.stack(STACKED_SLICES),
-      ];
+      const layers = layersOf(values, colours);
+      const planes = slicer.through(peak);
+      const stack = slicer.stack(STACKED_SLICES);
       const mosaic = planes.length > 1 ? [slicer.mosaic(stack, layers, COLUMNS)] : [];
       return onBlack(stacked([slicer.row(planes, layers), ...mosaic]));
     },

@@ -37,7 +37,8 @@ export interface FieldAnalysis {
   surface?: string;
 }
 
-const [MOST_DRAWN, MOST_CLUSTERS] = [8, 50];
+const MOST_DRAWN = 8;
+const MOST_CLUSTERS = 50;
 
 type Cluster = Record<'x' | 'y' | 'z' | 'peak_stat' | 'peak_z' | 'p_corrected', number> &
   Partial<Record<'voxels' | 'volume_mm3' | 'vertices' | 'area_mm2', number>> & {
@@ -69,8 +70,15 @@ async function viewerOf(
         'corrected p',
       ],
       rows: rows.map((row) => [
-        ...[contrasts[row.layer].name, row.voxels ?? row.vertices, row.volume_mm3 ?? row.area_mm2],
-        ...[row.x, row.y, row.z, row.peak_stat, row.peak_z, row.p_corrected],
+        contrasts[row.layer].name,
+        row.voxels ?? row.vertices,
+        row.volume_mm3 ?? row.area_mm2,
+        row.x,
+        row.y,
+        row.z,
+        row.peak_stat,
+        row.peak_z,
+        row.p_corrected,
       ]),
     },
   );
@@ -132,7 +140,8 @@ export async function fieldReport(
     (row) => row.deviation,
   );
   const checked: Checked = { study, sample, deviations, files, nulls: [], p: [] };
-  const [parts, scene]: [Part[], Scene] = [[], { ...canvas.scene(), layers: [] }];
+  const parts: Part[] = [];
+  const scene: Scene = { ...canvas.scene(), layers: [] };
   for (const contrast of drawn) {
     const { name } = contrast;
     const [{ map, layer }, p] = await Promise.all([

@@ -66,7 +66,8 @@ export function describeCorrections(settings: InferenceSettings, isGrid: boolean
 /** Such as "60 scans of 24 subjects". */
 export function sampleSize(sample: Sample, noun: string): string {
   const ids = sample.pick(sample.ids).filter((id) => id !== undefined);
-  const [scans, subjects] = [sample.kept.size, new Set(ids).size];
+  const scans = sample.kept.size;
+  const subjects = new Set(ids).size;
   if (ids.length < scans) return counted(scans, noun);
   return subjects < scans
     ? `${counted(scans, noun)} of ${counted(subjects, 'subject')}`

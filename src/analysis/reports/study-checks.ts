@@ -29,7 +29,9 @@ export interface Checked {
   p: [contrast: string, values: Float64Array][];
 }
 
-const [MOST_COLUMNS, MOST_PANELS, MOST_NAMED] = [40, 12, 10];
+const MOST_COLUMNS = 40;
+const MOST_PANELS = 12;
+const MOST_NAMED = 10;
 
 export function describeDropped(dropped: readonly DroppedRow[]): string[] {
   if (dropped.length === 0) return [];
@@ -41,7 +43,8 @@ export function describeDropped(dropped: readonly DroppedRow[]): string[] {
 export function droppedRows(dropped: readonly DroppedRow[]): Block {
   if (dropped.length === 0) return note('No row was left out.');
   const rows = groupedBy(dropped, ({ reason }) => reason).map((own) => [
-    ...[own[0].reason, own.length],
+    own[0].reason,
+    own.length,
     listSome(
       own.map(({ id, line }) => (id === undefined ? `line ${line}` : `${id} (line ${line})`)),
       30,
@@ -98,7 +101,8 @@ function designBlocks({ columns, terms }: Design): Block[] {
 
 /** The names of the outlying observations, the furthest first, by row. */
 function outlying({ sample, deviations, files }: Checked): Map<number, string> {
-  const [limit, ids] = [outlyingLimit(deviations), sample.pick(sample.ids)];
+  const limit = outlyingLimit(deviations);
+  const ids = sample.pick(sample.ids);
   const found = [...deviations.keys()]
     .filter((row) => deviations[row] > limit)
     .sort((first, second) => deviations[second] - deviations[first]);

@@ -78,7 +78,8 @@ export function curvesOf(
   turns = false,
 ): CurveSample {
   const kept = sample.pick(sets);
-  const [all, [{ axes }]] = [reference ? [...kept, reference] : kept, kept];
+  const all = reference ? [...kept, reference] : kept;
+  const [{ axes }] = kept;
   const stray = all.find((own) => own.axes !== axes || axes < 2 || axes > 3);
   if (stray)
     throw new InputError(

@@ -22,7 +22,9 @@ interface PointRow {
 
 type Axis = 'x' | 'y' | 'z';
 
-const [MOST_POINTS, MOST_BEHIND, MOST_PANELS] = [400, 100, 12];
+const MOST_POINTS = 400;
+const MOST_BEHIND = 100;
+const MOST_PANELS = 12;
 
 export const colourOf = (at: number): string => CATEGORIES[at % CATEGORIES.length];
 
@@ -149,10 +151,10 @@ export async function scatterFigure(
 }
 
 export async function distanceFigure({ stored }: WholeView, caption: string): Promise<Figure> {
-  const [pairs, members] = [
-    await stored.records<{ id: string; other_id: string; distance: number }>('distances'),
-    await stored.records<{ id: string; cluster: number }>('specimens'),
-  ];
+  const pairs = await stored.records<{ id: string; other_id: string; distance: number }>(
+    'distances',
+  );
+  const members = await stored.records<{ id: string; cluster: number }>('specimens');
   const places = new Map(
     members
       .toSorted((first, second) => first.cluster - second.cluster)

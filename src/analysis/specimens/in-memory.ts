@@ -34,7 +34,8 @@ function setOf(
   id: string,
   extras: (ArrayLike<number> | undefined)[] = [],
 ): PointSet {
-  const [axes, place] = [points[0]?.length, `Specimen ${id}`];
+  const axes = points[0]?.length;
+  const place = `Specimen ${id}`;
   if (
     !axes ||
     points.some(({ length }) => length !== axes) ||

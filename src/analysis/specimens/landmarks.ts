@@ -47,7 +47,8 @@ export function requireCorrespondence(sets: readonly PointSet[]): string[] {
 export function landmarksOf({ sample, sets, reference }: Specimens, warn: Warn): Landmarks {
   const kept = sample.pick(sets);
   const all = reference ? [...kept, reference] : kept;
-  const [labels, [{ axes, place }]] = [requireCorrespondence(all), kept];
+  const labels = requireCorrespondence(all);
+  const [{ axes, place }] = kept;
   if (labels.length <= axes || axes < 2 || axes > 3)
     throw new InputError(
       `${place}: a shape needs 2 or 3 axes, and more landmarks than axes. Give more.`,

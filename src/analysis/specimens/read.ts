@@ -174,7 +174,8 @@ export async function readSpecimens(
   columns: Columns,
   context: PlanContext,
 ): Promise<Pick<Specimens, 'sample' | 'sets'>> {
-  const [table, hasColumns] = [await readCovariates(options, context), isPattern(given, context)];
+  const table = await readCovariates(options, context);
+  const hasColumns = isPattern(given, context);
   if (hasColumns && !table)
     throw new InputError(`The pattern ${quote(given)} needs a table to fill it. Give "table".`);
   const found =

@@ -8,8 +8,11 @@ export function responseSets(sample: Sample, columns: readonly string[]): PointS
   const { source, rows } = sample.whole;
   return transpose(columns.map((name) => numberColumn(sample, name, 'response'))).map(
     (values, row) => ({
-      ...{ id: sample.ids[row] ?? String(row + 1), place: `${source}, line ${rows[row].line}` },
-      ...{ axes: columns.length, values, extras: [] },
+      id: sample.ids[row] ?? String(row + 1),
+      place: `${source}, line ${rows[row].line}`,
+      axes: columns.length,
+      values,
+      extras: [],
     }),
   );
 }

@@ -42,10 +42,8 @@ export async function planTracts<Own extends Tables>(
     async (error: unknown) => {
       // While the profiles are still to be made, mistakes in the model can be found without them.
       if (error instanceof NotYetMade && covariates) {
-        const [spec, sample] = [
-          await readStudySpec(given, covariates, [], context),
-          new Sample(covariates, () => {}),
-        ];
+        const spec = await readStudySpec(given, covariates, [], context);
+        const sample = new Sample(covariates, () => {});
         sample.filter(given.where);
         dropIncompleteRows(sample, spec);
         buildStudy(sample, spec, () => {});
@@ -115,7 +113,8 @@ export async function planTracts<Own extends Tables>(
     description: [read, `design columns: ${columns}`, ...planned.description],
     outputs: {
       ...Object.fromEntries(tables.map(([key]) => [key, `${key}.csv`])),
-      ...{ design: 'design.tsv', pairing: 'pairing.tsv' },
+      design: 'design.tsv',
+      pairing: 'pairing.tsv',
     },
     preview: () => [
       profilePairing(chosen),

@@ -91,7 +91,10 @@ export async function fitWhole(
   const spread = (values: ArrayLike<number>): Float64Array =>
     field.stretches ? Float64Array.from(values) : field.domain.toVolume(values, NaN);
   return {
-    ...{ tables, model, results, adjusted: adjusted?.map(spread) },
+    tables,
+    model,
+    results,
+    adjusted: adjusted?.map(spread),
     maps: Object.fromEntries(Object.entries(maps).map(([key, values]) => [key, spread(values)])),
     dropped: sample.dropped,
     warnings: [...warnings],

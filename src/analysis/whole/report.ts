@@ -9,10 +9,8 @@ export async function wholeReport(
   planned: Pick<WholePlan, 'report'>,
   surface?: string,
 ): Promise<StageReport> {
-  const [{ parts, methods }, { findings, rows }] = [
-    await planned.report(new WholeView(stored, surface)),
-    stored.summary,
-  ];
+  const { parts, methods } = await planned.report(new WholeView(stored, surface));
+  const { findings, rows } = stored.summary;
   return {
     methods,
     findings: [...findings, ...describeDropped(rows.dropped)],

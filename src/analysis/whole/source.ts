@@ -68,11 +68,15 @@ async function profileSource(
   };
   const chosen = chooseProfiles(profiles, options, narrow, context);
   const { sample } = chosen;
-  const [field, before] = [joinProfiles(chosen.tracts), [...sample.kept]];
+  const field = joinProfiles(chosen.tracts);
+  const before = [...sample.kept];
   field.rows = completeRows(sample, field);
   chosen.scans = chosen.scans.filter((_, at) => sample.kept.has(before[at]));
   return {
-    ...{ sample, spec, space: field, description: describeProfiles(profiles, chosen) },
+    sample,
+    spec,
+    space: field,
+    description: describeProfiles(profiles, chosen),
     bytes: 24 * field.domain.size * field.rows.length,
     pairing: () => profilePairing(chosen),
     read: (_, located) =>

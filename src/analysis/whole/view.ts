@@ -54,7 +54,10 @@ export class WholeView {
   private async curves({ key, label, caption, band, where }: ShownMap): Promise<Figure[]> {
     const rows = await this.stored.records<NodeRow & Record<string, number>>('local');
     return pagesOf(key, caption, byProfile(rows), (own) => ({
-      ...{ title: nameOf(own[0]), xLabel: positionLabel(own), yLabel: label, showsZero: true },
+      title: nameOf(own[0]),
+      xLabel: positionLabel(own),
+      yLabel: label,
+      showsZero: true,
       series: [
         {
           points: pointsOf(own, (row) => ({

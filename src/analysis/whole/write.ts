@@ -14,7 +14,8 @@ export function outputFiles(
   { maps, tables, gives = [] }: WholePlan,
   kind: 'profiles' | 'volume' | 'surface',
 ): Record<string, string> {
-  const [keys, extension] = [['mean', ...maps], kind === 'surface' ? 'func.gii' : 'nii.gz'];
+  const keys = ['mean', ...maps];
+  const extension = kind === 'surface' ? 'func.gii' : 'nii.gz';
   const labels = fileLabels(keys);
   const spatial =
     kind === 'profiles'

@@ -34,7 +34,8 @@ export function adaptiveScratchBytes(part: AdaptivePart): number {
 /** Gives the kernel's settings for them. */
 function loadLocations(arena: Arena, part: AdaptivePart): number[] {
   const { basis, responses, side, paging } = part.shape;
-  const [{ size }, dataLength] = [part.stencil, dataLengthOf(part)];
+  const { size } = part.stencil;
+  const dataLength = dataLengthOf(part);
   const recordLength = 3 + basis.length * responses + side * side;
   const records = arena.array(Float32Array, size * recordLength).fill(0);
   const file = paging && arena.own(paging.scratchFile());
@@ -80,45 +81,40 @@ export function loadAdaptivePart(
   );
   const table = stencil.table.map((location) => used[location]);
   const settings = [
-    ...[
-      stencil.size,
-      subjects.length,
-      basis.length,
-      shape.responses,
-      subjects.at(-1)! + 1,
-      shape.side,
-      shape.compared,
-      model.tested,
-    ],
-    ...[
-      shape.hasSlopes,
-      stencil.offsets.length,
-      arena.copy(columns),
-      arena.copy(subjectRows),
-      ...loadLocations(arena, part),
-    ],
+    stencil.size,
+    subjects.length,
+    basis.length,
+    shape.responses,
+    subjects.at(-1)! + 1,
+    shape.side,
+    shape.compared,
+    model.tested,
+
+    shape.hasSlopes,
+    stencil.offsets.length,
+    arena.copy(columns),
+    arena.copy(subjectRows),
+    ...loadLocations(arena, part),
     ...[table, stencil.bases, stencil.offsets, stencil.distances].map((values) =>
       arena.copy(values),
     ),
-    ...[
-      stencil.distanceStride,
-      schedule.dissimilarities ? arena.copy(schedule.dissimilarities) : 0,
-      schedule.similarityScale,
-      schedule.cutoff,
-    ],
-    ...[
-      schedule.radii.length,
-      arena.copy(Float64Array.from(schedule.radii)),
-      schedule.refreshesCovariance,
-      schedule.residualsAt === 'centre',
-    ],
-    ...[
-      schedule.stopping?.after ?? -1,
-      schedule.stopping?.limit ?? 0,
-      part.test === 'score',
-      part.statisticScale,
-    ],
-    ...[model.statistic === 't' ? part.direction : 0, arena.copy(heightRow(model, part.df))],
+
+    stencil.distanceStride,
+    schedule.dissimilarities ? arena.copy(schedule.dissimilarities) : 0,
+    schedule.similarityScale,
+    schedule.cutoff,
+
+    schedule.radii.length,
+    arena.copy(Float64Array.from(schedule.radii)),
+    schedule.refreshesCovariance,
+    schedule.residualsAt === 'centre',
+
+    schedule.stopping?.after ?? -1,
+    schedule.stopping?.limit ?? 0,
+    part.test === 'score',
+    part.statisticScale,
+    model.statistic === 't' ? part.direction : 0,
+    arena.copy(heightRow(model, part.df)),
   ];
   const block = arena.copy(Float64Array.from(settings, Number));
   return (batchSize) => {

@@ -10,7 +10,8 @@ import type { Threads } from './threads.js';
 const CHUNK = 120;
 /** Sums are taken in this many parts whatever the threads, so that they round alike. */
 const MOST_PARTS = 8;
-const [PRODUCTS_A_PART, MOST_PARTIAL_SUMS] = [2 ** 21, 2 ** 22];
+const PRODUCTS_A_PART = 2 ** 21;
+const MOST_PARTIAL_SUMS = 2 ** 22;
 
 export class CpuMatrix implements DataMatrix {
   private readonly arena: Arena;
@@ -69,15 +70,22 @@ export class CpuMatrix implements DataMatrix {
 
   combine(weights: Rows): Promise<Rows> {
     return this.withArena(async (arena) => {
-      const [{ count, size }, stride] = [this, this.chunks * CHUNK];
+      const { count, size } = this;
+      const stride = this.chunks * CHUNK;
       const [laid, out] = [count, stride].map((length) =>
         arena.array(Float64Array, weights.length * length),
       );
       weights.forEach((own, at) => laid.set(own, at * count));
       await this.inParts(this.partCount(weights.length), (chunk) => [
         'combineRows',
-        ...[laid.byteOffset, weights.length, this.chunkAt(chunk), count, 8 * CHUNK, CHUNK],
-        ...[out.byteOffset + 8 * CHUNK * chunk, 8 * stride],
+        laid.byteOffset,
+        weights.length,
+        this.chunkAt(chunk),
+        count,
+        8 * CHUNK,
+        CHUNK,
+        out.byteOffset + 8 * CHUNK * chunk,
+        8 * stride,
       ]);
       return weights.map((_, at) => out.slice(at * stride, at * stride + size));
     });
@@ -119,13 +127,22 @@ export class CpuMatrix implements DataMatrix {
     isLower: boolean,
   ): Promise<Rows> {
     const { count } = this;
-    const [width, height] = [count + 3, lefts + 1];
+    const width = count + 3;
+    const height = lefts + 1;
     const parts = Math.min(this.partCount(lefts), Math.ceil(MOST_PARTIAL_SUMS / (width * height)));
     const sums = range(parts).map(() => arena.array(Float64Array, width * height).fill(0));
     await this.inParts(parts, (chunk, part) => [
       'addDots',
-      ...[leftAt(chunk), lefts, leftStride, this.chunkAt(chunk), count, 8 * CHUNK, CHUNK],
-      ...[sums[part].byteOffset, 8 * width, isLower],
+      leftAt(chunk),
+      lefts,
+      leftStride,
+      this.chunkAt(chunk),
+      count,
+      8 * CHUNK,
+      CHUNK,
+      sums[part].byteOffset,
+      8 * width,
+      isLower,
     ]);
     const result = zeros(lefts, count);
     for (const part of sums)

@@ -20,7 +20,8 @@ function cosines(length: number): Rows {
 
 function reciprocalPivots({ shape, scales, shift }: Laplacian): Float64Array {
   const [width, depth, height] = shape;
-  const [plane, coupling] = [width * depth, scales[2] ** 2];
+  const plane = width * depth;
+  const coupling = scales[2] ** 2;
   const eigenvalue = (axis: number, wave: number): number =>
     (2 * scales[axis] * Math.sin((Math.PI * wave) / 2 / shape[axis])) ** 2;
   const pivots = new Float64Array(plane * height);
@@ -57,7 +58,8 @@ export class CpuLaplacianSolver implements LaplacianSolver {
     const { count, heap } = this.threads;
     const batchSize = Math.min(8, Math.ceil(vectors.length / count));
     return inBatches(vectors.length, { batchSize, concurrency: count }, async (start, length) => {
-      const [arena, own] = [new Arena(heap), vectors.slice(start, start + length)];
+      const arena = new Arena(heap);
+      const own = vectors.slice(start, start + length);
       try {
         const [spare, ...laid] = range(length + 1).map(() =>
           arena.array(Float64Array, own[0].length),
@@ -82,7 +84,8 @@ export class CpuLaplacianSolver implements LaplacianSolver {
       shape: [width, depth, height],
       scales,
     } = this.laplacian;
-    const [line, plane] = [8 * width, 8 * width * depth];
+    const line = 8 * width;
+    const plane = 8 * width * depth;
     const across = (at: number): KernelCall => [
       'solveAcrossPlanes',
       at,

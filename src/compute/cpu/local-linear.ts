@@ -11,7 +11,8 @@ export async function smoothOnThreads(
   { stencil, images, limits, patch, regions }: GatedImages,
   windows: readonly Window[],
 ): Promise<Smoothed[]> {
-  const [arena, { size, table, bases, offsets }] = [new Arena(threads.heap), stencil];
+  const arena = new Arena(threads.heap);
+  const { size, table, bases, offsets } = stencil;
   const width = 4 * Math.ceil(images.length / 4);
   try {
     const graph = [
@@ -49,21 +50,19 @@ export async function smoothOnThreads(
             .run([
               [
                 'smoothGated',
-                ...[
-                  ...graph,
-                  4 * width,
-                  values.byteOffset,
-                  gates.byteOffset,
-                  bounds,
-                  window,
-                  places + 4 * start,
-                  count,
-                ],
-                ...[
-                  out.byteOffset + 4 * width * start,
-                  traces.byteOffset + (4 * width * start) / LOCATIONS_A_BATCH,
-                  work,
-                ],
+
+                ...graph,
+                4 * width,
+                values.byteOffset,
+                gates.byteOffset,
+                bounds,
+                window,
+                places + 4 * start,
+                count,
+
+                out.byteOffset + 4 * width * start,
+                traces.byteOffset + (4 * width * start) / LOCATIONS_A_BATCH,
+                work,
               ],
             ])
             .finally(() => threads.heap.free(work));

@@ -39,7 +39,8 @@ function wholeTiles(locations: Int32Array, width: number): Int32Array {
 export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPart): LoadedPart {
   const { observations, tested, twoSided } = model;
   const locations = wholeTiles(part.locations, 8);
-  const [tiles, places] = [locations.length / 8, arena.copy(locations)];
+  const tiles = locations.length / 8;
+  const places = arena.copy(locations);
   const newReader = loadTiles(
     arena,
     model.workspace,
@@ -66,7 +67,8 @@ export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPar
   return (batchSize) => {
     const paddedColumns = batchSize * columns + 3;
     const weights = arena.array(Float32Array, paddedColumns * observations).fill(0);
-    const [products, overTiles] = [arena.bytes(paddedColumns * 32), newReader()];
+    const products = arena.bytes(paddedColumns * 32);
+    const overTiles = newReader();
     return (shuffles, { maps, mapBytes, peaks }) => {
       forEachWeight(part, shuffles, (column, observation, weight) => {
         weights[(column & ~3) * observations + 4 * observation + (column & 3)] = weight;
@@ -80,7 +82,12 @@ export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPar
         observations,
         ...batch,
         ...test,
-        ...[products, maps, mapBytes, peaks, first === 0, first + count === tiles],
+        products,
+        maps,
+        mapBytes,
+        peaks,
+        first === 0,
+        first + count === tiles,
       ]);
     };
   };
@@ -127,15 +134,18 @@ export function loadVaryingPart(arena: Arena, model: ShuffledModel, part: Varyin
     rows.flatMap((row) => [fixed[row], ...multipliers.map((values) => values?.[row] ?? 0)]),
   );
   const locations = wholeTiles(part.locations, 4);
-  const [newReader, places] = [
-    loadVaryingData(arena, model, part, locations, rows),
-    arena.copy(locations),
-  ];
+  const newReader = loadVaryingData(arena, model, part, locations, rows);
+  const places = arena.copy(locations);
   const settings = [
     observations,
-    ...[arena.copy(Float32Array.from(design)), regressors.length, images.length, tested],
-    ...[model.statistic === 't', part.complete && images.length === 0],
-    ...[arena.copy(bounds), groups.length],
+    arena.copy(Float32Array.from(design)),
+    regressors.length,
+    images.length,
+    tested,
+    model.statistic === 't',
+    part.complete && images.length === 0,
+    arena.copy(bounds),
+    groups.length,
   ];
   const ladder = model.heights === 'z' ? arena.copy(heightLadder(model)) : 0;
   const limits = [DEPENDENT_SHARE, SUMMED_RSS_FLOOR, LEAST_GROUP_DF];

@@ -61,8 +61,17 @@ export async function multiplyOnThreads(
     const done = threads.run([
       [
         'multiplierStatistics',
-        ...[drawn, draws, units, responses, tested, fitted, LEAST_REFIT_PIVOT, count],
-        ...[loadings.byteOffset, limits.byteOffset, scratch],
+        drawn,
+        draws,
+        units,
+        responses,
+        tested,
+        fitted,
+        LEAST_REFIT_PIVOT,
+        count,
+        loadings.byteOffset,
+        limits.byteOffset,
+        scratch,
         ...results.map(({ byteOffset }) => byteOffset),
       ],
     ]);

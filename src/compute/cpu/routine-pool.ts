@@ -19,12 +19,14 @@ export class RoutinePool {
     job: RoutineJob<Input, Output>,
   ): Promise<void> {
     const { input, total, batchSize } = job;
-    let [next, batch] = [0, undefined as ((start: number, count: number) => Output) | undefined];
+    let next = 0;
+    let batch = undefined as ((start: number, count: number) => Output) | undefined;
     while (
       next < total &&
       (this.count === 1 || this.milliseconds < WORTH_WORKERS_MS || total <= batchSize)
     ) {
-      const [count, began] = [Math.min(batchSize, total - next), performance.now()];
+      const count = Math.min(batchSize, total - next);
+      const began = performance.now();
       job.take((batch ??= routine.prepare(input))(next, count), next, count);
       this.milliseconds += performance.now() - began;
       next += count;

@@ -25,10 +25,8 @@ export function loadTiles(
     return () => (callFor) => [callFor(data.byteOffset, 0, tiles)];
   }
   const file = arena.own(workspace.scratchFile());
-  const [tileBytes, atOnce] = [
-    4 * tileLength,
-    Math.min(tiles, Math.ceil(BLOCK_BYTES / 4 / tileLength)),
-  ];
+  const tileBytes = 4 * tileLength;
+  const atOnce = Math.min(tiles, Math.ceil(BLOCK_BYTES / 4 / tileLength));
   const blocks = range(Math.ceil(tiles / atOnce)).map((block) => [
     block * atOnce,
     Math.min(atOnce, tiles - block * atOnce),

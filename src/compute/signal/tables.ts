@@ -47,7 +47,8 @@ export function squareForms(model: LikelihoodModel): { linear: Float64Array; for
       const target = at(row, column);
       linear[target] = 0;
       for (const inner of range(side)) {
-        const [first, second] = [at(row, inner), at(inner, column)];
+        const first = at(row, inner);
+        const second = at(inner, column);
         forms[(target * size + first) * size + second]++;
         forms[(target * size + second) * size + first]++;
       }

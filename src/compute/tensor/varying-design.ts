@@ -117,7 +117,9 @@ class BatchedFit {
     given?: Tensor[],
   ): { basis: Tensor[]; survivors: Tensor[]; coordinates: Tensor[] } {
     const { tf } = this;
-    const [basis, survivors, coordinates]: Tensor[][] = [[], [], []];
+    const basis: Tensor[] = [];
+    const survivors: Tensor[] = [];
+    const coordinates: Tensor[] = [];
     columns.forEach((column, index) => {
       [basis[index], survivors[index], coordinates[index]] = tf.tidy(() => {
         let series = column;

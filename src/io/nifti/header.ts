@@ -150,7 +150,11 @@ export async function readHeader(given: string): Promise<ImageHeader> {
   // SPM keeps its scale and offset where NIfTI later put them.
   const isScaled = Number.isFinite(fields.scl_slope) && fields.scl_slope !== 0;
   const header: ImageHeader = {
-    ...{ path, dimensions, grid, dataType, littleEndian: fields.littleEndian },
+    path,
+    dimensions,
+    grid,
+    dataType,
+    littleEndian: fields.littleEndian,
     dataPath: !isPair ? path : path === given ? partner(path, 'img') : given,
     format: !isNifti ? 'Analyze' : fields instanceof NIFTI1 ? 'NIfTI-1' : 'NIfTI-2',
     volumes: dimensions.slice(3).reduce((product, length) => product * length, 1),

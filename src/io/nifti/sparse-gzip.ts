@@ -6,7 +6,8 @@ const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
 /** In voxels. A stored block holds under 64 KB. */
 const LONGEST_BLOCK = 16_000;
 /** Zeros are packed in pieces of these many voxels, and any remainder is stored. */
-const [SHORTEST_PIECE, LONGEST_PIECE] = [8, 2 ** 14];
+const SHORTEST_PIECE = 8;
+const LONGEST_PIECE = 2 ** 14;
 
 const pieces = new Map<number, Uint8Array>();
 
@@ -38,7 +39,9 @@ export class SparseGzip {
     size: number,
   ) {
     const blocks: [bytes: Uint8Array, at: number][] = [];
-    let [covered, length, next] = [0, 0, 0];
+    let covered = 0;
+    let length = 0;
+    let next = 0;
     while (covered < size) {
       let gap = (next < voxels.length ? voxels[next] : size) - covered;
       for (let piece = LONGEST_PIECE; piece >= SHORTEST_PIECE; piece /= 2) {

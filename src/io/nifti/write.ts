@@ -112,7 +112,7 @@ export function writeSpread(
 ): Promise<void> {
   function* parts(): Generator<Uint8Array> {
     yield encodeHeader({ ...grid, data: values }, meaning);
-    for (let [start, location] = [0, 0]; start < voxelCount(grid); start += VOXELS_AT_ONCE) {
+    for (let start = 0, location = 0; start < voxelCount(grid); start += VOXELS_AT_ONCE) {
       const length = Math.min(VOXELS_AT_ONCE, voxelCount(grid) - start);
       const part = (
         values instanceof Uint8Array ? new Uint8Array(length) : new Float64Array(length)

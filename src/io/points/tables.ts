@@ -52,7 +52,8 @@ function readLong(
   const label = LABELS.map((name) => table.columns.find((own) => plainName(own) === name)).find(
     (own) => own !== undefined && own !== table.id,
   );
-  const [ids, labels] = [idsIn(table), label ? labelColumn(table, label) : undefined];
+  const ids = idsIn(table);
+  const labels = label ? labelColumn(table, label) : undefined;
   if (labels?.includes(undefined))
     throw new InputError(
       `${table.source}, line ${table.rows[labels.indexOf(undefined)].line}: ${quote(label!)} is empty. Give every point its label.`,
@@ -66,12 +67,10 @@ function readLong(
   const sets = groups.map((own): PointSet => {
     const rows = ranks ? own.toSorted((first, second) => ranks[first] - ranks[second]) : own;
     return {
-      ...{
-        id: ids[own[0]],
-        place: `${table.source}, line ${table.rows[own[0]].line}`,
-        axes: coordinates.length,
-        labels: labels && rows.map((row) => labels[row]!),
-      },
+      id: ids[own[0]],
+      place: `${table.source}, line ${table.rows[own[0]].line}`,
+      axes: coordinates.length,
+      labels: labels && rows.map((row) => labels[row]!),
       values: Float64Array.from(rows.flatMap((row) => coordinates.map((axis) => axis[row]))),
       extras: extras.map((column) => Float64Array.from(rows, (row) => column[row])),
     };
@@ -123,7 +122,8 @@ function readWide(table: Table): PointFile {
       );
     }),
   );
-  const [ids, labels] = [idsIn(table), [...landmarks.keys()]];
+  const ids = idsIn(table);
+  const labels = [...landmarks.keys()];
   // A template may well be one row that is called mean.
   if (ids.length > 1)
     table.rows.forEach(({ line, cells }) => refuseSummaryRow(cells[0], table.source, line));

@@ -16,10 +16,8 @@ interface Specimen {
 }
 
 function finish({ line, axes, expected, numbers, keys }: Specimen, source: string): PointSet {
-  const [place, factor] = [
-    `${source}, line ${line}`,
-    parseNumber((keys.get('SCALE') ?? '1').replace(',', '.')),
-  ];
+  const place = `${source}, line ${line}`;
+  const factor = parseNumber((keys.get('SCALE') ?? '1').replace(',', '.'));
   if (numbers.length !== axes * expected || expected === 0)
     throw new InputError(
       `${place}: this specimen declares ${counted(expected, 'point')}, but has ${numbers.length / axes}. Correct the count, or the points.`,

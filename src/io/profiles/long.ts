@@ -35,12 +35,11 @@ function groupRows(
 ): Run[] {
   const { subject, tract, side, metric } = roles;
   const naming = [subject, tract, side, metric, ...keys].filter((column) => column !== undefined);
-  const [scans, runs] = [new Map<string, Scan>(), new Map<string, Run>()];
+  const scans = new Map<string, Scan>();
+  const runs = new Map<string, Run>();
   const runAt = (row: number): Run => {
-    const [cells, line] = [
-      table.columns.map((_, column) => table.cell(row, column)),
-      table.line(row),
-    ];
+    const cells = table.columns.map((_, column) => table.cell(row, column));
+    const line = table.line(row);
     const cellAt = (column: number | undefined): string | undefined => {
       if (column === undefined) return undefined;
       if (cells[column] !== '') return unguarded(cells[column]);
@@ -164,7 +163,8 @@ export function readLong(table: CellGrid, request: ProfileRequest): ProfileFile 
     const values = numberColumn(table, column);
     return wanted.flatMap(({ scan, tract, metric = name, rows: own }) => {
       const places = new Int32Array(own);
-      const [at, along] = [pickFrom(nodes, places), positions && pickFrom(positions, places)];
+      const at = pickFrom(nodes, places);
+      const along = positions && pickFrom(positions, places);
       return request.wantsMetric(metric)
         ? { scan, tract, metric, nodes: at, positions: along, values: pickFrom(values, places) }
         : [];

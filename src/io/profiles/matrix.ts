@@ -31,7 +31,11 @@ export function readScanColumns(
   );
   const nodes = Float64Array.from(table.rows, (_, row) => row + 1);
   const profiles = (wantsTract(tract) && wantsMetric(metric) ? columns : []).map((column, at) => ({
-    ...{ scan: scans[at], tract, metric, nodes, positions },
+    scan: scans[at],
+    tract,
+    metric,
+    nodes,
+    positions,
     values: numberColumn(gridOf(table), column),
   }));
   return { source: table.source, scans, profiles };

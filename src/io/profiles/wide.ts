@@ -62,7 +62,8 @@ export function readWide(table: Table, request: ProfileRequest): ProfileFile {
       ? roles.side
       : undefined;
   const namesOf = (stem: string, row: number): { tract: string; metric: string } => {
-    const [own, named] = [ANY_TRACT.test(stem) ? undefined : stem, cellOf(row, roles.tract)];
+    const own = ANY_TRACT.test(stem) ? undefined : stem;
+    const named = cellOf(row, roles.tract);
     return {
       tract: tractName(named ?? own ?? request.tract, cellOf(row, side)),
       metric: cellOf(row, roles.metric) ?? (named && own) ?? request.metric,
@@ -107,7 +108,9 @@ export function readWide(table: Table, request: ProfileRequest): ProfileFile {
     const nodes = Float64Array.from(numbered, ({ node }) => node);
     const byNode = numbered.map(({ column }) => numberColumn(gridOf(table), column));
     return wanted.map((row) => ({
-      ...{ scan: scans[row], ...namesOf(stem, row), nodes },
+      scan: scans[row],
+      ...namesOf(stem, row),
+      nodes,
       values: Float64Array.from(byNode, (values) => values[row]),
     }));
   });

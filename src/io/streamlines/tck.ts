@@ -95,7 +95,8 @@ export async function openTck(path: string, size: number, warn: Warn): Promise<S
   if (size < Infinity && !(await endsWithMark(path, size, layout))) refuseDamaged(path, NO_END);
 
   async function* batches(): ReturnType<StreamlineSource['batches']> {
-    let [read, hasEnded] = [0, false];
+    let read = 0;
+    let hasEnded = false;
     const left = yield* decodeChunks(path, layout.start, (bytes) => {
       if (hasEnded && bytes.byteLength > 0) refuseDamaged(path, 'it goes on after its end mark');
       const decoded = decodePoints(bytes, layout);

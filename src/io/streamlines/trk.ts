@@ -157,7 +157,8 @@ export async function openTrk(path: string, size: number, warn: Warn): Promise<S
     const decode = (bytes: DataView): Decoded => {
       const points = new Float32Array(3 * Math.floor(bytes.byteLength / pointBytes));
       const offsets = [0];
-      let [used, filled] = [0, 0];
+      let used = 0;
+      let filled = 0;
       for (; used + 4 <= bytes.byteLength; read++) {
         if (count > 0 && read === count) break;
         const length = bytes.getInt32(used, littleEndian);

@@ -27,7 +27,9 @@ let halves: Float32Array | undefined;
 /** The value of every 16-bit float. */
 function halfTable(): Float32Array {
   return (halves ??= Float32Array.from({ length: 2 ** 16 }, (_, bits) => {
-    const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, bits & 1023];
+    const sign = bits >> 15 ? -1 : 1;
+    const exponent = (bits >> 10) & 31;
+    const fraction = bits & 1023;
     if (exponent === 31) return fraction ? NaN : sign * Infinity;
     return sign * (exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24);
   }));
@@ -36,7 +38,8 @@ function halfTable(): Float32Array {
 function decodePositions(bytes: Uint8Array, width: number): Batch['points'] {
   const { buffer } = bytes.length === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
   if (width > 2) return width === 4 ? new Float32Array(buffer) : new Float64Array(buffer);
-  const [bits, table] = [new Uint16Array(buffer), halfTable()];
+  const bits = new Uint16Array(buffer);
+  const table = halfTable();
   const points = new Float32Array(bits.length);
   for (let at = 0; at < bits.length; at++) points[at] = table[bits[at]];
   return points;

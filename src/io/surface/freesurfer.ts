@@ -39,18 +39,16 @@ async function headerOf(
   dataOffset: number,
 ): Promise<ImageHeader> {
   const header: ImageHeader = {
-    ...{
-      path,
-      dataPath: path,
-      format,
-      grid,
-      volumes,
-      dataOffset,
-      littleEndian: false,
-      slope: 1,
-      intercept: 0,
-      intent: 0,
-    },
+    path,
+    dataPath: path,
+    format,
+    grid,
+    volumes,
+    dataOffset,
+    littleEndian: false,
+    slope: 1,
+    intercept: 0,
+    intent: 0,
     dimensions: volumes > 1 ? [...grid.shape, volumes] : grid.shape,
     dataType: DATA_TYPES.find(({ name }) => name === type)!,
   };

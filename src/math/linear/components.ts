@@ -23,7 +23,8 @@ export function covarianceOf(deviations: Rows, divisor: number): Rows {
 /** The fewest leading components that hold `share` of the variance. */
 export function componentsFor(variances: Float64Array, share: number): number {
   const needed = share * sum(variances);
-  let [count, held] = [0, 0];
+  let count = 0;
+  let held = 0;
   while (count < variances.length && held < needed) held += variances[count++];
   return count;
 }

@@ -3,7 +3,9 @@ import { addScaled } from '../vectors.js';
 
 /** Solves a square system that need not be symmetric, for each of `sides`. A singular one gives values that are not finite. */
 export function solveGeneral(matrix: Rows, sides: Rows): Rows {
-  const [upper, solutions, size] = [copyRows(matrix), copyRows(sides), matrix.length];
+  const upper = copyRows(matrix);
+  const solutions = copyRows(sides);
+  const size = matrix.length;
   for (let column = 0; column < size; column++) {
     let pivot = column;
     for (let row = column + 1; row < size; row++)

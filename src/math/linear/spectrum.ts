@@ -35,7 +35,8 @@ function tridiagonalise(work: Rows, diagonal: Float64Array, band: Float64Array):
     scale(mirror, 1 / length);
     pushed.fill(0);
     for (let row = 0; row < last; row++) {
-      const [own, weight] = [work[row], mirror[row]];
+      const own = work[row];
+      const weight = mirror[row];
       let sum = own[row] * weight;
       for (let at = 0; at < row; at++) {
         sum += own[at] * mirror[at];

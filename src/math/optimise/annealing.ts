@@ -3,7 +3,11 @@
 import type { Random } from '../probability/random.js';
 import { range, sum } from '../vectors.js';
 
-const [MEMBERS, BAND, REACH, PATIENCE, SPREAD] = [50, 0.2, 50, 5000, 1.5];
+const MEMBERS = 50;
+const BAND = 0.2;
+const REACH = 50;
+const PATIENCE = 5000;
+const SPREAD = 1.5;
 
 /** The best point seen. The energy should be like minus a log-likelihood, and the parameters of about unit size. */
 export function anneal(
@@ -15,8 +19,11 @@ export function anneal(
   const members: Float64Array[] = range(MEMBERS).map((at) =>
     start.map((value) => value + (at > 0 ? SPREAD * random.normal() : 0)),
   );
-  const [energies, visits] = [members.map(energy), new Map<number, number>()];
-  let [best, least, lowestTotal] = [start, energies[0], sum(energies)];
+  const energies = members.map(energy);
+  const visits = new Map<number, number>();
+  let best = start;
+  let least = energies[0];
+  let lowestTotal = sum(energies);
   const bandOf = (total: number): number => Math.floor(total / BAND);
 
   const propose = (
@@ -24,7 +31,8 @@ export function anneal(
     logRatio: number,
     gain: number,
   ): void => {
-    const [before, fresh] = [sum(energies), changes.map(([, point]) => energy(point))];
+    const before = sum(energies);
+    const fresh = changes.map(([, point]) => energy(point));
     const after = before + sum(changes.map(([member], at) => fresh[at] - energies[member]));
     fresh.forEach((own, at) => own < least && ([best, least] = [changes[at][1], own]));
     const bias = (visits.get(bandOf(before)) ?? 0) - (visits.get(bandOf(after)) ?? 0);
@@ -41,17 +49,18 @@ export function anneal(
   };
 
   for (let turn = 1; turn <= moves; turn++) {
-    const [gain, kind, first] = [
-      PATIENCE / Math.max(PATIENCE, turn),
-      random.uniform(),
-      random.below(MEMBERS),
-    ];
+    const gain = PATIENCE / Math.max(PATIENCE, turn);
+    const kind = random.uniform();
+    const first = random.below(MEMBERS);
     const second = (first + 1 + random.below(MEMBERS - 1)) % MEMBERS;
-    const [own, other, cut] = [members[first], members[second], random.below(start.length)];
+    const own = members[first];
+    const other = members[second];
+    const cut = random.below(start.length);
     if (kind < 0.1) {
       // Mutations, of one coordinate or of all, at a scale that is itself drawn.
       for (const member of range(MEMBERS)) {
-        const [step, place] = [10 ** (-2 * random.uniform()), random.below(start.length)];
+        const step = 10 ** (-2 * random.uniform());
+        const place = random.below(start.length);
         propose(
           [
             [

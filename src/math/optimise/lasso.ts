@@ -38,7 +38,8 @@ export class Lasso {
       while (!this.descend(products, weights));
       slopes.set(products);
       for (const column of active) addScaled(slopes, -coefficients[column], gram[column]);
-      let [best, excess] = [-1, least];
+      let best = -1;
+      let excess = least;
       for (let column = 0; column < slopes.length; column++) {
         const own = Math.abs(slopes[column]) - weights[column];
         if (own > excess && signs[column] === 0) [best, excess] = [column, own];
@@ -64,7 +65,8 @@ export class Lasso {
 
   private factorRow(row: number): void {
     const { factor, active } = this;
-    const [own, products] = [factor[row], this.gram[active[row]]];
+    const own = factor[row];
+    const products = this.gram[active[row]];
     for (let column = 0; column <= row; column++) {
       const other = factor[column];
       let left = products[active[column]];
@@ -86,7 +88,8 @@ export class Lasso {
       for (let at = 0; at < row; at++) left -= own[at] * aims[at];
       aims[row] = left / own[row];
     }
-    let [share, leaving] = [1, -1];
+    let share = 1;
+    let leaving = -1;
     for (let row = size - 1; row >= 0; row--) {
       const own = factor[row];
       const aim = (aims[row] /= own[row]);
@@ -106,10 +109,12 @@ export class Lasso {
 
   /** Rotations make the factor triangular again. */
   private dropRow(place: number): void {
-    const [{ factor }, size] = [this, this.active.length];
+    const { factor } = this;
+    const size = this.active.length;
     factor.push(...factor.splice(place, 1));
     for (let column = place; column < size; column++) {
-      const [first, second] = [factor[column][column], factor[column][column + 1]];
+      const first = factor[column][column];
+      const second = factor[column][column + 1];
       const length = Math.sqrt(first * first + second * second);
       for (let row = column; row < size; row++) {
         const own = factor[row];

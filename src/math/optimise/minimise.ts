@@ -26,7 +26,8 @@ function expand(
   point: Float64Array,
   value: number,
 ): [gradient: Float64Array, hessian: Rows] {
-  const [step, hessian] = [1e-4, zeros(point.length, point.length)];
+  const step = 1e-4;
+  const hessian = zeros(point.length, point.length);
   const [above, below] = [step, -step].map((own) =>
     point.map((_, at) => objective(moved(point, at, own))),
   );
@@ -45,7 +46,8 @@ function expand(
 
 /** Undefined unless it is positive definite. */
 export function inverseOf(matrix: Rows): Rows | undefined {
-  const [factor, inverse] = [flatten(matrix), identity(matrix.length)];
+  const factor = flatten(matrix);
+  const inverse = identity(matrix.length);
   if (!factorCholesky(factor, matrix.length)) return undefined;
   for (const row of inverse) solveCholesky(factor, matrix.length, row);
   return inverse;
@@ -65,14 +67,14 @@ export function minimise(
   tolerance = 1e-8,
   steps = 100,
 ): Minimum {
-  let [point, value, damping] = [start, objective(start), 0];
+  let point = start;
+  let value = objective(start);
+  let damping = 0;
   for (let turn = 0; ; turn++) {
     const [gradient, hessian] = expand(objective, point, value);
     const stepWith = (ridge: number): Float64Array | undefined => {
-      const [factor, step] = [
-        flatten(hessian.map((row, at) => moved(row, at, ridge))),
-        gradient.slice(),
-      ];
+      const factor = flatten(hessian.map((row, at) => moved(row, at, ridge)));
+      const step = gradient.slice();
       return factorCholesky(factor, step.length)
         ? (solveCholesky(factor, step.length, step), step)
         : undefined;
@@ -101,10 +103,11 @@ export function descend(
   guess: (gradient: Float64Array) => Float64Array,
   tolerance = 1e-6,
 ): Omit<Minimum, 'hessian'> {
-  let [point, now] = [start, evaluate(start)];
+  let point = start;
+  let now = evaluate(start);
   if (!Number.isFinite(now.value)) return { point, value: now.value, converged: false };
   const inverse = identity(start.length).map(guess);
-  for (let [turn, gradient] = [0, now.gradient()]; turn < 200; turn++) {
+  for (let turn = 0, gradient = now.gradient(); turn < 200; turn++) {
     let step = multiplyVector(inverse, gradient).map((own) => -own);
     const promise = -dot(step, gradient) / 2;
     if (promise < tolerance) return { point, value: now.value, converged: true };

@@ -19,14 +19,13 @@ export function fitPenalised(
   const size = side.length;
   const unit = mean(range(size).map((at) => gram[at * (size + 1)]));
   const fitAt = (logs: ArrayLike<number>): { coefficients: Float64Array; score: number } => {
-    const [matrix, coefficients] = [gram.slice(), side.slice()];
+    const matrix = gram.slice();
+    const coefficients = side.slice();
     penalties.forEach(([own], at) => addScaled(matrix, unit * Math.exp(logs[at]), own));
     const factor = factorWithRidge(matrix, size);
     solveCholesky(factor, size, coefficients);
-    const [left, free] = [
-      Math.max(squares - dot(coefficients, side), 1e-12 * squares, 1e-300),
-      size - sum(penalties.map(([, rank]) => rank)),
-    ];
+    const left = Math.max(squares - dot(coefficients, side), 1e-12 * squares, 1e-300);
+    const free = size - sum(penalties.map(([, rank]) => rank));
     return {
       coefficients,
       score:

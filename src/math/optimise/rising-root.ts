@@ -3,8 +3,10 @@
  * The search widens from `guess` in doubling steps, so it suits an argument that is a logarithm.
  */
 export function risingRoot(rising: (value: number) => number, guess: number): number {
-  let [older, atOlder] = [guess, rising(guess)];
-  let [newer, atNewer] = [older, atOlder];
+  let older = guess;
+  let atOlder = rising(guess);
+  let newer = older;
+  let atNewer = atOlder;
   for (let step = atOlder > 0 ? -0.5 : 0.5; atNewer * atOlder > 0; step *= 2) {
     if (!Number.isFinite(step)) throw new Error('The function does not cross 0.');
     [older, atOlder] = [newer, atNewer];

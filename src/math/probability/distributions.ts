@@ -45,7 +45,8 @@ function logUpperChiSquared(value: number, df: number): number {
 }
 
 export function chiSquaredQuantile(probability: number, df: number): number {
-  let [below, above] = [0, 100 + 10 * df];
+  let below = 0;
+  let above = 100 + 10 * df;
   for (let step = 0; step < 60; step++) {
     const middle = (below + above) / 2;
     if (logUpperChiSquared(middle, df) > Math.log1p(-probability)) below = middle;

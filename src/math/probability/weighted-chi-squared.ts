@@ -14,7 +14,8 @@ const LEAN = 0.5;
  */
 export function logUpperWeightedChiSquared(value: number, weights: Float64Array): number {
   const largest = weights.reduce((most, weight) => Math.max(most, weight));
-  const [bound, scaled] = [value / largest, weights.map((weight) => weight / largest)];
+  const bound = value / largest;
+  const scaled = weights.map((weight) => weight / largest);
   if (bound < 1e-30) return 0;
   if (bound === Infinity) return -Infinity;
   // t runs from 0 to 1/2. Its log odds keep 1 - 2 t exact where t is nearly 1/2.
@@ -22,8 +23,10 @@ export function logUpperWeightedChiSquared(value: number, weights: Float64Array)
   const slopesAt = (logOdds: number): Float64Array =>
     scaled.map((weight) => weight / (1 - weight + weight / (1 + Math.exp(logOdds))));
   const logOdds = risingRoot((own) => Math.log(sum(slopesAt(own)) / (bound + 1 / placeAt(own))), 0);
-  const [saddle, slopes] = [placeAt(logOdds), slopesAt(logOdds)];
-  let [logPeak, curvature] = [-saddle * bound - Math.log(saddle), 1 / saddle ** 2];
+  const saddle = placeAt(logOdds);
+  const slopes = slopesAt(logOdds);
+  let logPeak = -saddle * bound - Math.log(saddle);
+  let curvature = 1 / saddle ** 2;
   slopes.forEach((slope, at) => {
     logPeak += Math.log(slope / scaled[at]) / 2;
     curvature += 2 * slope ** 2;
@@ -32,8 +35,10 @@ export function logUpperWeightedChiSquared(value: number, weights: Float64Array)
 
   let total = 0.5;
   for (let along = STEP, size = 1; size > 1e-16; along += STEP) {
-    const [cosh, sinh] = [Math.cosh(along), Math.sinh(along)];
-    const [right, up] = [width * LEAN * (cosh - 1), width * sinh];
+    const cosh = Math.cosh(along);
+    const sinh = Math.sinh(along);
+    const right = width * LEAN * (cosh - 1);
+    const up = width * sinh;
     let logSize = -right * bound - Math.log(Math.hypot(saddle + right, up) / saddle);
     let angle = -up * bound - Math.atan2(up, saddle + right);
     for (const slope of slopes) {

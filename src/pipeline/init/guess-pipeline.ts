@@ -14,7 +14,8 @@ export async function guessPipeline(
   folder: string,
   path: string,
 ): Promise<{ draft: Draft; text: string }> {
-  let [tried, failure] = [0, ''];
+  let tried = 0;
+  let failure = '';
   for await (const draft of guessPipelines(await surveyFolder(folder))) {
     const text = draftText(draft, dirname(path));
     try {

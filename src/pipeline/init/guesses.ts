@@ -12,7 +12,8 @@ import { landmarks } from './landmarks.js';
 import { type GuessedModel, guessModels } from './model.js';
 import type { Survey } from './survey.js';
 
-const [MOST_SETS, MOST_MASKS] = [4, 3];
+const MOST_SETS = 4;
+const MOST_MASKS = 3;
 /** Seven parameters, and ten to spare. */
 const FEWEST_TO_DIAGNOSE = 17;
 const TFCE: Entry = [
@@ -169,15 +170,13 @@ async function* scans(survey: Survey, images: readonly string[]): AsyncGenerator
     ],
   ];
   for (const set of findImageSets(survey, weighted).slice(0, MOST_SETS)) {
-    const [found, first] = [
-      counted(set.files.length, 'diffusion scan'),
-      tensor(
-        set.pattern,
-        tableEntry(set.table),
-        missingEntry(set),
-        await diagnosticsFor(set.files[0]),
-      ),
-    ];
+    const found = counted(set.files.length, 'diffusion scan');
+    const first = tensor(
+      set.pattern,
+      tableEntry(set.table),
+      missingEntry(set),
+      await diagnosticsFor(set.files[0]),
+    );
     if (set.table && (await shareOneGrid(set.files)))
       for (const model of guessModels(set.table))
         yield {

@@ -35,7 +35,8 @@ function patternsFor(
   table: Survey['tables'][number],
   images: readonly string[],
 ): Map<string, Map<number, string>> {
-  const [sets, known] = [new Map<string, Map<number, string>>(), new Set(images)];
+  const sets = new Map<string, Map<number, string>>();
+  const known = new Set(images);
   const columns = table.columns.filter(
     (column, at) =>
       column !== '' &&

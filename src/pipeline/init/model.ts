@@ -18,7 +18,8 @@ const ROLES = {
   sex: /^(sex|gender)$/,
   family: /^(family|fam|twin|pair)(id)?$/,
 };
-const [MOST_LEVELS, ROWS_A_TERM] = [6, 4];
+const MOST_LEVELS = 6;
+const ROWS_A_TERM = 4;
 
 const inFormula = (column: string): string =>
   /^[A-Za-z][\w.]*$/.test(column) ? column : `\`${column}\``;
@@ -27,7 +28,8 @@ const inFormula = (column: string): string =>
 function termOf(table: Table, column: string, isFactor: boolean): string | undefined {
   try {
     const cells = textColumn(table, column).filter((cell) => cell !== undefined);
-    const [levels, isText] = [new Set(cells).size, typedColumn(table, column).kind === 'text'];
+    const levels = new Set(cells).size;
+    const isText = typedColumn(table, column).kind === 'text';
     if (levels < 2 || cells.length < 0.8 * table.rows.length) return undefined;
     if ((isText || isFactor) && levels > Math.min(MOST_LEVELS, cells.length / 2)) return undefined;
     return isFactor && !isText && levels > 2 ? `factor(${inFormula(column)})` : inFormula(column);

@@ -21,14 +21,17 @@ export interface Survey {
   profiles: { path: string; layout: Layout; head: Table }[];
 }
 
-const [DEEPEST, MOST_FILES, MOST_TABLES] = [6, 200_000, 40];
+const DEEPEST = 6;
+const MOST_FILES = 200_000;
+const MOST_TABLES = 40;
 const SKIPPED = /^(\.|node_modules$|sourcedata$|code$|figures$)/;
 const TABLE_NAME = /^(?!.*(licen[cs]e|readme|bval|bvec)).*\.(csv|tsv|txt|xlsx)$/i;
 const LIKELY_TABLE = /participants|subjects|covariates|demog|visits|sessions/i;
 
 /** Breadth first, so that the nearest files come first. Our own results are no data. */
 async function listFiles(root: string): Promise<string[]> {
-  const [files, folders] = [[] as string[], [{ path: root, depth: 0 }]];
+  const files = [] as string[];
+  const folders = [{ path: root, depth: 0 }];
   for (const { path, depth } of folders) {
     let names: string[];
     try {

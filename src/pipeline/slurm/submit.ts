@@ -26,7 +26,10 @@ function arrayOf(tasks: readonly number[]): string {
 function resourcesOf({ executor, machine }: Pipeline): string[] {
   const { partition, account, timeLimit, gpus, sbatchOptions = [] } = executor;
   const values = {
-    ...{ partition, account, time: timeLimit, 'cpus-per-task': machine.threads ?? 1 },
+    partition,
+    account,
+    time: timeLimit,
+    'cpus-per-task': machine.threads ?? 1,
     mem: machine.memory && `${Math.ceil(parseSize(machine.memory) / 2 ** 20)}M`,
     gres: gpus > 0 ? `gpu:${gpus}` : undefined,
   };
@@ -82,14 +85,12 @@ export function submitRemaining(
     ): string =>
       submission.jobs.submit(
         [
-          ...[
-            '--requeue',
-            '--ntasks=1',
-            `--comment=${name}`,
-            `--chdir=${submission.folder}`,
-            ...options,
-            ...resourcesOf(pipeline),
-          ],
+          '--requeue',
+          '--ntasks=1',
+          `--comment=${name}`,
+          `--chdir=${submission.folder}`,
+          ...options,
+          ...resourcesOf(pipeline),
           // A job whose forerunner failed leaves the queue, and is submitted again with it.
           ...(waitsFor.length > 0
             ? [`--dependency=afterok:${waitsFor.join(':')}`, '--kill-on-invalid-dep=yes']

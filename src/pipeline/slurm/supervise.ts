@@ -20,7 +20,9 @@ export interface SlurmListener {
 
 /** Slurm's default limit on an array. Beyond it, each task takes several rows. */
 const MOST_TASKS = 1000;
-const [FIRST_POLL_MS, LONGEST_POLL_MS, MOST_SILENT_POLLS] = [500, 15_000, 20];
+const FIRST_POLL_MS = 500;
+const LONGEST_POLL_MS = 15_000;
+const MOST_SILENT_POLLS = 20;
 const BAD_INPUT = 2;
 
 /** Those whose stored result will not do, or that read such a stage. */
@@ -63,7 +65,7 @@ async function waitForJobs(
   const total = left.length;
   progress('Slurm tasks', 0, total);
   for (
-    let [pause, silent, active] = [FIRST_POLL_MS, 0, 1];
+    let pause = FIRST_POLL_MS, silent = 0, active = 1;
     active > 0;
     pause = Math.min(LONGEST_POLL_MS, 1.05 * pause)
   ) {

@@ -43,7 +43,8 @@ const PLANES = [
   [0, 1],
 ];
 const DENSITY = 1.5;
-const [CAPTION_HEIGHT, TALLEST] = [20, 300];
+const CAPTION_HEIGHT = 20;
+const TALLEST = 300;
 const PALE = '#e8e8e8';
 
 /** Draws cuts of one part of space. */
@@ -138,8 +139,10 @@ export class Slicer {
     tallest: number,
     hasSides: boolean,
   ): Drawing {
-    const [[across, up], [least, most]] = [PLANES[axis], this.box];
-    const [width, height] = [zoom * this.extent(across), zoom * this.extent(up)];
+    const [across, up] = PLANES[axis];
+    const [least, most] = this.box;
+    const width = zoom * this.extent(across);
+    const height = zoom * this.extent(up);
     const raster = new Raster({ width, height }, 0, DENSITY);
     const pointAt = (column: number, row: number): Triple => {
       const point: Triple = [at, at, at];
@@ -148,11 +151,9 @@ export class Slicer {
       return point;
     };
     for (const { volume, colours, isSmooth, channel } of layers) {
-      const [read, paint, toVoxels] = [
-        sampler(volume, isSmooth),
-        raster.painter(colours, channel),
-        inverted(volume),
-      ];
+      const read = sampler(volume, isSmooth);
+      const paint = raster.painter(colours, channel);
+      const toVoxels = inverted(volume);
       const [start, next] = [0, 1].map((column) => toWorld(toVoxels, pointAt(column, 0)));
       const [di, dj, dk] = AXES.map((own) => next[own] - start[own]);
       for (let row = 0; row < raster.height; row++) {

@@ -15,7 +15,9 @@ const VIEWS: [caption: string, right: Direction, up: Direction, near: Direction,
   ['From above', [0, 1], [1, 1], [2, 1], 'LR'],
   ['From below', [0, -1], [1, 1], [2, -1], 'RL'],
 ];
-const [SIDE, DENSITY, CORTEX] = [FULL_WIDTH / VIEWS.length, 2, 225];
+const SIDE = FULL_WIDTH / VIEWS.length;
+const DENSITY = 2;
+const CORTEX = 225;
 const PIXELS = SIDE * DENSITY;
 
 interface Sight {
@@ -28,7 +30,9 @@ interface Sight {
 function vertexNormals({ vertices, triangles }: Mesh): Float32Array {
   const normals = new Float32Array(vertices.length);
   for (let at = 0; at < triangles.length; at += 3) {
-    const [a, b, c] = [3 * triangles[at], 3 * triangles[at + 1], 3 * triangles[at + 2]];
+    const a = 3 * triangles[at];
+    const b = 3 * triangles[at + 1];
+    const c = 3 * triangles[at + 2];
     for (let axis = 0; axis < 3; axis++) {
       const next = (axis + 1) % 3;
       const last = (axis + 2) % 3;
@@ -47,10 +51,8 @@ function vertexNormals({ vertices, triangles }: Mesh): Float32Array {
 /** @param x,y In pixels. @param facing How squarely each vertex faces the eye. */
 function rasterise(triangles: Mesh['triangles'], [x, y, depth, facing]: Float32Array[]): Sight {
   const vertices = new Int32Array(PIXELS * PIXELS).fill(-1);
-  const [light, nearest] = [
-    new Float32Array(vertices.length),
-    new Float32Array(vertices.length).fill(-Infinity),
-  ];
+  const light = new Float32Array(vertices.length);
+  const nearest = new Float32Array(vertices.length).fill(-Infinity);
   for (let at = 0; at < triangles.length; at += 3) {
     const a = triangles[at];
     const b = triangles[at + 1];
@@ -84,7 +86,8 @@ export class SurfaceViews {
       AXES.map((axis) =>
         new Float32Array(values.length / 3).map((_, vertex) => values[3 * vertex + axis]),
       );
-    const [points, normals] = [along(mesh.vertices), along(vertexNormals(mesh))];
+    const points = along(mesh.vertices);
+    const normals = along(vertexNormals(mesh));
     const [least, most] = [Math.min, Math.max].map((pick) =>
       points.map((own) => own.reduce((first, second) => pick(first, second))),
     );
@@ -105,7 +108,8 @@ export class SurfaceViews {
   draw(values: ArrayLike<number>, colours: ColourScale): Drawing {
     const views = this.sights.map(({ vertices, light }, view) => {
       const raster = new Raster({ width: SIDE, height: SIDE }, CORTEX, DENSITY);
-      const [paint, { pixels }] = [raster.painter(colours), raster];
+      const paint = raster.painter(colours);
+      const { pixels } = raster;
       vertices.forEach((vertex, pixel) => {
         if (vertex >= 0) paint(pixel, values[vertex]);
         for (let at = 3 * pixel; at < 3 * pixel + 3; at++)

@@ -19,7 +19,8 @@ export function inverted({ shape, affine }: Grid): Grid {
 
 /** The same voxels on the nearest upright grid, so that cuts follow the slices as they were acquired. */
 export function upright(volume: Volume): Volume {
-  const [codes, sizes] = [axisCodes(volume), voxelSizes(volume)];
+  const codes = axisCodes(volume);
+  const sizes = voxelSizes(volume);
   const affine = AXES.map((world) => [
     ...AXES.map(
       (axis) =>
@@ -45,7 +46,8 @@ export function boxOf(volume: Volume, passes: (value: number) => boolean): Box {
       box[1][axis] = Math.max(box[1][axis], mm);
     });
   for (let row = 0; row < shape[1] * shape[2]; row++) {
-    let [first, last] = [0, shape[0] - 1];
+    let first = 0;
+    let last = shape[0] - 1;
     while (first <= last && !passes(data[row * shape[0] + first])) first++;
     while (first < last && !passes(data[row * shape[0] + last])) last--;
     if (first <= last)
@@ -62,7 +64,8 @@ export function usualRange(data: ArrayLike<number>, [low, high] = [0.02, 0.98]):
       for (let at = 0; at < data.length; at += step)
         if (data[at] !== 0 && Number.isFinite(data[at])) sample.push(data[at]);
   if (sample.length === 0) return [0, 1];
-  const [least, most] = [quantile(sample, low), quantile(sample, high)];
+  const least = quantile(sample, low);
+  const most = quantile(sample, high);
   return least < most ? [least, most] : [least - Math.abs(least), most + Math.abs(most)];
 }
 
@@ -106,7 +109,8 @@ export function sampler(
 export function resampled(volume: Volume, onto: Grid): Float32Array {
   const [width, depth, height] = onto.shape;
   const [x, y, z] = new Matrix(inverted(volume).affine).mmul(new Matrix(onto.affine)).to2DArray();
-  const [read, data] = [sampler(volume), new Float32Array(width * depth * height)];
+  const read = sampler(volume);
+  const data = new Float32Array(width * depth * height);
   for (let k = 0, at = 0; k < height; k++)
     for (let j = 0; j < depth; j++)
       for (let i = 0; i < width; i++)

@@ -14,14 +14,17 @@ function bars(
   count: number,
   unit = 1,
 ): Plot.Markish {
-  const [heights, step] = [new Float64Array(count), (last - first) / count];
+  const heights = new Float64Array(count);
+  const step = (last - first) / count;
   for (const value of values)
     if (value >= first && value <= last)
       heights[Math.max(0, Math.ceil((value - first) / step - 1e-9) - 1)] += unit;
   return Plot.rectY(range(count), {
     x1: (bin: number) => first + bin * step,
     x2: (bin: number) => first + (bin + 1) * step,
-    ...{ y: heights, fill: GREY, insetRight: 0.6 },
+    y: heights,
+    fill: GREY,
+    insetRight: 0.6,
   });
 }
 
@@ -122,7 +125,8 @@ export function scatterPanel(
       x1: (level: number) => centre(level, group) - width / 2,
       x2: (level: number) => centre(level, group) + width / 2,
       y: (level: number) => mean(own.filter(({ x }) => x === level).map(({ y }) => y)),
-      ...{ stroke: INK, strokeWidth: 2 },
+      stroke: INK,
+      strokeWidth: 2,
     });
   });
   const named = levels && {

@@ -43,7 +43,10 @@ export function gradientScheme(
   const disc = chart(
     { width: SIDE + 36, height: SIDE + 36 },
     {
-      ...{ color, marginLeft: 28, marginRight: 8, marginBottom: 28 },
+      color,
+      marginLeft: 28,
+      marginRight: 8,
+      marginBottom: 28,
       x: { ...side, label: 'First axis' },
       y: { ...side, label: 'Second axis' },
       marks: [

@@ -19,12 +19,14 @@ export interface HeatMap {
 }
 
 const BLANK = 228;
-const [RIGHT_MARGIN, WIDEST_NAME] = [20, 230];
+const RIGHT_MARGIN = 20;
+const WIDEST_NAME = 230;
 
 const wholeNumber = (value: number): string => (Number.isInteger(value) ? String(value) : '');
 
 export function heatMap({ cells, colours, x, y, framed = [] }: HeatMap, size: Size): Drawing {
-  const [rows, columns] = [cells.length, cells[0].length];
+  const rows = cells.length;
+  const columns = cells[0].length;
   const { first = 0 } = y;
   const names = y.names?.map((name) => shortened(name, WIDEST_NAME));
   const marginLeft = names ? 16 + Math.max(...names.map(widthOf)) : LEFT_MARGIN;
@@ -43,10 +45,13 @@ export function heatMap({ cells, colours, x, y, framed = [] }: HeatMap, size: Si
       );
   }
   const axes = chart(size, {
-    ...{ marginLeft, marginRight: RIGHT_MARGIN },
+    marginLeft,
+    marginRight: RIGHT_MARGIN,
     x: { domain: [-0.5, columns - 0.5], tickFormat: wholeNumber, ...x },
     y: {
-      ...{ label: y.label, domain: [first + rows - 0.5, first - 0.5], tickFormat: wholeNumber },
+      label: y.label,
+      domain: [first + rows - 0.5, first - 0.5],
+      tickFormat: wholeNumber,
       ...(names && { ticks: range(rows), tickSize: 0, tickFormat: (row: number) => names[row] }),
     },
     marks: [
@@ -57,14 +62,12 @@ export function heatMap({ cells, colours, x, y, framed = [] }: HeatMap, size: Si
           )
         : null,
       Plot.rect(framed, {
-        ...{
-          x1: 'from',
-          x2: 'to',
-          stroke: 'black',
-          strokeWidth: 1.5,
-          insetTop: 1.5,
-          insetBottom: 1.5,
-        },
+        x1: 'from',
+        x2: 'to',
+        stroke: 'black',
+        strokeWidth: 1.5,
+        insetTop: 1.5,
+        insetBottom: 1.5,
         y1: ({ row }: { row: number }) => row - 0.5,
         y2: ({ row }: { row: number }) => row + 0.5,
       }),

@@ -9,7 +9,9 @@ import { Markup, markup } from '../markup.js';
 
 const { document } = parseHTML('<html><body></body></html>');
 
-export const [LEFT_MARGIN, TOP_MARGIN, BOTTOM_MARGIN] = [66, 8, 38];
+export const LEFT_MARGIN = 66;
+export const TOP_MARGIN = 8;
+export const BOTTOM_MARGIN = 38;
 
 /** All of an axis's ticks have the same number of decimals. */
 function tickFormat(value: number, _: number, ticks: readonly number[] = []): string {
@@ -26,19 +28,20 @@ function tickFormat(value: number, _: number, ticks: readonly number[] = []): st
 /** Scales get no legends here, because Plot draws those in HTML. */
 export function chart(size: Size, { x, y, ...options }: Plot.PlotOptions): Drawing {
   const axis = (given: Plot.ScaleOptions | undefined, length: number): Plot.ScaleOptions => ({
-    ...{ labelAnchor: 'center', labelArrow: 'none', tickSize: 4, tickFormat },
+    labelAnchor: 'center',
+    labelArrow: 'none',
+    tickSize: 4,
+    tickFormat,
     ...given,
     label: given?.label ? shortened(given.label, length) : null,
   });
   const svg = Plot.plot({
-    ...{
-      document,
-      ...size,
-      marginLeft: LEFT_MARGIN,
-      marginBottom: BOTTOM_MARGIN,
-      marginTop: TOP_MARGIN,
-      marginRight: 16,
-    },
+    document,
+    ...size,
+    marginLeft: LEFT_MARGIN,
+    marginBottom: BOTTOM_MARGIN,
+    marginTop: TOP_MARGIN,
+    marginRight: 16,
     ...options,
     x: { ticks: Math.floor(size.width / 70), ...axis(x, size.width) },
     y: { ticks: Math.floor(size.height / 45), ...axis(y, size.height + 10) },
@@ -107,7 +110,10 @@ export function colourBar(scale: ColourScale, width = 260): Drawing {
     return chart(
       { width, height: 56 },
       {
-        ...{ marginLeft: 24, marginRight: 24, marginBottom: 36, color: { type: 'identity' } },
+        marginLeft: 24,
+        marginRight: 24,
+        marginBottom: 36,
+        color: { type: 'identity' },
         x: { label: scale.label, domain: [first, last], ticks: 4 },
         marks: [steps, Plot.frame({ strokeWidth: 0.5 })],
       },

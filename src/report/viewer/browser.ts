@@ -7,11 +7,9 @@ import { type Scene, Z_STEP } from './scene.js';
 async function start(root: HTMLElement): Promise<(layer: number, position: number[]) => void> {
   const part = <Kind extends HTMLElement>(name: string): Kind =>
     root.querySelector<Kind>(`.${name}`)!;
-  const [choice, slider, isCorrected] = [
-    part<HTMLSelectElement>('layer'),
-    part<HTMLInputElement>('threshold'),
-    part<HTMLInputElement>('corrected'),
-  ];
+  const choice = part<HTMLSelectElement>('layer');
+  const slider = part<HTMLInputElement>('threshold');
+  const isCorrected = part<HTMLInputElement>('corrected');
   const scene = JSON.parse(part('scene').textContent) as Scene;
   const maps = await Promise.all(
     scene.layers.map(async ({ z, survives }) => ({
@@ -20,25 +18,23 @@ async function start(root: HTMLElement): Promise<(layer: number, position: numbe
     })),
   );
   const viewer = new Niivue({
-    ...{
-      backColor: [0, 0, 0, 1],
-      crosshairColor: [1, 1, 1, 0.6],
-      crosshairWidth: 0.5,
-      crosshairGap: 6,
-    },
-    ...{
-      isColorbar: Boolean(scene.volume),
-      isNearestInterpolation: true,
-      show3Dcrosshair: true,
-      isOrientCube: Boolean(scene.mesh),
-    },
-    ...{
-      dragAndDropEnabled: false,
-      multiplanarShowRender: 0,
-      showAllOrientationMarkers: true,
-      scrollRequiresFocus: true,
-    },
-    ...{ logLevel: 'error', loadingText: '', fontColor: [0.9, 0.9, 0.9, 1] },
+    backColor: [0, 0, 0, 1],
+    crosshairColor: [1, 1, 1, 0.6],
+    crosshairWidth: 0.5,
+    crosshairGap: 6,
+
+    isColorbar: Boolean(scene.volume),
+    isNearestInterpolation: true,
+    show3Dcrosshair: true,
+    isOrientCube: Boolean(scene.mesh),
+
+    dragAndDropEnabled: false,
+    multiplanarShowRender: 0,
+    showAllOrientationMarkers: true,
+    scrollRequiresFocus: true,
+    logLevel: 'error',
+    loadingText: '',
+    fontColor: [0.9, 0.9, 0.9, 1],
   });
   part('live').hidden = false;
   await viewer.attachToCanvas(part<HTMLCanvasElement>('picture'));
@@ -54,11 +50,10 @@ async function start(root: HTMLElement): Promise<(layer: number, position: numbe
     : meshDisplay(viewer, scene.mesh!));
 
   const draw = (): void => {
-    const [{ steps, survives }, { least, most }] = [
-      maps[choice.selectedIndex],
-      scene.layers[choice.selectedIndex],
-    ];
-    const [threshold, isMasked] = [slider.valueAsNumber, isCorrected.checked];
+    const { steps, survives } = maps[choice.selectedIndex];
+    const { least, most } = scene.layers[choice.selectedIndex];
+    const threshold = slider.valueAsNumber;
+    const isMasked = isCorrected.checked;
     const z = new Float32Array(steps.length).fill(NaN);
     let shown = 0;
     for (let at = 0; at < z.length; at++) {

@@ -16,7 +16,8 @@ export async function unpacked(text: string): Promise<ArrayBuffer> {
   ).arrayBuffer();
 }
 
-const [UINT8, FLOAT32] = [2, 16];
+const UINT8 = 2;
+const FLOAT32 = 16;
 
 function addColourMaps(viewer: Niivue): void {
   const scale = signedColours(1, 2, '');

@@ -25,7 +25,8 @@ export function packedMesh({ vertices, triangles }: Mesh): Scene['mesh'] {
 
 /** @param background Of greys. */
 export function packedVolume({ shape, affine }: Grid, { volume, colours }: Layer): Scene['volume'] {
-  const [values, [least, most]] = [resampled(volume, { shape, affine }), colours.domain];
+  const values = resampled(volume, { shape, affine });
+  const [least, most] = colours.domain;
   const [darkest, lightest] = colours.domain.map((end) => colours.colourAt(end)[0]);
   const greys = new Uint8Array(values.length);
   for (let at = 0; at < values.length; at++)

@@ -22,7 +22,8 @@ export function adjustedValues(
     const length = Math.sqrt(dot(offsets, offsets));
     return offsets.map((value) => (length > 1e-9 * Math.abs(centre) ? value / length : 0));
   });
-  const [size, observed] = [columns.length, pickFrom(values, seen)];
+  const size = columns.length;
+  const observed = pickFrom(values, seen);
   const gram = new Float64Array(size * size).map((_, at) => (at % (size + 1) ? 0 : RIDGE));
   seen.forEach((_, row) =>
     addOuter(

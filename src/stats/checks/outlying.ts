@@ -5,9 +5,11 @@ import { quantile } from '../../math/vectors.js';
 import type { Design } from '../design/design.js';
 
 /** An even sample of so many tells as much as all. */
-const [MOST_LOCATIONS, MOST_VALUES] = [4000, 1e6];
+const MOST_LOCATIONS = 4000;
+const MOST_VALUES = 1e6;
 /** In robust SDs of the logarithm, and as a multiple of the median. Both must be passed. */
-const [LEAST_SCORE, LEAST_RATIO] = [3.5, 1.5];
+const LEAST_SCORE = 3.5;
+const LEAST_RATIO = 1.5;
 const SD_IN_MADS = 1.4826;
 
 /**
@@ -29,7 +31,9 @@ export function deviations(parts: readonly AnyRows[], { columns, rowCount }: Des
   for (const column of parts.flatMap((rows) =>
     evenSample(rows, Math.ceil(share * locationCount(rows))),
   )) {
-    let [total, count, spread] = [0, 0, 0];
+    let total = 0;
+    let count = 0;
+    let spread = 0;
     for (let row = 0; row < rowCount; row++) {
       if (Number.isNaN(column[row])) continue;
       total += column[row];

@@ -51,7 +51,8 @@ function constantValue(node: Expression): number | undefined {
     return value === undefined ? undefined : -value;
   }
   if (node.kind !== 'binary' || node.operator !== '/') return undefined;
-  const [left, right] = [constantValue(node.left), constantValue(node.right)];
+  const left = constantValue(node.left);
+  const right = constantValue(node.right);
   return left === undefined || right === undefined ? undefined : left / right;
 }
 
@@ -81,7 +82,8 @@ class ContrastReader {
         const second = this.weigh(right, operator === '-' ? -factor : factor);
         return this.weigh(left, factor).map((weight, column) => weight + second[column]);
       }
-      const [before, after] = [constantValue(left), constantValue(right)];
+      const before = constantValue(left);
+      const after = constantValue(right);
       if (operator === '*' && before !== undefined) return this.weigh(right, factor * before);
       if (operator === '*' && after !== undefined) return this.weigh(left, factor * after);
       if (operator === '/' && after) return this.weigh(left, factor / after);

@@ -18,10 +18,8 @@ export function standardised(
   isCentred = true,
 ): Standardised {
   const own = columns.slice(1).map(({ values }) => values);
-  const [centres, spreads] = [
-    own.map((values) => (isCentred ? mean(values) : 0)),
-    own.map(standardDeviation),
-  ];
+  const centres = own.map((values) => (isCentred ? mean(values) : 0));
+  const spreads = own.map(standardDeviation);
   return {
     centres,
     spreads,

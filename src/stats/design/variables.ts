@@ -73,7 +73,8 @@ export function evaluateNumbers(node: Expression, table: Table): Float64Array {
     return evaluateNumbers(node.operand, table).map((value) => sign * value);
   }
   if (node.kind === 'binary' && node.operator in ARITHMETIC) {
-    const [left, right] = [evaluateNumbers(node.left, table), evaluateNumbers(node.right, table)];
+    const left = evaluateNumbers(node.left, table);
+    const right = evaluateNumbers(node.right, table);
     return left.map((value, row) => ARITHMETIC[node.operator](value, right[row]));
   }
   if (node.kind !== 'call' || node.name === 'factor' || BASES.has(node.name)) {

@@ -20,7 +20,8 @@ export interface Search {
   steps?: number;
 }
 
-const [TRIAL_SHIFTS, KEPT_SHIFTS] = [48, 3];
+const TRIAL_SHIFTS = 48;
+const KEPT_SHIFTS = 3;
 
 /** A chain of maxima. The best start of an edge never falls as its end rises, so each is found by halving. */
 function bestOnGrid(
@@ -35,9 +36,12 @@ function bestOnGrid(
     ...range(steps + 1).map((at) => first + at / steps),
     ...inner,
   ).sort();
-  const [size, pieces] = [grid.length, Int32Array.from(grid, (time) => pieceAt(knots, time))];
-  const [gains, origins] = [new Float64Array(size), new Int32Array(edges * size)];
-  let [before, best] = [new Float64Array(size), new Float64Array(size).fill(-Infinity, 1)];
+  const size = grid.length;
+  const pieces = Int32Array.from(grid, (time) => pieceAt(knots, time));
+  const gains = new Float64Array(size);
+  const origins = new Int32Array(edges * size);
+  let before = new Float64Array(size);
+  let best = new Float64Array(size).fill(-Infinity, 1);
   const fill = (row: number, low: number, high: number, least: number, most: number): void => {
     const to = (low + high) >> 1;
     let origin = least;
@@ -60,7 +64,7 @@ function bestOnGrid(
     fill(edge * size, 0, size - 1, 0, size - 1);
   }
   const times = new Float64Array(edges + 1).fill(first + 1);
-  for (let [edge, place] = [edges - 1, size - 1]; edge >= 0; edge--)
+  for (let edge = edges - 1, place = size - 1; edge >= 0; edge--)
     times[edge] = grid[(place = origins[edge * size + place])];
   return times;
 }
@@ -86,8 +90,9 @@ function polish(
   isClosed: boolean,
   { tolerance = 1e-9, sweeps = 2000 }: Search,
 ): Float64Array {
-  const [last, around] = [times.length - 1, new Float64Array(times.length + 1)];
-  for (let [sweep, moved] = [0, Infinity]; sweep < sweeps && moved > tolerance; sweep++) {
+  const last = times.length - 1;
+  const around = new Float64Array(times.length + 1);
+  for (let sweep = 0, moved = Infinity; sweep < sweeps && moved > tolerance; sweep++) {
     moved = 0;
     for (let first = 1; first < 3; first++)
       for (let vertex = first; vertex < last; vertex += 2) {
@@ -101,7 +106,7 @@ function polish(
     const end = overlap.bestTime(last, around);
     moved = Math.max(moved, Math.abs(end - times[last]));
     [times[0], times[last]] = [end - 1, end];
-    for (let [at, turns] = [0, Math.ceil(end - 1)]; turns !== 0 && at <= last; at++)
+    for (let at = 0, turns = Math.ceil(end - 1); turns !== 0 && at <= last; at++)
       times[at] -= turns;
   }
   return times;
@@ -112,7 +117,8 @@ export function align(
   { edges, length, times: own }: Polygon,
   search: Search = {},
 ): Alignment {
-  const [{ isClosed = false }, whole] = [target, unrolled(target)];
+  const { isClosed = false } = target;
+  const whole = unrolled(target);
   const overlap = new Overlap(whole, isClosed ? [...edges, edges[0]] : edges);
   const starts = search.start
     ? [search.start.slice()]

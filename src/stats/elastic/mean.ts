@@ -39,7 +39,8 @@ export function alternate<Round extends { alignments: Alignment[] }>(
   round: (last: Round | undefined, turn: number) => Round,
   leastGain: number,
 ): Round & { converged: boolean } {
-  let [best, converged] = [round(undefined, 0), false];
+  let best = round(undefined, 0);
+  let converged = false;
   for (let turn = 1; turn < MOST_ROUNDS && !converged; turn++) {
     const next = round(best, turn);
     const [before, after] = [best, next].map(({ alignments }) => meanSquare(alignments));
@@ -70,10 +71,9 @@ export function elasticMean(
   const { velocity, alignments, converged } = alternate<
     Pick<ElasticMean, 'velocity' | 'alignments'>
   >((last, turn) => {
-    const [fit, clocks] = [
-      new SplineFit(spline, polygons[0].points[0].length),
-      last?.alignments.map(({ times }) => times) ?? firstClocks(polygons, spline.isClosed),
-    ];
+    const fit = new SplineFit(spline, polygons[0].points[0].length);
+    const clocks =
+      last?.alignments.map(({ times }) => times) ?? firstClocks(polygons, spline.isClosed);
     polygons.forEach((polygon, at) => fit.add(polygon, clocks[at], fitting, last?.velocity));
     const own = spline.isClosed ? closeUp(fit.solve()) : fit.solve();
     return {

@@ -71,7 +71,8 @@ export function findConsensus(courses: readonly Float64Array[]): Consensus {
   }
   const total = dot(sum, sum);
   const agreement = products(sum).map((product, index) => {
-    const [along, own] = [signs[index] * product, dot(courses[index], courses[index])];
+    const along = signs[index] * product;
+    const own = dot(courses[index], courses[index]);
     const others = Math.sqrt(total - 2 * along + own);
     return courses.length === 1 ? 1 : (along - own) / others || 0;
   });

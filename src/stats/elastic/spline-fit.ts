@@ -57,7 +57,8 @@ export function basisAt(
   spline: Spline,
   given: number,
 ): [first: number, second: number, share: number] {
-  const [{ knots, degree }, time] = [spline, given < 0 ? given + 1 : given];
+  const { knots, degree } = spline;
+  const time = given < 0 ? given + 1 : given;
   const piece = pieceAt(knots, time);
   return [
     piece,
@@ -67,7 +68,8 @@ export function basisAt(
 }
 
 export function basisRow(spline: Spline, time: number): Vector {
-  const [row, [first, second, share]] = [new Float64Array(sizeOf(spline)), basisAt(spline, time)];
+  const row = new Float64Array(sizeOf(spline));
+  const [first, second, share] = basisAt(spline, time);
   row[first] = 1 - share;
   row[second] += share;
   return row;
@@ -79,7 +81,8 @@ const nodesOf = (from: number, to: number): number[] =>
 
 /** The upper factor of the basis's Gram matrix: coefficients times it have the L2 norm. */
 export function gramRoot(spline: Spline): Rows {
-  const [{ knots }, size] = [spline, sizeOf(spline)];
+  const { knots } = spline;
+  const size = sizeOf(spline);
   const rows = range(knots.length - 1).flatMap((at) =>
     nodesOf(knots[at], knots[at + 1]).map((time) =>
       times(Math.sqrt((knots[at + 1] - knots[at]) / 2), basisRow(spline, time)),
@@ -122,7 +125,9 @@ export class SplineFit {
   }
 
   solve(): VelocitySpline {
-    const [{ size }, matrix, axes] = [this, this.matrix.slice(), transpose(this.sides)];
+    const { size } = this;
+    const matrix = this.matrix.slice();
+    const axes = transpose(this.sides);
     for (let at = 1; at < size; at++)
       for (const [place, sign] of [
         [at * (size + 1), 1],
@@ -161,7 +166,8 @@ export class SplineFit {
         clock[at + 1],
       ];
       const nodes = ends.slice(1).flatMap((to, piece) => {
-        const [[early, late], from] = [nodesOf(ends[piece], to), ends[piece]];
+        const [early, late] = nodesOf(ends[piece], to);
+        const from = ends[piece];
         const root = early + ((late - early) * rateAt(early)) / (rateAt(early) - rateAt(late));
         return (
           root > from && root < to
@@ -187,11 +193,9 @@ export class SplineFit {
 
 /** The nearest velocity, in its coefficients, whose curve ends where it starts. */
 export function closeUp(velocity: VelocitySpline): VelocitySpline {
-  const [size, axes, unit] = [
-    sizeOf(velocity),
-    velocity.coefficients[0].length,
-    Math.sqrt(squaredNorm(velocity)),
-  ];
+  const size = sizeOf(velocity);
+  const axes = velocity.coefficients[0].length;
+  const unit = Math.sqrt(squaredNorm(velocity));
   const from = (point: Vector): VelocitySpline =>
     withCoefficients(velocity, rowsOf(times(unit, point), axes));
   const gapOf = (point: Vector): Vector =>

@@ -26,10 +26,8 @@ export type Spline = Omit<VelocitySpline, 'coefficients'>;
 
 /** It must have some length. */
 export function polygonOf(points: Rows): Polygon {
-  const [edges, times] = [
-    zeros(points.length - 1, points[0].length),
-    new Float64Array(points.length),
-  ];
+  const edges = zeros(points.length - 1, points[0].length);
+  const times = new Float64Array(points.length);
   edges.forEach((edge, at) => {
     for (let axis = 0; axis < edge.length; axis++)
       edge[axis] = points[at + 1][axis] - points[at][axis];
@@ -55,7 +53,8 @@ export function pieceAt(knots: Float64Array, time: number): number {
 /** The length of its curve. */
 export function squaredNorm({ degree, knots, coefficients }: VelocitySpline): number {
   return knots.subarray(1).reduce((sum, end, at) => {
-    const [first, last] = [coefficients[at], coefficients[at + degree]];
+    const first = coefficients[at];
+    const last = coefficients[at + degree];
     return sum + ((end - knots[at]) * (dot(first, first) + dot(first, last) + dot(last, last))) / 3;
   }, 0);
 }
@@ -66,14 +65,14 @@ export function traceCurve(
   steps = 16,
 ): { points: Rows; times: Float64Array } {
   const count = (knots.length - 1) * steps;
-  const [points, times] = [zeros(count + 1, coefficients[0].length), new Float64Array(count + 1)];
+  const points = zeros(count + 1, coefficients[0].length);
+  const times = new Float64Array(count + 1);
   for (let at = 0; at < count; at++) {
-    const [piece, share] = [Math.floor(at / steps), ((at % steps) + 0.5) / steps];
-    const [first, last, width] = [
-      coefficients[piece],
-      coefficients[piece + degree],
-      (knots[piece + 1] - knots[piece]) / steps,
-    ];
+    const piece = Math.floor(at / steps);
+    const share = ((at % steps) + 0.5) / steps;
+    const first = coefficients[piece];
+    const last = coefficients[piece + degree];
+    const width = (knots[piece + 1] - knots[piece]) / steps;
     const velocity = first.map((part, axis) => part + share * (last[axis] - part));
     points[at + 1].set(points[at]);
     addScaled(points[at + 1], width * Math.sqrt(dot(velocity, velocity)), velocity);
@@ -101,11 +100,9 @@ export function sampleAt(
   for (let at = 0, to = 0; at < wanted.length; at++) {
     // Edges may have collapsed at the start, which is still the first point.
     const piece = wanted[at] > 0 ? pieceAt(times, wanted[at]) : 0;
-    const [first, last, width] = [
-      points[piece],
-      points[piece + 1],
-      times[piece + 1] - times[piece],
-    ];
+    const first = points[piece];
+    const last = points[piece + 1];
+    const width = times[piece + 1] - times[piece];
     const share =
       width > 0 ? Math.min(1, (wanted[at] - times[piece]) / width) : Number(wanted[at] > 0);
     for (let axis = 0; axis < first.length; axis++)
@@ -133,7 +130,8 @@ export function velocityOf(
 export function unrolled(velocity: VelocitySpline): VelocitySpline {
   const { isClosed, knots, degree, coefficients } = velocity;
   if (!isClosed) return velocity;
-  const [starts, turn] = [knots.subarray(0, -1), coefficients.slice(0, knots.length - 1)];
+  const starts = knots.subarray(0, -1);
+  const turn = coefficients.slice(0, knots.length - 1);
   return {
     degree,
     knots: Float64Array.of(
@@ -147,7 +145,8 @@ export function unrolled(velocity: VelocitySpline): VelocitySpline {
 
 /** Where an aligned polygon is at the target's times. */
 export function warped({ points }: Polygon, times: Float64Array, wanted: Float64Array): Rows {
-  const [axes, isTurned] = [points[0].length, times[0] < 0];
+  const axes = points[0].length;
+  const isTurned = times[0] < 0;
   const values = new Float64Array(wanted.length * axes);
   if (isTurned)
     sampleAt(

@@ -42,7 +42,8 @@ export function sumPairs(curves: readonly Curve[], grid: Interpolation): Pairs {
     }
   const removeOwn = (sums: Rows, own: Float64Array): void =>
     own.forEach((value, point) => {
-      const [knot, share] = [before[point], onward[point]];
+      const knot = before[point];
+      const share = onward[point];
       sums[knot][knot] -= value * (1 - share) ** 2;
       sums[knot + 1][knot + 1] -= value * share ** 2;
       sums[knot][knot + 1] = sums[knot + 1][knot] -= value * share * (1 - share);
@@ -66,7 +67,8 @@ function kernelSums(knots: Float64Array, bandwidth: number): (rows: Rows, power:
     };
   });
   return (rows, power) => {
-    const [source, result] = [flatten(rows), zeros(size, size)];
+    const source = flatten(rows);
+    const result = zeros(size, size);
     windows.forEach(({ starts, weights }, knot) =>
       addRows(result[knot], source, starts, weights[power], starts.length),
     );
@@ -88,13 +90,13 @@ function fitPlanes(
 ): Surface {
   const { knots } = pairs;
   const along = kernelSums(knots, bandwidth);
-  const [counts, products] = [
-    range(3).map((power) => transpose(along(pairs.counts, power))),
-    range(2).map((power) => transpose(along(pairs.products, power))),
-  ];
+  const counts = range(3).map((power) => transpose(along(pairs.counts, power)));
+  const products = range(2).map((power) => transpose(along(pairs.products, power)));
   // The moments in the other direction are the transposes of these.
   const [total, first, second] = range(3).map((power) => along(counts[0], power));
-  const [mixed, level, tilt] = [along(counts[1], 1), along(products[0], 0), along(products[0], 1)];
+  const mixed = along(counts[1], 1);
+  const level = along(products[0], 0);
+  const tilt = along(products[0], 1);
   const isWidest = bandwidth > 2 * (knots.at(-1)! - knots[0]);
   const [covariance, leverage] = range(2).map(() => zeros(knots.length, knots.length));
   let wider: Surface | undefined;
@@ -128,7 +130,9 @@ function fitPlanes(
 }
 
 function generalisedError({ products, counts }: Pairs, { covariance, leverage }: Surface): number {
-  let [squares, trace, cells] = [0, 0, 0];
+  let squares = 0;
+  let trace = 0;
+  let cells = 0;
   for (let row = 0; row < counts.length; row++)
     for (let column = 0; column < counts.length; column++) {
       const count = counts[row][column];

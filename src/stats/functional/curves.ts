@@ -80,7 +80,8 @@ export function fittedValues(
   scan: number,
   coefficients: Float64Array,
 ): Float64Array {
-  const [row, { points }] = [rows[scan], curves[scan]];
+  const row = rows[scan];
+  const { points } = curves[scan];
   const fitted = new Float64Array(points.length);
   for (let own = 0; own < points.length; own++) {
     const first = grid.before[points[own]] * row.length;

@@ -48,7 +48,8 @@ export class ScanCovariance {
 
   /** The variance of a weighted sum of the scan's values. */
   varianceOf(scan: number, weights: Float64Array): number {
-    const [factor, { length }] = [this.factors[scan], weights];
+    const factor = this.factors[scan];
+    const { length } = weights;
     let variance = 0;
     for (let column = 0; column < length; column++) {
       let sum = 0;
@@ -61,7 +62,8 @@ export class ScanCovariance {
 
   /** The expected deviation at the knots, given the scan's residuals. */
   reconstruct(scan: number, { points, values }: Curve): Float64Array {
-    const [weighted, atKnots] = [values.slice(), new Float64Array(this.surface.length)];
+    const weighted = values.slice();
+    const atKnots = new Float64Array(this.surface.length);
     this.weigh(scan, weighted);
     this.grid.spread(points, weighted, atKnots);
     return multiplyVector(this.surface, atKnots);
@@ -82,7 +84,9 @@ export function estimateCovariance(
 ): ScanCovariance {
   const surface = smoothCovariance(sumPairs(residuals, grid), bandwidths);
   const diagonal = Float64Array.from(range(surface.length), (knot) => surface[knot][knot]);
-  let [squares, shared, count] = [0, 0, 0];
+  let squares = 0;
+  let shared = 0;
+  let count = 0;
   for (const { points, values } of residuals) {
     squares += dot(values, values);
     for (const point of points) shared += grid.at(diagonal, point);

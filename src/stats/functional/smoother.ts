@@ -32,10 +32,14 @@ function interceptWeights(
 ): Float64Array {
   const { length } = offsets;
   const result = new Float64Array(length);
-  let [current, earlier] = [new Float64Array(length).fill(1), new Float64Array(length)];
-  let [atZero, earlierAtZero, earlierNorm] = [1, 0, 1];
+  let current = new Float64Array(length).fill(1);
+  let earlier = new Float64Array(length);
+  let atZero = 1;
+  let earlierAtZero = 0;
+  let earlierNorm = 1;
   for (let order = 0; order <= degree; order++) {
-    let [norm, moment] = [0, 0];
+    let norm = 0;
+    let moment = 0;
     for (let at = 0; at < length; at++) {
       const square = weights[at] * current[at] * current[at];
       norm += square;
@@ -43,7 +47,8 @@ function interceptWeights(
     }
     // Too few points are in reach for this degree.
     if (order > 0 && !(norm > 1e-14 * earlierNorm)) break;
-    const [centre, ratio] = [moment / norm, norm / earlierNorm];
+    const centre = moment / norm;
+    const ratio = norm / earlierNorm;
     for (let at = 0; at < length; at++) {
       result[at] += (weights[at] * current[at] * atZero) / norm;
       earlier[at] = (offsets[at] - centre) * current[at] - ratio * earlier[at];
@@ -78,7 +83,8 @@ export class Smoother {
         this.rows.push(Float64Array.of(1));
         continue;
       }
-      const [offsets, own] = [new Float64Array(end - start), new Float64Array(end - start)];
+      const offsets = new Float64Array(end - start);
+      const own = new Float64Array(end - start);
       for (let at = 0; at < own.length; at++) {
         offsets[at] = (positions[start + at] - target) / bandwidth;
         own[at] = (kernelWeight(kernel, offsets[at]) || 1e-30) * (weights?.[start + at] ?? 1);
@@ -96,7 +102,8 @@ export class Smoother {
   apply(curve: ArrayLike<number>): Float64Array {
     const result = new Float64Array(this.rows.length);
     for (let target = 0; target < result.length; target++) {
-      const [row, start] = [this.rows[target], this.starts[target]];
+      const row = this.rows[target];
+      const start = this.starts[target];
       let sum = 0;
       for (let at = 0; at < row.length; at++) sum += row[at] * curve[start + at];
       result[target] = sum;
@@ -107,7 +114,8 @@ export class Smoother {
   /** Smooths many curves at once. In and out have one row for each position, and a column a curve. */
   applyByNode(values: Rows): Rows {
     const { length } = values[0];
-    const [source, result] = [flatten(values), zeros(this.rows.length, length)];
+    const source = flatten(values);
+    const result = zeros(this.rows.length, length);
     const places = Int32Array.from(range(values.length), (node) => node * length);
     this.rows.forEach((row, target) =>
       addRows(result[target], source, places.subarray(this.starts[target]), row, row.length),

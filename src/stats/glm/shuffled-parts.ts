@@ -38,7 +38,8 @@ function imageSource(rows: AnyRows, centred: boolean): LocationSource {
   const filled = new Float64Array(rows.length);
   return (location) => {
     const values = reader.read(location);
-    let [sum, count] = [0, 0];
+    let sum = 0;
+    let count = 0;
     for (const value of values) if (!Number.isNaN(value)) [sum, count] = [sum + value, count + 1];
     const mean = sum / count;
     for (let row = 0; row < filled.length; row++) {

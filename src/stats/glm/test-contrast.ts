@@ -72,14 +72,12 @@ export async function testContrast(
 
   const directed = reversed ? reverseDirection(partition) : partition;
   const model: ShuffledModel = {
-    ...{
-      observations: data.field.rows.length,
-      size,
-      tested,
-      statistic: kind,
-      heights: scale,
-      twoSided,
-    },
+    observations: data.field.rows.length,
+    size,
+    tested,
+    statistic: kind,
+    heights: scale,
+    twoSided,
     parts: shuffledParts(directed, data, varianceGroups, { fit, observed, shuffler }),
     workspace: context.workspace,
   };

@@ -16,7 +16,8 @@ export interface ShapeSpace extends Manifold {
 
 /** Its length is the centroid size. */
 export function contrastsOf(values: Vector, axes: number): Vector {
-  const [contrasts, sums] = [new Float64Array(values.length - axes), values.slice(0, axes)];
+  const contrasts = new Float64Array(values.length - axes);
+  const sums = values.slice(0, axes);
   for (let at = 0; at < contrasts.length; at++) {
     const before = Math.floor(at / axes) + 1;
     contrasts[at] =
@@ -27,7 +28,8 @@ export function contrastsOf(values: Vector, axes: number): Vector {
 }
 
 function landmarksOf(contrasts: Vector, axes: number): Vector {
-  const [values, sums] = [new Float64Array(contrasts.length + axes), new Float64Array(axes)];
+  const values = new Float64Array(contrasts.length + axes);
+  const sums = new Float64Array(axes);
   for (let at = contrasts.length - 1; at >= 0; at--) {
     const before = Math.floor(at / axes) + 1;
     const share = contrasts[at] / Math.sqrt(before * (before + 1));
@@ -40,7 +42,8 @@ function landmarksOf(contrasts: Vector, axes: number): Vector {
 
 /** Applies a square matrix, or its transpose, to each landmark. */
 export function turned(values: Vector, matrix: ArrayLike<number>, isInverse = false): Vector {
-  const [axes, result] = [Math.sqrt(matrix.length), new Float64Array(values.length)];
+  const axes = Math.sqrt(matrix.length);
+  const result = new Float64Array(values.length);
   const [down, across] = isInverse ? [1, axes] : [axes, 1];
   for (let at = 0; at < values.length; at += axes)
     for (let row = 0; row < axes; row++)
@@ -84,14 +87,16 @@ const spin = ([x, y, z]: ArrayLike<number> & Iterable<number>): number[] => [
 
 /** In space there is no closed form, so the equation that keeps a tangent free of rotation is integrated. */
 function carryInSpace(from: Vector, velocity: Vector, tangent: Vector): Vector {
-  const [angle, heading] = [norm(velocity), unit(velocity)];
+  const angle = norm(velocity);
+  const heading = unit(velocity);
   if (!heading) return tangent;
   const rate = (time: number, own: Vector): Vector => {
     const [place, speed] = [
       [Math.cos(time), Math.sin(time)],
       [-Math.sin(time), Math.cos(time)],
     ].map((weights) => combine(weights, [from, heading]));
-    const [twist, spread] = [crossProducts(speed, own, 3), crossProducts(place, place, 3)];
+    const twist = crossProducts(speed, own, 3);
+    const spread = crossProducts(place, place, 3);
     const inertia = spread.map((value, at) => Number(at % 4 === 0) - value);
     const axis = solved(
       inertia,
@@ -101,7 +106,8 @@ function carryInSpace(from: Vector, velocity: Vector, tangent: Vector): Vector {
   };
   const steps = Math.ceil(angle / 0.05);
   return range(steps).reduce((own, done) => {
-    const [time, step] = [(done * angle) / steps, angle / steps];
+    const time = (done * angle) / steps;
+    const step = angle / steps;
     const first = rate(time, own);
     const second = rate(time + step / 2, plus(own, step / 2, first));
     const third = rate(time + step / 2, plus(own, step / 2, second));
@@ -125,7 +131,11 @@ export function shapes(landmarks: number, axes: number): ShapeSpace {
   const aligned = (point: Vector, other: Vector): Vector =>
     turned(other, rotationOnto(point, other, axes));
   return {
-    ...{ ...round, landmarks, axes, aligned, dimension: round.dimension - (axes === 2 ? 1 : 3) },
+    ...round,
+    landmarks,
+    axes,
+    aligned,
+    dimension: round.dimension - (axes === 2 ? 1 : 3),
     read(values) {
       const contrasts = contrastsOf(values, axes);
       return norm(contrasts) > 1e-12 * norm(values) ? unit(contrasts) : undefined;

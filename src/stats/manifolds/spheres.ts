@@ -9,7 +9,8 @@ export const sinc = (angle: number): number => (angle === 0 ? 1 : Math.sin(angle
 /** An orthonormal basis of all that is at right angles to `normals`. */
 export function complement(normals: Rows): Rows {
   const span = OrthonormalBasis.of(normals);
-  const [first, size] = [span.rank, normals[0].length];
+  const first = span.rank;
+  const size = normals[0].length;
   for (const axis of identity(size)) if (span.rank < size) span.add(axis);
   return span.vectors.slice(first, span.rank);
 }

@@ -30,7 +30,8 @@ function unpacked(values: Vector, weight: number): Rows {
 }
 
 function mapped(matrix: Rows, rule: (eigenvalue: number) => number): Rows {
-  const [{ values, vectors }, result] = [spectrum(matrix), zeros(matrix.length, matrix.length)];
+  const { values, vectors } = spectrum(matrix);
+  const result = zeros(matrix.length, matrix.length);
   vectors.forEach((vector, at) =>
     result.forEach((row, to) => addScaled(row, rule(values[at]) * vector[to], vector)),
   );

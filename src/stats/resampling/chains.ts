@@ -20,7 +20,8 @@ export function hasConverged({ rhat, ess }: Convergence): boolean {
 }
 
 export function worstOf(all: Iterable<Convergence>): Convergence {
-  let [rhat, ess] = [NaN, NaN];
+  let rhat = NaN;
+  let ess = NaN;
   for (const own of all) {
     if (own.rhat > rhat || Number.isNaN(rhat)) rhat = own.rhat;
     if (own.ess < ess || Number.isNaN(ess)) ess = own.ess;

@@ -36,11 +36,14 @@ export function resampleMaps(
   settings: InferenceSettings,
   context: Parameters<typeof resampleInto>[4],
 ): Promise<void> {
-  const [{ heights, twoSided }, { name, shuffler, batchSize }] = [map, source];
+  const { heights, twoSided } = map;
+  const { name, shuffler, batchSize } = source;
   const untested = indicesWhere(heights.length, (location) => Number.isNaN(heights[location]));
   const resampler: Device['resampler'] = (_, reductions) =>
     Promise.resolve({
-      ...{ batchSize, concurrency: 1, dispose() {} },
+      batchSize,
+      concurrency: 1,
+      dispose() {},
       async maxima(shuffles, visit) {
         const flips = shuffles.map(({ signs }) => signs);
         if ('peaksOf' in source) return [await source.peaksOf(flips)];

@@ -138,7 +138,8 @@ export async function resampleInto(
   settings: InferenceSettings,
   context: Context,
 ): Promise<void> {
-  const [{ heights, twoSided }, { shuffler, isPointwise, model }] = [map, resampling];
+  const { heights, twoSided } = map;
+  const { shuffler, isPointwise, model } = resampling;
   const corrections = familyWiseCorrections(settings);
   const enhanced = corrections.map((correction) =>
     enhanceHeights(correction, heights, twoSided, neighbours, settings),

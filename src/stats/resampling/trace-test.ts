@@ -24,23 +24,25 @@ export function permuteTrace(
   shuffler?: Shuffler,
   subjects?: readonly number[],
 ): TraceTest {
-  const [span, n] = [OrthonormalBasis.of(nuisance), responses.length];
-  const [held, parts] = [span.rank, transpose(responses)];
+  const span = OrthonormalBasis.of(nuisance);
+  const n = responses.length;
+  const held = span.rank;
+  const parts = transpose(responses);
   const before = sum(parts.map((own) => dot(own, own)));
   for (const part of parts) span.removeFrom(part);
   for (const column of tested) span.add(column);
-  const [{ rank, vectors }, total, count] = [
-    span,
-    sum(parts.map((own) => dot(own, own))),
-    shuffler?.count ?? 1,
-  ];
-  const [shares, moved]: [number[], Rows] = [[], zeros(SHUFFLES_AT_ONCE * rank, n)];
+  const { rank, vectors } = span;
+  const total = sum(parts.map((own) => dot(own, own)));
+  const count = shuffler?.count ?? 1;
+  const shares: number[] = [];
+  const moved: Rows = zeros(SHUFFLES_AT_ONCE * rank, n);
   while (shares.length < count) {
     const batch = range(Math.min(SHUFFLES_AT_ONCE, count - shares.length));
     for (const at of batch) {
       const shuffle = shuffler?.at(shares.length + at);
       for (let column = 0; column < rank; column++) {
-        const [target, source] = [moved[at * rank + column], vectors[column]];
+        const target = moved[at * rank + column];
+        const source = vectors[column];
         for (let row = 0; row < n; row++)
           target[shuffle && !subjects ? shuffle.order[row] : row] =
             source[row] * (shuffle?.signs[subjects?.[row] ?? row] ?? 1);
@@ -55,7 +57,8 @@ export function permuteTrace(
           (total - sum(squares.slice(at * rank, at * rank + held))),
       );
   }
-  const [[share], df]: [number[], TraceTest['df']] = [shares, [rank - held, n - rank]];
+  const [share]: number[] = shares;
+  const df: TraceTest['df'] = [rank - held, n - rank];
   // What the nuisance leaves may be only rounding.
   const isFlat = !(total > 1e-20 * before + 1e-24);
   return {

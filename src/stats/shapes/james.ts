@@ -16,7 +16,8 @@ import { eachResample, redrawn, type Resampling } from '../resampling/bootstrap.
 
 /** Undefined if it is singular. */
 export function factorOf(matrix: Rows): Vector | undefined {
-  const [factor, size] = [flatten(matrix), matrix.length];
+  const factor = flatten(matrix);
+  const size = matrix.length;
   return factorCholesky(factor, size) &&
     matrix.every((row, at) => factor[at * (size + 1)] ** 2 > 1e-10 * row[at])
     ? factor
@@ -25,7 +26,8 @@ export function factorOf(matrix: Rows): Vector | undefined {
 
 /** vector' × the inverse of a covariance × vector; infinite if that is singular. */
 export function mahalanobis(covariance: Rows, vector: Vector): number {
-  const [factor, pull] = [factorOf(covariance), vector.slice()];
+  const factor = factorOf(covariance);
+  const pull = vector.slice();
   if (!factor) return Infinity;
   solveCholesky(factor, vector.length, pull);
   return dot(pull, vector);
@@ -33,7 +35,8 @@ export function mahalanobis(covariance: Rows, vector: Vector): number {
 
 /** With a divisor of n, over n again. */
 export function covarianceOfMean(rows: Rows): Rows {
-  const [centre, columns] = [centreOf(rows), transpose(rows)];
+  const centre = centreOf(rows);
+  const columns = transpose(rows);
   columns.forEach((column, part) => {
     for (let at = 0; at < column.length; at++)
       column[at] = (column[at] - centre[part]) / rows.length;
@@ -42,16 +45,19 @@ export function covarianceOfMean(rows: Rows): Rows {
 }
 
 export function jamesStatistic(groups: readonly Rows[]): number {
-  const [means, covariances] = [groups.map(centreOf), groups.map(covarianceOfMean)];
+  const means = groups.map(centreOf);
+  const covariances = groups.map(covarianceOfMean);
   if (groups.length === 2)
     return mahalanobis(
       covariances[0].map((row, at) => plus(row, 1, covariances[1][at])),
       plus(means[0], -1, means[1]),
     );
   const size = means[0].length;
-  const [total, side] = [zeros(size, size), new Float64Array(size)];
+  const total = zeros(size, size);
+  const side = new Float64Array(size);
   for (const [group, covariance] of covariances.entries()) {
-    const [factor, precision] = [factorOf(covariance), identity(size)];
+    const factor = factorOf(covariance);
+    const precision = identity(size);
     if (!factor) return Infinity;
     precision.forEach(
       (row, at) => (solveCholesky(factor, size, row), addScaled(total[at], 1, row)),

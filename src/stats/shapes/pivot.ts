@@ -33,7 +33,8 @@ export function pullOn(candidate: Vector, point: Vector): Vector {
 
 export function pivotOf(points: Rows): Pivot {
   const { values, vectors } = spectrum(hermitian(points));
-  const [[mean], others] = [vectors, vectors.slice(2)];
+  const [mean] = vectors;
+  const others = vectors.slice(2);
   const pulls = points.map((point) => pullOn(mean, point));
   const scaled = others.map((own, at) => times(1 / (values[0] - values[at + 2]), own));
   const factor = factorOf(

@@ -27,11 +27,9 @@ it('the lasso meets its optimality conditions, also with more columns than rows 
     ([rows, count, seed, weight]) => {
       const [response, ...columns] = noiseImages(count + 1, rows, seed);
       columns.push(columns[0]);
-      const [gram, products, weights] = [
-        innerProducts(columns),
-        multiplyVector(columns, response),
-        Float64Array.from(columns, (_, at) => (at === 1 ? 0 : weight)),
-      ];
+      const gram = innerProducts(columns);
+      const products = multiplyVector(columns, response);
+      const weights = Float64Array.from(columns, (_, at) => (at === 1 ? 0 : weight));
       const lasso = new Lasso(gram);
       expect(lasso.solve(products, weights)).toBe(true);
       const slopes = multiplyVector(gram, lasso.coefficients).map(
@@ -68,7 +66,8 @@ it.each([
 });
 
 it("BIC finds three columns among more than there are rows, and Huber's loss resists an outlier", async () => {
-  const [columns, noise] = [noiseImages(60, 40), noiseImages(40, 20, 2)];
+  const columns = noiseImages(60, 40);
+  const noise = noiseImages(40, 20, 2);
   const volumes = noise.map((own, row) =>
     own.map((value) => 3 * (columns[0][row] - columns[1][row] + columns[2][row]) + 0.3 * value),
   );

@@ -17,11 +17,9 @@ it.runIf(hasMrtrix())('MRtrix3 finds our peaks in our profile', async () => {
   execFileSync('sh2peaks', [outputPath(output, 'profile'), 'theirs.nii', '-num', '1', '-quiet'], {
     cwd: output,
   });
-  const [ours, counts, { data }] = [
-    await outputMap(output, 'peaks'),
-    await outputMap(output, 'peak_count'),
-    await readImage(join(output, 'theirs.nii')),
-  ];
+  const ours = await outputMap(output, 'peaks');
+  const counts = await outputMap(output, 'peak_count');
+  const { data } = await readImage(join(output, 'theirs.nii'));
   const angles = Array.from(
     indicesWhere(counts.length, (at) => counts[at] === 1),
     (at) => angleBetween(vectorAt(ours, counts.length, at), vectorAt(data, counts.length, at)),

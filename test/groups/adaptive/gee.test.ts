@@ -70,10 +70,8 @@ test.runIf(hasPython('statsmodels'))(
   "the Mancl-DeRouen errors and the score test equal statsmodels'",
   async () => {
     const options = { correlation: 'independence' };
-    const [corrected, score] = [
-      await fit(fitGee, options),
-      await fit(fitGee, { ...options, test: 'score' }),
-    ];
+    const corrected = await fit(fitGee, options);
+    const score = await fit(fitGee, { ...options, test: 'score' });
     const expected = python(
       `import pandas, statsmodels.api as sm
 d = pandas.DataFrame(given)

@@ -142,7 +142,8 @@ test('a sharp effect is found up to its edge, where the GLM finds little', async
       mean(p.filter((_, voxel) => region(voxel)).map((own) => Number(own <= 0.05))),
     );
   };
-  const [[power, strays], [plainPower]] = [await found(fitMarm), await found(fitGlm)];
+  const [power, strays] = await found(fitMarm);
+  const [plainPower] = await found(fitGlm);
   expect([power > 0.8, strays, plainPower < 0.2]).toEqual([true, 0, true]);
 });
 
@@ -182,10 +183,8 @@ describe.runIf(hasPython('statsmodels'))('scale 0 against statsmodels', () => {
     '%s, with the sandwich of the expected information; and smoothed, the same on the smoothed images',
     async (family, theirs, transform) => {
       const images = noiseImages(COUNT, 2).map((image) => image.map(transform));
-      const [first, smoothed] = [
-        await fit(images, { family, scales: 0 }),
-        await fit(images, { family, scales: 1, similarityScale: 1e12 }),
-      ];
+      const first = await fit(images, { family, scales: 0 });
+      const smoothed = await fit(images, { family, scales: 1, similarityScale: 1e12 });
       const expected = python(
         `${DESIGN}family = sm.families.${theirs}
 def fit(y):
@@ -205,7 +204,8 @@ result = [*fit(Y[:, 0])[:2], *fit(Y @ weights / weights.sum())[:2]]`,
   );
 
   test("two responses give Hotelling's calibration of the joint Wald test", async () => {
-    const [first, second] = [noiseImages(COUNT, 1), noiseImages(COUNT, 1, 2)];
+    const first = noiseImages(COUNT, 1);
+    const second = noiseImages(COUNT, 1, 2);
     const measures = {
       a: first,
       b: second.map(([value], row) => [1e-3 * (value + first[row][0])]),
@@ -242,7 +242,8 @@ test('a separated logistic fit is reported, and values outside the family are re
 
 test('tensor files are six responses, on the log scale', async () => {
   const folder = scratch();
-  const [table, mask] = [sample('cohort/participants.tsv'), sample('cohort/truth.nii.gz')];
+  const table = sample('cohort/participants.tsv');
+  const mask = sample('cohort/truth.nii.gz');
   await tensor({ table, mask, dwi: sample('cohort/{participant_id}/dwi.nii.gz'), output: folder });
   const output = join(folder, 'marm');
   const { results } = await marm({

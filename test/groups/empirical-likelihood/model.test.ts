@@ -79,10 +79,8 @@ it('the estimate is least squares, and a gap is a missing row', async () => {
   const arrays = crossSection(30, 3, (a) => a, normal, new Random(1));
   const options = { formula: '~ a + b', contrasts: { a: 'a', both: ['a', 'b'] } };
   arrays.images[0][1] = NaN;
-  const [ours, plain] = [
-    await fitEmpiricalLikelihood(arrays, { ...options, ...NOMINAL }),
-    await fitGlm(arrays, { ...options, resamples: 0 }),
-  ];
+  const ours = await fitEmpiricalLikelihood(arrays, { ...options, ...NOMINAL });
+  const plain = await fitGlm(arrays, { ...options, resamples: 0 });
   expectClose(ours.contrasts[0].effect, plain.contrasts[0].effect, 1e-6);
   arrays.covariates.a[0] = NaN;
   const fewer = await fitEmpiricalLikelihood(arrays, { ...options, ...NOMINAL });

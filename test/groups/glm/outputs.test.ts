@@ -15,19 +15,16 @@ const ALL = ['fdr', 'fwe', 'tfce', 'cluster-size', 'cluster-mass'] as const;
 async function runSample(options = {}) {
   const output = scratch();
   const summary = await glm({
-    ...{
-      table: sample('group/participants.tsv'),
-      images: sample('group/{participant_id}_FA.nii.gz'),
-      mask: sample('group/mask.nii.gz'),
-    },
-    ...{
-      formula: '~ group + age',
-      contrasts: { c: 'group' },
-      correction: [...ALL],
-      resamples: 200,
-      output,
-      ...options,
-    },
+    table: sample('group/participants.tsv'),
+    images: sample('group/{participant_id}_FA.nii.gz'),
+    mask: sample('group/mask.nii.gz'),
+
+    formula: '~ group + age',
+    contrasts: { c: 'group' },
+    correction: [...ALL],
+    resamples: 200,
+    output,
+    ...options,
   });
   return { output, summary };
 }
@@ -62,10 +59,8 @@ test('thresholds, maps and the table agree, and the planted lesion is found', as
 });
 
 test('1 and 2 threads write the same bytes', async () => {
-  const [one, two] = [
-    await runSample({ threads: 1, resamples: 1500 }),
-    await runSample({ threads: 2, resamples: 1500 }),
-  ];
+  const one = await runSample({ threads: 1, resamples: 1500 });
+  const two = await runSample({ threads: 2, resamples: 1500 });
   for (const file of Object.values(one.summary.outputs)) {
     expect(
       readFileSync(join(one.output, file)).equals(readFileSync(join(two.output, file))),

@@ -164,7 +164,8 @@ test('across contrasts, the null is the greater of the two maxima', async () => 
         { formula: '~ a + b', resamples: 200, acrossContrasts },
       )
     ).contrasts.map(({ corrected }) => corrected.fwe.nullMaxima);
-  const [[first, second], pooled] = [await nulls(false), await nulls(true)];
+  const [first, second] = await nulls(false);
+  const pooled = await nulls(true);
   for (const maxima of pooled)
     expect(maxima).toEqual(first.map((value, at) => Math.max(value, second[at])));
 });

@@ -11,7 +11,10 @@ test.runIf(hasRealData())('pain21 has its known peak, which survives TFCE', asyn
   const { results } = await glm({
     images: realData('group-volumes/pain21/contrast_pain_*.nii.gz'),
     mask: realData('group-volumes/pain21/mask.nii.gz'),
-    ...{ tail: 'greater', correction: 'tfce', resamples: 100, output },
+    tail: 'greater',
+    correction: 'tfce',
+    resamples: 100,
+    output,
   });
   const { peak, corrections } = results.contrasts['intercept'];
   expect(peak.stat).toBeCloseTo(8.074, 3);
@@ -23,7 +26,8 @@ test.runIf(hasRealData())('pain21 has its known peak, which survives TFCE', asyn
 test.runIf(hasRealData() && hasPython('statsmodels', 'nibabel'))(
   'the 2-D callosum study equals statsmodels',
   async () => {
-    const [output, folder] = [scratch(), realData('group-volumes/chung-autism-callosum')];
+    const output = scratch();
+    const folder = realData('group-volumes/chung-autism-callosum');
     await glm({
       table: `${folder}/participants.csv`,
       images: '{file}',

@@ -89,7 +89,9 @@ result = np.where(mask, blur(y * mask) / blur(mask), np.nan).ravel()`,
 test('the one-sample t of 1, 2, 3 is √12, and the tails add to 1', async () => {
   const of = async (tail) =>
     (await fitGlm({ images: [[1], [2], [3]] }, { tail, resamples: 0 })).contrasts[0];
-  const [greater, less, both] = [await of('greater'), await of('less'), await of('both')];
+  const greater = await of('greater');
+  const less = await of('less');
+  const both = await of('both');
   const upper = 0.5 - Math.sqrt(12 / 14) / 2;
   expectClose(
     [greater.stat[0], greater.p[0], less.p[0], both.p[0]],
@@ -128,7 +130,8 @@ test('constant and untestable voxels have p = 1 and spoil no other', async () =>
     covariates.group[at] === 'patient' ? Infinity : row[0],
   ]);
   const options = { formula: '~ group', resamples: 100 };
-  const [spoilt, expected] = [await fit(images, options), await fit(clean, options)];
+  const spoilt = await fit(images, options);
+  const expected = await fit(clean, options);
   expect([...spoilt.contrasts[0].corrected.fwe.p]).toEqual([
     ...expected.contrasts[0].corrected.fwe.p,
     1,

@@ -41,7 +41,8 @@ test('with nothing observed, alpha and gamma are standard exponentials', () => {
 });
 
 test('a column of loadings is drawn as in Bayesian ridge regression', () => {
-  const [data, random] = [tinyProblem(), new Variates(2)];
+  const data = tinyProblem();
+  const random = new Variates(2);
   for (const values of data.responses.flat()) values.set(values.map(() => random.normal()));
   const { loadings, likelihood, partition } = new Sampler(data, 1, random);
   partition.scores[0].set([1, -0.5, 2, 0.7]);
@@ -90,7 +91,8 @@ test('when every score is global, clusters follow the Dirichlet process', () => 
 });
 
 test.each([0.05, 0.5, 1, 2, 7.5])('gamma variates of shape %d have their moments', (shape) => {
-  const [random, count] = [new Variates(4), 50_000];
+  const random = new Variates(4);
+  const count = 50_000;
   const draws = range(count).map(() => random.gamma(shape));
   expect(Math.abs(mean(draws) - shape)).toBeLessThan(4 * Math.sqrt(shape / count));
   const variance = mean(draws.map((draw) => (draw - shape) ** 2));

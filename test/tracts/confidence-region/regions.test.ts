@@ -51,7 +51,9 @@ describe('a weighted sum of chi-squared values', () => {
       fc.integer({ min: -12, max: 6 }),
     );
     forAll(cases, ([tenths, hundredths, power]) => {
-      const [value, small, unit] = [tenths / 10, hundredths / 100, 10 ** power];
+      const value = tenths / 10;
+      const small = hundredths / 100;
+      const unit = 10 ** power;
       const exact = (Math.exp(-value / 2) - small * Math.exp(-value / 2 / small)) / (1 - small);
       expectClose([upper(value * unit, unit, unit, small * unit, small * unit)], [exact], 1e-8, 0);
     });
@@ -67,7 +69,8 @@ describe('a weighted sum of chi-squared values', () => {
 
 describe('regions', () => {
   it('are all the two-sided z test with one component', () => {
-    const [variance, score] = [Float64Array.of(3e-9), Float64Array.of(-1.959963984540054)];
+    const variance = Float64Array.of(3e-9);
+    const score = Float64Array.of(-1.959963984540054);
     for (const axes of ['root', 'tail-root', 'equal', 'variance'] as const)
       expect(testEllipsoid(axes, variance, score).p).toBeCloseTo(0.05, 8);
     for (const kind of RECTANGLES)
@@ -92,10 +95,8 @@ describe('regions', () => {
   it('reject exactly when a component leaves its interval', () => {
     const scores = fc.array(fc.integer({ min: -350, max: 350 }), { minLength: 3, maxLength: 3 });
     forAll(fc.tuple(fc.constantFrom(...RECTANGLES), scores), ([kind, hundredths]) => {
-      const [rectangles, own] = [
-        rectanglesOf(kind, VARIANCES),
-        Float64Array.from(hundredths, (z) => z / 100),
-      ];
+      const rectangles = rectanglesOf(kind, VARIANCES);
+      const own = Float64Array.from(hundredths, (z) => z / 100);
       const isOutside = rectangleLimits(rectangles, 0.05).some(
         (limit, at) => Math.abs(own[at]) > limit,
       );
@@ -144,7 +145,8 @@ describe('the covariance of an estimate', () => {
   });
 
   it('has the held-out variances that refitting without each subject gives', () => {
-    const [count, positions] = [14, evenPositions(6)];
+    const count = 14;
+    const positions = evenPositions(6);
     const profiles = noiseImages(count, 6).map((own) =>
       own.map((value, node) => value / 2 ** node),
     );

@@ -60,7 +60,8 @@ function heightsAlong(route) {
 it('profiles read the map at the skeleton, and identical scans are wholly reliable', async () => {
   const height = mapOver(ATLAS_DOMAIN, ([, , z]) => z);
   const scans = range(10).map((at) => ({
-    ...{ subject: String(at >> 1), streamlines: atlasScan(at >> 1, 0) },
+    subject: String(at >> 1),
+    streamlines: atlasScan(at >> 1, 0),
     maps: { height: { ...ATLAS_DOMAIN.grid, data: height.map((z) => z + (at >> 1)) } },
   }));
   const { tables, bundles, results } = await fitConnectome(

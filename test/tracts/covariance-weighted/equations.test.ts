@@ -14,7 +14,9 @@ import { fittedValues, Interpolation } from '../../../src/stats/functional/curve
 import { ScanCovariance } from '../../../src/stats/functional/scan-covariance.js';
 import { expectClose, noiseImages } from '../../support/numbers.js';
 
-const [BANDWIDTH, knots, random] = [0.3, evenPositions(11), new Random(1)];
+const BANDWIDTH = 0.3;
+const knots = evenPositions(11);
+const random = new Random(1);
 const grid = new Interpolation(knots, evenPositions(41));
 const rows = range(30).map(() => Float64Array.of(1, random.normal()));
 const curves = noiseImages(30, 4).map((values) => ({
@@ -41,7 +43,8 @@ const solved = (own, covariance?, start?) =>
 /** Equation 11 of Cai, Xue, Pu and Yan (2020), as printed. Without `last`, local linear least squares. */
 const asPrinted = (last?) =>
   [...knots].flatMap((knot) => {
-    const [gram, side] = [Matrix.zeros(4, 4), Matrix.zeros(4, 1)];
+    const gram = Matrix.zeros(4, 4);
+    const side = Matrix.zeros(4, 1);
     curves.forEach((curve, scan) => {
       const times = timesOf(curve);
       const kernel = times.map((time) =>

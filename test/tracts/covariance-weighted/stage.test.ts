@@ -38,7 +38,8 @@ describe('the covariance-weighted estimator', () => {
 
   it("reads a long table of each subject's own positions", async () => {
     const { arrays } = paperCurves(60, 5, 2);
-    const [{ positions, metrics }, { x1, x2 }] = [arrays.tracts.tract, arrays.covariates];
+    const { positions, metrics } = arrays.tracts.tract;
+    const { x1, x2 } = arrays.covariates;
     const rows = metrics.fa.flatMap((own, scan) =>
       range(own.length)
         .filter((at) => !Number.isNaN(own[at]))

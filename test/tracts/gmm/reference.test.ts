@@ -62,10 +62,8 @@ describe.runIf(hasPython('numpy', 'scipy', 'nibabel'))('beside NumPy', () => {
   });
 
   test('and in a mask with holes, on voxels of unequal sides', async () => {
-    const [shape, sides] = [
-      [5, 4, 3],
-      [2, 2.5, 3],
-    ];
+    const shape = [5, 4, 3];
+    const sides = [2, 2.5, 3];
     const { rows, covariates, design } = study(30, 60, 2, Math.cos);
     const images = rows.map((row) => Float32Array.from(row));
     const inside = range(60).filter((voxel) => voxel % 7 !== 3);
@@ -79,7 +77,9 @@ describe.runIf(hasPython('numpy', 'scipy', 'nibabel'))('beside NumPy', () => {
         ),
       );
     const expected = python(MOMENTS, {
-      ...{ design, variances: fits[0].variances, bandwidth: 4.5 },
+      design,
+      variances: fits[0].variances,
+      bandwidth: 4.5,
       rows: images.map((image) => inside.map((voxel) => image[voxel])),
       positions: inside.map((voxel) =>
         [voxel % 5, Math.floor(voxel / 5) % 4, Math.floor(voxel / 20)].map(
@@ -101,14 +101,16 @@ describe.runIf(hasPython('numpy', 'scipy', 'nibabel'))('beside NumPy', () => {
     dropNodes(rows, 0.15, random);
     const covariates = range(3).map((at) => Float64Array.from(design, (row) => row[at]));
     const basis = OrthonormalBasis.of(covariates).vectors;
-    const [positions, variances] = [
-      Float64Array.from(range(20)),
-      Float64Array.from(spreads, (spread) => spread ** 2),
-    ];
+    const positions = Float64Array.from(range(20));
+    const variances = Float64Array.from(spreads, (spread) => spread ** 2);
     const { effect, terms } = new GmmFit(
       {
-        ...{ lattice: tractLattice(positions), rows, basis, covariates },
-        ...{ units: Int32Array.from(range(30)), unitCount: 30 },
+        lattice: tractLattice(positions),
+        rows,
+        basis,
+        covariates,
+        units: Int32Array.from(range(30)),
+        unitCount: 30,
       },
       { momentWeight: 'model', bandwidth: 2.5, variances },
     ).estimate(Float64Array.of(0, 1, 0));

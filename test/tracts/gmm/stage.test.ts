@@ -12,7 +12,10 @@ import { TINY_GRID, tinyStudy } from '../../support/studies.js';
 import { QUIET } from './support.js';
 
 const COMMON = {
-  ...{ estimator: 'gmm', formula: '~ group + age', resamples: 200, ...QUIET },
+  estimator: 'gmm',
+  formula: '~ group + age',
+  resamples: 200,
+  ...QUIET,
   contrasts: { patients: 'group[patient] - group[control]' },
 };
 const TRACTS = { table: sample('tracts/participants.tsv'), profiles: sample('tracts/nodes.csv') };
@@ -64,7 +67,10 @@ test('files give what arrays give, with the variances by identifier', async () =
   const cells = lines.slice(1).map((line) => line.split(','));
   const covariates = { group: cells.map((row) => row[1]), age: cells.map((row) => Number(row[2])) };
   const fit = await fitVaryingImages({ ...TINY_GRID, images, covariates }, {
-    ...{ formula: COMMON.formula, contrasts: COMMON.contrasts, resamples: 200, ...QUIET },
+    formula: COMMON.formula,
+    contrasts: COMMON.contrasts,
+    resamples: 200,
+    ...QUIET,
   } as never);
   for (const key of ['effect', 'se', 'stat', 'p'])
     expectClose(await outputMap(output, `patients.${key}`), fit.contrasts[0][key], 1e-5);
@@ -90,7 +96,8 @@ test.each([
     {
       table: sample('surface/visits.tsv'),
       images: sample('surface/{participant_id}_ses-{visit}_thickness.shape.gii'),
-      ...{ formula: '~ group', subject: 'participant_id' },
+      formula: '~ group',
+      subject: 'participant_id',
     },
     /shape\.gii holds values on vertices.*takes no surface/,
   ],

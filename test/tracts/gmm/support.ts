@@ -8,7 +8,8 @@ export const QUIET = { threads: 1, device: 'cpu' };
 
 /** Patients' SD is twice that of controls, and it grows with age. `effect` is theirs, by position. */
 export function study(count, size, seed, effect: (position) => number = () => 0) {
-  const [random, positions] = [new Random(seed), evenPositions(size)];
+  const random = new Random(seed);
+  const positions = evenPositions(size);
   const patient = range(count).map((scan) => scan % 2);
   const age = range(count).map(() => random.normal());
   const spreads = age.map((own, scan) => 2 ** patient[scan] * Math.exp(0.5 * own));

@@ -194,8 +194,14 @@ test('damaged files are read or refused, and a damaged TRX never changes a point
 test('info describes streamlines', () => {
   const path = join(scratch({ 'a.trx': trxBytes(SMALL, { AF: [0, 2] }) }), 'a.trx');
   expect(JSON.parse(voxtract(['info', path, '--json']).stdout)).toEqual({
-    ...{ kind: 'streamlines', format: 'TRX', streamlines: 3, points: 6, mean_length_mm: 10 / 3 },
-    ...{ min_mm: [-1.5, 1, 2], max_mm: [4, 5, 9], groups: [{ name: 'AF', streamlines: 2 }] },
+    kind: 'streamlines',
+    format: 'TRX',
+    streamlines: 3,
+    points: 6,
+    mean_length_mm: 10 / 3,
+    min_mm: [-1.5, 1, 2],
+    max_mm: [4, 5, 9],
+    groups: [{ name: 'AF', streamlines: 2 }],
   });
   expect(voxtract(['info', path]).stdout).toMatch(/AF +group; streamlines 2/);
 });

@@ -50,8 +50,12 @@ async function study(files = {}) {
   }
   const run = async (options = {}) => {
     const summary = await profile({
-      ...{ table: at('people.csv'), maps: { fa: at('{participant_id}/fa.nii') }, nodes: 3 },
-      ...{ bundles: at('{participant_id}/{participant_id}_*'), output: at('out'), ...options },
+      table: at('people.csv'),
+      maps: { fa: at('{participant_id}/fa.nii') },
+      nodes: 3,
+      bundles: at('{participant_id}/{participant_id}_*'),
+      output: at('out'),
+      ...options,
     });
     const rows = await records(at('out'), 'profiles');
     const fa = (tract) => rows.filter((row) => row.tract === tract).map((row) => Number(row.fa));

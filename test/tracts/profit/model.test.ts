@@ -66,7 +66,8 @@ describe('the likelihood ratio', () => {
 
 describe('the covariance between visits', () => {
   it('is that of the analysis of variance, for a balanced random intercept', () => {
-    const [levels, errors] = [noiseImages(1, 50, 3)[0], noiseImages(50, 4, 4)];
+    const levels = noiseImages(1, 50, 3)[0];
+    const errors = noiseImages(50, 4, 4);
     const rows = errors.map((own, subject) => own.map((value) => value + 2 * levels[subject]));
     const values = Float64Array.from(rows.flatMap((own) => [...own]));
     const subjects = positionsByLabel(range(200).map((scan) => scan >> 2)).map((own) =>
@@ -83,7 +84,8 @@ describe('the covariance between visits', () => {
   });
 
   it('whitens as its inverse does', () => {
-    const [functions, covariance] = [lineFunctions(times), Float64Array.of(2, 0.5, 0.5, 1)];
+    const functions = lineFunctions(times);
+    const covariance = Float64Array.of(2, 0.5, 0.5, 1);
     const white = whitener({ functions, covariance, noise: 0.3 }, [Int32Array.from(range(40))])(
       noise,
     );

@@ -50,12 +50,14 @@ describe('profit', () => {
   it.each(['flip', 'likelihood-ratio', 'l2-mixture', 'l2-bootstrap'])(
     '%s does not depend on units, and warns unless it is valid',
     async (test) => {
-      const [study, other] = [clinic(), clinic()];
+      const study = clinic();
+      const other = clinic();
       other.covariates.time = study.covariates.time.map((years) => 2000 + 12 * years);
       other.tracts.tract.metrics.fa = study.tracts.tract.metrics.fa.map((own) =>
         own.map((value) => value * -1e-4),
       );
-      const [first, second] = [await fit(study, { test }), await fit(other, { test })];
+      const first = await fit(study, { test });
+      const second = await fit(other, { test });
       expectClose(
         second.directions.map(({ p }) => p),
         first.directions.map(({ p }) => p),

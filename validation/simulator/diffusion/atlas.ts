@@ -61,7 +61,8 @@ export const ROUTES: [Path, count: number][] = [
 export const STRAYS = 3;
 
 export function atlasScan(subject: number, session: number, size = 1): Streamlines {
-  const [own, random] = [new Random(11, subject), new Random(12 + session, subject)];
+  const own = new Random(11, subject);
+  const random = new Random(12 + session, subject);
   const bundles = ROUTES.map(([path, count], at) =>
     simulateBundle(
       path,
@@ -85,10 +86,8 @@ export function atlasScan(subject: number, session: number, size = 1): Streamlin
 
 /** FA-like. Patients are lower in the middle of the first route. */
 function atlasMap(domain: VoxelDomain, subject: number, session: number): Float64Array {
-  const [level, random] = [
-    0.5 + 0.02 * new Random(15, subject).normal(),
-    new Random(16 + session, subject),
-  ];
+  const level = 0.5 + 0.02 * new Random(15, subject).normal();
+  const random = new Random(16 + session, subject);
   return mapOver(
     domain,
     (position) =>
@@ -107,10 +106,8 @@ export async function writeAtlasSamples(folder: string): Promise<void> {
     Object.keys(REGIONS),
     REGIONS.label.map((label, at) => [label, REGIONS.name[at], REGIONS.network[at]]),
   );
-  const [coarse, rows]: [VoxelDomain, (string | number)[][]] = [
-    VoxelDomain.masked(scannerGrid([12, 13, 12], 11)),
-    [],
-  ];
+  const coarse: VoxelDomain = VoxelDomain.masked(scannerGrid([12, 13, 12], 11));
+  const rows: (string | number)[][] = [];
   for (const subject of range(14))
     for (const session of subject < 6 ? [1, 2] : [1]) {
       const id = `sub-${String(subject + 1).padStart(2, '0')}`;

@@ -6,12 +6,14 @@ import { attenuation, type Fibre, ricianDraw } from './diffusion.js';
 
 const ANGLES = [45, 60, 75, 90, 75, 60, 45];
 const fibreAt = (degrees: number): Fibre => ({
-  ...{ axial: 1.7e-3, radial: 0.3e-3 },
+  axial: 1.7e-3,
+  radial: 0.3e-3,
   direction: [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180), 0],
 });
 
 export const CROSSING: Fibre[][] = range(169).map((voxel) => {
-  const [row, column] = [Math.floor(voxel / 13), voxel % 13];
+  const row = Math.floor(voxel / 13);
+  const column = voxel % 13;
   return [row >= 3 && row <= 9 ? 0 : undefined, ANGLES[column - 3]]
     .filter((angle) => angle !== undefined)
     .map(fibreAt);
@@ -66,10 +68,8 @@ export function peakScores({ peaks, peak_count: counts }: Record<string, Float64
     const errors = voxels
       .filter((voxel) => counts[voxel] === count)
       .map((voxel) => {
-        const [[first, second], [found, other]] = [
-          CROSSING[voxel],
-          [0, 1].map((place) => vectorAt(peaks, 169, voxel, place)),
-        ];
+        const [first, second] = CROSSING[voxel];
+        const [found, other] = [0, 1].map((place) => vectorAt(peaks, 169, voxel, place));
         return second
           ? Math.abs(angleBetween(found, other) - angleBetween(first.direction, second.direction))
           : angleBetween(found, first.direction);

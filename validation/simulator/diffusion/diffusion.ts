@@ -31,7 +31,8 @@ export function scheme(baselines: number, directions: number, shells: readonly n
   const spiral = range(directions)
     .sort((first, second) => ((first * Math.SQRT2) % 1) - ((second * Math.SQRT2) % 1))
     .map((index) => {
-      const [height, angle] = [(index + 0.5) / directions, index * Math.PI * (3 - Math.sqrt(5))];
+      const height = (index + 0.5) / directions;
+      const angle = index * Math.PI * (3 - Math.sqrt(5));
       return [
         Math.sqrt(1 - height ** 2) * Math.cos(angle),
         Math.sqrt(1 - height ** 2) * Math.sin(angle),

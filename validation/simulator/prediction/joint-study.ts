@@ -27,23 +27,18 @@ export function jointStudy(
   n: number,
   random: Random,
 ): { images: Rows; covariates: Columns; visits: Columns } {
-  const [covariates, visits]: Columns[] = [
-    { id: range(n), z: [], end: [], event: [] },
-    { id: [], time: [], y: [] },
-  ];
+  const covariates: Columns = { id: range(n), z: [], end: [], event: [] };
+  const visits: Columns = { id: [], time: [], y: [] };
   const images = range(n).map((id) => {
     const scores = normals(9, random);
-    const [image, z] = [
-      scores.map((value, at) => value * (at + 1) ** -0.25),
-      (Math.abs(scores[1]) / 3) * random.normal(),
-    ];
+    const image = scores.map((value, at) => value * (at + 1) ** -0.25);
+    const z = (Math.abs(scores[1]) / 3) * random.normal();
     const level = 0.7 + 2 * z + dot(image, score) + random.normal();
-    const [time, censored] = [
+    const time =
       Math.log1p(
         -2 * Math.log(random.uniform()) * Math.exp(-2 * level - dot(image, hazard) - 2 * z),
-      ) / 2,
-      longest * random.uniform(),
-    ];
+      ) / 2;
+    const censored = longest * random.uniform();
     const end = Math.min(time, censored);
     Object.entries({ z, end, event: Number(time <= censored) }).forEach(([name, value]) =>
       covariates[name].push(value),
@@ -61,18 +56,15 @@ export const RESCAN = { score: [1, -0.5, 0], hazard: [0, 0.5, 0.5], association:
 
 /** Our own design: a scan and a score every year until follow-up ends, and an image that drifts. */
 export function rescannedStudy(n: number, random: Random): ReturnType<typeof jointStudy> {
-  const [covariates, visits]: Columns[] = [
-    { id: [], year: [], end: [], event: [] },
-    { id: [], time: [], y: [] },
-  ];
+  const covariates: Columns = { id: [], year: [], end: [], event: [] };
+  const visits: Columns = { id: [], time: [], y: [] };
   const [score, hazard] = [RESCAN.score, RESCAN.hazard].map((own) => Float64Array.from(own));
   const images = range(n).flatMap((id) => {
-    const [scans, level, censored] = [
-      [normals(3, random)],
-      random.normal(),
-      1 + 3 * random.uniform(),
-    ];
-    let [end, left] = [0, -Math.log(random.uniform())];
+    const scans = [normals(3, random)];
+    const level = random.normal();
+    const censored = 1 + 3 * random.uniform();
+    let end = 0;
+    let left = -Math.log(random.uniform());
     for (;;) {
       const own = level + dot(scans[end], score);
       visits.id.push(id);

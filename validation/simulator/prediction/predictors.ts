@@ -57,7 +57,8 @@ export function shapeStudy(
 }
 
 /** The paper's 200 cosines on 100 points are cut to these: the rest hold under 0.1% of any setting's signal. */
-const [POINTS, WAVES] = [100, 30];
+const POINTS = 100;
+const WAVES = 30;
 const COSINES = range(WAVES).map((wave) =>
   Float64Array.from(
     range(POINTS),
@@ -83,7 +84,8 @@ export function bilinearStudy(
       ),
     ),
   );
-  const [byPoint, y]: [Rows, number[]] = [transpose(COSINES), []];
+  const byPoint: Rows = transpose(COSINES);
+  const y: number[] = [];
   const images = range(n).map(() => {
     const scores = range(WAVES).map((j) =>
       normals(WAVES, random).map((value, k) => value / (j + 1) / (k + 1)),

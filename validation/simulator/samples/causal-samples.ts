@@ -6,14 +6,18 @@ import { Random } from '../../../src/math/probability/random.js';
 import { mean, range } from '../../../src/math/vectors.js';
 import { normals } from '../prediction/predictors.js';
 
-const [SUBJECTS, NODES, VARIANTS] = [200, 30, 12];
+const SUBJECTS = 200;
+const NODES = 30;
+const VARIANTS = 12;
 const bump = (node: number, centre: number): number =>
   Math.exp(-(((node / (NODES - 1) - centre) / 0.2) ** 2));
 
 export async function writeCausalSamples(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true });
   const random = new Random(4);
-  const [people, profiles, visits]: (string | number)[][][] = [[], [], []];
+  const people: (string | number)[][] = [];
+  const profiles: (string | number)[][] = [];
+  const visits: (string | number)[][] = [];
   for (const subject of range(SUBJECTS)) {
     const id = `sub-${String(subject + 1).padStart(3, '0')}`;
     const genotypes = range(VARIANTS).map(() => random.below(2) + random.below(2));
@@ -26,10 +30,8 @@ export async function writeCausalSamples(folder: string): Promise<void> {
     );
     const signal = mean(departures.map((value, node) => 120 * value * bump(node, 0.5)));
     const level = signal + own;
-    const [time, censored] = [
-      Math.log1p(-2 * Math.log(random.uniform()) * Math.exp(0.5 * level)) / 0.25,
-      3 + 5 * random.uniform(),
-    ];
+    const time = Math.log1p(-2 * Math.log(random.uniform()) * Math.exp(0.5 * level)) / 0.25;
+    const censored = 3 + 5 * random.uniform();
     const years = Math.max(0.01, Number(Math.min(time, censored).toFixed(2)));
     people.push([
       id,

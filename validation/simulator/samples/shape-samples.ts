@@ -25,11 +25,9 @@ export const longRows = (id: string, points: Points, digits = 2): Cell[][] =>
   points.map((own, at) => [id, at + 1, ...own.map((value) => value.toFixed(digits))]);
 
 export async function writeShapeSamples(root: string): Promise<void> {
-  const [folder, tensorFolder, random] = [
-    join(root, 'shapes'),
-    join(root, 'tensors'),
-    new Random(10),
-  ];
+  const folder = join(root, 'shapes');
+  const tensorFolder = join(root, 'tensors');
+  const random = new Random(10);
   for (const own of [folder, tensorFolder]) await mkdir(own, { recursive: true });
   const people = range(COUNT).map((at) => ({
     id: `sub-${String(at + 1).padStart(2, '0')}`,
@@ -66,7 +64,8 @@ export async function writeShapeSamples(root: string): Promise<void> {
     ),
   );
 
-  const [lines, draws] = [new Random(11), new Random(12)];
+  const lines = new Random(11);
+  const draws = new Random(12);
   await write(
     'curves.csv',
     ['x', 'y'],

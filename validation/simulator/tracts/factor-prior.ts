@@ -5,7 +5,10 @@ import { dot, quantile, range } from '../../../src/math/vectors.js';
 import { Sampler } from '../../../src/methods/tracts/bayesian-tract/model/sampler.js';
 import { SplineBasis } from '../../../src/methods/tracts/bayesian-tract/model/spline-basis.js';
 
-const [SUBJECTS, NODES, SPLINES, FACTORS] = [4, 6, 5, 3];
+const SUBJECTS = 4;
+const NODES = 6;
+const SPLINES = 5;
+const FACTORS = 3;
 // The paper's own priors give noise and loadings that span more digits than a float64 has.
 const PRIORS = { noise: 3, shrinkage: 5 };
 const basis = new SplineBasis(Float64Array.from(range(NODES)), SPLINES);

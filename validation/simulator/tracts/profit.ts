@@ -89,12 +89,13 @@ export function clinicVisits(design: ClinicDesign, seed: number): VisitStudy {
   const draw = (): number => (isUneven ? -Math.log(random.uniform()) - 1 : random.normal());
   const study = emptyStudy(positions);
   for (const subject of range(subjects)) {
-    const [group, age] = [Number(subject % 10 >= 3), random.normal()];
+    const group = Number(subject % 10 >= 3);
+    const age = random.normal();
     const usual = positions.map((at) => 10 + 4 * sine(at) - group * (1 + at) + 0.3 * age);
     const own = shapes.map(() => [draw(), slopes * draw()]);
     const visits = group ? 2 + Math.floor(7 * random.uniform() ** 2.5) : 1;
     const noise = isUneven && subject % 2 ? 0.6 : 0.3;
-    for (let [visit, time] = [0, 0]; visit < visits; visit++, time += 0.25 + random.uniform()) {
+    for (let visit = 0, time = 0; visit < visits; visit++, time += 0.25 + random.uniform()) {
       const profile = usual.map((value) => value + 0.2 * random.normal());
       own.forEach(([level, slope], at) =>
         addScaled(profile, level + slope * time + noise * draw(), shapes[at]),

@@ -15,7 +15,8 @@ export interface CoefficientDesign {
   correlation?: number;
 }
 
-const [SPREAD, NOISE] = [Math.sqrt(0.004), 0.02];
+const SPREAD = Math.sqrt(0.004);
+const NOISE = 0.02;
 
 /** The mean curves of intercept, sex and age, along a tract from 0 to 1. */
 const CURVES = {

@@ -55,7 +55,8 @@ export async function writeTractStudy(
   folder: string,
   { subjects, tracts, nodes, seed }: TractStudy,
 ): Promise<void> {
-  const [random, positions] = [new Random(seed), evenPositions(nodes)];
+  const random = new Random(seed);
+  const positions = evenPositions(nodes);
   const people = range(subjects).map((subject) => ({
     id: subjectId(subject),
     isPatient: subject % 2,
@@ -64,7 +65,8 @@ export async function writeTractStudy(
   }));
   const rows = people.flatMap(({ id, isPatient, age }) =>
     tracts.flatMap((name, tract) => {
-      const [shared, own] = [smoothCurve(positions, random), smoothCurve(positions, random)];
+      const shared = smoothCurve(positions, random);
+      const own = smoothCurve(positions, random);
       return Array.from(positions, (position, node) => {
         const lesion = tract === 0 ? 0.06 * isPatient * bump(position, 0.6) : 0;
         const ageing =
@@ -99,12 +101,11 @@ export async function writeTractVisits(
   path: string,
   { subjects, tracts, nodes, seed }: TractStudy,
 ): Promise<void> {
-  const [random, positions] = [new Random(seed), evenPositions(nodes)];
+  const random = new Random(seed);
+  const positions = evenPositions(nodes);
   const rows = range(subjects).flatMap((subject) => {
-    const [age, lasting] = [
-      20 + random.below(50),
-      tracts.map(() => smoothCurve(positions, random)),
-    ];
+    const age = 20 + random.below(50);
+    const lasting = tracts.map(() => smoothCurve(positions, random));
     return range(2 + random.below(4)).map((visit) => {
       const years = visit === 0 ? 0 : Number((visit + 0.6 * (random.uniform() - 0.5)).toFixed(2));
       const profiles = tracts.flatMap((_, tract) => {

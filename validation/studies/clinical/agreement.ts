@@ -18,20 +18,18 @@ export function modelOf(natural: readonly number[]): AgreementModel {
 }
 
 const PUBLISHED = [
-  ...[
-    '0.597, 0.042, 0.044, 0.97',
-    '0.911, 0.079, 0.082, 0.95',
-    '1.532, 0.151, 0.148, 0.93',
-    '1.355, 0.228, 0.234, 0.95',
-  ],
-  ...[
-    '1.229, 0.171, 0.169, 0.95',
-    '1.408, 0.164, 0.175, 0.96',
-    '1.332, 0.145, 0.147, 0.95',
-    '0.496, 0.131, 0.143, 0.99',
-  ],
+  '0.597, 0.042, 0.044, 0.97',
+  '0.911, 0.079, 0.082, 0.95',
+  '1.532, 0.151, 0.148, 0.93',
+  '1.355, 0.228, 0.234, 0.95',
+
+  '1.229, 0.171, 0.169, 0.95',
+  '1.408, 0.164, 0.175, 0.96',
+  '1.332, 0.145, 0.147, 0.95',
+  '0.496, 0.131, 0.143, 0.99',
 ];
-const [STUDIES, SMALL] = [500, 60];
+const STUDIES = 500;
+const SMALL = 60;
 
 export async function agreementTable(): Promise<string> {
   const truth = modelOf(AGREEMENT);
@@ -77,9 +75,12 @@ export async function agreementTable(): Promise<string> {
         });
       })
     ).map((own) => own.filter(Number.isFinite));
-  const [large, small] = [await measure(200), await measure(SMALL)];
+  const large = await measure(200);
+  const small = await measure(SMALL);
   const rows = names.map((name, at) => [
-    ...[name, truths[at].toFixed(4), PUBLISHED[at] ?? ''],
+    name,
+    truths[at].toFixed(4),
+    PUBLISHED[at] ?? '',
     ...[mean(large[3 * at]), standardDeviation(large[3 * at]), mean(large[3 * at + 1])].map(
       (value) => value.toFixed(3),
     ),

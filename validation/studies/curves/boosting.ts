@@ -29,11 +29,9 @@ export async function boostingErrors(): Promise<string> {
     ['shape', 162, '2.2, 0.6'],
   ] as const) {
     const errors = await replicate(8, async (random, seed) => {
-      const [type, tilt, idle] = [
-        range(n).map((at) => at % 2),
-        range(n).map((at) => (Math.floor(at / 2) % 9) / 4 - 1),
-        range(n).map(() => random.normal()),
-      ];
+      const type = range(n).map((at) => at % 2);
+      const tilt = range(n).map((at) => (Math.floor(at / 2) % 9) / 4 - 1);
+      const idle = range(n).map(() => random.normal());
       const outlineAt = (row: number): Points =>
         arch(2 * type[row], 40, 12 + 2 * Math.cos(3 * tilt[row]));
       const run = async (noise: number, folds: number): Promise<Records> =>
@@ -59,11 +57,9 @@ export async function boostingErrors(): Promise<string> {
           )
         ).tables.fitted;
       // Each fit has its own rotation, so they are compared as shapes.
-      const [truth, found, all] = [
-        await run(0, 0),
-        await run(space === 'form' ? 0.55 : 0.43, 5),
-        shapes(40, 2),
-      ];
+      const truth = await run(0, 0);
+      const found = await run(space === 'form' ? 0.55 : 0.43, 5);
+      const all = shapes(40, 2);
       const [first, second] = [truth, found].map((own) =>
         range(n).map((row) =>
           all.read(
@@ -92,7 +88,8 @@ export async function boostingErrors(): Promise<string> {
 
 /** Steyer's test of robustness, on arches in place of bottles. The truth is the fit to the outlines as they were. */
 export async function boostingRobustness(): Promise<string> {
-  const [source, type] = [new Random(4), range(40).map((at) => at % 2)];
+  const source = new Random(4);
+  const type = range(40).map((at) => at % 2);
   const outlines = type.map((own) =>
     asRows(arch(2 * own + 0.7 * source.normal(), 160, 12 + source.normal())),
   );
@@ -181,7 +178,8 @@ function rounded(points: Points): Polygon {
 function squaredShapeDistance(first: Points, second: Points): number {
   const [fixed, given] = [first, second].map(rounded);
   const target = velocityOf(fixed, true);
-  let [moving, least] = [turnedOnto(fixed, given, true), Infinity];
+  let moving = turnedOnto(fixed, given, true);
+  let least = Infinity;
   for (let turn = 0; turn < 2; turn++) {
     const { times: clock, distance } = align(target, moving);
     least = Math.min(least, distance ** 2);

@@ -13,10 +13,8 @@ import { filesOf, SHAPES } from '../shapes/shapes-real.js';
 export function curvesOnRealData(): Promise<string> {
   if (!existsSync(SHAPES)) return Promise.resolve('Skipped: this needs ../shared/data.');
   return inScratch(async (folder) => {
-    const [run, threes] = [
-      { output: join(folder, 'out'), force: true, report: false },
-      filesOf('digit3').landmarks,
-    ];
+    const run = { output: join(folder, 'out'), force: true, report: false };
+    const threes = filesOf('digit3').landmarks;
     const mice = {
       curves: join(SHAPES, 'mice/outlines.csv'),
       table: filesOf('mice').table,

@@ -32,11 +32,9 @@ const METHODS = [
 ] as const;
 
 export async function fishTable(): Promise<string> {
-  const [fishAt, spline, design] = [
-    fishMaker(),
-    { degree: 1, knots: evenPositions(11) } as const,
-    range(11).map((at) => Float64Array.of(1, at / 5 - 1)),
-  ];
+  const fishAt = fishMaker();
+  const spline = { degree: 1, knots: evenPositions(11) } as const;
+  const design = range(11).map((at) => Float64Array.of(1, at / 5 - 1));
   const rows: string[][] = [];
   for (const [noise, fewest, spread, published] of [
     [0.4, 15, 6, '0.57, 0.66, 0.65, 0.71, 0.59'],
@@ -130,7 +128,8 @@ export async function elasticRates(): Promise<string> {
         { points: range(n).map(() => templateCurve(0, 0, 12, random, 0.3)) },
         { knots: 6, bootstrap, seed, threads: 1 },
       );
-    const [own, large] = [(await fitOf(20, 60)).tables, (await fitOf(400, 0)).tables];
+    const own = (await fitOf(20, 60)).tables;
+    const large = (await fitOf(400, 0)).tables;
     const [first, second] = [own, large].map(({ predictions }) =>
       velocityOf(polygonOf(predictions.map(({ x, y }) => Float64Array.of(Number(x), Number(y))))),
     );
@@ -157,7 +156,8 @@ export async function alignmentTable(): Promise<string> {
     [50, '0.67; 1.19'],
   ] as const) {
     const distances = await replicate(100, (random) => {
-      const [target, moving] = [velocityOf(noisySpiral(count, random)), noisySpiral(count, random)];
+      const target = velocityOf(noisySpiral(count, random));
+      const moving = noisySpiral(count, random);
       return Promise.resolve(
         [{}, { start: moving.times }, { start: moving.times, sweeps: 0 }].map(
           (search) => align(target, moving, search).distance,

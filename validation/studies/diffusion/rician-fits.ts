@@ -78,11 +78,14 @@ export async function adcTable(): Promise<string> {
 }
 
 export async function tensorBias(): Promise<string> {
-  const [fa, md, methods] = [0.6, 0.8e-3, ['iwls', 'nlls', 'rician'] as const];
+  const fa = 0.6;
+  const md = 0.8e-3;
+  const methods = ['iwls', 'nlls', 'rician'] as const;
   const rows: string[][] = [];
   for (const b of [1000, 2000, 3000]) {
     for (const snr of [5, 10, 20, 40]) {
-      const [gradients, random] = [scheme(5, 60, [b]), new Random(b, snr)];
+      const gradients = scheme(5, 60, [b]);
+      const random = new Random(b, snr);
       const volumes = noisyVoxels(
         REPLICATES,
         () => signalOf(fibreOf(fa, md, randomDirection(random)), gradients, snr),

@@ -85,7 +85,8 @@ export async function denoisingBesideMrtrix(): Promise<string> {
     ['60 at b = 1000; FA varies by 0.1 between voxels', 60, [1000], 20, 0.1],
   ] as const)
     await inScratch(async (folder) => {
-      const [random, gradients] = [new Random(1), scheme(5, directions, shells)];
+      const random = new Random(1);
+      const gradients = scheme(5, directions, shells);
       const [dwi, mask] = ['dwi.nii', 'mask.nii'].map((file) => join(folder, file));
       const fibres = Array.from(domain.voxels, (_, at) =>
         phantomFibre(domain.position(at), roughness * Math.sqrt(12) * (random.uniform() - 0.5)),
@@ -162,11 +163,9 @@ export function anglesToTensor(
       output: join(folder, name),
       report: false,
     });
-    const [plain, peaks, denoised] = [
-      await tensor({ ...files, ...at('plain') }),
-      await eap({ ...files, ...options, ...at('eap') }),
-      await tsasm({ ...files, ...at('tsasm') }),
-    ];
+    const plain = await tensor({ ...files, ...at('plain') });
+    const peaks = await eap({ ...files, ...options, ...at('eap') });
+    const denoised = await tsasm({ ...files, ...at('tsasm') });
     const after = await tensor({
       dwi: join(folder, 'tsasm', denoised.outputs.dwi),
       ...at('after'),

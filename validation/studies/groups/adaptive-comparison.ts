@@ -9,7 +9,9 @@ import { shareAtMost } from '../../rates.js';
 import { brainGrid, mapOver } from '../../simulator/diffusion/phantom.js';
 import { normals, smoothNoise } from '../../simulator/noise.js';
 
-const [REPLICATES, SUBJECTS, HEIGHT] = [30, 40, 0.8];
+const REPLICATES = 30;
+const SUBJECTS = 40;
+const HEIGHT = 0.8;
 const grid = { ...brainGrid(2), shape: [20, 20, 8] as Triple };
 const domain = VoxelDomain.masked(grid);
 const centre = domain.position(10 + 20 * 10);

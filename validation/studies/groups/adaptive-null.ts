@@ -19,7 +19,8 @@ import { correlatedVisits, visitSchedule } from '../../simulator/longitudinal.js
 import { normals, smoothNoise } from '../../simulator/noise.js';
 import { sphere } from '../../simulator/sphere.js';
 
-const [REPLICATES, RESAMPLES] = [500, 100];
+const REPLICATES = 500;
+const RESAMPLES = 100;
 const grid = { ...brainGrid(2), shape: [7, 7, 5] as Triple };
 const domain = VoxelDomain.masked(grid);
 const smooth = smoothNoise(domain, 4);

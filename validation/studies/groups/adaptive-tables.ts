@@ -7,7 +7,8 @@ import { shareAtMost } from '../../rates.js';
 import { correlatedVisits, visitSchedule } from '../../simulator/longitudinal.js';
 import { normals } from '../../simulator/noise.js';
 
-const [SIDE, REPLICATES] = [28, 200];
+const SIDE = 28;
+const REPLICATES = 200;
 const shape = [SIDE, SIDE];
 const radii = Float64Array.from(range(SIDE * SIDE), (at) =>
   Math.hypot((at % SIDE) - SIDE / 2, Math.floor(at / SIDE) - SIDE / 2),
@@ -46,10 +47,8 @@ export async function adaptiveErrors(): Promise<string> {
   for (const preset of ['thesis', 'conservative'] as const) {
     const fits = [];
     for (const random of range(REPLICATES).map((stream) => new Random(3, stream))) {
-      const [group, age] = [
-        range(60).map(() => Number(random.uniform() < 0.5)),
-        range(60).map(() => random.uniform()),
-      ];
+      const group = range(60).map(() => Number(random.uniform() < 0.5));
+      const age = range(60).map(() => random.uniform());
       const images = group.map((own) => white(random).map((value, at) => value + own * discs[at]));
       fits.push(
         (
@@ -112,7 +111,8 @@ export async function bivariatePower(): Promise<string> {
   for (const scales of [0, 5]) {
     const rates: number[][] = [];
     for (const random of range(REPLICATES / 2).map((stream) => new Random(4, stream))) {
-      const [group, age] = [range(60).map((row) => row % 2), range(60).map(() => random.uniform())];
+      const group = range(60).map((row) => row % 2);
+      const age = range(60).map(() => random.uniform());
       const measures = {
         a: group.map((own) =>
           white(random).map((value, at) => value + 0.6 * own * Number(discs[at] > 0)),

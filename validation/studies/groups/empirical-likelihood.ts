@@ -32,7 +32,8 @@ export function crossSection(
   noise: Noise,
   random: Random,
 ): Parameters<typeof fitEmpiricalLikelihood>[0] {
-  const [a, b] = [normals(n, random), normals(n, random)];
+  const a = normals(n, random);
+  const b = normals(n, random);
   return {
     covariates: { a, b },
     images: Array.from(a, (own) => range(size).map(() => meanAt(own) + noise(random, own))),
@@ -51,7 +52,8 @@ export function visitStudy(
     const levels = normals(size, random);
     let last = 0;
     return range(5).map((visit) => {
-      const [x, errors] = [random.normal() + feedback * last, normals(size, random)];
+      const x = random.normal() + feedback * last;
+      const errors = normals(size, random);
       last = errors[0];
       Object.entries({ who, t: visit + 1, x }).forEach(([name, value]) =>
         covariates[name].push(value),
@@ -89,7 +91,9 @@ export async function tiltedSizes(): Promise<string> {
       const beside = (ours: string, which: number): string =>
         `${ours}${published[which] ? `; ${published[which].split(' ')[at]}` : ''}`;
       rows.push([
-        ...[noise, String(slope), String(n)],
+        noise,
+        String(slope),
+        String(n),
         beside(await cell(100, 50, { ...PAPER, extraPoint: false }), 0),
         beside(await cell(100, 50, PAPER), 1),
         await cell(100, 20, { resamples: 60, correction: 'none' }),

@@ -9,7 +9,9 @@ import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { brainGrid } from '../../simulator/diffusion/phantom.js';
 import { normals, smoothNoise } from '../../simulator/noise.js';
 
-const [REPLICATES, OBSERVATIONS, RESAMPLES] = [1000, 24, 200];
+const REPLICATES = 1000;
+const OBSERVATIONS = 24;
+const RESAMPLES = 200;
 const CORRECTIONS = ['fdr', 'fwe', 'tfce', 'cluster-size', 'cluster-mass'] as const;
 const grid = { ...brainGrid(2), shape: [8, 8, 6] as Triple };
 const noise = smoothNoise(VoxelDomain.masked(grid), 4);

@@ -18,7 +18,9 @@ export async function robustEfficiency(): Promise<string> {
     [3, '0.778, 0.943, 0.945'],
     [4, '0.857, 0.949, 0.949'],
   ] as const) {
-    const [space, axes, tuning] = [sphere(size), identity(size), tuningFor(size - 1, 0.95)];
+    const space = sphere(size);
+    const axes = identity(size);
+    const tuning = tuningFor(size - 1, 0.95);
     const slopes = [times(Math.PI / 4, axes[1]), times(-Math.PI / 6, axes[size - 1])].slice(
       0,
       size - 2,
@@ -50,7 +52,8 @@ export async function robustEfficiency(): Promise<string> {
 }
 
 export async function robustErrors(): Promise<string> {
-  const [axes, tuning] = [identity(3), tuningFor(2, 0.95)];
+  const axes = identity(3);
+  const tuning = tuningFor(2, 0.95);
   const noises: [string, (random: Random) => number, number[]][] = [
     [
       't, 3 df',

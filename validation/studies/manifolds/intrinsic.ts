@@ -77,7 +77,8 @@ export async function intrinsicVisits(): Promise<string> {
   );
   const measures = await replicate(300, (random) => {
     const visits = range(80).flatMap((subject) => directionVisits(subject, random));
-    const [points, covariates] = [visits.map(({ point }) => point), visits.map(({ row }) => row)];
+    const points = visits.map(({ point }) => point);
+    const covariates = visits.map(({ row }) => row);
     const fits = [visits.map(({ subject }) => subject), range(visits.length)].map((units) =>
       fitDirections(points, covariates, units, 'least-squares'),
     );
@@ -113,10 +114,8 @@ export async function intrinsicTable(): Promise<string> {
         const covariates = range(80).map(() => Float64Array.of(random.normal()));
         const points = covariates.map(([x]) => directionAt(x, 0.4, random));
         const fit = fitDirections(points, covariates, range(80), estimator);
-        const [errors, spreads] = [
-          [2, 3].map((at) => fit.parameters[at] - 1),
-          transpose(fit.influences).slice(2).map(norm),
-        ];
+        const errors = [2, 3].map((at) => fit.parameters[at] - 1);
+        const spreads = transpose(fit.influences).slice(2).map(norm);
         const there = plus(
           atSouthPole(fit)[1],
           -1,
@@ -152,10 +151,8 @@ export async function curvedTestRates(): Promise<string> {
   for (const [name, subjects, visits, isUnequal] of cases) {
     const p = await replicate(subjects * visits > 40 ? 200 : 400, async (random, seed) => {
       const who = range(subjects * visits).map((at) => at % subjects);
-      const [x, group] = [
-        who.map(() => 0.3 * random.normal()),
-        who.map((own) => Number(own % (isUnequal ? 4 : 2) === 0)),
-      ];
+      const x = who.map(() => 0.3 * random.normal());
+      const group = who.map((own) => Number(own % (isUnequal ? 4 : 2) === 0));
       const own = range(subjects).map(() => (visits > 1 ? 0.1 * random.normal() : 0));
       const arrays = {
         covariates: {

@@ -35,16 +35,15 @@ export async function tensorRotations(): Promise<string> {
         threads: 1,
         seed,
       };
-      const [[whole], [scalar]] = [
-        (
-          await fitIntrinsicMaps(
-            { ...arrays, parts },
-            { ...options, test, correction: ['fwe', 'tfce'] },
-          )
-        ).contrasts,
-        (await fitGlm({ ...arrays, images: anisotropies(parts) }, { ...options, resamples: 0 }))
-          .contrasts,
-      ];
+      const [whole] = (
+        await fitIntrinsicMaps(
+          { ...arrays, parts },
+          { ...options, test, correction: ['fwe', 'tfce'] },
+        )
+      ).contrasts;
+      const [scalar] = (
+        await fitGlm({ ...arrays, images: anisotropies(parts) }, { ...options, resamples: 0 })
+      ).contrasts;
       return [
         shareAtMost(whole.p, 0.05),
         shareAtMost(whole.p, 0.01),

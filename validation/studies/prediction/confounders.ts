@@ -46,18 +46,15 @@ export async function confounderTable(): Promise<string> {
         },
       );
       return [
-        ...[
-          names.length,
-          Number(own.warnings.length > 0),
-          falseShare(own),
-          falseShare(known),
-          falseShare(none),
-          mean(nulls.map((at) => Number(own.maps['x.p'][at] <= 0.05))),
-        ],
-        ...[
-          Number(nulls.some((at) => contrasts[0].corrected.fwe!.p[at] <= 0.05)),
-          ...[own, known].map(({ maps }) => meanSquaredGap(maps['x.effect'], study.truth)),
-        ],
+        names.length,
+        Number(own.warnings.length > 0),
+        falseShare(own),
+        falseShare(known),
+        falseShare(none),
+        mean(nulls.map((at) => Number(own.maps['x.p'][at] <= 0.05))),
+
+        Number(nulls.some((at) => contrasts[0].corrected.fwe!.p[at] <= 0.05)),
+        ...[own, known].map(({ maps }) => meanSquaredGap(maps['x.effect'], study.truth)),
       ];
     });
     rows.push([

@@ -26,7 +26,9 @@ const EXAMPLES = {
   gaussian: '3 (0.943, 0.000)',
 };
 /** The means of the true ψ, the standard deviation of their sum, and its central 95%. */
-const [LEVELS, SPREAD, CENTRAL] = [[-0.015, 0], 0.835, [-1.4, 1.34]];
+const LEVELS = [-0.015, 0];
+const SPREAD = 0.835;
+const CENTRAL = [-1.4, 1.34];
 
 const fit = (
   family: FamilyName,
@@ -157,7 +159,8 @@ export async function featureErrors(): Promise<string> {
     binomial: '0.030 0.055 0.043 0.025 0.028 0.021 0.023 0.129 0.084 0.072',
     gaussian: '0.028 0.085 0.060 0.031 0.031 0.025 0.022 0.084 0.042 0.053',
   };
-  const [rows, bands]: string[][][] = [[], []];
+  const rows: string[][] = [];
+  const bands: string[][] = [];
   for (const family of ['binomial', 'gaussian'] as const) {
     const measure = (count: number, bootstrap: number): Promise<Float64Array[]> =>
       replicate(count, async (random) =>

@@ -69,7 +69,8 @@ export async function instrumentImageTable(): Promise<string> {
     ['Defaults', 0.3, {}, ''],
     ['2 groups and 3 windows', 0.3, { subjectGroups: 2, windows: 3 }, ''],
   ];
-  const [truth, rows]: [ReturnType<typeof sheetTruth>, string[][]] = [sheetTruth(), []];
+  const truth: ReturnType<typeof sheetTruth> = sheetTruth();
+  const rows: string[][] = [];
   for (const [name, confounding, options, published] of designs) {
     const measures = await replicate(20, async (random) => {
       const { tracts, covariates } = causalStudy({ n: 400, confounding }, random, truth);

@@ -81,8 +81,15 @@ export async function jointSpread(): Promise<string> {
   const measure = (count: number, bootstrap: number): Promise<Float64Array[]> =>
     replicate(count, async (random) => {
       const { tables } = await fitJointModel(rescannedStudy(150, random), {
-        ...{ score: 'y', followUp: 'end', event: 'event', scanTime: 'year', folds: 0, threads: 1 },
-        ...{ scoreComponents: 2, hazardComponents: 2, bootstrap },
+        score: 'y',
+        followUp: 'end',
+        event: 'event',
+        scanTime: 'year',
+        folds: 0,
+        threads: 1,
+        scoreComponents: 2,
+        hazardComponents: 2,
+        bootstrap,
       });
       return Object.keys(truths).map((name) =>
         Number(
@@ -92,7 +99,8 @@ export async function jointSpread(): Promise<string> {
         ),
       );
     });
-  const [estimates, spreads] = [await measure(100, 0), await measure(8, 25)];
+  const estimates = await measure(100, 0);
+  const spreads = await measure(8, 25);
   return `${markdownTable(
     ['Quantity', 'True', 'Mean estimate', 'Its SD', "The bootstrap's SD"],
     Object.entries(truths).map(([name, truth], at) => [

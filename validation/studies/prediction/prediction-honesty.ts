@@ -23,7 +23,8 @@ function lineStudy(
   strength: number,
   random: Random,
 ): { images: Rows; covariates: Record<string, ArrayLike<number>> } {
-  const [images, age] = [range(n).map(() => normals(BLOCK.length, random)), normals(n, random)];
+  const images = range(n).map(() => normals(BLOCK.length, random));
+  const age = normals(n, random);
   return {
     images,
     covariates: {

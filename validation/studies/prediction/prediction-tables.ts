@@ -52,10 +52,8 @@ export async function variationTable(): Promise<string> {
 }
 
 export async function bilinearTable(): Promise<string> {
-  const [first, third]: [number, number][] = [
-    [1, 0],
-    [1, 4],
-  ];
+  const first: [number, number] = [1, 0];
+  const third: [number, number] = [1, 4];
   const both: [number, number][] = [first, [0.4, 4]];
   const designs: [
     string,

@@ -54,7 +54,8 @@ const ROWS: Row[] = [
 ];
 
 export async function splineTable(): Promise<string> {
-  const [domain, device] = [domainOf(SLICE, TRUE_MAPS), new CpuDevice(1)];
+  const domain = domainOf(SLICE, TRUE_MAPS);
+  const device = new CpuDevice(1);
   const truths = [
     ...TRUE_MAPS.map((map) => pickFrom(map, domain.places)),
     new Float64Array(domain.size),
@@ -111,13 +112,16 @@ export async function splineTable(): Promise<string> {
     const at = (column: number, measure: number): number => mean(measures[5 * column + measure]);
     const three = (text: (column: number) => string): string => range(3).map(text).join(', ');
     rows.push([
-      ...[name, String(n), String(count), three((column) => at(column, 0).toFixed(4))],
-      ...[
-        three((column) => markedRate(at(column, 1), count, 0.95)),
-        three((column) => at(column, 2).toFixed(2)),
-        mean(range(3).map((column) => at(column, 3))).toFixed(3),
-      ],
-      ...[markedRate(at(3, 1), count, 0.95), markedRate(at(3, 4), count)],
+      name,
+      String(n),
+      String(count),
+      three((column) => at(column, 0).toFixed(4)),
+
+      three((column) => markedRate(at(column, 1), count, 0.95)),
+      three((column) => at(column, 2).toFixed(2)),
+      mean(range(3).map((column) => at(column, 3))).toFixed(3),
+      markedRate(at(3, 1), count, 0.95),
+      markedRate(at(3, 4), count),
     ]);
   }
   await device.close();
@@ -135,10 +139,8 @@ export async function constantTable(): Promise<string> {
     const [level, slope, covered, theory] = await replicate(100, async (random, turn) => {
       const x = normals(n, random).map((value) => Math.max(-3, Math.min(3, value)));
       const images = range(n).map(() => {
-        const [first, second] = [
-          0.56 * Math.sqrt(0.03) * random.normal(),
-          0.61 * Math.sqrt(0.006) * random.normal(),
-        ];
+        const first = 0.56 * Math.sqrt(0.03) * random.normal();
+        const second = 0.61 * Math.sqrt(0.006) * random.normal();
         return Float64Array.from(
           SLICE.mask,
           (inside, at) =>

@@ -65,10 +65,8 @@ export async function alignmentSuccess(): Promise<string> {
       const { aligned } = (
         await fitFieldAlignment({ points: [whole[0], moved], pointValues: { mark } }, options)
       ).tables;
-      const [found, truth] = [
-        aligned.map(({ x, y }) => Float64Array.of(Number(x), Number(y))),
-        whole.flat().map((own) => Float64Array.from(own)),
-      ];
+      const found = aligned.map(({ x, y }) => Float64Array.of(Number(x), Number(y)));
+      const truth = whole.flat().map((own) => Float64Array.from(own));
       // The frame is the first set's own, up to a rigid move.
       const size = count + extra;
       const [from, to] = [found, truth].map((own) =>

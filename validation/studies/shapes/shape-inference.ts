@@ -84,7 +84,8 @@ export async function shapeTestRates(): Promise<string> {
     (group: number, random: Random): Points =>
       jittered(tetrahedron(group * away), spread, random);
   const series = (away: number, spread: number, memory: number) => {
-    let [state, last]: [Points, number] = [[], -1];
+    let state: Points = [];
+    let last: number = -1;
     return (group: number, random: Random): Points => {
       state =
         group === last

@@ -38,10 +38,8 @@ export function shapesOnRealData(): Promise<string> {
   if (!existsSync(SHAPES) || !hasRPackage('shapes'))
     return Promise.resolve("Skipped: this needs ../shared/data and R's shapes.");
   return inScratch(async (folder) => {
-    const [run, rows] = [
-      { output: join(folder, 'out'), force: true, report: false },
-      [] as string[][],
-    ];
+    const run = { output: join(folder, 'out'), force: true, report: false };
+    const rows = [] as string[][];
     const tested = ({ results }: { results: Record<string, unknown> }): string =>
       (results.tests as { test?: string; contrast?: string; stat: number; p: number }[])
         .map(

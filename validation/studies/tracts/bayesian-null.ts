@@ -83,7 +83,8 @@ async function outcomesOf(study: Study, stream: number, seed: number): Promise<n
 }
 
 export async function bayesianNullRates(): Promise<string> {
-  const [defaults, options]: string[][][] = [[], []];
+  const defaults: string[][] = [];
+  const options: string[][] = [];
   for (const [stream, [name, study]] of Object.entries(STUDIES).entries()) {
     const { replicates } = study;
     const outcomes: number[][] = [];
@@ -111,7 +112,9 @@ export async function bayesianChainLengths(): Promise<string> {
   const replicates = 6;
   const rows: string[][] = [];
   for (const [name, study] of Object.entries(STUDIES).slice(0, 3)) {
-    const [shifts, widths, converged]: number[][] = [[], [], []];
+    const shifts: number[] = [];
+    const widths: number[] = [];
+    const converged: number[] = [];
     for (const seed of range(replicates)) {
       const arrays = nullProfiles(new Random(seed, 7e8), study);
       const long = await fitBayesianTract(arrays, { ...MODEL, seed });

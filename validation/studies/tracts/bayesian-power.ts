@@ -77,15 +77,24 @@ export async function bayesianPower(): Promise<string> {
     largestError = Math.max(largestError, ...errors);
     const rates = columns.map(mean);
     rows.push([
-      ...[String(subjects), String(strength)],
+      String(subjects),
+      String(strength),
       ...published.map((share, at) => `${rates[at].toFixed(2)} (${share.toFixed(2)})`),
-      ...[rates[3].toFixed(2), rates[4].toFixed(2), markedRate(rates[5], 2 * REPLICATES, 0.95)],
+      rates[3].toFixed(2),
+      rates[4].toFixed(2),
+      markedRate(rates[5], 2 * REPLICATES, 0.95),
     ]);
   }
   const table = markdownTable(
     [
-      ...['Subjects', 'c', 'Node by node', 'Paper, 0.1 SD', 'Paper, 0.2 SD'],
-      ...['Default', 'Default, any finding', 'Default band'],
+      'Subjects',
+      'c',
+      'Node by node',
+      'Paper, 0.1 SD',
+      'Paper, 0.2 SD',
+      'Default',
+      'Default, any finding',
+      'Default band',
     ],
     rows,
   );

@@ -19,8 +19,13 @@ export async function bayesianOnRealData(): Promise<string> {
   return markdownTable(
     ['Tract', 'Contrast', 'Subjects', 'Largest statistic', 'Significant nodes', 'R-hat', 'ESS'],
     rows.map(({ tract, contrast, n, stat, significant_nodes: nodes, rhat, ess }) => [
-      ...[tract, contrast, n, Number(stat).toFixed(2), nodes],
-      ...[Number(rhat).toFixed(3), Number(ess).toFixed(0)],
+      tract,
+      contrast,
+      n,
+      Number(stat).toFixed(2),
+      nodes,
+      Number(rhat).toFixed(3),
+      Number(ess).toFixed(0),
     ]),
   );
 }

@@ -67,13 +67,19 @@ async function replicate(
     const fit = await fitConfidenceRegion(
       { tracts: Object.fromEntries(tracts), covariates: { subject, group, age } },
       {
-        ...{ formula, contrasts: { tested: groups.length === 1 ? 'intercept' : 'group' } },
-        ...{ subject: 'subject', resamples: 2000, threads: 1, seed, ...options },
+        formula,
+        contrasts: { tested: groups.length === 1 ? 'intercept' : 'group' },
+        subject: 'subject',
+        resamples: 2000,
+        threads: 1,
+        seed,
+        ...options,
       },
     );
     const misses = (rows: RegionTables['local' | 'components']): Set<string> =>
       new Set(rows.filter((row) => row.lower > 0 || row.upper < 0).map((row) => row.tract));
-    const [bands, components] = [misses(fit.local), misses(fit.components)];
+    const bands = misses(fit.local);
+    const components = misses(fit.components);
     for (const { tract, p } of fit.global) {
       rates.p.push(p);
       rates.bands.push(Number(bands.has(tract)));

@@ -53,8 +53,13 @@ export async function regionsOnMs(): Promise<string> {
   for (const [method, published] of TABLE_5) {
     const { results } = await inScratch((output) =>
       confidenceRegion({
-        ...{ profiles: MS_PROFILES, tracts: 'cca', where: 'visit == 1', formula: '~ case' },
-        ...{ completeProfiles: true, ...METHODS[method], output },
+        profiles: MS_PROFILES,
+        tracts: 'cca',
+        where: 'visit == 1',
+        formula: '~ case',
+        completeProfiles: true,
+        ...METHODS[method],
+        output,
       }),
     );
     const [{ p, components }] = results.global as RegionTables['global'];
@@ -65,8 +70,13 @@ export async function regionsOnMs(): Promise<string> {
 
 const POSITIONS = evenPositions(100);
 const PAPER: RegionSettings = {
-  ...{ region: 'ellipsoid', band: 'none', calibration: 'normal', smoothing: 'none' },
-  ...{ varianceShare: 0.999, variancePower: 1, alpha: 0.05 },
+  region: 'ellipsoid',
+  band: 'none',
+  calibration: 'normal',
+  smoothing: 'none',
+  varianceShare: 0.999,
+  variancePower: 1,
+  alpha: 0.05,
 };
 const BAND_DRAWS = 2000;
 
@@ -76,7 +86,8 @@ function* meanCurves(
   mean: Float64Array,
   replicates: number,
 ): Generator<Curve> {
-  const [draw, random] = [maternCurves(roughness, POSITIONS), new Random(1, subjects)];
+  const draw = maternCurves(roughness, POSITIONS);
+  const random = new Random(1, subjects);
   const design = designFromMatrix(range(subjects).map(() => [1]));
   const study = { design, contrasts: [parseContrast(design, 'mean', [1], () => {})] };
   const choices = { nullValue: [...mean], completeProfiles: false, minObservations: 0 };
@@ -95,7 +106,9 @@ async function rejections(
   methods: readonly Method[],
   shifts: readonly Float64Array[],
 ): Promise<{ rates: number[]; components: number }> {
-  const [device, hits, counts] = [new CpuDevice(1), methods.map(() => 0), [] as number[]];
+  const device = new CpuDevice(1);
+  const hits = methods.map(() => 0);
+  const counts = [] as number[];
   let draws;
   for (const curve of curves) {
     if (!draws || counts.length % 100 === 0)

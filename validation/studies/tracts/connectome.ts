@@ -67,7 +67,8 @@ export function plantedFit(
 export async function plantedAtlas(): Promise<string> {
   const { tables, bundles, results } = await plantedFit(20, {}, 3);
   const rows = bundles.map(({ tract, skeleton }, at) => {
-    const [distances, { from, to, fibres }] = [distancesToRoutes(skeleton), tables.bundles[at]];
+    const distances = distancesToRoutes(skeleton);
+    const { from, to, fibres } = tables.bundles[at];
     return [
       tract,
       String(placeOfLeast(distances) + 1),
@@ -106,7 +107,8 @@ export async function realAtlas(
   const bundles = await Promise.all(
     NAMES.map((name) => readStreamlines(join(FOLDER, `sub_${subject}`, `${name}.trk`))),
   );
-  const [means, grid] = [bundles.map(pointwiseMean), scannerGrid([48, 56, 56], 4)];
+  const means = bundles.map(pointwiseMean);
+  const grid = scannerGrid([48, 56, 56], 4);
   const ends = means.flatMap((line) => [line[0], line[399]]);
   const labels = range(voxelCount(grid)).map((voxel) => {
     const distances = ends.map((end) => gap(end, toWorld(grid, voxelIndices(grid, voxel))));

@@ -43,8 +43,12 @@ interface Scenario {
   replicates?: number;
 }
 
-const [REPLICATES, FEWER_REPLICATES, NODES, RESAMPLES] = [1000, 500, 40, 200];
-const [SUBJECTS, AGE_EFFECT] = [40, 0.02];
+const REPLICATES = 1000;
+const FEWER_REPLICATES = 500;
+const NODES = 40;
+const RESAMPLES = 200;
+const SUBJECTS = 40;
+const AGE_EFFECT = 0.02;
 
 interface People {
   covariates: Record<'group' | 'sex' | 'site', string[]> & Record<'age' | 'family', number[]>;
@@ -76,7 +80,11 @@ function modelOf(
   return {
     formula: `~ group + age + sex${isJoint ? ' + site' : ''}`,
     subject: isPaired ? 'family' : undefined,
-    ...{ momentWeight, resamples: RESAMPLES, seed, threads: 1, device: 'cpu' },
+    momentWeight,
+    resamples: RESAMPLES,
+    seed,
+    threads: 1,
+    device: 'cpu',
   };
 }
 
@@ -96,7 +104,8 @@ function simulateProfiles(
   const curve = (): Float64Array => {
     if (!isLowRank)
       return smoothCurve(positions, random, draw).map((value) => value + 0.4 * random.normal());
-    const [level, wave] = [draw(), draw()];
+    const level = draw();
+    const wave = draw();
     return positions.map((position) => level + 0.7 * wave * Math.sin(4 * Math.PI * position));
   };
   const families = isPaired ? range(spreads.length / 2).map(curve) : undefined;
@@ -203,8 +212,12 @@ const ERRORS = `Monte Carlo error at 0.05 or 0.95: ${[REPLICATES, FEWER_REPLICAT
   .join(', ')}`;
 
 const TRACT_COLUMNS = {
-  ...{ node: size, fwe: size, fdr: plain, 'whole tract': size },
-  ...{ 'band of group': coverage, 'band of age': coverage },
+  node: size,
+  fwe: size,
+  fdr: plain,
+  'whole tract': size,
+  'band of group': coverage,
+  'band of age': coverage,
 };
 
 export async function gmmRates(): Promise<string> {
@@ -232,11 +245,9 @@ export async function gmmRates(): Promise<string> {
 const WEAK_AGE_EFFECT = 0.01;
 
 export async function gmmGain(): Promise<string> {
-  const [unweighted, spectral, pointwise]: Scenario[] = [
-    { estimator: 'local-linear' },
-    { momentWeight: 'spectral' },
-    { momentWeight: 'pointwise' },
-  ];
+  const unweighted: Scenario = { estimator: 'local-linear' };
+  const spectral: Scenario = { momentWeight: 'spectral' };
+  const pointwise: Scenario = { momentWeight: 'pointwise' };
   const scenarios: Record<string, Scenario> = {
     '`local-linear`': unweighted,
     '`model`': {},
@@ -310,7 +321,10 @@ export async function gmmImageRates(): Promise<string> {
   return [
     `The same subjects, on ${grid.shape.join('×')} voxels of smooth and white noise.`,
     await rateTable(scenarios, imageRun, {
-      ...{ voxel: size, fwe: size, 'voxel, parametric': size, 'fdr, parametric': plain },
+      voxel: size,
+      fwe: size,
+      'voxel, parametric': size,
+      'fdr, parametric': plain,
       'effect ± 1.96 se': coverage,
     }),
   ].join('\n\n');

@@ -10,7 +10,9 @@ import { tractLattice } from '../../../src/methods/tracts/varying-coefficient/mo
 import { markdownTable } from '../../markdown.js';
 
 const WEIGHTS = ['spectral', 'pointwise', 'model'] as const;
-const [TABLE_RUNS, TABLE_NODES, SIGNAL_TO_NOISE] = [500, 200, 0.5];
+const TABLE_RUNS = 500;
+const TABLE_NODES = 200;
+const SIGNAL_TO_NOISE = 0.5;
 
 /** Each variance function, with the published errors of least squares and of the GMM. */
 const CASES: Record<string, [variance: (x: number) => number, Record<number, [number, number]>]> = {
@@ -41,12 +43,13 @@ function tableRun(variance: (x: number) => number, subjects: number, random: Ran
     );
   });
   const data = {
-    ...{ lattice: tractLattice(tablePositions), rows, covariates: [x] },
-    ...{
-      basis: OrthonormalBasis.of([x]).vectors,
-      units: Int32Array.from(range(subjects)),
-      unitCount: subjects,
-    },
+    lattice: tractLattice(tablePositions),
+    rows,
+    covariates: [x],
+
+    basis: OrthonormalBasis.of([x]).vectors,
+    units: Int32Array.from(range(subjects)),
+    unitCount: subjects,
   };
   const length = Math.sqrt(dot(x, x));
   const errorOf = (fit: GmmFit): number =>

@@ -54,7 +54,8 @@ export function profilesOfBoth(
     ];
     const printed = execFileSync(findPython('dipy')!, words, { encoding: 'utf8' });
     const peer = JSON.parse(printed) as Record<string, number[]>[];
-    const [ours, theirs]: Record<string, number[]>[] = [{}, {}];
+    const ours: Record<string, number[]> = {};
+    const theirs: Record<string, number[]> = {};
     for (const [index, { first, ...profiles }] of peer.entries()) {
       const bundle = await readStreamlines(BUNDLES[index]);
       for (const [name, values] of Object.entries(profiles))

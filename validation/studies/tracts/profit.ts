@@ -38,10 +38,8 @@ const RESAMPLES = 1000;
 function knownP({ tracts: { tract }, covariates }: VisitStudy, seed: number): number {
   const times = Float64Array.from(covariates.time);
   const subjects = positionsByLabel(covariates.subject).map((own) => Int32Array.from(own));
-  const [plain, draws] = [
-    timeColumns(times, [], 'broken-line'),
-    squaredNormals(RESAMPLES - 1, seed),
-  ];
+  const plain = timeColumns(times, [], 'broken-line');
+  const draws = squaredNormals(RESAMPLES - 1, seed);
   const directions = WAVES.map((wave) => tract.positions.map((at) => wave(at) / 101));
   const p = innerProducts(directions, tract.metrics.fa).map((scores, at) => {
     const truth = {
@@ -66,11 +64,14 @@ interface PaperStudy extends PaperDesign {
 const USUAL: PaperDesign = { subjects: 200, visits: [8, 12] };
 const PAPER_STUDIES: PaperStudy[] = [
   {
-    ...{ ...USUAL, subjects: 100, replicates: 1000 },
+    ...USUAL,
+    subjects: 100,
+    replicates: 1000,
     published: { 'likelihood-ratio': '0.013, 0.057, 0.110, 0.157', flip: '' },
   },
   {
-    ...{ ...USUAL, replicates: 1000 },
+    ...USUAL,
+    replicates: 1000,
     published: {
       'likelihood-ratio': '0.010, 0.046, 0.095, 0.145',
       known: '0.048 at 0.05',
@@ -79,11 +80,15 @@ const PAPER_STUDIES: PaperStudy[] = [
     },
   },
   {
-    ...{ ...USUAL, visits: [15, 20], replicates: 400 },
+    ...USUAL,
+    visits: [15, 20],
+    replicates: 400,
     published: { 'likelihood-ratio': '0.009, 0.047, 0.096, 0.140' },
   },
   ...[0.5, 1].map((change) => ({
-    ...{ ...USUAL, change, replicates: 100 },
+    ...USUAL,
+    change,
+    replicates: 100,
     published: { 'likelihood-ratio': '', known: '', flip: '' },
   })),
 ];
@@ -94,14 +99,18 @@ async function paperRows(study: PaperStudy, lazy: LazyDevice): Promise<string[][
   const p = tests.map((): number[] => []);
   for (const seed of range(replicates)) {
     const data = paperVisits(study, seed);
-    const [{ positions, metrics }, { time, subject }] = [data.tracts.tract, data.covariates];
+    const { positions, metrics } = data.tracts.tract;
+    const { time, subject } = data.covariates;
     const visits = {
-      ...{ times: Float64Array.from(time), units: Int32Array.from(subject) },
-      ...{ unitCount: subjects, covariates: [] },
+      times: Float64Array.from(time),
+      units: Int32Array.from(subject),
+      unitCount: subjects,
+      covariates: [],
     };
     const project = (isUnderNull: boolean): ReturnType<typeof projectProfiles> =>
       projectProfiles(metrics.fa, positions, visits, {
-        ...{ varianceShare: 0.9, isUnderNull },
+        varianceShare: 0.9,
+        isUnderNull,
         visitCovariance: isUnderNull ? 'auto' : 'components',
       });
     const asPublished = project(false);
@@ -132,7 +141,8 @@ async function paperRows(study: PaperStudy, lazy: LazyDevice): Promise<string[][
 }
 
 export async function profitTables(): Promise<string> {
-  const [lazy, rows] = [new LazyDevice({ threads: 1 }), [] as string[][]];
+  const lazy = new LazyDevice({ threads: 1 });
+  const rows = [] as string[][];
   for (const study of PAPER_STUDIES) rows.push(...(await paperRows(study, lazy)));
   await lazy.close();
   return markdownTable(
@@ -169,8 +179,13 @@ export async function profitNullRates(): Promise<string> {
       const p: number[] = [];
       for (const seed of range(replicates)) {
         const { global } = await fitProfit(clinicVisits(design, seed), {
-          ...{ subject: 'subject', time: 'time', formula: '~ group + age', ...options },
-          ...{ resamples: 500, threads: 1, seed },
+          subject: 'subject',
+          time: 'time',
+          formula: '~ group + age',
+          ...options,
+          resamples: 500,
+          threads: 1,
+          seed,
         });
         p.push(global[0].p);
       }
@@ -189,7 +204,9 @@ export async function profitNullRates(): Promise<string> {
 
 export const MS_VISITS = {
   profiles: { FA: MS_PROFILES },
-  ...{ tracts: 'cca', where: 'case == 1', time: 'visit.time' },
+  tracts: 'cca',
+  where: 'case == 1',
+  time: 'visit.time',
 };
 
 export async function profitOnRealData(): Promise<string> {

@@ -79,7 +79,11 @@ async function outcomesOf(
   seed: number,
 ): Promise<number[]> {
   const { local, global } = await fitVaryingCoefficient(arrays, {
-    ...{ ...options, estimator: 'covariance-weighted', resamples: 500, threads: 1, seed },
+    ...options,
+    estimator: 'covariance-weighted',
+    resamples: 500,
+    threads: 1,
+    seed,
   });
   const rowsOf = (name: string): typeof local =>
     local.filter(({ contrast, p }) => contrast === name && !Number.isNaN(p));

@@ -24,7 +24,9 @@ import {
 } from '../../simulator/tracts/sparse.js';
 
 const RUNS = 100;
-const [KNOTS, PILOT, BANDWIDTH] = [41, 0.12, 0.3];
+const KNOTS = 41;
+const PILOT = 0.12;
+const BANDWIDTH = 0.3;
 const TERMS = ['intercept', 'x1', 'x2'];
 
 function fitPaper(
@@ -32,8 +34,13 @@ function fitPaper(
   options: FitVaryingCoefficientOptions,
 ): Promise<VaryingTables> {
   return fitVaryingCoefficient(arrays, {
-    ...{ estimator: 'covariance-weighted', formula: '~ x1 + x2', contrasts: { x1: 'x1' } },
-    ...{ knots: KNOTS, resamples: 0, threads: 1, ...options },
+    estimator: 'covariance-weighted',
+    formula: '~ x1 + x2',
+    contrasts: { x1: 'x1' },
+    knots: KNOTS,
+    resamples: 0,
+    threads: 1,
+    ...options,
   });
 }
 

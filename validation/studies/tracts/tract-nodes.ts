@@ -36,14 +36,22 @@ async function ratesOf(
   scans: number,
   folder: string,
 ): Promise<string[]> {
-  const [profiles, output] = [join(folder, 'profiles.csv'), join(folder, 'out')];
+  const profiles = join(folder, 'profiles.csv');
+  const output = join(folder, 'out');
   const outcomes: number[][] = [];
   for (const seed of range(REPLICATES)) {
     const study = { groups: groupsOf(20, 20), scans, tracts: 3, missing: 0.1, absent: 0.05 };
     await writeWide(profiles, nullProfiles(new Random(seed, 5e8), study));
     await stage({
-      ...{ profiles, output, seed, report: false, threads: 1, resamples: 200 },
-      ...{ formula: '~ group + age', contrasts: 'group', correction: ['fdr', 'fwe', 'tfce'] },
+      profiles,
+      output,
+      seed,
+      report: false,
+      threads: 1,
+      resamples: 200,
+      formula: '~ group + age',
+      contrasts: 'group',
+      correction: ['fdr', 'fwe', 'tfce'],
     });
     const { columns, rows } = await readTable(join(output, 'local.csv'));
     const valuesOf = (name: string): number[] =>

@@ -79,7 +79,8 @@ export function nullProfiles(random: Random, study: NullStudy): ProfileArrays {
   const tractAt = (tract: number): ProfileArrays['tracts'][string] => {
     const lasting = groups.map(() => smoothCurve(positions, random, draw));
     const fa = rows.map(({ subject, group, age }) => {
-      const [passing, size] = [smoothCurve(positions, random, draw), group === 1 ? spread : 1];
+      const passing = smoothCurve(positions, random, draw);
+      const size = group === 1 ? spread : 1;
       const profile = positions.map((position, node) => {
         const own =
           scans > 1 ? 0.84 * lasting[subject][node] + 0.55 * passing[node] : passing[node];
@@ -125,7 +126,8 @@ function likeFa(
   });
 }
 
-const [even, unbalanced] = [groupsOf(20, 20), groupsOf(88, 8)];
+const even = groupsOf(20, 20);
+const unbalanced = groupsOf(88, 8);
 const STUDIES: Record<string, (random: Random) => Simulated> = {
   'Two responses, 100 subjects': (random) => twoResponses(random, 100, 0),
   'The same, 10% of nodes missing': (random) => twoResponses(random, 100, 0.1),
@@ -181,8 +183,11 @@ async function ratesOf(simulate: (random: Random) => Simulated): Promise<string[
         nodes.map(({ p }) => p),
         0.05,
       ),
-      ...[finds(nodes, 'p_fdr'), finds(nodes, 'p_fwe'), finds(tracts, 'p_adjusted')],
-      ...[covers('absent'), covers('curved', curved)],
+      finds(nodes, 'p_fdr'),
+      finds(nodes, 'p_fwe'),
+      finds(tracts, 'p_adjusted'),
+      covers('absent'),
+      covers('curved', curved),
     ]);
   }
   return outcomes[0].map((_, column) => {

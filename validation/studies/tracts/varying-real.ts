@@ -12,25 +12,22 @@ const DATA = '../shared/data/tract-profiles';
 
 export const REAL_STUDIES = {
   'refund-ms': {
-    ...{ profiles: { FA: `${DATA}/refund-ms/DTI.csv` }, tracts: 'cca' },
-    ...{ where: 'visit == 1 & ID != 2017', formula: '~ case + sex' },
+    profiles: { FA: `${DATA}/refund-ms/DTI.csv` },
+    tracts: 'cca',
+    where: 'visit == 1 & ID != 2017',
+    formula: '~ case + sex',
   },
   'unc-neonatal-twins': {
-    ...{
-      profiles: `${DATA}/unc-neonatal-twins`,
-      table: `${DATA}/unc-neonatal-twins/covariates.csv`,
-    },
-    ...{
-      subject: 'famid',
-      formula: '~ age_MRI + gender + scanner + scan_dir',
-      contrasts: ['age_MRI', 'gender'],
-    },
+    profiles: `${DATA}/unc-neonatal-twins`,
+    table: `${DATA}/unc-neonatal-twins/covariates.csv`,
+
+    subject: 'famid',
+    formula: '~ age_MRI + gender + scanner + scan_dir',
+    contrasts: ['age_MRI', 'gender'],
   },
   'detect-cnv': {
-    ...{
-      profiles: `${DATA}/detect-cnv/featuresA_RISH0.csv`,
-      table: `${DATA}/detect-cnv/demogA.csv`,
-    },
+    profiles: `${DATA}/detect-cnv/featuresA_RISH0.csv`,
+    table: `${DATA}/detect-cnv/demogA.csv`,
     formula: '~ factor(Group)',
   },
 } satisfies Record<string, Omit<VaryingCoefficientOptions, 'output'>>;

@@ -31,7 +31,8 @@ export interface EffectStyle {
   isMarked(row: EffectRow): boolean;
 }
 
-const [OVERVIEW_COLUMNS, MOST_ROWS] = [400, 120];
+const OVERVIEW_COLUMNS = 400;
+const MOST_ROWS = 120;
 
 export function percent(alpha: number): string {
   return `${Number((100 * (1 - alpha)).toFixed(4))}%`;
@@ -41,7 +42,8 @@ function overview(name: string, profiles: readonly EffectRow[][], style: EffectS
   const hasP = 'p' in profiles[0][0];
   const shown = profiles.slice(0, MOST_ROWS);
   const lines = shown.map((rows): Point[] => {
-    const [first, span] = [rows[0].position, rows.at(-1)!.position - rows[0].position || 1];
+    const first = rows[0].position;
+    const span = rows.at(-1)!.position - rows[0].position || 1;
     const points = pointsOf(rows, (row) => ({
       y: hasP ? -Math.log10(row.p) : Math.abs(row.effect / row.se),
       isMarked: style.isMarked(row),
@@ -134,10 +136,8 @@ export async function effectParts(
   const global = await stored.records<TestRow>('global');
   return groupedBy(local, ({ contrast }) => contrast).flatMap((rows) => {
     const name = rows[0].contrast;
-    const [tests, profiles] = [
-      ranked(global.filter(({ contrast }) => contrast === name)),
-      byProfile(rows),
-    ];
+    const tests = ranked(global.filter(({ contrast }) => contrast === name));
+    const profiles = byProfile(rows);
     const ranks = new Map(tests.map((test, rank) => [keyOf(test), rank]));
     const [first, ...more] = curves(
       name,

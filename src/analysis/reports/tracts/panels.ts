@@ -5,7 +5,8 @@ import { type Figure, figure } from '../../../report/content.js';
 import { type Drawing, inGroups, panels, stacked } from '../../../report/drawing.js';
 import type { NodeRow, Of } from '../../tract/rows.js';
 
-const [ON_A_PAGE, MOST_PANELS] = [12, 60];
+const ON_A_PAGE = 12;
+const MOST_PANELS = 60;
 
 export const keyOf = ({ tract, metric }: Of): string => `${tract}\n${metric}`;
 export const nameOf = ({ tract, metric }: Of): string => `${tract}, ${metricName(metric)}`;

@@ -11,7 +11,8 @@ import type { Covariate } from '../../../stats/design/tested-covariate.js';
 import type { NodeRow } from '../../tract/rows.js';
 import { byProfile, metricName, nameOf, pagesOf, pointsOf, positionLabel } from './panels.js';
 
-const [MOST_COMPONENTS, MOST_DOTS] = [4, 3000];
+const MOST_COMPONENTS = 4;
+const MOST_DOTS = 3000;
 
 /** A number is cut at its median, and a factor with more levels than there are colours is not used. */
 function groupsOf({ name, values, levels }: Covariate): [name: string, rows: number[]][] {
@@ -122,7 +123,9 @@ export function eigenfunctionFigures(
       share === undefined ? [] : Math.round(100 * share),
     );
     return {
-      ...{ xLabel: positionLabel(own), yLabel: 'Eigenfunction', showsZero: true },
+      xLabel: positionLabel(own),
+      yLabel: 'Eigenfunction',
+      showsZero: true,
       title: nameOf(own[0]) + (shares.length > 0 ? ` (${shares.join(', ')}%)` : ''),
       series: components.map((curve) => ({
         points: pointsOf(curve, ({ value }) => ({ y: value })),

@@ -52,10 +52,8 @@ async function nullsOf(stored: StoredResult, alpha: number): Promise<NullLaw[]> 
     await stored.records<NullRow>('null'),
     ({ contrast, correction }) => `${contrast}, ${correction}`,
   ).map((rows) => {
-    const [{ contrast, correction }, maxima] = [
-      rows[0],
-      Float64Array.from(rows, ({ maximum }) => maximum),
-    ];
+    const { contrast, correction } = rows[0];
+    const maxima = Float64Array.from(rows, ({ maximum }) => maximum);
     return {
       title: `${contrast}, ${correction}`,
       label: `Greatest ${SCORE_NAMES[correction]}`,
@@ -83,7 +81,9 @@ export async function tractReport(
     ),
   };
   const checked: Checked = {
-    ...{ study: tested, sample, nulls: await nullsOf(stored, options.alpha ?? 0.05) },
+    study: tested,
+    sample,
+    nulls: await nullsOf(stored, options.alpha ?? 0.05),
     deviations: deviations(
       tracts.flatMap(({ metrics }) => [...metrics.values()]),
       design,

@@ -35,10 +35,10 @@ export function curvedStudy(
   sample: Sample,
   options: Partial<Record<'subject' | 'centres', string>> & { centreCovariates?: boolean },
 ): CurvedStudy {
-  const [subjects, centres] = [
-    options.subject ? labelsOf(groupsOf(sample, options.subject)) : range(design.rowCount),
-    labelsOf(groupsOf(sample, options.centres)),
-  ];
+  const subjects = options.subject
+    ? labelsOf(groupsOf(sample, options.subject))
+    : range(design.rowCount);
+  const centres = labelsOf(groupsOf(sample, options.centres));
   const levels = range(countOf(centres) - 1).map((centre) => ({
     name: `${options.centres}`,
     values: Float64Array.from(centres, (own) => Number(own === centre)),
@@ -90,10 +90,10 @@ export function requireSubjects(
   dimension: number,
   remedy: string,
 ): void {
-  const [count, fewest] = [
-    countOf(design.subjects),
-    Math.max(...tests.map(({ weights }) => fewestSubjects(dimension, weights.length, design))),
-  ];
+  const count = countOf(design.subjects);
+  const fewest = Math.max(
+    ...tests.map(({ weights }) => fewestSubjects(dimension, weights.length, design)),
+  );
   if (count < fewest)
     throw new InputError(
       `There are ${counted(count, 'subject')}, and these tests need at least ${fewest}. ${remedy}`,

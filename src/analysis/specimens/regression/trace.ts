@@ -18,7 +18,8 @@ export interface TraceVerdict extends Record<string, Cell> {
 
 /** Whether the residuals are larger where the tested columns weigh most, by a one-sided t above 1.5. */
 function isUneven(responses: Rows, nuisance: Rows, tested: Rows): boolean {
-  const [span, parts] = [OrthonormalBasis.of([...nuisance, ...tested]), transpose(responses)];
+  const span = OrthonormalBasis.of([...nuisance, ...tested]);
+  const parts = transpose(responses);
   for (const part of parts) span.removeFrom(part);
   const [squares, leverages] = [parts, span.vectors.slice(nuisance.length, span.rank)].map((own) =>
     Float64Array.from(transpose(own), (row) => dot(row, row)),
@@ -42,11 +43,10 @@ export function traceTest(
   options: { subject?: string; shuffle: 'auto' | 'permute' | 'flip'; resamples: number },
   seed: number,
 ): TraceVerdict {
-  const [columns, { subject, shuffle, resamples }] = [
-    [new Float64Array(responses.length).fill(1), ...transpose(covariates)],
-    options,
-  ];
-  const [nuisance, tested] = [columns.slice(0, -weights.length), columns.slice(-weights.length)];
+  const columns = [new Float64Array(responses.length).fill(1), ...transpose(covariates)];
+  const { subject, shuffle, resamples } = options;
+  const nuisance = columns.slice(0, -weights.length);
+  const tested = columns.slice(-weights.length);
   const flips =
     subject !== undefined ||
     shuffle === 'flip' ||

@@ -90,7 +90,8 @@ export function scenarios(design: Design, table: Table, steps = 3): Scenario[] {
   const effects = design.terms
     .filter(({ variables }) => variables.length === 1)
     .flatMap((term) => {
-      const [group, places] = [termName(design, term), term.columns.map(({ index }) => index)];
+      const group = termName(design, term);
+      const places = term.columns.map(({ index }) => index);
       const rowWith = (of: (column: number) => number): Vector =>
         usual.map((own, column) => (places.includes(column) ? of(column) : own)).slice(1);
       const [{ isFactor, levels, column: source }] = term.variables;

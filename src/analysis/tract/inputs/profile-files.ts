@@ -110,7 +110,8 @@ function ownersByName(paths: readonly string[]): Source['owner'][] {
   const words = paths.map((path) => path.split(new RegExp(`(?=[\\${sep}_.])`)));
   const shared = (lists: string[][]): number =>
     lists[0].findIndex((word, at) => lists.some((other) => other[at] !== word));
-  const [head, tail] = [shared(words), shared(words.map((own) => own.toReversed()))];
+  const head = shared(words);
+  const tail = shared(words.map((own) => own.toReversed()));
   return paths.map((path, at) => {
     const entity = (name: string): string | undefined =>
       [...path.matchAll(new RegExp(`(?<![a-z\\d])${name}-[a-z\\d]+`, 'gi'))].at(-1)?.[0];
@@ -157,7 +158,8 @@ export async function readProfileFiles(
       `A column cannot be the ${quote(stranger)}. ${suggest(stranger, ROLES)}`,
       'profileColumns',
     );
-  const [tract, metric] = [new Choice('tracts', tracts), new Choice('metrics', metrics)];
+  const tract = new Choice('tracts', tracts);
+  const metric = new Choice('metrics', metrics);
   const groups: [string | undefined, string | string[]][] =
     typeof profiles === 'string' || Array.isArray(profiles)
       ? [[undefined, profiles]]

@@ -62,10 +62,8 @@ function translateIds(
   const translated = new Map(
     [...labels].filter((label) => known.has(label)).map((label) => [label, label]),
   );
-  const [open, unclaimed] = [
-    [...labels].filter((label) => !known.has(label)),
-    [...known].filter((id) => !labels.has(id)),
-  ];
+  const open = [...labels].filter((label) => !known.has(label));
+  const unclaimed = [...known].filter((id) => !labels.has(id));
   const inNames =
     scans[0].isFileName && open.length > 0
       ? matchIdentifiers(unclaimed, [...labels])

@@ -13,7 +13,9 @@ export function screenTracts(
   zeros: FieldOptions['zeros'],
   warn: Warn,
 ): Tract[] {
-  const [reversed, copies, lacking]: string[][] = [[], [], []];
+  const reversed: string[] = [];
+  const copies: string[] = [];
+  const lacking: string[] = [];
   let zeroCount = 0;
   for (const { name, positions, metrics } of tracts) {
     const backwards = new Set<number>();

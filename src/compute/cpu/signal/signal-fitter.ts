@@ -95,7 +95,9 @@ export class CpuSignalFitter implements SignalFitter {
     const squares = model.squares.length > 0 ? squareForms(model) : undefined;
     this.setUp = [
       'useLikelihood',
-      ...[NOISES.indexOf(model.noise), model.curve === 'exp', model.magnitude],
+      NOISES.indexOf(model.noise),
+      model.curve === 'exp',
+      model.magnitude,
       arena.copy(Float64Array.from(terms, ({ factor }) => factor)),
       model.noise === 'rician' ? arena.copy(besselTable()) : 0,
       ...(squares ? [arena.copy(squares.linear), arena.copy(squares.forms)] : [0, 0]),

@@ -101,7 +101,8 @@ export class BatchedNewton {
     stiffness: Tensor,
   ): ReturnType<typeof solveSystems> {
     const { tf, size } = this;
-    const [entries, side] = [range((size + 1) ** 2), size + 1];
+    const entries = range((size + 1) ** 2);
+    const side = size + 1;
     const mask = (test: (row: number, column: number) => boolean): Tensor =>
       tf.tensor(
         Float32Array.from(entries, (entry) => Number(test(Math.floor(entry / side), entry % side))),

@@ -85,7 +85,8 @@ export function ricianTerms(
   const shortfall = tf.mul(ratio, nearness);
   // The ratio's slope is tiny where z is huge, so their product is formed from factors near 1.
   const slopeFactor = tf.div(tf.add(ratio, tf.mul(change, place)), BESSEL_MIDPOINT);
-  const [nearGain, nearZ] = [tf.mul(gain, nearness), tf.mul(z, nearness)];
+  const nearGain = tf.mul(gain, nearness);
+  const nearZ = tf.mul(z, nearness);
   const meanScore = tf.sub(normal.meanScore, tf.mul(shortfall, gain));
   const varianceScore = tf.add(normal.varianceScore, tf.mul(z, shortfall));
   return {

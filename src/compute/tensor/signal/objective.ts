@@ -91,7 +91,8 @@ export class Objective {
     );
     const project = (series: Tensor): Tensor =>
       designs.project(slopes.map((slope) => tf.mul(tf.mul(series, weight), slope)));
-    let [score, cross] = [project(terms.meanScore), project(terms.crossInformation)];
+    let score = project(terms.meanScore);
+    let cross = project(terms.crossInformation);
     let information = designs.weighProducts(
       lowerPairs(slopes.length).map(([first, second]) => {
         const inner = tf.mul(terms.meanInformation, slopes[second]);

@@ -12,7 +12,8 @@ import { buildModel, type MissingModel } from './specification.js';
 import { caseTable, coefficientTable, influenceTable } from './tables.js';
 
 /** The tests of fit take a time that grows with the cube of the rows, and case deletion with the square. */
-const [MOST_TESTED, MOST_ROWS] = [1000, 5000];
+const MOST_TESTED = 1000;
+const MOST_ROWS = 5000;
 const OUTLIER = 3;
 
 function fitTables(
@@ -53,7 +54,8 @@ function analyse(
   options: MissingOptions,
   context: ModelContext,
 ): TableOutcome {
-  const [{ chain, variables, fixed }, fit] = [model, fitChain(model.chain)];
+  const { chain, variables, fixed } = model;
+  const fit = fitChain(model.chain);
   const coefficients = coefficientTable(model, fit, options.alpha);
   const incomplete = chain.values.filter((row) => row.some(Number.isNaN)).length;
   const findings = [
@@ -82,12 +84,10 @@ function analyse(
     )
     .map(({ id }) => String(id));
   const tables = {
-    ...{
-      coefficients,
-      cases,
-      ...fitTables(model, fit, options, context),
-      influence: influenceTable(influence, ids, options),
-    },
+    coefficients,
+    cases,
+    ...fitTables(model, fit, options, context),
+    influence: influenceTable(influence, ids, options),
     assumptions: influence
       .filter(({ kind }) => kind !== 'case')
       .map(({ name, onEstimate, onLikelihood, p = NaN }) => ({
@@ -114,7 +114,8 @@ function analyse(
 export function missingMethod(options: MissingOptions): TableMethod {
   return (sample) => {
     const model = buildModel(sample, options);
-    const [n, { size, regressions }] = [sample.kept.size, model.chain];
+    const n = sample.kept.size;
+    const { size, regressions } = model.chain;
     if (n > (options.resamples > 0 ? MOST_TESTED : MOST_ROWS))
       throw new InputError(
         `There are ${counted(n, 'row')}. The tests of fit take at most ${grouped(MOST_TESTED)}, and the rest ${grouped(MOST_ROWS)}. Set "resamples" to 0, or use "where".`,

@@ -18,7 +18,8 @@ const CASE_PANELS = {
   standardised1: 'First standardised residual',
   standardised2: 'Second',
 };
-const [NAMED, MOST_PANELS] = [3, 12];
+const NAMED = 3;
+const MOST_PANELS = 12;
 
 function indexPlot(
   title: string,
@@ -31,7 +32,9 @@ function indexPlot(
     1 - NAMED / rows.length,
   );
   return {
-    ...{ title, xLabel: 'Row', yLabel: '' },
+    title,
+    xLabel: 'Row',
+    yLabel: '',
     points: rows.map((row, at) => ({
       x: at + 1,
       y: row[column],
@@ -56,12 +59,10 @@ export async function missingReport(
       ? [figure(name, caption, panels(all.slice(0, MOST_PANELS), scatterPanel))]
       : [];
   const curves = groupedBy(sums, ({ quantity }) => quantity).map((own) => ({
-    ...{
-      title: own[0].quantity,
-      xLabel: 'Predictor, standardised',
-      yLabel: 'Sum of residuals',
-      showsZero: true,
-    },
+    title: own[0].quantity,
+    xLabel: 'Predictor, standardised',
+    yLabel: 'Sum of residuals',
+    showsZero: true,
     series: [
       {
         points: own.map(({ predictor, sum, reach }) => ({

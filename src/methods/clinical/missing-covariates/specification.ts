@@ -33,7 +33,9 @@ export interface MissingModel {
   knowsPatterns: boolean;
 }
 
-const [LEAST_SPARE, MOST_COMPLETIONS, GAPS_A_PREDICTOR] = [10, 200_000, 3];
+const LEAST_SPARE = 10;
+const MOST_COMPLETIONS = 200_000;
+const GAPS_A_PREDICTOR = 3;
 
 function scaled(name: string, given: Float64Array, isContinuous: boolean): Scaled {
   const seen = given.filter(Number.isFinite);
@@ -47,7 +49,8 @@ function readVariable(
   option: string,
   family?: FamilyName,
 ): Scaled & { family: FamilyName } {
-  const [cells, seen] = [textColumn(sample.table, name), new Sample(sample.table, () => {})];
+  const cells = textColumn(sample.table, name);
+  const seen = new Sample(sample.table, () => {});
   if (cells.filter((cell) => cell !== undefined).length < LEAST_SPARE)
     throw new InputError(
       `${sample.whole.source}, column ${quote(name)}: under ${LEAST_SPARE} rows have a value. Take it out of the model.`,
@@ -75,7 +78,8 @@ export function buildModel(sample: Sample, options: MissingOptions): MissingMode
     formulaNames(formula).map((name) => columnName(sample.whole, name));
   const outcome = blame('outcome', () => columnName(sample.whole, options.outcome));
   sample.requireValues(outcome);
-  const [{ table }, main] = [sample, blame('formula', () => parseFormula(options.formula))];
+  const { table } = sample;
+  const main = blame('formula', () => parseFormula(options.formula));
   const named = blame('formula', () => spelt(main));
   if (named.includes(outcome))
     throw new InputError(
@@ -135,8 +139,11 @@ export function buildModel(sample: Sample, options: MissingOptions): MissingMode
   })[] = [
     { part: 'outcome', family: read[0].family, response: 0, ...own },
     ...read.slice(1).map(({ family }, at) => ({
-      ...{ part: 'covariates' as const, family, response: at + 1 },
-      ...{ fixed: (forCovariates ?? own).fixed, uses: range(at).map((earlier) => earlier + 1) },
+      part: 'covariates' as const,
+      family,
+      response: at + 1,
+      fixed: (forCovariates ?? own).fixed,
+      uses: range(at).map((earlier) => earlier + 1),
     })),
     ...indicators.map(({ values }, at) => {
       const earlier = range(at).filter(

@@ -20,10 +20,8 @@ export function coefficientTable(
 ): Records {
   return chain.regressions.flatMap(
     ({ part, family, response, uses, start, size }, which): Records => {
-      const [target, columns] = [
-        variables[response],
-        [...fixed[which], ...uses.map((value) => variables[value])],
-      ];
+      const target = variables[response];
+      const columns = [...fixed[which], ...uses.map((value) => variables[value])];
       const n = target.values.filter(Number.isFinite).length;
       // With complete data this is the t test of least squares.
       const df = family === 'gaussian' ? n - columns.length : Infinity;
@@ -80,12 +78,11 @@ export function caseTable(
         ...PARTS.map((part, at): [string, number] => [`${name}_${part}`, parts[at][row]]),
       ]),
     ),
-    ...{
-      residual1: spread * first,
-      residual2: spread * second,
-      standardised1: first / firstError,
-      standardised2: second / secondError,
-    },
+
+    residual1: spread * first,
+    residual2: spread * second,
+    standardised1: first / firstError,
+    standardised2: second / secondError,
   }));
 }
 
@@ -112,11 +109,13 @@ export function influenceTable(
     .flatMap(({ name, onEstimate, onLikelihood }) => {
       const [first, second] = [onEstimate, onLikelihood].map(barOf);
       return ids.map((id, row) => ({
-        ...{ id, quantity: name, on_estimate: onEstimate[row], on_likelihood: onLikelihood[row] },
-        ...{
-          estimate_flag: Number(onEstimate[row] > first),
-          likelihood_flag: Number(onLikelihood[row] > second),
-        },
+        id,
+        quantity: name,
+        on_estimate: onEstimate[row],
+        on_likelihood: onLikelihood[row],
+
+        estimate_flag: Number(onEstimate[row] > first),
+        likelihood_flag: Number(onLikelihood[row] > second),
       }));
     });
 }

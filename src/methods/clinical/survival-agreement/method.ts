@@ -10,7 +10,9 @@ import { type Estimate, fitAgreement, isApart, isTied } from './model/fit.js';
 import { PARAMETERS, type Patient } from './model/mixture.js';
 import type { AgreementOptions } from './options.js';
 
-const [FEWEST_OF_A_KIND, FEW_PATIENTS, TIMES] = [5, 100, 100];
+const FEWEST_OF_A_KIND = 5;
+const FEW_PATIENTS = 100;
+const TIMES = 100;
 const KINDS = ['positive', 'negative'] as const;
 
 interface Group {
@@ -25,16 +27,15 @@ function readPatients(sample: Sample, options: AgreementOptions): Patient[] {
     (['centralTime', 'localTime'] as const).map((option) =>
       numberColumn(sample, options[option], option),
     );
-  const [before, places] = [timesOf(), new Map([...sample.kept].map((row, at) => [row, at]))];
+  const before = timesOf();
+  const places = new Map([...sample.kept].map((row, at) => [row, at]));
   sample.drop('a time that is not above 0', (row) =>
     before.every((own) => own[places.get(row)!] > 0) ? undefined : 'a time is not above 0',
   );
-  const [[central, local], events] = [
-    timesOf(),
-    (['centralEvent', 'localEvent'] as const).map((option) =>
-      eventColumn(sample, options[option], option),
-    ),
-  ];
+  const [central, local] = timesOf();
+  const events = (['centralEvent', 'localEvent'] as const).map((option) =>
+    eventColumn(sample, options[option], option),
+  );
   return Array.from(central, (time, at) => {
     // Decimal times that differ by just the window may round to a little more.
     const isOne =

@@ -23,11 +23,9 @@ export async function agreementReport(
   >('curves');
   const colourOf = (at: number): string => CATEGORIES[at % CATEGORIES.length];
   const curves = groupedBy(rows, ({ quantity }) => quantity).map((own) => ({
-    ...{
-      title: TITLES[own[0].quantity],
-      xLabel: 'Time',
-      yLabel: 'Chance, given the local reading',
-    },
+    title: TITLES[own[0].quantity],
+    xLabel: 'Time',
+    yLabel: 'Chance, given the local reading',
     series: groupedBy(own, ({ group }) => group).map((points, at) => ({
       colour: colourOf(at),
       points: points.map(({ time, estimate, lower, upper }) => ({

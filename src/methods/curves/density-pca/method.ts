@@ -39,7 +39,8 @@ export function binned(
   { interval, bins, outside }: Options,
   placeOf: (at: number) => string,
 ): Vector {
-  const [[low, high], counts] = [interval!, new Float64Array(bins)];
+  const [low, high] = interval!;
+  const counts = new Float64Array(bins);
   for (let at = 0; at < values.length; at++) {
     if (values[at] >= low && values[at] <= high)
       counts[Math.min(bins - 1, Math.floor((bins * (values[at] - low)) / (high - low)))]++;
@@ -69,10 +70,8 @@ function fitUnits(
   { seed, warn, progress }: ModelContext,
 ): TableOutcome {
   const isFilled = given.counts.map((own) => sum(own) > 0);
-  const [ids, counts] = [
-    given.ids.filter((_, at) => isFilled[at]),
-    given.counts.filter((_, at) => isFilled[at]),
-  ];
+  const ids = given.ids.filter((_, at) => isFilled[at]);
+  const counts = given.counts.filter((_, at) => isFilled[at]);
   if (ids.length < given.ids.length)
     warn(
       `Left out the units that have no value: ${listSome(given.ids.filter((_, at) => !isFilled[at]))}.`,
@@ -166,15 +165,16 @@ export function densityPlan(
 export function densityPcaMethod(options: Options): TableMethod {
   checkDensityOptions(options, false);
   return (sample) => {
-    const [{ source, id }, names] = [sample.whole, options.counts ?? [options.value!]];
+    const { source, id } = sample.whole;
+    const names = options.counts ?? [options.value!];
     if (options.value && id === undefined)
       throw new InputError(`${source} has no column that says whose each draw is. Set "id".`, 'id');
     for (const name of names)
       requireColumns(sample, { [options.counts ? 'counts' : 'value']: name, id });
-    const [columns, { rows }] = [
-      names.map((name) => numberColumn(sample, name, options.counts ? 'counts' : 'value')),
-      sample.table,
-    ];
+    const columns = names.map((name) =>
+      numberColumn(sample, name, options.counts ? 'counts' : 'value'),
+    );
+    const { rows } = sample.table;
     const placeOf = (row: number): string => `${source}, line ${rows[row].line}`;
     if (options.counts) {
       const counts = transpose(columns);

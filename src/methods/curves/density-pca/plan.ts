@@ -34,7 +34,8 @@ export async function planDensities(
     () => {},
     context,
   );
-  const [checked, { sample }] = [await checkImages(selected, options, context), selected];
+  const checked = await checkImages(selected, options, context);
+  const { sample } = selected;
   const read = async (): Promise<{ ids: string[]; counts: Rows }> => {
     const counts: Rows = [];
     await checked!.read(selected.images, checked!.domain, 2, (row, at) => {

@@ -9,20 +9,20 @@ import { figure } from '../../../report/content.js';
 import { legend, panels, stacked } from '../../../report/drawing.js';
 import { chancesOf } from './model/latent-pca.js';
 
-const [MOST_MODES, MOST_UNITS] = [3, 60];
+const MOST_MODES = 3;
+const MOST_UNITS = 60;
 
 export async function densityReport(view: WholeView): ReturnType<TablePlan['report']> {
-  const [bins, variances] = [
-    await view.stored.records<Record<string, number>>('eigenfunctions'),
-    await view.stored.records<{ variance: number; share: number }>('variances'),
-  ];
+  const bins = await view.stored.records<Record<string, number>>('eigenfunctions');
+  const variances = await view.stored.records<{ variance: number; share: number }>('variances');
   const units = groupedBy(
     await view.stored.records<{ id: string; at: number; density: number }>('densities'),
     ({ id }) => id,
   ).slice(0, MOST_UNITS);
   const labels = { xLabel: 'Value', yLabel: 'Density' };
   const modes = variances.slice(0, MOST_MODES).map(({ variance, share }, mode) => ({
-    ...{ ...labels, title: `Component ${mode + 1}: ${shortNumber(100 * share)}%` },
+    ...labels,
+    title: `Component ${mode + 1}: ${shortNumber(100 * share)}%`,
     series: [-2, 0, 2].map((spread, at) => {
       const { chances } = chancesOf(
         Float64Array.from(

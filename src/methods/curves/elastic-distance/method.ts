@@ -59,7 +59,8 @@ function readClasses(
       '"task" and "subject" go together, with at most two tasks. Correct that.',
       'task',
     );
-  const [classes, taskOf] = [labelsOf(groups), labelsOf(tasks)];
+  const classes = labelsOf(groups);
+  const taskOf = labelsOf(tasks);
   const people = options.subject
     ? groupsOf(sample, options.subject)
     : ids.map((name, row) => ({ name, rows: [row] }));
@@ -99,18 +100,16 @@ async function compare(
     if (!own.converged) context.warn('A mean did not converge. Use fewer knots.');
     return own;
   };
-  const [templates, taskOf] = [
-    tasks.map(({ rows }) =>
-      reference ? velocityOf(reference, options.closed) : meanOfRows(rows).velocity,
-    ),
-    labelsOf(tasks),
-  ];
+  const templates = tasks.map(({ rows }) =>
+    reference ? velocityOf(reference, options.closed) : meanOfRows(rows).velocity,
+  );
+  const taskOf = labelsOf(tasks);
   const alignments = polygons.map((polygon, row) => align(templates[taskOf[row]], polygon, SEARCH));
-  const [clusters, measured, isCase] = [
-    positionsByLabel(members),
-    classes?.subjects.map(({ rows }) => Float64Array.from(rows, (row) => alignments[row].distance)),
-    classes?.subjects.map((own) => own.isCase),
-  ];
+  const clusters = positionsByLabel(members);
+  const measured = classes?.subjects.map(({ rows }) =>
+    Float64Array.from(rows, (row) => alignments[row].distance),
+  );
+  const isCase = classes?.subjects.map((own) => own.isCase);
   const calls = classes
     ? heldOutCalls(measured!, isCase!).map((call, at) => ({
         id: classes.subjects[at].id,
@@ -160,11 +159,10 @@ export function elasticDistanceMethod(options: Options): SpecimenMethod {
       dropGaps(specimens);
       requireAtMost(sample.kept.size, 1500, 'curve', 'Use fewer.');
       requireSizes(groupsOf(sample, undefined), 2, sample);
-      const [curves, tasks] = [curvesOf(specimens, options, warn), groupsOf(sample, task)];
-      const [classes, points] = [
-        group ? readClasses(sample, curves.ids, tasks, options) : undefined,
-        pointCount(curves),
-      ];
+      const curves = curvesOf(specimens, options, warn);
+      const tasks = groupsOf(sample, task);
+      const classes = group ? readClasses(sample, curves.ids, tasks, options) : undefined;
+      const points = pointCount(curves);
       return {
         description: [`${counted(points, 'point')} in ${curves.axes}-D`],
         tables: ['distances', 'specimens', 'times', 'means', 'aligned', 'calls'],

@@ -83,7 +83,8 @@ function fitMeans(
   options: Options,
   { warn, progress }: ModelContext,
 ): TableOutcome {
-  const [whole, count] = [fitMean(polygons, options), sum(factors.map(([, own]) => own.length))];
+  const whole = fitMean(polygons, options);
+  const count = sum(factors.map(([, own]) => own.length));
   let done = 0;
   const cells = factors.map(([term, groups]) =>
     groups.map(
@@ -112,13 +113,11 @@ function fitMeans(
     warn(
       `These groups have one curve, and so little variance that R² is too high: ${listSome(lone)}.`,
     );
-  const [shares, centre] = [
-    cells.map((own) => ({
-      term: own[0].term,
-      r2: 1 - mean(own.map(({ variance }) => variance)) / whole.variance,
-    })),
-    centroidOf(polygonOf(whole.points)),
-  ];
+  const shares = cells.map((own) => ({
+    term: own[0].term,
+    r2: 1 - mean(own.map(({ variance }) => variance)) / whole.variance,
+  }));
+  const centre = centroidOf(polygonOf(whole.points));
   return {
     tables: {
       means: all.flatMap(({ term, name, points }) =>

@@ -25,10 +25,8 @@ export async function bootstrapTables(
 ): Promise<Record<string, Records>> {
   const draws = await eachItem('Bootstrap', bootstrapFits, problem, bootstrap, context);
   if (draws.length === 0) return {};
-  const [failed, redraws] = [
-    draws.filter(({ converged }) => !converged).length,
-    sum(draws.map((own) => own.redraws)),
-  ];
+  const failed = draws.filter(({ converged }) => !converged).length;
+  const redraws = sum(draws.map((own) => own.redraws));
   if (failed > 0) context.warn(`${counted(failed, 'bootstrap fit')} did not converge.`);
   if (redraws > 0.05 * bootstrap)
     context.warn(
@@ -38,7 +36,8 @@ export async function bootstrapTables(
     context.warn(
       `With under ${FEW_SUBJECTS} subjects the regions are rough: with 20, the 95% region held the mean in 88% of simulations.`,
     );
-  const [size, axes] = [sizeOf(problem.spline), problem.polygons[0].points[0].length];
+  const size = sizeOf(problem.spline);
+  const axes = problem.polygons[0].points[0].length;
   const radii = places.map((_, at) =>
     quantile(
       draws.map(({ distances }) => distances[at]),

@@ -63,7 +63,8 @@ function testContrasts(
 }
 
 function effectTables(effects: Rows, design: Design, spline: Spline): Record<string, Records> {
-  const [root, names] = [gramRoot(spline), design.columns.map(({ name }) => name)];
+  const root = gramRoot(spline);
+  const names = design.columns.map(({ name }) => name);
   const vectors = effects.map((own) => isometric(own, root));
   const pairs = range(names.length).flatMap((first) =>
     range(names.length)
@@ -75,11 +76,9 @@ function effectTables(effects: Rows, design: Design, spline: Spline): Record<str
       outlineRecords('all', names[column], own, own.length / root.length),
     ),
     effects: pairs.map(([first, second]) => {
-      const [product, own, other] = [
-        dot(vectors[first], vectors[second]),
-        norm(vectors[first]),
-        norm(vectors[second]),
-      ];
+      const product = dot(vectors[first], vectors[second]);
+      const own = norm(vectors[first]);
+      const other = norm(vectors[second]);
       return {
         term: names[first],
         name: names[second],
@@ -97,11 +96,9 @@ async function regress(
   options: Options,
   context: ModelContext,
 ): Promise<TableOutcome> {
-  const [spline, rows, places] = [
-    splineOf(options),
-    transpose(design.columns.map(({ values }) => values)),
-    scenarios(design, study.table),
-  ];
+  const spline = splineOf(options);
+  const rows = transpose(design.columns.map(({ values }) => values));
+  const places = scenarios(design, study.table);
   const { velocity, alignments } = elasticMean(polygons, spline, {
     ...SEARCH,
     fitting: 'resampled',
@@ -116,10 +113,8 @@ async function regress(
   const predictions = wanted.map((row) => fit.predict(row));
   if (!fit.converged || !flat.converged)
     context.warn('The fit did not converge. Use fewer knots or terms.');
-  const [r2, tests] = [
-    1 - meanSquare(fit.alignments) / meanSquare(flat.alignments),
-    testContrasts(problem, study, options, context.seed),
-  ];
+  const r2 = 1 - meanSquare(fit.alignments) / meanSquare(flat.alignments);
+  const tests = testContrasts(problem, study, options, context.seed);
   const terms = options.importance
     ? design.terms.slice(1).map(({ columns }) => columns.map(({ index }) => index))
     : [];
@@ -175,10 +170,8 @@ export function elasticRegressionMethod(options: Options): SpecimenMethod {
       requireColumns(sample, { subject });
       dropGaps(specimens);
       const given = specimenStudy(sample, options, warn);
-      const [study, curves] = [
-        curvedStudy(given, sample, options),
-        curvesOf(specimens, options, warn),
-      ];
+      const study = curvedStudy(given, sample, options);
+      const curves = curvesOf(specimens, options, warn);
       if (method === 'frechet') requireAtMost(sample.kept.size, 200, 'curve', 'Use quotient.');
       if (subject && refits > 0)
         throw new InputError(

@@ -23,7 +23,8 @@ export interface Outlined {
 }
 
 export function readOutlines(specimens: Specimens, options: Options, warn: Warn): Outlined {
-  const [sets, { elastic, closed, time }] = [specimens.sample.pick(specimens.sets), options];
+  const sets = specimens.sample.pick(specimens.sets);
+  const { elastic, closed, time } = options;
   requirePlanar(sets[0], 'shape-boosting', 'Use geodesic-regression or elastic-regression.');
   if (elastic ? options.space === 'form' : options.symmetric)
     throw new InputError(
@@ -35,10 +36,8 @@ export function readOutlines(specimens: Specimens, options: Options, warn: Warn)
   if (!elastic && options.knots === undefined) {
     const { labels } = landmarksOf(specimens, warn);
     requireAtMost(labels.length, 200, 'landmark', 'Set "knots".');
-    const [basis, weights] = [
-      identity(labels.length),
-      new Float64Array(labels.length).fill(1 / labels.length),
-    ];
+    const basis = identity(labels.length);
+    const weights = new Float64Array(labels.length).fill(1 / labels.length);
     return {
       labels,
       shown: basis,
@@ -46,10 +45,9 @@ export function readOutlines(specimens: Specimens, options: Options, warn: Warn)
     };
   }
   const spline = splineOf({ knots: options.knots ?? 20, degree: 1, closed });
-  const [size, rowsAt] = [
-    sizeOf(spline),
-    (clock: ArrayLike<number>): Rows => Array.from(clock, (own) => basisRow(spline, own)),
-  ];
+  const size = sizeOf(spline);
+  const rowsAt = (clock: ArrayLike<number>): Rows =>
+    Array.from(clock, (own) => basisRow(spline, own));
   const { polygons } = curvesOf(
     specimens,
     { ...options, unitLength: false, rotate: false, orient: options.orient && !time },
@@ -57,10 +55,8 @@ export function readOutlines(specimens: Specimens, options: Options, warn: Warn)
     true,
   );
   if (elastic) {
-    const [basis, weights] = [
-      rowsAt(GRID.subarray(1).map((end) => end - GRID[1] / 2)),
-      GRID.slice(1).fill(GRID[1]),
-    ];
+    const basis = rowsAt(GRID.subarray(1).map((end) => end - GRID[1] / 2));
+    const weights = GRID.slice(1).fill(GRID[1]);
     return {
       shown: basis,
       outlines: polygons.map(({ points }) => ({ points, basis, weights })),

@@ -73,7 +73,8 @@ async function fitModel(
     ),
   );
   const drawn = (group: string, name: string, tangent: Vector): Records => {
-    const [angle, step] = [geometry.kind === 'form' ? 0 : norm(tangent), combine(tangent, frame)];
+    const angle = geometry.kind === 'form' ? 0 : norm(tangent);
+    const step = combine(tangent, frame);
     const points = multiply(
       shown,
       rowsOf(combine([Math.cos(angle), angle > 0 ? Math.sin(angle) / angle : 1], [pole, step]), 2),
@@ -163,11 +164,9 @@ export function shapeBoostingMethod(options: Options): SpecimenMethod {
       dropGaps(specimens);
       const { design } = specimenStudy(sample, options, warn);
       fullDesign(design, 2);
-      const [outlined, terms, ids] = [
-        readOutlines(specimens, options, warn),
-        boostedTerms(design, options.smoothTerms ?? []),
-        sample.pick(specimens.sets).map(({ id }) => id),
-      ];
+      const outlined = readOutlines(specimens, options, warn);
+      const terms = boostedTerms(design, options.smoothTerms ?? []);
+      const ids = sample.pick(specimens.sets).map(({ id }) => id);
       const units = subject ? labelsOf(groupsOf(sample, subject)) : range(ids.length);
       if (folds === 1 || folds > new Set(units).size)
         throw new InputError(

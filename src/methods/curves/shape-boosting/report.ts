@@ -13,10 +13,10 @@ export async function boostingReport(
   view: WholeView,
   { elastic, space, folds, knots }: Parsed<typeof shapeBoostingOptions>,
 ): ReturnType<TablePlan['report']> {
-  const [effects, path] = [
-    await view.stored.records<{ group: string; name: string; effect: number }>('effects'),
-    await view.stored.records<Record<'step' | 'fitted' | 'held_out', number>>('path'),
-  ];
+  const effects = await view.stored.records<{ group: string; name: string; effect: number }>(
+    'effects',
+  );
+  const path = await view.stored.records<Record<'step' | 'fitted' | 'held_out', number>>('path');
   const scatters = groupedBy(
     effects.filter(({ group }) => !group.startsWith('all,')),
     ({ group }) => group,

@@ -46,8 +46,12 @@ export interface Acquisition {
 }
 
 export const NEEDS: Record<ModelChoice['link'], (keyof Acquisition)[]> = {
-  ...{ adc: ['bvals'], tensor: ['bvals', 'bvecs'], t1: ['times'], t2: ['times'] },
-  ...{ linear: ['design'], background: [] },
+  adc: ['bvals'],
+  tensor: ['bvals', 'bvecs'],
+  t1: ['times'],
+  t2: ['times'],
+  linear: ['design'],
+  background: [],
 };
 
 export interface Analysis {

@@ -85,11 +85,9 @@ export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
   work: ScanWork<Scan, Headlines>,
   context: PlanContext,
 ): Pick<Plan, 'outputs' | 'preview' | 'tasks' | 'run'> {
-  const [{ files }, schemes, rows] = [
-    work,
-    schemesOf(scans),
-    { used: scans.length, dropped: sample.dropped },
-  ];
+  const { files } = work;
+  const schemes = schemesOf(scans);
+  const rows = { used: scans.length, dropped: sample.dropped };
   const indexed =
     keyColumns.length > 0 ? Object.keys(files).filter((key) => files[key].endsWith('.nii.gz')) : [];
   const runOne = async (runContext: RunContext): Promise<Outcome> => {

@@ -19,14 +19,13 @@ import type { OutlierCount } from './model/diagnostics/outliers.js';
 const SLICES = 6;
 export const SIDES = "The subject's left is on the left.";
 const LABELS: Record<string, string> = {
-  ...{
-    fa: 'FA',
-    md: 'MD (mm²/s)',
-    adc: 'ADC (mm²/s)',
-    fraction: 'Share of the signal',
-    sigma: 'Noise SD',
-  },
-  ...{ t1: 'T1 (in the unit of the times)', t2: 'T2 (in the unit of the times)' },
+  fa: 'FA',
+  md: 'MD (mm²/s)',
+  adc: 'ADC (mm²/s)',
+  fraction: 'Share of the signal',
+  sigma: 'Noise SD',
+  t1: 'T1 (in the unit of the times)',
+  t2: 'T2 (in the unit of the times)',
 };
 
 export const directionKey = (): Drawing =>
@@ -62,7 +61,8 @@ export class ScanFigures {
 
   async colourFa(frame: Frame): Promise<Layer[]> {
     const [fa, v1] = await Promise.all([this.map('fa'), this.stored.volume(this.keyOf('v1'))]);
-    const [size, codes] = [voxelCount(fa), [...axisCodes(v1)]];
+    const size = voxelCount(fa);
+    const codes = [...axisCodes(v1)];
     const colours = greys([0, 0.7]);
     return AXES.map((channel) => {
       const part =
@@ -78,7 +78,8 @@ export class ScanFigures {
   async maps(keys: readonly string[], frame: Frame): Promise<Figure[]> {
     const figures: Figure[] = [];
     for (const key of keys) {
-      const [volume, [kind, compartment]] = [await this.map(key), key.split('_')];
+      const volume = await this.map(key);
+      const [kind, compartment] = key.split('_');
       const name = LABELS[kind] + (compartment ? `, compartment ${compartment}` : '');
       const colours = greys(
         [0, kind === 'fa' || kind === 'fraction' ? 1 : Math.abs(usualRange(volume.data)[1])],

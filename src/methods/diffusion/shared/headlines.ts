@@ -60,19 +60,18 @@ export function scanHeadlines(
       ] as const,
   );
   return {
-    ...{
-      voxels: flags.length,
-      shells,
-      flagged,
-      medians: Object.fromEntries(medians),
-      worst_slice: outliers?.[0],
-    },
+    voxels: flags.length,
+    shells,
+    flagged,
+    medians: Object.fromEntries(medians),
+    worst_slice: outliers?.[0],
     misfit: misfit.length > 0 ? Object.fromEntries(misfit) : undefined,
   };
 }
 
 /** In sigmas. Under the first, fits that ignore the noise floor are some 5% low; under the second no fit is reliable. */
-const [WEAK_SIGNAL, LOST_SIGNAL] = [2.5, 1.1];
+const WEAK_SIGNAL = 2.5;
+const LOST_SIGNAL = 1.1;
 
 export function warnOfNoiseFloor(
   { medians: { s0, md, sigma }, shells = [] }: ScanHeadlines,
@@ -115,7 +114,8 @@ export function scanRow({
   worst_slice: worst,
 }: ScanHeadlines): Record<string, number> {
   return {
-    ...{ voxels, ...flagged },
+    voxels,
+    ...flagged,
     ...Object.fromEntries(Object.entries(medians).map(([key, value]) => [`median_${key}`, value])),
     ...(worst && {
       worst_volume: worst.volume,

@@ -56,7 +56,8 @@ export function scanOf(
   autoMask: boolean,
   warn: Warn,
 ): Scan {
-  const [{ sigma, mask, shape }, { grid }] = [arrays, domain];
+  const { sigma, mask, shape } = arrays;
+  const { grid } = domain;
   // Without a shape the voxels are a list, in which there is no air to find.
   const raw = {
     source,

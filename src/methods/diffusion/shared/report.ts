@@ -19,7 +19,8 @@ import { directionKey, ScanFigures } from './figures.js';
 import type { ScanHeadlines } from './headlines.js';
 import type { PlannedScan } from './planned-scan.js';
 
-const [MOST_THUMBNAILS, COLUMNS] = [24, 6];
+const MOST_THUMBNAILS = 24;
+const COLUMNS = 6;
 
 const METHODS: Record<string, string> = {
   iwls: 'iteratively reweighted least squares on the logarithm of the signal (Veraart et al. 2013)',

@@ -18,12 +18,14 @@ import { listEquations } from './model/equations.js';
 import type { TiltedOptions } from './options.js';
 
 /** The kernel of goodness-of-fit takes a time that grows with the cube of the scans. */
-const [MOST_MISFIT_SCANS, MOST_VISITS] = [1000, 20];
+const MOST_MISFIT_SCANS = 1000;
+const MOST_VISITS = 20;
 
 const FEW_FOR_MISFIT = 100;
 
 function studyOf(design: Design, sample: Sample, options: TiltedOptions): TiltedStudy {
-  const [{ table }, everyone] = [sample, range(design.rowCount)];
+  const { table } = sample;
+  const everyone = range(design.rowCount);
   const isSummed = options.equations === 'summed';
   if (!isSummed && (options.time ?? options.visit) === undefined)
     throw new InputError(
@@ -113,12 +115,10 @@ export function tiltedMethod(options: TiltedOptions & InferenceSettings): FieldM
         const partition = partitionDesign(design, contrast);
         if (shuffler) checkShuffleCount(contrast, shuffler, options, warn);
         return {
-          ...{
-            contrast,
-            partition,
-            shuffler,
-            statistic: partition.tested.length > 1 ? ('F' as const) : ('t' as const),
-          },
+          contrast,
+          partition,
+          shuffler,
+          statistic: partition.tested.length > 1 ? ('F' as const) : ('t' as const),
           pValues: calibration === 'chi-squared' ? ('parametric' as const) : ('resampled' as const),
           maps: [['flags', '2: not converged; 32: near the bound'] as [string, string]],
         };

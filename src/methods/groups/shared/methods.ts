@@ -43,7 +43,8 @@ function memoryOf(
   values: number,
   hasSlopes: boolean,
 ): MemoryNeeds {
-  const [{ size }, [{ layout, schedule, shuffler }]] = [domain, tests];
+  const { size } = domain;
+  const [{ layout, schedule, shuffler }] = tests;
   const parameters = layout.basis.length * layout.responses;
   const information = (hasSlopes ? parameters : layout.responses) ** 2;
   // The fit, its copy under the null hypothesis, and a generalised model's values.
@@ -98,7 +99,8 @@ export function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptio
       const tests = planAdaptiveTests(study, settings, seed, warn);
       const columns = design.columns.length;
       const series = responses.length + (working || settings.family !== 'gaussian' ? columns : 0);
-      const [steps, values] = [tests[0].schedule.radii.length + 1, series * design.rowCount];
+      const steps = tests[0].schedule.radii.length + 1;
+      const values = series * design.rowCount;
       return {
         tests: tests.map((test) => ({
           ...test,

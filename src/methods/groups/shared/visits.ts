@@ -36,7 +36,8 @@ export function orderVisits(
       'subject',
     );
   const labels = labelDistinct(labelColumn(table, subject));
-  const [times, given] = [numbers(table, 'time', time), numbers(table, 'visit', visit)];
+  const times = numbers(table, 'time', time);
+  const given = numbers(table, 'visit', visit);
   const clock = given ?? times;
   if (correlation === 'continuous-ar1' && !times)
     throw new InputError('continuous-ar1 needs the time of each scan. Give "time".', 'correlation');

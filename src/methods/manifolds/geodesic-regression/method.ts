@@ -35,10 +35,8 @@ function fitValues(
   { seed, warn }: ModelContext,
 ): TableOutcome {
   const { loss, efficiency } = options;
-  const [{ space, points, ids, parts }, tuning] = [
-    values,
-    tuningFor(values.space.dimension, efficiency),
-  ];
+  const { space, points, ids, parts } = values;
+  const tuning = tuningFor(values.space.dimension, efficiency);
   if (loss === 'huber' && tuning.huber === undefined)
     warn(
       `In ${counted(space.dimension, 'dimension')} l1 is already ${shortNumber(100 * tuning.l1)}% efficient, so it stands in for huber.`,
@@ -100,10 +98,8 @@ export function geodesicRegressionMethod(options: Options): SpecimenMethod {
       requireColumns(sample, { subject });
       dropGaps(specimens);
       const given = specimenStudy(sample, options, warn);
-      const [study, values] = [
-        curvedStudy(given, sample, options),
-        readValues(specimens, options, warn),
-      ];
+      const study = curvedStudy(given, sample, options);
+      const values = readValues(specimens, options, warn);
       const size = sample.kept.size * values.parts.length;
       return {
         description: [

@@ -25,14 +25,14 @@ export function intrinsicFieldMethod(
 ): FieldMethod {
   const { subject, centres, test, resamples } = options;
   return {
-    ...{ takesResponses: true, joinsMetrics: true },
+    takesResponses: true,
+    joinsMetrics: true,
     requireValues: (sample) => requireColumns(sample, { subject, centres }),
     plan(given, sample, responses, seed, warn) {
-      const [study, { spec, space, order }] = [
-        curvedStudy(given, sample, options),
-        spaceFor(responses, options),
-      ];
-      const [{ dimension }, { design }] = [space, study];
+      const study = curvedStudy(given, sample, options);
+      const { spec, space, order } = spaceFor(responses, options);
+      const { dimension } = space;
+      const { design } = study;
       if (study.tests.length === 0)
         throw new InputError('The formula has nothing to test. Give it a covariate.', 'formula');
       requireSubjects(study, dimension, 'Use more, or test fewer terms at once.');
@@ -56,12 +56,13 @@ export function intrinsicFieldMethod(
           maps: ['height', ...effects].map((key): [string, string] => [key, key]),
         };
       });
-      const [n, terms] = [
-        design.subjects.length,
-        dimension * sum(study.tests.map(({ weights }) => weights.length)),
-      ];
+      const n = design.subjects.length;
+      const terms = dimension * sum(study.tests.map(({ weights }) => weights.length));
       return {
-        ...{ tests, maps: ['flags'], heights: 'height', isShareable: true },
+        tests,
+        maps: ['flags'],
+        heights: 'height',
+        isShareable: true,
         memory: ({ size }) => ({
           state: size * (inferenceBytes(options).state + 500 * tests.length),
           data: 4 * size * n * (spec.size + (shuffler ? 2 * terms : 0)),

@@ -92,10 +92,8 @@ export function fitAtomByAngles(
   annealing: number,
   seed: number,
 ): AtomFit {
-  const [rows, isContinuous] = [
-    transpose(design.columns.map(({ values }) => values)),
-    design.columns.map(({ values }) => new Set(values).size > 2),
-  ];
+  const rows = transpose(design.columns.map(({ values }) => values));
+  const isContinuous = design.columns.map(({ values }) => new Set(values).size > 2);
   const fits = [
     ...transpose(points)
       .slice(0, 4)
@@ -140,10 +138,8 @@ export function fitAtomByAngles(
     ),
     tests: contrasts.map(({ weights }) =>
       PARTS.map(({ coordinates }) => {
-        const [own, sides] = [
-          fits.slice(...coordinates),
-          weights.map((row) => Float64Array.from(row)),
-        ];
+        const own = fits.slice(...coordinates);
+        const sides = weights.map((row) => Float64Array.from(row));
         return whiten(
           {
             total: flatten(own.map(({ coefficients }) => multiplyVector(sides, coefficients))),

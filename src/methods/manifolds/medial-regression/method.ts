@@ -70,12 +70,10 @@ function familyRecords(
       new Float64Array(shuffler.count),
     );
   return family.map((own, atom) => ({
-    ...{
-      stat: own?.statistic,
-      df: own?.terms.length,
-      p: Math.exp(own?.logP ?? 0),
-      p_fdr: Math.exp(adjusted[atom]),
-    },
+    stat: own?.statistic,
+    df: own?.terms.length,
+    p: Math.exp(own?.logP ?? 0),
+    p_fdr: Math.exp(adjusted[atom]),
     p_fwe: maxima && maxima.filter((most) => most >= (own?.statistic ?? 0)).length / maxima.length,
   }));
 }
@@ -90,10 +88,8 @@ function testAtoms(
 ): TableOutcome {
   const shuffler =
     options.link === 'angles' ? undefined : subjectFlips(study.design, options.resamples, seed);
-  const [failed, untested] = [
-    labels.filter((_, at) => !fits[at].converged),
-    labels.filter((_, at) => fits[at].tests.flat().includes(undefined)),
-  ];
+  const failed = labels.filter((_, at) => !fits[at].converged);
+  const untested = labels.filter((_, at) => fits[at].tests.flat().includes(undefined));
   if (failed.length > 0) warn(`A fit did not converge at these atoms: ${listSome(failed)}.`);
   if (untested.length > 0)
     warn(
@@ -149,8 +145,10 @@ export function medialRegressionMethod(options: Options): SpecimenMethod {
       const { sample } = specimens;
       requireColumns(sample, { subject });
       dropGaps(specimens);
-      const [given, sets] = [specimenStudy(sample, options, warn), sample.pick(specimens.sets)];
-      const [study, labels] = [curvedStudy(given, sample, options), requireCorrespondence(sets)];
+      const given = specimenStudy(sample, options, warn);
+      const sets = sample.pick(specimens.sets);
+      const study = curvedStudy(given, sample, options);
+      const labels = requireCorrespondence(sets);
       const atoms = readAtoms(sets, labels);
       if (study.tests.length === 0)
         throw new InputError('The formula has nothing to test. Give it a covariate.', 'formula');

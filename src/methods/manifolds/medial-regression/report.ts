@@ -25,9 +25,13 @@ export async function medialReport(
       standardDeviation(means.map((own) => own[first])),
   );
   const drawn = groupedBy(tests, ({ contrast, part }) => `${contrast}: ${part}`).map((own) => ({
-    ...{ title: `${own[0].contrast}: ${own[0].part}`, xLabel: axes[0], yLabel: axes[1] },
+    title: `${own[0].contrast}: ${own[0].part}`,
+    xLabel: axes[0],
+    yLabel: axes[1],
     paths: [false, true].map((isMarked): Path => ({
-      ...{ isLoose: true, width: 5, colour: isMarked ? VERMILION : GREY },
+      isLoose: true,
+      width: 5,
+      colour: isMarked ? VERMILION : GREY,
       points: means
         .filter((_, atom) => own[atom][key] <= alpha === isMarked)
         .map((atom) => [atom[axes[0]], atom[axes[1]]]),

@@ -13,7 +13,9 @@ export async function regressionBlocks(view: WholeView, isShape: boolean): Promi
         'predictions',
       );
   const curves = groupedBy(rows, ({ group }) => group).map((own) => ({
-    ...{ title: '', xLabel: own[0].group, yLabel: 'Fitted value' },
+    title: '',
+    xLabel: own[0].group,
+    yLabel: 'Fitted value',
     series: groupedBy(own, ({ part }) => part).map((points, part) => ({
       colour: colourOf(part),
       points: points.map(({ at, value }) => ({ x: at, y: value })),

@@ -121,10 +121,8 @@ export function singleMethod(options: Options): SpecimenMethod {
       requireColumns(sample, { subject, centres });
       dropGaps(specimens);
       const given = specimenStudy(sample, options, warn);
-      const [study, values] = [
-        curvedStudy(given, sample, options),
-        readValues(specimens, options, warn),
-      ];
+      const study = curvedStudy(given, sample, options);
+      const values = readValues(specimens, options, warn);
       const { dimension } = values.space;
       requireAtMost(
         dimension,

@@ -21,7 +21,8 @@ import {
 } from './model/factors.js';
 import type { ConfounderOptions } from './options.js';
 
-const [MOST_CHOSEN, LEAST_SPARE] = [10, 8];
+const MOST_CHOSEN = 10;
+const LEAST_SPARE = 8;
 /** Past this share of a factor's variance in the covariates, the two are hard to tell apart. */
 const COLLINEAR = 0.9;
 const WIDESPREAD = 0.25;
@@ -75,7 +76,8 @@ async function adjust(
   context: ModelContext,
 ): Promise<WholeOutcome> {
   closeGaps(field, context.warn);
-  const [{ rows, domain }, means] = [field, locationMeans(field.rows)];
+  const { rows, domain } = field;
+  const means = locationMeans(field.rows);
   centre(rows, means);
   const device = await context.device(rows.length ** 2 * domain.size);
   // Residual variances are differences of large sums.
@@ -114,7 +116,8 @@ async function adjust(
         ),
       ),
     );
-    const [maps, found]: [WholeOutcome['maps'], Record<string, number>] = [{ mean: means }, {}];
+    const maps: WholeOutcome['maps'] = { mean: means };
+    const found: Record<string, number> = {};
     loadings.forEach((own, at) => (maps[`loading${at + 1}`] = own));
     for (const contrast of contrasts) {
       const own = await testContrast(contrast, whole, images, variances);
@@ -168,7 +171,8 @@ async function adjust(
 export function confounderMethod(options: ConfounderOptions): WholeMethod {
   return {
     plan(study) {
-      const [most, n] = [options.factors ?? MOST_CHOSEN, study.design.rowCount];
+      const most = options.factors ?? MOST_CHOSEN;
+      const n = study.design.rowCount;
       const plain = fullDesign(study.design, LEAST_SPARE + (options.factors ?? 0));
       const taken = range(most)
         .map(factorName)

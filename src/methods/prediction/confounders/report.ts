@@ -8,7 +8,8 @@ import { type Block, figure, type Part } from '../../../report/content.js';
 import { panels } from '../../../report/drawing.js';
 import type { ConfounderOptions } from './options.js';
 
-const [MOST_DRAWN, SCREE_LENGTH] = [4, 20];
+const MOST_DRAWN = 4;
+const SCREE_LENGTH = 20;
 
 export async function confounderReport(
   view: WholeView,

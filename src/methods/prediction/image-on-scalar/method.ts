@@ -29,7 +29,8 @@ const KEYS = [
   'side',
   'p_fwe',
 ];
-const [LEAST_SPARE, MOST_DRAWN] = [4, 6];
+const LEAST_SPARE = 4;
+const MOST_DRAWN = 6;
 
 function axesOf({ domain }: WholeSpace): LatticeAxis[] {
   const axes = latticeOf(domain);
@@ -52,19 +53,18 @@ async function fitMaps(
   const splines = new SlicedSplines(axesOf(field), rows.length, options, context.progress);
   const device = await context.device(2 * options.resamples * rows.length * domain.size);
   const coefficients = await splines.project(rows, device);
-  const [triangles, contrasts] = [new Float64Array(domain.size), listCurves(study)];
+  const triangles = new Float64Array(domain.size);
+  const contrasts = listCurves(study);
   let count = 0;
   for (const { locations, mesh } of splines.slices)
     for (const { pixels } of mesh.triangles) {
       count++;
       for (const pixel of pixels) triangles[locations[pixel]] = count;
     }
-  const [maps, tuning, results, findings]: [
-    WholeOutcome['maps'],
-    Records,
-    Record<string, object>,
-    string[],
-  ] = [{ mean: locationMeans(rows), triangles }, [], {}, []];
+  const maps: WholeOutcome['maps'] = { mean: locationMeans(rows), triangles };
+  const tuning: Records = [];
+  const results: Record<string, object> = {};
+  const findings: string[] = [];
   context.progress('Fitting maps', 0, contrasts.length);
   for (const [done, { name, weights }] of contrasts.entries()) {
     const {
@@ -117,11 +117,9 @@ export function splineMethod(options: SplineOptions): WholeMethod {
     );
   return {
     plan(study, warn) {
-      const [design, contrasts, n] = [
-        fullDesign(study.design, LEAST_SPARE),
-        listCurves(study),
-        study.design.rowCount,
-      ];
+      const design = fullDesign(study.design, LEAST_SPARE);
+      const contrasts = listCurves(study);
+      const n = study.design.rowCount;
       if (options.corridor !== 'maximum')
         warn(
           'The pointwise-maximum corridor is not simultaneous: see its coverage in the validation. Leave "corridor" out.',
@@ -144,7 +142,8 @@ export function splineMethod(options: SplineOptions): WholeMethod {
         ],
         tables: ['tuning'],
         check(space) {
-          const [{ size }, slices] = [space.domain, axesOf(space)[2]?.length ?? 1];
+          const { size } = space.domain;
+          const slices = axesOf(space)[2]?.length ?? 1;
           const modes =
             basis === 'smooth'
               ? 12 * (options.triangles ?? Math.min(100, Math.sqrt(size / slices)))

@@ -12,14 +12,13 @@ import { splineOptions } from './options.js';
 const { images, match, missingImages, mask } = imageOptions;
 const options = z.object({
   ...tableOptions,
-  ...{
-    images,
-    match,
-    missingImages,
-    mask,
-    zeros: fieldOptions.zeros,
-    formula: designOptions.formula,
-  },
+
+  images,
+  match,
+  missingImages,
+  mask,
+  zeros: fieldOptions.zeros,
+  formula: designOptions.formula,
   contrasts: designOptions.contrasts.describe(
     'Names with expressions, such as "group[patient] - group[control]". A joint one is fitted row by row. By default, every term.',
   ),

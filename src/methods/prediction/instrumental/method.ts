@@ -12,13 +12,15 @@ import { MOST_FUNCTIONS } from './model/kernel-basis.js';
 import { fitThreeSteps, type InstrumentFit } from './model/three-steps.js';
 import type { InstrumentOptions } from './options.js';
 
-const [MOST_SHAPES, FEWEST_IN_A_FIT] = [20, 20];
+const MOST_SHAPES = 20;
+const FEWEST_IN_A_FIT = 20;
 /** Staiger and Stock's (1997) rule of thumb. */
 const WEAK = 10;
 
 function matches(pattern: string, name: string): boolean {
   const [first, ...rest] = pattern.toLowerCase().split('*');
-  const [text, last] = [name.toLowerCase(), rest.pop()];
+  const text = name.toLowerCase();
+  const last = rest.pop();
   if (last === undefined) return text === first;
   const end = rest.reduce(
     (from, part) => (text.includes(part, from) ? text.indexOf(part, from) + part.length : Infinity),
@@ -75,7 +77,8 @@ function describeFit(
     (first, second) => sizeOf(second) - sizeOf(first),
   );
   const instruments = [...shapes.keys()].filter((at) => !direct.has(at)).length;
-  const [invalid, isCausal] = [shapes.size - instruments, estimator === 'instrumental'];
+  const invalid = shapes.size - instruments;
+  const isCausal = estimator === 'instrumental';
   // The paper's Corollary 1.
   const identified = Math.max(0, Math.min(test.rank, shapes.size + 1 - 2 * (invalid + 1)));
   if (isCausal && strength < WEAK)

@@ -33,7 +33,8 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
         blame('formula', () => buildDesign(parseFormula(options.formula ?? '~ 1'), table)),
         blame(option, () => buildDesign(hazard, table)),
       ];
-      const [bases, n] = [designs.map((own) => fullDesign(own, LEAST_SPARE)), sample.kept.size];
+      const bases = designs.map((own) => fullDesign(own, LEAST_SPARE));
+      const n = sample.kept.size;
       return {
         description: [
           `${counted(subjects.filter(({ event }) => event).length, 'event')} and ${counted(

@@ -104,17 +104,18 @@ export async function runJoint(
   options: JointOptions,
   context: ModelContext,
 ): Promise<WholeOutcome> {
-  const [{ subjects, scans, bases }, { seed, warn }] = [study, context];
+  const { subjects, scans, bases } = study;
+  const { seed, warn } = context;
   const order = [...scans.map(([first]) => first), ...scans.flatMap((own) => own.slice(1))];
-  const [rows, names] = [order.map((scan) => field.rows[scan]), rowNames(study.sample)];
+  const rows = order.map((scan) => field.rows[scan]);
+  const names = rowNames(study.sample);
   bridgeStretches(rows, field.stretches);
   warnOfGaps(rows, warn);
-  const [means, n] = [locationMeans(rows), subjects.length];
+  const means = locationMeans(rows);
+  const n = subjects.length;
   centre(rows, means);
-  const [divisors, level] = [
-    balance(field, false),
-    mean(subjects.flatMap(({ scores }) => [...scores])),
-  ];
+  const divisors = balance(field, false);
+  const level = mean(subjects.flatMap(({ scores }) => [...scores]));
   const device = await context.device(n * n * field.domain.size);
   return using(device.dataMatrix(sourceOf(rows)), async (images) => {
     const data: JointData = {

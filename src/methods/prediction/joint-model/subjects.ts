@@ -28,11 +28,9 @@ function readSurvival(
   sample: Sample,
   { followUp, event }: JointOptions,
 ): Record<'ends' | 'events', Float64Array> {
-  const [ends, events, { source, rows }] = [
-    numberColumn(sample, followUp, 'followUp'),
-    eventColumn(sample, event, 'event'),
-    sample.table,
-  ];
+  const ends = numberColumn(sample, followUp, 'followUp');
+  const events = eventColumn(sample, event, 'event');
+  const { source, rows } = sample.table;
   rows.forEach(({ line }, row) => {
     if (!(ends[row] > 0))
       throw new InputError(
@@ -55,7 +53,8 @@ function groupScans(
   { scanTime }: JointOptions,
   survival: Float64Array[],
 ): { scans: number[][]; scanTimes: ArrayLike<number> } {
-  const [ids, { source, rows }] = [sample.pick(sample.ids), sample.table];
+  const ids = sample.pick(sample.ids);
+  const { source, rows } = sample.table;
   const scanTimes =
     scanTime === undefined ? ids.map(() => 0) : numberColumn(sample, scanTime, 'scanTime');
   const scans = positionsByLabel(labelDistinct(ids)).map((own) =>
@@ -93,11 +92,9 @@ export function joinVisits(
       `${nameless.source} has no identifier column, so visits cannot be given to subjects. Name it in "id".`,
       'id',
     );
-  const [ids, { ends, events }, seen] = [
-    sample.pick(sample.ids),
-    readSurvival(sample, options),
-    new Sample(visits, warn),
-  ];
+  const ids = sample.pick(sample.ids);
+  const { ends, events } = readSurvival(sample, options);
+  const seen = new Sample(visits, warn);
   const { scans, scanTimes } = groupScans(sample, options, [ends, events]);
   const subjectOf = new Map(scans.map(([row], subject) => [ids[row], subject]));
   for (const option of ['time', 'score'] as const)
@@ -106,12 +103,11 @@ export function joinVisits(
   seen.drop(`a subject who is not in ${sample.whole.source}`, (row) =>
     known.has(seen.ids[row]) ? undefined : `${quote(seen.ids[row] ?? '')} is unknown`,
   );
-  const [times, scores, owners] = [
-    numberColumn(seen, options.time, 'time'),
-    numberColumn(seen, options.score, 'score'),
-    seen.pick(seen.ids),
-  ];
-  const [lists, late]: [number[][], string[]] = [scans.map(() => []), []];
+  const times = numberColumn(seen, options.time, 'time');
+  const scores = numberColumn(seen, options.score, 'score');
+  const owners = seen.pick(seen.ids);
+  const lists: number[][] = scans.map(() => []);
+  const late: string[] = [];
   owners.forEach((id, visit) => {
     const subject = subjectOf.get(id);
     if (subject === undefined) return;

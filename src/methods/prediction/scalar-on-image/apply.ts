@@ -142,11 +142,9 @@ export function applyModel(model: SavedModel): WholeMethod {
         blame('table', () => sample.requireValues(name));
     },
     plan({ sample }) {
-      const [design, observed, names] = [
-        designFor(model, sample),
-        knownOutcomes(model, sample),
-        rowNames(sample),
-      ];
+      const design = designFor(model, sample);
+      const observed = knownOutcomes(model, sample);
+      const names = rowNames(sample);
       return {
         description: [`predicts ${model.outcome} from a saved ${model.method} model`],
         maps: [],

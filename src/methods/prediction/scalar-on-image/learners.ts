@@ -79,7 +79,8 @@ export async function withLearner<Result>(
   context: ModelContext,
   work: (learner: Learner<AnyModel>) => Promise<Result>,
 ): Promise<Result> {
-  const [{ rows, domain }, { method }] = [field, options];
+  const { rows, domain } = field;
+  const { method } = options;
   if (method === 'features')
     return work(featureLearner(task, rows, field.stretches!, centredCovariates(task), options));
   const device = await context.device(

@@ -11,7 +11,9 @@ import { checkSpace, TUNED } from './learners.js';
 import type { PredictionOptions } from './options.js';
 import { FITS_AT_ONCE, train } from './train.js';
 
-const [LEAST_SPARE, FEWEST_DRAWS, MOST_COMPONENT_MAPS] = [8, 20, 200];
+const LEAST_SPARE = 8;
+const FEWEST_DRAWS = 20;
+const MOST_COMPONENT_MAPS = 200;
 
 function checkOptions(options: PredictionOptions, units: number): void {
   const { folds, method, bootstrap } = options;
@@ -52,10 +54,8 @@ export function predictionMethod(options: PredictionOptions): WholeMethod {
           `${quote(name)} is the outcome, so it cannot be a covariate too. Take it out of the formula.`,
           'formula',
         );
-      const [outcome, design] = [
-        readOutcome(sample, options),
-        fullDesign(study.design, LEAST_SPARE),
-      ];
+      const outcome = readOutcome(sample, options);
+      const design = fullDesign(study.design, LEAST_SPARE);
       const n = outcome.values.length;
       const units = study.blocks ?? range(n);
       checkOptions(options, new Set(units).size);

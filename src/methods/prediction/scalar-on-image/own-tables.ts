@@ -17,7 +17,8 @@ function functionTable(
   { rows }: WholeField,
 ): Records {
   const places = Float64Array.from(range(61), (at) => REACH * (at / 30 - 1));
-  const [covariates, splines] = [centredCovariates(task), splinesAt(places)];
+  const covariates = centredCovariates(task);
+  const splines = splinesAt(places);
   const reference = evaluateFeatures(features, rows, covariates);
   const [curves, ...draws] = [features, ...refits].map((own) =>
     innerProducts(

@@ -48,7 +48,8 @@ export async function predictionReport(
   options: PredictionOptions,
   { levels, family }: Outcome,
 ): ReturnType<WholePlan['report']> {
-  const [{ stored }, { method, folds, bootstrap, outcome, formula }] = [view, options];
+  const { stored } = view;
+  const { method, folds, bootstrap, outcome, formula } = options;
   const tuned = TUNED[method];
   const tuning = await stored.records<{ value: number; deviance: number; chosen: number }>(
     'tuning',

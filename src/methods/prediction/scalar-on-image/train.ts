@@ -51,14 +51,12 @@ function saved(
   );
   const { features } = model;
   return {
-    ...{
-      format_version: 1,
-      method: options.method,
-      family: outcome.family,
-      outcome: options.outcome!,
-      levels: outcome.levels,
-      formula: options.formula ?? '~ 1',
-    },
+    format_version: 1,
+    method: options.method,
+    family: outcome.family,
+    outcome: options.outcome!,
+    levels: outcome.levels,
+    formula: options.formula ?? '~ 1',
     factors: Object.fromEntries(factors.map(({ column, levels }) => [column!, levels!])),
     columns: study.design.columns.map(({ name }) => name),
     coefficients: coefficientsOf(model, design),
@@ -67,20 +65,19 @@ function saved(
       : domain instanceof VoxelDomain
         ? { grid: { shape: domain.grid.shape, affine: domain.grid.affine } }
         : { vertices: domain.toVolume([]).length }),
-    ...{ places: [...domain.places], ...preparation, map: [...model.map] },
+    places: [...domain.places],
+    ...preparation,
+    map: [...model.map],
     features: features && {
-      ...{
-        noise: features.noise,
-        level: features.level,
-        unit: features.unit,
-        centres: design.covariates.map(mean),
-      },
-      ...{
-        curves: lists(features.curves),
-        directions: lists(features.index.directions),
-        ridges: lists(features.index.ridges),
-        link: [...features.index.link],
-      },
+      noise: features.noise,
+      level: features.level,
+      unit: features.unit,
+      centres: design.covariates.map(mean),
+
+      curves: lists(features.curves),
+      directions: lists(features.index.directions),
+      ridges: lists(features.index.ridges),
+      link: [...features.index.link],
     },
   };
 }
@@ -92,7 +89,9 @@ async function resample(
   count: number,
   { seed, progress, warn }: ModelContext,
 ): Promise<{ maps: Float32Array[]; coefficients: number[][]; features: Features[] }> {
-  const [maps, coefficients, features]: [Float32Array[], number[][], Features[]] = [[], [], []];
+  const maps: Float32Array[] = [];
+  const coefficients: number[][] = [];
+  const features: Features[] = [];
   let unconverged = 0;
   progress('Bootstrap', 0, count);
   while (maps.length < count) {
@@ -145,10 +144,8 @@ export async function train(
   context: ModelContext,
 ): Promise<WholeOutcome> {
   const { study, design, outcome, units } = training;
-  const [task, tuned]: [Task, (typeof TUNED)[keyof typeof TUNED]] = [
-    { outcome: outcome.values, family: outcome.family, covariates: design.basis },
-    TUNED[options.method],
-  ];
+  const task: Task = { outcome: outcome.values, family: outcome.family, covariates: design.basis };
+  const tuned: (typeof TUNED)[keyof typeof TUNED] = TUNED[options.method];
   const level = locationMeans(field.rows);
   const preparation = prepare(field, options, context.warn);
   const folds =
@@ -167,7 +164,8 @@ export async function train(
       if (validation) warnOfSearch(validation, learner, tuned, context);
       const value = validation?.chosen ?? learner.candidates[0];
       const fits = await learner.start([design.rows], false)(value);
-      const [[model], [converged]] = [await fits.models(), fits.converged];
+      const [model] = await fits.models();
+      const [converged] = fits.converged;
       return {
         validation,
         value,

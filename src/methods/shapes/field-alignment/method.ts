@@ -25,8 +25,11 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
       const { sample, seed } = specimens;
       requireColumns(sample, { group });
       dropGaps(specimens);
-      const [given, groups] = [sample.pick(specimens.sets), groupsOf(sample, group)];
-      const [sets, [{ axes }], count] = [markedSets(given, warn), given, Math.max(1, marks.length)];
+      const given = sample.pick(specimens.sets);
+      const groups = groupsOf(sample, group);
+      const sets = markedSets(given, warn);
+      const [{ axes }] = given;
+      const count = Math.max(1, marks.length);
       requireSizes(groups, 2, sample);
       requireAtMost(sets.length, method === 'pairs' ? 100 : 500, 'specimen', 'Use fewer.');
       if (group && (groups.length !== 2 || method !== 'together'))
@@ -40,10 +43,8 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
           `Give one "range", or one for each of the ${counted(count, 'mark')}.`,
           'range',
         );
-      const [anchor, everyone] = [
-        placeOfLeast(sets.map(({ mask }) => mask.length)),
-        range(sets.length),
-      ];
+      const anchor = placeOfLeast(sets.map(({ mask }) => mask.length));
+      const everyone = range(sets.length);
       const pairs = everyone.flatMap((first) =>
         (method === 'pairs' ? everyone : [anchor])
           .filter((second) => second !== first)

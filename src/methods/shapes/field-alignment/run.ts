@@ -37,12 +37,10 @@ interface Study {
 
 function chainRecords(chains: readonly ChainResult[], { pairs, ids }: Study): Records {
   return chains.map(({ index, acceptance, trace }, at) => ({
-    ...{
-      id: ids[pairs[at][0]],
-      other_id: ids[pairs[at][1]],
-      discrepancy: discrepancy(index),
-      acceptance,
-    },
+    id: ids[pairs[at][0]],
+    other_id: ids[pairs[at][1]],
+    discrepancy: discrepancy(index),
+    acceptance,
     ...Object.fromEntries(
       (['precision', 'moving', 'target'] as const).flatMap((key) =>
         [0.025, 0.975].map((level, end) => [
@@ -73,10 +71,8 @@ function joinAll(
     context.warn(
       'The joint alignment was still improving after ten passes. Raise "sweeps" or "chains".',
     );
-  const [clouds, labels] = [
-    sets.map((set, at) => cloudOf(set, states[at], settings)),
-    labelsOf(groups),
-  ];
+  const clouds = sets.map((set, at) => cloudOf(set, states[at], settings));
+  const labels = labelsOf(groups);
   const alike = similarities(clouds, settings);
   const poses = states.map(({ pose }, at) => {
     const shift = placed(times(-1, sets[at].centroid), pose);

@@ -85,7 +85,8 @@ function fitMeans(
       },
     };
   });
-  const [members, shown] = [labelsOf(groups), modes.slice(0, options.components)];
+  const members = labelsOf(groups);
+  const shown = modes.slice(0, options.components);
   const regions = fits.map(({ row }) => row);
   return {
     tables: {
@@ -109,12 +110,10 @@ function fitMeans(
         share: variance / sum(variances),
       })),
       specimens: points.map((point, row) => ({
-        ...{
-          id: ids[row],
-          group: groups[members[row]].name,
-          size: sizes[row],
-          distance: distance(space, fits[members[row]].mean, point),
-        },
+        id: ids[row],
+        group: groups[members[row]].name,
+        size: sizes[row],
+        distance: distance(space, fits[members[row]].mean, point),
         ...Object.fromEntries(shown.map((_, at) => [`mode${at + 1}`, scores[row][at]])),
       })),
       aligned: points.flatMap((point, row) => drawn(groups[members[row]].name, ids[row], point)),
@@ -137,7 +136,8 @@ export function meanShapeMethod(options: Options): SpecimenMethod {
       const { sample } = specimens;
       requireColumns(sample, { by: options.by });
       dropGaps(specimens);
-      const [data, groups] = [landmarksOf(specimens, warn), groupsOf(sample, options.by)];
+      const data = landmarksOf(specimens, warn);
+      const groups = groupsOf(sample, options.by);
       const { space, points } = data;
       const usual = space.axes === 2 ? 'pivotal' : 'hotelling';
       const {

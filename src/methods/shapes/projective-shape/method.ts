@@ -31,18 +31,15 @@ function fitGroup(
   { resamples, alpha }: Options,
   context: ModelContext,
 ): Record<'means' | 'intervals' | 'tests', Records> {
-  const [own, size] = [rows.map((row) => axes[row]), axes[0][0].length - 1];
+  const own = rows.map((row) => axes[row]);
+  const size = axes[0][0].length - 1;
   // The joint statistic inverts a covariance of every coordinate, in every resample.
   const isJoint = own.length >= 3 * size * labels.length;
-  const [means, draws] = [
-    meanAxes(own),
-    axisDraws(own, isJoint && template !== undefined, { ...context, resamples }),
-  ];
+  const means = meanAxes(own);
+  const draws = axisDraws(own, isJoint && template !== undefined, { ...context, resamples });
   const records = means.map((mean, at) => {
-    const [each, stat] = [
-      draws.map((draw) => draw.each[at]),
-      template && axisStatistic([mean], [template[at]]),
-    ];
+    const each = draws.map((draw) => draw.each[at]);
+    const stat = template && axisStatistic([mean], [template[at]]);
     const p = stat === undefined ? NaN : bootstrapP(stat, each);
     return {
       group,
@@ -90,12 +87,14 @@ function fitGroup(
 export function projectiveShapeMethod(options: Options): SpecimenMethod {
   const extras = options.view ? [options.view] : [];
   return {
-    ...{ extras, categories: extras },
+    extras,
+    categories: extras,
     plan(specimens, warn) {
       const { sample, sets } = specimens;
       requireColumns(sample, { by: options.by });
       dropGaps(specimens);
-      const [data, groups] = [readAxes(specimens, options, warn), groupsOf(sample, options.by)];
+      const data = readAxes(specimens, options, warn);
+      const groups = groupsOf(sample, options.by);
       requireSizes(groups, data.axes[0][0].length, sample);
       return {
         description: [`${counted(data.labels.length, 'landmark')} outside the frame`],

@@ -10,7 +10,8 @@ import { labelDistinct, positionsByLabel } from '../../../math/vectors.js';
 import { homogeneous, projectiveAxes, reconstruct } from './model/coordinates.js';
 import { projectiveShapeOptions } from './options.js';
 
-const [LEAST, LITTLE] = [1e-8, 1e-3];
+const LEAST = 1e-8;
+const LITTLE = 1e-3;
 
 function viewsOf(set: PointSet): PointSet[] {
   const views = positionsByLabel(labelDistinct([...set.extras[0]]));
@@ -34,7 +35,8 @@ export function readAxes(
   warn: Warn,
 ): { axes: Rows[]; labels: string[]; template?: Rows } {
   const views = sample.pick(sets).map((own) => (options.view ? viewsOf(own) : [own]));
-  const [labels, size] = [requireCorrespondence(views.flat()), options.view ? 3 : views[0][0].axes];
+  const labels = requireCorrespondence(views.flat());
+  const size = options.view ? 3 : views[0][0].axes;
   if (options.view) requirePlanar(views[0][0], '"view"', 'Leave it out.');
   const frame = options.frameLandmarks.map((own) => labels.indexOf(String(own)));
   if (new Set(frame).size !== size + 2 || frame.length !== size + 2 || frame.includes(-1))

@@ -17,7 +17,9 @@ export async function projectiveReport(
     Record<'group' | 'part', string> & Record<'estimate' | 'lower' | 'upper', number>
   >('intervals');
   const drawn = groupedBy(rows, ({ part }) => part).map((own) => ({
-    ...{ title: own[0].part, xLabel: 'Landmark outside the frame', yLabel: 'Affine coordinate' },
+    title: own[0].part,
+    xLabel: 'Landmark outside the frame',
+    yLabel: 'Affine coordinate',
     series: groupedBy(own, ({ group }) => group).flatMap((points, group) => [
       {
         colour: colourOf(group),

@@ -39,10 +39,8 @@ async function cluster(
   options: Options,
   context: ModelContext,
 ): Promise<TableOutcome> {
-  const [{ space, points, ids, labels }, { covariates, centres, spreads }] = [
-    data,
-    standardised(design),
-  ];
+  const { space, points, ids, labels } = data;
+  const { covariates, centres, spreads } = standardised(design);
   const { shapes: preforms, origin } = preformsOf(space, points);
   const { fit, chosen, tried } = await chooseMixture(
     preforms,
@@ -68,10 +66,8 @@ async function cluster(
     context.warn(
       'The most clusters that were tried did best. Shapes that are not normal can look like many clusters, so the count is no finding.',
     );
-  const [members, pole] = [
-    fit.shares.map((own) => placeOfLeast(times(-1, own))),
-    procrustesMean(space, points),
-  ];
+  const members = fit.shares.map((own) => placeOfLeast(times(-1, own)));
+  const pole = procrustesMean(space, points);
   const drawn = (group: string, name: string, point: Vector): Records =>
     outlineRecords(group, name, data.valuesOf(space.aligned(pole, point)), 2, labels);
   const sizes = fit.clusters.map((_, at) => members.filter((own) => own === at).length);
@@ -139,11 +135,10 @@ export function shapeClustersMethod(options: Options): SpecimenMethod {
       const { sample } = specimens;
       requireColumns(sample, { compare: options.compare });
       dropGaps(specimens);
-      const [{ design }, data] = [
-        specimenStudy(sample, options, warn),
-        landmarksOf(specimens, warn),
-      ];
-      const [{ space, points }, size] = [data, 2 * data.space.landmarks - 2];
+      const { design } = specimenStudy(sample, options, warn);
+      const data = landmarksOf(specimens, warn);
+      const { space, points } = data;
+      const size = 2 * data.space.landmarks - 2;
       requirePlanar(space, 'shape-clusters', 'Cluster the scores of mean-shape instead.');
       requireAtMost(space.landmarks, 250, 'landmark', 'Use fewer.');
       fullDesign(design, 0);

@@ -89,7 +89,8 @@ function runTests(
   order: readonly number[],
   warn: Warn,
 ): TableOutcome {
-  const [{ space, points, ids }, labels] = [data, labelsOf(groups)];
+  const { space, points, ids } = data;
+  const labels = labelsOf(groups);
   const { pole, scores } = principalModes(space, points);
   const means = groups.map(({ rows }) =>
     procrustesMean(
@@ -172,7 +173,8 @@ export function shapeTestMethod(options: Options): SpecimenMethod {
       const { sample, seed } = specimens;
       requireColumns(sample, { group, blocks, time });
       dropGaps(specimens);
-      const [data, groups] = [landmarksOf(specimens, warn), groupsOf(sample, group)];
+      const data = landmarksOf(specimens, warn);
+      const groups = groupsOf(sample, group);
       const { space, points } = data;
       if (groups.length < 2)
         throw new InputError(

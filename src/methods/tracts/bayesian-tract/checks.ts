@@ -12,7 +12,8 @@ const FEWEST_TAIL_DRAWS = 5;
 export function refuseRepeats(sample: Sample): void {
   const lines = new Map<string, number>();
   for (const row of sample.kept) {
-    const [id, { line }] = [sample.ids[row], sample.whole.rows[row]];
+    const id = sample.ids[row];
+    const { line } = sample.whole.rows[row];
     if (id === undefined) continue;
     if (lines.has(id))
       throw new InputError(

@@ -24,10 +24,12 @@ function sharingMatrix(pairs: readonly PairRow[]): number[][] {
   );
   const shares = range(places.size).map(() => new Float64Array(places.size).fill(1));
   for (const { id, other_id, shared_factors } of pairs) {
-    const [first, second] = [places.get(id)!, places.get(other_id)!];
+    const first = places.get(id)!;
+    const second = places.get(other_id)!;
     shares[first][second] = shares[second][first] = shared_factors;
   }
-  const [left, order] = [new Set(range(places.size)), [] as number[]];
+  const left = new Set(range(places.size));
+  const order = [] as number[];
   let pulls = Float64Array.from(shares, mean);
   while (left.size > 0) {
     const next = [...left].reduce((best, at) => (pulls[at] > pulls[best] ? at : best));
@@ -80,12 +82,10 @@ export async function bayesianFigures(
     "The correlation between two metrics of subjects' curves, less what the design explains, ± 1 posterior SD.",
     groupedBy(ofCurves, (row) => [row.tract, row.metric, row.other_metric].join('\n')),
     (rows) => ({
-      ...{
-        title: `${rows[0].tract}, ${rows[0].metric} and ${rows[0].other_metric}`,
-        xLabel: positionLabel(rows),
-        yLabel: 'Correlation',
-        showsZero: true,
-      },
+      title: `${rows[0].tract}, ${rows[0].metric} and ${rows[0].other_metric}`,
+      xLabel: positionLabel(rows),
+      yLabel: 'Correlation',
+      showsZero: true,
       series: [
         {
           points: pointsOf(rows, ({ correlation: y, se }) => ({ y, lower: y - se, upper: y + se })),

@@ -43,7 +43,9 @@ async function run(
   context: ModelContext,
 ): Promise<TractOutcome<RegionTables>> {
   const bandOf = await bandMaker(study, options, context);
-  const [parts, tuning, leftOut]: [RegionTables[], object[], string[]] = [[], [], []];
+  const parts: RegionTables[] = [];
+  const tuning: object[] = [];
+  const leftOut: string[] = [];
   const doubts = new Map<string, Set<string>>();
   const warn: Warn = (message) => {
     leftOut.push(message);

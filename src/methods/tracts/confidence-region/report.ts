@@ -46,11 +46,10 @@ export async function regionFigures(
     carrying,
     (rows) => ({
       title: `${rows[0].contrast}: ${nameOf(rows[0])}, PC ${rows[0].component}`,
-      ...{
-        xLabel: positionLabel(rows),
-        yLabel: `Effect on ${metricName(rows[0].metric)}`,
-        showsZero: true,
-      },
+
+      xLabel: positionLabel(rows),
+      yLabel: `Effect on ${metricName(rows[0].metric)}`,
+      showsZero: true,
       series: [
         { points: pointsOf(rows, ({ effect, lower, upper }) => ({ y: effect, lower, upper })) },
       ],

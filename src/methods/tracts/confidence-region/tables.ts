@@ -46,14 +46,17 @@ export interface CurveResult {
 /** `p_adjusted` is left for the caller, who has the other tracts. */
 export function curveRows(result: CurveResult): RegionTables {
   const { metric, curve, region, margins, band } = result;
-  const [{ name: tract, nodes, positions }, { contrast }] = [result.tract, curve];
+  const { name: tract, nodes, positions } = result.tract;
+  const { contrast } = curve;
   const spread = (values?: Float64Array): Float64Array => {
     const blank = nodes.map(() => NaN);
     return values ? scatter(values, curve.places, blank) : blank;
   };
   const [effect, se, lower, upper] = [
-    ...[curve.effect, standardErrors(curve)],
-    ...[band?.lower, band?.upper],
+    curve.effect,
+    standardErrors(curve),
+    band?.lower,
+    band?.upper,
   ].map(spread);
 
   // An eigenfunction's sign is arbitrary, so each is turned to make its coefficient positive.
@@ -73,7 +76,8 @@ export function curveRows(result: CurveResult): RegionTables {
     if (component > ALWAYS_DRAWN && least <= 0) return [];
     return Array.from(curve.places, (place, node) => {
       const value = curve.functions[at][node] * (region.coefficients[at] < 0 ? -1 : 1);
-      const [own, margin] = [size * value, margins[at] * Math.abs(value)];
+      const own = size * value;
+      const margin = margins[at] * Math.abs(value);
       return {
         tract,
         metric,

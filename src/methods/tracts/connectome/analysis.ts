@@ -63,10 +63,8 @@ async function readProfiles(
   bundles: readonly AtlasBundle[],
   { progress, warn }: ModelContext,
 ): Promise<Float64Array[][][]> {
-  const [profiles, astray] = [
-    bundles.map(() => metrics.map((): Float64Array[] => [])),
-    new Set<string>(),
-  ];
+  const profiles = bundles.map(() => metrics.map((): Float64Array[] => []));
+  const astray = new Set<string>();
   if (metrics.length === 0 || bundles.length === 0) return profiles;
   for (const [done, scan] of scans.entries()) {
     progress('Profiling', done, scans.length);
@@ -93,10 +91,8 @@ export async function analyseConnectome(
 ): Promise<Connectome> {
   const { parcellation, regions, metrics, scans } = study;
   const traced = scans.filter(({ tractogram }) => tractogram);
-  const [counts, subjects] = [
-    traced.map(({ tractogram }) => tractogram!.counts),
-    bySubject(traced),
-  ];
+  const counts = traced.map(({ tractogram }) => tractogram!.counts);
+  const subjects = bySubject(traced);
   const poor = traced.filter(
     (_, at) => !(counts[at].tally.kept > LEAST_KEPT * counts[at].tally.streamlines),
   );
@@ -145,7 +141,8 @@ export async function analyseConnectome(
   const unsettled = bundles.filter(({ converged }) => !converged).map(({ tract }) => tract);
   if (unsettled.length > 0)
     context.warn(`The elastic mean did not converge for ${listSome(unsettled)}.`);
-  const [profiles, everyone] = [await readProfiles(study, bundles, context), bySubject(scans)];
+  const profiles = await readProfiles(study, bundles, context);
+  const everyone = bySubject(scans);
   const tables: Connectome['tables'] = {
     counts: traced.flatMap(({ keys }, scan) =>
       pairs.flatMap((pair) =>
@@ -167,13 +164,11 @@ export async function analyseConnectome(
       in_atlas: Number(pair.isKept),
     })),
     bundles: bundles.map(({ tract, ends, members, length, axes }, at) => ({
-      ...{
-        tract,
-        ...ends,
-        fibres: members.length,
-        length,
-        components: sum(axes.map(({ variances }) => variances.length)),
-      },
+      tract,
+      ...ends,
+      fibres: members.length,
+      length,
+      components: sum(axes.map(({ variances }) => variances.length)),
       ...Object.fromEntries(
         metrics.map((metric, own) => [
           `dicc_${metric}`,
@@ -184,12 +179,10 @@ export async function analyseConnectome(
     profiles: (metrics.length > 0 ? scans : []).flatMap(({ keys }, scan) =>
       bundles.flatMap(({ tract, length }, at) =>
         Array.from(profiles[at][0][scan], (_, node) => ({
-          ...{
-            ...keys,
-            tract,
-            node: node + 1,
-            position: Number(((length * node) / (options.nodes - 1)).toPrecision(6)),
-          },
+          ...keys,
+          tract,
+          node: node + 1,
+          position: Number(((length * node) / (options.nodes - 1)).toPrecision(6)),
           ...Object.fromEntries(
             metrics.map((metric, own) => [
               metric,
@@ -201,12 +194,10 @@ export async function analyseConnectome(
     ),
   };
   const results = {
-    ...{
-      regions: new Set(roots).size,
-      pairs: pairs.length,
-      atlas_pairs: kept.length,
-      bundles: bundles.length,
-    },
+    regions: new Set(roots).size,
+    pairs: pairs.length,
+    atlas_pairs: kept.length,
+    bundles: bundles.length,
     dicc_counts: distanceIntraclass(
       pairs.map((own) => own.counts),
       subjects,
@@ -219,11 +210,9 @@ export async function analyseConnectome(
   const total = (key: keyof ScanCounts['tally']): number =>
     sum(counts.map(({ tally }) => tally[key]));
   return {
-    ...{
-      bundles,
-      results,
-      tables: Object.fromEntries(Object.entries(tables).filter(([, rows]) => rows.length > 0)),
-    },
+    bundles,
+    results,
+    tables: Object.fromEntries(Object.entries(tables).filter(([, rows]) => rows.length > 0)),
     findings: [
       `Of ${counted(total('streamlines'), 'streamline')} in ${counted(traced.length, 'scan')}, ${shortNumber(total('kept'))} join two regions and ${shortNumber(total('outliers'))} more are outliers.`,
       `${counted(regions.length, 'region')}, ${results.regions} after merging, form ${counted(pairs.length, 'pair')}. The atlas has ${counted(bundles.length, 'bundle')} for ${kept.length} of them.`,

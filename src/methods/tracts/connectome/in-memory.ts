@@ -47,10 +47,8 @@ export async function fitConnectome(
     parcellation.labels,
     arrays.regions && tableFromColumns(arrays.regions, Object.values(arrays.regions)[0].length),
   );
-  const [metrics, scans]: [string[], CountedScan[]] = [
-    Object.keys(arrays.scans[0]?.maps ?? {}),
-    [],
-  ];
+  const metrics: string[] = Object.keys(arrays.scans[0]?.maps ?? {});
+  const scans: CountedScan[] = [];
   for (const [at, { subject, streamlines, maps }] of arrays.scans.entries()) {
     const mapOf = (metric: string): ScalarMap => {
       const map = maps?.[metric];
@@ -65,11 +63,9 @@ export async function fitConnectome(
       };
     };
     scans.push({
-      ...{
-        keys: { scan: String(at + 1) },
-        subject: subject ?? `scan ${at + 1}`,
-        maps: () => Promise.resolve(metrics.map(mapOf)),
-      },
+      keys: { scan: String(at + 1) },
+      subject: subject ?? `scan ${at + 1}`,
+      maps: () => Promise.resolve(metrics.map(mapOf)),
       tractogram: streamlines && {
         counts: await countScan([streamlines], parcellation, options),
         batches: () => Promise.resolve([streamlines]),

@@ -93,10 +93,8 @@ export async function planConnectome(
   );
   const sizes = paths.map((path) => (path ? statSync(path).size : 0));
   const linked = Math.min(regions.length ** 2 / 2, Math.max(...sizes) / 5000);
-  const [pairs, fibres] = [
-    Math.min(options.pairs, linked),
-    Math.min(options.fibres, sum(sizes) / 500),
-  ];
+  const pairs = Math.min(options.pairs, linked);
+  const fibres = Math.min(options.fibres, sum(sizes) / 500);
   const bytes =
     NODE_ITSELF +
     300 * 2 ** 20 +

@@ -53,7 +53,8 @@ export async function readLabels(
   { parcellation, surface }: ConnectomeOptions,
   context: PlanContext,
 ): Promise<LabelledDomain[]> {
-  const [paths, meshes] = [[parcellation].flat(), [surface ?? []].flat()];
+  const paths = [parcellation].flat();
+  const meshes = [surface ?? []].flat();
   if (surface !== undefined && meshes.length !== paths.length)
     throw new InputError(
       '"surface" and "parcellation" name different numbers of files. Give one mesh for each.',
@@ -66,10 +67,8 @@ export async function readLabels(
         ? undefined
         : await blame('surface', () => readSurface(context.input(meshes[at])));
     await blame('parcellation', async () => {
-      const [{ data, shape, affine }, source] = [
-        await readImage(context.input(path)),
-        shown(context.resolve(path)),
-      ];
+      const { data, shape, affine } = await readImage(context.input(path));
+      const source = shown(context.resolve(path));
       if (
         !mesh &&
         (shape.slice(1, 3).every((length) => length === 1) ||

@@ -18,7 +18,9 @@ import type { ConnectomeOptions } from './options.js';
 
 type PairRow = Record<'from' | 'to', string> & Record<'mean' | 'icc' | 'in_atlas', number>;
 
-const [MOST_PROFILES, MOST_LINES, MOST_POINTS] = [6, 40, 3000];
+const MOST_PROFILES = 6;
+const MOST_LINES = 40;
+const MOST_POINTS = 3000;
 const VIEWS: [title: string, across: number, up: number][] = [
   ['From above', 0, 1],
   ['From the right', 1, 2],
@@ -26,10 +28,8 @@ const VIEWS: [title: string, across: number, up: number][] = [
 ];
 
 async function countFigures(stored: StoredResult): Promise<Block[]> {
-  const [pairs, regions] = [
-    await stored.records<PairRow>('pairs'),
-    await stored.records<{ merged_into: string }>('regions'),
-  ];
+  const pairs = await stored.records<PairRow>('pairs');
+  const regions = await stored.records<{ merged_into: string }>('regions');
   const places = new Map(
     [...new Set(regions.map((own) => own.merged_into))].map((name, at) => [name, at]),
   );
@@ -76,7 +76,9 @@ async function countFigures(stored: StoredResult): Promise<Block[]> {
 async function atlasFigures(stored: StoredResult, metric: string | undefined): Promise<Block[]> {
   const skeletons = await readStreamlines(stored.path('skeletons'));
   const views = VIEWS.map(([title, across, up]) => ({
-    ...{ title, xLabel: `${'xyz'[across]} (mm)`, yLabel: `${'xyz'[up]} (mm)` },
+    title,
+    xLabel: `${'xyz'[across]} (mm)`,
+    yLabel: `${'xyz'[up]} (mm)`,
     paths: range(Math.min(300, streamlineCount(skeletons))).map((at): Path => {
       const line = pointsOf(skeletons, at);
       return {

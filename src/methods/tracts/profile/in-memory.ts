@@ -94,7 +94,13 @@ export function sampleBundle(
   const names = { tract: 'The bundle', subjects: [], maps: ['map'] };
   warnOfTract(tract, names, !options.zeros, (message) => warnings.push(message));
   return {
-    ...{ values, position, core, start: tract.start },
-    ...{ streamlines: bundle.shape.streamlines, reversed, outside, warnings },
+    values,
+    position,
+    core,
+    start: tract.start,
+    streamlines: bundle.shape.streamlines,
+    reversed,
+    outside,
+    warnings,
   };
 }

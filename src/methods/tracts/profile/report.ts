@@ -61,7 +61,8 @@ export async function profileReport(
   stored: StoredResult,
   study: ProfileStudy,
 ): Promise<StageReport> {
-  const [{ findings, rows }, { options, metrics, tracts, scans }] = [stored.summary, study];
+  const { findings, rows } = stored.summary;
+  const { options, metrics, tracts, scans } = study;
   const [columns, ...bundles] = await readWritten(stored.path('bundles'));
   const cleaned = options.clean
     ? ` Streamlines over ${options.clean} SDs from the core, or above the mean length, were left out.`

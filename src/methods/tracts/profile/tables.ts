@@ -23,7 +23,10 @@ export function writeProfiles(
   const rows = scans.flatMap(({ keys }, scan) =>
     tracts.flatMap(({ name, profiles: { [scan]: profile } }) =>
       Array.from(profile?.position ?? [], (position, node) => [
-        ...[...keys, name, node + 1, rounded(position, 6)],
+        ...keys,
+        name,
+        node + 1,
+        rounded(position, 6),
         ...profile!.maps.map(({ values }) => rounded(values[node], 8)),
       ]),
     ),
@@ -48,7 +51,10 @@ export function writeBundleChecks(
 ): Promise<void> {
   const rows = scans.flatMap(({ keys }, scan) =>
     tracts.map(({ name, ends, profiles: { [scan]: profile } }) => [
-      ...[...keys, name, ends?.start, profile?.streamlines ?? 0],
+      ...keys,
+      name,
+      ends?.start,
+      profile?.streamlines ?? 0,
       ...Object.values(CHECKS).map((check) => profile && check(profile)),
     ]),
   );
@@ -64,12 +70,18 @@ export function filePairing(
 ): Listing {
   const rows = scans.flatMap(({ keys, maps }, scan): Cell[][] => [
     ...maps.map((map, metric) => [
-      ...[...keys, 'map', metrics[metric]],
-      ...[relative(base, map.path), (map.volume ?? 0) + 1],
+      ...keys,
+      'map',
+      metrics[metric],
+      relative(base, map.path),
+      (map.volume ?? 0) + 1,
     ]),
     ...tracts.map(({ name, sources: { [scan]: source } }) => [
-      ...[...keys, 'bundle', name],
-      ...[source && relative(base, source.path), undefined],
+      ...keys,
+      'bundle',
+      name,
+      source && relative(base, source.path),
+      undefined,
     ]),
   ]);
   return listing('Pairing', { columns: [...keyColumns, 'kind', 'name', 'path', 'volume'], rows });

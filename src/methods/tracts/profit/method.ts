@@ -97,7 +97,8 @@ export function profitMethod(
         );
       warnOfClocks(study, visits, warn);
       if (test !== 'flip') warn(`${CAUTIONS[test]} Prefer "test: flip".`);
-      const [names, place] = [['tract', 'metric'] as const, ['node', 'position'] as const];
+      const names = ['tract', 'metric'] as const;
+      const place = ['node', 'position'] as const;
       return {
         description: [
           `${counted(visits.unitCount, 'subject')}, of whom ${countFollowed(visits)} were scanned at different times; test: ${test}`,

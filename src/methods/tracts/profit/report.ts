@@ -20,7 +20,8 @@ import { CATEGORIES } from '../../../report/colours.js';
 import { legend } from '../../../report/drawing.js';
 import type { ProfitSettings, ProfitTables } from './model/profit.js';
 
-const [EVERY_TIME, MOST_DIRECTIONS] = [5, 4];
+const EVERY_TIME = 5;
+const MOST_DIRECTIONS = 4;
 const TESTS = {
   flip: 'a score test that flips the signs of whole subjects (Hemerik, Goeman and Finos 2020), and the maximum statistic over directions, tracts and metrics',
   'likelihood-ratio':
@@ -49,11 +50,9 @@ export async function profitFigures(
     'The smoothed mean profile at five times, for the mean covariates. Few scans inform the latest.',
     byProfile(surface),
     (rows) => ({
-      ...{
-        title: nameOf(rows[0]),
-        xLabel: positionLabel(rows),
-        yLabel: metricName(rows[0].metric),
-      },
+      title: nameOf(rows[0]),
+      xLabel: positionLabel(rows),
+      yLabel: metricName(rows[0].metric),
       series: groupedBy(rows, (row) => row.time)
         .filter((_, at) => at % EVERY_TIME === 0)
         .map((own) => ({
@@ -69,12 +68,10 @@ export async function profitFigures(
     "The fitted change in each leading direction's score since the first time.",
     byProfile(leading),
     (rows) => ({
-      ...{
-        title: nameOf(rows[0]),
-        xLabel: time,
-        yLabel: `Change in ${metricName(rows[0].metric)}`,
-        showsZero: true,
-      },
+      title: nameOf(rows[0]),
+      xLabel: time,
+      yLabel: `Change in ${metricName(rows[0].metric)}`,
+      showsZero: true,
       series: groupedBy(rows, ({ direction }) => direction).map((own, at) => ({
         points: own.map((row) => ({ x: row.time, y: row.value - own[0].value })),
         colour: CATEGORIES[at],

@@ -76,10 +76,8 @@ function planImageTests(
       'subject',
     );
   const everyone = Int32Array.from(range(study.design.rowCount));
-  const [whole, units] = [
-    new TractDesign(study.design, everyone),
-    Int32Array.from(study.blocks ?? everyone),
-  ];
+  const whole = new TractDesign(study.design, everyone);
+  const units = Int32Array.from(study.blocks ?? everyone);
   const unitCount = new Set(units).size;
   if (resamples * unitCount > MOST_FLIPS)
     throw new InputError(

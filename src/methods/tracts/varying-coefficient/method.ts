@@ -105,7 +105,9 @@ async function run(
   context: ModelContext,
 ): Promise<TractOutcome<VaryingTables>> {
   const { design, contrasts, tracts, sample } = study;
-  const [{ unitCount }, { resamples }, { seed }] = [planned, options, context];
+  const { unitCount } = planned;
+  const { resamples } = options;
+  const { seed } = context;
   const values = tracts.reduce((sum, { nodes, metrics }) => sum + nodes.length * metrics.size, 0);
   const operations =
     4 * resamples * unitCount * values * (design.columns.length + 1) * contrasts.length;
@@ -145,7 +147,8 @@ async function run(
       })),
     };
   });
-  const [tests, fits] = [parts.flatMap((own) => own.tests), parts.flatMap((own) => own.fits)];
+  const tests = parts.flatMap((own) => own.tests);
+  const fits = parts.flatMap((own) => own.fits);
   const leftOut = parts.flatMap((own) => own.notes);
   if (tests.length === 0)
     throw new InputError(

@@ -60,8 +60,13 @@ export function testRows(
       })),
     ),
     global: tests.map(({ tract, metric, contrast, scans, global, globalP, adjustedP }) => ({
-      ...{ tract, metric, contrast, n: scans },
-      ...{ stat: global, p: globalP, p_adjusted: adjustedP },
+      tract,
+      metric,
+      contrast,
+      n: scans,
+      stat: global,
+      p: globalP,
+      p_adjusted: adjustedP,
     })),
   };
 }

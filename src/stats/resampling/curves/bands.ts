@@ -35,7 +35,8 @@ export async function simultaneousBand(
 ): Promise<Band> {
   const { effect, influence, df } = estimate;
   const se = standardErrors(estimate);
-  const [scaled, unused] = [new Float64Array(draws.units), new Float64Array(se.length)];
+  const scaled = new Float64Array(draws.units);
+  const unused = new Float64Array(se.length);
   const loadings = (node: number): Float64Array => {
     const terms = influence[node];
     for (let unit = 0; unit < scaled.length; unit++) scaled[unit] = terms[unit] / se[node] || 0;

@@ -47,13 +47,16 @@ function soundFactor(covariance: Float64Array, size: number): Float64Array | und
 
 /** Writes L⁻¹ × `responses` from `start` on. */
 function whiten(factor: Float64Array, responses: Rows, target: Float64Array, start: number): void {
-  const [size, units] = [responses.length, responses[0].length];
+  const size = responses.length;
+  const units = responses[0].length;
   for (let row = 0; row < size; row++) {
-    const [own, source] = [start + row * units, responses[row]];
+    const own = start + row * units;
+    const source = responses[row];
     const inverse = 1 / factor[row * (size + 1)];
     for (let unit = 0; unit < units; unit++) target[own + unit] = source[unit] * inverse;
     for (let column = 0; column < row; column++) {
-      const [other, weight] = [start + column * units, factor[row * size + column] * inverse];
+      const other = start + column * units;
+      const weight = factor[row * size + column] * inverse;
       for (let unit = 0; unit < units; unit++) target[own + unit] -= weight * target[other + unit];
     }
   }
@@ -75,7 +78,8 @@ function observe({ tested, covariance }: FlipTerms): number {
 
 /** The factor of the covariance before the fit took its part, which no flip changes. */
 function unfittedFactor({ tested, fitted, covariance }: FlipTerms): Float64Array {
-  const [size, whole] = [tested[0].length, covariance.slice()];
+  const size = tested[0].length;
+  const whole = covariance.slice();
   for (const row of fitted) {
     const sums = row.map(sum);
     for (let at = 0; at < whole.length; at++)
@@ -114,8 +118,13 @@ export async function flipTest(
   };
   const { sums, maxima, exceedances } = await device.multiplierStatistics(
     {
-      ...{ size: stat.length, responses, tested: tested.length, fitted: fitted.length },
-      ...{ loadings, weights, bars: stat.map((value) => (value || 0) - tieMargin(value || 0)) },
+      size: stat.length,
+      responses,
+      tested: tested.length,
+      fitted: fitted.length,
+      loadings,
+      weights,
+      bars: stat.map((value) => (value || 0) - tieMargin(value || 0)),
     },
     flips,
   );

@@ -29,10 +29,8 @@ export interface Chain {
 export function chainOf(given: readonly Omit<Regression, 'start' | 'size'>[], values: Rows): Chain {
   let size = 0;
   const regressions = given.map((own) => {
-    const [start, count] = [
-      size,
-      own.fixed[0].length + own.uses.length + Number(own.family === 'gaussian'),
-    ];
+    const start = size;
+    const count = own.fixed[0].length + own.uses.length + Number(own.family === 'gaussian');
     size += count;
     return { ...own, start, size: count };
   });
@@ -63,7 +61,8 @@ export function termOf(
   values: readonly number[],
   parameters: Float64Array,
 ): Term {
-  const [row, seen] = [fixed[subject], values[response]];
+  const row = fixed[subject];
+  const seen = values[response];
   let predictor = 0;
   for (let at = 0; at < row.length; at++) predictor += row[at] * parameters[start + at];
   for (let at = 0; at < uses.length; at++)

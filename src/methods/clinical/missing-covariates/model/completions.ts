@@ -28,7 +28,8 @@ function findMode(
   parameters: Float64Array,
 ): Float64Array {
   const size = gaps.length;
-  const [factor, step] = [new Float64Array(size * size), new Float64Array(size)];
+  const factor = new Float64Array(size * size);
+  const step = new Float64Array(size);
   const pulls = regressions.map((own) =>
     gaps.map((gap) => slopeOn(own, gap, parameters) - Number(own.response === gap)),
   );
@@ -39,7 +40,8 @@ function findMode(
     factor.fill(0);
     step.fill(0);
     regressions.forEach((own, at) => {
-      const [{ slope, weight }, pull] = [termOf(own, subject, values, parameters), pulls[at]];
+      const { slope, weight } = termOf(own, subject, values, parameters);
+      const pull = pulls[at];
       for (let row = 0; row < size; row++) {
         step[row] += slope * pull[row];
         for (let column = 0; column <= row; column++)
@@ -67,10 +69,8 @@ export function complete(
   const [binary, gaps] = ['binomial', 'gaussian'].map((kind) =>
     missing.filter(({ family }) => family === kind).map(({ response }) => response),
   );
-  const [rule, nodes]: [ReturnType<typeof ruleFor>, Completions['nodes']] = [
-    ruleFor(gaps.length),
-    [],
-  ];
+  const rule: ReturnType<typeof ruleFor> = ruleFor(gaps.length);
+  const nodes: Completions['nodes'] = [];
   const offset = new Float64Array(gaps.length);
   for (const pattern of range(2 ** binary.length)) {
     const mode = Array.from(seen, (value) => value || 0);

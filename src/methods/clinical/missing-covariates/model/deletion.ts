@@ -16,7 +16,8 @@ export function deletionMeasures({
 }: ChainFit): Record<'cook' | 'fall', Rows> {
   const [cook, fall] = [0, 1].map(() => zeros(PARTS.length, scores.length));
   for (const regression of chain.regressions) {
-    const [{ start, size }, part] = [regression, PARTS.indexOf(regression.part)];
+    const { start, size } = regression;
+    const part = PARTS.indexOf(regression.part);
     const block = flatten(
       curvature.slice(start, start + size).map((row) => row.subarray(start, start + size)),
     );
@@ -28,7 +29,8 @@ export function deletionMeasures({
       );
     const best = objective(parameters);
     scores.forEach((whole, subject) => {
-      const [score, without] = [whole.subarray(start, start + size), parameters.slice()];
+      const score = whole.subarray(start, start + size);
+      const without = parameters.slice();
       const move = solved(block, score.slice());
       move.forEach((own, at) => (without[start + at] -= own));
       cook[part][subject] += dot(move, score);

@@ -28,7 +28,9 @@ export interface ChainFit extends ChainState, Derivatives {
   covariance?: Rows;
 }
 
-const [MOST_STEPS, TOLERANCE, LARGEST_ERROR] = [200, 1e-9, 50];
+const MOST_STEPS = 200;
+const TOLERANCE = 1e-9;
+const LARGEST_ERROR = 50;
 
 export function stateAt({ regressions, values }: Chain, parameters: Float64Array): ChainState {
   const completions = values.map((seen, subject) =>
@@ -45,11 +47,9 @@ function differentiate(
   { regressions, size }: Chain,
   { parameters, completions }: ChainState,
 ): Derivatives {
-  const [scores, [expected, excess, lost], score] = [
-    zeros(completions.length, size),
-    zeros(3, size * size),
-    new Float64Array(size),
-  ];
+  const scores = zeros(completions.length, size);
+  const [expected, excess, lost] = zeros(3, size * size);
+  const score = new Float64Array(size);
   const rows = regressions.map(
     ({ fixed, uses }) => new Float64Array(fixed[0].length + uses.length),
   );
@@ -57,11 +57,9 @@ function differentiate(
   completions.forEach(({ nodes }, subject) => {
     for (const { values, weight: share } of nodes) {
       regressions.forEach((own, which) => {
-        const [{ slope, weight, variance }, { start, fixed, uses, family }, row] = [
-          termOf(own, subject, values, parameters),
-          own,
-          rows[which],
-        ];
+        const { slope, weight, variance } = termOf(own, subject, values, parameters);
+        const { start, fixed, uses, family } = own;
+        const row = rows[which];
         row.set(fixed[subject]);
         uses.forEach((value, at) => (row[fixed[0].length + at] = values[value]));
         for (let at = 0; at < row.length; at++) score[start + at] = slope * row[at];
@@ -96,10 +94,8 @@ export function fitChain(chain: Chain): ChainFit {
   let state = stateAt(chain, first);
   for (let turn = 0; ; turn++) {
     const derivatives = differentiate(chain, state);
-    const [gradient, covariance] = [
-      new Float64Array(chain.size),
-      inverseOf(derivatives.information),
-    ];
+    const gradient = new Float64Array(chain.size);
+    const covariance = inverseOf(derivatives.information);
     for (const score of derivatives.scores) addScaled(gradient, 1, score);
     const newton = covariance && multiplyVector(covariance, gradient);
     const promise = newton ? dot(newton, gradient) / 2 : Infinity;

@@ -85,7 +85,8 @@ function orderAlong(along: Float64Array): Ordering {
 
 /** Tied subjects enter together. */
 function largestSum(marks: Float64Array, { order, along }: Ordering): number {
-  let [sum, largest] = [0, 0];
+  let sum = 0;
+  let largest = 0;
   for (let at = 0; at < order.length; at++) {
     sum += marks[order[at]];
     if (at + 1 === order.length || along[at + 1] > along[at])
@@ -95,7 +96,8 @@ function largestSum(marks: Float64Array, { order, along }: Ordering): number {
 }
 
 function spaceOf(covariates: Rows, seed: number): { roots: Rows; orderings: Ordering[] } {
-  const [n, random] = [covariates.length, new Random(seed)];
+  const n = covariates.length;
+  const random = new Random(seed);
   const rows = standardiseColumns(covariates.map((row) => [...row])).map((row) =>
     Float64Array.from(row),
   );
@@ -115,7 +117,9 @@ export function testFit(
   seed: number,
 ): { tests: FitTest[]; leastChance: number } {
   const { chain, parameters, scores, covariance } = fit;
-  const [[outcome], n, observed] = [chain.regressions, scores.length, marksAt(fit, parameters)];
+  const [outcome] = chain.regressions;
+  const n = scores.length;
+  const observed = marksAt(fit, parameters);
   const slopes = slopesOf((own) => marksAt(fit, own).flatMap((marks) => [...marks]), parameters);
   const drawn = normalDraws(n, resamples, seed).values;
   const multipliers = range(resamples).map((draw) =>

@@ -92,7 +92,8 @@ function globalInfluence(
   const [largest = 0] = spectrum(taken, () => 0).values;
   if (kind !== 'test') return { onEstimate: [largest], onLikelihood: [statistic] };
   // The score's variance is the metric, less what the gaps hide and what the fitted parameters take up.
-  const [variance, observed] = [identity(whiten.length), innerProducts(white)];
+  const variance = identity(whiten.length);
+  const observed = innerProducts(white);
   overNodes(change, fit, (_, weight, [score]) => {
     const own = multiplyVector(whiten, Float64Array.from(score));
     variance.forEach((row, at) => addScaled(row, -weight * own[at], own));

@@ -52,7 +52,8 @@ export function listSchemes(
   regressions
     .filter(({ part }) => part === 'covariates')
     .forEach((regression, place) => {
-      const [{ response }, name] = [regression, names.values[regression.response]];
+      const { response } = regression;
+      const name = names.values[regression.response];
       const add = (
         title: string,
         kind: Scheme['kind'],

@@ -37,7 +37,8 @@ function outcomeGrid(family: string, mean: number, spread: number): number[] {
   if (family === 'binomial') return [0, 1];
   if (family === 'gaussian')
     return range(OUTCOME_POINTS + 1).map((at) => mean + 13 * spread * (at / OUTCOME_POINTS - 0.5));
-  const [low, high] = [Math.max(0, Math.floor(mean - 7 * spread)), mean + 10 * spread + 5];
+  const low = Math.max(0, Math.floor(mean - 7 * spread));
+  const high = mean + 10 * spread + 5;
   const stride = Math.ceil((high - low) / (4 * OUTCOME_POINTS));
   return range((high - low) / stride).map((at) => low + stride * at);
 }
@@ -48,7 +49,8 @@ export function residualLaws(
   subject: number,
   parameters: Float64Array,
 ): Record<'first' | 'firstVariance' | 'firstMean' | 'secondMean' | 'secondVariance', number> {
-  const [{ regressions }, seen] = [chain, chain.values[subject]];
+  const { regressions } = chain;
+  const seen = chain.values[subject];
   const prior = givenCovariates(chain, subject, parameters);
   const first = residualOf(chain, subject, prior, parameters);
   const centre = seen[0] - first;

@@ -76,10 +76,10 @@ export function fitAgreement(
   ): Estimate[] => {
     const slopes = transpose(slopesOf(valuesAt, point));
     return Array.from(valuesAt(point), (own, at) => {
-      const [error, back] = [
-        converged ? Math.sqrt(dot(slopes[at], multiplyVector(inverse, slopes[at]))) : NaN,
-        natural(at),
-      ];
+      const error = converged
+        ? Math.sqrt(dot(slopes[at], multiplyVector(inverse, slopes[at])))
+        : NaN;
+      const back = natural(at);
       return {
         estimate: back(own),
         se: (error * (back(own + 1e-5) - back(own - 1e-5))) / 2e-5,
@@ -98,7 +98,9 @@ export function fitAgreement(
     );
   const [positive, negative] = chances((model) => model.areas(horizon));
   return {
-    ...{ converged, logLikelihood: -value, areas: { positive, negative } },
+    converged,
+    logLikelihood: -value,
+    areas: { positive, negative },
     parameters: estimates(
       (own) => own,
       (at) => PARAMETERS[at][1],

@@ -126,20 +126,16 @@ export class AgreementModel {
 
   private ifApart({ central, local }: Patient): number {
     const { correlation } = this;
-    const [first, second, spread] = [
-      this.central.score(central.time),
-      this.local.score(local.time),
-      Math.sqrt(1 - correlation ** 2),
-    ];
+    const first = this.central.score(central.time);
+    const second = this.local.score(local.time);
+    const spread = Math.sqrt(1 - correlation ** 2);
     if (!central.isEvent)
       return local.isEvent
         ? this.local.logDensity(local.time) +
             logUpperNormal((first - correlation * second) / spread)
         : Math.log(this.bothLater(first, second));
-    const [density, left] = [
-      this.central.logDensity(central.time),
-      (second - correlation * first) / spread,
-    ];
+    const density = this.central.logDensity(central.time);
+    const left = (second - correlation * first) / spread;
     if (!local.isEvent) return density + logUpperNormal(left);
     if (central.time === local.time) return -Infinity;
     return (

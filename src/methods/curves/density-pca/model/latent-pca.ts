@@ -54,7 +54,8 @@ export interface DensitySettings {
 const DROPPED_SHARE = 1e-4;
 
 export function chancesOf(logs: Vector): { chances: Vector; logTotal: number } {
-  let [largest, total] = [-Infinity, 0];
+  let largest = -Infinity;
+  let total = 0;
   for (const own of logs) largest = Math.max(largest, own);
   const chances = new Float64Array(logs.length);
   for (let at = 0; at < logs.length; at++) total += chances[at] = Math.exp(logs[at] - largest);
@@ -140,8 +141,10 @@ export function posteriorMode(
   counts: Vector,
   start: Vector,
 ): { mode: Vector; factor: Vector } {
-  const [{ components, variances }, total, size] = [model, sum(counts), start.length];
-  for (let [mode, now, turn] = [start, posteriorAt(model, counts, start), 0]; ; turn++) {
+  const { components, variances } = model;
+  const total = sum(counts);
+  const size = start.length;
+  for (let mode = start, now = posteriorAt(model, counts, start), turn = 0; ; turn++) {
     const { chances, value } = now;
     const means = multiplyVector(components, chances);
     const gradient = multiplyVector(components, plus(counts, -total, chances)).map(
@@ -152,7 +155,8 @@ export function posteriorMode(
       components.map((own, at) => own.map((part, bin) => (part - means[at]) * roots[bin])),
     );
     variances.forEach((own, at) => (curvature[at * (size + 1)] += 1 / own));
-    const [factor, step] = [factorWithRidge(curvature, size), gradient.slice()];
+    const factor = factorWithRidge(curvature, size);
+    const step = gradient.slice();
     solveCholesky(factor, size, step);
     if (dot(step, gradient) < 1e-6 || turn === 100) return { mode: plus(mode, 1, step), factor };
     let share = 1;
@@ -180,7 +184,9 @@ export function fitDensities(
   { proposal, draws, tolerance, maxIterations, seed }: DensitySettings,
   progress: Progress,
 ): DensityModel & { scores: Rows; converged: boolean; iterations: number; efficiency: number } {
-  let [model, scores, efficiency] = [start, zeros(counts.length, start.components.length), 1];
+  let model = start;
+  let scores = zeros(counts.length, start.components.length);
+  let efficiency = 1;
   const normals = counts.map((_, unit) =>
     matchedNormals(
       Math.max(Math.ceil(draws / 2), start.components.length),
@@ -188,17 +194,16 @@ export function fitDensities(
       new Variates(seed, unit),
     ),
   );
-  for (let [iterations, converged] = [0, false]; ; iterations++) {
+  for (let iterations = 0, converged = false; ; iterations++) {
     const { components, variances } = model;
-    const [size, modes] = [
-      components.length,
-      counts.map((own, unit) => posteriorMode(model, own, scores[unit])),
-    ];
+    const size = components.length;
+    const modes = counts.map((own, unit) => posteriorMode(model, own, scores[unit]));
     const isDone = converged || iterations === maxIterations;
     progress('EM', isDone ? maxIterations : iterations, maxIterations);
     if (isDone)
       return { ...model, scores: modes.map(({ mode }) => mode), converged, iterations, efficiency };
-    const [first, second] = [new Float64Array(size), new Float64Array(size * size)];
+    const first = new Float64Array(size);
+    const second = new Float64Array(size * size);
     efficiency = 1;
     modes.forEach(({ mode, factor }, unit) => {
       const sample = normals[unit].flatMap((whole) => {
@@ -228,10 +233,10 @@ export function fitDensities(
           second[Math.max(row, column) * size + Math.min(row, column)] - own * first[row],
       ),
     );
-    const [next, change] = [
-      principal(covariance),
-      norm(flatten(covariance.map((row, at) => row.with(at, row[at] - variances[at])))),
-    ];
+    const next = principal(covariance);
+    const change = norm(
+      flatten(covariance.map((row, at) => row.with(at, row[at] - variances[at]))),
+    );
     converged =
       change < tolerance * Math.max(sum(variances), 1e-3 * counts[0].length) &&
       norm(first) < tolerance * Math.sqrt(counts[0].length);

@@ -58,7 +58,10 @@ function sumsOf(
   size: number,
 ): LeastSquaresSums & { add(row: Map<number, number>, value: number, weight: number): void } {
   return {
-    ...{ gram: new Float64Array(size * size), side: new Float64Array(size), squares: 0, count: 0 },
+    gram: new Float64Array(size * size),
+    side: new Float64Array(size),
+    squares: 0,
+    count: 0,
     add(row, value, weight) {
       for (const [at, own] of row) {
         this.side[at] += weight * own * value;
@@ -77,10 +80,8 @@ function fitPart(
   { noiseVariance: noise, penalty }: CovarianceSettings,
 ): { surface: Rows; noises: Vector } {
   const size = sizeOf(spline);
-  const [inSurface, inNoise] = [
-    (size * (size + (isReal ? 1 : -1))) / 2,
-    isReal ? { none: 0, constant: 1, smooth: NOISE_SPLINE.knots.length }[noise] : 0,
-  ];
+  const inSurface = (size * (size + (isReal ? 1 : -1))) / 2;
+  const inNoise = isReal ? { none: 0, constant: 1, smooth: NOISE_SPLINE.knots.length }[noise] : 0;
   const placeOf = (row: number, column: number): number =>
     (Math.max(row, column) * (Math.max(row, column) + (isReal ? 1 : -1))) / 2 +
     Math.min(row, column);
@@ -106,14 +107,12 @@ function fitPart(
       ]);
     values.forEach(([x, y], first) => {
       for (let second = first + Number(!isReal); second < values.length; second++) {
-        const [row, [u, v]] = [
-          rowOf(
-            bases[first].flatMap(([at, own]) =>
-              bases[second].map(([to, other]) => [at, to, own * other]),
-            ),
+        const row = rowOf(
+          bases[first].flatMap(([at, own]) =>
+            bases[second].map(([to, other]) => [at, to, own * other]),
           ),
-          values[second],
-        ];
+        );
+        const [u, v] = values[second];
         if (first === second && inNoise > 0)
           (inNoise > 1 ? basisRow(NOISE_SPLINE, clock[first]) : [1]).forEach((own, at) =>
             row.set(inSurface + at, own),
@@ -236,10 +235,12 @@ export function planarCovariance(
   spline: Spline,
   settings: CovarianceSettings,
 ): PlanarCovariance {
-  const [{ moments, noiseAt }, root] = [
-    (settings.covariance === 'dense' ? dense : smoothed)(samples, spline, settings),
-    paired(gramRoot(spline)),
-  ];
+  const { moments, noiseAt } = (settings.covariance === 'dense' ? dense : smoothed)(
+    samples,
+    spline,
+    settings,
+  );
+  const root = paired(gramRoot(spline));
   const { values, vectors } = spectrum(
     innerProducts(multiply(root, moments), root),
     (all) => all.filter((own) => own > 1e-9 * all[0]).length,
@@ -275,7 +276,8 @@ export function predictScores(
     functions.flatMap((own) => [own, quarterTurn(own)]),
     rows,
   );
-  const [size, scores] = [columns.length, multiplyVector(columns, observed)];
+  const size = columns.length;
+  const scores = multiplyVector(columns, observed);
   const factor = factorWithRidge(
     flatten(innerProducts(columns).map((row, at) => row.with(at, row[at] + 2 / values[at >> 1]))),
     size,

@@ -35,7 +35,9 @@ export interface ProcrustesMean {
   converged: boolean;
 }
 
-const [MOST_ROUNDS, TOLERANCE, COLLAPSED] = [50, 1e-3, 1e-6];
+const MOST_ROUNDS = 50;
+const TOLERANCE = 1e-3;
+const COLLAPSED = 1e-6;
 
 export function transformed({ points }: Polygon, angle: number, factor = 1): Polygon {
   return polygonOf(points.map((point) => times(factor, turned(point, planeRotation(angle)))));
@@ -65,8 +67,10 @@ export function procrustesCurveMean(
       spline,
       range(values.length / 2).map((at) => values.subarray(2 * at, 2 * at + 2)),
     );
-  const [clocks, factors] = [given.map((own) => own.times), given.map(() => 1)];
-  for (let [turn, last]: [number, Vector?] = [1]; ; turn++) {
+  const clocks = given.map((own) => own.times);
+  const factors = given.map(() => 1);
+  let last: Vector | undefined;
+  for (let turn = 1; ; turn++) {
     const samples = polygons.map((own, at) => sampleOf(own, clocks[at], factors[at]));
     const covariance = planarCovariance(samples, spline, settings);
     const { values, functions } = covariance;

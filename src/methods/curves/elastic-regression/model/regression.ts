@@ -106,7 +106,8 @@ function coderOf({ polygons, spline, method }: CurveProblem): {
 
 /** @param design [curve][column], of full rank. */
 export function fitCurves(problem: CurveProblem, design: Rows): CurveFit {
-  const [{ polygons, method, origin }, coder] = [problem, coderOf(problem)];
+  const { polygons, method, origin } = problem;
+  const coder = coderOf(problem);
   const pulls = transpose(solveGeneral(innerProducts(transpose(design)), design));
   const round = (
     from: readonly Alignment[],
@@ -127,11 +128,9 @@ export function fitCurves(problem: CurveProblem, design: Rows): CurveFit {
     let converged = true;
     const predict = (row: Vector): VelocitySpline => {
       const weights = combine(row, pulls);
-      let [from, code, change] = [
-        origin.alignments,
-        combine(weights, coder.encode(origin.alignments)),
-        Infinity,
-      ];
+      let from = origin.alignments;
+      let code = combine(weights, coder.encode(origin.alignments));
+      let change = Infinity;
       for (let turn = 0; turn < 20 && change > 0.01; turn++) {
         const target = coder.decode(code);
         from = polygons.map((polygon, at) =>

@@ -63,11 +63,10 @@ export const permutedLosses: Routine<RefitProblem, number> = {
 export const bootstrapFits: Routine<RefitProblem, BootstrapDraw> = {
   home: ['methods/curves/elastic-regression/model/resampling.js', 'bootstrapFits'],
   prepare: (problem) => (item) => {
-    const [{ design, units, polygons, origin, rows, predictions, terms }, random] = [
-      problem,
-      new Random(problem.seed + 1, item),
-    ];
-    let [drawn, redraws] = [redrawn(units, random).flat(), 0];
+    const { design, units, polygons, origin, rows, predictions, terms } = problem;
+    const random = new Random(problem.seed + 1, item);
+    let drawn = redrawn(units, random).flat();
+    let redraws = 0;
     for (
       ;
       OrthonormalBasis.of(transpose(drawn.map((at) => design[at]))).rank < design[0].length;
@@ -102,12 +101,10 @@ export const bootstrapFits: Routine<RefitProblem, BootstrapDraw> = {
     });
     const predicted = rows.map((row) => fit.predict(row));
     return {
-      ...{
-        effects: fit.effects,
-        redraws,
-        converged: fit.converged,
-        losses: reduced.map(({ error }) => error - fit.error),
-      },
+      effects: fit.effects,
+      redraws,
+      converged: fit.converged,
+      losses: reduced.map(({ error }) => error - fit.error),
       curves: predicted.map((velocity) => curveOf(velocity, 50).points),
       distances: predicted.map((velocity, at) => curveDistance(predictions[at], velocity)),
     };

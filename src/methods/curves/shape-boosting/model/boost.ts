@@ -67,15 +67,11 @@ export function boost(
   { outlines, geometry, pole, frame, terms, df, step, iterations, folds }: BoostProblem,
   fold = -1,
 ): Boosted {
-  const [responses, isFitted] = [
-    outlines.map((own) => new CurveResponse(own, geometry)),
-    Array.from(folds, (own) => own !== fold),
-  ];
+  const responses = outlines.map((own) => new CurveResponse(own, geometry));
+  const isFitted = Array.from(folds, (own) => own !== fold);
   for (const own of responses) own.placed(pole);
-  const [smoothers, total] = [
-    terms.map((rows) => smootherOf(rows, isFitted, df)),
-    zeros(outlines.length, frame.length),
-  ];
+  const smoothers = terms.map((rows) => smootherOf(rows, isFitted, df));
+  const total = zeros(outlines.length, frame.length);
   const result: Boosted = {
     effects: terms.map(() => zeros(outlines.length, frame.length)),
     path: [],

@@ -31,7 +31,9 @@ export interface Pole {
   converged: boolean;
 }
 
-const [MOST_ROUNDS, TOLERANCE, SEARCHES] = [100, 1e-7, 4];
+const MOST_ROUNDS = 100;
+const TOLERANCE = 1e-7;
+const SEARCHES = 4;
 
 /** @param mirror For each basis function, its twin under reversed time. Given, the pole and its tangents are their own mirror images. */
 export function findPole(
@@ -39,10 +41,8 @@ export function findPole(
   geometry: Geometry,
   mirror?: readonly number[],
 ): Pole {
-  const [responses, size] = [
-    outlines.map((own) => new CurveResponse(own, geometry)),
-    2 * outlines[0].basis[0].length,
-  ];
+  const responses = outlines.map((own) => new CurveResponse(own, geometry));
+  const size = 2 * outlines[0].basis[0].length;
   const gram = identity(size).map((axis) =>
     centreOf(responses.map((own) => own.gather(own.spread(axis)))),
   );

@@ -104,14 +104,17 @@ export class CurveResponse {
 
   /** Its residual from the pole moved by a tangent, carried back to the pole. */
   residual(pole: Vector, tangent: Vector): Vector {
-    const [base, isForm] = [this.standard(this.spread(pole)), this.geometry.kind === 'form'];
-    const [heading, step] = [unit(base)!, this.centred(this.spread(tangent))];
+    const base = this.standard(this.spread(pole));
+    const isForm = this.geometry.kind === 'form';
+    const heading = unit(base)!;
+    const step = this.centred(this.spread(tangent));
     for (const away of isForm ? [quarterTurn(heading)] : [heading, quarterTurn(heading)])
       addScaled(step, -dot(step, away), away);
     const round = sphere(base.length);
     const mean = isForm ? plus(base, 1, step) : round.exp(base, step);
     if (this.polygon) this.warpTo(mean, false);
-    const [near, from] = [onto(mean, this.values), unit(mean)!];
+    const near = onto(mean, this.values);
+    const from = unit(mean)!;
     const residual = isForm ? plus(near, -1, mean) : round.log(mean, near);
     const middle = times(-1 / (1 + dot(from, heading)), plus(from, 1, heading));
     return combine(

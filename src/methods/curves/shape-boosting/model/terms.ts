@@ -31,7 +31,8 @@ export function boostedTerms(design: Design, smooth: readonly string[]): Boosted
         own !== term &&
         own.variables.every(({ key }) => term.variables.some((other) => other.key === key)),
     );
-    const [columns, [variable]] = [columnsOf(term), term.variables];
+    const columns = columnsOf(term);
+    const [variable] = term.variables;
     const levelAt = (row: number): string =>
       term.columns[columns.findIndex((own) => own[row] === 1)]?.levels[0] ?? variable.levels![0];
     return {

@@ -69,7 +69,8 @@ export function bestLimits(distances: Rows, isCase: readonly boolean[]): number[
   for (const other of orders.length > 1 ? cutsOf(1) : [undefined]) {
     let errors = isCase.filter((own) => !own).length;
     cuts.forEach(({ limit, gap: own }, at) => {
-      const [gap, passed] = [own + (other?.gap ?? 0), orders[0][at - 1]];
+      const gap = own + (other?.gap ?? 0);
+      const passed = orders[0][at - 1];
       if (at > 0 && !(other && distances[passed][1] > other.limit))
         errors += isCase[passed] ? 1 : -1;
       if (gap >= 0 && (errors < best.errors || (errors === best.errors && gap > best.gap)))

@@ -55,7 +55,8 @@ function mapVoxels(
   count: number,
   change: (given: Float64Array, made: Float64Array, voxel: number) => void,
 ): Float64Array[] {
-  const [given, made] = [new Float64Array(columns.length), new Float64Array(count)];
+  const given = new Float64Array(columns.length);
+  const made = new Float64Array(count);
   const results = newColumns(count, columns[0].length);
   for (let voxel = 0; voxel < columns[0].length; voxel++) {
     change(readVoxel(columns, voxel, given), made, voxel);
@@ -186,7 +187,8 @@ async function constrain(
   );
   if (voxels.length === 0) return voxels;
   const pick = (column: ArrayLike<number>): Float64Array => pickFrom(column, voxels);
-  const [signals, scale] = [series.signals.map(pick), pick(fits.scale)];
+  const signals = series.signals.map(pick);
+  const scale = pick(fits.scale);
   const data = isLogLinear(method)
     ? await asRegression(link, method, signals, scale, context)
     : { signals, scale, sigma: series.sigma && pick(series.sigma) };

@@ -17,22 +17,22 @@ export function fitMaps(
 ): { maps: Map<string, Row[]>; flags: Float32Array; describe: TakeFits } {
   const newColumn = (): Float32Array => new Float32Array(series.signals[0].length);
   const { offsets, length } = layOut(link.quantities);
-  const [flags, sigma] = [newColumn(), newColumn()];
+  const flags = newColumn();
+  const sigma = newColumn();
   const maps = new Map<string, Float32Array[]>([
     ['flags', [flags]],
     ['sigma', [sigma]],
   ]);
-  const [columns, places]: [Float32Array[], number[]] = [[], []];
+  const columns: Float32Array[] = [];
+  const places: number[] = [];
   link.quantities.forEach(({ key, components = 1 }, index) => {
     if (!keys.has(key)) return;
     maps.set(key, range(components).map(newColumn));
     columns.push(...maps.get(key)!);
     places.push(...range(components).map((component) => offsets[index] + component));
   });
-  const [parameters, values] = [
-    new Float64Array(link.terms[0].design[0].length),
-    new Float64Array(length),
-  ];
+  const parameters = new Float64Array(link.terms[0].design[0].length);
+  const values = new Float64Array(length);
   const describe: TakeFits = (fits, start, count) => {
     for (let own = 0, voxel = start; own < count; own++, voxel++) {
       const status = fits.status[own];

@@ -47,7 +47,8 @@ export function copyFit(
   source: Fits,
   pairs: Iterable<[to: number, from: number]>,
 ): void {
-  const [targets, sources] = [columnsOf(target), columnsOf(source)];
+  const targets = columnsOf(target);
+  const sources = columnsOf(source);
   for (const [to, from] of pairs)
     targets.forEach((column, index) => (column[to] = sources[index][from]));
 }

@@ -30,13 +30,16 @@ function airLevel(levels: Float64Array): number {
     .sort();
   const { length } = sorted;
   const centre = mean(sorted);
-  let [sum, best, split] = [0, 0, 0];
+  let sum = 0;
+  let best = 0;
+  let split = 0;
   for (let count = 1; count < length; count++) {
     sum += sorted[count - 1] - centre;
     const separation = (sum * sum) / (count * (length - count));
     if (separation > best) [best, split] = [separation, count];
   }
-  const [dark, bright] = [sorted[split >> 1] ** 2, sorted[(split + length) >> 1] ** 2];
+  const dark = sorted[split >> 1] ** 2;
+  const bright = sorted[(split + length) >> 1] ** 2;
   return dark < DARKEST_TISSUE * bright ? sorted[split - 1] ** 2 : 0;
 }
 

@@ -128,7 +128,8 @@ export class VoxelLikelihood {
 
   private setNoiseTerms(row: number): void {
     const { variance, noise } = this;
-    const [signal, mean] = [this.signal[row], this.mean[row]];
+    const signal = this.signal[row];
+    const mean = this.mean[row];
     const centre = noise === 'shifted-normal' ? Math.sqrt(mean * mean + variance) : mean;
     const error = (signal - centre) / variance;
     const halfSquare = (error * (signal - centre)) / 2;

@@ -183,15 +183,13 @@ export async function analyseSparsely(
     domain,
     maps: { ...own, coefficients, sigma: [sigma], used: [used] },
     headlines: {
-      ...{
-        voxels: domain.size,
-        unconverged: unconverged.length,
-        used: mean(used),
-        sigma: quantile(sigma, 0.5),
-        penalty,
-        bandwidth,
-        tuning,
-      },
+      voxels: domain.size,
+      unconverged: unconverged.length,
+      used: mean(used),
+      sigma: quantile(sigma, 0.5),
+      penalty,
+      bandwidth,
+      tuning,
       crossing: own.peak_count && mean(own.peak_count[0].map((count) => Number(count > 1))),
     },
   };

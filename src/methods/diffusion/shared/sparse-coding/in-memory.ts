@@ -24,8 +24,10 @@ export function fitArrays(
   arrays: SparseArrays,
   options: SparseOptions & MachineSettings,
 ): Promise<SparseScanFit> {
-  const [whole, { regions, volumes }] = [domainOf(arrays, arrays.volumes), arrays];
-  const [{ grid }, size] = [whole, voxelCount(whole.grid)];
+  const whole = domainOf(arrays, arrays.volumes);
+  const { regions, volumes } = arrays;
+  const { grid } = whole;
+  const size = voxelCount(whole.grid);
   checkRegions(options, regions);
   if (regions && regions.length !== size)
     throw new InputError(`"regions" must have ${size} values. Correct it.`);

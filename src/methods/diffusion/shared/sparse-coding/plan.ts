@@ -113,9 +113,13 @@ export async function planSparse(options: Options, context: PlanContext): Promis
     options[option] === undefined
       ? []
       : companions(option, options[option], cohort, headers, options, context);
-  const [masks, regions] = [await beside('mask'), await beside('regions')];
+  const masks = await beside('mask');
+  const regions = await beside('regions');
   const scans = cohort.members.map((member, at): SparseScan => ({
-    ...{ ...member, header: headers[at], mask: masks[at], regions: regions[at] },
+    ...member,
+    header: headers[at],
+    mask: masks[at],
+    regions: regions[at],
     analysis: planSparseScan(
       options,
       acquisitions[at],
@@ -130,17 +134,16 @@ export async function planSparse(options: Options, context: PlanContext): Promis
       ? INSIDE
       : 1;
   const needs = scans.map(({ header: { grid }, analysis: { volumes, model } }) => {
-    const [voxels, columns] = [share * voxelCount(grid), model.design.length];
+    const voxels = share * voxelCount(grid);
+    const columns = model.design.length;
     return {
       bytes:
         voxels * (12 * volumes.length + 10 * columns + 800) + 4 * voxelCount(grid) * volumes.length,
       seconds: voxels * (2e-6 * columns + 4e-10 * columns ** 3),
     };
   });
-  const [bytes, seconds] = [
-    NODE_ITSELF + Math.max(...needs.map((own) => own.bytes)),
-    sum(needs.map((own) => own.seconds)),
-  ];
+  const bytes = NODE_ITSELF + Math.max(...needs.map((own) => own.bytes));
+  const seconds = sum(needs.map((own) => own.seconds));
   requireMemory(
     bytes,
     context.memoryLimit,

@@ -38,11 +38,9 @@ async function beforeAndAfter(
   figures: ScanFigures,
   { header, analysis }: SparseScan,
 ): Promise<Figure> {
-  const [sigma, size, { bValues } = { bValues: [0] }] = [
-    await figures.map('sigma'),
-    voxelCount(header.grid),
-    analysis.gradients,
-  ];
+  const sigma = await figures.map('sigma');
+  const size = voxelCount(header.grid);
+  const bValues = analysis.gradients?.bValues ?? [0];
   const place = bValues.indexOf(Math.max(...bValues));
   const within = (values: ArrayLike<number>): Float32Array =>
     sigma.data.map((own, voxel) => (Number.isNaN(own) ? NaN : values[voxel]));
@@ -74,8 +72,10 @@ async function beforeAndAfter(
 }
 
 async function peakFigures(stored: StoredResult, figures: ScanFigures): Promise<Figure[]> {
-  const [gfa, peaks] = [await figures.map('gfa'), await stored.volume(figures.keyOf('peaks'))];
-  const [size, side] = [gfa.data.length, Math.min(...voxelSizes(peaks))];
+  const gfa = await figures.map('gfa');
+  const peaks = await stored.volume(figures.keyOf('peaks'));
+  const size = gfa.data.length;
+  const side = Math.min(...voxelSizes(peaks));
   const inside = indicesWhere(size, (voxel) => gfa.data[voxel] > 0);
   const middle = voxelIndices(peaks, inside[inside.length >> 1] ?? 0)[2];
   const [corner, next] = [0, 1].map((slice) => toWorld(peaks, [0, 0, slice]));
@@ -130,13 +130,15 @@ export async function sparseReport(
   scans: readonly SparseScan[],
   options: SparseOptions,
 ): Promise<StageReport> {
-  const [{ results, findings, rows }, { smoothing, loss }] = [stored.summary, options];
+  const { results, findings, rows } = stored.summary;
+  const { smoothing, loss } = options;
   const all = scans.map(
     ({ label }) =>
       (label ? (results.scans as Record<string, unknown>)[label] : results) as SparseHeadlines,
   );
   const noisiest = placeOfLeast(all.map(({ sigma }) => -sigma));
-  const [scan, figures] = [scans[noisiest], await ScanFigures.open(stored, scans[noisiest].label)];
+  const scan = scans[noisiest];
+  const figures = await ScanFigures.open(stored, scans[noisiest].label);
   const points = all[noisiest].tuning.map(({ bandwidth, criterion }) => ({
     x: bandwidth,
     y: criterion,

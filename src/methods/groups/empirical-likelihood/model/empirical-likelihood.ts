@@ -59,11 +59,9 @@ function nullResiduals(
     whole,
     OrthonormalBasis.of(equations.map(({ instrument }) => instrument)),
   ].map(({ vectors, rank }) => vectors.slice(0, rank));
-  const [residuals, reader, values] = [
-    shared(Float32Array, domain.size * subjects.length),
-    new LocationReader(rows),
-    new Float64Array(subjects.length),
-  ];
+  const residuals = shared(Float32Array, domain.size * subjects.length);
+  const reader = new LocationReader(rows);
+  const values = new Float64Array(subjects.length);
   const [units, n] = zeros(2, domain.size);
   for (let location = 0; location < domain.size; location++) {
     const seen = reader.read(location);
@@ -98,7 +96,9 @@ async function observe(
   await (
     await context.device(0)
   ).inParallel(observedRatios, {
-    ...{ input, total: size, batchSize: 512 },
+    input,
+    total: size,
+    batchSize: 512,
     take(found, start, count) {
       found.forEach(
         (value, at) => (maps[at % maps.length][start + Math.floor(at / maps.length)] = value),
@@ -138,7 +138,9 @@ async function flippedMaps(
 ): Promise<Rows> {
   const maps = zeros(flips.length, size);
   await device.inParallel(flippedRatios, {
-    ...{ input: { ...input, flips }, total: size, batchSize: Math.ceil(1000 / flips.length) },
+    input: { ...input, flips },
+    total: size,
+    batchSize: Math.ceil(1000 / flips.length),
     take: (found, start) =>
       found.forEach(
         (value, at) =>
@@ -155,8 +157,10 @@ export async function runEmpiricalLikelihood(
   settings: TiltedSettings,
   context: ModelContext,
 ): Promise<GlmResult> {
-  const [{ domain }, { calibration }] = [field, settings];
-  const [neighbours, device] = [domain.neighbours(settings.connectivity), await context.device(0)];
+  const { domain } = field;
+  const { calibration } = settings;
+  const neighbours = domain.neighbours(settings.connectivity);
+  const device = await context.device(0);
   const whole: Pick<GlmResult, 'n' | 'maps'> = { n: new Float64Array() };
   const outcomes: { map: TestedMap; result: Omit<ContrastResult, 'p' | 'logp' | 'corrected'> }[] =
     [];
@@ -173,15 +177,16 @@ export async function runEmpiricalLikelihood(
       name,
       context,
     );
-    const [tested, located] = [
-      test.partition.tested.length,
-      indicesWhere(domain.size, (at) => !Number.isNaN(height[at])),
-    ];
+    const tested = test.partition.tested.length;
+    const located = indicesWhere(domain.size, (at) => !Number.isNaN(height[at]));
     const tail = tested > 1 ? 'greater' : settings.tail;
-    const [sign, twoSided] = [tail === 'less' ? -1 : 1, tail === 'both'];
+    const sign = tail === 'less' ? -1 : 1;
+    const twoSided = tail === 'both';
     const sizeOf = (own: number): number => (twoSided ? Math.abs(own) : sign * own);
     const map: TestedMap = {
-      ...{ heights: height.map((own) => sign * own), twoSided, familyWise: new Map() },
+      heights: height.map((own) => sign * own),
+      twoSided,
+      familyWise: new Map(),
       uncorrected: pValuesFromLog(
         height
           .map((own) => logUpperNormal(sizeOf(own) || 0) + (twoSided ? Math.LN2 : 0))
@@ -198,12 +203,10 @@ export async function runEmpiricalLikelihood(
       await resampleMaps(
         map,
         {
-          ...{
-            name,
-            shuffler,
-            batchSize: Math.min(250, Math.ceil(1e5 / domain.size)),
-            isPointwise: calibration === 'resampled',
-          },
+          name,
+          shuffler,
+          batchSize: Math.min(250, Math.ceil(1e5 / domain.size)),
+          isPointwise: calibration === 'resampled',
           mapsOf: (flips) => flippedMaps(device, input, domain.size, sign, flips),
         },
         neighbours,
@@ -211,10 +214,8 @@ export async function runEmpiricalLikelihood(
         context,
       );
     if (outcomes.length === 0) {
-      const [instruments, covariates] = [
-        study.equations.map((own) => own.instrument),
-        study.design.columns.map(({ values }) => values),
-      ];
+      const instruments = study.equations.map((own) => own.instrument);
+      const covariates = study.design.columns.map(({ values }) => values);
       whole.n = n;
       whole.maps = {
         ...(instruments.length > input.model.design.length &&
@@ -228,14 +229,12 @@ export async function runEmpiricalLikelihood(
     outcomes.push({
       map,
       result: {
-        ...{
-          name,
-          tail,
-          pValues,
-          z: height,
-          numeratorDf: tested,
-          df: height.map((own) => own * 0 + Infinity),
-        },
+        name,
+        tail,
+        pValues,
+        z: height,
+        numeratorDf: tested,
+        df: height.map((own) => own * 0 + Infinity),
         ...(tested > 1
           ? { statistic: 'F', stat: ratio.map((own) => own / tested) }
           : { statistic: 't', stat: height, effect: inUnits(effect), se: inUnits(se) }),

@@ -27,8 +27,12 @@ export function equationTests(
   multipliers: Multipliers,
   device: Device,
 ): (location: number) => Promise<EquationMisfit> {
-  const [{ design, subjects }, { units }, fit] = [model, multipliers, new TiltedFit(model)];
-  const [scans, size, columns] = [subjects.length, instruments.length, design.length];
+  const { design, subjects } = model;
+  const { units } = multipliers;
+  const fit = new TiltedFit(model);
+  const scans = subjects.length;
+  const size = instruments.length;
+  const columns = design.length;
   const factor = cramerFactor(standardiseColumns(transpose(covariates).map((row) => [...row])));
   const roots = transpose(rowsOf(factor, scans));
   const loadings = zeros(size, scans * units);
@@ -52,10 +56,8 @@ export function equationTests(
     });
     const byColumn = transpose(moves);
     const statistics = Float64Array.from(instruments, (instrument, equation) => {
-      const [marks, bySubject] = [
-        residuals.map((value, scan) => value * instrument[scan] || 0),
-        new Float64Array(units),
-      ];
+      const marks = residuals.map((value, scan) => value * instrument[scan] || 0);
+      const bySubject = new Float64Array(units);
       marks.forEach((mark, scan) => (bySubject[subjects[scan]] += mark));
       const unit = 1 / Math.sqrt(dot(bySubject, bySubject)) || 0;
       const slopes = innerProducts(

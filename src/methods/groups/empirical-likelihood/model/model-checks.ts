@@ -30,7 +30,9 @@ export async function pooledDraws(
   await (
     await context.device(0)
   ).inParallel(pooledRatios, {
-    ...{ input: { ...input, locations, ofMisfit, seed: context.seed }, total, batchSize: 500 },
+    input: { ...input, locations, ofMisfit, seed: context.seed },
+    total,
+    batchSize: 500,
     take(own, start, count) {
       draws.set(own, start);
       context.progress('Calibrating', (done += count), total);

@@ -39,9 +39,11 @@ class Contrast {
 
   /** The nominal z score. It leaves the fit at the whole model's estimate. */
   height(signs?: ArrayLike<number>): number {
-    const [{ fit }, { design, nuisance }] = [this, this.input.model];
+    const { fit } = this;
+    const { design, nuisance } = this.input.model;
     fit.setResponse(this.values, signs);
-    const [restricted, settled] = [Math.min(LARGEST, fit.minimise(nuisance)), fit.converged];
+    const restricted = Math.min(LARGEST, fit.minimise(nuisance));
+    const settled = fit.converged;
     this.misfit = Math.min(LARGEST, fit.minimise(design.length));
     [this.ratio, this.converged] = [
       Math.max(0, restricted - this.misfit),
@@ -57,9 +59,11 @@ class Contrast {
 export const observedRatios: Routine<NullResiduals, Float64Array> = {
   home: ['methods/groups/empirical-likelihood/model/ratios.js', 'observedRatios'],
   prepare(input) {
-    const [test, columns] = [new Contrast(input), input.model.design.length];
+    const test = new Contrast(input);
+    const columns = input.model.design.length;
     return (start, count) => {
-      const [{ fit }, found] = [test, new Float64Array(count * OBSERVED.length).fill(NaN)];
+      const { fit } = test;
+      const found = new Float64Array(count * OBSERVED.length).fill(NaN);
       for (let at = 0; at < count; at++) {
         const height = test.read(start + at) ? test.height() : NaN;
         if (Number.isNaN(height)) continue;
@@ -82,7 +86,8 @@ export const observedRatios: Routine<NullResiduals, Float64Array> = {
 export const flippedRatios: Routine<NullResiduals & { flips: Int8Array[] }, Float32Array> = {
   home: ['methods/groups/empirical-likelihood/model/ratios.js', 'flippedRatios'],
   prepare(input) {
-    const [test, { flips }] = [new Contrast(input), input];
+    const test = new Contrast(input);
+    const { flips } = input;
     return (start, count) => {
       const found = new Float32Array(count * flips.length).fill(NaN);
       for (let at = 0; at < count; at++)
@@ -100,9 +105,12 @@ export const pooledRatios: Routine<
 > = {
   home: ['methods/groups/empirical-likelihood/model/ratios.js', 'pooledRatios'],
   prepare(input) {
-    const [test, { model, locations, seed, ofMisfit }] = [new Contrast(input), input];
-    const [{ fit, values }, { design, subjects }] = [test, model];
-    const [bySubject, signs] = [new Int8Array(subjects.length), new Int8Array(subjects.length)];
+    const test = new Contrast(input);
+    const { model, locations, seed, ofMisfit } = input;
+    const { fit, values } = test;
+    const { design, subjects } = model;
+    const bySubject = new Int8Array(subjects.length);
+    const signs = new Int8Array(subjects.length);
     return (start, count) =>
       Float64Array.from({ length: count }, (_, at) => {
         const random = new Random(seed, start + at);

@@ -15,7 +15,9 @@ export interface MomentModel {
 }
 
 /** A step may promise at most this fall, which keeps it off the plateau that surrounds the data. */
-const [LONGEST_STEP, TOLERANCE, MOST_STEPS] = [2, 1e-6, 100];
+const LONGEST_STEP = 2;
+const TOLERANCE = 1e-6;
+const MOST_STEPS = 100;
 const LEAST_PIVOT = 1e-9;
 
 function factorFully(matrix: Float64Array, size: number): boolean {
@@ -49,11 +51,9 @@ export class TiltedFit {
   private hadGaps = true;
 
   constructor(private readonly model: MomentModel) {
-    const [columns, size, most] = [
-      model.design.length,
-      model.instruments.length,
-      new Set(model.subjects).size + 1,
-    ];
+    const columns = model.design.length;
+    const size = model.instruments.length;
+    const most = new Set(model.subjects).size + 1;
     [this.size, this.tilting, this.places] = [
       size,
       new Tilting(most, size),
@@ -85,7 +85,8 @@ export class TiltedFit {
 
   /** Says which scans have a value. Whether there are enough. */
   setLocation(values: ArrayLike<number>): boolean {
-    const [{ subjects, design }, { places }] = [this.model, this];
+    const { subjects, design } = this.model;
+    const { places } = this;
     const hasGaps = places.some((_, scan) => Number.isNaN(values[scan]));
     if (hasGaps || this.hadGaps) {
       const numbers = new Map<number, number>();
@@ -195,14 +196,12 @@ export class TiltedFit {
   }
 
   private addStep(free: number): void {
-    const [
-      {
-        size,
-        tilting: { points },
-      },
-      [sums],
-      [change],
-    ] = [this, this.spare, this.search];
+    const {
+      size,
+      tilting: { points },
+    } = this;
+    const [sums] = this.spare;
+    const [change] = this.search;
     sums.fill(0);
     for (let at = 0; at < this.count * size; at += size)
       for (let part = 0; part < size; part++) sums[part] += points[at + part];
@@ -217,11 +216,9 @@ export class TiltedFit {
 
   /** The tilt does not maximise the ratio, so its own change with the coefficients is part of this. */
   private gradient(free: number, target: Float64Array): void {
-    const [{ size, slopes }, { points, shares, tilt, centre, factor }, [pull]] = [
-      this,
-      this.tilting,
-      this.spare,
-    ];
+    const { size, slopes } = this;
+    const { points, shares, tilt, centre, factor } = this.tilting;
+    const [pull] = this.spare;
     const count = this.count + Number(this.model.adjusted);
     pull.set(centre);
     solveCholesky(factor, size, pull);

@@ -3,7 +3,8 @@ import { factorCholesky, solveCholesky } from '../../../../math/linear/cholesky.
 import { zeros } from '../../../../math/matrices.js';
 import { dot } from '../../../../math/vectors.js';
 
-const [MOST_STEPS, TOLERANCE] = [60, 1e-9];
+const MOST_STEPS = 60;
+const TOLERANCE = 1e-9;
 
 export class Tilting {
   /** [point][equation], for the caller to fill. */

@@ -35,7 +35,9 @@ export interface GeodesicFit {
   converged: boolean;
 }
 
-const [MOST_STEPS, TOLERANCE, LEAST_LENGTH] = [1000, 1e-6, 1e-9];
+const MOST_STEPS = 1000;
+const TOLERANCE = 1e-6;
+const LEAST_LENGTH = 1e-9;
 
 /** The loss of a residual's length, and its weight. */
 const LOSSES: Record<Loss, (length: number, limit: number) => [number, number]> = {
@@ -83,10 +85,8 @@ export function fitGeodesic(
     const scale = Math.max(quantile(lengths, 0.5) / tuning.median, LEAST_LENGTH);
     const limit = scale * (loss === 'tukey' ? tuning.tukey : (tuning.huber ?? 0));
     const rule = LOSSES[loss === 'huber' && limit === 0 ? 'l1' : loss];
-    const [weights, totalOf] = [
-      lengths.map((own) => rule(own, limit)[1]),
-      (own: Vector): number => sum(own.map((length) => rule(length, limit)[0])),
-    ];
+    const weights = lengths.map((own) => rule(own, limit)[1]);
+    const totalOf = (own: Vector): number => sum(own.map((length) => rule(length, limit)[0]));
     if (converged || turn === MOST_STEPS)
       return { base, slopes, velocities, residuals, weights, scale, converged };
     const gradients = zeros(columns.length, residuals[0].length);
@@ -107,7 +107,8 @@ export function fitGeodesic(
     );
     const byPart = transpose(gradients);
     for (const part of byPart) solveCholesky(factor, columns.length, part);
-    const [steps, before] = [transpose(byPart), totalOf(lengths)];
+    const steps = transpose(byPart);
+    const before = totalOf(lengths);
     converged = true;
     for (
       let share = 1;

@@ -44,10 +44,8 @@ export function tuningFor(dimension: number, efficiency: number): Tuning {
         (moments[1] - 4 * moments[2] + 6 * moments[3] - 4 * moments[4] + moments[5]))
     );
   };
-  const [l1, typical] = [
-    Math.exp(2 * gammaln(half + 0.5) - gammaln(half) - gammaln(half + 1)),
-    Math.sqrt(dimension),
-  ];
+  const l1 = Math.exp(2 * gammaln(half + 0.5) - gammaln(half) - gammaln(half + 1));
+  const typical = Math.sqrt(dimension);
   return {
     l1,
     median: Math.sqrt(chiSquaredQuantile(0.5, dimension)),

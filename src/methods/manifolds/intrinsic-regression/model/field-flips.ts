@@ -51,10 +51,8 @@ async function flippedPeaks(
   flips: Int8Array[],
 ): Promise<Vector> {
   const size = heights.length;
-  const [values, own] = [
-    new Float32Array(flips.length * subjects),
-    new Float64Array(rank * subjects),
-  ];
+  const values = new Float32Array(flips.length * subjects);
+  const own = new Float64Array(rank * subjects);
   flips.forEach((signs, at) => values.set(signs, at * subjects));
   const loadings = (location: number): Vector => {
     for (let term = 0; term < rank; term++) {

@@ -39,12 +39,12 @@ export async function runIntrinsic(
   settings: FieldProblem['settings'] & InferenceSettings,
   context: ModelContext,
 ): Promise<GlmResult> {
-  const [{ size }, { design, tests }, { dimension }] = [domain, study, spaceOf(study.space)!];
-  const [n, subjects, neighbours] = [
-    design.subjects.length,
-    countOf(design.subjects),
-    domain.neighbours(settings.connectivity),
-  ];
+  const { size } = domain;
+  const { design, tests } = study;
+  const { dimension } = spaceOf(study.space)!;
+  const n = design.subjects.length;
+  const subjects = countOf(design.subjects);
+  const neighbours = domain.neighbours(settings.connectivity);
   const values = shared(Float32Array, size * n * parts.length);
   parts.forEach((rows, part) => {
     const reader = new LocationReader(rows);
@@ -55,18 +55,14 @@ export async function runIntrinsic(
   });
   const ranks = tests.map(({ weights }) => dimension * weights.length);
   const terms = shuffler ? ranks.map((rank) => shared(Float32Array, rank * size * subjects)) : [];
-  const [fits, device]: [LocationFit[], Awaited<ReturnType<ModelContext['device']>>] = [
-    new Array<LocationFit>(size),
-    await context.device(0),
-  ];
+  const fits: LocationFit[] = new Array<LocationFit>(size);
+  const device: Awaited<ReturnType<ModelContext['device']>> = await context.device(0);
   let done = 0;
   context.progress('Fitting', done, size);
   await device.inParallel(locationFits, {
-    ...{
-      input: { ...study, settings, values, terms, seed: context.seed },
-      total: size,
-      batchSize: 64,
-    },
+    input: { ...study, settings, values, terms, seed: context.seed },
+    total: size,
+    batchSize: 64,
     take(own, start, count) {
       own.forEach((fit, at) => (fits[start + at] = fit));
       context.progress('Fitting', (done += count), size);
@@ -90,14 +86,11 @@ export async function runIntrinsic(
   ): Float64Array =>
     Float64Array.from(fits, (fit) => (fit.tests[test] ? of(fit.tests[test]) : NaN));
   for (const [test, { name }] of tests.entries()) {
-    const [rank, heights] = [
-      ranks[test],
-      mapOf(test, ({ statistic }) => heightOf(statistic, ranks[test])),
-    ];
-    const [untested, cause] = [
-      heights.filter(Number.isNaN).length,
-      'too few subjects have a valid value there, or their values do not vary in every direction',
-    ];
+    const rank = ranks[test];
+    const heights = mapOf(test, ({ statistic }) => heightOf(statistic, ranks[test]));
+    const untested = heights.filter(Number.isNaN).length;
+    const cause =
+      'too few subjects have a valid value there, or their values do not vary in every direction';
     if (untested === size)
       throw new NothingToTest(
         `Contrast ${quote(name)} can be tested nowhere: ${cause}. Check "space", the order of the parts, and the mask.`,
@@ -125,19 +118,16 @@ export async function runIntrinsic(
     n: Float64Array.from(fits, (fit) => fit.n),
     maps: { flags: Float64Array.from(fits, (fit) => fit.flags) },
     contrasts: tests.map(({ name, weights }, test) => ({
-      ...{
-        name,
-        statistic: 'F',
-        tail: 'greater',
-        pValues: 'parametric',
-        numeratorDf: ranks[test],
-        resampling: describeResampling(shuffler),
-      },
-      ...{
-        stat: mapOf(test, ({ statistic }) => statistic / ranks[test]),
-        z: mapOf(test, ({ logP }) => zFromLogUpper(logP)),
-        df: mapOf(test, () => Infinity),
-      },
+      name,
+      statistic: 'F',
+      tail: 'greater',
+      pValues: 'parametric',
+      numeratorDf: ranks[test],
+      resampling: describeResampling(shuffler),
+
+      stat: mapOf(test, ({ statistic }) => statistic / ranks[test]),
+      z: mapOf(test, ({ logP }) => zFromLogUpper(logP)),
+      df: mapOf(test, () => Infinity),
       ...maps[test].uncorrected,
       corrected: correct(maps[test], domain, neighbours, settings),
       maps: {

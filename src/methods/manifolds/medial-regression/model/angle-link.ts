@@ -57,7 +57,8 @@ export function fitSpoke(
   annealing: number,
   seed: number,
 ): CoordinateFit[] {
-  const [size, [x, y, z]] = [isContinuous.length, meanOf(SPHERE, spokes, 1e-4)];
+  const size = isContinuous.length;
+  const [x, y, z] = meanOf(SPHERE, spokes, 1e-4);
   const squares = (point: Vector): number[] =>
     spokes.map(
       (spoke, row) => distance(SPHERE, spokeAt(point, design[row], isContinuous), spoke) ** 2,

@@ -60,12 +60,11 @@ function kernelEquations(
   parameters: Vector,
   factor: Vector,
 ): Equations & { plainBread: Rows } {
-  const [{ dimension }, { subjects }, points] = [
-    model.link,
-    model.design,
-    model.columns().filter((own) => standardDeviation(own) > 0),
-  ];
-  const [residuals, falls]: Rows[] = [[], zeros(subjects.length, dimension * model.size)];
+  const { dimension } = model.link;
+  const { subjects } = model.design;
+  const points = model.columns().filter((own) => standardDeviation(own) > 0);
+  const residuals: Rows = [];
+  const falls: Rows = zeros(subjects.length, dimension * model.size);
   model.forEach(parameters, 2, (own, weights, observation) => {
     residuals.push(own.residual.slice());
     transpose(own.falls).forEach((halves, at) =>
@@ -104,7 +103,8 @@ export function estimate(
   { estimator, annealing }: EstimateSettings,
   seed: number,
 ): Estimate {
-  const [first, all] = [new Float64Array(model.size), range(model.blocks)];
+  const first = new Float64Array(model.size);
+  const all = range(model.blocks);
   let converged = model.fit(first, all);
   if (annealing > 0) {
     const least = model.squares(first);
@@ -125,10 +125,8 @@ export function estimate(
         ? kernelEquations(model, first, factor)
         : { ...model.equations(first, factor), plainBread: undefined };
     const steps = solveGeneral(own.bread, own.scores);
-    const [columns, influences] = [
-      transpose(steps),
-      own.plainBread ? solveGeneral(own.plainBread, own.scores) : steps,
-    ];
+    const columns = transpose(steps);
+    const influences = own.plainBread ? solveGeneral(own.plainBread, own.scores) : steps;
     const step = Float64Array.from(columns, sum);
     if (columns.every((column, at) => step[at] ** 2 <= LONGEST_STEP ** 2 * dot(column, column)))
       return { parameters: plus(first, 1, step), influences, converged, isEfficient: true };

@@ -60,11 +60,9 @@ function linkMaker(
         range(points.length).filter((row) => points[row]),
       ];
     };
-  const [spectral, logs, [base, root]] = [
-    new Spectral(),
-    zeros(design.subjects.length, 6),
-    zeros(2, 6),
-  ];
+  const spectral = new Spectral();
+  const logs = zeros(design.subjects.length, 6);
+  const [base, root] = zeros(2, 6);
   return (values) => {
     const rows = range(values.length).filter(
       (row) => spectral.ofMatrix(values[row]).isPositive && spectral.log(logs[row]),
@@ -81,18 +79,18 @@ export const locationFits: Routine<FieldProblem, LocationFit[]> = {
   home: ['methods/manifolds/shared/model/field-fit.js', 'locationFits'],
   prepare(problem) {
     const { space: spec, design, tests, settings, values, terms, seed } = problem;
-    const [space, own, everyone] = [
-      spaceOf(spec)!,
-      zeros(design.subjects.length, spec.size),
-      countOf(design.subjects),
-    ];
-    const [linkFor, size] = [linkMaker(problem, space), values.length / own.length / spec.size];
+    const space = spaceOf(spec)!;
+    const own = zeros(design.subjects.length, spec.size);
+    const everyone = countOf(design.subjects);
+    const linkFor = linkMaker(problem, space);
+    const size = values.length / own.length / spec.size;
     const fitAt = (location: number): LocationFit => {
       for (let row = 0, at = location * own.length * spec.size; row < own.length; row++)
         for (let part = 0; part < spec.size; part++) own[row][part] = values[at++];
       const [makeLink, rows] = linkFor(own);
       const pick = <Value>(all: readonly Value[]): Value[] => rows.map((row) => all[row]);
-      const [subjects, centres] = [pick(design.subjects), pick(design.centres)];
+      const subjects = pick(design.subjects);
+      const centres = pick(design.centres);
       const present = [...new Set(subjects)];
       const result: LocationFit = {
         n: rows.length,
@@ -104,7 +102,8 @@ export const locationFits: Routine<FieldProblem, LocationFit[]> = {
       );
       if (!isTestable.some(Boolean) || new Set(centres).size < countOf(design.centres))
         return result;
-      const [link, labels] = [makeLink(), labelDistinct(subjects)];
+      const link = makeLink();
+      const labels = labelDistinct(subjects);
       const modelOf = (covariates: Rows): IntrinsicRegression =>
         new IntrinsicRegression(link, { covariates: pick(covariates), centres, subjects: labels });
       const whole = modelOf(design.covariates);

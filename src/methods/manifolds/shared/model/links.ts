@@ -58,11 +58,9 @@ export class CurvedLink implements Link {
   }
 
   linearise(observation: number, centre: number, predictor: Vector, depth: Depth): Linearised {
-    const [{ space, base, frame }, [own, ...others], tangent] = [
-      this,
-      this.centres[centre],
-      combine(predictor, this.frame),
-    ];
+    const { space, base, frame } = this;
+    const [own, ...others] = this.centres[centre];
+    const tangent = combine(predictor, this.frame);
     const home = (mean: Vector, from: Vector, target: Vector): Vector =>
       space.transport(from, base, space.transport(mean, from, space.log(mean, target)));
     const mean = this.meanFrom(own, tangent);
@@ -103,10 +101,8 @@ export class CurvedLink implements Link {
 /** For a space without curvature, from its base point's logarithms. */
 export function flatLink(tangents: Rows): Link {
   const dimension = tangents[0].length;
-  const [[residual], moves] = [
-    zeros(1, dimension),
-    [...identity(dimension), ...identity(dimension)],
-  ];
+  const [residual] = zeros(1, dimension);
+  const moves = [...identity(dimension), ...identity(dimension)];
   let centres: Rows = [];
   return {
     dimension,

@@ -12,7 +12,8 @@ export interface Equations {
   bread: Rows;
 }
 
-const [MOST_STEPS, TOLERANCE] = [200, 1e-11];
+const MOST_STEPS = 200;
+const TOLERANCE = 1e-11;
 
 /** Its product with each of an even number of rows. Two sums at once do not wait on each other. */
 function dotsInPairs(vector: Vector, rows: Rows, products: Vector): void {
@@ -55,12 +56,11 @@ export class IntrinsicRegression {
     depth: Depth,
     take: (own: Linearised, weights: Vector, observation: number) => void,
   ): void {
-    const [{ link, centreCount }, { covariates, centres }] = [this, this.design];
-    const [blocks, predictor, weights] = [
-      range(this.blocks).map((block) => this.blockOf(parameters, block)),
-      new Float64Array(link.dimension),
-      new Float64Array(this.blocks),
-    ];
+    const { link, centreCount } = this;
+    const { covariates, centres } = this.design;
+    const blocks = range(this.blocks).map((block) => this.blockOf(parameters, block));
+    const predictor = new Float64Array(link.dimension);
+    const weights = new Float64Array(this.blocks);
     link.setCentres(blocks.slice(0, centreCount));
     for (let observation = 0; observation < covariates.length; observation++) {
       const row = covariates[observation];
@@ -99,7 +99,9 @@ export class IntrinsicRegression {
       return factorWithRidge(matrix, places.length);
     };
     if (places.length === 0) return true;
-    let [factor, now, last] = [factorOf(this.flatMatrix()), this.descent(parameters), Infinity];
+    let factor = factorOf(this.flatMatrix());
+    let now = this.descent(parameters);
+    let last = Infinity;
     for (let turn = 0, isFresh = false; turn < MOST_STEPS; turn++) {
       const gradient = Float64Array.from(places, (at) => now.gradient[at]);
       const step = gradient.slice();
@@ -133,13 +135,13 @@ export class IntrinsicRegression {
    * @param offsets [coordinate][observation], which are taken from the residuals.
    */
   equations(parameters: Vector, factor?: Vector, depth: Depth = 2, offsets: Rows = []): Equations {
-    const [{ dimension }, { subjects }] = [this.link, this.design];
-    const [scores, bread] = [zeros(countOf(subjects), this.size), zeros(this.size, this.size)];
-    const [products, weighed, pulls] = [
-      new Float64Array(2 * dimension),
-      new Float64Array(dimension),
-      new Float64Array(2 * dimension),
-    ];
+    const { dimension } = this.link;
+    const { subjects } = this.design;
+    const scores = zeros(countOf(subjects), this.size);
+    const bread = zeros(this.size, this.size);
+    const products = new Float64Array(2 * dimension);
+    const weighed = new Float64Array(dimension);
+    const pulls = new Float64Array(2 * dimension);
     this.forEach(parameters, depth, ({ residual, moves, falls }, weights, observation) => {
       for (let at = 0; at < offsets.length; at++) residual[at] -= offsets[at][observation];
       const others = depth === 2 ? falls : moves;
@@ -177,10 +179,8 @@ export class IntrinsicRegression {
   }
 
   private descent(parameters: Vector): { squares: number; gradient: Vector } {
-    const [gradient, pulls] = [
-      new Float64Array(this.size),
-      new Float64Array(2 * this.link.dimension),
-    ];
+    const gradient = new Float64Array(this.size);
+    const pulls = new Float64Array(2 * this.link.dimension);
     let squares = 0;
     this.forEach(parameters, this.link.pull ? 0 : 1, ({ residual, moves }, weights) => {
       squares += dot(residual, residual);
@@ -205,7 +205,8 @@ export class IntrinsicRegression {
   }
 
   private flatMatrix(): (row: number, column: number) => number {
-    const [{ dimension }, gram] = [this.link, innerProducts(this.columns())];
+    const { dimension } = this.link;
+    const gram = innerProducts(this.columns());
     return (row, column) =>
       (row - column) % dimension === 0
         ? gram[Math.floor(row / dimension)][Math.floor(column / dimension)]

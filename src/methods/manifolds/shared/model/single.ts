@@ -73,13 +73,15 @@ function verdictOf(
 
 /** With too few subjects to estimate the terms' covariance, the residuals' plain sums of squares are compared. */
 function scoreVerdict(model: IntrinsicRegression, tested: number[], shuffler?: Shuffler): Verdict {
-  const [score, { design, link }] = [scoreTerms(model, tested), model];
+  const score = scoreTerms(model, tested);
+  const { design, link } = model;
   if (
     !shuffler ||
     countOf(design.subjects) >= fewestSubjects(link.dimension, tested.length, design)
   )
     return verdictOf(whiten(score, 'score'), 'score', score.converged, shuffler);
-  const [residuals, columns]: Rows[] = [[], model.columns()];
+  const residuals: Rows = [];
+  const columns: Rows = model.columns();
   model.forEach(score.parameters, 0, ({ residual }) => residuals.push(residual));
   const { ratio, p } = permuteTrace(
     residuals,
@@ -138,10 +140,8 @@ export function testCentre(
   first.link.setCentres([first.model.blockOf(first.parameters, 0)]);
   const fit = fitSingle(problem, first.link.mean(0, new Float64Array(space.dimension)));
   const away = multiplyVector(fit.link.frame, space.log(fit.link.base, template));
-  const [total, terms] = [
-    away.map((own, at) => fit.parameters[at] - own),
-    transpose(fit.influences).slice(0, space.dimension),
-  ];
+  const total = away.map((own, at) => fit.parameters[at] - own);
+  const terms = transpose(fit.influences).slice(0, space.dimension);
   if (test === 'wald') return verdictOf(whiten({ total, terms }, 'wald'), 'wald', fit.converged);
   const weights = spectrum(innerProducts(terms), () => 0).values.filter(
     (own, _, [largest]) => own > 1e-12 * largest,

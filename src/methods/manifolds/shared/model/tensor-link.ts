@@ -4,10 +4,8 @@ import { type Rows, zeros } from '../../../../math/matrices.js';
 import type { Vector } from '../../../../math/vectors.js';
 import type { Depth, Linearised, Link } from './links.js';
 
-const [ROWS, COLUMNS] = [
-  [0, 1, 1, 2, 2, 2],
-  [0, 0, 1, 0, 1, 2],
-];
+const ROWS = [0, 1, 1, 2, 2, 2];
+const COLUMNS = [0, 0, 1, 0, 1, 2];
 const WEIGHTS = ROWS.map((row, at) => (row === COLUMNS[at] ? 1 : Math.SQRT2));
 const PAIRS = [0, 1, 0, 2, 1, 2];
 

@@ -37,14 +37,13 @@ function reweighed(
   parameters: Vector,
   free: readonly number[],
 ): { offsets: Rows; span: OrthonormalBasis } {
-  const [columns, parts] = [
-    model.columns(),
-    zeros(model.link.dimension, model.design.subjects.length),
-  ];
+  const columns = model.columns();
+  const parts = zeros(model.link.dimension, model.design.subjects.length);
   model.forEach(parameters, 0, ({ residual }, _, row) =>
     residual.forEach((own, at) => (parts[at][row] = own)),
   );
-  const [whole, squares] = [OrthonormalBasis.of(columns), new Float64Array(parts[0].length)];
+  const whole = OrthonormalBasis.of(columns);
+  const squares = new Float64Array(parts[0].length);
   for (const own of parts)
     whole.projectionOf(own).forEach((fit, row) => (squares[row] += (own[row] - fit) ** 2));
   const floor = mean(squares) / 10 || 1;
@@ -66,11 +65,9 @@ export function scoreTerms(
   model: IntrinsicRegression,
   tested: readonly number[],
 ): Terms & { converged: boolean; parameters: Vector } {
-  const [free, parameters, { dimension }] = [
-    range(model.blocks).filter((block) => !tested.includes(block)),
-    new Float64Array(model.size),
-    model.link,
-  ];
+  const free = range(model.blocks).filter((block) => !tested.includes(block));
+  const parameters = new Float64Array(model.size);
+  const { dimension } = model.link;
   const converged = model.fit(parameters, free);
   const { offsets, span } = reweighed(model, parameters, free);
   const { scores, bread } = model.equations(parameters, undefined, 2, offsets);
@@ -125,7 +122,8 @@ export function waldTerms(
  * variance; Wald's is chi-squared.
  */
 export function whiten({ terms, total }: Terms, test: 'score' | 'wald'): WhiteTest | undefined {
-  const [span, white] = [new OrthonormalBasis(), new Float64Array(total.length)];
+  const span = new OrthonormalBasis();
+  const white = new Float64Array(total.length);
   for (const [at, own] of terms.entries()) {
     const length = span.add(own);
     if (!(length > 0)) return undefined;
@@ -135,7 +133,9 @@ export function whiten({ terms, total }: Terms, test: 'score' | 'wald'): WhiteTe
         total[at],
       ) / length;
   }
-  const [statistic, rank, count] = [dot(white, white), terms.length, terms[0].length];
+  const statistic = dot(white, white);
+  const rank = terms.length;
+  const count = terms[0].length;
   if (test === 'wald')
     return { statistic, terms: span.vectors, logP: logUpperF(statistic / rank, rank, Infinity) };
   const leverages = terms[0].map((_, subject) =>

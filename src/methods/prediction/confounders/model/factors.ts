@@ -9,7 +9,8 @@ import { Random } from '../../../../math/probability/random.js';
 import { addScaled, dot, mean, range, scale, sum } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 
-const [PERMUTATIONS, MOST_PERMUTED_LOCATIONS] = [19, 10_000];
+const PERMUTATIONS = 19;
+const MOST_PERMUTED_LOCATIONS = 10_000;
 const MOST_CORRECTION = 3;
 /** How many eigenvalues show the slope of the noise's. */
 const EDGE_LENGTH = 5;
@@ -65,7 +66,8 @@ export async function parallelAnalysis(
   context: ModelContext,
 ): Promise<Scree> {
   const columns = shrink(evenSample(rows, MOST_PERMUTED_LOCATIONS), covariates, 0);
-  const [n, spare] = [rows.length, rows.length - covariates.length];
+  const n = rows.length;
+  const spare = rows.length - covariates.length;
   const device = await context.device(PERMUTATIONS * n * n * columns.length);
   const sharesOf = async (own: Rows): Promise<Float64Array> => {
     const gram = await using(device.dataMatrix(sourceOf(transpose(own))), (matrix) =>
@@ -75,10 +77,12 @@ export async function parallelAnalysis(
     scale(values, 1 / sum(values));
     return values;
   };
-  const [shares, bars] = [await sharesOf(columns), new Float64Array(spare)];
+  const shares = await sharesOf(columns);
+  const bars = new Float64Array(spare);
   context.progress('Counting factors', 0, PERMUTATIONS);
   for (const turn of range(PERMUTATIONS)) {
-    const [random, permuted] = [new Random(context.seed, turn), copyRows(columns)];
+    const random = new Random(context.seed, turn);
+    const permuted = copyRows(columns);
     for (const column of permuted)
       for (let at = n - 1; at > 0; at--) {
         const other = random.below(at + 1);
@@ -101,7 +105,7 @@ export function countFactors({ shares, bars }: Scree): number {
 /** The last gap, up to `most`, that is wider than noise leaves, even noise that is correlated (Onatski 2010). */
 export function countByGaps({ shares }: Scree, most: number): number {
   let count = most;
-  for (let [round, last] = [0, -1]; round < 10 && count !== last; round++) {
+  for (let round = 0, last = -1; round < 10 && count !== last; round++) {
     last = count;
     const edge = shares.slice(count, count + EDGE_LENGTH);
     const places = edge.map((_, at) => (last + at) ** (2 / 3));
@@ -120,10 +124,8 @@ export function independentLocations(gram: Rows, columns: Rows): number {
     vectors.slice(0, rank),
     0,
   );
-  const [trace, squares, spare] = [
-    sum(left.map((row, at) => row[at])),
-    sum(left.map((row) => dot(row, row))),
-    gram.length - rank,
-  ];
+  const trace = sum(left.map((row, at) => row[at]));
+  const squares = sum(left.map((row) => dot(row, row)));
+  const spare = gram.length - rank;
   return spare / Math.max(0, (spare * squares) / trace ** 2 - 1);
 }

@@ -48,10 +48,8 @@ export class Bernstein {
     const inSecond = first.map((corner) =>
       second.findIndex((other) => other.join() === corner.join()),
     );
-    const [apex, [start, end]] = [
-      inSecond.indexOf(-1),
-      range(3).filter((corner) => inSecond[corner] >= 0),
-    ];
+    const apex = inSecond.indexOf(-1);
+    const [start, end] = range(3).filter((corner) => inSecond[corner] >= 0);
     const orders = [
       [apex, start, end],
       [3 - inSecond[start] - inSecond[end], inSecond[start], inSecond[end]],
@@ -60,7 +58,8 @@ export class Bernstein {
       this.powers.findIndex((own) =>
         orders[side].every((corner, turn) => own[corner] === powers[turn]),
       );
-    const [reach, { degree }] = [barycentric(first, second[orders[1][0]]), this];
+    const reach = barycentric(first, second[orders[1][0]]);
+    const { degree } = this;
     return [
       ...range(degree + 1).map((j): Condition => [
         [0, at(0, 0, j, degree - j), 1],
@@ -77,7 +76,8 @@ export class Bernstein {
 
   /** Its quadratic form is the integral of xx² + 2 xy² + yy², over the second derivatives. */
   energy(corners: readonly Point[]): Rows {
-    const [{ degree, size }, lower] = [this, powersOf(this.degree - 2)];
+    const { degree, size } = this;
+    const lower = powersOf(this.degree - 2);
     const origin = barycentric(corners, [0, 0]);
     const [alongX, alongY] = [barycentric(corners, [1, 0]), barycentric(corners, [0, 1])].map(
       (own) => own.map((value, at) => value - origin[at]),

@@ -92,9 +92,11 @@ export async function fitCoefficientMap(
   settings: MapSettings,
   device: Device,
 ): Promise<CoefficientMap> {
-  const [{ alpha, resamples, seed }, { roughness }] = [settings, splines];
+  const { alpha, resamples, seed } = settings;
+  const { roughness } = splines;
   const onBasis = design.weightsFor(contrast)!;
-  const [weights, unitCount] = [design.scanWeights(onBasis), new Set(units).size];
+  const weights = design.scanWeights(onBasis);
+  const unitCount = new Set(units).size;
   const byUnit = (rows: Rows): Rows => {
     const sums = range(unitCount).map(() => new Float64Array(roughness.length));
     rows.forEach((row, at) => addScaled(sums[units[at]], 1, row));
@@ -128,10 +130,8 @@ export async function fitCoefficientMap(
 
   // Smoothing bias is no part of the spread, so inference smooths less.
   const lighter = penalty / settings.undersmoothing;
-  const [[centre], influence] = [
-    await smoothed([estimate], lighter),
-    transpose(await smoothed(spread, lighter)),
-  ];
+  const [centre] = await smoothed([estimate], lighter);
+  const influence = transpose(await smoothed(spread, lighter));
   const curve = { effect: centre, influence, df: centre.map(() => allowance.df) };
   const se = standardErrors(curve);
   const around = (multiple: number): Record<'lower' | 'upper', Float64Array> => ({

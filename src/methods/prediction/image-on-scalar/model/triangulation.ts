@@ -41,7 +41,8 @@ export function triangulate(
     (lines[at] - axes[1].least + 0.5) / axes[1].width,
   ]);
   const cornersOf = points.map(([x, y]): Point[] => {
-    const [left, low] = [Math.floor(x), Math.floor(y)];
+    const left = Math.floor(x);
+    const low = Math.floor(y);
     return [
       [left, low],
       [left + 1, low + 1],
@@ -55,10 +56,8 @@ export function triangulate(
       (step) => pixelAt.get(columns[at] + 2 ** 20 * lines[at] + step) ?? [],
     );
 
-  const [triangles, owners]: [Triangle[], Int32Array] = [
-    [],
-    new Int32Array(pixels.length).fill(-1),
-  ];
+  const triangles: Triangle[] = [];
+  const owners: Int32Array = new Int32Array(pixels.length).fill(-1);
   for (const first of pixels) {
     if (owners[first] >= 0) continue;
     const own = [first];

@@ -18,7 +18,8 @@ function fitOfSize<Fit extends SubsetFit>(
   fitOn: (active: number[]) => Fit,
 ): Fit {
   const seen = new Set<string>();
-  let [latest, best]: [Fit, Fit?] = [from];
+  let latest: Fit = from;
+  let best: Fit | undefined;
   while (seen.size < MOST_ROUNDS) {
     const { strengths } = latest;
     const active = range(strengths.length)
@@ -41,7 +42,8 @@ export function chooseSubset<Fit extends SubsetFit>(
   most: number,
   size?: number,
 ): { best: Fit; path: number[] } {
-  let [latest, bestSize] = [fitOn([]), 0];
+  let latest = fitOn([]);
+  let bestSize = 0;
   let best = latest;
   const path = [criterion(latest)];
   for (let own = 1; own <= (size ?? Math.min(most, bestSize + PATIENCE)); own++) {

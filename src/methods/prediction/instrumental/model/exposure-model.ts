@@ -23,7 +23,8 @@ export function fitExposure(
   variances: Float64Array,
   { size, penalty }: { size?: number; penalty?: number },
 ): { best: ExposureFit; path: number[] } {
-  const [n, products] = [scores[0].length, innerProducts(candidates, scores)];
+  const n = scores[0].length;
+  const products = innerProducts(candidates, scores);
   const totals = scores.map((own) => dot(own, own));
   const crossed = new Map<number, Float64Array>();
   const crossOf = (at: number): Float64Array =>
@@ -43,7 +44,8 @@ export function fitExposure(
     const fits = (penalty === undefined ? PENALTIES : [penalty]).map((own) => {
       const coefficients = zeros(active.length, variances.length);
       const errors = totals.map((total, wave) => {
-        let [squares, df] = [total, 0];
+        let squares = total;
+        let df = 0;
         values.forEach((value, at) => {
           const divisor = Math.max(value, 0) + (n * own) / variances[wave];
           const coefficient = (coefficients[at][wave] = turned[at][wave] / divisor);

@@ -48,8 +48,10 @@ export async function kernelBasis(
   { kernel, kernelWidth }: KernelSettings,
   device: Device,
 ): Promise<KernelBasis> {
-  const [axes, size] = [coordinates.map((own) => pickFrom(own, locations)), locations.length];
-  const [factor, left]: [Rows, Float64Array] = [[], new Float64Array(size).fill(-1)];
+  const axes = coordinates.map((own) => pickFrom(own, locations));
+  const size = locations.length;
+  const factor: Rows = [];
+  const left: Float64Array = new Float64Array(size).fill(-1);
   // `left` is minus the variance that the factor has yet to explain.
   for (
     let pivot = size >> 1;

@@ -45,7 +45,8 @@ export function fitOutcome(
   exposure: Rows,
   { size, penalty, most }: { size?: number; penalty?: number; most: number },
 ): { best: OutcomeFit; path: number[] } {
-  const [n, directions] = [outcome.length, principalRows(exposure)];
+  const n = outcome.length;
+  const directions = principalRows(exposure);
   const values = directions.map((own) => dot(own, own));
   const cost = freedomCost(n, candidates.length);
   const searches = (
@@ -60,17 +61,14 @@ export function fitOutcome(
       );
       return left;
     };
-    const [lefts, leftOutcome] = [candidates.map(leftOf), leftOf(outcome)];
+    const lefts = candidates.map(leftOf);
+    const leftOutcome = leftOf(outcome);
     const lengths = lefts.map((left, at) => Math.sqrt(dot(left, candidates[at])));
     const fitOn = (active: number[]): OutcomeFit => {
-      const [chosen, chosenLefts] = [
-        active.map((at) => candidates[at]),
-        active.map((at) => lefts[at]),
-      ];
-      const [effects, factor] = [
-        multiplyVector(chosen, leftOutcome),
-        factorWithRidge(flatten(innerProducts(chosen, chosenLefts)), active.length),
-      ];
+      const chosen = active.map((at) => candidates[at]);
+      const chosenLefts = active.map((at) => lefts[at]);
+      const effects = multiplyVector(chosen, leftOutcome);
+      const factor = factorWithRidge(flatten(innerProducts(chosen, chosenLefts)), active.length);
       solveCholesky(factor, active.length, effects);
       const residuals = leftOutcome.slice();
       let df = values.length - sum(kept);
@@ -85,7 +83,8 @@ export function fitOutcome(
           active.includes(at) ? effects[active.indexOf(at)] * lengths[at] : product / lengths[at],
         ),
       );
-      const [direct, dual] = [outcome.slice(), new Float64Array(n)];
+      const direct = outcome.slice();
+      const dual = new Float64Array(n);
       chosen.forEach((column, at) => addScaled(direct, -effects[at], column));
       directions.forEach((direction, at) =>
         addScaled(dual, dot(direction, direct) / values[at] / (values[at] + n * own), direction),
@@ -123,17 +122,16 @@ export function testEffect(
   spent: number,
   calibration: 'exact' | 'satterthwaite',
 ): EffectTest {
-  const [span, [residuals, ...adjusted]] = [
-    OrthonormalBasis.of(controls),
-    copyRows([outcome, ...exposure]),
-  ];
+  const span = OrthonormalBasis.of(controls);
+  const [residuals, ...adjusted] = copyRows([outcome, ...exposure]);
   const whole = sum(exposure.map((own) => dot(own, own)));
   for (const own of [residuals, ...adjusted]) span.removeFrom(own);
   const weights = spectrum(innerProducts(adjusted), () => 0).values.filter(
     (value) => value > 1e-10 * whole,
   );
   if (weights.length === 0) return { stat: NaN, p: NaN, rank: 0 };
-  const [scores, total] = [multiplyVector(adjusted, residuals), sum(weights)];
+  const scores = multiplyVector(adjusted, residuals);
+  const total = sum(weights);
   const free = calibration === 'exact' ? outcome.length - spent - span.rank : outcome.length;
   const stat = (dot(scores, scores) * free) / dot(residuals, residuals) / total;
   scale(weights, 1 / total);

@@ -105,10 +105,8 @@ async function screen(
   scores: Rows,
   device: Device,
 ): Promise<number[]> {
-  const [all, n] = [
-    range(part.candidates.length).filter((at) => part.spreads[at] < Infinity),
-    part.candidates[0].length,
-  ];
+  const all = range(part.candidates.length).filter((at) => part.spreads[at] < Infinity);
+  const n = part.candidates[0].length;
   if (all.length <= n) return all;
   const [own, ...image] = await using(device.dataMatrix(sourceOf(part.candidates)), (matrix) =>
     matrix.times([outcome, ...scores].map((values) => part.adjusted(values))),
@@ -150,9 +148,11 @@ export async function fitThreeSteps(
   settings: InstrumentSettings,
   context: ModelContext,
 ): Promise<InstrumentFit> {
-  const [n, size] = [field.rows.length, field.domain.size];
+  const n = field.rows.length;
+  const size = field.domain.size;
   const device = await context.device(200 * n * size);
-  const [coordinates, everywhere] = [coordinatesOf(field), Int32Array.from(range(size))];
+  const coordinates = coordinatesOf(field);
+  const everywhere = Int32Array.from(range(size));
   const basis = await kernelBasis(coordinates, everywhere, settings, device);
   const scores = await scoresOf(field.rows, everywhere, basis, device);
   const order = new Random(context.seed).permutation(n);
@@ -160,12 +160,14 @@ export async function fitThreeSteps(
     ? [order.slice(0, n >> 1), order.slice(n >> 1)]
     : [order, order];
   const partOf = (rows: readonly number[]): Part => new Part(columns, Int32Array.from(rows).sort());
-  const [learning, testing] = [partOf(first), partOf(second)];
+  const learning = partOf(first);
+  const testing = partOf(second);
   const kept = await screen(learning, columns.outcome, scores, device);
   if (kept.length === 0)
     throw new InputError('No candidate varies beyond the covariates. Give others.', 'candidates');
 
-  const [shapes, frequencies] = [new Map<number, Float64Array>(), new Map<number, number>()];
+  const shapes = new Map<number, Float64Array>();
+  const frequencies = new Map<number, number>();
   const groups = range(settings.subjectGroups).map((group) =>
     partOf(first.filter((_, at) => at % settings.subjectGroups === group)),
   );
@@ -177,10 +179,9 @@ export async function fitThreeSteps(
   for (const [done, locations] of windows.entries()) {
     const own =
       windows.length > 1 ? await kernelBasis(coordinates, locations, settings, device) : basis;
-    const [ownScores, byLocation] = [
-      windows.length > 1 ? await scoresOf(field.rows, locations, own, device) : scores,
-      transpose(own.functions),
-    ];
+    const ownScores =
+      windows.length > 1 ? await scoresOf(field.rows, locations, own, device) : scores;
+    const byLocation = transpose(own.functions);
     const votes = new Map<number, Rows>();
     for (const group of groups) {
       const { best, path } = fitExposure(
@@ -230,10 +231,8 @@ export async function fitThreeSteps(
   const exposure = fitted.map((own, wave) =>
     testing.adjusted(own).map((value) => value * Math.sqrt(basis.variances[wave])),
   );
-  const [outcome, usable] = [
-    testing.adjusted(columns.outcome),
-    kept.filter((at) => testing.spreads[at] < Infinity),
-  ];
+  const outcome = testing.adjusted(columns.outcome);
+  const usable = kept.filter((at) => testing.spreads[at] < Infinity);
   const { best, path } = fitOutcome(
     usable.map((at) => testing.candidates[at]),
     outcome,
@@ -259,15 +258,13 @@ export async function fitThreeSteps(
     addScaled(effect, best.coefficients[wave] * Math.sqrt(basis.variances[wave]), own),
   );
   return {
-    ...{
-      effect,
-      test,
-      shapes,
-      frequencies,
-      penalty: best.penalty,
-      df: best.df,
-      paths: { exposure: exposurePath, outcome: path },
-    },
+    effect,
+    test,
+    shapes,
+    frequencies,
+    penalty: best.penalty,
+    df: best.df,
+    paths: { exposure: exposurePath, outcome: path },
     direct: new Map(controls.map((at, place) => [at, best.effects[place] / testing.spreads[at]])),
     strength: firstStageStrength(
       testing,

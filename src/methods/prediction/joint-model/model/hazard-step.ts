@@ -23,19 +23,21 @@ function expand(
   effects: Float64Array,
   room: Float64Array,
 ): { value: number; gradient: Float64Array; information: Float64Array; steps: Float64Array } {
-  const [size, last] = [effects.length, effects.length - 1];
-  const [association, gradient, information] = [
-    effects[last],
-    new Float64Array(size),
-    new Float64Array(size * size),
-  ];
+  const size = effects.length;
+  const last = effects.length - 1;
+  const association = effects[last];
+  const gradient = new Float64Array(size);
+  const information = new Float64Array(size * size);
   // For each time: the sums, over those at risk, of the hazard and of its products with the columns.
-  const [totals, firsts] = [new Float64Array(eventTimes.length), zeros(eventTimes.length, size)];
+  const totals = new Float64Array(eventTimes.length);
+  const firsts = zeros(eventTimes.length, size);
   let value = 0;
   // For each subject and time at risk: the mean hazard, and its products with the score and its square.
-  const [powers, starts] = [room.fill(0), new Int32Array(subjects.length + 1)];
+  const powers = room.fill(0);
+  const starts = new Int32Array(subjects.length + 1);
   subjects.forEach((subject, at) => {
-    const [{ followUp, event }, own] = [subject, covariates[at]];
+    const { followUp, event } = subject;
+    const own = covariates[at];
     const risk = offsets[at] + dot(own, effects);
     if (event) {
       const { level, slope } = momentsOf(posteriors[at]);
@@ -66,7 +68,8 @@ function expand(
       }
     }
     for (let step = 0, from = start; step < reach; step++, from += 3) {
-      const [sums, hazard] = [firsts[step], powers[from]];
+      const sums = firsts[step];
+      const hazard = powers[from];
       totals[step] += hazard;
       for (let column = 0; column < last; column++) sums[column] += hazard * own[column];
       sums[last] += powers[from + 1];

@@ -35,7 +35,9 @@ export interface ImageFit {
   undampedChange: number;
 }
 
-const [MOST_ROUNDS, TOLERANCE, ROUGH] = [50, 0.01, 1e-5];
+const MOST_ROUNDS = 50;
+const TOLERANCE = 0.01;
+const ROUGH = 1e-5;
 
 function weightedBasis(gram: Rows, whitening: Whitening, covariates: Rows, count: number): Rows {
   const rooted = (rows: Rows): Rows => rows.map((row) => whitening.root(row));
@@ -76,17 +78,13 @@ export function fitImages(
     ...set,
     ...[...set].flatMap((row) => data.subjects[row].laterScans.map(() => row)),
   ]);
-  const [gram, covariates] = [
-    Array.from(scans, (row) => pickFrom(data.gram[row], scans)),
-    data.covariates.map((own) => own.map((column) => pickFrom(column, owners))),
-  ];
-  const [fit, none] = [
-    new JointFit(
-      Array.from(set, (row) => data.subjects[row]),
-      settings,
-    ),
-    new Float64Array(scans.length),
-  ];
+  const gram = Array.from(scans, (row) => pickFrom(data.gram[row], scans));
+  const covariates = data.covariates.map((own) => own.map((column) => pickFrom(column, owners)));
+  const fit = new JointFit(
+    Array.from(set, (row) => data.subjects[row]),
+    settings,
+  );
+  const none = new Float64Array(scans.length);
   const run = ([score, { columns, offsets }]: Terms[], tolerance?: number): boolean => {
     const firsts = (values: Float64Array): Float64Array => values.subarray(0, set.length);
     return fit.run(score, { columns: columns.map(firsts), offsets: firsts(offsets) }, tolerance);
@@ -127,7 +125,8 @@ export function fitImages(
     sizes.map((size) => vectors.slice(0, size)),
     ROUGH,
   );
-  let [isSettled, undampedChange] = [!isPartial, 0];
+  let isSettled = !isPartial;
+  let undampedChange = 0;
   for (let round = 1; !isSettled && round <= MOST_ROUNDS; round++) {
     const proposed = propose(
       [
@@ -194,7 +193,8 @@ export function concordance(
   risks: Float64Array,
   folds: Int32Array,
 ): number {
-  let [pairs, ordered] = [0, 0];
+  let pairs = 0;
+  let ordered = 0;
   subjects.forEach((first, at) =>
     subjects.forEach((second, to) => {
       if (

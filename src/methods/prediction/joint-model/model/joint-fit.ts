@@ -26,7 +26,8 @@ export interface Terms {
   offsets: Float64Array;
 }
 
-const [MOST_SWEEPS, TOLERANCE] = [500, 1e-8];
+const MOST_SWEEPS = 500;
+const TOLERANCE = 1e-8;
 
 export class JointFit {
   readonly parameters: Parameters;
@@ -48,14 +49,12 @@ export class JointFit {
       mean(subjects.flatMap((own) => Array.from(own[key], (value) => value ** 2))),
     );
     this.parameters = {
-      ...{
-        levels: new Float64Array(subjects.length),
-        risks: new Float64Array(subjects.length),
-        shifts: subjects.map(({ laterScans }) => new Float64Array(laterScans.length + 1)),
-        slope: 0,
-        noise: variance / 4,
-        association: settings.association ?? 0,
-      },
+      levels: new Float64Array(subjects.length),
+      risks: new Float64Array(subjects.length),
+      shifts: subjects.map(({ laterScans }) => new Float64Array(laterScans.length + 1)),
+      slope: 0,
+      noise: variance / 4,
+      association: settings.association ?? 0,
       covariance: [variance, 0, settings.random === 'slope' ? variance / span / 4 : 0],
       eventTimes,
       steps: eventTimes.map(
@@ -126,7 +125,8 @@ export class JointFit {
     const { slope, noise, association, shifts } = this.parameters;
     return this.subjects.flatMap((subject, at) =>
       subject.laterScans.map((_, later): [number, number] => {
-        const [scan, { times, scores, followUp, event }] = [later + 1, subject];
+        const scan = later + 1;
+        const { times, scores, followUp, event } = subject;
         const expected = this.posteriors[at].eventsByScan[scan];
         let gradient = association * ((scanAt(subject, followUp) === scan ? event : 0) - expected);
         let precision = association ** 2 * expected;
@@ -142,7 +142,8 @@ export class JointFit {
   }
 
   private stepScores({ columns, offsets }: Terms): void {
-    const [{ subjects, parameters }, moments] = [this, this.posteriors.map(momentsOf)];
+    const { subjects, parameters } = this;
+    const moments = this.posteriors.map(momentsOf);
     const [spread, both, slopes] = parameters.covariance;
     // The mean of the slopes' departures belongs to the common slope; the baseline hazard takes up its part.
     const drift = mean(moments.map(({ slope }) => slope));
@@ -150,7 +151,9 @@ export class JointFit {
       (step, at) => step * Math.exp(parameters.association * drift * parameters.eventTimes[at]),
     );
     const lean = slopes > 0 ? both / slopes : 0;
-    const [n, places, aims] = [subjects.length, scanPlaces(subjects), this.aimShifts(moments)];
+    const n = subjects.length;
+    const places = scanPlaces(subjects);
+    const aims = this.aimShifts(moments);
     const owners = subjects.flatMap(({ laterScans }, at) => laterScans.map(() => at));
     const roots = aims.map(([, precision]) =>
       Math.sqrt(precision * Math.max(0, spread - lean * both)),

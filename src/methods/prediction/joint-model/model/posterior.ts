@@ -64,13 +64,16 @@ function fromScores(
   shifts: Float64Array,
   { slope, covariance, noise }: Parameters,
 ): { means: number[]; covariance: number[]; logLikelihood: number } {
-  let [[a, b, c], own, rise, logLikelihood] = [covariance, level, 0, 0];
+  let [a, b, c] = covariance;
+  let own = level;
+  let rise = 0;
+  let logLikelihood = 0;
   subject.times.forEach((time, visit) => {
-    const [first, second] = [a + b * time, b + c * time];
-    const [variance, error] = [
-      first + second * time + noise,
-      subject.scores[visit] - shifts[scanAt(subject, time)] - own - (slope + rise) * time,
-    ];
+    const first = a + b * time;
+    const second = b + c * time;
+    const variance = first + second * time + noise;
+    const error =
+      subject.scores[visit] - shifts[scanAt(subject, time)] - own - (slope + rise) * time;
     logLikelihood -= (Math.log(2 * Math.PI * variance) + error ** 2 / variance) / 2;
     [own, rise] = [own + (first * error) / variance, rise + (second * error) / variance];
     [a, b, c] = [
@@ -84,7 +87,8 @@ function fromScores(
 
 /** The nodes are placed by the scores, and weighed by the survival. */
 export function posteriorOf(subject: Subject, at: number, parameters: Parameters): Posterior {
-  const [{ association, eventTimes, steps, risks }, { followUp, event }] = [parameters, subject];
+  const { association, eventTimes, steps, risks } = parameters;
+  const { followUp, event } = subject;
   const shifts = parameters.shifts[at];
   const {
     means,
@@ -93,10 +97,12 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
   } = fromScores(subject, parameters.levels[at], shifts, parameters);
   const [outer, inner, lean] = c > 0 ? [CROSSED, CROSSED, b / c] : [SINGLE, ALONE, 0];
   const spread = Math.sqrt(Math.max(0, a - lean * b));
-  let [largest, total] = [-Infinity, 0];
+  let largest = -Infinity;
+  let total = 0;
   const nodes = outer.nodes.map((node, place) => {
     const slope = means[1] + Math.sqrt(Math.max(0, c)) * node;
-    let [baseline, last] = [0, 1];
+    let baseline = 0;
+    let last = 1;
     const byScan = new Array<number>(shifts.length).fill(0);
     for (let step = 0; step < eventTimes.length && eventTimes[step] <= followUp; step++) {
       const scan = scanAt(subject, eventTimes[step]);
@@ -136,7 +142,11 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
 export function momentsOf({
   nodes,
 }: Posterior): Record<'level' | 'slope' | 'levels' | 'both' | 'slopes', number> {
-  let [level, slope, levels, both, slopes] = [0, 0, 0, 0, 0];
+  let level = 0;
+  let slope = 0;
+  let levels = 0;
+  let both = 0;
+  let slopes = 0;
   for (const node of nodes)
     for (let at = 0; at < node.weights.length; at++) {
       const weight = node.weights[at];

@@ -56,10 +56,8 @@ function whitenSubject(
 }
 
 export function whitenScores(subjects: readonly Subject[], parameters: Parameters): Whitening {
-  const [places, blocks] = [
-    scanPlaces(subjects),
-    subjects.map((own) => whitenSubject(own, parameters)),
-  ];
+  const places = scanPlaces(subjects);
+  const blocks = subjects.map((own) => whitenSubject(own, parameters));
   const response = new Float64Array(places.reduce((count, { length }) => count + length, 0));
   blocks.forEach((block, at) => scatter(block.response, places[at], response));
   return {

@@ -4,7 +4,8 @@ import type { Task } from '../../shared/model/learner.js';
 
 /** The chance that a case scores above a control of the same fold, as other folds have other models. Ties count half. */
 function areaUnderCurve(outcome: Float64Array, scores: Float64Array, folds?: Int32Array): number {
-  let [pairs, ordered] = [0, 0];
+  let pairs = 0;
+  let ordered = 0;
   for (let first = 0; first < outcome.length; first++)
     for (let second = 0; outcome[first] && second < outcome.length; second++) {
       if (outcome[second] || folds?.[first] !== folds?.[second]) continue;

@@ -71,7 +71,8 @@ export function partialLearner(
         );
       });
       const fitOf = (count: number, at: number): DualFit => {
-        const [{ weights, slopes }, dual] = [found[at], new Float64Array(gram.length)];
+        const { weights, slopes } = found[at];
+        const dual = new Float64Array(gram.length);
         weights
           .slice(0, count)
           .forEach((own, component) =>

@@ -12,7 +12,8 @@ import { addScaled, dot, indicesWhere, pickFrom, scatter } from '../../../../mat
 import { FAMILIES, type Family } from '../../../../stats/families.js';
 import type { Task, TrainingSet } from '../../shared/model/learner.js';
 
-const [MOST_STEPS, MOST_HALVINGS] = [100, 30];
+const MOST_STEPS = 100;
+const MOST_HALVINGS = 30;
 const FOLLOWING_GAIN = 1e-4;
 
 interface Factored {
@@ -91,7 +92,8 @@ export class KernelFit {
   /** One damped step of Newton's method, perhaps with the weights of an earlier one. Gives the relative gain that is in doubt. */
   private step(penalty: number): number {
     const { rows, family, task, dual } = this;
-    const [means, factored] = [this.means(), this.factorsFor(penalty)];
+    const means = this.means();
+    const factored = this.factorsFor(penalty);
     const move = this.moverFor(
       factored,
       this.counts.map(
@@ -131,7 +133,8 @@ export class KernelFit {
   }
 
   private objective(penalty: number): number {
-    const [{ rows, counts, family, task }, predictor] = [this, this.predictor()];
+    const { rows, counts, family, task } = this;
+    const predictor = this.predictor();
     return counts.reduce(
       (sum, count, at) => sum + count * family.loss(task.outcome[rows[at]], predictor[rows[at]]),
       penalty * dot(this.dual, this.fromKernel),

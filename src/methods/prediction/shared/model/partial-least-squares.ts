@@ -27,10 +27,13 @@ export function partialComponents(
     LEAST_LENGTH *
     gram.reduce((sum, row, at) => sum + row[at], 0) *
     Math.sqrt(dot(residuals, residuals));
-  const [weights, scores, slopes]: [Rows, Rows, number[]] = [[], [], []];
+  const weights: Rows = [];
+  const scores: Rows = [];
+  const slopes: number[] = [];
   while (weights.length < most) {
     span.removeFrom(residuals);
-    const [weight, score] = [residuals.slice(), multiplyVector(gram, residuals)];
+    const weight = residuals.slice();
+    const score = multiplyVector(gram, residuals);
     span.removeFrom(score);
     // Powers of a matrix soon all point one way, so each is made orthogonal, twice, before the next.
     for (let pass = 0; pass < 2; pass++)

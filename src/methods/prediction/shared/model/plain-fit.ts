@@ -12,11 +12,9 @@ export function fitCovariates(
   { outcome, family: name, covariates }: Task,
   set: TrainingSet,
 ): { effects: Float64Array; means: Float64Array } {
-  const [family, own, values] = [
-    FAMILIES[name],
-    covariates.map((column) => pickFrom(column, set)),
-    pickFrom(outcome, set),
-  ];
+  const family = FAMILIES[name];
+  const own = covariates.map((column) => pickFrom(column, set));
+  const values = pickFrom(outcome, set);
   const byObservation = transpose(covariates);
   // Counts start from their own logarithms, as a step from 0 could overflow.
   let predictor: Float64Array = values.map((value) =>

@@ -39,7 +39,8 @@ export interface StartedSet extends MarkedSet {
 
 /** Those of the thesis for aligning to a mean, which is nearly plain optimisation. */
 const TOGETHER = { shape: 600, rate: 1e-4, sweeps: 100, isCold: false };
-const [MOST_PASSES, LEAST_GAIN] = [10, 1e-3];
+const MOST_PASSES = 10;
+const LEAST_GAIN = 1e-3;
 
 /** The rotations that put a set's principal axes on another's. */
 function axisRotations(moving: Vector, target: Vector, axes: number): Rows {
@@ -66,10 +67,8 @@ export const pairAlignments: Routine<
   prepare:
     ({ sets, pairs, settings }) =>
     (item) => {
-      const [[moving, target], { axes, startFrom: start }] = [
-        pairs[item].map((at) => sets[at]),
-        settings,
-      ];
+      const [moving, target] = pairs[item].map((at) => sets[at]);
+      const { axes, startFrom: start } = settings;
       const rotations =
         start === 'given'
           ? [flatten(identity(axes))]

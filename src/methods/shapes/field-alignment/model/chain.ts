@@ -43,7 +43,9 @@ export interface ChainResult extends ChainState {
   acceptance: number;
 }
 
-const [JUMP_EVERY, WIDE_STAGES, WIDEST] = [125, 5, 3];
+const JUMP_EVERY = 125;
+const WIDE_STAGES = 5;
+const WIDEST = 3;
 
 export function placed(points: Vector, { rotation, shift }: Pose): Vector {
   return turned(points, rotation).map((value, at) => value + shift[at % shift.length]);
@@ -51,7 +53,8 @@ export function placed(points: Vector, { rotation, shift }: Pose): Vector {
 
 /** A small rotation about the set's own origin, composed with the present one, and a shift. */
 function nudged({ rotation, shift }: Pose, angle: number, reach: number, random: Variates): Pose {
-  const [axes, turn] = [shift.length, angle * random.normal()];
+  const axes = shift.length;
+  const turn = angle * random.normal();
   const small =
     axes === 2
       ? planeRotation(turn)
@@ -70,32 +73,24 @@ export function runChain(
   { sweeps, isCold, ...settings }: Kernel & Prior & { sweeps: number; isCold: boolean },
   random: Variates,
 ): ChainResult {
-  const [sets, burnIn] = [
-    ['marks' in target ? [moving, target] : [moving]].flat(),
-    Math.floor(sweeps / 3),
-  ];
+  const sets = ['marks' in target ? [moving, target] : [moving]].flat();
+  const burnIn = Math.floor(sweeps / 3);
   const radius = Math.sqrt(mean(moving.points.map((value) => value ** 2)) * settings.axes) || 1;
   const masks = start.masks.map((own) => own.slice());
-  let [pose, kernel, reach, index, accepted] = [
-    start.pose,
-    settings as Kernel,
-    0.02 * radius,
-    0,
-    0,
-  ];
-  let [krigers, weights, matrices, spare]: [
-    ReturnType<typeof kriger>[],
-    Rows[],
-    Rows[],
-    Rows[] | undefined,
-  ] = [[], [], [], undefined];
+  let pose = start.pose;
+  let kernel = settings as Kernel;
+  let reach = 0.02 * radius;
+  let index = 0;
+  let accepted = 0;
+  let krigers: ReturnType<typeof kriger>[] = [];
+  let weights: Rows[] = [];
+  let matrices: Rows[] = [];
+  let spare: Rows[] | undefined = undefined;
   const indexWith = (own: Rows[], [first, second]: Rows[]): number =>
     similarity(own, first, second ?? (target as Cloud).weights, kernel);
   let best: Pick<ChainResult, 'pose' | 'masks' | 'index' | 'logPosterior'> | undefined;
-  const [inclusion, trace]: [Rows, ChainResult['trace']] = [
-    masks.map(({ length }) => new Float64Array(length)),
-    [],
-  ];
+  const inclusion: Rows = masks.map(({ length }) => new Float64Array(length));
+  const trace: ChainResult['trace'] = [];
   for (let sweep = 0, stage = -1; sweep < sweeps; sweep++) {
     const due = isCold
       ? Math.min(WIDE_STAGES, Math.floor((2 * WIDE_STAGES * sweep) / Math.max(1, burnIn)))

@@ -68,7 +68,8 @@ export function kriger(
   const matrices = kernelMatrices(points, points, kernel);
   return (mask) => {
     const kept = indicesWhere(mask.length, (at) => mask[at] === 1);
-    const [size, system] = [kept.length, new Float64Array(kept.length ** 2)];
+    const size = kept.length;
+    const system = new Float64Array(kept.length ** 2);
     const weights = marks.map((own, mark) => {
       for (let row = 0; row < size; row++) {
         const source = matrices[mark][kept[row]];

@@ -22,7 +22,8 @@ export function tFields(
   kernel: Kernel,
   offset = VARIANCE_OFFSET,
 ): (Grid & { data: Float32Array })[] {
-  const [{ axes, ranges }, { points }] = [kernel, meanCloud(clouds)];
+  const { axes, ranges } = kernel;
+  const { points } = meanCloud(clouds);
   const [lows, highs] = [-1, 1].map((side) =>
     range(axes).map(
       (axis) =>
@@ -53,10 +54,8 @@ export function tFields(
       ),
     ),
   };
-  const [maps, groups] = [
-    ranges.map(() => new Float32Array(voxelCount(grid))),
-    positionsByLabel(labels),
-  ];
+  const maps = ranges.map(() => new Float32Array(voxelCount(grid)));
+  const groups = positionsByLabel(labels);
   for (let start = 0; start < maps[0].length; start += shape[0]) {
     const places = Float64Array.from(
       range(shape[0]).flatMap((at) => toWorld(grid, voxelIndices(grid, start + at)).slice(0, axes)),

@@ -29,7 +29,8 @@ export function variogram(
     sets.map(({ marks }) => zeros(marks[mark].length, CLASSES)),
   );
   eachPair((set, first, second, gap) => {
-    const [lag, values] = [Math.floor(gap / width), sets[set].marks[mark]];
+    const lag = Math.floor(gap / width);
+    const values = sets[set].marks[mark];
     for (const point of lag < CLASSES ? [first, second] : []) {
       squares[set][point][lag] += (values[first] - values[second]) ** 2;
       counts[set][point][lag]++;
@@ -52,7 +53,8 @@ export function variogram(
       ),
     ),
   );
-  const [usual, count] = [mean(without.flat()), without.flat().length];
+  const usual = mean(without.flat());
+  const count = without.flat().length;
   return {
     lags: filled.map((lag) => (lag + 0.5) * width),
     values: filled.map((lag) => allSquares[lag] / allCounts[lag] / 2),

@@ -24,7 +24,8 @@ const REGIONS: Record<RegionName, (space: ShapeSpace, points: Rows, near?: Vecto
       points.map((point) => tangentOf(space, mean, point)),
       frame,
     );
-    const [centre, covariance] = [centreOf(tangents), covarianceOfMean(tangents)];
+    const centre = centreOf(tangents);
+    const covariance = covarianceOfMean(tangents);
     return {
       mean,
       statistic: (candidate) =>

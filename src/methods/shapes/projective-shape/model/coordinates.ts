@@ -61,7 +61,8 @@ export function projectiveAxes(
 ): { axes: Rows; firmness: number } {
   const scaled = points.map((point) => unit(point)!);
   const corners = transpose(frame.slice(0, -1).map((at) => scaled[at]));
-  const [inFrame, { values }] = [solveGeneral(corners, scaled), decompose(corners)];
+  const inFrame = solveGeneral(corners, scaled);
+  const { values } = decompose(corners);
   const last = inFrame[frame.at(-1)!];
   return {
     axes: inFrame

@@ -54,7 +54,8 @@ export function axisDraws(
   const centres = meanAxes(shapes).map(({ axis }) => axis);
   return eachResample(resampling, (random) => {
     const drawn = redrawn(shapes, random);
-    const [means, isSingular] = [meanAxes(drawn), new Set(drawn).size < centres[0].length];
+    const means = meanAxes(drawn);
+    const isSingular = new Set(drawn).size < centres[0].length;
     return {
       axes: means.map(({ axis }) => axis),
       each: means.map((own, at) => (isSingular ? Infinity : axisStatistic([own], [centres[at]]))),

@@ -79,27 +79,22 @@ export function expect(
   { shapes, twins, covariates }: Outlines,
   { clusters, noise, membership }: Mixture,
 ): Expectation {
-  const [laws, factors] = [
-    clusters.map((own) => new OffsetNormal(own, noise)),
-    clusters[0].loadings.length,
-  ];
-  const [shares, shrunk, totals] = [
-    zeros(shapes.length, laws.length),
-    zeros(laws.length, 2 * factors),
-    laws.map(() => zeros(2 + factors, noise.length)),
-  ];
+  const laws = clusters.map((own) => new OffsetNormal(own, noise));
+  const factors = clusters[0].loadings.length;
+  const shares = zeros(shapes.length, laws.length);
+  const shrunk = zeros(laws.length, 2 * factors);
+  const totals = laws.map(() => zeros(2 + factors, noise.length));
   let logLikelihood = 0;
   shapes.forEach((shape, subject) => {
-    const [twin, priors] = [twins[subject], logShares(membership, covariates[subject])];
+    const twin = twins[subject];
+    const priors = logShares(membership, covariates[subject]);
     const seen = laws.map((law, at) => law.unseen(shape, twin, shrunk[at]));
     const largest = Math.max(...seen.map(({ logDensity }, at) => (priors[at] += logDensity)));
     const total = priors.reduce((all, own) => all + Math.exp(own - largest), 0);
     logLikelihood += largest + Math.log(total);
     seen.forEach(({ along, across, alongs, both, acrosses }, cluster) => {
-      const [share, sums] = [
-        (shares[subject][cluster] = Math.exp(priors[cluster] - largest) / total),
-        totals[cluster],
-      ];
+      const share = (shares[subject][cluster] = Math.exp(priors[cluster] - largest) / total);
+      const sums = totals[cluster];
       if (share < 1e-10) return;
       const first = sums[0],
         squares = sums[1];

@@ -41,13 +41,17 @@ export interface Stopping {
   maxIterations: number;
 }
 
-const [RIDGE, LEAST_NOISE, TRIAL_STEPS] = [1e-2, 1e-6, 4];
+const RIDGE = 1e-2;
+const LEAST_NOISE = 1e-6;
+const TRIAL_STEPS = 4;
 
 /** One Newton step for each cluster in turn, with a ridge against separation. */
 function stepMembership(before: Rows, covariates: Rows, shares: Rows): Rows {
-  const [membership, size] = [before.map((own) => own.slice()), before[0].length];
+  const membership = before.map((own) => own.slice());
+  const size = before[0].length;
   membership.slice(0, -1).forEach((own, cluster) => {
-    const [gradient, curvature] = [times(-RIDGE, own).fill(0, 0, 1), new Float64Array(size * size)];
+    const gradient = times(-RIDGE, own).fill(0, 0, 1);
+    const curvature = new Float64Array(size * size);
     for (let at = 0; at < size; at++) curvature[at * (size + 1)] = RIDGE;
     covariates.forEach((row, subject) => {
       const chance = Math.exp(logShares(membership, row)[cluster]);
@@ -68,10 +72,8 @@ function maximise(
   step?: PenalisedStep,
 ): Mixture {
   const width = sums[0].gram.length;
-  const [rows, grams] = [
-    sums.map(() => zeros(width, before.length)),
-    sums.map(({ gram }) => flatten(gram)),
-  ];
+  const rows = sums.map(() => zeros(width, before.length));
+  const grams = sums.map(({ gram }) => flatten(gram));
   const noise = before.map((own, coordinate) => {
     const joint = step?.solve(sums, coordinate, own);
     const left = sums.map(({ gram, products, squares }, cluster) => {
@@ -132,11 +134,10 @@ export function runMixture(
   { tolerance, maxIterations }: Stopping,
   penalty?: Penalty,
 ): MixtureFit {
-  const [step, trace]: [PenalisedStep | undefined, number[]] = [
-    penalty && new PenalisedStep(penalty, start.clusters.length, start.clusters[0].loadings.length),
-    [],
-  ];
-  for (let [mixture, expected, reach] = [start, expect(data, start), 1]; ;) {
+  const step: PenalisedStep | undefined =
+    penalty && new PenalisedStep(penalty, start.clusters.length, start.clusters[0].loadings.length);
+  const trace: number[] = [];
+  for (let mixture = start, expected = expect(data, start), reach = 1; ;) {
     trace.push(expected.logLikelihood - (penalty ? costOf(mixture, penalty) : 0));
     const converged = Math.abs(trace.at(-1)! - trace.at(-2)!) < tolerance * data.shapes.length;
     // A cluster with fewer subjects than its factors need has no estimate.

@@ -10,7 +10,8 @@ export interface Penalty {
   shrinkage: number;
 }
 
-const [MOST_STEPS, TOLERANCE] = [300, 1e-7];
+const MOST_STEPS = 300;
+const TOLERANCE = 1e-7;
 
 export const pairsOf = (count: number): [number, number][] =>
   range(count).flatMap((second) => range(second).map((first): [number, number] => [first, second]));
@@ -34,18 +35,14 @@ export class PenalisedStep {
 
   /** One coordinate's mean and loadings, for one cluster after another. */
   solve(sums: readonly ClusterSums[], coordinate: number, noise: number): Vector {
-    const [{ pairs, factors, clusters, penalty }, split, dual] = [
-      this,
-      this.splits[coordinate],
-      this.duals[coordinate],
-    ];
+    const { pairs, factors, clusters, penalty } = this;
+    const split = this.splits[coordinate];
+    const dual = this.duals[coordinate];
     const width = factors + 1;
     const size = clusters * width;
-    const [matrix, side, point] = [
-      new Float64Array(size * size),
-      new Float64Array(size),
-      new Float64Array(size),
-    ];
+    const matrix = new Float64Array(size * size);
+    const side = new Float64Array(size);
+    const point = new Float64Array(size);
     // About the curvature of one cluster's mean. It is the same in each call, so the duals keep their meaning.
     const stiffness =
       Math.round(sums.reduce((count, { gram }) => count + gram[0][0], 0)) / clusters / 2;
@@ -61,7 +58,8 @@ export class PenalisedStep {
       }),
     );
     for (const [first, second] of pairs) matrix[second * width * size + first * width] = -stiffness;
-    const [factor, wanted] = [factorWithRidge(matrix, size), new Float64Array(split.length)];
+    const factor = factorWithRidge(matrix, size);
+    const wanted = new Float64Array(split.length);
     const placeOf = (at: number): number => Math.floor(at / factors) * width + 1 + (at % factors);
     for (let step = 0, change = Infinity; step < MOST_STEPS && change > TOLERANCE; step++) {
       point.set(side);

@@ -88,10 +88,8 @@ export const heldOutFits: Routine<
 > = {
   home: ['methods/shapes/shape-clusters/model/selection.js', 'heldOutFits'],
   prepare({ data, candidates, settings }) {
-    const [order, plain] = [
-      new Random(settings.seed).permutation(data.shapes.length),
-      new Map<string, MixtureFit | undefined>(),
-    ];
+    const order = new Random(settings.seed).permutation(data.shapes.length);
+    const plain = new Map<string, MixtureFit | undefined>();
     const halves = [0, 1].map((half): Outlines => {
       const pick = (rows: Rows): Rows =>
         order.filter((_, at) => at % 2 === half).map((row) => rows[row]);
@@ -102,7 +100,8 @@ export const heldOutFits: Routine<
       };
     });
     return (item) => {
-      const [candidate, half] = [candidates[item >> 1], item % 2];
+      const candidate = candidates[item >> 1];
+      const half = item % 2;
       const key = [candidate.clusters, candidate.factors, half].join();
       if (!plain.has(key))
         plain.set(key, fitMixture(halves[half], candidate.clusters, candidate.factors, settings));
@@ -120,10 +119,8 @@ export async function chooseMixture(
   settings: ClusterSettings,
   context: ModelContext,
 ): Promise<{ fit?: MixtureFit; chosen: Candidate; tried: (Candidate & { held_out: number })[] }> {
-  const [data, tried] = [
-    { shapes, covariates, twins: shapes.map(quarterTurn) },
-    [] as (Candidate & { held_out: number })[],
-  ];
+  const data = { shapes, covariates, twins: shapes.map(quarterTurn) };
+  const tried = [] as (Candidate & { held_out: number })[];
   const bestOf = async (task: string, candidates: Candidate[]): Promise<Candidate> => {
     if (candidates.length === 1) return candidates[0];
     const halves = await eachItem(

@@ -56,7 +56,8 @@ function permuted(
   isWhite: boolean,
   { shuffler }: GroupTestSettings,
 ): GroupVerdict {
-  const [{ scores, variances }, n] = [principalModes(space, points), points.length];
+  const { scores, variances } = principalModes(space, points);
+  const n = points.length;
   const indicators = positionsByLabel(labels).map((_, group) =>
     Float64Array.from(labels, (label) => Number(label === group)),
   );
@@ -69,12 +70,11 @@ function permuted(
     p,
     df: [between, within],
   } = permuteTrace(responses, [[new Float64Array(n).fill(1)], indicators], shuffler);
-  const [size, least] = [
-    isWhite ? variances.length : space.dimension,
-    Math.min(variances.length, between),
-  ];
+  const size = isWhite ? variances.length : space.dimension;
+  const least = Math.min(variances.length, between);
   // Pillai's trace, whose F is Hotelling's for two groups.
-  const [df, df2] = [between * size, isWhite ? least * (within - size + least) : within * size];
+  const df = between * size;
+  const df2 = isWhite ? least * (within - size + least) : within * size;
   const stat = isWhite ? ((share * size) / (least - share * size)) * (df2 / df) : ratio;
   return { stat, df, df2, p, p_table: Math.exp(logUpperF(stat, df, df2)) };
 }

@@ -46,11 +46,9 @@ function lagProducts(all: readonly Rows[]): Rows {
 }
 
 export function fitSeries(pair: readonly Rows[], order: number): SeriesFit {
-  const [size, count, middle] = [
-    pair[0][0].length,
-    pair[0].length + pair[1].length,
-    centreOf(pair.flat()),
-  ];
+  const size = pair[0][0].length;
+  const count = pair[0].length + pair[1].length;
+  const middle = centreOf(pair.flat());
   const [apart, together] = [
     pair.map(centred),
     pair.map((rows) => rows.map((row) => plus(row, -1, middle))),
@@ -82,7 +80,7 @@ export function fitSeries(pair: readonly Rows[], order: number): SeriesFit {
 /** The lag from which the autocorrelation stays under 0.01, since one that swings may dip early. */
 export function blockLength([first = 0, second = 0]: readonly number[], most: number): number {
   let length = 1;
-  for (let [lag, before, now] = [1, 1, first / (1 - second)]; lag < most; lag++) {
+  for (let lag = 1, before = 1, now = first / (1 - second); lag < most; lag++) {
     if (Math.abs(now) >= 0.01) length = lag + 1;
     [before, now] = [now, first * now + second * before];
   }

@@ -17,16 +17,16 @@ import { hermitian, pivotOf, pullOn } from '../../../../stats/shapes/pivot.js';
 
 /** -2 log ratio for "these have a mean of 0", with its multipliers and weights. Infinite outside their hull. */
 function ratioOf(equations: Rows): { ratio: number; multipliers: Vector; weights: Vector } {
-  const [count, size] = [equations.length, equations[0].length];
-  let [multipliers, ratio] = [new Float64Array(size) as Vector, 0];
+  const count = equations.length;
+  const size = equations[0].length;
+  let multipliers = new Float64Array(size) as Vector;
+  let ratio = 0;
   const levelsAt = (own: Vector): Vector =>
     multiplyVector(equations, own).map((value) => 1 + value);
   for (let turn = 0; turn < 100; turn++) {
-    const [levels, gradient, curvature] = [
-      levelsAt(multipliers),
-      new Float64Array(size),
-      new Float64Array(size * size),
-    ];
+    const levels = levelsAt(multipliers);
+    const gradient = new Float64Array(size);
+    const curvature = new Float64Array(size * size);
     equations.forEach(
       (own, at) => (
         addScaled(gradient, 1 / levels[at], own),

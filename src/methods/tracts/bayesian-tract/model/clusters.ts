@@ -19,7 +19,9 @@ export function describePartition(partition: Partition): number[] {
   const { factors, labelCount, concentration, locality } = partition;
   const isRead = new Uint8Array(2 * labelCount);
   for (const { sources } of factors) for (const atom of sources) isRead[atom] = 1;
-  let [either, global, local] = [0, 0, 0];
+  let either = 0;
+  let global = 0;
+  let local = 0;
   for (let atom = 0; atom < isRead.length; atom += 2) {
     either += isRead[atom] | isRead[atom + 1];
     global += isRead[atom];
@@ -52,7 +54,8 @@ export class CoClustering {
     this.addMatches(globalLabels, 1, this.sameGlobal);
     // A factor counts by the variance that it puts between subjects, or idle ones would drown the rest.
     const variances = scores.map((own, factor) => {
-      const [centre, column] = [mean(own), loadings.columns[factor]];
+      const centre = mean(own);
+      const column = loadings.columns[factor];
       return dot(column, column) * mean(own.map((score) => (score - centre) ** 2));
     });
     const total = sum(variances);

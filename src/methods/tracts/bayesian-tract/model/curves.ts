@@ -50,7 +50,10 @@ export function describeCurve(
     (decision === 'band' ? 0 : negligibleSd * Math.max(...posterior.se));
   const values = new Float64Array(draws.count);
   return {
-    ...{ ...posterior, data, planned: draws.effect, negligible },
+    ...posterior,
+    data,
+    planned: draws.effect,
+    negligible,
     probabilities: negligible > 0 ? probabilitiesBeyond(draws, nodes, negligible) : undefined,
     convergence: Array.from(nodes, (node) => {
       draws.atNode(node, values);
@@ -104,15 +107,23 @@ function tabulate(
   const places = new Map(Array.from(curve.planned.nodes, (node, at) => [node, at]));
   const local = Array.from(counts, (n, node): LocalRow => {
     const at = places.get(node) ?? -1;
-    const [effect, se] = [curve.effect[at] ?? NaN, curve.se[at] ?? NaN];
+    const effect = curve.effect[at] ?? NaN;
+    const se = curve.se[at] ?? NaN;
     const probability = curve.probabilities?.[at] ?? NaN;
     const passes =
       settings.decision === 'band'
         ? Math.abs(effect) - threshold * se > curve.negligible
         : probability >= threshold;
     return {
-      ...{ ...names, ...describeNode(tract, node), n, effect, se, stat: effect / se },
-      ...{ lower: effect - critical * se, upper: effect + critical * se, probability },
+      ...names,
+      ...describeNode(tract, node),
+      n,
+      effect,
+      se,
+      stat: effect / se,
+      lower: effect - critical * se,
+      upper: effect + critical * se,
+      probability,
       significant: passes ? 1 : 0,
       ...(curve.convergence[at] ?? { rhat: NaN, ess: NaN }),
     };

@@ -13,7 +13,8 @@ export interface CurvePosterior {
 
 export function summariseCurve(draws: EffectDraws, nodes: Int32Array): CurvePosterior {
   const [effect, se] = zeros(2, nodes.length);
-  const [values, maxima] = [new Float64Array(draws.count), new Float64Array(draws.count)];
+  const values = new Float64Array(draws.count);
+  const maxima = new Float64Array(draws.count);
   nodes.forEach((node, at) => {
     const centre = (effect[at] = draws.atNode(node, values));
     let squares = 0;

@@ -70,7 +70,8 @@ function varianceRatio(
   weights: Float64Array,
 ): number {
   const span = OrthonormalBasis.of(design.basis);
-  let [weighted, plain] = [0, 0];
+  let weighted = 0;
+  let plain = 0;
   for (const node of nodes) {
     const values = Float64Array.from(subjects, (subject) => responses[node][subject]);
     const level = mean(values.filter((value) => !Number.isNaN(value)));

@@ -87,7 +87,10 @@ export class StructureDraws implements Recorder {
     const { tract, metrics } = this.data;
     return metrics.flatMap(({ name, nodes, counts }, metric) =>
       Array.from(nodes, (node) => ({
-        ...{ tract: tract.name, metric: name, ...describeNode(tract, node), n: counts[node] },
+        tract: tract.name,
+        metric: name,
+        ...describeNode(tract, node),
+        n: counts[node],
         sd: quantile(this.noiseDraws[metric][node], 0.5),
         ...this.diagnostics.of(this.noiseDraws[metric][node]),
       })),
@@ -97,7 +100,9 @@ export class StructureDraws implements Recorder {
   clusters(alpha: number): ClusterRow[] {
     const { tract, design } = this.data;
     return this.partitionDraws.map((draws, at) => ({
-      ...{ tract: tract.name, quantity: CLUSTER_QUANTITIES[at], n: design.rows.length },
+      tract: tract.name,
+      quantity: CLUSTER_QUANTITIES[at],
+      n: design.rows.length,
       mean: mean(draws),
       lower: quantile(draws, alpha / 2),
       upper: quantile(draws, 1 - alpha / 2),

@@ -60,8 +60,12 @@ function fitNodes(
     );
   const units = labelDistinct(Array.from(rows, (row) => study.blocks?.[row] ?? row));
   const data = {
-    ...{ positions, basis, covariates, profiles: Array.from(rows, (row) => profiles[row]) },
-    ...{ units: Int32Array.from(units), unitCount: new Set(units).size },
+    positions,
+    basis,
+    covariates,
+    profiles: Array.from(rows, (row) => profiles[row]),
+    units: Int32Array.from(units),
+    unitCount: new Set(units).size,
   };
   return { design, fits: new NodeFits(data, minObservations) };
 }
@@ -83,7 +87,8 @@ export function estimateCurves(
     warn(`Left out ${place}: ${error.message}.`);
     return [];
   }
-  const [{ design, fits }, { nullValue }] = [fitted, choices];
+  const { design, fits } = fitted;
+  const { nullValue } = choices;
   const { profiles, unitCount } = fits.data;
   const counts = Array.from(tract.nodes, (_, node) =>
     profiles.reduce((count, profile) => count + Number(!Number.isNaN(profile[node])), 0),
@@ -107,7 +112,10 @@ export function estimateCurves(
         `Contrast ${quote(name)} leaves out ${counted(tract.nodes.length - kept.length, 'node')} in ${place}, with too few scans or no variance.`,
       );
     return {
-      ...{ contrast: name, scans: profiles.length, places, counts },
+      contrast: name,
+      scans: profiles.length,
+      places,
+      counts,
       positions: pickFrom(tract.positions, places),
       effect: pickFrom(estimate.effect, kept),
       influence: Array.from(kept, (at) => estimate.influence[at]),

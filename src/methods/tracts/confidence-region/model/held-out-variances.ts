@@ -14,9 +14,12 @@ const HAIR = 1e-10;
  */
 function heldOutSquare(poles: Float64Array, squares: Float64Array, rank: number): number {
   const gap = poles[rank] - poles[rank + 1];
-  let [toUpper, toLower] = [gap / 2, gap / 2];
+  let toUpper = gap / 2;
+  let toLower = gap / 2;
   for (let step = 0; step < 500; step++) {
-    let [rest, upperSlope, lowerSlope] = [1, 0, 0];
+    let rest = 1;
+    let upperSlope = 0;
+    let lowerSlope = 0;
     for (let at = 0; at <= rank; at++) {
       const inverse = 1 / (poles[at] - poles[rank] + toUpper);
       rest -= squares[at] * inverse * (1 - toUpper * inverse);
@@ -69,7 +72,8 @@ export function heldOutVariances(curve: Curve, count: number): Float64Array {
   poles[variances.length] = (-factor * sum(variances)) / unit;
 
   const weighted = functions.map((own) => own.map((value, node) => value * shares[node]));
-  const [totals, squares] = [new Float64Array(count), new Float64Array(poles.length)];
+  const totals = new Float64Array(count);
+  const squares = new Float64Array(poles.length);
   for (const coefficients of innerProducts(transpose(influence), weighted)) {
     for (let at = 0; at < poles.length; at++)
       squares[at] =

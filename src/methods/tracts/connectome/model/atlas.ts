@@ -27,10 +27,8 @@ export interface PairAtlas {
 
 /** Equal shares, with what a poor scan cannot give left to the others. */
 function sharesOf(counts: Int32Array, total: number): Int32Array {
-  const [shares, order] = [
-    counts.slice(),
-    [...counts.keys()].sort((first, second) => counts[first] - counts[second]),
-  ];
+  const shares = counts.slice();
+  const order = [...counts.keys()].sort((first, second) => counts[first] - counts[second]);
   order.reduce(
     (left, scan, done) =>
       left - (shares[scan] = Math.min(counts[scan], Math.round(left / (order.length - done)))),
@@ -83,7 +81,8 @@ export async function buildAtlas(
       settings,
       pairs: drawn.map(({ pair, fibres }) => ({ fibres, splits: pair.mean > settings.splitAbove })),
     },
-    ...{ total: pairs.length, batchSize: 1 },
+    total: pairs.length,
+    batchSize: 1,
     take(bundles, at) {
       atlases[at] = { pair: pairs[at], bundles, scans: drawn[at].scans };
       context.progress('Making skeletons', ++done, pairs.length);

@@ -53,7 +53,8 @@ export function mergedPair(
   pair: number,
   roots: readonly number[],
 ): [pair: number, backwards: boolean] {
-  const [first, second] = [roots[Math.floor(pair / roots.length)], roots[pair % roots.length]];
+  const first = roots[Math.floor(pair / roots.length)];
+  const second = roots[pair % roots.length];
   return [
     first === second ? -1 : Math.min(first, second) * roots.length + Math.max(first, second),
     first > second,

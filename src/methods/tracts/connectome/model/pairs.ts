@@ -42,7 +42,10 @@ export function listPairs(
   const retested = subjects.filter(({ length }) => length > 1);
   let kept = 0;
   return Array.from(byPair, ([pair, counts]) => ({
-    ...{ pair, counts, mean: mean(counts), presence: counts.filter(Boolean).length / scans.length },
+    pair,
+    counts,
+    mean: mean(counts),
+    presence: counts.filter(Boolean).length / scans.length,
     icc:
       retested.length < FEWEST_RETESTS
         ? NaN

@@ -58,10 +58,8 @@ export class Parcellation {
     const all = new Float32Array(4 * parts.reduce((count, { domain }) => count + domain.size, 0));
     let next = 0;
     for (const { domain, labels } of parts) {
-      const [regions, { degree, indices }] = [
-        labels.map((label) => regionOf.get(label)!),
-        domain.neighbours(6),
-      ];
+      const regions = labels.map((label) => regionOf.get(label)!);
+      const { degree, indices } = domain.neighbours(6);
       regions.forEach((region, location) =>
         all.set([...domain.position(location), region], 4 * next++),
       );

@@ -3,7 +3,9 @@
 export const OUTLINE_POINTS = 12;
 const SIZE = 3 * OUTLINE_POINTS;
 /** A cluster's record: its centroid, that one's own mean point, and its count. */
-const [MIDDLE, COUNT, STRIDE] = [SIZE, SIZE + 3, SIZE + 4];
+const MIDDLE = SIZE;
+const COUNT = SIZE + 3;
+const STRIDE = SIZE + 4;
 
 /** The outlines of a pair must all run one way. */
 export class QuickBundles {
@@ -29,7 +31,8 @@ export class QuickBundles {
         (this.records = new Float64Array(2 * before.length)).set(before);
       }
     }
-    const [{ records }, start] = [this, cluster * STRIDE];
+    const { records } = this;
+    const start = cluster * STRIDE;
     const count = ++records[start + COUNT];
     for (let at = 0; at < COUNT; at++)
       records[start + at] += (outline[at] - records[start + at]) / count;

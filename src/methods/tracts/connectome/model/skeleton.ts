@@ -39,7 +39,8 @@ export interface AtlasBundle {
 }
 
 export const FIBRE_POINTS = 41;
-const [MEAN_FIBRES, INTERVALS] = [200, 16];
+const MEAN_FIBRES = 200;
+const INTERVALS = 16;
 /** A bundle's fibres are nearly aligned by their lengths, so a short local search serves. */
 const SEARCH = { tolerance: 1e-3, sweeps: 6, leastGain: 0.02 };
 
@@ -63,10 +64,8 @@ function kernelWeights(
   skeleton: Float64Array,
   bandwidth: number,
 ): Float32Array {
-  const [squares, least] = [
-    new Float32Array(count * nodes),
-    new Float32Array(nodes).fill(Infinity),
-  ];
+  const squares = new Float32Array(count * nodes);
+  const least = new Float32Array(nodes).fill(Infinity);
   for (let at = 0; at < points.length; at++)
     squares[Math.floor(at / 3)] += (points[at] - skeleton[at % skeleton.length]) ** 2;
   squares.forEach((own, at) => (least[at % nodes] = Math.min(least[at % nodes], own)));
@@ -89,12 +88,11 @@ function buildBundle(
     { degree: 1, knots },
     SEARCH,
   );
-  const [line, shares] = [polygonOf(points), range(nodes).map((node) => node / (nodes - 1))];
-  const [skeleton, clock, curves] = [
-    new Float64Array(3 * nodes),
-    new Float64Array(nodes),
-    emptyCurves(members.length, nodes),
-  ];
+  const line = polygonOf(points);
+  const shares = range(nodes).map((node) => node / (nodes - 1));
+  const skeleton = new Float64Array(3 * nodes);
+  const clock = new Float64Array(nodes);
+  const curves = emptyCurves(members.length, nodes);
   sampleAt(points, line.times, shares, skeleton);
   sampleAt(transpose([times]), line.times, shares, clock);
   polygons.forEach((own, at) =>
@@ -106,14 +104,12 @@ function buildBundle(
     ),
   );
   return {
-    ...{
-      members,
-      skeleton,
-      curves,
-      converged,
-      length: line.length,
-      weights: kernelWeights(curves, skeleton, bandwidth),
-    },
+    members,
+    skeleton,
+    curves,
+    converged,
+    length: line.length,
+    weights: kernelWeights(curves, skeleton, bandwidth),
     axes: range(3).map((axis) => axisModel(curves, axis, varianceShare)),
   };
 }

@@ -28,7 +28,9 @@ export interface SplitSettings {
   dictionaryPenalty: number;
 }
 
-const [DEGREE, ROUNDS, FEWEST] = [5, 3, 10];
+const DEGREE = 5;
+const ROUNDS = 3;
+const FEWEST = 10;
 /** In standard deviations within bundles. Halving one normal cloud gives 2.7, and an even one 3.5. */
 const LEAST_GAP = 4;
 
@@ -89,7 +91,8 @@ function dictionaryErrors(
   const atoms = spectrum(innerProducts(transpose(members)), () => count).vectors;
   const weights = new Float64Array(count).fill(dictionaryPenalty);
   const encode = (rows: Rows): Rows => {
-    const [lasso, codes] = [new Lasso(innerProducts(atoms)), zeros(rows.length, count)];
+    const lasso = new Lasso(innerProducts(atoms));
+    const codes = zeros(rows.length, count);
     innerProducts(rows, atoms).forEach(
       (products, at) => (lasso.solve(products, weights), codes[at].set(lasso.coefficients)),
     );
@@ -97,7 +100,8 @@ function dictionaryErrors(
   };
   for (let round = 0; round < ROUNDS; round++) {
     const codes = transpose(encode(members));
-    const [uses, aims] = [innerProducts(codes), innerProducts(codes, transpose(members))];
+    const uses = innerProducts(codes);
+    const aims = innerProducts(codes, transpose(members));
     aims.forEach((aim, at) => {
       atoms.forEach((other, to) => addScaled(aim, to === at ? 0 : -uses[at][to], other));
       if (uses[at][at] > 0) scale((atoms[at] = aim), 1 / Math.sqrt(dot(aim, aim)));
@@ -126,7 +130,9 @@ function areApart(first: Rows, second: Rows): boolean {
 /** Each bundle's fibres, largest first. Calinski and Harabasz's index chooses among splits whose bundles all lie apart. */
 export function splitFibres(fibres: readonly Rows[], settings: SplitSettings): number[][] {
   const features = featuresOf(fibres);
-  let [labels, best, most] = [features.map(() => 0), [range(fibres.length)], 0];
+  let labels = features.map(() => 0);
+  let best = [range(fibres.length)];
+  let most = 0;
   for (let turn = 1; turn < settings.maxBundles; turn++) {
     labels = oneMore(features, labels);
     const errors = groupsOf(features, labels).map((members) =>

@@ -75,11 +75,9 @@ export async function countScan(
   parcellation: Parcellation,
   settings: CountSettings,
 ): Promise<ScanCounts> {
-  const [clusters, points, counts] = [
-    new QuickBundles(settings.outlierDistance),
-    new Float32Array(3 * OUTLINE_POINTS),
-    new Map<number, number>(),
-  ];
+  const clusters = new QuickBundles(settings.outlierDistance);
+  const points = new Float32Array(3 * OUTLINE_POINTS);
+  const counts = new Map<number, number>();
   const members: number[] = [];
   const count = (pair: number, more: number): void =>
     void counts.set(pair, (counts.get(pair) ?? 0) + more);
@@ -88,10 +86,8 @@ export async function countScan(
       ? void members.push(clusters.add(pair, outline(points)))
       : count(pair, 1),
   );
-  const [verdicts, outliers] = [
-    clusters.judge(settings.outlierShare),
-    new Uint8Array(Math.ceil(tally.kept / 8)),
-  ];
+  const verdicts = clusters.judge(settings.outlierShare);
+  const outliers = new Uint8Array(Math.ceil(tally.kept / 8));
   for (const own of verdicts)
     if (own.isOutlying) tally.outliers += own.count;
     else count(own.pair, own.count);
@@ -125,7 +121,8 @@ export async function drawFibres(
   const seen = new Map<Quota, number>();
   let next = 0;
   await forEachLink(batches, parcellation, settings, (pair, outline) => {
-    const [at, [quota, backwards]] = [next++, quotaOf(pair)];
+    const at = next++;
+    const [quota, backwards] = quotaOf(pair);
     if (!quota || (outliers[at >> 3] >> (at & 7)) & 1) return;
     const before = seen.get(quota) ?? 0;
     seen.set(quota, before + 1);

@@ -10,7 +10,8 @@ const RIDGE = 1e-9;
 /** One node's least-squares fit, for the scans that lack it too. @param byScan [scan][column]. */
 function fitNode(values: Float64Array, byScan: Rows): Float64Array {
   const seen = indicesWhere(values.length, (scan) => !Number.isNaN(values[scan]));
-  const [level, size] = [mean(pickFrom(values, seen)), byScan[0].length];
+  const level = mean(pickFrom(values, seen));
+  const size = byScan[0].length;
   const gram = new Float64Array(size * size).map((_, at) => (at % (size + 1) ? 0 : RIDGE));
   const effects = new Float64Array(size);
   for (const scan of seen) {

@@ -74,16 +74,23 @@ function describe(
     }),
   );
   series.forEach(({ model, white, covariance }, at) => {
-    const [direction, { stat, p, adjusted }] = [at + 1, test.directions[at]];
+    const direction = at + 1;
+    const { stat, p, adjusted } = test.directions[at];
     tables.directions.push({
-      ...{ tract, metric, direction, variance: variances[at] },
+      tract,
+      metric,
+      direction,
+      variance: variances[at],
       share: variances[at] / sum(variances),
       covariance: covariance.kind,
       slope: (model.coordinates(white)[0] * model.slopeUnit) / span,
-      ...{ stat, p, p_fwe: adjusted },
+      stat,
+      p,
+      p_fwe: adjusted,
     });
     functions[at].forEach((value, own) => {
-      const [node, position] = [nodes[own], positions[own]];
+      const node = nodes[own];
+      const position = positions[own];
       tables.eigenfunctions.push({ tract, metric, direction, node, position, value });
     });
     model
@@ -116,10 +123,12 @@ export async function testChange(
     trends: [],
   };
   const tests = new Map<ProfitTables['global'][number], TractTest>();
-  const [failures, unsettled]: string[][] = [[], []];
+  const failures: string[] = [];
+  const unsettled: string[] = [];
   for (const [done, [tract, metric, profiles]] of jobs.entries()) {
     progress('Testing tracts', done, jobs.length);
-    const [names, name] = [{ tract: tract.name, metric }, `${tract.name} ${metric}`];
+    const names = { tract: tract.name, metric };
+    const name = `${tract.name} ${metric}`;
     const { rows, nodes } = usablePart(profiles, name, warn);
     const visits: Visits = {
       times: pickFrom(study.times, rows),

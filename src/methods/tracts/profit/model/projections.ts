@@ -129,7 +129,11 @@ export function projectProfiles(
   const shares = nodeShares(positions);
   const weights = directions.functions.map((own) => own.map((value, node) => value * shares[node]));
   return {
-    ...{ ...directions, mean: mean.slice(times.length), smoother, start, span },
+    ...directions,
+    mean: mean.slice(times.length),
+    smoother,
+    start,
+    span,
     series: innerProducts(weights, filled).map(describe),
   };
 }

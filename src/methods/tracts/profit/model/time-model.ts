@@ -135,7 +135,8 @@ export class TimeModel {
    */
   smooth(coordinates: Float64Array, squares: number, choices = this.shrinkages()): Float64Array {
     const errors = choices.map((kept) => {
-      let [left, df] = [squares, this.scans - this.nuisance.length];
+      let left = squares;
+      let df = this.scans - this.nuisance.length;
       for (let at = 0; at < kept.length; at++) {
         left -= kept[at] * (2 - kept[at]) * coordinates[at] ** 2;
         df -= kept[at];

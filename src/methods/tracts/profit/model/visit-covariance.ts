@@ -66,8 +66,10 @@ export function fitVisitCovariance(
   functions: Rows,
   subjects: readonly Int32Array[],
 ): VisitCovariance {
-  const [size, scans] = [functions.length, residuals.length];
-  const [grams, sides] = [zeros(subjects.length, size * size), zeros(subjects.length, size)];
+  const size = functions.length;
+  const scans = residuals.length;
+  const grams = zeros(subjects.length, size * size);
+  const sides = zeros(subjects.length, size);
   subjects.forEach((own, subject) => {
     for (const scan of own)
       for (let row = 0; row < size; row++) {
@@ -79,13 +81,17 @@ export function fitVisitCovariance(
   const squares = dot(residuals, residuals);
   let noise = squares / scans / 2;
   let covariance = new Float64Array(size * size).map((_, at) => (at % (size + 1) ? 0 : noise));
-  const [precision, posterior] = [zeros(size, size), zeros(size, size)];
-  const [work, effects] = [new Float64Array(size * size), new Float64Array(size)];
-  let [deviance, converged] = [Infinity, false];
+  const precision = zeros(size, size);
+  const posterior = zeros(size, size);
+  const work = new Float64Array(size * size);
+  const effects = new Float64Array(size);
+  let deviance = Infinity;
+  let converged = false;
   for (let iteration = 0; iteration < MOST_ITERATIONS && !converged; iteration++) {
     const relative = covariance.map((value) => value / noise);
     let next = subjects.length * invert(relative, size, precision);
-    let [explained, left] = [0, squares];
+    let explained = 0;
+    let left = squares;
     covariance = new Float64Array(size * size);
     for (let subject = 0; subject < subjects.length; subject++) {
       const gram = grams[subject];
@@ -133,7 +139,8 @@ export function whitener(
     return matrix;
   });
   return (values) => {
-    const [white, work] = [values.slice(), new Float64Array(values.length)];
+    const white = values.slice();
+    const work = new Float64Array(values.length);
     subjects.forEach((scans, subject) => {
       for (let own = 0; own < scans.length; own++) work[own] = values[scans[own]];
       solveLower(factors[subject], scans.length, work);

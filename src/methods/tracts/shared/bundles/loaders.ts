@@ -84,7 +84,8 @@ export function bundleLoader(
   };
 
   return async (tract, scan, warn) => {
-    const [source, next] = [tract.sources[scan]!, tract.sources[scan + 1]];
+    const source = tract.sources[scan]!;
+    const next = tract.sources[scan + 1];
     const earlier = kept.get(tract);
     kept.delete(tract);
     keptBytes -= earlier?.bytes ?? 0;

@@ -49,7 +49,8 @@ export class NodeDesign {
       column.map((own, scan) => (Number.isNaN(values[scan]) ? 0 : own)),
     );
     const count = values.length - values.filter(Number.isNaN).length;
-    const [factor, rank] = [flatten(innerProducts(masked)), basis.length];
+    const factor = flatten(innerProducts(masked));
+    const rank = basis.length;
     const isSound =
       factorCholesky(factor, rank) && range(rank).every((at) => factor[at * (rank + 1)] > 1e-5);
     return isSound && count >= rank + LEAST_DF ? new NodeDesign(masked, factor, count) : undefined;
@@ -57,7 +58,8 @@ export class NodeDesign {
 
   /** Each scan's weight in the estimate of a contrast. */
   scanWeights(contrast: Float64Array): Float64Array {
-    const [own, weights] = [contrast.slice(), new Float64Array(this.leverages.length)];
+    const own = contrast.slice();
+    const weights = new Float64Array(this.leverages.length);
     solveLower(this.factor, own.length, own);
     this.basis.forEach((column, at) => addScaled(weights, own[at], column));
     return weights;
@@ -98,7 +100,8 @@ export class NodeFits {
       if (!design || design.count < minObservations) return undefined;
       const residuals = copies[node];
       for (let scan = 0; scan < values.length; scan++) residuals[scan] ||= 0;
-      const [squares, coefficients] = [dot(residuals, residuals), design.coefficients(residuals)];
+      const squares = dot(residuals, residuals);
+      const coefficients = design.coefficients(residuals);
       for (const column of design.basis) addScaled(residuals, -dot(column, residuals), column);
       return dot(residuals, residuals) > 1e-22 * squares
         ? { design, values, residuals, coefficients }

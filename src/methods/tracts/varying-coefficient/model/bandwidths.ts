@@ -49,10 +49,8 @@ class Candidates {
       return { matrix, square: innerProducts(transpose(matrix)) };
     });
     const gram = innerProducts(source);
-    const [whole, cross] = [
-      sumOfProducts(target, target),
-      target === source ? gram : innerProducts(target, source),
-    ];
+    const whole = sumOfProducts(target, target);
+    const cross = target === source ? gram : innerProducts(target, source);
     return this.tables.map(
       ({ matrix, square }) =>
         whole - 2 * sumOfProducts(cross, matrix) + sumOfProducts(gram, square),

@@ -67,7 +67,9 @@ export function findDeviations(
     () => components,
   );
   return {
-    ...{ smoother, isAtEdge, byNode },
+    smoother,
+    isAtEdge,
+    byNode,
     described: {
       deviations: transpose(byNode).map((curve) => fits.spread(curve)),
       components: { variances, functions: functions.map((own) => fits.spread(own)) },

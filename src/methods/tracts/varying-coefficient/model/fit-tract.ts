@@ -162,12 +162,13 @@ async function testCurves(
   const weights = nodeShares(grid.positions).map((share) => share * grid.positions.length);
   const test: CurveTest = {
     ...grid,
-    ...{
-      metric: members.map(({ metric }) => metric).join('+'),
-      isJoint: members.length > 1,
-      contrast: contrast.name,
-    },
-    ...{ scans: design.rows.length, n: fit.n, tested: rows.length * members.length },
+
+    metric: members.map(({ metric }) => metric).join('+'),
+    isJoint: members.length > 1,
+    contrast: contrast.name,
+    scans: design.rows.length,
+    n: fit.n,
+    tested: rows.length * members.length,
     ...(await flipTest(estimator.terms(members), weights, resampling)),
   };
   if (members.length > 1 || contrast.kind !== 't') return test;

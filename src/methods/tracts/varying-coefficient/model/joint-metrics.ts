@@ -31,7 +31,8 @@ export function commonProfiles(metrics: readonly Rows[]): Rows[] {
 export function repeatedMetric(metrics: readonly Rows[]): number | undefined {
   const values = metrics.map((profiles) => {
     const all = flatten(profiles);
-    let [sum, count] = [0, 0];
+    let sum = 0;
+    let count = 0;
     for (const value of all) if (!Number.isNaN(value)) [sum, count] = [sum + value, count + 1];
     for (let at = 0; at < all.length; at++) all[at] = all[at] - sum / count || 0;
     return all;

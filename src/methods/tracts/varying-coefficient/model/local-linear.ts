@@ -75,7 +75,8 @@ class LocalLinearFit implements CurveFit {
     } = this.individuals.described);
     this.scaledDeviations = copyRows(this.individuals.byNode);
     this.scaledDeviations.forEach((own, node) => {
-      const [values, root] = [fits.values[node], Math.sqrt(counts[node])];
+      const values = fits.values[node];
+      const root = Math.sqrt(counts[node]);
       for (let scan = 0; scan < own.length; scan++)
         own[scan] = Number.isNaN(values[scan]) ? 0 : own[scan] / root;
     });

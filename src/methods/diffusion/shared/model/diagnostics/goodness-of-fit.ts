@@ -29,7 +29,8 @@ export interface MisfitSettings {
 export type MisfitMaps = Record<'stat' | 'p' | 'p_fdr' | 'p_fwe', Float64Array>;
 
 /** With more than this share of faint measurements, a linear stand-in for the refit fails in the far tail. */
-const [FAINT_SNR, MOST_FAINT] = [2, 0.25];
+const FAINT_SNR = 2;
+const MOST_FAINT = 0.25;
 
 /** Testing a voxel twice changes none of this, so a run can go on from any checkpoint. */
 interface MisfitTally extends Record<'statistics' | 'counts' | 'maxima', Float64Array[]> {
@@ -78,7 +79,9 @@ export async function testGoodnessOfFit(
     settings.misfitCovariates === 'design' ? row : [...row, index],
   );
   const model: MisfitModel = {
-    ...{ measurements, parameters: estimated, studentised: settings.multipliers === 'signs' },
+    measurements,
+    parameters: estimated,
+    studentised: settings.multipliers === 'signs',
     multipliers: drawMultipliers(measurements, settings, context.seed),
     cramerFactor: cramerFactor(standardiseColumns(rows)),
   };

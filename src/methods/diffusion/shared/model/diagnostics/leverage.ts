@@ -8,7 +8,8 @@ let tabulated: Float64Array | undefined;
 
 /** By the midpoint rule, in units of sigma. */
 function integrateScoreVariance(snr: number): number {
-  const [step, terms] = [0.01, { logScaled: 0, shortfall: 0, slope: 0 }];
+  const step = 0.01;
+  const terms = { logScaled: 0, shortfall: 0, slope: 0 };
   let sum = 0;
   for (let signal = Math.max(0, snr - 8) + step / 2; signal < snr + 8; signal += step) {
     const { logScaled, shortfall } = besselTerms(snr * signal, terms);

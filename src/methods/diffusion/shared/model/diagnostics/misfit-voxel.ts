@@ -76,7 +76,8 @@ export class MisfitBuilder implements MisfitVoxel {
       second[row] = present[row] * (signal[row] ** 2 - mean[row] ** 2 - noisePower) * secondUnit;
       amplitudes[row] = first[row] * enlargement;
       amplitudes[measurements + row] = second[row] * enlargement;
-      const [ofFirst, ofSecond] = [row * estimated, (measurements + row) * estimated];
+      const ofFirst = row * estimated;
+      const ofSecond = (measurements + row) * estimated;
       for (let at = 0; at < size; at++) {
         score[at] = meanScore[row] * jacobian[row][at];
         sensitivities[ofFirst + at] =
@@ -108,7 +109,9 @@ export class MisfitBuilder implements MisfitVoxel {
           residuals[row] += sensitivities[at++] * shift[parameter];
       }
       length ||= dot(residuals, residuals);
-      let [sum, widest, squares] = [0, 0, 0];
+      let sum = 0;
+      let widest = 0;
+      let squares = 0;
       for (let place = 0; place < measurements; place++) {
         sum += residuals[order[place]];
         widest = Math.max(widest, ends[place] * Math.abs(sum));

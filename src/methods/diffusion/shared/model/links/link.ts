@@ -45,13 +45,11 @@ export function layOut(quantities: readonly Quantity[]): { offsets: number[]; le
 /** One decaying exponential, whose parameters are the log of S0 and then its rates. */
 export function decayLink(design: number[][]): Omit<Link, 'quantities' | 'describe'> {
   return {
-    ...{
-      curve: 'exp',
-      terms: [{ factor: 1, design }],
-      magnitude: false,
-      pilot: design,
-      covariates: design,
-    },
+    curve: 'exp',
+    terms: [{ factor: 1, design }],
+    magnitude: false,
+    pilot: design,
+    covariates: design,
     squares: [design[0].slice(1).map((_, rate) => rate + 1)],
     starts: [(pilot, start) => start.set(pilot)],
   };

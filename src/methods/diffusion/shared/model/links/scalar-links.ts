@@ -93,13 +93,11 @@ export function linearLink(rows: readonly number[][], source: string): Link {
   const sizes = columns.map((column) => Math.max(...column.map(Math.abs)));
   const design = rows.map((row) => row.map((value, column) => value / sizes[column]));
   return {
-    ...{
-      curve: 'identity',
-      terms: [{ factor: 1, design }],
-      magnitude: false,
-      squares: [],
-      covariates: design,
-    },
+    curve: 'identity',
+    terms: [{ factor: 1, design }],
+    magnitude: false,
+    squares: [],
+    covariates: design,
     pilot: design.map(() => [1]),
     starts: [(_, start) => start.fill(0)],
     quantities: [

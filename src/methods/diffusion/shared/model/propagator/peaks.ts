@@ -20,16 +20,19 @@ interface PeakSearch extends PeakSettings {
 
 /** A spiral over half the sphere, about 8° apart. */
 const SPOKES = range(300).map((at) => {
-  const [height, angle] = [(at + 0.5) / 300, at * Math.PI * (3 - Math.sqrt(5))];
+  const height = (at + 0.5) / 300;
+  const angle = at * Math.PI * (3 - Math.sqrt(5));
   const width = Math.sqrt(1 - height ** 2);
   return Float64Array.of(width * Math.cos(angle), width * Math.sin(angle), height);
 });
 const NEAR = Math.cos((14 * Math.PI) / 180);
-const [STEP, LONGEST_MOVE] = [1e-3, 0.1];
+const STEP = 1e-3;
+const LONGEST_MOVE = 0.1;
 
 /** Gives a function that climbs from a direction, in place, by Newton's method. It returns the height. */
 function climber(order: number): (coefficients: Float64Array, direction: Float64Array) => number {
-  const [at, values] = [harmonics(order), new Float64Array(harmonicCount(order))];
+  const at = harmonics(order);
+  const values = new Float64Array(harmonicCount(order));
   const [east, north, point] = zeros(3, 3);
   return (coefficients, direction) => {
     const heightAt = (across: number, up: number): number => {
@@ -44,23 +47,19 @@ function climber(order: number): (coefficients: Float64Array, direction: Float64
       east.set(Math.abs(z) < 0.9 ? [-y, x, 0] : [0, -z, y]);
       scale(east, 1 / Math.sqrt(dot(east, east)));
       north.set([y * east[2] - z * east[1], z * east[0] - x * east[2], x * east[1] - y * east[0]]);
-      const [right, left, above, below] = [
-        heightAt(STEP, 0),
-        heightAt(-STEP, 0),
-        heightAt(0, STEP),
-        heightAt(0, -STEP),
-      ];
-      const [a, b, c] = [
-        2 * height - right - left,
-        right + above - height - heightAt(STEP, STEP),
-        2 * height - above - below,
-      ];
-      const [rise, lift, determinant] = [(right - left) / 2, (above - below) / 2, a * c - b * b];
+      const right = heightAt(STEP, 0);
+      const left = heightAt(-STEP, 0);
+      const above = heightAt(0, STEP);
+      const below = heightAt(0, -STEP);
+      const a = 2 * height - right - left;
+      const b = right + above - height - heightAt(STEP, STEP);
+      const c = 2 * height - above - below;
+      const rise = (right - left) / 2;
+      const lift = (above - below) / 2;
+      const determinant = a * c - b * b;
       if (!(a > 0 && determinant > 0)) break;
-      const [across, up] = [
-        (STEP * (c * rise - b * lift)) / determinant,
-        (STEP * (a * lift - b * rise)) / determinant,
-      ];
+      const across = (STEP * (c * rise - b * lift)) / determinant;
+      const up = (STEP * (a * lift - b * rise)) / determinant;
       const length = Math.sqrt(across ** 2 + up ** 2);
       const share = Math.min(1, LONGEST_MOVE / length);
       const next = heightAt(share * across, share * up);
@@ -77,11 +76,9 @@ function climber(order: number): (coefficients: Float64Array, direction: Float64
 export const peakSearch: Routine<PeakSearch, Float32Array> = {
   home: ['methods/diffusion/shared/model/propagator/peaks.js', 'peakSearch'],
   prepare({ order, profile, peaks, peakThreshold, peakSeparation }) {
-    const [at, climb, apart] = [
-      harmonics(order),
-      climber(order),
-      Math.cos((peakSeparation * Math.PI) / 180),
-    ];
+    const at = harmonics(order);
+    const climb = climber(order);
+    const apart = Math.cos((peakSeparation * Math.PI) / 180);
     const table = SPOKES.map((spoke) => at(spoke, new Float64Array(profile.length)));
     const near = SPOKES.map((spoke, own) =>
       indicesWhere(
@@ -90,12 +87,14 @@ export const peakSearch: Routine<PeakSearch, Float32Array> = {
       ),
     );
     return (start, count) => {
-      const [found, voxels] = [new Float32Array(3 * peaks * count), zeros(count, profile.length)];
+      const found = new Float32Array(3 * peaks * count);
+      const voxels = zeros(count, profile.length);
       profile.forEach((image, harmonic) =>
         voxels.forEach((own, voxel) => (own[harmonic] = image[start + voxel])),
       );
       innerProducts(voxels, table).forEach((heights, voxel) => {
-        let [least, most] = [Infinity, 0];
+        let least = Infinity;
+        let most = 0;
         for (const height of heights)
           [least, most] = [Math.min(least, height), Math.max(most, height)];
         if (most - least <= 1e-6 * most) return;

@@ -43,7 +43,8 @@ function polynomial(radial: number, scale: number): number[] {
 
 /** [function][volume]. */
 export function polarDesign(basis: PolarBasis, { bValues, directions }: Gradients): Rows {
-  const [scale, at] = [scaleOf(basis), harmonics(basis.angularOrder)];
+  const scale = scaleOf(basis);
+  const at = harmonics(basis.angularOrder);
   const angular = transpose(
     directions.map((direction) =>
       at(direction, new Float64Array(harmonicCount(basis.angularOrder))),
@@ -61,7 +62,7 @@ export function polarDesign(basis: PolarBasis, { bValues, directions }: Gradient
 /** 1F1(a; b; -x), by Kummer's transformation, whose terms soon have one sign. */
 function confluent(a: number, b: number, x: number): number {
   let sum = 1;
-  for (let [term, at] = [1, 0]; at < x || Math.abs(term) > 1e-17 * Math.abs(sum); at++)
+  for (let term = 1, at = 0; at < x || Math.abs(term) > 1e-17 * Math.abs(sum); at++)
     sum += term *= ((b - a + at) * x) / ((b + at) * (at + 1));
   return Math.exp(-x) * sum;
 }

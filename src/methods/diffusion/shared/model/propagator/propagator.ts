@@ -13,10 +13,12 @@ export async function describePropagator(
   { radius, peaks, peakThreshold, peakSeparation }: PeakSettings & { radius: number },
   context: ModelContext,
 ): Promise<Record<'profile' | 'gfa' | 'peaks' | 'peak_count', Float32Array[]>> {
-  const [size, order] = [coefficients[0].length, basis.angularOrder];
+  const size = coefficients[0].length;
+  const order = basis.angularOrder;
   const profile = range(harmonicCount(order)).map(() => shared(Float32Array, size));
   profileWeights(basis, radius).forEach((weight, term) => {
-    const [target, source] = [profile[term % profile.length], coefficients[term]];
+    const target = profile[term % profile.length];
+    const source = coefficients[term];
     for (let voxel = 0; voxel < size; voxel++) target[voxel] += weight * source[voxel];
   });
   const gfa = profile[0].map(
@@ -29,11 +31,9 @@ export async function describePropagator(
   await (
     await context.device(0)
   ).inParallel(peakSearch, {
-    ...{
-      input: { order, profile, peaks, peakThreshold, peakSeparation },
-      total: size,
-      batchSize: 512,
-    },
+    input: { order, profile, peaks, peakThreshold, peakSeparation },
+    total: size,
+    batchSize: 512,
     take(found, start, count) {
       for (let at = 0; at < found.length; at++) {
         const voxel = start + Math.floor(at / vectors.length);

@@ -50,7 +50,10 @@ export function polarModel(
   } = settings;
   const basis = { radialOrder, angularOrder, diffusivity };
   return {
-    ...{ basis, baselines, weighted, design: polarDesign(basis, own) },
+    basis,
+    baselines,
+    weighted,
+    design: polarDesign(basis, own),
     weights: polarTerms(basis).map(
       ({ radial, degree }) =>
         (settings.radialPenalty * (radial * (radial + 1)) ** 2 +

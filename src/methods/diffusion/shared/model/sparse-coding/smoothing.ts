@@ -22,7 +22,8 @@ export interface SmoothedImages {
 const BANDWIDTHS = [1.5, 2, 2.5, 3, 4];
 /** The 0.8 quantile of chi-squared on one degree of freedom. */
 const LEVEL = 1.642374;
-const [IMAGES_AT_ONCE, TUNING_VOXELS] = [48, 8000];
+const IMAGES_AT_ONCE = 48;
+const TUNING_VOXELS = 8000;
 
 /**
  * @param variances Of each image's noise.
@@ -103,7 +104,8 @@ export async function smoothImages(
     context.progress(task, count, count);
   };
 
-  const [scores, noise]: number[][] = [candidates.map(() => 0), []];
+  const scores: number[] = candidates.map(() => 0);
+  const noise: number[] = [];
   const trials = given
     ? []
     : candidates.map((own) => windowOf(own, Math.ceil(domain.size / TUNING_VOXELS)));
@@ -119,7 +121,8 @@ export async function smoothImages(
       scores[trial] +=
         criterion === 'gcv' ? gcv : (squares + 2 * noise[image] * trace) / values.length;
     });
-  const [bandwidth, smoothed]: [number, Float32Array[]] = [candidates[placeOfLeast(scores)], []];
+  const bandwidth: number = candidates[placeOfLeast(scores)];
+  const smoothed: Float32Array[] = [];
   await inChunks(
     'Smoothing',
     images.length,

@@ -44,23 +44,27 @@ export interface SparseFit extends Omit<SmoothedImages, 'images'> {
   unconverged: number[];
 }
 
-const [VARIANCE_VOXELS, PENALTY_VOXELS] = [4000, 100];
+const VARIANCE_VOXELS = 4000;
+const PENALTY_VOXELS = 100;
 
 /** One for all voxels, by the sum of their BIC. */
 function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[]): number {
-  const [n, size] = [signals.length, signals[0].length];
+  const n = signals.length;
+  const size = signals[0].length;
   const sample = range(Math.min(size, PENALTY_VOXELS)).map((at, _, all) =>
     Float64Array.from(signals, (own) => own[Math.floor((at * size) / all.length)]),
   );
   const top = (Math.sqrt(n) * mean(sample.map(standardDeviation))) / Math.max(...problem.penalties);
-  const [candidates, criteria]: number[][] = [logSpaced(top, top / 1000, 25), []];
+  const candidates: number[] = logSpaced(top, top / 1000, 25);
+  const criteria: number[] = [];
   if (!(top > 0 && top < Infinity)) return 0;
   for (const penalty of candidates) {
     const fit = new VoxelFit({
       ...problem,
       penalties: problem.penalties.map((own) => own * penalty),
     });
-    let [criterion, used] = [0, 0];
+    let criterion = 0;
+    let used = 0;
     for (const signal of sample) {
       fit.run(signal);
       criterion +=
@@ -82,19 +86,19 @@ export async function fitTwoStages(
   settings: FitSettings & SmoothingSettings & { penalty?: number },
   context: ModelContext,
 ): Promise<SparseFit> {
-  const [{ size }, { sparsity, loss }] = [domain, settings];
+  const { size } = domain;
+  const { sparsity, loss } = settings;
   const lengths = design.map((column) => Math.sqrt(dot(column, column)) || 1);
   const problem = {
-    ...{
-      sparsity,
-      loss,
-      design: design.map((column, at) => column.map((value) => value / lengths[at])),
-    },
+    sparsity,
+    loss,
+    design: design.map((column, at) => column.map((value) => value / lengths[at])),
     penalties: Float64Array.from(weights, (weight, at) => weight / lengths[at]),
   };
   const penalty = settings.penalty ?? choosePenalty(problem, signals);
   const [variances, ...first] = range(design.length + 1).map(() => shared(Float32Array, size));
-  const [unconverged, sampled]: [number[], BatchOutcome['sampled']] = [[], []];
+  const unconverged: number[] = [];
+  const sampled: BatchOutcome['sampled'] = [];
   let done = 0;
   context.progress('Fitting voxels', done, size);
   await (
@@ -108,7 +112,8 @@ export async function fitTwoStages(
       coefficients: first,
       stride: Math.ceil(size / VARIANCE_VOXELS),
     },
-    ...{ total: size, batchSize: Math.ceil(1e5 / design.length) },
+    total: size,
+    batchSize: Math.ceil(1e5 / design.length),
     take(outcome, _, count) {
       unconverged.push(...outcome.unconverged);
       sampled.push(...outcome.sampled);

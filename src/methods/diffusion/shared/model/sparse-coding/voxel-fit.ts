@@ -16,7 +16,9 @@ export interface SparseProblem extends FitSettings {
   penalties: Float64Array;
 }
 
-const [SHAPE, HUBER, MOST_ROUNDS] = [3.7, 1.345, 500];
+const SHAPE = 3.7;
+const HUBER = 1.345;
+const MOST_ROUNDS = 500;
 
 /** The penalty's slope, as a share of that at 0, for a coefficient of so many thresholds. */
 const SLOPES: Record<FitSettings['sparsity'], (size: number) => number> = {
@@ -47,7 +49,8 @@ export class VoxelFit {
 
   /** Whether it converged. */
   run(signal: Float64Array): boolean {
-    const [{ lasso, weights }, { penalties, sparsity }] = [this, this.problem];
+    const { lasso, weights } = this;
+    const { penalties, sparsity } = this.problem;
     lasso.clear();
     weights.set(penalties);
     this.project(signal);
@@ -74,7 +77,8 @@ export class VoxelFit {
 
   /** Huber's loss is least squares on a signal whose outliers are drawn in towards the fit. */
   private solve(signal: Float64Array): boolean {
-    const [{ lasso, residuals }, { design, loss }] = [this, this.problem];
+    const { lasso, residuals } = this;
+    const { design, loss } = this.problem;
     for (let round = 0, limit = 0, last = Infinity; round < MOST_ROUNDS; round++) {
       const converged = lasso.solve(this.products, this.weights);
       residuals.set(signal);
@@ -113,8 +117,10 @@ export interface BatchOutcome {
 export const voxelFits: Routine<VoxelBatches, BatchOutcome> = {
   home: ['methods/diffusion/shared/model/sparse-coding/voxel-fit.js', 'voxelFits'],
   prepare(problem) {
-    const [{ signals, coefficients, variances, stride }, fit] = [problem, new VoxelFit(problem)];
-    const [{ lasso }, signal] = [fit, new Float64Array(signals.length)];
+    const { signals, coefficients, variances, stride } = problem;
+    const fit = new VoxelFit(problem);
+    const { lasso } = fit;
+    const signal = new Float64Array(signals.length);
     return (start, count) => {
       const outcome: BatchOutcome = { unconverged: [], sampled: [] };
       for (let voxel = start; voxel < start + count; voxel++) {

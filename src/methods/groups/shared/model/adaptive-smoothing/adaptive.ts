@@ -81,7 +81,8 @@ function checkRange(all: AnyRows, { family }: AdaptiveSettings): void {
 
 function reportFlags(flags: Float64Array | undefined, { warn }: ModelContext): void {
   const count = (bit: number): number => flags?.filter((own) => own & bit).length ?? 0;
-  const [unconverged, shrunk] = [count(GEE_FLAGS.unconverged), count(GEE_FLAGS.shrunk)];
+  const unconverged = count(GEE_FLAGS.unconverged);
+  const shrunk = count(GEE_FLAGS.shrunk);
   if (unconverged > 0)
     warn(
       `The working correlation did not converge at ${counted(unconverged, 'location')} (flag 2). Its last value is used; a simpler "correlation" may settle.`,
@@ -146,7 +147,12 @@ export async function runAdaptive(
       ...(layout.tested === 1
         ? { statistic: 't', tail: settings.tail, effect: effects[0], se: errors[0] }
         : { statistic: 'F', tail: 'greater' }),
-      ...{ stat, z, df, numeratorDf: layout.tested, pValues, ...outcome.map.uncorrected },
+      stat,
+      z,
+      df,
+      numeratorDf: layout.tested,
+      pValues,
+      ...outcome.map.uncorrected,
       corrected: correct(outcome.map, domain, neighbours, settings),
       resampling: describeResampling(shuffler),
       maps: Object.fromEntries(

@@ -56,7 +56,8 @@ export function observeScales(
 
   const location: Observer['location'] = (around, estimates, scale) => {
     const { centre, count, weights } = around;
-    let [sum, squares] = [0, 0];
+    let sum = 0;
+    let squares = 0;
     for (let index = 0; index < count; index++)
       [sum, squares] = [sum + weights[index], squares + weights[index] ** 2];
     maps.neighbours[centre] = (sum * sum) / squares;

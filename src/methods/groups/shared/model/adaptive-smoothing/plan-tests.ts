@@ -143,7 +143,8 @@ function planTest(
     compared,
   };
 
-  const [subjectCount, parameters] = [subjects.at(-1)! + 1, basis.rank * responses];
+  const subjectCount = subjects.at(-1)! + 1;
+  const parameters = basis.rank * responses;
   if (parameters > MOST_PARAMETERS || subjectCount < Math.max(compared, basis.rank) + 2) {
     throw new InputError(
       `The model has ${counted(parameters, 'parameter')} for ${counted(subjectCount, 'subject')}. Its sandwich covariance needs two more subjects than parameters, and takes at most ${MOST_PARAMETERS}. Use fewer terms.`,

@@ -150,11 +150,9 @@ export class PooledEquations implements LocalModel {
       for (let at = 0; at < parameters; at++)
         addScaled(byResponse[at % responses], shift[at], basis[Math.floor(at / responses)]);
     for (let at = 0; at < parameters; at++) {
-      const [own, column, series] = [
-        this.scores[at].fill(0),
-        basis[Math.floor(at / responses)],
-        byResponse[at % responses],
-      ];
+      const own = this.scores[at].fill(0);
+      const column = basis[Math.floor(at / responses)];
+      const series = byResponse[at % responses];
       for (let row = 0; row < series.length; row++) own[subjects[row]] += column[row] * series[row];
     }
   }

@@ -61,10 +61,8 @@ export class AdaptiveProcedure {
     const { radii, refreshesCovariance, stopping } = this.schedule;
     const { parameters } = model;
     const goesOn = Uint8Array.from(model.precision, (precision) => Number(precision > 0));
-    const [estimate, covariance] = [
-      new Float64Array(parameters),
-      new Float64Array(parameters ** 2),
-    ];
+    const estimate = new Float64Array(parameters);
+    const covariance = new Float64Array(parameters ** 2);
     let reference: { estimates: Float64Array; factors: Float64Array } | undefined;
     for (let scale = 0; scale <= radii.length; scale++) {
       [this.previous, this.current] = [this.current, this.previous];

@@ -17,7 +17,9 @@ export function signedRankDistance(
     sizes[row] = Math.abs(differences[row]) || 0;
   }
   sizes.sort();
-  let [total, squares, own] = [0, 0, 0];
+  let total = 0;
+  let squares = 0;
+  let own = 0;
   for (let row = 0; row < sizes.length; row++) {
     const size = Math.abs(differences[row]);
     if (size > 0)
@@ -39,7 +41,8 @@ export function signedRankDistances(
 ): Float32Array {
   const degree = offsets.length;
   const distances = new Float32Array(size * degree);
-  const [differences, sizes] = [new Float64Array(rows.length), new Float64Array(rows.length)];
+  const differences = new Float64Array(rows.length);
+  const sizes = new Float64Array(rows.length);
   for (let location = 0; location < size; location++) {
     if (location % 256 === 0) report(location);
     for (let slot = 1; slot < degree; slot++) {

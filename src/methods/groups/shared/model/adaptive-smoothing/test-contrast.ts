@@ -117,15 +117,13 @@ export function bootstrapModel(
   const locations = indicesWhere(size, (location) => precision[location] > 0);
   const statistic = shape.tested === 1 ? 't' : 'F';
   const part: AdaptivePart = {
-    ...{
-      kind: 'adaptive',
-      locations,
-      shape,
-      stencil,
-      schedule,
-      test: settings.test,
-      direction: settings.tail === 'less' ? -1 : 1,
-    },
+    kind: 'adaptive',
+    locations,
+    shape,
+    stencil,
+    schedule,
+    test: settings.test,
+    direction: settings.tail === 'less' ? -1 : 1,
     ...calibration({ ...settings, sandwich: 'plain' }, shape, shape.subjects.at(-1)! + 1),
     nullFit: nullFitsOf(equations, locations),
     enlargements: enlargementsOf(shape),

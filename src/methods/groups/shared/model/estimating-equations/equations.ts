@@ -63,7 +63,8 @@ export class Equations {
     this.squares[location] = squares;
     this.estimates.set(estimates, location * this.parameters);
     for (let at = 0; at < side * side; at++) {
-      const [row, column] = [Math.floor(at / side), at % side];
+      const row = Math.floor(at / side);
+      const column = at % side;
       this.information[location * side * side + at] =
         information[Math.max(row, column) * side + Math.min(row, column)];
     }

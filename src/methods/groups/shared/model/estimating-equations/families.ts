@@ -106,10 +106,8 @@ export class GeneralisedFit {
     this.squares = 0;
     for (let row = 0; row < values.length; row++) {
       const mean = family.mean(predictors[row]);
-      const [slope, precision] = [
-        family.slope(predictors[row], mean),
-        weights[row] / Math.max(family.variance(mean), 1e-300),
-      ];
+      const slope = family.slope(predictors[row], mean);
+      const precision = weights[row] / Math.max(family.variance(mean), 1e-300);
       series[0][row] = precision * slope * (values[row] - mean);
       for (let column = 0; column < basis.length; column++)
         series[column + 1][row] = precision * slope * slope * basis[column][row];

@@ -163,7 +163,8 @@ export function fitGee(
   const [dispersions, flags, ...parameters] = ['dispersion', 'flags', ...working.names].map(
     () => new Float64Array(equations.size),
   );
-  const [reader, own] = [new LocationReader(rows), new LocationGee(layout, working, underNull)];
+  const reader = new LocationReader(rows);
+  const own = new LocationGee(layout, working, underNull);
   const { fit, values, present, residuals } = own;
   for (let location = 0; location < equations.size; location++) {
     if (location % 1024 === 0) report(location);

@@ -37,7 +37,8 @@ export function linearEquations(
   const units = (equations.units = measures.map(unitOf));
   const readers = measures.map((own) => new LocationReader(own));
   const [residuals, weighted] = range(2).map(() => measures.map(() => new Float64Array(rows)));
-  const [present, estimates] = [new Float64Array(rows), new Float64Array(equations.parameters)];
+  const present = new Float64Array(rows);
+  const estimates = new Float64Array(equations.parameters);
   const [factor, information, column] = [responses ** 2, responses ** 2, responses].map(
     (length) => new Float64Array(length),
   );

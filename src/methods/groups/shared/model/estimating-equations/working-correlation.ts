@@ -47,7 +47,8 @@ function autoregressive(lags: number[], least: number): WorkingCorrelation['upda
   return (means, counts, parameters, correlations) => {
     let rho = Math.max(parameters[0] || 0.3, least);
     for (let step = 0; step < 3; step++) {
-      let [pull, stiffness] = [0, 0];
+      let pull = 0;
+      let stiffness = 0;
       lags.forEach((lag, at) => {
         const slope = lag * rho ** (lag - 1);
         pull += counts[at] * slope * (means[at] - rho ** lag);
@@ -96,7 +97,8 @@ export function workingCorrelation(
         ? `${visits[pair.first] + 1}_${visits[pair.second] + 1}`
         : String(lagOf(pair)),
   );
-  const [labels, distinct] = [labelDistinct(keys), [...new Set(keys)]];
+  const labels = labelDistinct(keys);
+  const distinct = [...new Set(keys)];
   const shared = {
     pairs: used.map((pair, at) => ({ ...pair, class: labels[at] })),
     classes: distinct.length,

@@ -28,7 +28,8 @@ export interface Completion {
 
 const MOST_KNOTS = 40;
 /** As shares of a line. */
-const [MEAN_BANDWIDTH, SURFACE_BANDWIDTHS] = [0.05, [0.04, 0.08, 0.16]];
+const MEAN_BANDWIDTH = 0.05;
+const SURFACE_BANDWIDTHS = [0.04, 0.08, 0.16];
 
 function gridOf({ points }: Sheet): Interpolation {
   const positions = Float64Array.from(range(points));
@@ -48,7 +49,8 @@ function deviationsOf(
 }
 
 export function fitCompletion(rows: readonly Row[], sheet: Sheet): Completion {
-  const [{ lines, points, lineOf, pointOf }, grid] = [sheet, gridOf(sheet)];
+  const { lines, points, lineOf, pointOf } = sheet;
+  const grid = gridOf(sheet);
   const [sums, counts] = range(2).map(() => zeros(lines, points));
   for (const row of rows)
     row.forEach((value, at) => {
@@ -82,7 +84,8 @@ export function complete(
   { sheet, means, variances, functions, noise }: Completion,
 ): void {
   if (!row.includes(NaN)) return;
-  const [grid, curves] = [gridOf(sheet), deviationsOf(row, sheet, means)];
+  const grid = gridOf(sheet);
+  const curves = deviationsOf(row, sheet, means);
   const covariance = new ScanCovariance(
     curves,
     grid,

@@ -79,7 +79,8 @@ async function project(
 function sidesOf(scores: Rows[], bases: readonly AxisBasis[]): Side[] {
   const views = [scores, scores[0].map((_, at) => scores.map((own) => own[at]))];
   return views.map((view, axis) => {
-    const [own, other] = [bases[axis].spreads, bases[1 - axis].spreads];
+    const own = bases[axis].spreads;
+    const other = bases[1 - axis].spreads;
     return {
       scores: view.map((row, at) =>
         row.map((values, column) => values.map((value) => value * own[at] * other[column])),
@@ -112,7 +113,8 @@ export async function bilinearLearner(
   const nextTerm = (set: TrainingSet, left: Float64Array): Term => {
     const pick = (values: Float64Array): Float64Array => pickFrom(values, set);
     const own = sides.map((side) => ({ ...side, scores: side.scores.map((row) => row.map(pick)) }));
-    const [span, outcome] = [OrthonormalBasis.of(task.covariates.map(pick)), pick(left)];
+    const span = OrthonormalBasis.of(task.covariates.map(pick));
+    const outcome = pick(left);
     span.removeFrom(outcome);
     const terms = START_PENALTIES.map((weight) => {
       const ridge = new KernelFit(gram, { ...task, outcome: left }, set);

@@ -29,7 +29,9 @@ const PENALTIES = logSpaced(1e-14, 1, 29);
 /** Plain GCV sometimes all but interpolates a small sample (Kim and Gu 2004). */
 const FREEDOM_WEIGHT = 1.4;
 /** Tuning changes the objective and can cycle, so it ends before the sweeps do. */
-const [MOST_TUNED_SWEEPS, MOST_SWEEPS, TOLERANCE] = [15, 300, 1e-4];
+const MOST_TUNED_SWEEPS = 15;
+const MOST_SWEEPS = 300;
+const TOLERANCE = 1e-4;
 
 export function designOf({ scores }: Side, other: Float64Array): Rows {
   return scores.map((own) => {
@@ -48,11 +50,9 @@ function refit(
   span: OrthonormalBasis,
   candidates: readonly number[],
 ): void {
-  const [other, otherPenalty, n] = [
-    term.curves[1 - axis],
-    term.penalties[1 - axis],
-    outcome.length,
-  ];
+  const other = term.curves[1 - axis];
+  const otherPenalty = term.penalties[1 - axis];
+  const n = outcome.length;
   const design = designOf(sides[axis], other);
   for (const column of design) span.removeFrom(column);
   const gram = innerProducts(design);
@@ -65,10 +65,8 @@ function refit(
   );
   const products = multiplyVector(design, outcome);
   const along = multiplyVector(vectors, products);
-  const [seen, back] = [
-    vectors.map((vector) => dot(vector, multiplyVector(gram, vector))),
-    transpose(vectors),
-  ];
+  const seen = vectors.map((vector) => dot(vector, multiplyVector(gram, vector)));
+  const back = transpose(vectors);
   const fits = candidates.map((penalty) => {
     const divisors = values.map((value) => Math.max(value, 0) + n * penalty * size);
     const curve = multiplyVector(

@@ -12,7 +12,8 @@ export function alignedFunctions(
   own: Evaluation,
   reference: Pick<Evaluation, 'indices' | 'sums'>,
 ): Rows {
-  const [sign, free] = [dot(own.sums, reference.sums) < 0 ? -1 : 1, range(ridges.length)];
+  const sign = dot(own.sums, reference.sums) < 0 ? -1 : 1;
+  const free = range(ridges.length);
   const matched = reference.indices.map((index) => {
     const likeness = free.map((at) => -Math.abs(dot(own.indices[at], index)));
     const [twin] = free.splice(placeOfLeast(likeness), 1);

@@ -82,7 +82,8 @@ export class CurveModel {
     [this.coefficients, this.scores] = [zeros(1, size), zeros(curves.length, 0)];
     this.refitCoefficients();
     const own = curves.map(({ products, gram, count }) => {
-      const [side, matrix] = [products.slice(), flatten(gram)];
+      const side = products.slice();
+      const matrix = flatten(gram);
       addScaled(side, -1, multiplyVector(gram, this.coefficients[0]));
       for (let at = 0; at < size; at++) matrix[at * (size + 1)] += 0.01 * count + 0.1;
       return solved(matrix, side);
@@ -104,10 +105,8 @@ export class CurveModel {
     const { loadings, noise } = this;
     this.scores = this.curves.map(({ products, gram }, subject) => {
       const weighed = innerProducts(loadings, gram);
-      const [matrix, side] = [
-        flatten(innerProducts(weighed, loadings)),
-        multiplyVector(loadings, products),
-      ];
+      const matrix = flatten(innerProducts(weighed, loadings));
+      const side = multiplyVector(loadings, products);
       addScaled(side, -1, multiplyVector(weighed, this.coefficients[0]));
       for (let at = 0; at < side.length; at++) matrix[at * (side.length + 1)] += noise;
       if (pulls) {
@@ -130,7 +129,8 @@ export class CurveModel {
       return own;
     });
     coefficients.forEach((own, component) => {
-      const [matrix, side] = [zeros(size, size), new Float64Array(size)];
+      const matrix = zeros(size, size);
+      const side = new Float64Array(size);
       curves.forEach(({ gram }, subject) => {
         addScaled(side, weights[subject][component], left[subject]);
         gram.forEach((row, at) => addScaled(matrix[at], weights[subject][component] ** 2, row));

@@ -22,10 +22,8 @@ export function leadingDirections(scores: Rows, outcome: Float64Array, count: nu
   const size = scores[0].length;
   const [total, between] = range(2).map(() => zeros(size, size));
   for (const members of slices) {
-    const [columns, share] = [
-      transpose(members.map((subject) => scores[subject])),
-      members.length / scores.length,
-    ];
+    const columns = transpose(members.map((subject) => scores[subject]));
+    const share = members.length / scores.length;
     const centre = Float64Array.from(columns, mean);
     const excess = innerProducts(columns).map((row, at) =>
       row.map((value, to) => value / members.length - Number(at === to)),

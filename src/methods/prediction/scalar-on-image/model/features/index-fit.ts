@@ -31,8 +31,10 @@ export interface IndexData {
 
 /** Enough to keep the splines straight where there are no data. */
 const ROUGHNESS = roughnessPenalty(SPLINES).map((row) => row.map((value) => 0.3 * value));
-const [SCAD_SHAPE, DROPPED] = [3.7, 1e-3];
-const [STIFF, FROZEN] = [1e5, 1e12];
+const SCAD_SHAPE = 3.7;
+const DROPPED = 1e-3;
+const STIFF = 1e5;
+const FROZEN = 1e12;
 
 function scad(norm: number, penalty: number): number {
   const held = Math.min(norm, SCAD_SHAPE * penalty);
@@ -150,12 +152,16 @@ export class IndexFit {
   }
 
   private equations(state: Evaluation): [matrix: Float64Array, side: Float64Array] {
-    const [{ model }, { scores, covariates, outcome, family }] = [this, this.data];
-    const [count, components, n] = [model.directions.length, scores[0].length, outcome.length];
+    const { model } = this;
+    const { scores, covariates, outcome, family } = this.data;
+    const count = model.directions.length;
+    const components = scores[0].length;
+    const n = outcome.length;
     const firstRidge = count * components;
     const firstLink = firstRidge + count * SPLINES;
     const size = firstLink + SPLINES + model.covariates.length;
-    const [jacobian, residuals] = [zeros(size, n), new Float64Array(n)];
+    const jacobian = zeros(size, n);
+    const residuals = new Float64Array(n);
     for (let subject = 0, at = 0; subject < n; subject++, at = 0) {
       const fitted = family.mean(state.predictor[subject]);
       const root = Math.sqrt(family.variance(fitted));
@@ -170,7 +176,8 @@ export class IndexFit {
       put(outer, covariates[subject]);
       residuals[subject] = (outcome[subject] - fitted) / root;
     }
-    const [matrix, side] = [flatten(innerProducts(jacobian)), multiplyVector(jacobian, residuals)];
+    const matrix = flatten(innerProducts(jacobian));
+    const side = multiplyVector(jacobian, residuals);
     [...model.ridges, model.link].forEach((own, block) => {
       const start = firstRidge + block * SPLINES;
       addScaled(side.subarray(start, start + SPLINES), -1, multiplyVector(ROUGHNESS, own));
@@ -200,17 +207,16 @@ export class IndexFit {
   private constraints({ splines, ridges }: Evaluation, size: number): Rows {
     const { directions } = this.model;
     const components = directions[0].length;
-    const [normals, spread]: [Rows, Float64Array] = [[], new Float64Array(size)];
+    const normals: Rows = [];
+    const spread: Float64Array = new Float64Array(size);
     directions.forEach((row, index) => {
       for (const other of range(index + 1)) {
         normals.push(new Float64Array(size));
         normals.at(-1)!.set(row, other * components);
         normals.at(-1)!.set(directions[other], index * components);
       }
-      const [columns, start] = [
-        transpose(splines[index]),
-        directions.length * components + index * SPLINES,
-      ];
+      const columns = transpose(splines[index]);
+      const start = directions.length * components + index * SPLINES;
       normals.push(new Float64Array(size));
       normals.at(-1)!.set(columns.map(mean), start);
       spread.set(

@@ -41,12 +41,15 @@ export interface Features {
 export type FeatureModel = LinearModel & { features: Features };
 
 const PENALTIES = [0.6, 0.3, 0.15, 0.08, 0.04, 0.02];
-const [VARIANCE_SHARE, MOST_COMPONENTS] = [0.99, 10];
+const VARIANCE_SHARE = 0.99;
+const MOST_COMPONENTS = 10;
 /** The curves' squared errors weigh as the least number of points to the power of minus this. */
 const CURVE_POWER = 0.7;
 /** That weight is for this noise variance. Scaling it frees the fit from the curves' units. */
 const PAPER_NOISE = 0.25;
-const [CURVE_SWEEPS, MOST_SWEEPS, MOST_STEPS] = [8, 100, 300];
+const CURVE_SWEEPS = 8;
+const MOST_SWEEPS = 100;
+const MOST_STEPS = 300;
 
 function scoreCurves({ curves: [level, ...loadings], noise }: Features, row: Row): Float64Array {
   const { products, gram } = sumCurves(
@@ -84,7 +87,8 @@ function scoreSlopes(
   model: IndexModel,
   { scores, covariates, family }: IndexData,
 ): { slopes: Rows; means: Float64Array } {
-  const [state, columns] = [evaluate(model, scores, covariates), transpose(model.directions)];
+  const state = evaluate(model, scores, covariates);
+  const columns = transpose(model.directions);
   return {
     slopes: scores.map((_, subject) =>
       multiplyVector(columns, Float64Array.from(indexSlopes(model, state, subject))),
@@ -101,7 +105,8 @@ function supervise(
   tolerance: number,
 ): boolean {
   for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
-    const [{ outcome, family }, before] = [fit.data, fit.objective];
+    const { outcome, family } = fit.data;
+    const before = fit.objective;
     const { slopes, means } = scoreSlopes(fit.model, fit.data);
     curves.refitScores(
       slopes.map((gradient, at) => ({
@@ -164,7 +169,8 @@ export function featureLearner(
       outcome: pickFrom(task.outcome, set).map((value) => (value - level) / unit),
       family: FAMILIES[task.family],
     };
-    const [start, { coefficients, scores, noise }] = [startIndices(data, settings.indices), curves];
+    const start = startIndices(data, settings.indices);
+    const { coefficients, scores, noise } = curves;
     return (penalty) => {
       Object.assign(curves, {
         coefficients: coefficients.map((own) => own.slice()),

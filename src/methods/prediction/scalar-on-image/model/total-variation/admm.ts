@@ -8,7 +8,8 @@ import type { Differences, EdgeState } from './differences.js';
 const RELAXATION = 1.7;
 const CHECK_EVERY = 10;
 /** The threshold moves when one relative residual is this many times the other. */
-const [IMBALANCE, LARGEST_MOVE] = [2, 4];
+const IMBALANCE = 2;
+const LARGEST_MOVE = 4;
 
 export class Admm {
   /** Over the box. */

@@ -4,7 +4,9 @@ import type { Laplacian } from '../../../../../compute/data-matrix.js';
 import type { LatticeAxis } from '../../../../../domain/lattice.js';
 import { range } from '../../../../../math/vectors.js';
 
-const [NONE, FREE, PENALISED] = [0, 1, 2];
+const NONE = 0;
+const FREE = 1;
+const PENALISED = 2;
 
 /** The shift makes the Laplacian invertible. As a pull towards the last iterate, it changes no solution. */
 const SHIFT_SHARE = 0.1;
@@ -78,7 +80,9 @@ export class Differences implements Laplacian {
   /** target += factor × the transposed differences of `edges`. */
   addDivergence(target: Float64Array, factor: number, edges: readonly Float64Array[]): void {
     this.axes.forEach(({ stride, scale }, axis) => {
-      const [own, weight, end] = [edges[axis], factor * scale, this.size - stride];
+      const own = edges[axis];
+      const weight = factor * scale;
+      const end = this.size - stride;
       for (let cell = 0; cell < end; cell++) {
         target[cell] -= weight * own[cell];
         target[cell + stride] += weight * own[cell];
@@ -94,10 +98,12 @@ export class Differences implements Laplacian {
     relaxation: number,
   ): [length: number, gap: number] {
     const { size, lengths, isIsotropic } = this;
-    let [length, gap] = [0, 0];
+    let length = 0;
+    let gap = 0;
     lengths.fill(0);
     this.axes.forEach(({ stride, scale, kinds }, axis) => {
-      const [own, sums] = [shrunk[axis], multipliers[axis]];
+      const own = shrunk[axis];
+      const sums = multipliers[axis];
       for (let cell = 0; cell < size - stride; cell++) {
         if (kinds[cell] === NONE) continue;
         sums[cell] +=
@@ -106,7 +112,8 @@ export class Differences implements Laplacian {
       }
     });
     for (const [axis, { stride, scale, kinds }] of this.axes.entries()) {
-      const [own, sums] = [shrunk[axis], multipliers[axis]];
+      const own = shrunk[axis];
+      const sums = multipliers[axis];
       for (let cell = 0; cell < size - stride; cell++) {
         const whole = sums[cell];
         if (kinds[cell] !== PENALISED) {

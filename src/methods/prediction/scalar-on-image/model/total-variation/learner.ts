@@ -25,7 +25,8 @@ export interface VariationSettings {
 }
 
 const ROUGH_TOLERANCE = 0.01;
-const [PATH_STEPS, PATH_DEPTH] = [15, 1e-5];
+const PATH_STEPS = 15;
+const PATH_DEPTH = 1e-5;
 const IMAGES_AT_ONCE = 8;
 
 export class VariationLearner implements Learner {

@@ -51,7 +51,8 @@ export function placeNodes(
 /** Equal steps of arc length. Streamlines of no length, or with a point that is not finite, are left out. */
 export function resample(streamlines: Streamlines, nodes: number): Resampled {
   const most = streamlineCount(streamlines);
-  const [curves, outlines] = [emptyCurves(most, nodes), emptyCurves(most, OUTLINE_NODES)];
+  const curves = emptyCurves(most, nodes);
+  const outlines = emptyCurves(most, OUTLINE_NODES);
   const lengths = new Float64Array(most);
   let count = 0;
   forEachArc(streamlines, (line, length, distances) => {

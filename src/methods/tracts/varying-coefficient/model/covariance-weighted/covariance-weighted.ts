@@ -56,10 +56,8 @@ function sparseData(
 ): ClusteredData {
   if (positions.length < FEWEST_KNOTS)
     throw new InputError(`it has fewer than ${FEWEST_KNOTS} positions`);
-  const [curves, grid] = [
-    profiles.map(observedPart),
-    new Interpolation(knotsFor(positions, knots), positions),
-  ];
+  const curves = profiles.map(observedPart);
+  const grid = new Interpolation(knotsFor(positions, knots), positions);
   const lengths = curves.map(({ points }) => points.length);
   const most = Math.floor(MOST_WEIGHTS / grid.knots.length / basis.length);
   if (lengths.some((length) => length > MOST_POINTS) || mean(lengths) * lengths.length > most)

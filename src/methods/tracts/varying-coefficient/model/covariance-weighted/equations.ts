@@ -71,24 +71,29 @@ export function sumEquations(
   folds?: Int32Array,
 ): Equations[] {
   const { curves, grid, rows } = data;
-  const [columns, knots] = [rows[0].length, grid.knots.length];
-  const [size, unknowns] = [2 * columns, knots * columns];
+  const columns = rows[0].length;
+  const knots = grid.knots.length;
+  const size = 2 * columns;
+  const unknowns = knots * columns;
   const sums = range(1 + (folds?.reduce((most, fold) => Math.max(most, fold)) ?? 0)).map(() => ({
     grams: zeros(knots, size * size),
     sides: zeros(knots, size),
     couplings: zeros(knots, smoothing.covariance ? size * unknowns : 0),
   }));
   const longest = curves.reduce((most, { points }) => Math.max(most, points.length), 0);
-  const [beyond, atKnots] = [new Float64Array(longest), new Float64Array(knots)];
+  const beyond = new Float64Array(longest);
+  const atKnots = new Float64Array(knots);
   eachWindow(data, smoothing, (scan, knot, { weights, line }) => {
-    const [{ grams, sides, couplings }, row] = [sums[folds?.[scan] ?? 0], rows[scan]];
+    const { grams, sides, couplings } = sums[folds?.[scan] ?? 0];
+    const row = rows[scan];
     const addBlock = (target: Float64Array, start: number, width: number, factor: number): void => {
       for (let down = 0; down < columns; down++)
         for (let across = 0; across < columns; across++)
           target[start + down * width + across] += factor * row[down] * row[across];
     };
     for (let order = 0; order < 2; order++) {
-      const [own, first] = [weights[order], order * columns];
+      const own = weights[order];
+      const first = order * columns;
       const side = dot(own, curves[scan].values);
       for (let at = 0; at < columns; at++) sides[knot][first + at] += side * row[at];
       for (let other = 0; other <= order; other++)
@@ -136,7 +141,8 @@ function levelRows({ grams, sides }: Equations): Rows {
  */
 function couple({ couplings }: Equations, levels: Rows, direct: Rows, start?: Rows): Rows {
   if (couplings[0].length === 0) return direct;
-  const [unknowns, columns] = [levels.length, levels[0].length / 2];
+  const unknowns = levels.length;
+  const columns = levels[0].length / 2;
   const matrix = zeros(unknowns, unknowns);
   levels.forEach((weights, unknown) => {
     const own = couplings[Math.floor(unknown / columns)];
@@ -173,17 +179,17 @@ export function solveEquations(equations: Equations, start?: Float64Array): Floa
 /** [unknown][point]: each value's weight in each estimate, with the scans' points end to end. */
 export function pointWeights(data: SparseData, smoothing: Smoothing, start?: Rows): Rows {
   const [equations] = sumEquations(data, smoothing);
-  const [levels, starts, columns] = [
-    levelRows(equations),
-    pointStarts(data.curves),
-    data.rows[0].length,
-  ];
+  const levels = levelRows(equations);
+  const starts = pointStarts(data.curves);
+  const columns = data.rows[0].length;
   const direct = zeros(levels.length, starts.at(-1)!);
   eachWindow(data, smoothing, (scan, knot, { weights }) => {
     const row = data.rows[scan];
     for (let unknown = knot * columns; unknown < (knot + 1) * columns; unknown++) {
-      const [own, target] = [levels[unknown], direct[unknown]];
-      let [level, slope] = [0, 0];
+      const own = levels[unknown];
+      const target = direct[unknown];
+      let level = 0;
+      let slope = 0;
       for (let at = 0; at < columns; at++) {
         level += own[at] * row[at];
         slope += own[columns + at] * row[at];

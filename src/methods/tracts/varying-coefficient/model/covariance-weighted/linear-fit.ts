@@ -49,7 +49,8 @@ export class LinearFit {
     const terms = zeros(weights.length, unitCount);
     weights.forEach((own, row) => {
       for (let scan = 0; scan < values.length; scan++) {
-        const [first, curve] = [this.starts[scan], values[scan]];
+        const first = this.starts[scan];
+        const curve = values[scan];
         for (let at = 0; at < curve.length; at++)
           terms[row][units[scan]] += own[first + at] * curve[at];
       }
@@ -59,7 +60,8 @@ export class LinearFit {
 
   /** [row][unit]: the variance of those parts, were the covariance right and scans independent. */
   variancesOf(weights: Rows, covariance: Weighing): Rows {
-    const [{ units, unitCount }, { starts }] = [this.data, this];
+    const { units, unitCount } = this.data;
+    const { starts } = this;
     const variances = zeros(weights.length, unitCount);
     weights.forEach((own, row) =>
       units.forEach((unit, scan) => {

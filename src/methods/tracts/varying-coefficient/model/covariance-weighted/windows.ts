@@ -25,7 +25,8 @@ const LEAST_DF = 2;
 function scansWithin({ curves, grid, rows }: SparseData, centre: number, width: number): number {
   const columns = rows[0].length;
   const size = 2 * columns;
-  const [gram, own] = [new Float64Array(size * size), new Float64Array(size)];
+  const gram = new Float64Array(size * size);
+  const own = new Float64Array(size);
   let count = 0;
   curves.forEach(({ points }, scan) => {
     let isSeen = false;
@@ -49,7 +50,8 @@ function scansWithin({ curves, grid, rows }: SparseData, centre: number, width: 
 export function findWindows(data: SparseData, bandwidth: number): Windows {
   const { knots } = data.grid;
   const widest = 2 * (knots.at(-1)! - knots[0]);
-  const [counts, isBorrowed] = [new Float64Array(knots.length), [] as boolean[]];
+  const counts = new Float64Array(knots.length);
+  const isBorrowed = [] as boolean[];
   const widths = knots.map((centre, knot) => {
     const step = Math.max(centre - knots[knot - 1] || 0, knots[knot + 1] - centre || 0);
     const least = Math.max(bandwidth, LEAST_STEPS * step);

@@ -58,9 +58,11 @@ function foldCoefficients(
     raw: new Float64Array(size),
     parts: zeros(FOLDS, size),
   }));
-  const [values, sums] = [new Float64Array(folds.length), new Float64Array(FOLDS)];
+  const values = new Float64Array(folds.length);
+  const sums = new Float64Array(FOLDS);
   const weights = counts.map((count, location) => {
-    const [fit, own] = [fits(location), weightsAt(location)];
+    const fit = fits(location);
+    const own = weightsAt(location);
     if (own.includes(undefined)) return 0;
     fit.standardise(observations.at(location), values);
     coefficients.forEach(({ raw }, at) => (raw[location] = dot(own[at]!, values)));
@@ -96,7 +98,8 @@ export function chooseBandwidth(
     dealFolds(data, sizes),
   );
   const shares = weights.map((weight, location) => weight * data.lattice.shares[location]);
-  const [smooth, gain] = [new Float64Array(size), FOLDS / (FOLDS - 1)];
+  const smooth = new Float64Array(size);
+  const gain = FOLDS / (FOLDS - 1);
   const predictionError = (bandwidth: number): number => {
     const smoother = new LocalLinear(new KernelSums(data.lattice, bandwidth), weights);
     let error = 0;
@@ -114,7 +117,8 @@ export function chooseBandwidth(
     return error;
   };
   const bandwidths = candidates(data.lattice);
-  let [best, least] = [0, Infinity];
+  let best = 0;
+  let least = Infinity;
   // The search ends two steps past the best so far.
   for (let step = 0; step < bandwidths.length && step <= best + 2; step++) {
     const error = predictionError(bandwidths[step]);

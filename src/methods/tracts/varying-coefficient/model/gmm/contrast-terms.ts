@@ -65,7 +65,8 @@ function unsmoothed(
   const isScore = typeof wanted === 'function';
   const fits = isScore ? wanted : weighted;
   const allowedAt = observations.byPattern((location) => {
-    const [weights, { basis }] = [weightsAt(location)!, fits(location)];
+    const weights = weightsAt(location)!;
+    const { basis } = fits(location);
     const factor = isScore ? 1 : feedbackFactor(model, contrastAt(location)!, basis);
     const allowed =
       weightsAt === contrastAt
@@ -75,9 +76,11 @@ function unsmoothed(
   });
   const effect = new Float64Array(size);
   const terms = observations.newRows(wanted === 'effect' ? 0 : data.unitCount);
-  const [values, own] = [new Float64Array(units.length), new Float64Array(data.unitCount)];
+  const values = new Float64Array(units.length);
+  const own = new Float64Array(data.unitCount);
   for (let location = 0; location < size; location++) {
-    const [main, weights] = [contrastAt(location), weightsAt(location)];
+    const main = contrastAt(location);
+    const weights = weightsAt(location);
     if (!main || !weights) continue;
     const fit = fits(location);
     fit.standardise(observations.at(location), values);
@@ -107,7 +110,8 @@ function differenceWeights(
   const contrast = observations.data.basis.map((_, at) => Number(at === column));
   return observations.byPattern((location) => {
     const fit = weighted(location);
-    const [first, second] = [ordinary(location).scanWeights(contrast), fit.scanWeights(contrast)];
+    const first = ordinary(location).scanWeights(contrast);
+    const second = fit.scanWeights(contrast);
     return second && first?.map((weight, scan) => weight / fit.scales[scan] - second[scan] || 0);
   });
 }
@@ -129,7 +133,8 @@ export function contrastTerms(
     const df = wanted === 'effect' ? Infinity : allowForFit(weights, fit.basis, data).df;
     return df > 0 ? { weights, df, precision: 1 / dot(weights, weights) } : undefined;
   });
-  const [df, precisions] = [new Float64Array(size), new Float64Array(size)];
+  const df = new Float64Array(size);
+  const precisions = new Float64Array(size);
   const contrastAt: ScanWeights = (location) => estimateAt(location)?.weights;
   const { effect, terms } = unsmoothed(weighting, wanted, contrastAt);
   for (let location = 0; location < size; location++) {
@@ -155,7 +160,8 @@ export function contrastTerms(
       differenceWeights(weighting, column),
     );
     [difference.effect, ...difference.terms].forEach((row, at) => {
-      const [target, smooth] = [rows[at], smoother.apply(row)];
+      const target = rows[at];
+      const smooth = smoother.apply(row);
       for (let location = 0; location < size; location++)
         target[location] += shares[location] * smooth[location];
     });

@@ -55,7 +55,9 @@ async function testMaps(
   { correction }: InferenceSettings,
   context: ModelContext,
 ): Promise<{ stat: Float64Array; map: TestedMap }> {
-  const [{ size }, tested, isSigned] = [fit.observations, rows.length, contrast.kind === 't'];
+  const { size } = fit.observations;
+  const tested = rows.length;
+  const isSigned = contrast.kind === 't';
   const readers = fit.scores(rows).map((terms) => new LocationReader(terms));
   const resampling = flips && {
     flips,
@@ -129,8 +131,14 @@ export async function runGmm(
   const contrasts = outcomes.map(({ estimates, stat, map }, index): ContrastResult => {
     const { contrast, shuffler, pValues, rows: tested } = tests[index];
     return {
-      ...{ name: contrast.name, statistic: contrast.kind, tail: map.twoSided ? 'both' : 'greater' },
-      ...{ ...estimates, stat, z: map.heights, pValues, ...map.uncorrected },
+      name: contrast.name,
+      statistic: contrast.kind,
+      tail: map.twoSided ? 'both' : 'greater',
+      ...estimates,
+      stat,
+      z: map.heights,
+      pValues,
+      ...map.uncorrected,
       numeratorDf: tested.length,
       df: stat.map((own) => (Number.isNaN(own) ? NaN : Infinity)),
       corrected: correct(map, domain, neighbours, settings),

@@ -14,8 +14,10 @@ interface AxisKernel {
 }
 
 function axisKernel(positions: Float64Array, bandwidth: number): AxisKernel {
-  const [starts, firsts] = [new Int32Array(positions.length), new Int32Array(positions.length + 1)];
-  let [start, end] = [0, 0];
+  const starts = new Int32Array(positions.length);
+  const firsts = new Int32Array(positions.length + 1);
+  let start = 0;
+  let end = 0;
   positions.forEach((centre, target) => {
     while (start < target && positions[start] <= centre - bandwidth) start++;
     while (end <= target || positions[end] < centre + bandwidth) end++;
@@ -40,7 +42,8 @@ function sumAlongLines(
   { starts, firsts, weights }: AxisKernel,
   power: number,
 ): void {
-  const [{ length }, own] = [starts, weights[power]];
+  const { length } = starts;
+  const own = weights[power];
   for (let line = 0; line < source.length; line += length)
     for (let at = 0; at < length; at++) {
       const shift = line + starts[at] - firsts[at];
@@ -98,7 +101,8 @@ export class KernelSums {
   /** Visits the sums of kernel × values × each product of up to `degree` offsets, in bandwidths. */
   each(values: Row, degree: 0 | 1 | 2, visit: Visitor): void {
     const { kernels, stages } = this;
-    const [{ cells }, spread] = [this.lattice, stages[0]];
+    const { cells } = this.lattice;
+    const spread = stages[0];
     for (let location = 0; location < cells.length; location++)
       spread[cells[location]] = values[location];
     const descend = (

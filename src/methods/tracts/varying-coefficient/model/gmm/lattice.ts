@@ -23,7 +23,8 @@ export function tractLattice(positions: Float64Array): Lattice {
 
 /** The box around the voxels, in mm along the grid's axes. An axis one voxel long is left out. */
 export function voxelLattice({ grid, voxels, size }: VoxelDomain): Lattice {
-  const [first, last] = [[...grid.shape], [0, 0, 0]];
+  const first = [...grid.shape];
+  const last = [0, 0, 0];
   for (const voxel of voxels)
     voxelIndices(grid, voxel).forEach((index, axis) => {
       first[axis] = Math.min(first[axis], index);

@@ -55,7 +55,8 @@ export class LocalLinear {
     });
     this.loadings = zeros(size, cells.length);
     this.work = new Float64Array(cells.length);
-    const [matrix, [squares, solution]] = [new Float64Array(size * size), zeros(2, size)];
+    const matrix = new Float64Array(size * size);
+    const [squares, solution] = zeros(2, size);
     for (let location = 0; location < cells.length; location++) {
       if (weights[location] === 0) continue;
       for (const moment of moments) matrix[moment[0]] = moment[1][location];

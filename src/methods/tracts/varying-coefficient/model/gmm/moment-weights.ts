@@ -77,7 +77,8 @@ function residualRows(observations: Observations, fits: Fits): Row[] {
 
 /** The inverse of the moments' covariance at each location: two-step GMM (Hansen 1982). */
 function pointwiseWeight(basis: Rows, instruments: Rows): Weight {
-  const [size, byScan] = [instruments.length, transpose(instruments)];
+  const size = instruments.length;
+  const byScan = transpose(instruments);
   const derivative = innerProducts(basis, instruments);
   const covariance = new Float64Array(size * size);
   const root = { ordinary: zeros(basis.length, size), whole: zeros(basis.length, size) };
@@ -102,14 +103,10 @@ function pointwiseWeight(basis: Rows, instruments: Rows): Weight {
 /** Scans × scans: the integrated products of the residuals' kernel sums, for the level and each slope. */
 function residualGram(observations: Observations, residuals: Row[], sums: KernelSums): Rows {
   const { size, data } = observations;
-  const [gram, moments] = [
-    zeros(residuals.length, residuals.length),
-    observations.newRows(residuals.length),
-  ];
-  const [block, roots] = [
-    zeros(residuals.length, Math.min(size, LOCATIONS_A_BLOCK)),
-    data.lattice.shares.map(Math.sqrt),
-  ];
+  const gram = zeros(residuals.length, residuals.length);
+  const moments = observations.newRows(residuals.length);
+  const block = zeros(residuals.length, Math.min(size, LOCATIONS_A_BLOCK));
+  const roots = data.lattice.shares.map(Math.sqrt);
   for (let factor = 0; factor <= data.lattice.axes.length; factor++) {
     residuals.forEach((row, scan) => sums.into(moments[scan], row, factor));
     for (let start = 0; start < size; start += LOCATIONS_A_BLOCK) {
@@ -156,7 +153,8 @@ function spectralWeight(basis: Rows, instruments: Rows, gram: Rows): Weight {
         own[scan] = projected[at][scan] * residuals[scan];
     });
     const products = innerProducts(moments, vectors);
-    const [ordinary, whole] = [products.slice(0, size), products.slice(size)];
+    const ordinary = products.slice(0, size);
+    const whole = products.slice(size);
     whole.forEach((own, at) => addScaled(own, 1, ordinary[at]));
     return { ordinary, whole };
   };
@@ -167,7 +165,8 @@ function spectralWeight(basis: Rows, instruments: Rows, gram: Rows): Weight {
 function solveBlend({ ordinary, whole }: Root, count: number, target: Float64Array): boolean {
   const size = whole.length;
   const used = whole.map((own) => own.subarray(0, count));
-  const [factor, column] = [new Float64Array(size * size), new Float64Array(size)];
+  const factor = new Float64Array(size * size);
+  const column = new Float64Array(size);
   let trace = 0;
   for (let row = 0; row < size; row++) {
     for (let other = 0; other <= row; other++)
@@ -199,17 +198,16 @@ export function estimateBlends(
   sums: KernelSums,
 ): Blends {
   const { basis } = observations.data;
-  const [instruments, residuals] = [
-    instrumentsFor(basis, variances),
-    residualRows(observations, fits),
-  ];
+  const instruments = instrumentsFor(basis, variances);
+  const residuals = residualRows(observations, fits);
   const weight =
     kind === 'pointwise'
       ? pointwiseWeight(basis, instruments)
       : spectralWeight(basis, instruments, residualGram(observations, residuals, sums));
   for (const row of residuals) sums.into(row, row, 0);
 
-  const [reader, entries] = [new LocationReader(residuals), basis.length ** 2];
+  const reader = new LocationReader(residuals);
+  const entries = basis.length ** 2;
   const matrices = new Float64Array(entries * observations.size);
   let singular = 0;
   for (let location = 0; location < observations.size; location++) {

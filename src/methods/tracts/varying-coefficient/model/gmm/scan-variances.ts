@@ -41,7 +41,8 @@ const FEWEST_VALUES = 6;
 /** Plain cross-validation overfits small samples (Kim and Gu 2004). */
 const COST_OF_A_PARAMETER = 1.4;
 /** No size or fitted variance is below this share of the median one, so no scan can dominate. */
-const [LEAST_SIZE, LEAST_VARIANCE] = [1e-3, 0.05];
+const LEAST_SIZE = 1e-3;
+const LEAST_VARIANCE = 0.05;
 /** Both run from no effect at all to next to no penalty. */
 const LINE_PENALTIES = [1e9, 3, 1, 0.3, 0.1, 1e-3];
 const CURVE_PENALTIES = [1e9, ...logSpaced(1e3, 0.1, 7)];
@@ -99,15 +100,18 @@ interface Candidate {
 /** The ridge regression with the least generalised cross-validation score. */
 function bestFit(columns: Rows, lines: number, logs: Float64Array): Candidate {
   const size = columns.length;
-  const [gram, products] = [flatten(innerProducts(columns)), multiplyVector(columns, logs)];
+  const gram = flatten(innerProducts(columns));
+  const products = multiplyVector(columns, logs);
   const unit = new Float64Array(size);
   const fitWith = (line: number, curve: number): Candidate => {
     const penalties = products.map((_, at) => (at === 0 ? 0 : at < lines ? line : curve));
-    const [factor, coefficients] = [gram.slice(), products.slice()];
+    const factor = gram.slice();
+    const coefficients = products.slice();
     penalties.forEach((penalty, at) => (factor[at * (size + 1)] += penalty));
     factorCholesky(factor, size);
     solveCholesky(factor, size, coefficients);
-    let [df, squares] = [size, dot(logs, logs) - dot(coefficients, products)];
+    let df = size;
+    let squares = dot(logs, logs) - dot(coefficients, products);
     penalties.forEach((penalty, at) => {
       unit.fill(0)[at] = 1;
       solveLower(factor, size, unit);
