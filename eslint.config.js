@@ -31,6 +31,12 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
+    ignores: ['src/compute/cpu/assembly/**'],
+    // A variable is named for what it holds.
+    rules: { 'id-denylist': ['error', 'own'] },
+  },
+  {
+    files: ['src/**/*.ts'],
     rules: {
       'no-console': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

@@ -6,7 +6,7 @@ import { joinStreamlines } from '../src/domain/streamlines.js';
 import { VoxelDomain } from '../src/domain/voxel-domain.js';
 import { writeTck } from '../src/io/streamlines/tck.js';
 import { Random } from '../src/math/probability/random.js';
-import { placeOfLeast, range } from '../src/math/vectors.js';
+import { argmin, range } from '../src/math/vectors.js';
 import { hasProgram } from '../validation/peers.js';
 import { simulateBundle } from '../validation/simulator/diffusion/bundles.js';
 import { scheme } from '../validation/simulator/diffusion/diffusion.js';
@@ -31,7 +31,7 @@ async function prepareTractogram(): Promise<void> {
   const random = new Random(1);
   const labels = mapOver(domain, (position) =>
     Math.abs(radiusIn(position, CENTRE, RADII) - 1) < 0.04
-      ? 1 + placeOfLeast(seeds.map((seed) => radiusIn(position, seed as Triple, [1, 1, 1])))
+      ? 1 + argmin(seeds.map((seed) => radiusIn(position, seed as Triple, [1, 1, 1])))
       : 0,
   );
   await writeSimulated(join(TRACTOGRAM, 'parcellation.nii.gz'), domain, labels, Float32Array);

@@ -215,13 +215,13 @@ export async function runCommand(words: string[]): Promise<void> {
   const [word] = parseFlags(words, {
     boolean: ['quiet', 'force', 'json', 'benchmark', 'dry-run', 'report'],
   })._;
-  const own = {
+  const chosen = {
     ...(COMMANDS.find(({ name }) => name === word) ?? refuseCommand(word?.toString())),
   };
-  const parsed = parseWords(own, words);
-  const [file = ''] = own.takesFile ? (parsed._.splice(1, 1) as string[]) : [];
-  const typed = readFlags(optionShapes(own.options), parsed);
-  if (own.takesFile && !own.takesFolder && file === '')
-    throw new InputError(`${own.name} needs a file. Write: voxtract ${own.name} FILE`);
-  return own.run({ file, typed, values: parseOptions(own.options, typed, 'name') as never });
+  const parsed = parseWords(chosen, words);
+  const [file = ''] = chosen.takesFile ? (parsed._.splice(1, 1) as string[]) : [];
+  const typed = readFlags(optionShapes(chosen.options), parsed);
+  if (chosen.takesFile && !chosen.takesFolder && file === '')
+    throw new InputError(`${chosen.name} needs a file. Write: voxtract ${chosen.name} FILE`);
+  return chosen.run({ file, typed, values: parseOptions(chosen.options, typed, 'name') as never });
 }

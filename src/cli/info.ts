@@ -160,8 +160,8 @@ export async function printInfo(given: string, asJson: boolean): Promise<void> {
   const path = resolve(given);
   const facts = await factsOf(path);
   if (asJson) return printJson(facts);
-  const pairs = (own: Facts): [string, string][] =>
-    Object.entries(own).flatMap(([key, value]) =>
+  const pairs = (group: Facts): [string, string][] =>
+    Object.entries(group).flatMap(([key, value]) =>
       value === undefined ? [] : [[key, inWords(value)] as [string, string]],
     );
   const { groups = [], columns = groups, ...rest } = facts;

@@ -18,7 +18,7 @@ export function copySamples(folder: string): void {
     try {
       cpSync(fileURLToPath(new URL(name, PACKAGE_ROOT)), join(folder, name), { recursive: true });
     } catch (error) {
-      for (const own of FOLDERS) rmSync(join(folder, own), { recursive: true, force: true });
+      for (const copied of FOLDERS) rmSync(join(folder, copied), { recursive: true, force: true });
       throw fileFault('write', join(folder, name), error);
     }
   }

@@ -53,12 +53,12 @@ export class PagedRecords {
     const page = Math.floor(location / PAGE_LOCATIONS);
     const slot = page % pages.length;
     if (pages[slot] !== page) {
-      const own = this.values.subarray(
+      const pageValues = this.values.subarray(
         slot * PAGE_LOCATIONS * length,
         (slot + 1) * PAGE_LOCATIONS * length,
       );
-      if (this.isChanged[slot]) file.write(own, pages[slot] * own.byteLength);
-      file.read(own, page * own.byteLength);
+      if (this.isChanged[slot]) file.write(pageValues, pages[slot] * pageValues.byteLength);
+      file.read(pageValues, page * pageValues.byteLength);
       pages[slot] = page;
       this.isChanged[slot] = 0;
     }

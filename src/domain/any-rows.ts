@@ -39,7 +39,7 @@ export function inMemory(rows: AnyRows): Row[] {
 }
 
 export function reordered(rows: AnyRows, order: readonly number[]): AnyRows {
-  const pick = (own: readonly Row[]): Row[] => order.map((row) => own[row]);
+  const pick = (source: readonly Row[]): Row[] => order.map((row) => source[row]);
   if (!('blockAt' in rows)) return pick(rows);
   let last: [given: Block, picked: Block] | undefined;
   return {

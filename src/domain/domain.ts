@@ -36,9 +36,9 @@ export function stencilFromLists(
   const degree = found.reduce((most, { members }) => Math.max(most, members.length), 1);
   const table = new Int32Array(size * degree).fill(size);
   const distances = new Float64Array(size * degree).fill(Infinity);
-  found.forEach((own, location) => {
-    table.set(own.members, location * degree);
-    distances.set(own.distances, location * degree);
+  found.forEach((neighbourhood, location) => {
+    table.set(neighbourhood.members, location * degree);
+    distances.set(neighbourhood.distances, location * degree);
   });
   return {
     size,

@@ -34,7 +34,10 @@ export function findShells(bValues: readonly number[]): Shell[] {
       shells.at(-1)!.push(b);
     else shells.push([b]);
   }
-  return shells.map((own) => ({ b: Math.round(mean(own)), volumes: own.length }));
+  return shells.map((bValuesInShell) => ({
+    b: Math.round(mean(bValuesInShell)),
+    volumes: bValuesInShell.length,
+  }));
 }
 
 export function checkBValues(bValues: readonly number[], source: string, warn: Warn): void {

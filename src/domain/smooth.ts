@@ -53,14 +53,14 @@ export class Smoother {
     this.strides = [1, width, width * depth];
     this.stages = [0, 1, 2, 3].map(() => new Float64Array(width * depth * height));
 
-    const own = domain.voxels.map((voxel) =>
+    const domainCells = domain.voxels.map((voxel) =>
       voxelIndices(grid, voxel).reduce(
         (cell, index, axis) => cell + (index + radii[axis]) * this.strides[axis],
         0,
       ),
     );
-    const second = this.spread(own, 2);
-    this.passCells = [this.spread(second, 1), second, own];
+    const second = this.spread(domainCells, 2);
+    this.passCells = [this.spread(second, 1), second, domainCells];
     this.completeWeights = this.convolve(new Float64Array(domain.size).fill(1));
   }
 
@@ -88,15 +88,15 @@ export class Smoother {
 
   private convolve(values: Row): Float64Array {
     const { stages, passCells } = this;
-    const own = passCells[2];
-    for (let location = 0; location < own.length; location++)
-      stages[0][own[location]] = values[location];
+    const finalCells = passCells[2];
+    for (let location = 0; location < finalCells.length; location++)
+      stages[0][finalCells[location]] = values[location];
     this.kernels.forEach((kernel, axis) =>
       convolveAt(passCells[axis], stages[axis], stages[axis + 1], kernel, this.strides[axis]),
     );
-    const result = new Float64Array(own.length);
-    for (let location = 0; location < own.length; location++)
-      result[location] = stages[3][own[location]];
+    const result = new Float64Array(finalCells.length);
+    for (let location = 0; location < finalCells.length; location++)
+      result[location] = stages[3][finalCells[location]];
     return result;
   }
 }

@@ -59,7 +59,7 @@ export class SurfaceDomain implements Domain {
     const links = this.links();
     const degree = links.reduce((most, { length }) => Math.max(most, length), 1);
     const indices = new Int32Array(size * degree).fill(size);
-    links.forEach((own, location) => indices.set(own, location * degree));
+    links.forEach((neighbours, location) => indices.set(neighbours, location * degree));
     return { size, degree, indices, areas: pickFrom(this.geometry.areas, this.places) };
   }
 

@@ -71,8 +71,8 @@ export function countGaps(rows: readonly Row[]): number {
 export function locationMeans(rows: AnyRows): Float64Array {
   const sums = new Float64Array(locationCount(rows));
   const counts = new Int32Array(locationCount(rows));
-  for (const { start, rows: own } of blocksOf(rows))
-    for (const row of own)
+  for (const { start, rows: block } of blocksOf(rows))
+    for (const row of block)
       for (let at = 0; at < row.length; at++) {
         if (Number.isNaN(row[at])) continue;
         sums[start + at] += row[at];
@@ -85,9 +85,9 @@ export function locationMeans(rows: AnyRows): Float64Array {
 export function bridgeStretches(rows: readonly Row[], stretches: readonly Stretch[] = []): void {
   for (const stretch of stretches)
     for (const row of rows) {
-      const own = partOf(row, stretch);
-      if (own.includes(NaN))
-        own.set(bridgeGaps(Float64Array.from(own), Float64Array.from(stretch.positions)));
+      const profile = partOf(row, stretch);
+      if (profile.includes(NaN))
+        profile.set(bridgeGaps(Float64Array.from(profile), Float64Array.from(stretch.positions)));
     }
 }
 
@@ -122,8 +122,8 @@ export function balance({ rows, stretches = [] }: WholeField, eachLocation: bool
     for (let at = 0; at < row.length; at++) variances[at] += (row[at] ** 2 || 0) / rows.length;
   for (const metric of eachLocation ? [] : metrics) {
     const parts = stretches
-      .filter((own) => own.metric === metric)
-      .map((own) => partOf(variances, own));
+      .filter((stretch) => stretch.metric === metric)
+      .map((stretch) => partOf(variances, stretch));
     const values = parts.flatMap((part) => [...part]);
     const pooled = values.reduce((sum, value) => sum + value) / values.length;
     for (const part of parts) part.fill(pooled);

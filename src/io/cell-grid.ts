@@ -112,12 +112,12 @@ export function parseGrid(whole: string, source: string): CellGrid {
     line: (row) => row + 2,
     table: () => (table ??= { source, columns, rows: Array.from({ length: rowCount }, rowAt) }),
     isSame: (row, other, column) => {
-      const own = 2 * (row * width + column);
+      const entry = 2 * (row * width + column);
       const theirs = 2 * (other * width + column);
-      const start = bounds[own];
-      const shift = bounds[theirs] - bounds[own];
-      if (bounds[theirs + 1] - bounds[own + 1] !== shift) return false;
-      for (let at = bounds[own + 1] - 1; at >= start; at--)
+      const start = bounds[entry];
+      const shift = bounds[theirs] - bounds[entry];
+      if (bounds[theirs + 1] - bounds[entry + 1] !== shift) return false;
+      for (let at = bounds[entry + 1] - 1; at >= start; at--)
         if (text.charCodeAt(at) !== text.charCodeAt(at + shift)) return false;
       return true;
     },

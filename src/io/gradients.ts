@@ -35,7 +35,7 @@ export async function readVectors(path: string): Promise<number[][]> {
 /** The gradient file beside an image: under the image's own name, or under a usual one. */
 export function findBeside(image: string, kind: 'bval' | 'bvec' | 'b'): string | undefined {
   const stem = image.replace(IMAGE_NAME, '');
-  const [own, usual] =
+  const [extensions, usual] =
     kind === 'b'
       ? [['.b'], ['grad.b']]
       : [
@@ -43,7 +43,7 @@ export function findBeside(image: string, kind: 'bval' | 'bvec' | 'b'): string |
           [`${kind}s`, `${kind}s.txt`],
         ];
   return [
-    ...own.map((suffix) => stem + suffix),
+    ...extensions.map((suffix) => stem + suffix),
     ...usual.map((name) => join(dirname(image), name)),
   ].find(isFile);
 }

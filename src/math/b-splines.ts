@@ -1,4 +1,4 @@
-import { spectrum } from './linear/spectrum.js';
+import { eigendecomposition } from './linear/eigendecomposition.js';
 import { innerProducts, type Rows, zeros } from './matrices.js';
 import { times } from './vectors.js';
 
@@ -42,9 +42,12 @@ export function curvedColumns(
   count: number,
   span: readonly [number, number],
 ): Rows {
-  const { values: roughness, vectors } = spectrum(roughnessPenalty(count), () => count - 2);
+  const { values: roughness, vectors } = eigendecomposition(
+    roughnessPenalty(count),
+    () => count - 2,
+  );
   return innerProducts(
-    vectors.map((own, at) => times(1 / Math.sqrt(roughness[at]), own)),
+    vectors.map((vector, at) => times(1 / Math.sqrt(roughness[at]), vector)),
     cubicSplines(values, count, span),
   );
 }

@@ -1,19 +1,19 @@
 import { centreOf, innerProducts, type Rows } from './matrices.js';
-import { dot, labelDistinct, placeOfLeast, positionsByLabel } from './vectors.js';
+import { dot, labelDistinct, argmin, positionsByLabel } from './vectors.js';
 
 /** Lloyd's iteration. Labels are in order of first appearance, and a centre that loses all its rows is dropped. */
 export function kMeans(rows: Rows, starts: Rows): number[] {
   for (let turn = 0, centres = starts, last = ''; ; turn++) {
-    const sizes = centres.map((own) => dot(own, own));
+    const sizes = centres.map((centre) => dot(centre, centre));
     const labels = labelDistinct(
-      innerProducts(rows, centres).map((own) =>
-        placeOfLeast(own.map((product, at) => sizes[at] - 2 * product)),
+      innerProducts(rows, centres).map((products) =>
+        argmin(products.map((product, at) => sizes[at] - 2 * product)),
       ),
     );
     if (turn === 30 || labels.join() === last) return labels;
     [last, centres] = [
       labels.join(),
-      positionsByLabel(labels).map((own) => centreOf(own.map((at) => rows[at]))),
+      positionsByLabel(labels).map((members) => centreOf(members.map((at) => rows[at]))),
     ];
   }
 }

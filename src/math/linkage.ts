@@ -11,7 +11,7 @@ export interface Merge {
 
 export function linkage(distances: Rows, rule: 'ward' | 'average'): Merge[] {
   const work = copyRows(
-    rule === 'ward' ? distances.map((row) => row.map((own) => own ** 2)) : distances,
+    rule === 'ward' ? distances.map((row) => row.map((distance) => distance ** 2)) : distances,
   );
   const alive = range(work.length);
   const sizes = work.map(() => 1);
@@ -25,7 +25,7 @@ export function linkage(distances: Rows, rule: 'ward' | 'average'): Merge[] {
     const a = sizes[first];
     const b = sizes[second];
     alive.splice(alive.indexOf(second), 1);
-    for (const other of alive.filter((own) => own !== first)) {
+    for (const other of alive.filter((cluster) => cluster !== first)) {
       const c = rule === 'ward' ? sizes[other] : 0;
       work[first][other] = work[other][first] =
         ((a + c) * work[first][other] + (b + c) * work[second][other] - c * gap) / (a + b + c);
@@ -44,7 +44,7 @@ export function cutTree(merges: readonly Merge[], count?: number): number[] {
     merges
       .slice(0, Math.max(0, steps))
       .reduce(
-        (labels, { first, second }) => labels.map((own) => (own === second ? first : own)),
+        (labels, { first, second }) => labels.map((label) => (label === second ? first : label)),
         range(merges.length + 1),
       ),
   );
@@ -65,7 +65,7 @@ export function randIndices(
   const [a, b, both, all] = [
     first,
     second,
-    first.map((own, at) => `${own} ${second[at]}`),
+    first.map((label, at) => `${label} ${second[at]}`),
     first.map(() => 0),
   ].map(pairsIn);
   return [1 - (a + b - 2 * both) / all, (both - (a * b) / all) / ((a + b) / 2 - (a * b) / all)];

@@ -1,5 +1,5 @@
 // Gaussian rules, from the eigenvectors of their recurrences (Golub and Welsch 1969).
-import { spectrum } from './linear/spectrum.js';
+import { eigendecomposition } from './linear/eigendecomposition.js';
 import { zeros } from './matrices.js';
 
 /** Its weights sum to 1. */
@@ -11,7 +11,7 @@ export interface Rule {
 function ruleOf(count: number, band: (at: number) => number): Rule {
   const matrix = zeros(count, count);
   for (let at = 1; at < count; at++) matrix[at][at - 1] = band(at);
-  const { values, vectors } = spectrum(matrix);
+  const { values, vectors } = eigendecomposition(matrix);
   return { nodes: values, weights: Float64Array.from(vectors, ([first]) => first ** 2) };
 }
 

@@ -130,7 +130,7 @@ export function logSpaced(first: number, last: number, count: number): number[] 
 }
 
 /** The position of the first least value. */
-export function placeOfLeast(values: ArrayLike<number>): number {
+export function argmin(values: ArrayLike<number>): number {
   let best = 0;
   for (let index = 1; index < values.length; index++)
     if (values[index] < values[best] || Number.isNaN(values[best])) best = index;

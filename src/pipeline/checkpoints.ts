@@ -67,7 +67,7 @@ type Records = Map<string, unknown>;
 export class FileLedger implements Ledger {
   /** How many pieces of work were not done again. */
   reused = 0;
-  private readonly own: Records = new Map();
+  private readonly kept: Records = new Map();
   private readonly opened = new Map<string, number>();
   private earlier?: Records[];
   private path?: string;
@@ -104,7 +104,7 @@ export class FileLedger implements Ledger {
       earlier,
       reused: (count) => (this.reused += count),
       keep: (record) => {
-        this.own.set(key, record);
+        this.kept.set(key, record);
         this.isUnsaved = true;
         if (performance.now() >= this.nextSave) this.trySaving();
       },
@@ -115,7 +115,7 @@ export class FileLedger implements Ledger {
     if (!this.isUnsaved) return;
     const start = performance.now();
     try {
-      saveRecord(this.path!, this.own);
+      saveRecord(this.path!, this.kept);
       this.isUnsaved = false;
     } finally {
       this.nextSave =

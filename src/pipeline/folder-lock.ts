@@ -73,7 +73,7 @@ export async function withLock<Result>(
   work: () => Promise<Result>,
   isShared = false,
 ): Promise<Result> {
-  const own = join(folder, `.claim-${randomUUID()}`);
+  const claimPath = join(folder, `.claim-${randomUUID()}`);
   const claim: Claim = {
     host: hostname(),
     pid: process.pid,
@@ -90,14 +90,14 @@ export async function withLock<Result>(
     }
   };
   const heartbeat = setInterval(
-    () => quietly(() => utimesSync(own, new Date(), new Date())),
+    () => quietly(() => utimesSync(claimPath, new Date(), new Date())),
     HEARTBEAT_MS,
   ).unref();
   const release = (): void => {
     process.off('exit', release);
     clearInterval(heartbeat);
     quietly(() => {
-      rmSync(own, { force: true });
+      rmSync(claimPath, { force: true });
       for (let made = folder; created && made.startsWith(created); made = dirname(made))
         rmdirSync(made);
     });
@@ -107,14 +107,14 @@ export async function withLock<Result>(
   try {
     try {
       created = mkdirSync(folder, { recursive: true });
-      writeFileSync(own, JSON.stringify(claim));
+      writeFileSync(claimPath, JSON.stringify(claim));
     } catch (error) {
       throw fileFault('write', folder, error);
     }
     for (const path of readdirSync(folder)
       .filter((name) => CLAIM.test(name))
       .map((name) => join(folder, name))) {
-      const rival = path === own ? undefined : livingClaim(path);
+      const rival = path === claimPath ? undefined : livingClaim(path);
       if (!rival || (isShared && rival.isShared)) continue;
       throw new InputError(
         `Another run is using ${shown(folder)}: process ${rival.pid} on ${rival.host}. Wait for it, or choose another output folder. If it has ended, delete ${shown(path)}.`,

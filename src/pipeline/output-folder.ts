@@ -58,8 +58,8 @@ export class OutputFolder {
       throw fileFault('write', this.path, error);
     }
     const read = new Set(Array.from(inputs, identityOf));
-    const own = new Set(this.ownFiles);
-    for (const file of new Set([...files, SUMMARY_FILE, ...own])) {
+    const written = new Set(this.ownFiles);
+    for (const file of new Set([...files, SUMMARY_FILE, ...written])) {
       const path = join(this.path, file);
       if (!existsSync(path)) continue;
       if (!isFile(path))
@@ -71,7 +71,7 @@ export class OutputFolder {
           `${shown(path)} is an input, and this run would replace it. Choose another output folder.`,
         );
       }
-      if (own.has(file) || force) continue;
+      if (written.has(file) || force) continue;
       throw new InputError(
         `${shown(path)} exists, and is not a result of this stage. Choose another output folder, or replace it with --force.`,
       );

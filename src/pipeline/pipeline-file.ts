@@ -110,7 +110,7 @@ function readStep(
       'Two stages have names that differ only in case, and would share a folder. Rename one.',
     );
   }
-  const { use, ...own } = asMapping(written, 'A stage', 'use: glm');
+  const { use, ...stageOptions } = asMapping(written, 'A stage', 'use: glm');
   if (typeof use !== 'string') {
     throw new InputError(
       `"use" must name the analysis, as in "use: glm". Choose from: ${STAGES.map((stage) => stage.name).join(', ')}.`,
@@ -118,11 +118,15 @@ function readStep(
   }
   const stage = findStage(use);
   const names = optionNames(stage);
-  requireKnown(own, names, `${use} has no option`);
+  requireKnown(stageOptions, names, `${use} has no option`);
   const inherited = Object.entries(defaults).filter(([key]) => names.includes(key));
   return {
     stage,
-    options: parseOptions(stage.options, { ...Object.fromEntries(inherited), ...own }, 'name'),
+    options: parseOptions(
+      stage.options,
+      { ...Object.fromEntries(inherited), ...stageOptions },
+      'name',
+    ),
   };
 }
 
@@ -180,8 +184,10 @@ export function parsePipeline(
       ['stages', name],
       ['defaults'],
     );
-    const own = located(locate, () => readStep(name, written[name], shared, names.slice(0, index)));
-    return { name, locate, job: { ...own, base, output: join(root, name), machine, force } };
+    const step = located(locate, () =>
+      readStep(name, written[name], shared, names.slice(0, index)),
+    );
+    return { name, locate, job: { ...step, base, output: join(root, name), machine, force } };
   });
   const background =
     settings.background &&

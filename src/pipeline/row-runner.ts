@@ -74,7 +74,7 @@ async function runRow<Result>(
 function failureOf(failures: readonly [name: string, error: unknown][], total: number): Error {
   const [name, error] = failures[0];
   const names = listSome(
-    failures.map(([own]) => own),
+    failures.map(([failedRow]) => failedRow),
     20,
   );
   if (total === 1 && error instanceof Error) return error;
@@ -93,11 +93,11 @@ export async function runRows<Result>(
   rows: readonly RowWork<Result>[],
 ): Promise<Result[]> {
   const { context, ledger, outputs } = setting;
-  const own = rows.filter((_, index) => isInShare(index, rows.length, ledger.share));
+  const inShare = rows.filter((_, index) => isInShare(index, rows.length, ledger.share));
   const results: Result[] = [];
   const failures: [string, unknown][] = [];
-  context.progress(task, 0, own.length);
-  for (const [at, { name, files, facts, run }] of own.entries()) {
+  context.progress(task, 0, inShare.length);
+  for (const [at, { name, files, facts, run }] of inShare.entries()) {
     try {
       const identity = JSON.stringify([
         setting.settings,
@@ -121,7 +121,7 @@ export async function runRows<Result>(
       if (error instanceof InputError && error.message.startsWith('Cannot write')) throw error;
       failures.push([name, error]);
     }
-    context.progress(task, at + 1, own.length);
+    context.progress(task, at + 1, inShare.length);
   }
   if (failures.length > 0) throw failureOf(failures, rows.length);
   stopIfShared(ledger);

@@ -37,12 +37,12 @@ export async function runPart(
   listener: PipelineListener,
   share?: Share,
 ): Promise<void> {
-  const step = pipeline.steps.find((own) => own.name === name);
+  const step = pipeline.steps.find((candidate) => candidate.name === name);
   if (!step)
     throw new InputError(
       `The pipeline has no stage ${quote(name)}. ${suggest(
         name,
-        pipeline.steps.map((own) => own.name),
+        pipeline.steps.map((candidate) => candidate.name),
       )}`,
     );
   const devices = new LazyDevice(pipeline.machine);

@@ -27,7 +27,10 @@ export const GREY = '#b8bec6';
 
 function between(from: readonly number[], to: readonly number[], share: number, alpha = 1): Rgba {
   const kept = Math.max(0, Math.min(1, share || 0));
-  return [...from.map((own, at) => Math.round(own + kept * (to[at] - own))), 255 * alpha] as Rgba;
+  return [
+    ...from.map((channel, at) => Math.round(channel + kept * (to[at] - channel))),
+    255 * alpha,
+  ] as Rgba;
 }
 
 export function greys(

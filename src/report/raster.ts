@@ -49,8 +49,8 @@ export class Raster {
       const entry =
         4 * Math.max(0, Math.min(STEPS - 1, Math.floor((value - first) * stretch) || 0));
       const alpha = table[entry + 3] / 255;
-      for (let own = from; own < to; own++)
-        pixels[3 * pixel + own] += alpha * (table[entry + own] - pixels[3 * pixel + own]);
+      for (let index = from; index < to; index++)
+        pixels[3 * pixel + index] += alpha * (table[entry + index] - pixels[3 * pixel + index]);
     };
   }
 

@@ -11,17 +11,17 @@ export async function inParts<Part>(
 ): Promise<Part[]> {
   const entry = await openEntry<Map<number, Part>>(ledger, task);
   const known = new Map(entry.earlier.flatMap((parts) => [...parts]));
-  const own = new Map<number, Part>();
+  const finished = new Map<number, Part>();
   entry.reused(known.size);
   const left = range(count).filter(
     (index) => !known.has(index) && isInShare(index, count, ledger?.share),
   );
   progress(task, 0, left.length);
   await inBatches(left.length, { batchSize: 1, concurrency }, async (at) => {
-    own.set(left[at], await work(left[at]));
-    entry.keep(own);
-    progress(task, own.size, left.length);
+    finished.set(left[at], await work(left[at]));
+    entry.keep(finished);
+    progress(task, finished.size, left.length);
   });
   stopIfShared(ledger);
-  return range(count).map((index) => (known.get(index) ?? own.get(index))!);
+  return range(count).map((index) => (known.get(index) ?? finished.get(index))!);
 }

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { fitMissingCovariates } from '../../src/index.js';
 import { OrthonormalBasis } from '../../src/math/linear/orthonormal-basis.js';
 import { Random } from '../../src/math/probability/random.js';
-import { dot, placeOfLeast, sum } from '../../src/math/vectors.js';
+import { dot, argmin, sum } from '../../src/math/vectors.js';
 import { gappyStudy } from '../../validation/simulator/clinical.js';
 import { expectClose } from '../support/numbers.js';
 import { python } from '../support/programs.js';
@@ -87,7 +87,7 @@ it('an outlying outcome moves only its own part of the model, and an outlying co
     const { cases, influence } = (await fit(columns)).tables;
     expect(
       ['cook_outcome', 'cook_covariates'].map(
-        (part) => placeOfLeast(column(cases, part).map((own) => -own)) === row,
+        (part) => argmin(column(cases, part).map((own) => -own)) === row,
       ),
     ).toEqual([true, name === 'z']);
     expect(influence[row].estimate_flag).toBe(1);

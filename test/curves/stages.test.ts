@@ -12,7 +12,7 @@ import {
 } from '../../src/index.js';
 import { writeTck } from '../../src/io/streamlines/tck.js';
 import { combine, flatten, rowsOf, transpose } from '../../src/math/matrices.js';
-import { minimise } from '../../src/math/optimise/minimise.js';
+import { minimiseNewton } from '../../src/math/optimise/minimise.js';
 import { Random } from '../../src/math/probability/random.js';
 import { gaussHermite } from '../../src/math/quadrature.js';
 import { dot, evenPositions, mean, range, sum, times, unit } from '../../src/math/vectors.js';
@@ -362,7 +362,7 @@ it('density-pca of two categories is a random-intercept logit model', async () =
           Math.exp(count * (level + spread * own)) / (1 + Math.exp(level + spread * own)) ** 8,
       ),
     );
-  const { point } = minimise(
+  const { point } = minimiseNewton(
     (own) => -sum(yes.map((count) => Math.log(likelihood(own, count)))),
     Float64Array.of(0, 1),
   );

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { bridgeGaps, nodeShares } from '../../src/domain/tract.js';
 import { cubicSplines, roughnessPenalty } from '../../src/math/b-splines.js';
 import { covarianceOf, principalComponents } from '../../src/math/linear/components.js';
-import { spectrum } from '../../src/math/linear/spectrum.js';
+import { eigendecomposition } from '../../src/math/linear/eigendecomposition.js';
 import { flatGram, flatten, innerProducts, multiplyVector } from '../../src/math/matrices.js';
 import { tFromZ } from '../../src/math/probability/distributions.js';
 import { dot, range } from '../../src/math/vectors.js';
@@ -30,7 +30,9 @@ test('eigensystems agree with ml-matrix, at any rank and scale', () => {
   const scales = fc.constantFrom(1e-60, 1, 1e60);
   forAll(fc.tuple(size(14), size(16), scales), ([order, rank, scale]) => {
     const unscaled = innerProducts(noiseImages(order, rank, order + rank));
-    const { values, vectors } = spectrum(unscaled.map((row) => row.map((own) => own * scale ** 2)));
+    const { values, vectors } = eigendecomposition(
+      unscaled.map((row) => row.map((own) => own * scale ** 2)),
+    );
     const plain = values.map((value) => value / scale ** 2);
     const wanted = new EigenvalueDecomposition(toMatrix(unscaled)).realEigenvalues;
     expectClose(
@@ -47,7 +49,9 @@ test('eigensystems agree with ml-matrix, at any rank and scale', () => {
       ),
     );
   });
-  expect([...spectrum([new Float64Array(2), new Float64Array(2)]).values]).toEqual([0, 0]);
+  expect([...eigendecomposition([new Float64Array(2), new Float64Array(2)]).values]).toEqual([
+    0, 0,
+  ]);
 });
 
 test('principal components recover planted functions on an uneven grid', () => {

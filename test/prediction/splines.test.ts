@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { fitImageOnScalar } from '../../src/index.js';
 import { solved } from '../../src/math/linear/cholesky.js';
-import { spectrum } from '../../src/math/linear/spectrum.js';
+import { eigendecomposition } from '../../src/math/linear/eigendecomposition.js';
 import { flatten, innerProducts, multiplyVector, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/probability/random.js';
 import { dot, mean, range, standardDeviation, sum } from '../../src/math/vectors.js';
@@ -39,9 +39,9 @@ it('the polynomials sum to 1, a plane has no energy, and x² has four times the 
     [0, 10, 5],
     1e-3,
   );
-  expect(spectrum(polynomials.energy(corners)).values.filter((value) => value < 1e-9)).toHaveLength(
-    3,
-  );
+  expect(
+    eigendecomposition(polynomials.energy(corners)).values.filter((value) => value < 1e-9),
+  ).toHaveLength(3);
 });
 
 it("smooth quintics have the dimension of Morgan and Scott's formula", () => {

@@ -68,13 +68,18 @@ function spreadMaps<Maps extends object>(maps: Maps, domain: Domain): Maps {
 }
 
 function spreadContrast(result: ContrastResult, domain: Domain): ContrastResult {
-  const corrected = Object.entries(result.corrected).map(([name, own]): [string, Corrected] => [
-    name,
-    {
-      ...spreadMaps(own, domain),
-      clusters: own.clusters.map((cluster) => ({ ...cluster, peak: domain.places[cluster.peak] })),
-    },
-  ]);
+  const corrected = Object.entries(result.corrected).map(
+    ([name, corrected]): [string, Corrected] => [
+      name,
+      {
+        ...spreadMaps(corrected, domain),
+        clusters: corrected.clusters.map((cluster) => ({
+          ...cluster,
+          peak: domain.places[cluster.peak],
+        })),
+      },
+    ],
+  );
   return {
     ...spreadMaps(result, domain),
     corrected: Object.fromEntries(corrected),
@@ -130,8 +135,8 @@ export async function fitField<Options extends ArrayOptions>(
     warn,
   );
 
-  const rowsOf = (name: string, own: Images): Row[] =>
-    sample.pick(copyRows(name, own, [images.length, images[0].length], domain));
+  const rowsOf = (name: string, imageSet: Images): Row[] =>
+    sample.pick(copyRows(name, imageSet, [images.length, images[0].length], domain));
   const field = { domain, rows: rowsOf('images', images) };
   const otherRows = new Map(
     (responses?.slice(1) ?? spec.images).map((name) => [name, rowsOf(name, others[name])]),

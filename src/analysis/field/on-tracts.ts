@@ -42,7 +42,7 @@ async function testProfiles(
     rows: profiles.map((profile) => profile.slice()),
   };
   const others = new Map(
-    parts.slice(1).map((name) => [name, metrics.get(name)!.map((own) => own.slice())]),
+    parts.slice(1).map((name) => [name, metrics.get(name)!.map((profile) => profile.slice())]),
   );
   prepareField(field, others.values(), { zeros: 'data', smooth, hasMask: false }, context);
   const whole = await planned.run(field, others, context);

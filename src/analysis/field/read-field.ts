@@ -37,9 +37,11 @@ async function forEachRow(
   { progress }: RunContext,
   take: (row: Row, set: number, observation: number) => void,
 ): Promise<void> {
-  const sources = sets.slice(0, takesLogarithms ? sets.length : count).flatMap(([, own]) => own);
+  const sources = sets
+    .slice(0, takesLogarithms ? sets.length : count)
+    .flatMap(([, sources]) => sources);
   const { length } = sets[0][1];
-  const files = FILES_AT_ONCE.find((own) => 2 * readingBytes(images, own) <= memoryLimit) ?? 1;
+  const files = FILES_AT_ONCE.find((files) => 2 * readingBytes(images, files) <= memoryLimit) ?? 1;
   const waiting = new Map<number, Row[][]>();
   let done = 0;
   progress(task, done, sources.length);
@@ -51,7 +53,7 @@ async function forEachRow(
       parts[set] = [row];
       if (parts.filter(Boolean).length === sets.length) {
         takeLogarithms(parts);
-        parts.slice(0, count).forEach(([own], part) => take(own, part, observation));
+        parts.slice(0, count).forEach(([row], part) => take(row, part, observation));
         waiting.delete(observation);
       }
     } else take(row, set, observation);
@@ -77,7 +79,7 @@ async function readIntoMemory(
   );
   const field = { domain, rows };
   prepareField(field, others, source, context);
-  return { field, others: new Map(others.map((own, at) => [sets[at + 1][0], own])) };
+  return { field, others: new Map(others.map((setRows, at) => [sets[at + 1][0], setRows])) };
 }
 
 /** Without a mask, a first pass finds one: most of a grid is air, which need not be stored. */
@@ -100,12 +102,12 @@ async function readIntoScratch(
   const { images, sets, zeros, smooth } = source;
   collectGarbage();
   const stores = sets.map(
-    ([, own]) =>
+    ([, sources]) =>
       new StoredRows(
         context.scratchFile(),
-        own.length,
+        sources.length,
         domain.size,
-        images.rowType(own),
+        images.rowType(sources),
         ROW_BLOCK_BYTES / sets.length,
       ),
   );
@@ -132,7 +134,7 @@ async function readIntoScratch(
   for (const store of stores) store.keep(varying);
   return {
     field: { domain: domain.subset(varying), rows: stores[0] },
-    others: new Map(stores.slice(1).map((own, at) => [sets[at + 1][0], own])),
+    others: new Map(stores.slice(1).map((store, at) => [sets[at + 1][0], store])),
   };
 }
 

@@ -69,8 +69,8 @@ export async function fillPattern(
   context: PlanContext,
   isWanted?: (path: string) => boolean,
 ): Promise<string | undefined> {
-  const own = { ...table, rows: [table.rows[row]] };
-  const cells = patternColumns(pattern).map((column) => textColumn(own, column)[0]);
+  const rowTable = { ...table, rows: [table.rows[row]] };
+  const cells = patternColumns(pattern).map((column) => textColumn(rowTable, column)[0]);
   if (cells.includes(undefined)) return undefined;
   const fill = (escape: (cell: string) => string): string => {
     let next = 0;
@@ -86,7 +86,7 @@ export async function fillPattern(
   const found = await findFiles(fill(escapePath), context, isWanted);
   if (found.length <= 1) return found[0] ?? path;
   throw new InputError(
-    `${table.source}, line ${own.rows[0].line}: ${quote(filled)} matches ${counted(found.length, 'file')}, among them ${shown(found[0])} and ${shown(found[1])}. Narrow the pattern.`,
+    `${table.source}, line ${rowTable.rows[0].line}: ${quote(filled)} matches ${counted(found.length, 'file')}, among them ${shown(found[0])} and ${shown(found[1])}. Narrow the pattern.`,
   );
 }
 

@@ -22,10 +22,10 @@ function describeGrid(grid: Grid): string {
 export function alignWith(reference: ImageHeader, header: ImageHeader): Reorientation {
   const { gap, reorientation } = matchGrid(reference.grid, header.grid);
   if (reorientation) return reorientation;
-  const own = describeGrid(header.grid);
+  const description = describeGrid(header.grid);
   const other = describeGrid(reference.grid);
   throw new InputError(
-    `${shown(header.path)} is not on the grid of ${shown(reference.path)}: their corners lie up to ${Number(gap.toPrecision(3))} mm apart${own === other ? '' : ` (${own} against ${other})`}. Resample it to that grid.`,
+    `${shown(header.path)} is not on the grid of ${shown(reference.path)}: their corners lie up to ${Number(gap.toPrecision(3))} mm apart${description === other ? '' : ` (${description} against ${other})`}. Resample it to that grid.`,
   );
 }
 

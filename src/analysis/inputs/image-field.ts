@@ -61,25 +61,28 @@ export async function checkImages(
   const read: CheckedImages['read'] = async (wanted, within, filesAtOnce, take) => {
     const rowsByFile = new Map<string, Map<number, number[]>>();
     wanted.forEach(({ path, volume = 0 }, row) => {
-      const own = rowsByFile.get(path) ?? rowsByFile.set(path, new Map()).get(path)!;
-      own.set(volume, [...(own.get(volume) ?? []), row]);
+      const rowsByVolume = rowsByFile.get(path) ?? rowsByFile.set(path, new Map()).get(path)!;
+      rowsByVolume.set(volume, [...(rowsByVolume.get(volume) ?? []), row]);
     });
     const limit = pLimit(filesAtOnce);
     let failure: { error: unknown } | undefined;
-    const readFile = async (path: string, own: Map<number, number[]>): Promise<void> => {
+    const readFile = async (path: string, rowsByVolume: Map<number, number[]>): Promise<void> => {
       if (failure) return;
       const header = headers.get(path)!;
       const voxels = space.placesIn(header, within);
       await forEachVolume(header, (stored, volume) => {
-        for (const row of own.get(volume) ?? []) take(pickVoxels(header, stored, voxels), row);
+        for (const row of rowsByVolume.get(volume) ?? [])
+          take(pickVoxels(header, stored, voxels), row);
       }).catch((error: unknown) => (failure ??= { error }));
     };
     // Those under way end first, so that none writes to a file that has been closed.
-    await Promise.all([...rowsByFile].map(([path, own]) => limit(() => readFile(path, own))));
+    await Promise.all(
+      [...rowsByFile].map(([path, rowsByVolume]) => limit(() => readFile(path, rowsByVolume))),
+    );
     if (failure) throw failure.error;
   };
-  const typeOf: CheckedImages['rowType'] = (own) =>
-    own.some(({ path }) => rowType(headers.get(path)!) === Float64Array)
+  const typeOf: CheckedImages['rowType'] = (sources) =>
+    sources.some(({ path }) => rowType(headers.get(path)!) === Float64Array)
       ? Float64Array
       : Float32Array;
   const wholeSize = voxelCount(all[0].grid);
@@ -90,7 +93,7 @@ export async function checkImages(
     rowType: typeOf,
     volumeBytes: wholeSize * typeOf(sources).BYTES_PER_ELEMENT,
     bytesPerLocation: [images, ...covariateImages.values()].reduce(
-      (sum, own) => sum + own.length * typeOf(own).BYTES_PER_ELEMENT,
+      (sum, sources) => sum + sources.length * typeOf(sources).BYTES_PER_ELEMENT,
       0,
     ),
   };

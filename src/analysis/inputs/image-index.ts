@@ -28,11 +28,11 @@ export function writeIndex(
 export function joinIndex(index: Table, table: Table): (number | undefined)[] | undefined {
   const columns = index.columns.slice(0, -1);
   if (columns.some((column) => findColumn(table, column) === undefined)) return undefined;
-  const keysOf = (own: Table): string[] => {
+  const keysOf = (keyed: Table): string[] => {
     const cells = columns.map((column) =>
-      textColumn(own, column).map((cell) => cell && unguarded(cell)),
+      textColumn(keyed, column).map((cell) => cell && unguarded(cell)),
     );
-    return own.rows.map((_, row) => cells.map((column) => column[row]).join('\t'));
+    return keyed.rows.map((_, row) => cells.map((column) => column[row]).join('\t'));
   };
   const rows = new Map<string, number>();
   keysOf(index).forEach((key, row) => {

@@ -87,7 +87,7 @@ export async function selectObservations(
       requireImages(sample, pairings, options.missingImages);
       return pairings;
     });
-  const own = unpaired ?? (await pair('images', options.images));
+  const imagePairing = unpaired ?? (await pair('images', options.images));
   const covariates: [string, Pairing[]][] = [];
   for (const [name, images] of further)
     covariates.push([
@@ -97,10 +97,10 @@ export async function selectObservations(
 
   const picked = (pairings: readonly Pairing[]): ImageSource[] =>
     sample.pick(pairings) as ImageSource[];
-  blame('images', () => refuseRepeats(sample, picked(own)));
+  blame('images', () => refuseRepeats(sample, picked(imagePairing)));
   return {
     sample,
-    images: picked(own),
+    images: picked(imagePairing),
     covariateImages: new Map(covariates.map(([name, pairings]) => [name, picked(pairings)])),
   };
 }

@@ -51,10 +51,10 @@ export function alternativeOfType(shape: Shape, ...types: string[]): Shape | und
 }
 
 export function choicesOf(shape: Shape): string[] {
-  const own = alternatives(shape).flatMap(
+  const choices = alternatives(shape).flatMap(
     (one) => one.enum ?? (one.const === undefined ? [] : [one.const]),
   );
-  return own.map(String);
+  return choices.map(String);
 }
 
 function describeNumber({

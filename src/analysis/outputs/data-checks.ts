@@ -29,7 +29,7 @@ export function writeDeviations(
   return writeTable(
     path,
     ['id', 'deviation'],
-    Array.from(deviations([rows], design), (own, row) => [ids[row], own]),
+    Array.from(deviations([rows], design), (deviation, row) => [ids[row], deviation]),
   );
 }
 

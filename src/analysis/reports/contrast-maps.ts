@@ -48,8 +48,8 @@ export function describeSurvivors({
   peak,
   corrections,
 }: ShownContrast): string {
-  const all = Object.entries(corrections).map(([key, own]) => ({
-    ...own,
+  const all = Object.entries(corrections).map(([key, correction]) => ({
+    ...correction,
     rule: CORRECTION_NAMES[key as Correction],
   }));
   const found = all.map(({ significant, clusters, rule }) =>
@@ -154,7 +154,7 @@ export async function scaleComparison(
     statistic === 't' ? [-1, 1] : [1],
   );
   const titles = ['Scale 0: no smoothing', `Scale ${smoothing.radii.length}: adaptive smoothing`];
-  const rows = maps.map((own, at) => titled(titles[at], canvas.brief(own, colours, peak.position)));
+  const rows = maps.map((map, at) => titled(titles[at], canvas.brief(map, colours, peak.position)));
   return [
     figure(
       `${name}_scales`,
@@ -175,13 +175,13 @@ export async function peakData(
   const { values, levels, by, others } = covariate;
   const drawing = panels(
     groupedBy(rows, ({ peak }) => peak),
-    (own, size) => {
-      const points = own.map(({ adjusted }, row) => ({
+    (peakRows, size) => {
+      const points = peakRows.map(({ adjusted }, row) => ({
         x: values[row],
         y: adjusted,
         group: by?.values[row] ?? 0,
       }));
-      const { x, y, z } = own[0];
+      const { x, y, z } = peakRows[0];
       const yLabel = others.length > 0 ? 'Adjusted value' : 'Image value';
       return scatterPanel(
         {

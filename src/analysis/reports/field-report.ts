@@ -53,8 +53,8 @@ async function viewerOf(
   const rows: (Cluster & { layer: number })[] = [];
   for (const [layer, contrast] of contrasts.entries()) {
     const all = await stored.records<Cluster>(`${contrast.name}.clusters`);
-    const own = all.filter(({ correction }) => correction === leadingOf(contrast));
-    rows.push(...own.slice(0, MOST_CLUSTERS).map((row) => ({ ...row, layer })));
+    const leading = all.filter(({ correction }) => correction === leadingOf(contrast));
+    rows.push(...leading.slice(0, MOST_CLUSTERS).map((row) => ({ ...row, layer })));
   }
   const peaks = listing(
     `The clusters that survive, largest first, up to ${MOST_CLUSTERS} a contrast. Click one to go to its peak.`,
@@ -123,11 +123,11 @@ export async function fieldReport(
     alpha: options.alpha,
   }));
   const isFound = ({ corrections }: Headlines): number =>
-    Number(Object.values(corrections).some((own) => own.significant > 0));
+    Number(Object.values(corrections).some((correction) => correction.significant > 0));
   const chosen = all
     .toSorted((first, second) => isFound(second) - isFound(first))
     .slice(0, MOST_DRAWN);
-  const drawn = all.filter((own) => chosen.includes(own));
+  const drawn = all.filter((candidate) => chosen.includes(candidate));
 
   const mask = await stored.volume('mask');
   const inside = indicesWhere(mask.data.length, (at) => mask.data[at] !== 0);

@@ -42,11 +42,13 @@ export function describeDropped(dropped: readonly DroppedRow[]): string[] {
 
 export function droppedRows(dropped: readonly DroppedRow[]): Block {
   if (dropped.length === 0) return note('No row was left out.');
-  const rows = groupedBy(dropped, ({ reason }) => reason).map((own) => [
-    own[0].reason,
-    own.length,
+  const rows = groupedBy(dropped, ({ reason }) => reason).map((sameReason) => [
+    sameReason[0].reason,
+    sameReason.length,
     listSome(
-      own.map(({ id, line }) => (id === undefined ? `line ${line}` : `${id} (line ${line})`)),
+      sameReason.map(({ id, line }) =>
+        id === undefined ? `line ${line}` : `${id} (line ${line})`,
+      ),
       30,
     ),
   ]);
@@ -74,11 +76,11 @@ function designBlocks({ columns, terms }: Design): Block[] {
     },
     { width: FULL_WIDTH, height: heightFor(shown.length) },
   );
-  const coding = terms.flatMap(({ variables, columns: own }) =>
-    own.map(({ index, levels }) => {
+  const coding = terms.flatMap(({ variables, columns: termColumns }) =>
+    termColumns.map(({ index, levels }) => {
       const parts = variables.map(({ key, isFactor, levels: all }, at) => {
         if (!isFactor) return levels[at] ? `part ${levels[at]} of ${key}` : key;
-        const reference = own.some((other) => other.levels[at] === all![0])
+        const reference = termColumns.some((other) => other.levels[at] === all![0])
           ? ''
           : ` (the reference is ${all![0]})`;
         return `1 where ${key} is ${levels[at]}${reference}`;

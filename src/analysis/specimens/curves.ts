@@ -67,7 +67,7 @@ function reversals(lines: readonly Rows[], isClosed: boolean): boolean[] {
     return unit(centreOf(areas)) ?? new Float64Array(3);
   });
   const sides = findConsensus(courses).reverse;
-  return 2 * sides.filter(Boolean).length > sides.length ? sides.map((own) => !own) : sides;
+  return 2 * sides.filter(Boolean).length > sides.length ? sides.map((side) => !side) : sides;
 }
 
 /** The sample must have no gaps. @param turns The model ignores rotation, so an open curve's course says nothing. */
@@ -80,12 +80,12 @@ export function curvesOf(
   const kept = sample.pick(sets);
   const all = reference ? [...kept, reference] : kept;
   const [{ axes }] = kept;
-  const stray = all.find((own) => own.axes !== axes || axes < 2 || axes > 3);
+  const stray = all.find((set) => set.axes !== axes || axes < 2 || axes > 3);
   if (stray)
     throw new InputError(
       `${stray.place}: ${quote(stray.id)} has ${stray.axes} axes. Give every curve the same two or three.`,
     );
-  const lines = all.map((own) => lineOf(own, options));
+  const lines = all.map((set) => lineOf(set, options));
   const isReversed =
     options.orient && (options.closed || !(turns || options.rotate))
       ? reversals(lines, options.closed)
@@ -97,8 +97,10 @@ export function curvesOf(
     );
   const asTraced = lines
     .map((points, at) => polygonOf(isReversed[at] ? points.toReversed() : points))
-    .map((own) =>
-      options.unitLength ? polygonOf(own.points.map((point) => times(1 / own.length, point))) : own,
+    .map((polygon) =>
+      options.unitLength
+        ? polygonOf(polygon.points.map((point) => times(1 / polygon.length, point)))
+        : polygon,
     );
   const polygons = options.rotate ? turnedTogether(asTraced, options.closed) : asTraced;
   return {

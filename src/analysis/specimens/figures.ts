@@ -34,9 +34,9 @@ const gapOf = (first: PointRow, second: PointRow): number =>
 /** Landmarks are joined if each is next to the one before. */
 function lineThrough(points: readonly PointRow[]): 'open' | 'closed' | 'none' {
   if (points.length < 8 || points.length > MOST_POINTS) return 'none';
-  const steps = points.slice(1).map((own, at) => gapOf(own, points[at]));
-  const nearest = points.map((own) =>
-    Math.min(...points.filter((other) => other !== own).map((other) => gapOf(own, other))),
+  const steps = points.slice(1).map((point, at) => gapOf(point, points[at]));
+  const nearest = points.map((point) =>
+    Math.min(...points.filter((other) => other !== point).map((other) => gapOf(point, other))),
   );
   return mean(steps) > 1.6 * mean(nearest)
     ? 'none'
@@ -65,66 +65,68 @@ export async function outlineFigures(
     .slice(0, MOST_PANELS)
     .map(shapesIn);
   const greys = behind ? await stored.records<PointRow>(behind) : [];
-  return groupedBy(groups, (own) => own.map(([{ name }]) => name).join('\n')).map((alike, page) => {
-    const [[first]] = alike;
-    const line = given ?? lineThrough(first);
-    const views: Axis[][] =
-      first[0].z === undefined
-        ? [['x', 'y']]
-        : [
-            ['x', 'y'],
-            ['x', 'z'],
-            ['y', 'z'],
+  return groupedBy(groups, (group) => group.map(([{ name }]) => name).join('\n')).map(
+    (alike, page) => {
+      const [[first]] = alike;
+      const line = given ?? lineThrough(first);
+      const views: Axis[][] =
+        first[0].z === undefined
+          ? [['x', 'y']]
+          : [
+              ['x', 'y'],
+              ['x', 'z'],
+              ['y', 'z'],
+            ];
+      const drawn = alike.flatMap((sameLabels) =>
+        views.map(([across, up]): PlanePanel => {
+          const placed = (rows: readonly PointRow[]): Path['points'] =>
+            rows
+              .filter((_, at) => at % Math.ceil(rows.length / MOST_POINTS) === 0)
+              .map((row) => [row[across]!, row[up]!]);
+          const pathOf = (rows: PointRow[]): Path['points'] =>
+            placed(line === 'closed' ? [...rows, rows[0]] : rows);
+          const [{ group }] = sameLabels[0];
+          const back = shapesIn(greys.filter((row) => row.group === group)).slice(0, MOST_BEHIND);
+          const arrows =
+            line === 'none' && !isUnlabelled
+              ? placed(sameLabels[0]).flatMap((_, at): Path['points'] => [
+                  ...sameLabels.map((rows) => placed(rows)[at]),
+                  [NaN, NaN],
+                ])
+              : [];
+          const paths = [
+            line === 'none'
+              ? { points: back.flatMap(placed), colour: GREY, width: 1, isLoose: true }
+              : {
+                  points: back.flatMap((rows): Path['points'] => [...pathOf(rows), [NaN, NaN]]),
+                  colour: GREY,
+                  width: 0.5,
+                },
+            { points: arrows, colour: GREY, width: 1 },
+            ...sameLabels.map((rows, at) => ({
+              points: pathOf(rows),
+              colour: colourOf(at),
+              isLoose: line === 'none',
+              width: line === 'none' ? 2.5 : 1.8,
+            })),
           ];
-    const drawn = alike.flatMap((own) =>
-      views.map(([across, up]): PlanePanel => {
-        const placed = (rows: readonly PointRow[]): Path['points'] =>
-          rows
-            .filter((_, at) => at % Math.ceil(rows.length / MOST_POINTS) === 0)
-            .map((row) => [row[across]!, row[up]!]);
-        const pathOf = (rows: PointRow[]): Path['points'] =>
-          placed(line === 'closed' ? [...rows, rows[0]] : rows);
-        const [{ group }] = own[0];
-        const back = shapesIn(greys.filter((row) => row.group === group)).slice(0, MOST_BEHIND);
-        const arrows =
-          line === 'none' && !isUnlabelled
-            ? placed(own[0]).flatMap((_, at): Path['points'] => [
-                ...own.map((rows) => placed(rows)[at]),
-                [NaN, NaN],
-              ])
-            : [];
-        const paths = [
-          line === 'none'
-            ? { points: back.flatMap(placed), colour: GREY, width: 1, isLoose: true }
-            : {
-                points: back.flatMap((rows): Path['points'] => [...pathOf(rows), [NaN, NaN]]),
-                colour: GREY,
-                width: 0.5,
-              },
-          { points: arrows, colour: GREY, width: 1 },
-          ...own.map((rows, at) => ({
-            points: pathOf(rows),
-            colour: colourOf(at),
-            isLoose: line === 'none',
-            width: line === 'none' ? 2.5 : 1.8,
-          })),
-        ];
-        return { title: group === 'all' ? '' : group, xLabel: across, yLabel: up, paths };
-      }),
-    );
-    const names = alike[0].map(([{ name }], at): [string, string] => [name, colourOf(at)]);
-    return figure(
-      page > 0 ? `${key}-${page + 1}` : key,
-      caption,
-      stacked(
-        [
-          panels(drawn, planePanel),
-          ...(names.length > 1 && names.length <= CATEGORIES.length ? [legend(names)] : []),
-        ],
-        6,
-      ),
-    );
-  });
+          return { title: group === 'all' ? '' : group, xLabel: across, yLabel: up, paths };
+        }),
+      );
+      const names = alike[0].map(([{ name }], at): [string, string] => [name, colourOf(at)]);
+      return figure(
+        page > 0 ? `${key}-${page + 1}` : key,
+        caption,
+        stacked(
+          [
+            panels(drawn, planePanel),
+            ...(names.length > 1 && names.length <= CATEGORIES.length ? [legend(names)] : []),
+          ],
+          6,
+        ),
+      );
+    },
+  );
 }
 
 /** Two columns of a table against each other, coloured by its `group`. */
@@ -138,8 +140,8 @@ export async function scatterFigure(
   const groups = groupedBy(rows, ({ group }) => group).sort(([first], [second]) =>
     compareNaturally(first.group!, second.group!),
   );
-  const points = groups.flatMap((own, group) =>
-    own.map((row) => ({ x: row[x], y: row[y] ?? 0, group: group % CATEGORIES.length })),
+  const points = groups.flatMap((members, group) =>
+    members.map((row) => ({ x: row[x], y: row[y] ?? 0, group: group % CATEGORIES.length })),
   );
   const names =
     groups.length > 1 ? [legend(groups.map(([{ group }], at) => [group!, colourOf(at)]))] : [];

@@ -39,7 +39,7 @@ function setOf(
   if (
     !axes ||
     points.some(({ length }) => length !== axes) ||
-    extras.some((own) => own?.length !== points.length)
+    extras.some((extra) => extra?.length !== points.length)
   )
     throw new InputError(
       `${place} has no points, or they differ in length, or it lacks some of "pointValues". Give [point][axis].`,
@@ -50,10 +50,10 @@ function setOf(
     place,
     axes,
     values: Float64Array.from(
-      points.flatMap((own) => Array.from(own)),
+      points.flatMap((point) => Array.from(point)),
       finite,
     ),
-    extras: extras.map((own) => Float64Array.from(own!, finite)),
+    extras: extras.map((extra) => Float64Array.from(extra!, finite)),
   };
 }
 
@@ -75,9 +75,9 @@ export async function fitSpecimens<Shape extends z.ZodRawShape>(
         `There are ${counted(points.length, 'specimen')}, but ${counted(sample.kept.size, 'row')} of covariates. Give one each.`,
       );
     const sets =
-      points?.map((own, at) =>
+      points?.map((specimen, at) =>
         setOf(
-          own,
+          specimen,
           sample.ids[at]!,
           method.extras?.map((name) => pointValues[name]?.[at]),
         ),

@@ -27,17 +27,17 @@ export function requireCorrespondence(sets: readonly PointSet[]): string[] {
   const { values, axes, labels, id } = sets.toSorted(
     (first, second) => first.values.length - second.values.length,
   )[sets.length >> 1];
-  for (const own of sets) {
-    if (own.values.length !== values.length || own.axes !== axes)
+  for (const set of sets) {
+    if (set.values.length !== values.length || set.axes !== axes)
       throw new InputError(
-        `${own.place}: ${quote(own.id)} has ${counted(own.values.length / own.axes, 'point')} in ${own.axes}-D, but ${quote(id)} has ${values.length / axes} in ${axes}-D. Give every specimen the same landmarks.`,
+        `${set.place}: ${quote(set.id)} has ${counted(set.values.length / set.axes, 'point')} in ${set.axes}-D, but ${quote(id)} has ${values.length / axes} in ${axes}-D. Give every specimen the same landmarks.`,
       );
-    const stray = own.labels?.find(
-      (label, at) => (labels && label !== labels[at]) || label === own.labels![at - 1],
+    const stray = set.labels?.find(
+      (label, at) => (labels && label !== labels[at]) || label === set.labels![at - 1],
     );
     if (stray !== undefined)
       throw new InputError(
-        `${own.place}: landmark ${quote(stray)} of ${quote(own.id)} is repeated, or is not among those of ${quote(id)}. Give each once, and each specimen its own identifier.`,
+        `${set.place}: landmark ${quote(stray)} of ${quote(set.id)} is repeated, or is not among those of ${quote(id)}. Give each once, and each specimen its own identifier.`,
       );
   }
   return labels ?? range(values.length / axes).map((at) => String(at + 1));
@@ -54,11 +54,11 @@ export function landmarksOf({ sample, sets, reference }: Specimens, warn: Warn):
       `${place}: a shape needs 2 or 3 axes, and more landmarks than axes. Give more.`,
     );
   const space = shapes(labels.length, axes);
-  const points = all.map((own) => {
-    const point = space.read(own.values);
+  const points = all.map((set) => {
+    const point = space.read(set.values);
     if (point) return point;
     throw new InputError(
-      `${own.place}: the landmarks of ${quote(own.id)} are missing, or all at one place. Correct them, or leave it out with "where".`,
+      `${set.place}: the landmarks of ${quote(set.id)} are missing, or all at one place. Correct them, or leave it out with "where".`,
     );
   });
   const mirrored = kept.filter(

@@ -81,7 +81,7 @@ export function specimenStudy(
 ): GlmStudy {
   const named =
     typeof contrasts === 'string' || Array.isArray(contrasts)
-      ? Object.fromEntries([contrasts].flat().map((own) => [own, own]))
+      ? Object.fromEntries([contrasts].flat().map((contrast) => [contrast, contrast]))
       : contrasts;
   const spec = {
     ...chooseModel(formula, undefined, [], warn),
@@ -94,7 +94,7 @@ export function specimenStudy(
 /** Leaves out the specimens that have a gap. */
 export function dropGaps({ sample, sets }: Specimens): void {
   sample.drop('a missing coordinate', (row) =>
-    [sets[row].values, ...sets[row].extras].some((own) => own.some(Number.isNaN))
+    [sets[row].values, ...sets[row].extras].some((numbers) => numbers.some(Number.isNaN))
       ? 'a coordinate is missing'
       : undefined,
   );

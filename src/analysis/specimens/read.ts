@@ -54,12 +54,12 @@ export async function readPointFile(
     if (TPS_NAME.test(path) || TPS_START.test(content))
       return { sets: parseTps(content, shown(path)) };
     const table = content ? parseTable(content, shown(path)) : await readTable(path);
-    const own =
+    const idColumn =
       id !== undefined && findColumn(table, id) !== undefined
         ? columnName(table, id)
         : (usualIdColumn(table.columns) ??
           table.columns.find((name) => /^(specimen|curve)$/i.test(name)));
-    return tablePoints({ ...table, id: own }, extras, categories);
+    return tablePoints({ ...table, id: idColumn }, extras, categories);
   };
   const file = await read();
   if (file.sets.length === 0)
@@ -126,19 +126,22 @@ function pairById(sample: Sample, { sets }: PointFile, warn: Warn): PointSet[] {
     (id: string): string => identifierKey(id),
   ].map(
     (keyOf) =>
-      new Map(groupedBy(sets, ({ id }) => keyOf(id)).map((own) => [keyOf(own[0].id), own])),
+      new Map(
+        groupedBy(sets, ({ id }) => keyOf(id)).map((sameId) => [keyOf(sameId[0].id), sameId]),
+      ),
   );
   const ids = idsOf(sample);
   const paired = ids.map((id, row) => {
     const found =
-      exact.get(id) ?? (loose.get(identifierKey(id)) ?? []).filter((own) => !ids.includes(own.id));
+      exact.get(id) ??
+      (loose.get(identifierKey(id)) ?? []).filter((candidate) => !ids.includes(candidate.id));
     if (found.length < 2 || !sample.kept.has(row)) return found[0];
     throw new InputError(
       `${found[0].place} and ${found[1].place} both answer to ${quote(id)}. Give each specimen its own identifier.`,
     );
   });
   const used = new Set(paired);
-  const spare = sets.filter((own) => !used.has(own));
+  const spare = sets.filter((set) => !used.has(set));
   if (spare.length > 0 && spare.length < sets.length)
     warn(
       `${sample.whole.source} has no row for ${counted(spare.length, 'specimen')}, left out: ${listSome(spare.map(({ id }) => id))}.`,
@@ -186,14 +189,14 @@ export async function readSpecimens(
     hasColumns || found
       ? undefined
       : await readPointFile(context.input(given), options.id, columns, context);
-  const own = file
+  const implied = file
     ? (file.covariates ?? tableOf(file.sets, shown(context.resolve(given))))
     : found && {
         ...tableFromColumns({ id: found.map(shown) }, found.length),
         id: 'id',
         source: given,
       };
-  const sample = new Sample(table ?? own!, context.warn);
+  const sample = new Sample(table ?? implied!, context.warn);
   sample.filter(options.where);
   const sets = !file ? [] : table ? pairById(sample, file, context.warn) : file.sets;
   for (const [row, path] of (file

@@ -25,7 +25,7 @@ export type TractStageOptions = TractInputOptions & DesignOptions & { subject?: 
 function describeTract({ nodes, metrics }: Tract): object {
   const counts = [...metrics].map(([metric, profiles]): [string, object] => {
     const present = profiles.filter(hasValues);
-    const missing = present.reduce((sum, own) => sum + own.filter(Number.isNaN).length, 0);
+    const missing = present.reduce((sum, profile) => sum + profile.filter(Number.isNaN).length, 0);
     return [metric, { n: present.length, missing_values: missing }];
   });
   return { nodes: nodes.length, metrics: Object.fromEntries(counts) };

@@ -37,9 +37,9 @@ export function nullRows(
   correction: string,
 ): NullRow[] {
   return [...new Set(tests.map(({ contrast }) => contrast))].flatMap((contrast) => {
-    const own = new Set(maxima.filter((_, at) => tests[at].contrast === contrast));
-    return own.size === 1
-      ? Array.from([...own][0], (maximum) => ({ contrast, correction, maximum }))
+    const contrastMaxima = new Set(maxima.filter((_, at) => tests[at].contrast === contrast));
+    return contrastMaxima.size === 1
+      ? Array.from([...contrastMaxima][0], (maximum) => ({ contrast, correction, maximum }))
       : [];
   });
 }
@@ -71,15 +71,15 @@ export const GLOBAL_COLUMNS = [
 /** A sentence for each contrast. */
 export function describeTracts(rows: readonly GlobalRow[], alpha: number): string[] {
   return [...new Set(rows.map(({ contrast }) => contrast))].map((contrast) => {
-    const own = rows.filter((row) => row.contrast === contrast && !Number.isNaN(row.p_adjusted));
-    if (own.length === 0) return `${contrast}: no whole-tract p-values without resampling.`;
-    own.sort((first, second) => first.p_adjusted - second.p_adjusted || first.p - second.p);
+    const tested = rows.filter((row) => row.contrast === contrast && !Number.isNaN(row.p_adjusted));
+    if (tested.length === 0) return `${contrast}: no whole-tract p-values without resampling.`;
+    tested.sort((first, second) => first.p_adjusted - second.p_adjusted || first.p - second.p);
     const named = ({ tract, metric, p_adjusted: p }: GlobalRow): string =>
       `${tract} ${metric} (p = ${Number(p.toPrecision(2))})`;
-    const found = own.filter((row) => row.p_adjusted <= alpha);
-    const tests = counted(own.length, 'whole-tract test');
+    const found = tested.filter((row) => row.p_adjusted <= alpha);
+    const tests = counted(tested.length, 'whole-tract test');
     return found.length > 0
       ? `${contrast}: ${found.length} of ${tests} significant at ${alpha} after adjustment: ${listSome(found.map(named), 4)}.`
-      : `${contrast}: none of ${tests} significant at ${alpha} after adjustment; the nearest is ${named(own[0])}.`;
+      : `${contrast}: none of ${tests} significant at ${alpha} after adjustment; the nearest is ${named(tested[0])}.`;
   });
 }

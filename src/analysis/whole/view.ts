@@ -53,14 +53,14 @@ export class WholeView {
 
   private async curves({ key, label, caption, band, where }: ShownMap): Promise<Figure[]> {
     const rows = await this.stored.records<NodeRow & Record<string, number>>('local');
-    return pagesOf(key, caption, byProfile(rows), (own) => ({
-      title: nameOf(own[0]),
-      xLabel: positionLabel(own),
+    return pagesOf(key, caption, byProfile(rows), (profileRows) => ({
+      title: nameOf(profileRows[0]),
+      xLabel: positionLabel(profileRows),
       yLabel: label,
       showsZero: true,
       series: [
         {
-          points: pointsOf(own, (row) => ({
+          points: pointsOf(profileRows, (row) => ({
             y: row[key],
             ...(band && { lower: row[band[0]], upper: row[band[1]] }),
             isMarked: where && row[where.p] <= where.alpha,

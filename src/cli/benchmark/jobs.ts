@@ -132,7 +132,7 @@ function ricianFit(share: number): Sample {
     const length = Math.round(share * SCAN_VOXELS);
     return Float32Array.from({ length }, (_, voxel) => measured[voxel % DISTINCT]);
   });
-  const gradients = { bValues, directions: directions.map((own) => [...own] as Triple) };
+  const gradients = { bValues, directions: directions.map((vector) => [...vector] as Triple) };
   const link = tensorLink(gradients, 'the benchmark');
   const settings = { method: 'rician', positiveDefinite: false, maxIterations: 200 } as const;
   return (device) => {

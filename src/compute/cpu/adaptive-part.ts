@@ -38,7 +38,7 @@ function loadLocations(arena: Arena, part: AdaptivePart): number[] {
   const dataLength = dataLengthOf(part);
   const recordLength = 3 + basis.length * responses + side * side;
   const records = arena.array(Float32Array, size * recordLength).fill(0);
-  const file = paging && arena.own(paging.scratchFile());
+  const file = paging && arena.adopt(paging.scratchFile());
   const data = file
     ? new Float32Array(dataLength)
     : arena.array(Float32Array, size * dataLength).fill(0);

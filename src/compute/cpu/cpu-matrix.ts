@@ -75,7 +75,7 @@ export class CpuMatrix implements DataMatrix {
       const [laid, out] = [count, stride].map((length) =>
         arena.array(Float64Array, weights.length * length),
       );
-      weights.forEach((own, at) => laid.set(own, at * count));
+      weights.forEach((vector, at) => laid.set(vector, at * count));
       await this.inParts(this.partCount(weights.length), (chunk) => [
         'combineRows',
         laid.byteOffset,
@@ -116,7 +116,7 @@ export class CpuMatrix implements DataMatrix {
       const part = Math.floor((chunk * parts) / this.chunks);
       calls[part].push(callFor(chunk, part));
     }
-    await Promise.all(calls.map((own) => this.threads.run(own)));
+    await Promise.all(calls.map((threadCalls) => this.threads.run(threadCalls)));
   }
 
   private async dots(

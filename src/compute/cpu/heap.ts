@@ -80,7 +80,7 @@ export class Arena {
     return target.byteOffset;
   }
 
-  own(file: ScratchFile): ScratchFile {
+  adopt(file: ScratchFile): ScratchFile {
     this.files.push(file);
     return file;
   }

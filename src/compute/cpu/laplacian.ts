@@ -51,7 +51,7 @@ export class CpuLaplacianSolver implements LaplacianSolver {
     this.bases = laplacian.shape
       .slice(0, 2)
       .map(cosines)
-      .map((rows) => [rows, transpose(rows)].map((own) => this.arena.copy(flatten(own))));
+      .map((rows) => [rows, transpose(rows)].map((matrix) => this.arena.copy(flatten(matrix))));
   }
 
   solve(vectors: Rows): Promise<void> {
@@ -59,16 +59,16 @@ export class CpuLaplacianSolver implements LaplacianSolver {
     const batchSize = Math.min(8, Math.ceil(vectors.length / count));
     return inBatches(vectors.length, { batchSize, concurrency: count }, async (start, length) => {
       const arena = new Arena(heap);
-      const own = vectors.slice(start, start + length);
+      const batch = vectors.slice(start, start + length);
       try {
         const [spare, ...laid] = range(length + 1).map(() =>
-          arena.array(Float64Array, own[0].length),
+          arena.array(Float64Array, batch[0].length),
         );
-        laid.forEach((target, at) => target.set(own[at]));
+        laid.forEach((target, at) => target.set(batch[at]));
         await this.threads.run(
           laid.flatMap(({ byteOffset }) => this.callsFor(byteOffset, spare.byteOffset)),
         );
-        laid.forEach((source, at) => own[at].set(source));
+        laid.forEach((source, at) => batch[at].set(source));
       } finally {
         arena.release();
       }

@@ -17,7 +17,7 @@ export async function smoothOnThreads(
   try {
     const graph = [
       size,
-      ...[table, bases, offsets].map((own) => arena.copy(own)),
+      ...[table, bases, offsets].map((array) => arena.copy(array)),
       offsets.length,
       regions ? arena.copy(regions) : 0,
     ];
@@ -40,7 +40,7 @@ export async function smoothOnThreads(
         Float32Array.from(range(width), limitOf),
         terms,
         locations,
-      ].map((own) => arena.copy(own));
+      ].map((array) => arena.copy(array));
       await inBatches(
         total,
         { batchSize: LOCATIONS_A_BATCH, concurrency: threads.count + 1 },
@@ -85,9 +85,9 @@ export async function smoothOnThreads(
       results.push({
         traces: traces.slice(0, images.length),
         values: images.map((_, image) => {
-          const own = new Float32Array(window.locations.length);
-          for (let at = 0; at < own.length; at++) own[at] = out[at * width + image];
-          return own;
+          const smoothed = new Float32Array(window.locations.length);
+          for (let at = 0; at < smoothed.length; at++) smoothed[at] = out[at * width + image];
+          return smoothed;
         }),
       });
     }

@@ -24,7 +24,7 @@ export function loadTiles(
     for (let tile = 0; tile < tiles; tile++) fill(tile, data, tile * tileLength);
     return () => (callFor) => [callFor(data.byteOffset, 0, tiles)];
   }
-  const file = arena.own(workspace.scratchFile());
+  const file = arena.adopt(workspace.scratchFile());
   const tileBytes = 4 * tileLength;
   const atOnce = Math.min(tiles, Math.ceil(BLOCK_BYTES / 4 / tileLength));
   const blocks = range(Math.ceil(tiles / atOnce)).map((block) => [

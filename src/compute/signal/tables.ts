@@ -24,11 +24,11 @@ export function crossProducts(
   entries: [number, number][],
 ): number[][][] {
   return lowerPairs(terms.length).map(([first, second]) =>
-    terms[first].design.map((own, measurement) => {
+    terms[first].design.map((firstRow, measurement) => {
       const other = terms[second].design[measurement];
       return entries.map(
         ([row, column]) =>
-          own[row] * other[column] + (first === second ? 0 : other[row] * own[column]),
+          firstRow[row] * other[column] + (first === second ? 0 : other[row] * firstRow[column]),
       );
     }),
   );

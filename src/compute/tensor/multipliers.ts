@@ -19,8 +19,13 @@ function statistics(
   { responses, tested, fitted }: MultiplierModel,
 ): Tensor {
   const byResponse = tf.unstack(products, 3);
-  const effects = byResponse.map((own) => tf.slice(own, [0, 0, 0], [-1, -1, tested]));
-  const taken = fitted > 0 ? byResponse.map((own) => tf.slice(own, [0, 0, tested])) : undefined;
+  const effects = byResponse.map((responseProducts) =>
+    tf.slice(responseProducts, [0, 0, 0], [-1, -1, tested]),
+  );
+  const taken =
+    fitted > 0
+      ? byResponse.map((responseProducts) => tf.slice(responseProducts, [0, 0, tested]))
+      : undefined;
   const matrix = range(responses).map((row) =>
     range(row + 1).map((column): Tensor =>
       tf.sub(
@@ -30,15 +35,18 @@ function statistics(
     ),
   );
   return tf.addN(
-    range(responses).map((own) => {
-      const pivot = tf.maximum(matrix[own][own], LEAST_REFIT_PIVOT);
-      for (let row = own + 1; row < responses; row++) {
-        const factor = tf.div(matrix[row][own], pivot);
-        for (let column = own + 1; column <= row; column++)
-          matrix[row][column] = tf.sub(matrix[row][column], tf.mul(factor, matrix[column][own]));
-        effects[row] = tf.sub(effects[row], tf.mul(factor, effects[own]));
+    range(responses).map((response) => {
+      const pivot = tf.maximum(matrix[response][response], LEAST_REFIT_PIVOT);
+      for (let row = response + 1; row < responses; row++) {
+        const factor = tf.div(matrix[row][response], pivot);
+        for (let column = response + 1; column <= row; column++)
+          matrix[row][column] = tf.sub(
+            matrix[row][column],
+            tf.mul(factor, matrix[column][response]),
+          );
+        effects[row] = tf.sub(effects[row], tf.mul(factor, effects[response]));
       }
-      return tf.div(tf.sum(tf.square(effects[own]), 2, true), pivot);
+      return tf.div(tf.sum(tf.square(effects[response]), 2, true), pivot);
     }),
   );
 }

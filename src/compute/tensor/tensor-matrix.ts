@@ -57,20 +57,20 @@ export class TensorMatrix implements DataMatrix {
 
   async times(vectors: Rows): Promise<Rows> {
     const result = zeros(vectors.length, this.count);
-    for (const own of runsOf(vectors.length, this.mostRows))
+    for (const batch of runsOf(vectors.length, this.mostRows))
       for (const { rows, columns, data } of this.tiles)
-        await this.add(result, own, rows, () =>
-          this.backend.tf.matMul(this.tensorOf(vectors, own, columns), data(), false, true),
+        await this.add(result, batch, rows, () =>
+          this.backend.tf.matMul(this.tensorOf(vectors, batch, columns), data(), false, true),
         );
     return result;
   }
 
   async combine(weights: Rows): Promise<Rows> {
     const result = zeros(weights.length, this.size);
-    for (const own of runsOf(weights.length, this.mostRows))
+    for (const batch of runsOf(weights.length, this.mostRows))
       for (const { rows, columns, data } of this.tiles)
-        await this.add(result, own, columns, () =>
-          this.backend.tf.matMul(this.tensorOf(weights, own, rows), data()),
+        await this.add(result, batch, columns, () =>
+          this.backend.tf.matMul(this.tensorOf(weights, batch, rows), data()),
         );
     return result;
   }

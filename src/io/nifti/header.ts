@@ -44,9 +44,9 @@ function refuse(path: string, problem: string): never {
 /** The other file of a pair. Either may be gzipped. */
 function partner(path: string, extension: 'hdr' | 'img'): string {
   const stem = path.replace(IMAGE_NAME, '');
-  const names = [extension, extension.toUpperCase()].flatMap((own) => [
-    `${stem}.${own}`,
-    `${stem}.${own}.gz`,
+  const names = [extension, extension.toUpperCase()].flatMap((spelling) => [
+    `${stem}.${spelling}`,
+    `${stem}.${spelling}.gz`,
   ]);
   return (
     names.find(isFile) ??

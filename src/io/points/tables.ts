@@ -49,9 +49,9 @@ function readLong(
   const coordinates = AXES.filter((axis) => findColumn(table, axis) !== undefined).map((axis) =>
     numbersIn(table, axis),
   );
-  const label = LABELS.map((name) => table.columns.find((own) => plainName(own) === name)).find(
-    (own) => own !== undefined && own !== table.id,
-  );
+  const label = LABELS.map((name) =>
+    table.columns.find((column) => plainName(column) === name),
+  ).find((column) => column !== undefined && column !== table.id);
   const ids = idsIn(table);
   const labels = label ? labelColumn(table, label) : undefined;
   if (labels?.includes(undefined))
@@ -61,14 +61,16 @@ function readLong(
   const extras = further.map((name) =>
     categories.includes(name) ? labelDistinct(labelColumn(table, name)) : numbersIn(table, name),
   );
-  const numbers = labels?.map((own) => parseNumber(own!));
+  const numbers = labels?.map((label) => parseNumber(label!));
   const ranks = labels && (numbers!.some(Number.isNaN) ? labelDistinct(labels) : numbers!);
   const groups = positionsByLabel(labelDistinct(ids));
-  const sets = groups.map((own): PointSet => {
-    const rows = ranks ? own.toSorted((first, second) => ranks[first] - ranks[second]) : own;
+  const sets = groups.map((members): PointSet => {
+    const rows = ranks
+      ? members.toSorted((first, second) => ranks[first] - ranks[second])
+      : members;
     return {
-      id: ids[own[0]],
-      place: `${table.source}, line ${table.rows[own[0]].line}`,
+      id: ids[members[0]],
+      place: `${table.source}, line ${table.rows[members[0]].line}`,
       axes: coordinates.length,
       labels: labels && rows.map((row) => labels[row]!),
       values: Float64Array.from(rows.flatMap((row) => coordinates.map((axis) => axis[row]))),
@@ -76,8 +78,10 @@ function readLong(
     };
   });
   const steady = range(table.columns.length).filter((column) =>
-    groups.every((own) =>
-      own.every((row) => table.rows[row].cells[column] === table.rows[own[0]].cells[column]),
+    groups.every((members) =>
+      members.every(
+        (row) => table.rows[row].cells[column] === table.rows[members[0]].cells[column],
+      ),
     ),
   );
   const rows = groups.map(([row]) => ({
@@ -103,7 +107,9 @@ function wideColumns({ columns }: Table): Map<string, string[]> {
       column;
   }
   return new Map(
-    [...found].filter(([label, own]) => own.filter(Boolean).length > 1 || /^\d+$/.test(label)),
+    [...found].filter(
+      ([label, axisColumns]) => axisColumns.filter(Boolean).length > 1 || /^\d+$/.test(label),
+    ),
   );
 }
 
@@ -114,9 +120,9 @@ function readWide(table: Table): PointFile {
       `${table.source} has no coordinates. Give columns x and y (and z) with a row a point, or x1, y1, x2, y2… with a row a specimen.`,
     );
   const axes = Math.max(2, ...[...landmarks.values()].map(({ length }) => length));
-  const columns = [...landmarks].flatMap(([label, own]) =>
+  const columns = [...landmarks].flatMap(([label, axisColumns]) =>
     range(axes).map((axis) => {
-      if (own[axis]) return numbersIn(table, own[axis]);
+      if (axisColumns[axis]) return numbersIn(table, axisColumns[axis]);
       throw new InputError(
         `${table.source} has no ${AXES[axis]} for landmark ${quote(label)}. Add its column.`,
       );

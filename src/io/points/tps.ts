@@ -44,7 +44,7 @@ export function parseTps(text: string, source: string): PointSet[] {
   const specimens: Specimen[] = [];
   for (const [at, content] of text
     .split('\n')
-    .map((own) => own.trim())
+    .map((line) => line.trim())
     .entries()) {
     const [, name, value] = /^([a-z]+3?)\s*=\s*(.*)$/i.exec(content) ?? [];
     const key = name?.toUpperCase();
@@ -56,34 +56,34 @@ export function parseTps(text: string, source: string): PointSet[] {
         numbers: [],
         keys: new Map(),
       });
-    const own = specimens.at(-1);
+    const specimen = specimens.at(-1);
     if (content === '') continue;
     const refuse = (remedy: string): never => {
       throw new InputError(
         `${source}, line ${at + 1}: ${quote(content)} cannot be read. ${remedy}`,
       );
     };
-    if (!own) return refuse('A TPS file starts with "LM=".');
+    if (!specimen) return refuse('A TPS file starts with "LM=".');
     if (/^(LM3?|POINTS)$/.test(key))
-      own.expected += /^\d+$/.test(value) ? Number(value) : refuse('Give a count of points.');
-    else if (key) own.keys.set(key, value);
+      specimen.expected += /^\d+$/.test(value) ? Number(value) : refuse('Give a count of points.');
+    else if (key) specimen.keys.set(key, value);
     else {
       const cells = content.split(/\s+/);
       const numbers = cells.map((cell) => parseNumber(cell.replace(',', '.')));
       if (
-        cells.length !== own.axes ||
+        cells.length !== specimen.axes ||
         cells.some((cell, axis) => Number.isNaN(numbers[axis]) && !isMissing(cell))
       )
-        refuse(`Give ${own.axes} numbers a line, with spaces between.`);
-      own.numbers.push(...numbers);
+        refuse(`Give ${specimen.axes} numbers a line, with spaces between.`);
+      specimen.numbers.push(...numbers);
     }
   }
-  const sets = specimens.map((own) => finish(own, source));
+  const sets = specimens.map((specimen) => finish(specimen, source));
   const images = specimens.map(
     ({ keys }) => keys.get('IMAGE')?.replace(/^.*[\\/]|\.\w+$/g, '') ?? '',
   );
   const names = [sets.map(({ id }) => id), images].find(
-    (own) => own.every(Boolean) && new Set(own).size === own.length,
+    (candidates) => candidates.every(Boolean) && new Set(candidates).size === candidates.length,
   );
   if (!names && sets.some(({ id }) => id))
     throw new InputError(`${source}: some specimens lack an ID, or share one. Give each its own.`);

@@ -92,8 +92,8 @@ function isLevel(table: CellGrid, runs: readonly Run[], column: number): boolean
 /** Gives each scan the column's cell, if no scan has two. */
 function takeCovariate(table: CellGrid, runs: readonly Run[], column: number): void {
   const cells = new Map<Scan, string>();
-  for (const { scan, rows: own } of runs) {
-    const cell = table.cell(own[0], column);
+  for (const { scan, rows: runRows } of runs) {
+    const cell = table.cell(runRows[0], column);
     if (cell !== (cells.get(scan) ?? cell)) return;
     cells.set(scan, cell);
   }
@@ -161,8 +161,8 @@ export function readLong(table: CellGrid, request: ProfileRequest): ProfileFile 
         : columns[column];
     if (roles.metric === undefined && !request.wantsMetric(name)) return [];
     const values = numberColumn(table, column);
-    return wanted.flatMap(({ scan, tract, metric = name, rows: own }) => {
-      const places = new Int32Array(own);
+    return wanted.flatMap(({ scan, tract, metric = name, rows: profileRows }) => {
+      const places = new Int32Array(profileRows);
       const at = pickFrom(nodes, places);
       const along = positions && pickFrom(positions, places);
       return request.wantsMetric(metric)

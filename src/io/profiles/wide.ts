@@ -32,9 +32,9 @@ export function numberedColumns({ columns }: Table): Map<string, Numbered> {
     if (!stems.has(stem)) stems.set(stem, []);
     stems.get(stem)!.push({ node: parseNumber(digits, true), column });
   });
-  for (const [stem, own] of stems) {
-    if (own.length < FEWEST_NODES) stems.delete(stem);
-    own.sort((first, second) => first.node - second.node);
+  for (const [stem, stemColumns] of stems) {
+    if (stemColumns.length < FEWEST_NODES) stems.delete(stem);
+    stemColumns.sort((first, second) => first.node - second.node);
   }
   return stems;
 }
@@ -54,19 +54,19 @@ export function readWide(table: Table, request: ProfileRequest): ProfileFile {
     column === undefined || isMissing(rows[row].cells[column])
       ? undefined
       : rows[row].cells[column];
-  const distinct = (...own: (number | undefined)[]): number =>
-    new Set(rows.map((_, row) => own.map((column) => cellOf(row, column)).join('\n'))).size;
+  const distinct = (...keyColumns: (number | undefined)[]): number =>
+    new Set(rows.map((_, row) => keyColumns.map((column) => cellOf(row, column)).join('\n'))).size;
   // Unless a subject has both, a column such as "side" is a covariate: the side of a lesion, say.
   const side =
     roles.tract !== undefined || distinct(subject, roles.side) > distinct(subject)
       ? roles.side
       : undefined;
   const namesOf = (stem: string, row: number): { tract: string; metric: string } => {
-    const own = ANY_TRACT.test(stem) ? undefined : stem;
+    const namedTract = ANY_TRACT.test(stem) ? undefined : stem;
     const named = cellOf(row, roles.tract);
     return {
-      tract: tractName(named ?? own ?? request.tract, cellOf(row, side)),
-      metric: cellOf(row, roles.metric) ?? (named && own) ?? request.metric,
+      tract: tractName(named ?? namedTract ?? request.tract, cellOf(row, side)),
+      metric: cellOf(row, roles.metric) ?? (named && namedTract) ?? request.metric,
     };
   };
   const isStacked = [roles.tract, roles.metric, side].some((column) => column !== undefined);

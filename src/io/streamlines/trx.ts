@@ -132,8 +132,8 @@ export async function openTrx(path: string, size: number, warn: Warn): Promise<S
     // The file is read again, so that a study's files are never all in memory.
     batches: async function* () {
       const archive = await Archive.read(path, size);
-      const own = listContents(path, archive);
-      if (own) yield decode(path, archive, own, warn);
+      const contents = listContents(path, archive);
+      if (contents) yield decode(path, archive, contents, warn);
     },
   };
 }

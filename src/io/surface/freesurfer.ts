@@ -75,15 +75,15 @@ export async function readMghHeader(path: string): Promise<ImageHeader> {
     ]);
     return { shape, affine: [...affine, [0, 0, 0, 1]], space: 1 };
   };
-  const own = gridOf(range(15).map((at) => bytes.readFloatBE(30 + 4 * at)));
+  const storedGrid = gridOf(range(15).map((at) => bytes.readFloatBE(30 + 4 * at)));
   const isSet =
     bytes.readInt16BE(28) > 0 &&
-    own.affine.flat().every(Number.isFinite) &&
-    signedVoxelVolume(own) !== 0;
+    storedGrid.affine.flat().every(Number.isFinite) &&
+    signedVoxelVolume(storedGrid) !== 0;
   return headerOf(
     path,
     'MGH',
-    isSet ? own : gridOf(DEFAULT_GEOMETRY),
+    isSet ? storedGrid : gridOf(DEFAULT_GEOMETRY),
     frames,
     MGH_TYPES[type],
     MGH_BYTES,

@@ -1,7 +1,7 @@
-// Functional principal components (Ramsay and Silverman 2005, chapter 8).
+// Functional principal component analysis, FPCA (Ramsay and Silverman 2005, chapter 8).
 import { combine, innerProducts, type Rows, transpose } from '../matrices.js';
 import { scale, sum, unit } from '../vectors.js';
-import { spectrum } from './spectrum.js';
+import { eigendecomposition } from './eigendecomposition.js';
 
 export interface Components {
   /** Every eigenvalue that is above rounding error, descending. */
@@ -41,7 +41,7 @@ export function principalComponents(
   const roots = shares.map(Math.sqrt);
   const positive = (values: Float64Array): Float64Array =>
     values.filter((value) => value > ROUNDING * values[0]);
-  const { values, vectors } = spectrum(
+  const { values, vectors } = eigendecomposition(
     covariance.map((row, node) => row.map((value, other) => value * roots[node] * roots[other])),
     (all) => Math.min(positive(all).length, wanted(positive(all))),
   );
@@ -60,8 +60,9 @@ export function principalAxes(
   wanted: (squares: Float64Array) => number = ({ length }) => length,
 ): { squares: Float64Array; axes: Rows } {
   const isWide = rows.length < rows[0].length;
-  const { values, vectors } = spectrum(innerProducts(isWide ? rows : transpose(rows)), (all) =>
-    wanted(all.filter((value) => value > ROUNDING * all[0] + 1e-24)),
+  const { values, vectors } = eigendecomposition(
+    innerProducts(isWide ? rows : transpose(rows)),
+    (all) => wanted(all.filter((value) => value > ROUNDING * all[0] + 1e-24)),
   );
   return {
     squares: values.slice(0, vectors.length),

@@ -12,20 +12,21 @@ export function solveGeneral(matrix: Rows, sides: Rows): Rows {
       if (Math.abs(upper[row][column]) > Math.abs(upper[pivot][column])) pivot = row;
     [upper[column], upper[pivot]] = [upper[pivot], upper[column]];
     if (pivot > column)
-      for (const own of solutions) [own[column], own[pivot]] = [own[pivot], own[column]];
+      for (const solution of solutions)
+        [solution[column], solution[pivot]] = [solution[pivot], solution[column]];
     for (let row = column + 1; row < size; row++) {
       const factor = upper[row][column] / upper[column][column];
       addScaled(upper[row], -factor, upper[column]);
-      for (const own of solutions) own[row] -= factor * own[column];
+      for (const solution of solutions) solution[row] -= factor * solution[column];
     }
   }
-  for (const own of solutions)
+  for (const solution of solutions)
     for (let row = size - 1; row >= 0; row--) {
       const coefficients = upper[row];
-      let left = own[row];
+      let left = solution[row];
       for (let column = row + 1; column < size; column++)
-        left -= coefficients[column] * own[column];
-      own[row] = left / coefficients[row];
+        left -= coefficients[column] * solution[column];
+      solution[row] = left / coefficients[row];
     }
   return solutions;
 }

@@ -34,7 +34,7 @@ export function anneal(
     const before = sum(energies);
     const fresh = changes.map(([, point]) => energy(point));
     const after = before + sum(changes.map(([member], at) => fresh[at] - energies[member]));
-    fresh.forEach((own, at) => own < least && ([best, least] = [changes[at][1], own]));
+    fresh.forEach((cost, at) => cost < least && ([best, least] = [changes[at][1], cost]));
     const bias = (visits.get(bandOf(before)) ?? 0) - (visits.get(bandOf(after)) ?? 0);
     if (
       after <= lowestTotal + REACH &&
@@ -53,7 +53,7 @@ export function anneal(
     const kind = random.uniform();
     const first = random.below(MEMBERS);
     const second = (first + 1 + random.below(MEMBERS - 1)) % MEMBERS;
-    const own = members[first];
+    const firstMembers = members[first];
     const other = members[second];
     const cut = random.below(start.length);
     if (kind < 0.1) {
@@ -79,8 +79,8 @@ export function anneal(
         head.map((value, at) => (at <= cut ? value : tail[at]));
       propose(
         [
-          [first, crossed(own, other)],
-          [second, crossed(other, own)],
+          [first, crossed(firstMembers, other)],
+          [second, crossed(other, firstMembers)],
         ],
         0,
         gain,
@@ -88,13 +88,18 @@ export function anneal(
     } else if (kind < 0.7) {
       const logStretch = random.normal() / 2;
       propose(
-        [[first, own.map((value, at) => other[at] + Math.exp(logStretch) * (value - other[at]))]],
+        [
+          [
+            first,
+            firstMembers.map((value, at) => other[at] + Math.exp(logStretch) * (value - other[at])),
+          ],
+        ],
         start.length * logStretch,
         gain,
       );
     } else {
       const share = 2 * random.uniform() - 1;
-      propose([[first, own.map((value, at) => value + share * other[at])]], 0, gain);
+      propose([[first, firstMembers.map((value, at) => value + share * other[at])]], 0, gain);
     }
   }
   return best;

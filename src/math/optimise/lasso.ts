@@ -41,8 +41,8 @@ export class Lasso {
       let best = -1;
       let excess = least;
       for (let column = 0; column < slopes.length; column++) {
-        const own = Math.abs(slopes[column]) - weights[column];
-        if (own > excess && signs[column] === 0) [best, excess] = [column, own];
+        const violation = Math.abs(slopes[column]) - weights[column];
+        if (violation > excess && signs[column] === 0) [best, excess] = [column, violation];
       }
       if (best < 0) return true;
       signs[best] = Math.sign(slopes[best]);
@@ -65,13 +65,13 @@ export class Lasso {
 
   private factorRow(row: number): void {
     const { factor, active } = this;
-    const own = factor[row];
+    const factorRow = factor[row];
     const products = this.gram[active[row]];
     for (let column = 0; column <= row; column++) {
       const other = factor[column];
       let left = products[active[column]];
-      for (let at = 0; at < column; at++) left -= own[at] * other[at];
-      own[column] =
+      for (let at = 0; at < column; at++) left -= factorRow[at] * other[at];
+      factorRow[column] =
         column < row
           ? left / other[column]
           : Math.sqrt(Math.max(left, 0) + RIDGE * products[active[row]]);
@@ -83,17 +83,17 @@ export class Lasso {
     const { factor, active, coefficients, signs, aims } = this;
     const size = active.length;
     for (let row = 0; row < size; row++) {
-      const own = factor[row];
+      const factorRow = factor[row];
       let left = products[active[row]] - signs[active[row]] * weights[active[row]];
-      for (let at = 0; at < row; at++) left -= own[at] * aims[at];
-      aims[row] = left / own[row];
+      for (let at = 0; at < row; at++) left -= factorRow[at] * aims[at];
+      aims[row] = left / factorRow[row];
     }
     let share = 1;
     let leaving = -1;
     for (let row = size - 1; row >= 0; row--) {
-      const own = factor[row];
-      const aim = (aims[row] /= own[row]);
-      for (let at = 0; at < row; at++) aims[at] -= own[at] * aim;
+      const factorRow = factor[row];
+      const aim = (aims[row] /= factorRow[row]);
+      for (let at = 0; at < row; at++) aims[at] -= factorRow[at] * aim;
       const now = coefficients[active[row]];
       if (weights[active[row]] > 0 && aim * signs[active[row]] < 0 && now / (now - aim) < share)
         [share, leaving] = [now / (now - aim), row];
@@ -117,10 +117,11 @@ export class Lasso {
       const second = factor[column][column + 1];
       const length = Math.sqrt(first * first + second * second);
       for (let row = column; row < size; row++) {
-        const own = factor[row];
-        const kept = (first * own[column] + second * own[column + 1]) / length;
-        own[column + 1] = (first * own[column + 1] - second * own[column]) / length;
-        own[column] = kept;
+        const factorRow = factor[row];
+        const kept = (first * factorRow[column] + second * factorRow[column + 1]) / length;
+        factorRow[column + 1] =
+          (first * factorRow[column + 1] - second * factorRow[column]) / length;
+        factorRow[column] = kept;
       }
     }
   }

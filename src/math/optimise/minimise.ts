@@ -10,14 +10,14 @@ function moved(point: Float64Array, at: number, step: number): Float64Array {
 }
 
 /** [parameter][value]. The parameters should be of about unit scale. */
-export function slopesOf(
+export function jacobian(
   values: (point: Float64Array) => ArrayLike<number>,
   point: Float64Array,
   step = 1e-5,
 ): Rows {
   return Array.from(point, (_, at) => {
-    const [above, below] = [step, -step].map((own) => values(moved(point, at, own)));
-    return Float64Array.from(above, (value, own) => (value - below[own]) / (2 * step));
+    const [above, below] = [step, -step].map((shift) => values(moved(point, at, shift)));
+    return Float64Array.from(above, (value, output) => (value - below[output]) / (2 * step));
   });
 }
 
@@ -28,20 +28,20 @@ function expand(
 ): [gradient: Float64Array, hessian: Rows] {
   const step = 1e-4;
   const hessian = zeros(point.length, point.length);
-  const [above, below] = [step, -step].map((own) =>
-    point.map((_, at) => objective(moved(point, at, own))),
+  const [above, below] = [step, -step].map((shift) =>
+    point.map((_, at) => objective(moved(point, at, shift))),
   );
   const bend = (at: number): number => above[at] + below[at] - 2 * value;
   hessian.forEach((row, at) => {
     row[at] = bend(at) / step ** 2;
     for (let to = 0; to < at; to++) {
-      const [up, down] = [step, -step].map((own) =>
-        objective(moved(moved(point, at, own), to, own)),
+      const [up, down] = [step, -step].map((shift) =>
+        objective(moved(moved(point, at, shift), to, shift)),
       );
       row[to] = hessian[to][at] = (up + down - 2 * value - bend(at) - bend(to)) / (2 * step ** 2);
     }
   });
-  return [above.map((own, at) => (own - below[at]) / (2 * step)), hessian];
+  return [above.map((upper, at) => (upper - below[at]) / (2 * step)), hessian];
 }
 
 /** Undefined unless it is positive definite. */
@@ -61,7 +61,7 @@ export interface Minimum {
 }
 
 /** Newton's method, damped as by Levenberg and Marquardt. It stops when a step promises less than `tolerance`. */
-export function minimise(
+export function minimiseNewton(
   objective: Objective,
   start: Float64Array,
   tolerance = 1e-8,
@@ -97,7 +97,7 @@ export function minimise(
 }
 
 /** BFGS. @param guess Applies a first estimate of the inverse Hessian. */
-export function descend(
+export function minimiseBfgs(
   evaluate: (point: Float64Array) => { value: number; gradient(): Float64Array },
   start: Float64Array,
   guess: (gradient: Float64Array) => Float64Array,
@@ -108,21 +108,21 @@ export function descend(
   if (!Number.isFinite(now.value)) return { point, value: now.value, converged: false };
   const inverse = identity(start.length).map(guess);
   for (let turn = 0, gradient = now.gradient(); turn < 200; turn++) {
-    let step = multiplyVector(inverse, gradient).map((own) => -own);
+    let step = multiplyVector(inverse, gradient).map((component) => -component);
     const promise = -dot(step, gradient) / 2;
     if (promise < tolerance) return { point, value: now.value, converged: true };
-    const moveBy = (own: Float64Array): Float64Array => point.map((value, at) => value + own[at]);
+    const moveBy = (move: Float64Array): Float64Array => point.map((value, at) => value + move[at]);
     let next = evaluate(moveBy(step));
     for (let halving = 0; !(next.value < now.value); halving++) {
       if (halving === 30) return { point, value: now.value, converged: promise < 1e3 * tolerance };
-      next = evaluate(moveBy((step = step.map((own) => own / 2))));
+      next = evaluate(moveBy((step = step.map((component) => component / 2))));
     }
     const before = gradient;
     [point, now, gradient] = [moveBy(step), next, next.gradient()];
     updateInverse(
       inverse,
       step,
-      gradient.map((own, at) => own - before[at]),
+      gradient.map((component, at) => component - before[at]),
     );
   }
   return { point, value: now.value, converged: false };

@@ -1,6 +1,6 @@
 // Penalised least squares from its sums, with the penalties chosen by REML.
 import { factorWithRidge, solveCholesky } from '../linear/cholesky.js';
-import { addScaled, dot, mean, placeOfLeast, range, sum } from '../vectors.js';
+import { addScaled, dot, mean, argmin, range, sum } from '../vectors.js';
 
 export interface LeastSquaresSums {
   /** The lower triangle of X'X, flat; X'y; y'y; and the number of rows. */
@@ -21,7 +21,7 @@ export function fitPenalised(
   const fitAt = (logs: ArrayLike<number>): { coefficients: Float64Array; score: number } => {
     const matrix = gram.slice();
     const coefficients = side.slice();
-    penalties.forEach(([own], at) => addScaled(matrix, unit * Math.exp(logs[at]), own));
+    penalties.forEach(([penalty], at) => addScaled(matrix, unit * Math.exp(logs[at]), penalty));
     const factor = factorWithRidge(matrix, size);
     solveCholesky(factor, size, coefficients);
     const left = Math.max(squares - dot(coefficients, side), 1e-12 * squares, 1e-300);
@@ -37,8 +37,8 @@ export function fitPenalised(
   let logs = penalties.map(() => Math.log(fixed ?? 1));
   for (const step of fixed === undefined ? [4, 1, 0.25] : [])
     for (const at of penalties.keys()) {
-      const trials = range(7).map((own) => logs.with(at, logs[at] + (own - 3) * step));
-      logs = trials[placeOfLeast(trials.map((own) => fitAt(own).score))];
+      const trials = range(7).map((offset) => logs.with(at, logs[at] + (offset - 3) * step));
+      logs = trials[argmin(trials.map((trial) => fitAt(trial).score))];
     }
   return fitAt(logs).coefficients;
 }

@@ -81,21 +81,21 @@ export class Variates extends Random {
     // The diagonal of the Cholesky factor is kept inverted.
     for (let row = 0; row < size; row++) {
       const first = row > reach ? row - reach : 0;
-      const own = row * size;
-      let pivot = matrix[own + row];
+      const rowStart = row * size;
+      let pivot = matrix[rowStart + row];
       let solved = vector[row];
       for (let column = first; column < row; column++) {
         const other = column * size;
-        let sum = matrix[own + column];
-        for (let at = first; at < column; at++) sum -= matrix[own + at] * matrix[other + at];
+        let sum = matrix[rowStart + column];
+        for (let at = first; at < column; at++) sum -= matrix[rowStart + at] * matrix[other + at];
         sum *= matrix[other + column];
-        matrix[own + column] = sum;
+        matrix[rowStart + column] = sum;
         pivot -= sum * sum;
         solved -= sum * vector[column];
       }
       if (!(pivot > 0)) throw new Error('A precision matrix is not positive definite.');
-      matrix[own + row] = 1 / Math.sqrt(pivot);
-      vector[row] = solved * matrix[own + row];
+      matrix[rowStart + row] = 1 / Math.sqrt(pivot);
+      vector[row] = solved * matrix[rowStart + row];
     }
     for (let row = 0; row < size; row++) vector[row] += this.normal();
     for (let row = size - 1; row >= 0; row--) {

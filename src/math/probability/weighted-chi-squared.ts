@@ -22,7 +22,10 @@ export function logUpperWeightedChiSquared(value: number, weights: Float64Array)
   const placeAt = (logOdds: number): number => 0.5 / (1 + Math.exp(-logOdds));
   const slopesAt = (logOdds: number): Float64Array =>
     scaled.map((weight) => weight / (1 - weight + weight / (1 + Math.exp(logOdds))));
-  const logOdds = risingRoot((own) => Math.log(sum(slopesAt(own)) / (bound + 1 / placeAt(own))), 0);
+  const logOdds = risingRoot(
+    (logPoint) => Math.log(sum(slopesAt(logPoint)) / (bound + 1 / placeAt(logPoint))),
+    0,
+  );
   const saddle = placeAt(logOdds);
   const slopes = slopesAt(logOdds);
   let logPeak = -saddle * bound - Math.log(saddle);

@@ -32,11 +32,11 @@ export function draftText({ found, notes, top = [], stages }: Draft, folder: str
       );
     if (Array.isArray(value)) return value.map(plain);
     if (value?.constructor !== Object) return value;
-    return Object.fromEntries(Object.entries(value).map(([key, own]) => [key, plain(own)]));
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item)]));
   };
   const mapOf = (entries: readonly Entry[]): YAMLMap => {
     const map = document.createNode({}) as YAMLMap;
-    for (const [key, value, comment] of entries.filter(([, own]) => own !== undefined)) {
+    for (const [key, value, comment] of entries.filter(([, item]) => item !== undefined)) {
       const pair = document.createPair(key, plain(value)) as Pair<Node>;
       if (comment && isScalar(pair.key)) pair.key.commentBefore = oneLine(comment);
       map.add(pair);

@@ -50,7 +50,7 @@ function* tbss({ files, tables }: Survey): Generator<Draft> {
       ...notes,
       ...(stacks.length > 1
         ? [
-            `Other measures: ${listSome(stacks.filter((own) => own !== images).map((own) => basename(own)))}.`,
+            `Other measures: ${listSome(stacks.filter((stack) => stack !== images).map((stack) => basename(stack)))}.`,
           ]
         : []),
     ],
@@ -87,7 +87,7 @@ async function* tracts({ profiles, tables }: Survey): AsyncGenerator<Draft> {
   for (const { path, layout, head } of profiles
     .toSorted((first, second) => rank(second) - rank(first))
     .slice(0, MOST_SETS)) {
-    const alike = profiles.filter((own) => own.layout === layout);
+    const alike = profiles.filter((profile) => profile.layout === layout);
     const subject = /sub-[A-Za-z\d]+/g;
     const isOneOfMany = layout !== 'long' && layout !== 'wide' && alike.length > 1;
     const glob = path.replace(/(?<=\/)[^/]*$|(?<=\/)sub-[^/]+(?=\/)/g, (part) =>
@@ -134,7 +134,7 @@ const hasGradients = (file: string): boolean =>
     ...(/dwi|dti|dmri|^data\./i.test(basename(file))
       ? ['bvals', 'bvals.txt'].map((name) => join(dirname(file), name))
       : []),
-  ].some((own) => own !== file && isFile(own));
+  ].some((sidecar) => sidecar !== file && isFile(sidecar));
 
 const missingEntry = ({ isPartial }: ImageSet): Entry => [
   'missing-images',
@@ -236,7 +236,7 @@ function* maps(survey: Survey, images: readonly string[]): Generator<Draft> {
     ...sets.filter(({ table }) => !table).slice(0, MOST_SETS),
   ]) {
     const others = sets
-      .filter((own) => own.table === set.table && !own.files.includes(set.files[0]))
+      .filter((otherSet) => otherSet.table === set.table && !otherSet.files.includes(set.files[0]))
       .map(({ pattern }) => basename(pattern));
     const notes = [
       ...(others.length > 0 ? [`Other sets of images: ${listSome(others, 5)}.`] : []),

@@ -89,7 +89,8 @@ function merit({ pattern, files }: ImageSet): number {
     /con|cope|beta|effect|thickness/i,
   ];
   return (
-    files.length * liked.reduce((sum, own, rank) => sum + Number(own.test(name)) / 2 ** rank, 1)
+    files.length *
+    liked.reduce((sum, pattern, rank) => sum + Number(pattern.test(name)) / 2 ** rank, 1)
   );
 }
 

@@ -25,7 +25,9 @@ export function* landmarks({ tables }: Survey): Generator<Draft> {
     ],
     stages,
   });
-  for (const table of tables.filter((own) => own.id !== undefined && !holdsLandmarks(own)))
+  for (const table of tables.filter(
+    (candidate) => candidate.id !== undefined && !holdsLandmarks(candidate),
+  ))
     for (const { entries, subject } of guessModels(table))
       yield draft(mean, [
         'effects',

@@ -41,9 +41,9 @@ async function listFiles(root: string): Promise<string[]> {
       continue;
     }
     if (depth > 0 && names.includes(SUMMARY_FILE) && (await readSummary(path))) continue;
-    for (const own of names.sort(compareNaturally).map((name) => join(path, name))) {
-      if (isFile(own)) files.push(own);
-      else if (depth < DEEPEST) folders.push({ path: own, depth: depth + 1 });
+    for (const entry of names.sort(compareNaturally).map((name) => join(path, name))) {
+      if (isFile(entry)) files.push(entry);
+      else if (depth < DEEPEST) folders.push({ path: entry, depth: depth + 1 });
     }
     if (files.length + folders.length > MOST_FILES)
       throw new InputError(
@@ -59,11 +59,11 @@ export async function surveyFolder(folder: string): Promise<Survey> {
   const files = await listFiles(folder);
   // BIDS keeps its participants above the derivatives.
   const above = [dirname(folder), dirname(dirname(folder))]
-    .map((own) => join(own, 'participants.tsv'))
+    .map((parent) => join(parent, 'participants.tsv'))
     .filter(isFile);
   const survey: Survey = { folder, files, tables: [], profiles: [] };
   for (const path of [
-    ...files.filter((own) => TABLE_NAME.test(basename(own))).slice(0, MOST_TABLES),
+    ...files.filter((file) => TABLE_NAME.test(basename(file))).slice(0, MOST_TABLES),
     ...above,
   ]) {
     try {

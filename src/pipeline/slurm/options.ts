@@ -35,7 +35,7 @@ export const executorOptions = {
   sbatchOptions: z
     .union([z.string(), z.array(z.string())])
     .refine(
-      (given) => [given].flat().every((own) => /^--[a-z][\w-]*(=[^\p{Cc}]*)?$/u.test(own)),
+      (given) => [given].flat().every((option) => /^--[a-z][\w-]*(=[^\p{Cc}]*)?$/u.test(option)),
       'must each be like --qos=long.',
     )
     .optional()

@@ -32,7 +32,7 @@ async function stagesToRun(
 ): Promise<SubmittedStage[]> {
   const stages: SubmittedStage[] = [];
   for (const [at, { name, after, planned: early }] of steps.entries()) {
-    const waits = after.some((earlier) => stages.some((own) => own.name === earlier));
+    const waits = after.some((earlier) => stages.some((candidate) => candidate.name === earlier));
     const step = pipeline.steps[at];
     const planned =
       waits || after.length === 0

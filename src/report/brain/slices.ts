@@ -86,12 +86,12 @@ export class Slicer {
   /** Evenly spaced axial cuts through voxel centres. */
   stack(count: number): Cut[] {
     const within = this.centres;
-    const axis = AXES.findLast((own) => this.isFlat(own)) ?? 2;
+    const axis = AXES.findLast((axis) => this.isFlat(axis)) ?? 2;
     const places = range(count).map((step) => {
       const point = AXES.map(
-        (own) =>
-          within[0][own] +
-          (within[1][own] - within[0][own]) * (own === axis ? (step + 0.5) / count : 0.5),
+        (along) =>
+          within[0][along] +
+          (within[1][along] - within[0][along]) * (along === axis ? (step + 0.5) / count : 0.5),
       );
       return Number(this.snapped(point)[axis].toFixed(3));
     });
@@ -116,7 +116,7 @@ export class Slicer {
 
   mosaic(cuts: readonly Cut[], layers: readonly Layer[], columns: number): Drawing {
     const room = Math.min(columns, cuts.length);
-    return stacked(inGroups(cuts, columns).map((own) => this.row(own, layers, room)));
+    return stacked(inGroups(cuts, columns).map((rowCuts) => this.row(rowCuts, layers, room)));
   }
 
   private snapped(point: number[]): Triple {
@@ -155,7 +155,7 @@ export class Slicer {
       const paint = raster.painter(colours, channel);
       const toVoxels = inverted(volume);
       const [start, next] = [0, 1].map((column) => toWorld(toVoxels, pointAt(column, 0)));
-      const [di, dj, dk] = AXES.map((own) => next[own] - start[own]);
+      const [di, dj, dk] = AXES.map((axis) => next[axis] - start[axis]);
       for (let row = 0; row < raster.height; row++) {
         const [i, j, k] = toWorld(toVoxels, pointAt(0, row));
         for (let column = 0; column < raster.width; column++)

@@ -68,9 +68,9 @@ function rasterise(triangles: Mesh['triangles'], [x, y, depth, facing]: Float32A
         const ofB = ((x[c] - column) * (y[a] - row) - (x[a] - column) * (y[c] - row)) / area;
         const ofC = 1 - ofA - ofB;
         const pixel = row * PIXELS + column;
-        const own = ofA * depth[a] + ofB * depth[b] + ofC * depth[c];
-        if (!(Math.min(ofA, ofB, ofC) > -1e-6 && own > nearest[pixel])) continue;
-        nearest[pixel] = own;
+        const pixelDepth = ofA * depth[a] + ofB * depth[b] + ofC * depth[c];
+        if (!(Math.min(ofA, ofB, ofC) > -1e-6 && pixelDepth > nearest[pixel])) continue;
+        nearest[pixel] = pixelDepth;
         vertices[pixel] = ofA > ofB && ofA > ofC ? a : ofB > ofC ? b : c;
         light[pixel] = 0.35 + 0.65 * (ofA * facing[a] + ofB * facing[b] + ofC * facing[c]);
       }
@@ -89,7 +89,7 @@ export class SurfaceViews {
     const points = along(mesh.vertices);
     const normals = along(vertexNormals(mesh));
     const [least, most] = [Math.min, Math.max].map((pick) =>
-      points.map((own) => own.reduce((first, second) => pick(first, second))),
+      points.map((coordinate) => coordinate.reduce((first, second) => pick(first, second))),
     );
     const zoom = (0.88 * PIXELS) / Math.max(...AXES.map((axis) => most[axis] - least[axis]));
     const project = ([axis, sign]: Direction, flip = 1): Float32Array =>
@@ -98,7 +98,8 @@ export class SurfaceViews {
       );
     this.sights = VIEWS.map(([, right, up, near]) => {
       const facing = normals[near[0]].map(
-        (own, at) => own / Math.hypot(normals[0][at], normals[1][at], normals[2][at]) || 0,
+        (component, at) =>
+          component / Math.hypot(normals[0][at], normals[1][at], normals[2][at]) || 0,
       );
       return rasterise(mesh.triangles, [project(right), project(up, -1), project(near), facing]);
     });

@@ -70,7 +70,7 @@ export function nullHistogram({ title, label, maxima, threshold }: NullLaw, size
     marks: [
       bars(finite, first, last, 36),
       Plot.ruleX(
-        [threshold].filter((own) => own <= last),
+        [threshold].filter((limit) => limit <= last),
         { stroke: VERMILION, strokeWidth: 1.5, insetTop: 30 },
       ),
       Plot.ruleX(isNear ? [observed] : [], {
@@ -118,13 +118,13 @@ export function scatterPanel(
     fill: colour(point.group),
   }));
   const trends = (showsTrend ? groups : []).map((group) => {
-    const own = seen.filter((point) => point.group === group);
+    const groupPoints = seen.filter((point) => point.group === group);
     if (!levels)
-      return Plot.linearRegressionY(own, { x: 'x', y: 'y', stroke: colour(group), ci: 0 });
-    return Plot.ruleY([...new Set(own.map(({ x }) => x))], {
+      return Plot.linearRegressionY(groupPoints, { x: 'x', y: 'y', stroke: colour(group), ci: 0 });
+    return Plot.ruleY([...new Set(groupPoints.map(({ x }) => x))], {
       x1: (level: number) => centre(level, group) - width / 2,
       x2: (level: number) => centre(level, group) + width / 2,
-      y: (level: number) => mean(own.filter(({ x }) => x === level).map(({ y }) => y)),
+      y: (level: number) => mean(groupPoints.filter(({ x }) => x === level).map(({ y }) => y)),
       stroke: INK,
       strokeWidth: 2,
     });

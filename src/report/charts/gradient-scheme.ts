@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { BASELINE_B, type Gradients, type Shell } from '../../domain/gradients.js';
-import { placeOfLeast, range } from '../../math/vectors.js';
+import { argmin, range } from '../../math/vectors.js';
 import { CATEGORIES, GREY } from '../colours.js';
 import { beside, type Drawing, FULL_WIDTH } from '../drawing.js';
 import { axisLines, chart } from './plot.js';
@@ -20,7 +20,7 @@ export function gradientScheme(
   const dots = bValues.map((b, at) => {
     const [x, y, z] = directions[at];
     const stretch = (z < 0 ? -1 : 1) / Math.sqrt(1 + Math.abs(z));
-    const shell = placeOfLeast(weighted.map((own) => Math.abs(own.b - b)));
+    const shell = argmin(weighted.map((shell) => Math.abs(shell.b - b)));
     const fill = b > BASELINE_B ? CATEGORIES[shell % CATEGORIES.length] : GREY;
     return {
       b,

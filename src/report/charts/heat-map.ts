@@ -37,11 +37,11 @@ export function heatMap({ cells, colours, x, y, framed = [] }: HeatMap, size: Si
   const raster = new Raster(area, BLANK);
   const paint = raster.painter(colours);
   for (let down = 0; down < raster.height; down++) {
-    const own = cells[Math.floor(((down + 0.5) * rows) / raster.height)];
+    const rowCells = cells[Math.floor(((down + 0.5) * rows) / raster.height)];
     for (let across = 0; across < raster.width; across++)
       paint(
         down * raster.width + across,
-        own[Math.floor(((across + 0.5) * columns) / raster.width)],
+        rowCells[Math.floor(((across + 0.5) * columns) / raster.width)],
       );
   }
   const axes = chart(size, {

@@ -24,7 +24,7 @@ export function planePanel({ title, xLabel, yLabel, paths }: PlanePanel, size: S
   const points = paths.flatMap((path) => path.points).filter(([x]) => !Number.isNaN(x));
   const [lows, highs] = [Math.min, Math.max].map((pick) =>
     [0, 1].map((axis) =>
-      points.reduce((best, own) => pick(best, own[axis]), points[0]?.[axis] ?? 0),
+      points.reduce((best, point) => pick(best, point[axis]), points[0]?.[axis] ?? 0),
     ),
   );
   const room = [size.width - LEFT_MARGIN - 16, size.height - TOP_MARGIN - BOTTOM_MARGIN];
@@ -34,10 +34,10 @@ export function planePanel({ title, xLabel, yLabel, paths }: PlanePanel, size: S
     label,
     domain: [-1, 1].map((side) => (lows[axis] + highs[axis] + side * unit * room[axis]) / 2),
   }));
-  const marks = paths.map(({ points: own, colour = BLUE, width = 1.5, isLoose }) =>
+  const marks = paths.map(({ points: pathPoints, colour = BLUE, width = 1.5, isLoose }) =>
     isLoose
-      ? Plot.dot(own, { fill: colour, r: width })
-      : Plot.line(own, { stroke: colour, strokeWidth: width }),
+      ? Plot.dot(pathPoints, { fill: colour, r: width })
+      : Plot.line(pathPoints, { stroke: colour, strokeWidth: width }),
   );
   return titled(title, chart(size, { x, y, marks: [marks, axisLines()] }), LEFT_MARGIN);
 }

@@ -17,7 +17,7 @@ export const BOTTOM_MARGIN = 38;
 function tickFormat(value: number, _: number, ticks: readonly number[] = []): string {
   const decimals = Math.max(
     0,
-    ...ticks.map((own) => /\.(\d+)$/.exec(shortNumber(own, 6))?.[1].length ?? 0),
+    ...ticks.map((tick) => /\.(\d+)$/.exec(shortNumber(tick, 6))?.[1].length ?? 0),
   );
   const text = shortNumber(value, 6);
   return value === 0 || decimals === 0 || text.includes('e')
@@ -56,7 +56,7 @@ export function valueAxis(
   values: readonly (number | undefined)[],
 ): Plot.ScaleOptions {
   const most = values.reduce(
-    (all: number, own) => (Number.isFinite(own) ? Math.max(all, Math.abs(own!)) : all),
+    (all: number, value) => (Number.isFinite(value) ? Math.max(all, Math.abs(value!)) : all),
     0,
   );
   if (most === 0 || (most >= 0.02 && most < 1e5)) return { label };
@@ -93,7 +93,7 @@ export function schemeColours(
 
 /** @param backdrop The grey that shows through a faint colour. */
 export function cssColour([red, green, blue, alpha]: Rgba, backdrop = 140): string {
-  return `rgb(${[red, green, blue].map((own) => Math.round(backdrop + ((own - backdrop) * alpha) / 255)).join()})`;
+  return `rgb(${[red, green, blue].map((channel) => Math.round(backdrop + ((channel - backdrop) * alpha) / 255)).join()})`;
 }
 
 const BAR_STEPS = 48;

@@ -16,9 +16,9 @@ export function adjustedValues(
   if (others.length === 0) return values;
   const seen = indicesWhere(values.length, (row) => !Number.isNaN(values[row]));
   const centred = columns.map((column) => {
-    const own = pickFrom(column, seen);
-    const centre = mean(own);
-    const offsets = own.map((value) => value - centre);
+    const observedValues = pickFrom(column, seen);
+    const centre = mean(observedValues);
+    const offsets = observedValues.map((value) => value - centre);
     const length = Math.sqrt(dot(offsets, offsets));
     return offsets.map((value) => (length > 1e-9 * Math.abs(centre) ? value / length : 0));
   });

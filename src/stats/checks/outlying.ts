@@ -22,7 +22,7 @@ export function deviations(parts: readonly AnyRows[], { columns, rowCount }: Des
     ...columns.flatMap(({ values, image }) => (image ? [] : [values])),
   ]);
   const rests = new Float64Array(rowCount).map((_, row) =>
-    basis.vectors.slice(0, basis.rank).reduce((rest, own) => rest - own[row] ** 2, 1),
+    basis.vectors.slice(0, basis.rank).reduce((rest, vector) => rest - vector[row] ** 2, 1),
   );
   const [squares, counts, values] = [0, 0, 0].map(() => new Float64Array(rowCount));
   const share =
@@ -57,13 +57,13 @@ export function deviations(parts: readonly AnyRows[], { columns, rowCount }: Des
 
 /** A deviation above this is worth a look. It is no test. */
 export function outlyingLimit(all: Float64Array): number {
-  const logs = all.filter((own) => own > 0).map(Math.log);
+  const logs = all.filter((square) => square > 0).map(Math.log);
   if (logs.length === 0) return Infinity;
   const centre = quantile(logs, 0.5);
   const spread =
     SD_IN_MADS *
     quantile(
-      logs.map((own) => Math.abs(own - centre)),
+      logs.map((logSquare) => Math.abs(logSquare - centre)),
       0.5,
     );
   return Math.exp(centre + Math.max(LEAST_SCORE * spread, Math.log(LEAST_RATIO)));

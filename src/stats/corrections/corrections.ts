@@ -81,11 +81,11 @@ export function poolAcrossContrasts(
   { correction, fdrMethod }: InferenceSettings,
 ): void {
   if (correction.includes('fdr'))
-    adjustTogether(maps, fdrMethod).forEach((own, index) => (maps[index].fdr = own));
+    adjustTogether(maps, fdrMethod).forEach((adjusted, index) => (maps[index].fdr = adjusted));
   for (const name of maps[0].familyWise.keys()) {
     const all = maps.map(({ familyWise }) => familyWise.get(name)!);
     const pooled = pooledMaxima(all.map(({ nullMaxima }) => nullMaxima));
-    for (const own of all) own.nullMaxima = pooled;
+    for (const familyWise of all) familyWise.nullMaxima = pooled;
   }
 }
 
@@ -122,7 +122,7 @@ export function correct(
   const corrections: Corrections = {};
   if (correction.includes('fdr')) {
     const { p, logp } = map.fdr ?? adjustTogether([map], fdrMethod)[0];
-    const passing = uncorrected.p.map((own, location) => (p[location] <= alpha ? own : 0));
+    const passing = uncorrected.p.map((pValue, location) => (p[location] <= alpha ? pValue : 0));
     corrections.fdr = { p, logp, threshold: greatest(passing), ...findings(p) };
   }
   for (const [name, { scores, nullMaxima }] of familyWise) {

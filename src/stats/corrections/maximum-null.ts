@@ -60,7 +60,7 @@ export class MaximumNull {
 
 /** The maxima of several maps that were resampled alike, taken as one family. */
 export function pooledMaxima(maps: readonly Float64Array[]): Float64Array {
-  return maps.reduce((pooled, own) =>
-    pooled.map((maximum, shuffle) => Math.max(maximum, own[shuffle])),
+  return maps.reduce((pooled, maxima) =>
+    pooled.map((maximum, shuffle) => Math.max(maximum, maxima[shuffle])),
   );
 }

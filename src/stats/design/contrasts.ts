@@ -228,10 +228,11 @@ export function warnOfConditionalEffect(design: Design, contrast: Contrast, warn
   };
   const conditions = new Set<string>();
   for (const term of design.terms.filter(isWeighted)) {
-    const own = term.variables.map(({ key }) => key);
+    const variableKeys = term.variables.map(({ key }) => key);
     for (const wider of design.terms) {
-      const others = wider.variables.filter(({ key }) => !own.includes(key));
-      const contains = own.length > 0 && wider.variables.length === own.length + others.length;
+      const others = wider.variables.filter(({ key }) => !variableKeys.includes(key));
+      const contains =
+        variableKeys.length > 0 && wider.variables.length === variableKeys.length + others.length;
       if (!contains || isWeighted(wider)) continue;
       for (const { key, isFactor, levels } of others) {
         if (!isCentred(key)) conditions.add(`${key} is ${isFactor ? levels![0] : 0}`);

@@ -17,14 +17,14 @@ export function standardised(
   }: Pick<Design, 'rowCount'> & { columns: readonly { values: Float64Array }[] },
   isCentred = true,
 ): Standardised {
-  const own = columns.slice(1).map(({ values }) => values);
-  const centres = own.map((values) => (isCentred ? mean(values) : 0));
-  const spreads = own.map(standardDeviation);
+  const covariates = columns.slice(1).map(({ values }) => values);
+  const centres = covariates.map((values) => (isCentred ? mean(values) : 0));
+  const spreads = covariates.map(standardDeviation);
   return {
     centres,
     spreads,
     covariates: range(rowCount).map((row) =>
-      Float64Array.from(own, (values, at) => (values[row] - centres[at]) / spreads[at]),
+      Float64Array.from(covariates, (values, at) => (values[row] - centres[at]) / spreads[at]),
     ),
   };
 }

@@ -64,18 +64,24 @@ export function testedCovariate(
   const isWeighted = (index: number): boolean => weights.some((row) => row[index] !== 0);
   const tested = terms.filter((term) => term.columns.some(({ index }) => isWeighted(index)));
   const variables = new Map(
-    tested.flatMap((term) => term.variables.map((own) => [own.column ?? own.key, own])),
+    tested.flatMap((term) =>
+      term.variables.map((variable) => [variable.column ?? variable.key, variable]),
+    ),
   );
   const involved = terms.filter((term) =>
-    term.variables.some((own) => variables.has(own.column ?? own.key)),
+    term.variables.some((variable) => variables.has(variable.column ?? variable.key)),
   );
   const kept = new Set(involved.flatMap((term) => term.columns.map(({ index }) => index)));
   const others = range(columns.length).filter(
     (index) => !kept.has(index) && !columns[index].image && new Set(columns[index].values).size > 1,
   );
 
-  const found = [...variables.values()].map((own) => fromTable(own, table));
-  if (found.length > 0 && found.length <= 2 && found.every((own) => own !== undefined)) {
+  const found = [...variables.values()].map((variable) => fromTable(variable, table));
+  if (
+    found.length > 0 &&
+    found.length <= 2 &&
+    found.every((covariate) => covariate !== undefined)
+  ) {
     const [first, by] = found.sort(
       (one, other) => Number('levels' in one) - Number('levels' in other),
     );

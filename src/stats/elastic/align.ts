@@ -1,6 +1,6 @@
 // Warps an open polygon to a velocity (Steyer, Stöcker and Greven 2023). The best warp within an edge
 // has a closed form, so only the vertices' times are sought.
-import { placeOfLeast, range } from '../../math/vectors.js';
+import { argmin, range } from '../../math/vectors.js';
 import { Overlap } from './overlap.js';
 import { pieceAt, type Polygon, squaredNorm, unrolled, type VelocitySpline } from './velocity.js';
 
@@ -114,7 +114,7 @@ function polish(
 
 export function align(
   target: VelocitySpline,
-  { edges, length, times: own }: Polygon,
+  { edges, length, times: polygonTimes }: Polygon,
   search: Search = {},
 ): Alignment {
   const { isClosed = false } = target;
@@ -122,14 +122,14 @@ export function align(
   const overlap = new Overlap(whole, isClosed ? [...edges, edges[0]] : edges);
   const starts = search.start
     ? [search.start.slice()]
-    : (isClosed ? likelyShifts(overlap, own) : [0]).map((first) =>
+    : (isClosed ? likelyShifts(overlap, polygonTimes) : [0]).map((first) =>
         bestOnGrid(overlap, whole.knots, edges.length, first, search.steps),
       );
   // Only the best of several is worth polishing to the end.
   const matches = starts.map((start) =>
     starts.length > 1 ? -overlap.total(polish(overlap, start, true, { sweeps: 2 })) : 0,
   );
-  const times = polish(overlap, starts[placeOfLeast(matches)], isClosed, search);
+  const times = polish(overlap, starts[argmin(matches)], isClosed, search);
   return {
     times,
     distance: Math.sqrt(Math.max(0, squaredNorm(target) + length - 2 * overlap.total(times))),

@@ -75,11 +75,11 @@ export function elasticMean(
     const clocks =
       last?.alignments.map(({ times }) => times) ?? firstClocks(polygons, spline.isClosed);
     polygons.forEach((polygon, at) => fit.add(polygon, clocks[at], fitting, last?.velocity));
-    const own = spline.isClosed ? closeUp(fit.solve()) : fit.solve();
+    const fitted = spline.isClosed ? closeUp(fit.solve()) : fit.solve();
     return {
-      velocity: own,
+      velocity: fitted,
       alignments: polygons.map((polygon, at) =>
-        align(own, polygon, { ...search, start: turn < searches ? undefined : clocks[at] }),
+        align(fitted, polygon, { ...search, start: turn < searches ? undefined : clocks[at] }),
       ),
     };
   }, leastGain);

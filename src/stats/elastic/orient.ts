@@ -57,7 +57,9 @@ export function findConsensus(courses: readonly Float64Array[]): Consensus {
     products(axis).map((product) => (product < 0 ? -1 : 1));
 
   // The coordinate with most variance is a start that no single stray curve can spoil.
-  const squares = range(size).map((at) => courses.reduce((sum, own) => sum + own[at] ** 2, 0));
+  const squares = range(size).map((at) =>
+    courses.reduce((sum, course) => sum + course[at] ** 2, 0),
+  );
   let axis: Float64Array = new Float64Array(size);
   axis[squares.indexOf(Math.max(...squares))] = 1;
   for (let step = 0; step < POWER_STEPS; step++) axis = normalised(weightedSum(products(axis)));
@@ -72,9 +74,9 @@ export function findConsensus(courses: readonly Float64Array[]): Consensus {
   const total = dot(sum, sum);
   const agreement = products(sum).map((product, index) => {
     const along = signs[index] * product;
-    const own = dot(courses[index], courses[index]);
-    const others = Math.sqrt(total - 2 * along + own);
-    return courses.length === 1 ? 1 : (along - own) / others || 0;
+    const squaredLength = dot(courses[index], courses[index]);
+    const others = Math.sqrt(total - 2 * along + squaredLength);
+    return courses.length === 1 ? 1 : (along - squaredLength) / others || 0;
   });
   return { reverse: signs.map((sign) => sign < 0), agreement, course: normalised(sum) };
 }
@@ -102,7 +104,7 @@ export function chooseDirection(courses: readonly Float64Array[], wanted?: Side)
   const turnsAll = main < 0 === (side % 2 === 0);
   const hasRival = !wanted && travel.some((other) => other / main < -RIVAL_SHARE);
   return {
-    reverse: reverse.map((own) => own !== turnsAll),
+    reverse: reverse.map((isReversed) => isReversed !== turnsAll),
     agreement,
     start: SIDES[side],
     end: SIDES[side ^ 1],

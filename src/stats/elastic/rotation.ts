@@ -1,6 +1,6 @@
 // Turns curves onto one another, by their points at equal steps of length.
 import { centred, centreOf, flatten } from '../../math/matrices.js';
-import { dot, evenPositions, placeOfLeast, range, type Vector } from '../../math/vectors.js';
+import { dot, evenPositions, argmin, range, type Vector } from '../../math/vectors.js';
 import { rotationOnto, turned } from '../manifolds/shapes.js';
 import { type Polygon, polygonOf, warped } from './velocity.js';
 
@@ -14,17 +14,17 @@ function stepsOf(polygon: Polygon, isClosed: boolean): Vector {
 /** The rotation that fits best, and the points that it gives. A closed curve is tried from every start. */
 function bestFit(
   target: Vector,
-  own: Vector,
+  steps: Vector,
   isClosed: boolean,
 ): { rotation: Vector; fit: Vector } {
-  const axes = own.length / STEPS;
-  const twice = Float64Array.of(...own, ...own);
+  const axes = steps.length / STEPS;
+  const twice = Float64Array.of(...steps, ...steps);
   const fits = range(isClosed ? STEPS : 1).map((start) => {
     const points = twice.subarray(start * axes, (start + STEPS) * axes);
     const rotation = rotationOnto(target, points, axes);
     return { rotation, fit: turned(points, rotation) };
   });
-  return fits[placeOfLeast(fits.map(({ fit }) => -dot(fit, target)))];
+  return fits[argmin(fits.map(({ fit }) => -dot(fit, target)))];
 }
 
 function turnedTo(target: Vector, polygon: Polygon, isClosed: boolean): Polygon {
@@ -38,10 +38,10 @@ export function turnedOnto(target: Polygon, polygon: Polygon, isClosed: boolean)
 
 /** Each is turned onto the mean of all, which lies as the first does. */
 export function turnedTogether(polygons: readonly Polygon[], isClosed: boolean): Polygon[] {
-  const all = polygons.map((own) => stepsOf(own, isClosed));
+  const all = polygons.map((polygon) => stepsOf(polygon, isClosed));
   const mean = range(3).reduce(
-    (last) => centreOf(all.map((own) => bestFit(last, own, isClosed).fit)),
+    (last) => centreOf(all.map((steps) => bestFit(last, steps, isClosed).fit)),
     all[0],
   );
-  return polygons.map((own) => turnedTo(mean, own, isClosed));
+  return polygons.map((polygon) => turnedTo(mean, polygon, isClosed));
 }

@@ -10,7 +10,7 @@ import {
   transpose,
   zeros,
 } from '../../math/matrices.js';
-import { slopesOf } from '../../math/optimise/minimise.js';
+import { jacobian } from '../../math/optimise/minimise.js';
 import {
   addScaled,
   dot,
@@ -202,7 +202,7 @@ export function closeUp(velocity: VelocitySpline): VelocitySpline {
     times(unit ** -2, traceCurve(from(point)).points.at(-1)!);
   let point = times(1 / unit, flatten(velocity.coefficients.slice(0, size)));
   for (let turn = 0; turn < 20 && norm(gapOf(point)) > 1e-10; turn++) {
-    const slopes = transpose(slopesOf(gapOf, point));
+    const slopes = transpose(jacobian(gapOf, point));
     point = plus(point, -1, combine(solved(flatten(innerProducts(slopes)), gapOf(point)), slopes));
   }
   return point.every(Number.isFinite) ? from(point) : velocity;

@@ -112,9 +112,9 @@ export function sampleAt(
 
 /** A polygon's own velocity, with its vertices at these times. */
 export function velocityOf(
-  { edges, times: own }: Polygon,
+  { edges, times: polygonTimes }: Polygon,
   isClosed = false,
-  times = own,
+  times = polygonTimes,
 ): VelocitySpline {
   return {
     degree: 0,
@@ -176,6 +176,6 @@ export function curveOf(
 
 /** Moves points so that their line's centroid is `centre`. */
 export function placedAt(points: Rows, centre: Float64Array): Rows {
-  const own = centroidOf(polygonOf(points));
-  return points.map((point) => point.map((part, axis) => part - own[axis] + centre[axis]));
+  const centroid = centroidOf(polygonOf(points));
+  return points.map((point) => point.map((part, axis) => part - centroid[axis] + centre[axis]));
 }

@@ -2,7 +2,7 @@
 // without each one's square, which holds the noise too (Yao, Müller and Wang 2005).
 import { InputError } from '../../common/errors.js';
 import { flatten, innerProducts, type Rows, transpose, zeros } from '../../math/matrices.js';
-import { addRows, addScaled, placeOfLeast, range } from '../../math/vectors.js';
+import { addRows, addScaled, argmin, range } from '../../math/vectors.js';
 import type { Curve, Interpolation } from './curves.js';
 import { kernelWeight } from './smoother.js';
 
@@ -36,12 +36,12 @@ export function sumPairs(curves: readonly Curve[], grid: Interpolation): Pairs {
 
   const [squares, seen] = zeros(2, positions.length);
   for (const { points, values } of curves)
-    for (let own = 0; own < points.length; own++) {
-      squares[points[own]] += values[own] * values[own];
-      seen[points[own]]++;
+    for (let inner = 0; inner < points.length; inner++) {
+      squares[points[inner]] += values[inner] * values[inner];
+      seen[points[inner]]++;
     }
-  const removeOwn = (sums: Rows, own: Float64Array): void =>
-    own.forEach((value, point) => {
+  const removeOwn = (sums: Rows, curve: Float64Array): void =>
+    curve.forEach((value, point) => {
       const knot = before[point];
       const share = onward[point];
       sums[knot][knot] -= value * (1 - share) ** 2;
@@ -111,12 +111,12 @@ function fitPlanes(
       const determinant = downSpread * acrossSpread - shared * shared;
       const downPull = (acrossSpread * down - shared * across) / determinant;
       const acrossPull = (downSpread * across - shared * down) / determinant;
-      const own = (1 + down * downPull + across * acrossPull) / count;
+      const centreWeight = (1 + down * downPull + across * acrossPull) / count;
       let value = level[row][column] / count;
-      let weight = kernelWeight('epanechnikov', 0) ** 2 * own;
+      let weight = kernelWeight('epanechnikov', 0) ** 2 * centreWeight;
       if (count > NO_PAIRS && determinant > 1e-8 && weight < 0.5) {
         const tilts = downPull * tilt[row][column] + acrossPull * tilt[column][row];
-        value = own * level[row][column] - tilts / count;
+        value = centreWeight * level[row][column] - tilts / count;
       } else if (!isWidest) {
         wider ??= surfaceAt(2 * bandwidth);
         value = wider.covariance[row][column];
@@ -155,5 +155,5 @@ export function smoothCovariance(pairs: Pairs, bandwidths: readonly number[]): R
     return known.get(bandwidth)!;
   };
   const surfaces = bandwidths.map(surfaceAt);
-  return surfaces[placeOfLeast(surfaces.map((own) => generalisedError(pairs, own)))].covariance;
+  return surfaces[argmin(surfaces.map((surface) => generalisedError(pairs, surface)))].covariance;
 }

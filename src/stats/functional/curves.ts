@@ -50,10 +50,10 @@ export class Interpolation {
 
   /** The transpose: adds each value to the two knots around its point. */
   spread(points: Int32Array, values: Float64Array, target: Float64Array): void {
-    for (let own = 0; own < points.length; own++) {
-      const knot = this.before[points[own]];
-      const onward = this.onward[points[own]] * values[own];
-      target[knot] += values[own] - onward;
+    for (let index = 0; index < points.length; index++) {
+      const knot = this.before[points[index]];
+      const onward = this.onward[points[index]] * values[index];
+      target[knot] += values[index] - onward;
       target[knot + 1] += onward;
     }
   }
@@ -83,11 +83,11 @@ export function fittedValues(
   const row = rows[scan];
   const { points } = curves[scan];
   const fitted = new Float64Array(points.length);
-  for (let own = 0; own < points.length; own++) {
-    const first = grid.before[points[own]] * row.length;
-    const onward = grid.onward[points[own]];
+  for (let index = 0; index < points.length; index++) {
+    const first = grid.before[points[index]] * row.length;
+    const onward = grid.onward[points[index]];
     for (let at = first; at < first + row.length; at++)
-      fitted[own] +=
+      fitted[index] +=
         row[at - first] *
         ((1 - onward) * coefficients[at] + onward * coefficients[at + row.length]);
   }

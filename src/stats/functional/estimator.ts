@@ -59,7 +59,7 @@ export interface Estimator<Fit extends CurveFit = CurveFit> {
 
 /** @param scores [estimate][node][unit]: each tested estimate's independent terms under the null hypothesis. */
 export function scoreTermsAlong(scores: readonly Rows[]): (node: number) => FlipTerms {
-  return (node) => scoreTerms(scores.map((own) => own[node]));
+  return (node) => scoreTerms(scores.map((unitScores) => unitScores[node]));
 }
 
 /** Sums terms of scans within each unit, each times its weight. */

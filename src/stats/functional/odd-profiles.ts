@@ -30,28 +30,31 @@ function lopsidedParts(profiles: Rows, positions: Float64Array): Rows {
 function discriminantScores(parts: Rows): Float64Array {
   const size = parts[0].length;
   const factor = flatGram(transpose(parts));
-  const ridge = (RIDGE * parts.reduce((total, own) => total + dot(own, own), 0)) / parts.length;
+  const ridge = (RIDGE * parts.reduce((total, part) => total + dot(part, part), 0)) / parts.length;
   for (let at = 0; at < factor.length; at += size + 1) factor[at] += ridge;
   factorCholesky(factor, size);
   const total = new Float64Array(size);
-  const white = parts.map((own) => own.slice());
-  for (const own of white) {
-    solveLower(factor, size, own);
-    addScaled(total, 1, own);
+  const white = parts.map((part) => part.slice());
+  for (const whitened of white) {
+    solveLower(factor, size, whitened);
+    addScaled(total, 1, whitened);
   }
-  return Float64Array.from(white, (own) => (dot(own, total) - dot(own, own)) / (1 - dot(own, own)));
+  return Float64Array.from(
+    white,
+    (whitened) => (dot(whitened, total) - dot(whitened, whitened)) / (1 - dot(whitened, whitened)),
+  );
 }
 
 /** Along the leading direction. This holds even if half are reversed, when the mean profile is symmetric. */
 function leadingScores(parts: Rows): Float64Array {
-  const squares = parts.map((own) => dot(own, own));
+  const squares = parts.map((part) => dot(part, part));
   const direction = parts[squares.indexOf(Math.max(...squares))].slice();
   let scores: Float64Array = new Float64Array();
   for (let step = 0; step < 8; step++) {
     scale(direction, 1 / Math.sqrt(dot(direction, direction)));
     scores = multiplyVector(parts, direction);
     direction.fill(0);
-    parts.forEach((own, at) => addScaled(direction, scores[at], own));
+    parts.forEach((part, at) => addScaled(direction, scores[at], part));
   }
   const votes = scores.reduce((total, score) => total + Math.sign(score), 0);
   return scores.map((score) => score * Math.sign(votes || scores[0]));

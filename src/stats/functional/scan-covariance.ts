@@ -25,13 +25,15 @@ export class ScanCovariance {
     readonly noise: number,
   ) {
     const { variances, functions } = components;
-    const roots = functions.map((own, at) => own.map((value) => value * Math.sqrt(variances[at])));
+    const roots = functions.map((eigenfunction, at) =>
+      eigenfunction.map((value) => value * Math.sqrt(variances[at])),
+    );
     this.surface = innerProducts(transpose([...roots, grid.knots.map(() => 0)]));
     this.factors = curves.map(({ points }) => {
       const { length } = points;
       const matrix = new Float64Array(length * length);
       points.forEach((point, row) => {
-        const along = Float64Array.from(this.surface, (own) => grid.at(own, point));
+        const along = Float64Array.from(this.surface, (row) => grid.at(row, point));
         for (let column = 0; column <= row; column++)
           matrix[row * length + column] = grid.at(along, points[column]);
         matrix[row * (length + 1)] += noise;

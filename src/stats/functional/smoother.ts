@@ -84,13 +84,14 @@ export class Smoother {
         continue;
       }
       const offsets = new Float64Array(end - start);
-      const own = new Float64Array(end - start);
-      for (let at = 0; at < own.length; at++) {
+      const kernelWeights = new Float64Array(end - start);
+      for (let at = 0; at < kernelWeights.length; at++) {
         offsets[at] = (positions[start + at] - target) / bandwidth;
-        own[at] = (kernelWeight(kernel, offsets[at]) || 1e-30) * (weights?.[start + at] ?? 1);
+        kernelWeights[at] =
+          (kernelWeight(kernel, offsets[at]) || 1e-30) * (weights?.[start + at] ?? 1);
       }
       this.starts.push(start);
-      this.rows.push(interceptWeights(offsets, own, degree));
+      this.rows.push(interceptWeights(offsets, kernelWeights, degree));
     }
   }
 

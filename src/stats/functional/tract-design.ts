@@ -47,13 +47,13 @@ export class TractDesign {
   weightsFor(contrast: readonly number[]): Float64Array | undefined {
     const weights = new Float64Array(this.basis.length);
     this.sources.forEach((column, at) => {
-      const own = this.coordinates[column];
-      weights[at] = (contrast[column] - dot(own, weights)) / own[at];
+      const columnCoordinates = this.coordinates[column];
+      weights[at] = (contrast[column] - dot(columnCoordinates, weights)) / columnCoordinates[at];
     });
     const isMatched = this.coordinates.every(
-      (own, column) =>
-        Math.abs(dot(own, weights) - contrast[column]) <=
-        1e-6 * Math.sqrt(dot(own, own) * dot(weights, weights)),
+      (columnCoordinates, column) =>
+        Math.abs(dot(columnCoordinates, weights) - contrast[column]) <=
+        1e-6 * Math.sqrt(dot(columnCoordinates, columnCoordinates) * dot(weights, weights)),
     );
     return isMatched ? weights : undefined;
   }

@@ -38,7 +38,7 @@ export class LocationFit {
   ) {
     this.data = new LocationReader(rows);
     this.images = new Map(
-      [...imageCovariates].map(([name, own]) => [name, new LocationReader(own)]),
+      [...imageCovariates].map(([name, rows]) => [name, new LocationReader(rows)]),
     );
     this.unequalVariances =
       varianceGroups && new UnequalVarianceTest(varianceGroups, partition.tested.length);

@@ -10,7 +10,7 @@ export interface IntrinsicDesign {
 }
 
 export const countOf = (labels: readonly number[]): number =>
-  labels.reduce((most, own) => Math.max(most, own)) + 1;
+  labels.reduce((most, label) => Math.max(most, label)) + 1;
 
 export interface IntrinsicTest {
   name: string;

@@ -68,7 +68,7 @@ export function product(factors: readonly [Manifold, size: number][]): Manifold 
     work: (space: Manifold, ...parts: Vector[]) => Result,
   ): Result[] =>
     factors.map(([space, length], at) =>
-      work(space, ...vectors.map((own) => own.subarray(starts[at], starts[at] + length))),
+      work(space, ...vectors.map((vector) => vector.subarray(starts[at], starts[at] + length))),
     );
   const join = (parts: readonly (Vector | undefined)[]): Vector => {
     const whole = new Float64Array(size);
@@ -78,23 +78,23 @@ export function product(factors: readonly [Manifold, size: number][]): Manifold 
   return {
     dimension: factors.reduce((sum, [space]) => sum + space.dimension, 0),
     read(values) {
-      const parts = each([values], (space, own) => space.read(own));
+      const parts = each([values], (space, part) => space.read(part));
       return parts.every(Boolean) ? join(parts) : undefined;
     },
-    write: (point) => join(each([point], (space, own) => space.write(own))),
+    write: (point) => join(each([point], (space, part) => space.write(part))),
     exp: (...given) => join(each(given, (space, point, tangent) => space.exp(point, tangent))),
     log: (...given) => join(each(given, (space, point, other) => space.log(point, other))),
     transport: (...given) =>
       join(each(given, (space, from, to, tangent) => space.transport(from, to, tangent))),
     basis: (point) =>
-      each([point], (space, own) => space.basis(own)).flatMap((rows, at) =>
+      each([point], (space, part) => space.basis(part)).flatMap((rows, at) =>
         rows.map((row) => join(factors.map((_, other) => (other === at ? row : undefined)))),
       ),
     jacobi(...given) {
       const parts = each(given, (space, point, velocity, change) =>
         space.jacobi(point, velocity, change),
       );
-      return [join(parts.map(([own]) => own)), join(parts.map(([, own]) => own))];
+      return [join(parts.map(([first]) => first)), join(parts.map(([, second]) => second))];
     },
   };
 }

@@ -1,5 +1,5 @@
 // Rotations in three dimensions, as unit quaternions. Users' numbers are matrices, row by row.
-import { spectrum } from '../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../math/linear/eigendecomposition.js';
 import { times, type Vector } from '../../math/vectors.js';
 import type { Manifold } from './manifold.js';
 import { axes } from './spheres.js';
@@ -26,7 +26,7 @@ export function nearestRotation([a, b, c, d, e, f, g, h, i]: Vector): Vector {
     [c - g, b + d, e - a - i, 0],
     [d - b, c + g, f + h, i - a - e],
   ];
-  return spectrum(
+  return eigendecomposition(
     rows.map((row) => Float64Array.from(row)),
     () => 1,
   ).vectors[0];
@@ -39,7 +39,7 @@ export const ROTATIONS: Manifold = {
   ...QUATERNIONS,
   read(values) {
     const point = nearestRotation(values);
-    return matrixOf(point).every((own, at) => Math.abs(own - values[at]) < 0.02)
+    return matrixOf(point).every((entry, at) => Math.abs(entry - values[at]) < 0.02)
       ? point
       : undefined;
   },

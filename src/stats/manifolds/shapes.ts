@@ -90,30 +90,30 @@ function carryInSpace(from: Vector, velocity: Vector, tangent: Vector): Vector {
   const angle = norm(velocity);
   const heading = unit(velocity);
   if (!heading) return tangent;
-  const rate = (time: number, own: Vector): Vector => {
+  const rate = (time: number, carried: Vector): Vector => {
     const [place, speed] = [
       [Math.cos(time), Math.sin(time)],
       [-Math.sin(time), Math.cos(time)],
     ].map((weights) => combine(weights, [from, heading]));
-    const twist = crossProducts(speed, own, 3);
+    const twist = crossProducts(speed, carried, 3);
     const spread = crossProducts(place, place, 3);
     const inertia = spread.map((value, at) => Number(at % 4 === 0) - value);
     const axis = solved(
       inertia,
       Float64Array.of(twist[7] - twist[5], twist[2] - twist[6], twist[3] - twist[1]),
     );
-    return plus(turned(place, spin(axis)), -dot(speed, own), place);
+    return plus(turned(place, spin(axis)), -dot(speed, carried), place);
   };
   const steps = Math.ceil(angle / 0.05);
-  return range(steps).reduce((own, done) => {
+  return range(steps).reduce((carried, done) => {
     const time = (done * angle) / steps;
     const step = angle / steps;
-    const first = rate(time, own);
-    const second = rate(time + step / 2, plus(own, step / 2, first));
-    const third = rate(time + step / 2, plus(own, step / 2, second));
+    const first = rate(time, carried);
+    const second = rate(time + step / 2, plus(carried, step / 2, first));
+    const third = rate(time + step / 2, plus(carried, step / 2, second));
     return combine(
       [1, step / 6, step / 3, step / 3, step / 6],
-      [own, first, second, third, rate(time + step, plus(own, step, third))],
+      [carried, first, second, third, rate(time + step, plus(carried, step, third))],
     );
   }, tangent);
 }
@@ -176,7 +176,7 @@ export function procrustesMean(space: ShapeSpace, points: Rows, start = points[0
     const fits = points.map((point) => space.aligned(mean, point));
     const next = unit(
       combine(
-        fits.map((own) => dot(own, mean)),
+        fits.map((fit) => dot(fit, mean)),
         fits,
       ),
     )!;

@@ -1,5 +1,5 @@
 // Positive-definite matrices. Numbers are the lower triangle by rows, such as xx, xy, yy, xz, yz, zz.
-import { spectrum } from '../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../math/linear/eigendecomposition.js';
 import {
   identity,
   innerProducts,
@@ -30,7 +30,7 @@ function unpacked(values: Vector, weight: number): Rows {
 }
 
 function mapped(matrix: Rows, rule: (eigenvalue: number) => number): Rows {
-  const { values, vectors } = spectrum(matrix);
+  const { values, vectors } = eigendecomposition(matrix);
   const result = zeros(matrix.length, matrix.length);
   vectors.forEach((vector, at) =>
     result.forEach((row, to) => addScaled(row, rule(values[at]) * vector[to], vector)),
@@ -43,7 +43,7 @@ const between = (outer: Rows, symmetric: Rows): Rows =>
 const powerOf = (point: Vector, power: number): Rows =>
   mapped(unpacked(point, 1), (value) => value ** power);
 const isPositive = (values: Vector): boolean =>
-  spectrum(unpacked(values, 1), () => 0).values.every(
+  eigendecomposition(unpacked(values, 1), () => 0).values.every(
     (value, _, [largest]) => value > 1e-12 * largest,
   );
 
@@ -73,7 +73,7 @@ export function tensors(side: number): Manifold {
     },
     basis: () => identity(dimension),
     jacobi(_, velocity, change) {
-      const { values, vectors } = spectrum(unpacked(velocity, Math.SQRT2));
+      const { values, vectors } = eigendecomposition(unpacked(velocity, Math.SQRT2));
       const inAxes = between(vectors, unpacked(change, Math.SQRT2));
       const fieldOf = (rule: (gap: number) => number): Vector =>
         packed(

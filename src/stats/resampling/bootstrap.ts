@@ -27,7 +27,7 @@ export function eachResample<Result>(
 /** A resample that is singular is infinite, and so counts against a finding. NaN without draws. */
 export function bootstrapP(observed: number, draws: readonly number[]): number {
   return draws.length > 0
-    ? (1 + draws.filter((own) => !(own < observed)).length) / (draws.length + 1)
+    ? (1 + draws.filter((draw) => !(draw < observed)).length) / (draws.length + 1)
     : NaN;
 }
 

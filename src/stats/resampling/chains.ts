@@ -22,9 +22,9 @@ export function hasConverged({ rhat, ess }: Convergence): boolean {
 export function worstOf(all: Iterable<Convergence>): Convergence {
   let rhat = NaN;
   let ess = NaN;
-  for (const own of all) {
-    if (own.rhat > rhat || Number.isNaN(rhat)) rhat = own.rhat;
-    if (own.ess < ess || Number.isNaN(ess)) ess = own.ess;
+  for (const diagnostics of all) {
+    if (diagnostics.rhat > rhat || Number.isNaN(rhat)) rhat = diagnostics.rhat;
+    if (diagnostics.ess < ess || Number.isNaN(ess)) ess = diagnostics.ess;
   }
   return { rhat, ess };
 }
@@ -90,11 +90,12 @@ export class ChainDiagnostics {
       values[at] = sortedScores[countBelow(sorted, values[at])];
     const { length } = halves[0];
     const means = halves.map(mean);
-    halves.forEach((half, own) => {
-      for (let at = 0; at < length; at++) half[at] -= means[own];
+    halves.forEach((half, index) => {
+      for (let at = 0; at < length; at++) half[at] -= means[index];
     });
     const centre = mean(means);
-    const between = means.reduce((sum, own) => sum + (own - centre) ** 2, 0) / (means.length - 1);
+    const between =
+      means.reduce((sum, chainMean) => sum + (chainMean - centre) ** 2, 0) / (means.length - 1);
     const squares = dot(values, values) / halves.length;
     return [squares / (length - 1), squares / length + between];
   }

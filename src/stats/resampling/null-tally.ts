@@ -25,9 +25,9 @@ export function addCounts(total: Int32Array, counts: ArrayLike<number>): void {
 
 /** One that shares a shuffle with `total` is left out, as its counts cannot be taken apart. */
 export function addTally(total: NullTally, { done, maxima, exceedances }: NullTally): void {
-  if (done.some((own, shuffle) => own && total.done[shuffle])) return;
-  done.forEach((own, shuffle) => {
-    if (!own) return;
+  if (done.some((isDone, shuffle) => isDone && total.done[shuffle])) return;
+  done.forEach((isDone, shuffle) => {
+    if (!isDone) return;
     total.done[shuffle] = 1;
     maxima.forEach((values, reduction) => (total.maxima[reduction][shuffle] = values[shuffle]));
   });

@@ -48,10 +48,12 @@ export function resampleMaps(
         const flips = shuffles.map(({ signs }) => signs);
         if ('peaksOf' in source) return [await source.peaksOf(flips)];
         const maps = await source.mapsOf(flips);
-        for (const own of maps) for (const location of untested) own[location] = NaN;
-        maps.forEach((own, at) => visit?.(Float32Array.from(own), at));
+        for (const flippedMap of maps) for (const location of untested) flippedMap[location] = NaN;
+        maps.forEach((flippedMap, at) => visit?.(Float32Array.from(flippedMap), at));
         return reductions.map((reduction) =>
-          Float64Array.from(maps, (own) => greatest(scoresOf(reduction, own, twoSided))),
+          Float64Array.from(maps, (flippedMap) =>
+            greatest(scoresOf(reduction, flippedMap, twoSided)),
+          ),
         );
       },
     });

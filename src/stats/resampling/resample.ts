@@ -82,7 +82,7 @@ async function resample(
   const { name, device, shuffler, isPointwise } = resampling;
   const model = { ...resampling.model, visitsMaps: isPointwise };
   const reductions = wanted.map(({ reduction }) => reduction);
-  const [total, own] = [0, 1].map(() =>
+  const [total, fresh] = [0, 1].map(() =>
     emptyTally(shuffler.count, reductions.length, isPointwise ? model.size : 0),
   );
   const task = `Resampling ${name}`;
@@ -102,17 +102,17 @@ async function resample(
   await onBestDevice(device, 'resampling', sample, async (chosen) => {
     const resampler = await chosen.resampler(model, reductions);
     try {
-      const addBatch = await tallier(resampler, resampling, wanted, own);
+      const addBatch = await tallier(resampler, resampling, wanted, fresh);
       await backlog.clear(resampler, async (start, count) => {
         await addBatch(left.subarray(start, start + count));
-        entry.keep(own);
+        entry.keep(fresh);
         progress(task, (done += count), left.length);
       });
     } finally {
       resampler.dispose();
     }
   });
-  addTally(total, own);
+  addTally(total, fresh);
   return total;
 }
 

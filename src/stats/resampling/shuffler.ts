@@ -47,12 +47,13 @@ export class Shuffler {
       kind === 'permute' ? [] : mode === 'within' ? labels.map((_, row) => [row]) : this.blocks;
     this.rowClasses = this.blocks.map((rows) => rows.map((row) => classes[row]));
     this.blockClasses = labelDistinct(
-      this.rowClasses.map((own) => (this.permutesWithin ? own.toSorted() : own).join()),
+      this.rowClasses.map((classes) => (this.permutesWithin ? classes.toSorted() : classes).join()),
     );
 
     let distinct = 2 ** this.flipped.length;
     if (this.permutesBlocks) distinct *= countArrangements(this.blockClasses);
-    if (this.permutesWithin) for (const own of this.rowClasses) distinct *= countArrangements(own);
+    if (this.permutesWithin)
+      for (const classes of this.rowClasses) distinct *= countArrangements(classes);
     this.exhaustive = distinct <= requested;
     this.count = Math.min(distinct, requested);
   }

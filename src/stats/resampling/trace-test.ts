@@ -28,11 +28,11 @@ export function permuteTrace(
   const n = responses.length;
   const held = span.rank;
   const parts = transpose(responses);
-  const before = sum(parts.map((own) => dot(own, own)));
+  const before = sum(parts.map((part) => dot(part, part)));
   for (const part of parts) span.removeFrom(part);
   for (const column of tested) span.add(column);
   const { rank, vectors } = span;
-  const total = sum(parts.map((own) => dot(own, own)));
+  const total = sum(parts.map((part) => dot(part, part)));
   const count = shuffler?.count ?? 1;
   const shares: number[] = [];
   const moved: Rows = zeros(SHUFFLES_AT_ONCE * rank, n);
@@ -48,8 +48,8 @@ export function permuteTrace(
             source[row] * (shuffle?.signs[subjects?.[row] ?? row] ?? 1);
       }
     }
-    const squares = innerProducts(moved.slice(0, batch.length * rank), parts).map((own) =>
-      dot(own, own),
+    const squares = innerProducts(moved.slice(0, batch.length * rank), parts).map((projections) =>
+      dot(projections, projections),
     );
     for (const at of batch)
       shares.push(
@@ -69,6 +69,6 @@ export function permuteTrace(
       ? NaN
       : isFlat
         ? 1
-        : shares.filter((own) => !(own < share * (1 - 1e-9))).length / count,
+        : shares.filter((permuted) => !(permuted < share * (1 - 1e-9))).length / count,
   };
 }

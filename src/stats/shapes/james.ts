@@ -65,12 +65,14 @@ export function jamesStatistic(groups: readonly Rows[]): number {
     addScaled(side, 1, multiplyVector(precision, means[group]));
   }
   const common = solved(flatten(total), side);
-  return sum(means.map((own, group) => mahalanobis(covariances[group], plus(own, -1, common))));
+  return sum(
+    means.map((groupMean, group) => mahalanobis(covariances[group], plus(groupMean, -1, common))),
+  );
 }
 
 export function jamesDraws(groups: readonly Rows[], resampling: Resampling): number[] {
   const moved = groups.map(centred);
   return eachResample(resampling, (random) =>
-    jamesStatistic(moved.map((own) => redrawn(own, random))),
+    jamesStatistic(moved.map((group) => redrawn(group, random))),
   );
 }

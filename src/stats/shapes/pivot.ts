@@ -1,7 +1,7 @@
 // The pivotal statistic of a planar mean shape (Amaral, Dryden and Wood 2007). Complex vectors are held
 // as x, y pairs, on which a Hermitian matrix is a symmetric one with each eigenvalue twice.
 import { solveLower } from '../../math/linear/cholesky.js';
-import { spectrum } from '../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../math/linear/eigendecomposition.js';
 import {
   combine,
   innerProducts,
@@ -32,11 +32,13 @@ export function pullOn(candidate: Vector, point: Vector): Vector {
 }
 
 export function pivotOf(points: Rows): Pivot {
-  const { values, vectors } = spectrum(hermitian(points));
+  const { values, vectors } = eigendecomposition(hermitian(points));
   const [mean] = vectors;
   const others = vectors.slice(2);
   const pulls = points.map((point) => pullOn(mean, point));
-  const scaled = others.map((own, at) => times(1 / (values[0] - values[at + 2]), own));
+  const scaled = others.map((eigenvector, at) =>
+    times(1 / (values[0] - values[at + 2]), eigenvector),
+  );
   const factor = factorOf(
     innerProducts(innerProducts(scaled, [...pulls, ...pulls.map(quarterTurn)])).map((row) =>
       times(0.5, row),
@@ -56,7 +58,7 @@ export function pivotStatistic({ roots }: Pivot, candidate: Vector): number {
 /** The least summed statistic over candidates, and the one that has it. */
 export function commonMean(pivots: readonly Pivot[]): { statistic: number; mean: Vector } {
   if (pivots.some(({ roots }) => !roots)) return { statistic: Infinity, mean: pivots[0].mean };
-  const { values, vectors } = spectrum(
+  const { values, vectors } = eigendecomposition(
     innerProducts(transpose(pivots.flatMap(({ roots }) => roots!))).map((row) => times(-1, row)),
     () => 1,
   );

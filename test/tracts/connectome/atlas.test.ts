@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { packStreamlines, streamlineCount } from '../../../src/domain/streamlines.js';
 import { connectome, fitConnectome, readStreamlines, readTable } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
-import { placeOfLeast, range, sum } from '../../../src/math/vectors.js';
+import { argmin, range, sum } from '../../../src/math/vectors.js';
 import {
   distanceIntraclass,
   intraclass,
@@ -40,7 +40,7 @@ it('recovers the planted merge, split, strays, unreliable pair and routes', asyn
   const { tables, bundles, results } = await plantedFit(6, { fibres: 150, nodes: 20 });
   expect([results.regions, tables.regions[6].merged_into]).toEqual([6, 'left front']);
   const distances = bundles.map(({ skeleton }) => distancesToRoutes(skeleton));
-  expect(distances.map(placeOfLeast).sort()).toEqual([0, 1, 2, 4, 5]);
+  expect(distances.map(argmin).sort()).toEqual([0, 1, 2, 4, 5]);
   expect(Math.max(...distances.map((own) => Math.min(...own)))).toBeLessThan(0.6);
   // The strays pass tens of mm from their bundle, whose SD is 1.2 mm, so every scan's count is exact.
   expect(tables.scans.map(({ outliers }) => outliers)).toEqual(range(12).map(() => STRAYS));

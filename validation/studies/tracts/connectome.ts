@@ -10,7 +10,7 @@ import {
   readStreamlines,
   type Streamlines,
 } from '../../../src/index.js';
-import { mean, placeOfLeast, range, sum } from '../../../src/math/vectors.js';
+import { mean, argmin, range, sum } from '../../../src/math/vectors.js';
 import {
   curveAt,
   meanCurve,
@@ -71,7 +71,7 @@ export async function plantedAtlas(): Promise<string> {
     const { from, to, fibres } = tables.bundles[at];
     return [
       tract,
-      String(placeOfLeast(distances) + 1),
+      String(argmin(distances) + 1),
       String(fibres),
       Math.min(...distances).toFixed(2),
       Number(tables.pairs.find((own) => own.from === from && own.to === to)!.icc).toFixed(2),
@@ -112,7 +112,7 @@ export async function realAtlas(
   const ends = means.flatMap((line) => [line[0], line[399]]);
   const labels = range(voxelCount(grid)).map((voxel) => {
     const distances = ends.map((end) => gap(end, toWorld(grid, voxelIndices(grid, voxel))));
-    return Math.min(...distances) < 25 ? placeOfLeast(distances) + 1 : 0;
+    return Math.min(...distances) < 25 ? argmin(distances) + 1 : 0;
   });
   const arrays: ConnectomeArrays = {
     scans: [{ streamlines: joinStreamlines(bundles) }],

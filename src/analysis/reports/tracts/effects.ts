@@ -61,7 +61,10 @@ function overview(name: string, profiles: readonly EffectRow[][], style: EffectS
       return points[at].y;
     });
   });
-  const most = cells.reduce((all, own) => Math.max(all, ...own.filter(Number.isFinite)), 3);
+  const most = cells.reduce(
+    (all, rowCells) => Math.max(all, ...rowCells.filter(Number.isFinite)),
+    3,
+  );
   const drawing = heatMap(
     {
       cells,

@@ -52,11 +52,11 @@ export function pagesOf<Item>(
 ): Figure[] {
   const cut =
     items.length > MOST_PANELS ? ` The first ${MOST_PANELS} of ${items.length} are drawn.` : '';
-  return inGroups(items.slice(0, MOST_PANELS), ON_A_PAGE).map((own, page) =>
+  return inGroups(items.slice(0, MOST_PANELS), ON_A_PAGE).map((pageItems, page) =>
     figure(
       page > 0 ? `${name}_${page + 1}` : name,
       page > 0 ? `${name}, continued.` : caption + cut,
-      stacked([panels(own, (item, size) => curvePanel(panelOf(item), size)), ...key]),
+      stacked([panels(pageItems, (item, size) => curvePanel(panelOf(item), size)), ...key]),
     ),
   );
 }

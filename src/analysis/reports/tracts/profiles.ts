@@ -38,7 +38,7 @@ function groupSeries(
   const rows = Array.from(nodes, (node, at) => ({
     node,
     position: positions[at],
-    seen: profiles.map((own) => own[at]).filter((value) => !Number.isNaN(value)),
+    seen: profiles.map((profile) => profile[at]).filter((value) => !Number.isNaN(value)),
   }));
   if (isLoose) {
     const all = rows.flatMap(({ position, seen }) => seen.map((y) => ({ x: position, y })));
@@ -57,7 +57,7 @@ function groupSeries(
 /** Whether most positions belong to one or two scans. */
 function isSparse(profiles: readonly Float64Array[]): boolean {
   const counts = profiles[0].map((_, node) =>
-    profiles.reduce((count, own) => count + Number(!Number.isNaN(own[node])), 0),
+    profiles.reduce((count, profile) => count + Number(!Number.isNaN(profile[node])), 0),
   );
   return profiles.length > 6 && quantile(counts.filter(Boolean), 0.5) < 3;
 }
@@ -117,16 +117,16 @@ export function eigenfunctionFigures(
 ): Figure[] {
   const rows = all.filter(({ component }) => component <= MOST_COMPONENTS);
   const numbers = [...new Set(rows.map(({ component }) => component))];
-  const panelOf: Parameters<typeof pagesOf<ComponentRow[]>>[3] = (own) => {
-    const components = groupedBy(own, ({ component }) => component);
+  const panelOf: Parameters<typeof pagesOf<ComponentRow[]>>[3] = (profileRows) => {
+    const components = groupedBy(profileRows, ({ component }) => component);
     const shares = components.flatMap(([{ share }]) =>
       share === undefined ? [] : Math.round(100 * share),
     );
     return {
-      xLabel: positionLabel(own),
+      xLabel: positionLabel(profileRows),
       yLabel: 'Eigenfunction',
       showsZero: true,
-      title: nameOf(own[0]) + (shares.length > 0 ? ` (${shares.join(', ')}%)` : ''),
+      title: nameOf(profileRows[0]) + (shares.length > 0 ? ` (${shares.join(', ')}%)` : ''),
       series: components.map((curve) => ({
         points: pointsOf(curve, ({ value }) => ({ y: value })),
         colour: CATEGORIES[curve[0].component - 1],

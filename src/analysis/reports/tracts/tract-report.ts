@@ -40,8 +40,8 @@ export function pagedParts(title: string, [first, ...more]: readonly Figure[]): 
 function groupings({ design, contrasts, sample }: TractStudy): Covariate[] {
   const tested = contrasts
     .map((contrast) => testedCovariate(design, contrast, sample.table))
-    .map((own) => own.by ?? own);
-  const distinct = groupedBy(tested, ({ name }) => name).map(([own]) => own);
+    .map((covariate) => covariate.by ?? covariate);
+  const distinct = groupedBy(tested, ({ name }) => name).map(([first]) => first);
   return distinct.length > 0
     ? distinct.slice(0, MOST_GROUPINGS)
     : [{ name: '', values: new Float64Array(design.rowCount), levels: ['All'] }];
@@ -71,13 +71,13 @@ export async function tractReport(
 ): Promise<StageReport> {
   const { tracts, sample, design } = study;
   const local = await stored.records<EffectRow>('local');
-  const own = await figuresOf({ stored, study, local });
+  const methodFigures = await figuresOf({ stored, study, local });
   // A formula's terms may only be adjusted for.
   const names = [...new Set(local.map(({ contrast }) => contrast))];
   const tested = {
     ...study,
     contrasts: study.contrasts.filter(({ name }) =>
-      names.some((own) => own === name || own.startsWith(`${name}: `)),
+      names.some((tested) => tested === name || tested.startsWith(`${name}: `)),
     ),
   };
   const checked: Checked = {
@@ -104,13 +104,13 @@ export async function tractReport(
       ...describeChecks(checked),
     ],
     parts: [
-      ...own.parts,
+      ...methodFigures.parts,
       ...pagedParts(
         'Profiles',
         groupings(tested).flatMap((covariate) => groupProfiles(tracts, covariate)),
       ),
       checksPart(checked),
     ],
-    methods: `We analysed ${scope}. ${local.length > 0 ? `${describeContrasts(tested)} ` : ''}${own.methods}`,
+    methods: `We analysed ${scope}. ${local.length > 0 ? `${describeContrasts(tested)} ` : ''}${methodFigures.methods}`,
   };
 }

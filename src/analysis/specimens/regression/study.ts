@@ -41,7 +41,7 @@ export function curvedStudy(
   const centres = labelsOf(groupsOf(sample, options.centres));
   const levels = range(countOf(centres) - 1).map((centre) => ({
     name: `${options.centres}`,
-    values: Float64Array.from(centres, (own) => Number(own === centre)),
+    values: Float64Array.from(centres, (label) => Number(label === centre)),
   }));
   fullDesign({ ...design, columns: [...design.columns, ...levels] }, 2);
   const scaled = standardised(design, options.centreCovariates);
@@ -120,7 +120,7 @@ export function spaceFor(
   if (!name.endsWith('tensor') || parts.length !== 6)
     return { spec, space, order: range(parts.length) };
   const named = TENSOR_PARTS.map((part) =>
-    parts.findIndex((own) => own.toLowerCase().endsWith(part)),
+    parts.findIndex((name) => name.toLowerCase().endsWith(part)),
   );
   if (named.includes(-1) && !tensorOrder)
     throw new InputError(

@@ -21,15 +21,15 @@ function isUneven(responses: Rows, nuisance: Rows, tested: Rows): boolean {
   const span = OrthonormalBasis.of([...nuisance, ...tested]);
   const parts = transpose(responses);
   for (const part of parts) span.removeFrom(part);
-  const [squares, leverages] = [parts, span.vectors.slice(nuisance.length, span.rank)].map((own) =>
-    Float64Array.from(transpose(own), (row) => dot(row, row)),
+  const [squares, leverages] = [parts, span.vectors.slice(nuisance.length, span.rank)].map(
+    (block) => Float64Array.from(transpose(block), (row) => dot(row, row)),
   );
   if (standardDeviation(leverages) < 1e-6 * mean(leverages)) return false;
-  const [first, second] = [squares, leverages].map((own) =>
+  const [first, second] = [squares, leverages].map((series) =>
     plus(
-      own,
-      -mean(own),
-      own.map(() => 1),
+      series,
+      -mean(series),
+      series.map(() => 1),
     ),
   );
   const correlation = dot(first, second) / norm(first) / norm(second);

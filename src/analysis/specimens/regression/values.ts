@@ -93,7 +93,9 @@ export function scenarios(design: Design, table: Table, steps = 3): Scenario[] {
       const group = termName(design, term);
       const places = term.columns.map(({ index }) => index);
       const rowWith = (of: (column: number) => number): Vector =>
-        usual.map((own, column) => (places.includes(column) ? of(column) : own)).slice(1);
+        usual
+          .map((usualValue, column) => (places.includes(column) ? of(column) : usualValue))
+          .slice(1);
       const [{ isFactor, levels, column: source }] = term.variables;
       if (isFactor)
         return levels!.map((name, at) => ({
@@ -103,8 +105,8 @@ export function scenarios(design: Design, table: Table, steps = 3): Scenario[] {
           row: rowWith((column) => Number(term.columns[places.indexOf(column)].levels[0] === name)),
         }));
       // A transformed covariate is shown on its own scale.
-      const own = source === undefined ? undefined : typedColumn(table, source);
-      const { values } = own?.kind === 'number' ? own : design.columns[places[0]];
+      const sourceColumn = source === undefined ? undefined : typedColumn(table, source);
+      const { values } = sourceColumn?.kind === 'number' ? sourceColumn : design.columns[places[0]];
       const order = range(design.rowCount).sort((first, second) => values[first] - values[second]);
       const rows = new Set(
         range(steps).map(
@@ -132,12 +134,12 @@ export function predictionRecords(
   const { landmarks, parts } = values;
   return scenarios(design, table, landmarks ? 3 : 11).flatMap(
     ({ group, name, at, row }): Records => {
-      const own = values.valuesOf(
+      const predicted = values.valuesOf(
         predict(row.map((value, column) => (value - centres[column]) / spreads[column])),
       );
       return landmarks
-        ? outlineRecords(group, name, own, landmarks.space.axes, landmarks.labels)
-        : parts.map((part, place) => ({ group, name, at, part, value: own[place] }));
+        ? outlineRecords(group, name, predicted, landmarks.space.axes, landmarks.labels)
+        : parts.map((part, place) => ({ group, name, at, part, value: predicted[place] }));
     },
   );
 }

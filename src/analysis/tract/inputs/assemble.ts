@@ -79,10 +79,10 @@ export function assembleTracts(scans: readonly WholeScan[]): Tract[] {
     const nodes = commonNodes(profiles);
     const index = new Map(Array.from(nodes, (node, at) => [node, at]));
     const every = Int32Array.from(index.values());
-    const places = profiles.map((own) =>
-      own.nodes.length === nodes.length
+    const places = profiles.map((profile) =>
+      profile.nodes.length === nodes.length
         ? every
-        : Int32Array.from(own.nodes, (node) => index.get(node)!),
+        : Int32Array.from(profile.nodes, (node) => index.get(node)!),
     );
     const metrics = new Map<string, Rows>();
     const sources = new Map<Float64Array, Placed>();
@@ -96,7 +96,7 @@ export function assembleTracts(scans: readonly WholeScan[]): Tract[] {
           );
         metrics.set(
           metric,
-          zeros(scans.length, nodes.length).map((own) => own.fill(NaN)),
+          zeros(scans.length, nodes.length).map((row) => row.fill(NaN)),
         );
       }
       const target = metrics.get(metric)![row];
@@ -107,7 +107,7 @@ export function assembleTracts(scans: readonly WholeScan[]): Tract[] {
           'profiles',
         );
       sources.set(target, profile);
-      for (let own = 0; own < values.length; own++) target[places[at][own]] = values[own];
+      for (let place = 0; place < values.length; place++) target[places[at][place]] = values[place];
     });
     return { name, nodes, positions: meanPositions(name, profiles, nodes, places), metrics };
   });

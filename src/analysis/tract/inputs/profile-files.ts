@@ -46,13 +46,13 @@ class Choice {
 
   readonly wants = (name: string): boolean => {
     this.offered.add(name);
-    return this.names?.some((own) => own.toLowerCase() === name.toLowerCase()) ?? true;
+    return this.names?.some((wanted) => wanted.toLowerCase() === name.toLowerCase()) ?? true;
   };
 
   check(): void {
     const offered = [...this.offered];
     const absent = this.names?.find(
-      (name) => !offered.some((own) => own.toLowerCase() === name.toLowerCase()),
+      (name) => !offered.some((offeredName) => offeredName.toLowerCase() === name.toLowerCase()),
     );
     if (absent === undefined) return;
     throw new InputError(
@@ -111,11 +111,11 @@ function ownersByName(paths: readonly string[]): Source['owner'][] {
   const shared = (lists: string[][]): number =>
     lists[0].findIndex((word, at) => lists.some((other) => other[at] !== word));
   const head = shared(words);
-  const tail = shared(words.map((own) => own.toReversed()));
+  const tail = shared(words.map((fileWords) => fileWords.toReversed()));
   return paths.map((path, at) => {
     const entity = (name: string): string | undefined =>
       [...path.matchAll(new RegExp(`(?<![a-z\\d])${name}-[a-z\\d]+`, 'gi'))].at(-1)?.[0];
-    const own =
+    const distinctive =
       head < 0
         ? fileStem(path)
         : words[at]
@@ -124,7 +124,7 @@ function ownersByName(paths: readonly string[]): Source['owner'][] {
             .slice(1);
     const session = entity('ses');
     return {
-      id: entity('sub') ?? (own || fileStem(path)),
+      id: entity('sub') ?? (distinctive || fileStem(path)),
       keys: new Map(session ? [['session', session]] : []),
     };
   });
@@ -175,7 +175,7 @@ export async function readProfileFiles(
         const sheets = await readSheetTexts(isGuess ? path : context.input(path));
         for (const sheet of sheets) {
           // A workbook of several sheets has a metric on each.
-          const [place, own] =
+          const [place, sheetName] =
             sheets.length > 1
               ? [`${shown(path)}, sheet ${quote(sheet.name)}`, sheet.name]
               : [shown(path), name];
@@ -186,7 +186,10 @@ export async function readProfileFiles(
           if ((isGuess || sheets.length > 1) && !detectLayout(path, read.head, columns)) continue;
           for (const input of [path, meanPathOf(path)])
             if (input !== undefined) context.input(input);
-          const names = { ...namesInPath(path), ...(own !== undefined && { metric: own }) };
+          const names = {
+            ...namesInPath(path),
+            ...(sheetName !== undefined && { metric: sheetName }),
+          };
           const request = { columns, ...names, wantsTract: tract.wants, wantsMetric: metric.wants };
           files.push({ ...(await readProfileFile(path, read, layout, request)), ...source });
         }

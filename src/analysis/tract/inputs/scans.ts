@@ -27,7 +27,7 @@ export function describeScan({ id, keys, source, place }: WholeScan): string {
 export function mergeScans(files: readonly ProfileFile[]): WholeScan[] {
   const merged = new Map<string, WholeScan>();
   for (const { source, layout, idColumn, scans, profiles } of files) {
-    const own = new Map<Scan, WholeScan>();
+    const wholeScans = new Map<Scan, WholeScan>();
     const seen = new Map<string, Scan>();
     scans.forEach((scan, at) => {
       let key = JSON.stringify([scan.id ?? at, ...scan.keys.values()]);
@@ -44,9 +44,10 @@ export function mergeScans(files: readonly ProfileFile[]): WholeScan[] {
         merged.set(key, { ...scan, source, isFileName: !idColumn, profiles: [] });
       const whole = merged.get(key)!;
       whole.covariates = new Map([...scan.covariates, ...whole.covariates]);
-      own.set(scan, whole);
+      wholeScans.set(scan, whole);
     });
-    for (const profile of profiles) own.get(profile.scan)!.profiles.push({ ...profile, source });
+    for (const profile of profiles)
+      wholeScans.get(profile.scan)!.profiles.push({ ...profile, source });
   }
   return [...merged.values()];
 }
@@ -178,7 +179,7 @@ export function joinScans(
     paired.flat().flatMap(({ keys, covariates }) => [...keys.keys(), ...covariates.keys()]),
   );
   const added = [...names].filter((name) => !table.columns.includes(name));
-  const scans = paired.flatMap((own) => (own.length > 0 ? own : [undefined]));
+  const scans = paired.flatMap((matches) => (matches.length > 0 ? matches : [undefined]));
   const rows = table.rows.flatMap(({ line, cells }, row) =>
     (paired[row].length > 0 ? paired[row] : [undefined]).map((scan) => ({
       line,

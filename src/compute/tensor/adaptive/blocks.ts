@@ -74,20 +74,20 @@ function stencilOf({ stencil }: AdaptivePart, core: Int32Array, places: Int32Arr
   const stretch = coreBases.reduce(greatest) + offsets.reduce(greatest) + 1 - first;
 
   const head = degree + core.length;
-  const own = new Int32Array(head + Math.min(stretch, core.length * degree));
+  const entries = new Int32Array(head + Math.min(stretch, core.length * degree));
   if (stretch <= core.length * degree) {
-    own.set(offsets);
-    coreBases.forEach((base, at) => (own[degree + at] = head + base - first));
-    for (let cell = 0; cell < stretch; cell++) own[head + cell] = places[table[first + cell]];
-    return own;
+    entries.set(offsets);
+    coreBases.forEach((base, at) => (entries[degree + at] = head + base - first));
+    for (let cell = 0; cell < stretch; cell++) entries[head + cell] = places[table[first + cell]];
+    return entries;
   }
-  for (let slot = 0; slot < degree; slot++) own[slot] = slot;
+  for (let slot = 0; slot < degree; slot++) entries[slot] = slot;
   coreBases.forEach((base, at) => {
-    const start = (own[degree + at] = head + at * degree);
+    const start = (entries[degree + at] = head + at * degree);
     for (let slot = 0; slot < degree; slot++)
-      own[start + slot] = places[table[base + offsets[slot]]];
+      entries[start + slot] = places[table[base + offsets[slot]]];
   });
-  return own;
+  return entries;
 }
 
 export function* blocksOf(part: AdaptivePart, limits: BlockLimits): Generator<Block> {

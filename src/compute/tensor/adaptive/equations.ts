@@ -22,16 +22,18 @@ export class TensorEquations {
     const rows = subjects.length;
     this.parameters = basis.length * responses;
     const design = range(responses * rows).flatMap((at) =>
-      range(this.parameters).map((own) =>
-        own % responses === Math.floor(at / rows)
-          ? basis[Math.floor(own / responses)][at % rows]
+      range(this.parameters).map((parameter) =>
+        parameter % responses === Math.floor(at / rows)
+          ? basis[Math.floor(parameter / responses)][at % rows]
           : 0,
       ),
     );
     this.designValues = Float32Array.from(design);
     const rowsBySubject = positionsByLabel(subjects);
     const mostVisits = rowsBySubject.reduce((most, { length }) => Math.max(most, length), 0);
-    const visits = rowsBySubject.flatMap((own) => range(mostVisits).map((visit) => own.at(visit)));
+    const visits = rowsBySubject.flatMap((subjectRows) =>
+      range(mostVisits).map((visit) => subjectRows.at(visit)),
+    );
     this.paddedRows = visits.length;
     this.visitRows = Int32Array.from(visits, (row) => row ?? 0);
     this.visitColumns = Float32Array.from(

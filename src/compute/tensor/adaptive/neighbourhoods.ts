@@ -46,8 +46,8 @@ export function poolFor(
 
   const squaredGaps = (): Tensor => {
     const side = estimates.shape[1]!;
-    const own = tf.reshape(rowsIn(tf, run, estimates), [count, 1, side]);
-    const gaps = tf.sub(around(estimates), own);
+    const centre = tf.reshape(rowsIn(tf, run, estimates), [count, 1, side]);
+    const gaps = tf.sub(around(estimates), centre);
     const scaled = tf.matMul(gaps, tf.reshape(metric, [count, side, side]));
     return tf.maximum(tf.sum(tf.mul(scaled, gaps), 2), 0);
   };
@@ -64,7 +64,7 @@ export function poolFor(
       tf.exp(tf.neg(ratios)),
       tf.reshape(around(precision), [count, reach]),
     ];
-    const product = factors.reduce((own, factor) => tf.mul(own, factor));
+    const product = factors.reduce((partial, factor) => tf.mul(partial, factor));
     return tf.reshape(product, [count, 1, reach]);
   });
   return (values) => tf.tidy(() => tf.reshape(tf.matMul(weights, around(values)), [count, -1]));

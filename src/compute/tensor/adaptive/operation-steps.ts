@@ -127,8 +127,8 @@ export class OperationSteps implements AdaptiveSteps {
           tf.tidy(() => {
             const all = equations.covariance(residualsAbout(pool, information, centre), inverse);
             const first = equations.parameters - count;
-            const own = equations.invert(tf.slice(all, [0, first, first]), count);
-            return tf.reshape(own, [run.count, -1]);
+            const metric = equations.invert(tf.slice(all, [0, first, first]), count);
+            return tf.reshape(metric, [run.count, -1]);
           });
 
         const centre = atCentre ? estimates : undefined;
@@ -170,10 +170,14 @@ export class OperationSteps implements AdaptiveSteps {
     const slopes = hasSlopes
       ? basis.map((_, column) => this.series(block, responses + column))
       : [];
-    const change = (own: Tensor[], blocks: Tensor, gaps: Tensor): Tensor =>
+    const change = (slopeColumns: Tensor[], blocks: Tensor, gaps: Tensor): Tensor =>
       tf.tidy(() =>
         hasSlopes
-          ? tf.addN(tf.split(gaps, own.length, 1).map((gap, column) => tf.mul(gap, own[column])))
+          ? tf.addN(
+              tf
+                .split(gaps, slopeColumns.length, 1)
+                .map((gap, column) => tf.mul(gap, slopeColumns[column])),
+            )
           : tf.matMul(equations.inform(blocks, gaps), equations.design(), false, true),
       );
     const moved = (gaps: Tensor): Tensor =>

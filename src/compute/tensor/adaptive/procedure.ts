@@ -77,8 +77,10 @@ class TensorProcedure implements TensorPart {
     const table = heightRow(model, part.df);
     const maps = this.chunks.map(({ length }) => new Float32Array(shuffles.length * length));
     for (const { start, count } of runsOf(shuffles.length, lanes)) {
-      const own = shuffles.slice(start, start + count);
-      const statistics = await this.statistics(own.map(({ signs }) => multipliersOf(part, signs)));
+      const group = shuffles.slice(start, start + count);
+      const statistics = await this.statistics(
+        group.map(({ signs }) => multipliersOf(part, signs)),
+      );
       this.chunks.forEach(({ length }, block) => {
         for (let lane = 0; lane < count; lane++) {
           const map = maps[block].subarray((start + lane) * length);
@@ -87,7 +89,9 @@ class TensorProcedure implements TensorPart {
         }
       });
     }
-    return peaksOnly ? maps.map((own) => peaksOf(own, shuffles.length, model.twoSided)) : maps;
+    return peaksOnly
+      ? maps.map((blockMaps) => peaksOf(blockMaps, shuffles.length, model.twoSided))
+      : maps;
   }
 
   /** For each block, t or √F as [core, lane]. */

@@ -75,7 +75,7 @@ export class TensorMisfitResampler implements MisfitResampler {
         ];
       });
       const [reached, greatest] = await backend.take(...results);
-      reached.forEach((own, at) => (exceedances[at] += own));
+      reached.forEach((drawCount, at) => (exceedances[at] += drawCount));
       const length = greatest.length / MISFIT_TESTS.length;
       for (const test of range(MISFIT_TESTS.length))
         maxima.set(greatest.subarray(test * length, (test + 1) * length), test * draws + first);
@@ -129,19 +129,22 @@ export class TensorMisfitResampler implements MisfitResampler {
     // Each is [voxel, draw, measurement].
     const residuals = tf
       .split(sensitivities, 2, 1)
-      .map((own, kind) =>
+      .map((sensitivity, kind) =>
         tf.add(
-          tf.matMul(shifts, tf.reshape(own, [count, measurements, parameters]), true, true),
+          tf.matMul(shifts, tf.reshape(sensitivity, [count, measurements, parameters]), true, true),
           tf.mul(tf.slice(amplitudes, [0, kind, 0], [-1, 1, -1]), multipliers),
         ),
       );
     const length = studentised ? tf.maximum(tf.sum(tf.square(residuals[0]), 2), 1e-20) : 1;
     const precedes = indicator(tf, tf.lessEqual(ranks, tf.reshape(ranks, [count, 1, -1])));
-    const kolmogorov = residuals.map((own) =>
-      tf.div(tf.max(tf.abs(tf.matMul(own, precedes)), 2), tf.sqrt(length)),
+    const kolmogorov = residuals.map((kindResiduals) =>
+      tf.div(tf.max(tf.abs(tf.matMul(kindResiduals, precedes)), 2), tf.sqrt(length)),
     );
-    const cramer = residuals.map((own) => {
-      const projections = tf.matMul(tf.reshape(own, [-1, measurements]), this.cramerFactor());
+    const cramer = residuals.map((kindResiduals) => {
+      const projections = tf.matMul(
+        tf.reshape(kindResiduals, [-1, measurements]),
+        this.cramerFactor(),
+      );
       return tf.div(tf.reshape(tf.sum(tf.square(projections), 1), [count, -1]), length);
     });
     return tf.stack([...kolmogorov, ...cramer], 1);

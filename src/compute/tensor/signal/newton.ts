@@ -127,11 +127,11 @@ export class BatchedNewton {
       ),
     ]);
     const matrices = tf.where(tf.greater(tf.add(damping, holds), 0), separate, information);
-    const [own, last] = tf.split(score, [size, 1], 1);
+    const [parameterScore, last] = tf.split(score, [size, 1], 1);
     return solveSystems(
       tf,
       tf.reshape(matrices, [-1, side, side]),
-      tf.concat([own, tf.mul(last, tf.sub(1, holds))], 1),
+      tf.concat([parameterScore, tf.mul(last, tf.sub(1, holds))], 1),
       0,
     );
   }
@@ -178,9 +178,9 @@ export class BatchedNewton {
       NEWTON.firstDamping,
       tf.minimum(tf.mul(damping, NEWTON.dampingFactor), 1e9),
     );
-    const kept = Object.entries(trial).map(([name, own]) => [
+    const kept = Object.entries(trial).map(([name, tried]) => [
       name,
-      tf.where(isKept, own, state[name as keyof Evaluation]),
+      tf.where(isKept, tried, state[name as keyof Evaluation]),
     ]);
     return {
       ...state,

@@ -196,13 +196,13 @@ export class TensorSignalFitter implements SignalFitter {
     this.handedOver += voxels.length;
     const fitter = (this.onCpu ??= new CpuSignalFitter(this.threads, this.model));
     await inBatches(voxels.length, fitter, async (start, count) => {
-      const own = voxels.subarray(start, start + count);
+      const batch = voxels.subarray(start, start + count);
       const fits = results.map(() => new Float64Array(count));
       await fitter.fit(
-        mapColumns(data, (column) => pickFrom(column, own)),
+        mapColumns(data, (column) => pickFrom(column, batch)),
         fits,
       );
-      fits.forEach((column, at) => scatter(column, own, results[at]));
+      fits.forEach((column, at) => scatter(column, batch, results[at]));
     });
   }
 }

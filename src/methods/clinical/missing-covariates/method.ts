@@ -80,7 +80,9 @@ function analyse(
   const cases = caseTable(model, fit, ids);
   const outliers = cases
     .filter((row) =>
-      [row.standardised1, row.standardised2].some((own) => Math.abs(Number(own)) > OUTLIER),
+      [row.standardised1, row.standardised2].some(
+        (residual) => Math.abs(Number(residual)) > OUTLIER,
+      ),
     )
     .map(({ id }) => String(id));
   const tables = {

@@ -58,14 +58,14 @@ export async function missingReport(
     all[0]?.points.length > 0
       ? [figure(name, caption, panels(all.slice(0, MOST_PANELS), scatterPanel))]
       : [];
-  const curves = groupedBy(sums, ({ quantity }) => quantity).map((own) => ({
-    title: own[0].quantity,
+  const curves = groupedBy(sums, ({ quantity }) => quantity).map((curve) => ({
+    title: curve[0].quantity,
     xLabel: 'Predictor, standardised',
     yLabel: 'Sum of residuals',
     showsZero: true,
     series: [
       {
-        points: own.map(({ predictor, sum, reach }) => ({
+        points: curve.map(({ predictor, sum, reach }) => ({
           x: predictor,
           y: sum,
           lower: -reach,
@@ -89,8 +89,13 @@ export async function missingReport(
         ...scatters(
           'influence',
           'The effect on the estimate of a small change to one subject. Orange is flagged.',
-          groupedBy(influence, ({ quantity }) => quantity).map((own) =>
-            indexPlot(own[0].quantity, own, 'on_estimate', (row) => row.estimate_flag),
+          groupedBy(influence, ({ quantity }) => quantity).map((quantityRows) =>
+            indexPlot(
+              quantityRows[0].quantity,
+              quantityRows,
+              'on_estimate',
+              (row) => row.estimate_flag,
+            ),
           ),
         ),
       ],

@@ -97,7 +97,7 @@ export function buildModel(sample: Sample, options: MissingOptions): MissingMode
       const uses: number[] = [];
       const terms = formula.terms.filter((term) => {
         const name = spelt({ intercept: true, terms: [term] }).find(
-          (own) => modelled.includes(own) || gapsIn(own).some(Boolean),
+          (name) => modelled.includes(name) || gapsIn(name).some(Boolean),
         );
         if (name === undefined) return true;
         if (
@@ -119,7 +119,7 @@ export function buildModel(sample: Sample, options: MissingOptions): MissingMode
         fixed: design.columns.map(({ name, values }, at) => scaled(name, values, at > 0)),
       };
     });
-  const own = split(main, 'formula');
+  const outcomeModel = split(main, 'formula');
   const [forCovariates, forGaps] = (['covariateFormula', 'missingnessFormula'] as const).map(
     (option) =>
       options[option] === undefined
@@ -137,12 +137,12 @@ export function buildModel(sample: Sample, options: MissingOptions): MissingMode
   const listed: (Pick<Regression, 'part' | 'family' | 'response' | 'uses'> & {
     fixed: Scaled[];
   })[] = [
-    { part: 'outcome', family: read[0].family, response: 0, ...own },
+    { part: 'outcome', family: read[0].family, response: 0, ...outcomeModel },
     ...read.slice(1).map(({ family }, at) => ({
       part: 'covariates' as const,
       family,
       response: at + 1,
-      fixed: (forCovariates ?? own).fixed,
+      fixed: (forCovariates ?? outcomeModel).fixed,
       uses: range(at).map((earlier) => earlier + 1),
     })),
     ...indicators.map(({ values }, at) => {
@@ -153,9 +153,12 @@ export function buildModel(sample: Sample, options: MissingOptions): MissingMode
       // Too few gaps would be told from the rest exactly, and then no estimate is finite.
       const hasEnough =
         Math.min(sum(values), values.length - sum(values)) >=
-        GAPS_A_PREDICTOR * (own.fixed.length + 1);
+        GAPS_A_PREDICTOR * (outcomeModel.fixed.length + 1);
       const { fixed, uses } =
-        forGaps ?? (hasEnough ? { ...own, uses: [0] } : { fixed: own.fixed.slice(0, 1), uses: [] });
+        forGaps ??
+        (hasEnough
+          ? { ...outcomeModel, uses: [0] }
+          : { fixed: outcomeModel.fixed.slice(0, 1), uses: [] });
       knowsPatterns &&= earlier.length === at;
       return {
         part: 'missingness' as const,

@@ -74,7 +74,7 @@ export function caseTable(
     gaps: fit.chain.values[row].filter(Number.isNaN).length,
     ...Object.fromEntries(
       measures.flatMap(([name, parts]): [string, number][] => [
-        [name, sum(parts.map((own) => own[row]))],
+        [name, sum(parts.map((part) => part[row]))],
         ...PARTS.map((part, at): [string, number] => [`${name}_${part}`, parts[at][row]]),
       ]),
     ),

@@ -30,7 +30,7 @@ function readPatients(sample: Sample, options: AgreementOptions): Patient[] {
   const before = timesOf();
   const places = new Map([...sample.kept].map((row, at) => [row, at]));
   sample.drop('a time that is not above 0', (row) =>
-    before.every((own) => own[places.get(row)!] > 0) ? undefined : 'a time is not above 0',
+    before.every((times) => times[places.get(row)!] > 0) ? undefined : 'a time is not above 0',
   );
   const [central, local] = timesOf();
   const events = (['centralEvent', 'localEvent'] as const).map((option) =>
@@ -39,9 +39,10 @@ function readPatients(sample: Sample, options: AgreementOptions): Patient[] {
   return Array.from(central, (time, at) => {
     // Decimal times that differ by just the window may round to a little more.
     const isOne =
-      events.every((own) => own[at]) && Math.abs(time - local[at]) <= options.window * (1 + 1e-9);
-    const [first, second] = [time, local[at]].map((own, which) => ({
-      time: isOne ? (time + local[at]) / 2 : own,
+      events.every((happened) => happened[at]) &&
+      Math.abs(time - local[at]) <= options.window * (1 + 1e-9);
+    const [first, second] = [time, local[at]].map((readingTime, which) => ({
+      time: isOne ? (time + local[at]) / 2 : readingTime,
       isEvent: events[which][at] === 1,
     }));
     return { central: first, local: second };
@@ -72,7 +73,7 @@ function fitGroups(
   return {
     tables: {
       parameters: fits.flatMap(({ group, parameters }) =>
-        parameters.map((own, at) => ({ group, quantity: PARAMETERS[at][0], ...own })),
+        parameters.map((estimate, at) => ({ group, quantity: PARAMETERS[at][0], ...estimate })),
       ),
       curves: fits.flatMap((fit) =>
         KINDS.flatMap((quantity) =>
@@ -108,17 +109,17 @@ export function agreementMethod(options: AgreementOptions): TableMethod {
       name: labels[rows[0]]!,
       patients: rows.map((row) => patients[row]),
     }));
-    for (const { name, patients: own } of groups) {
-      const [tied, apart] = [isTied, isApart].map((test) => own.filter(test).length);
+    for (const { name, patients: members } of groups) {
+      const [tied, apart] = [isTied, isApart].map((test) => members.filter(test).length);
       const place = sample.whole.source + (options.by ? `, group ${quote(name)},` : '');
       if (Math.min(tied, apart) < FEWEST_OF_A_KIND)
         throw new InputError(
           `${place} has ${counted(tied, 'patient')} with equal event times and ${apart} whose readings differ, and the model needs ${FEWEST_OF_A_KIND} of each. Use more patients, or another "window".`,
           'table',
         );
-      if (own.length < FEW_PATIENTS)
+      if (members.length < FEW_PATIENTS)
         warn(
-          `${place} has ${counted(own.length, 'patient')}. With under ${FEW_PATIENTS} the intervals are rough.`,
+          `${place} has ${counted(members.length, 'patient')}. With under ${FEW_PATIENTS} the intervals are rough.`,
         );
     }
     const {

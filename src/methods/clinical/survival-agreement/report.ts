@@ -22,11 +22,11 @@ export async function agreementReport(
     Estimate & { group: string; quantity: string; time: number }
   >('curves');
   const colourOf = (at: number): string => CATEGORIES[at % CATEGORIES.length];
-  const curves = groupedBy(rows, ({ quantity }) => quantity).map((own) => ({
-    title: TITLES[own[0].quantity],
+  const curves = groupedBy(rows, ({ quantity }) => quantity).map((curve) => ({
+    title: TITLES[curve[0].quantity],
     xLabel: 'Time',
     yLabel: 'Chance, given the local reading',
-    series: groupedBy(own, ({ group }) => group).map((points, at) => ({
+    series: groupedBy(curve, ({ group }) => group).map((points, at) => ({
       colour: colourOf(at),
       points: points.map(({ time, estimate, lower, upper }) => ({
         x: time,

@@ -55,9 +55,9 @@ export function binned(
 
 /** In bins. */
 function silverman(counts: Rows): number {
-  const widths = counts.map((own) => {
+  const widths = counts.map((unitCounts) => {
     const [total, first, second] = [0, 1, 2].map((power) =>
-      sum(own.map((count, bin) => count * bin ** power)),
+      sum(unitCounts.map((count, bin) => count * bin ** power)),
     );
     return 1.06 * Math.sqrt(Math.max(0, second / total - (first / total) ** 2)) * total ** -0.2;
   });
@@ -69,7 +69,7 @@ function fitUnits(
   options: Options,
   { seed, warn, progress }: ModelContext,
 ): TableOutcome {
-  const isFilled = given.counts.map((own) => sum(own) > 0);
+  const isFilled = given.counts.map((unitCounts) => sum(unitCounts) > 0);
   const ids = given.ids.filter((_, at) => isFilled[at]);
   const counts = given.counts.filter((_, at) => isFilled[at]);
   if (ids.length < given.ids.length)
@@ -101,10 +101,10 @@ function fitUnits(
     );
   const binOf = (bin: number): Records[0] =>
     options.counts ? { name: options.counts[bin], at: bin + 1 } : { at: low + (bin + 0.5) * width };
-  const variances = fit.variances.map((own, at) => ({
+  const variances = fit.variances.map((variance, at) => ({
     component: at + 1,
-    variance: own * width,
-    share: own / sum(fit.variances),
+    variance: variance * width,
+    share: variance / sum(fit.variances),
   }));
   return {
     tables: {
@@ -112,19 +112,22 @@ function fitUnits(
         ...binOf(bin),
         mean: value,
         ...Object.fromEntries(
-          fit.components.map((own, at) => [`component${at + 1}`, own[bin] / Math.sqrt(width)]),
+          fit.components.map((component, at) => [
+            `component${at + 1}`,
+            component[bin] / Math.sqrt(width),
+          ]),
         ),
       })),
       variances,
-      scores: fit.scores.map((own, unit) => ({
+      scores: fit.scores.map((unitScores, unit) => ({
         id: ids[unit],
         n: sum(counts[unit]),
         ...Object.fromEntries(
-          Array.from(own, (score, at) => [`score${at + 1}`, score * Math.sqrt(width)]),
+          Array.from(unitScores, (score, at) => [`score${at + 1}`, score * Math.sqrt(width)]),
         ),
       })),
-      densities: fit.scores.flatMap((own, unit) =>
-        Array.from(chancesOf(logsAt(fit, own)).chances, (chance, bin) => ({
+      densities: fit.scores.flatMap((unitScores, unit) =>
+        Array.from(chancesOf(logsAt(fit, unitScores)).chances, (chance, bin) => ({
           id: ids[unit],
           ...binOf(bin),
           density: chance / width,
@@ -178,8 +181,8 @@ export function densityPcaMethod(options: Options): TableMethod {
     const placeOf = (row: number): string => `${source}, line ${rows[row].line}`;
     if (options.counts) {
       const counts = transpose(columns);
-      const stray = counts.findIndex((own) =>
-        own.some((count) => count < 0 || !Number.isInteger(count)),
+      const stray = counts.findIndex((unitCounts) =>
+        unitCounts.some((count) => count < 0 || !Number.isInteger(count)),
       );
       if (stray >= 0)
         throw new InputError(
@@ -189,11 +192,11 @@ export function densityPcaMethod(options: Options): TableMethod {
       return densityPlan(counts.length, () => ({ ids: rowNames(sample), counts }), options);
     }
     const units = groupsOf(sample, id);
-    const counts = units.map((own) =>
+    const counts = units.map((unit) =>
       binned(
-        own.rows.map((row) => columns[0][row]),
+        unit.rows.map((row) => columns[0][row]),
         options,
-        (at) => placeOf(own.rows[at]),
+        (at) => placeOf(unit.rows[at]),
       ),
     );
     return densityPlan(

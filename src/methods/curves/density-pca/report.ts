@@ -27,21 +27,21 @@ export async function densityReport(view: WholeView): ReturnType<TablePlan['repo
       const { chances } = chancesOf(
         Float64Array.from(
           bins,
-          (own) => own.mean + spread * Math.sqrt(variance) * own[`component${mode + 1}`],
+          (bin) => bin.mean + spread * Math.sqrt(variance) * bin[`component${mode + 1}`],
         ),
       );
       return {
         colour: colourOf(at),
-        points: bins.map((own, bin) => ({
-          x: own.at,
+        points: bins.map((binRow, bin) => ({
+          x: binRow.at,
           y: chances[bin] / (bins[1].at - bins[0].at),
         })),
       };
     }),
   }));
-  const series = units.map((own) => ({
+  const series = units.map((unitRows) => ({
     colour: GREY,
-    points: own.map(({ at, density }) => ({ x: at, y: density })),
+    points: unitRows.map(({ at, density }) => ({ x: at, y: density })),
   }));
   const blocks = [
     figure(

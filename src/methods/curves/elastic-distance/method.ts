@@ -65,12 +65,12 @@ function readClasses(
     ? groupsOf(sample, options.subject)
     : ids.map((name, row) => ({ name, rows: [row] }));
   const subjects = people.map(({ name, rows }) => {
-    const own = rows.toSorted((first, second) => taskOf[first] - taskOf[second]);
+    const ordered = rows.toSorted((first, second) => taskOf[first] - taskOf[second]);
     if (
-      own.length === tasks.length &&
-      own.every((row, at) => taskOf[row] === at && classes[row] === classes[own[0]])
+      ordered.length === tasks.length &&
+      ordered.every((row, at) => taskOf[row] === at && classes[row] === classes[ordered[0]])
     )
-      return { id: name, rows: own, isCase: classes[own[0]] === ill };
+      return { id: name, rows: ordered, isCase: classes[ordered[0]] === ill };
     throw new InputError(
       `${sample.whole.source}: ${quote(name)} needs one class, and one curve for each task. Correct its rows.`,
       'task',
@@ -92,13 +92,13 @@ async function compare(
   );
   const members = cutTree(linkage(distances, 'average'), options.clusters);
   const meanOfRows = (rows: readonly number[]): ElasticMean => {
-    const own = elasticMean(
+    const fitted = elasticMean(
       rows.map((row) => polygons[row]),
       splineOf(options),
       { ...SEARCH, searches: 2 },
     );
-    if (!own.converged) context.warn('A mean did not converge. Use fewer knots.');
-    return own;
+    if (!fitted.converged) context.warn('A mean did not converge. Use fewer knots.');
+    return fitted;
   };
   const templates = tasks.map(({ rows }) =>
     reference ? velocityOf(reference, options.closed) : meanOfRows(rows).velocity,
@@ -109,7 +109,7 @@ async function compare(
   const measured = classes?.subjects.map(({ rows }) =>
     Float64Array.from(rows, (row) => alignments[row].distance),
   );
-  const isCase = classes?.subjects.map((own) => own.isCase);
+  const isCase = classes?.subjects.map((subject) => subject.isCase);
   const calls = classes
     ? heldOutCalls(measured!, isCase!).map((call, at) => ({
         id: classes.subjects[at].id,

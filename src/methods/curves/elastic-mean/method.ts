@@ -50,8 +50,8 @@ interface MeanFit extends Pick<ProcrustesMean, 'functions' | 'values' | 'varianc
 }
 
 function fitMean(given: readonly Polygon[], options: Options): MeanFit {
-  const polygons = given.map((own) =>
-    options.clock === 'equal' ? { ...own, times: evenPositions(own.points.length) } : own,
+  const polygons = given.map((curve) =>
+    options.clock === 'equal' ? { ...curve, times: evenPositions(curve.points.length) } : curve,
   );
   if (options.method !== 'spline') {
     const fit = procrustesCurveMean(
@@ -73,7 +73,7 @@ function fitMean(given: readonly Polygon[], options: Options): MeanFit {
     variance: meanSquare(alignments),
     converged,
     points,
-    curves: alignments.map((own, at) => ({ ...own, polygon: polygons[at] })),
+    curves: alignments.map((alignment, at) => ({ ...alignment, polygon: polygons[at] })),
   };
 }
 
@@ -84,7 +84,7 @@ function fitMeans(
   { warn, progress }: ModelContext,
 ): TableOutcome {
   const whole = fitMean(polygons, options);
-  const count = sum(factors.map(([, own]) => own.length));
+  const count = sum(factors.map(([, levels]) => levels.length));
   let done = 0;
   const cells = factors.map(([term, groups]) =>
     groups.map(
@@ -106,16 +106,16 @@ function fitMeans(
   const [failed, lone] = [
     all.filter(({ converged }) => !converged),
     all.filter(({ n }) => n === 1),
-  ].map((own) => own.map(({ name }) => name));
+  ].map((listed) => listed.map(({ name }) => name));
   if (failed.length > 0)
     warn(`These means did not converge: ${listSome(failed)}. Use fewer knots.`);
   if (lone.length > 0)
     warn(
       `These groups have one curve, and so little variance that R² is too high: ${listSome(lone)}.`,
     );
-  const shares = cells.map((own) => ({
-    term: own[0].term,
-    r2: 1 - mean(own.map(({ variance }) => variance)) / whole.variance,
+  const shares = cells.map((termCells) => ({
+    term: termCells[0].term,
+    r2: 1 - mean(termCells.map(({ variance }) => variance)) / whole.variance,
   }));
   const centre = centroidOf(polygonOf(whole.points));
   return {
@@ -171,16 +171,18 @@ export function elasticMeanMethod(options: Options): SpecimenMethod {
         );
       }
       const factors = by.map((column): [string, Group[]] => [column, groupsOf(sample, column)]);
-      const labels = factors.map(([, own]) => labelsOf(own));
+      const labels = factors.map(([, levels]) => labelsOf(levels));
       const crossed = positionsByLabel(
-        labelDistinct(curves.ids.map((_, row) => labels.map((own) => own[row]).join())),
+        labelDistinct(
+          curves.ids.map((_, row) => labels.map((factorLabels) => factorLabels[row]).join()),
+        ),
       );
       if (by.length > 1)
         factors.push([
           by.join(':'),
           crossed.map((rows) => ({
             rows,
-            name: factors.map(([, own], at) => own[labels[at][rows[0]]].name).join(':'),
+            name: factors.map(([, levels], at) => levels[labels[at][rows[0]]].name).join(':'),
           })),
         ]);
       const points = pointCount(curves);

@@ -26,7 +26,7 @@ export async function bootstrapTables(
   const draws = await eachItem('Bootstrap', bootstrapFits, problem, bootstrap, context);
   if (draws.length === 0) return {};
   const failed = draws.filter(({ converged }) => !converged).length;
-  const redraws = sum(draws.map((own) => own.redraws));
+  const redraws = sum(draws.map((draw) => draw.redraws));
   if (failed > 0) context.warn(`${counted(failed, 'bootstrap fit')} did not converge.`);
   if (redraws > 0.05 * bootstrap)
     context.warn(

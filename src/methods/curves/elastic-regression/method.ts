@@ -53,7 +53,7 @@ function testContrasts(
       test.covariates.map((row) => Float64Array.of(1, ...row.slice(0, -test.weights.length))),
     );
     return traceTest(
-      codes.map((own) => isometric(own, root)),
+      codes.map((code) => isometric(code, root)),
       test,
       study.design,
       options,
@@ -65,25 +65,25 @@ function testContrasts(
 function effectTables(effects: Rows, design: Design, spline: Spline): Record<string, Records> {
   const root = gramRoot(spline);
   const names = design.columns.map(({ name }) => name);
-  const vectors = effects.map((own) => isometric(own, root));
+  const vectors = effects.map((effect) => isometric(effect, root));
   const pairs = range(names.length).flatMap((first) =>
     range(names.length)
       .filter((second) => first > 0 && second > 0 && first !== second)
       .map((second) => [first, second]),
   );
   return {
-    coefficients: effects.flatMap((own, column) =>
-      outlineRecords('all', names[column], own, own.length / root.length),
+    coefficients: effects.flatMap((effect, column) =>
+      outlineRecords('all', names[column], effect, effect.length / root.length),
     ),
     effects: pairs.map(([first, second]) => {
       const product = dot(vectors[first], vectors[second]);
-      const own = norm(vectors[first]);
+      const firstLength = norm(vectors[first]);
       const other = norm(vectors[second]);
       return {
         term: names[first],
         name: names[second],
         multiple: product / other ** 2,
-        degrees: (180 / Math.PI) * Math.acos(product / own / other),
+        degrees: (180 / Math.PI) * Math.acos(product / firstLength / other),
       };
     }),
   };
@@ -106,8 +106,8 @@ async function regress(
     leastGain: 1e-2,
   });
   const problem = { polygons, spline, method: options.method, origin: { velocity, alignments } };
-  const [fit, flat] = [rows, rows.map((row) => row.slice(0, 1))].map((own) =>
-    fitCurves(problem, own),
+  const [fit, flat] = [rows, rows.map((row) => row.slice(0, 1))].map((designRows) =>
+    fitCurves(problem, designRows),
   );
   const wanted = places.map(({ row }) => Float64Array.of(1, ...row));
   const predictions = wanted.map((row) => fit.predict(row));
@@ -160,7 +160,7 @@ async function regress(
 
 /** Of the losses that are as low as the first. */
 const shareOf = (losses: readonly number[]): number =>
-  losses.filter((own) => own <= losses[0] * (1 + 1e-9)).length / losses.length;
+  losses.filter((loss) => loss <= losses[0] * (1 + 1e-9)).length / losses.length;
 
 export function elasticRegressionMethod(options: Options): SpecimenMethod {
   const { subject, method, bootstrap, refits } = options;

@@ -47,7 +47,7 @@ export function readOutlines(specimens: Specimens, options: Options, warn: Warn)
   const spline = splineOf({ knots: options.knots ?? 20, degree: 1, closed });
   const size = sizeOf(spline);
   const rowsAt = (clock: ArrayLike<number>): Rows =>
-    Array.from(clock, (own) => basisRow(spline, own));
+    Array.from(clock, (time) => basisRow(spline, time));
   const { polygons } = curvesOf(
     specimens,
     { ...options, unitLength: false, rotate: false, orient: options.orient && !time },
@@ -70,7 +70,7 @@ export function readOutlines(specimens: Specimens, options: Options, warn: Warn)
       ? [pointsIn(sets[at]), sets[at].extras[0]]
       : [polygon.points, polygon.times];
     if (
-      clock.some((own, place) => !(own >= (clock[place - 1] ?? 0) && own <= 1)) ||
+      clock.some((time, place) => !(time >= (clock[place - 1] ?? 0) && time <= 1)) ||
       clock[0] === clock.at(-1)
     )
       throw new InputError(
@@ -78,9 +78,9 @@ export function readOutlines(specimens: Specimens, options: Options, warn: Warn)
         'time',
       );
     const widths = clock.map(
-      (own, place) =>
-        (clock[place + 1] ?? (closed ? clock[0] + 1 : own)) -
-        (clock[place - 1] ?? (closed ? clock.at(-1)! - 1 : own)),
+      (time, place) =>
+        (clock[place + 1] ?? (closed ? clock[0] + 1 : time)) -
+        (clock[place - 1] ?? (closed ? clock.at(-1)! - 1 : time)),
     );
     return { points, basis: rowsAt(clock), weights: times(1 / sum(widths), widths) };
   });

@@ -16,7 +16,7 @@ import type { Records } from '../../../analysis/whole/method.js';
 import { InputError } from '../../../common/errors.js';
 import { counted, listSome, shortNumber } from '../../../common/wording.js';
 import { combine, flatten, multiply, rowsOf, transpose } from '../../../math/matrices.js';
-import { norm, placeOfLeast, range, sum, times, type Vector } from '../../../math/vectors.js';
+import { norm, argmin, range, sum, times, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import { eachItem } from '../../../stats/each-item.js';
 import { curveOf } from '../../../stats/elastic/velocity.js';
@@ -59,8 +59,8 @@ async function fitModel(
   };
   const heldOut = transpose(
     await eachItem('Cross-validating', foldLosses, problem, options.folds, context),
-  ).map((own) => sum(own) / ids.length);
-  const iterations = options.folds > 0 ? placeOfLeast(heldOut) : options.maxIterations;
+  ).map((losses) => sum(losses) / ids.length);
+  const iterations = options.folds > 0 ? argmin(heldOut) : options.maxIterations;
   if (options.folds > 0 && iterations === options.maxIterations)
     context.warn(
       'The held-out error was still falling at the last step. Raise "max-iterations" or "step".',
@@ -69,7 +69,7 @@ async function fitModel(
   const total = ids.map((_, row) =>
     combine(
       terms.map(() => 1),
-      effects.map((own) => own[row]),
+      effects.map((effect) => effect[row]),
     ),
   );
   const drawn = (group: string, name: string, tangent: Vector): Records => {
@@ -90,19 +90,19 @@ async function fitModel(
   };
   const factors = [
     { name: 'all', values: ids.map((_, row) => row + 1), effect: total },
-    ...terms.map((own, at) => ({ ...own, effect: effects[at] })).slice(1),
-  ].map((own) => ({ ...own, ...factorise(own.effect) }));
+    ...terms.map((term, at) => ({ ...term, effect: effects[at] })).slice(1),
+  ].map((term) => ({ ...term, ...factorise(term.effect) }));
   const whole = sum(factors[0].variances);
-  const main = factors.flatMap((own) =>
-    own.directions
+  const main = factors.flatMap((factor) =>
+    factor.directions
       .slice(0, MOST_DIRECTIONS)
       .map((direction, at) => ({
-        ...own,
+        ...factor,
         direction,
         at,
-        group: `${own.name}, direction ${at + 1}`,
+        group: `${factor.name}, direction ${at + 1}`,
       }))
-      .filter(({ at }) => own.variances[at] > 0.01 * whole),
+      .filter(({ at }) => factor.variances[at] > 0.01 * whole),
   );
   const shares = factors
     .slice(1)
@@ -133,7 +133,7 @@ async function fitModel(
       effects: main.flatMap(({ group, values, scores, at }) =>
         ids.map((id, row) => ({ group, id, name: values[row], effect: scores[at][row] })),
       ),
-      fitted: total.flatMap((own, row) => drawn('all', ids[row], own)),
+      fitted: total.flatMap((fitted, row) => drawn('all', ids[row], fitted)),
       specimens: ids.map((id, row) => ({ id, distance: distances[row] })),
       path: range(Math.max(heldOut.length, fitted.length)).map((step) => ({
         step,

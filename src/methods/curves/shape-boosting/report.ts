@@ -20,16 +20,16 @@ export async function boostingReport(
   const scatters = groupedBy(
     effects.filter(({ group }) => !group.startsWith('all,')),
     ({ group }) => group,
-  ).map((own): Scatter => {
-    const levels = own.some(({ name }) => Number.isNaN(Number(name)))
-      ? [...new Set(own.map(({ name }) => name))]
+  ).map((groupRows): Scatter => {
+    const levels = groupRows.some(({ name }) => Number.isNaN(Number(name)))
+      ? [...new Set(groupRows.map(({ name }) => name))]
       : undefined;
     return {
-      title: own[0].group,
+      title: groupRows[0].group,
       xLabel: '',
       yLabel: 'Effect',
       levels,
-      points: own.map(({ name, effect }) => ({
+      points: groupRows.map(({ name, effect }) => ({
         x: levels?.indexOf(name) ?? Number(name),
         y: effect,
         group: 0,
@@ -38,7 +38,7 @@ export async function boostingReport(
   });
   const series = (['fitted', 'held_out'] as const).map((key, at) => ({
     colour: colourOf(at),
-    points: path.map((own) => ({ x: own.step, y: own[key] })),
+    points: path.map((point) => ({ x: point.step, y: point[key] })),
   }));
   const blocks = [
     ...(await outlineFigures(view, {

@@ -185,16 +185,16 @@ export function keptEntries(
   scan: { source: string; volumes: number },
 ): Acquisition {
   const entries = NEEDS[link].map((name) => {
-    const own: PerRow<unknown> | undefined = given[name];
-    if (!own)
+    const perRow: PerRow<unknown> | undefined = given[name];
+    if (!perRow)
       throw new InputError(
         `The ${link} link needs "${name}", with an entry for each volume. Give it.`,
         name,
       );
-    if (own.values.length === scan.volumes)
-      return [name, { ...own, values: volumes.map((volume) => own.values[volume]) }];
+    if (perRow.values.length === scan.volumes)
+      return [name, { ...perRow, values: volumes.map((volume) => perRow.values[volume]) }];
     throw new InputError(
-      `${scan.source} has ${counted(scan.volumes, 'volume')}, but ${own.source} describes ${own.values.length}. Give one entry for each volume, even those that are excluded.`,
+      `${scan.source} has ${counted(scan.volumes, 'volume')}, but ${perRow.source} describes ${perRow.values.length}. Give one entry for each volume, even those that are excluded.`,
       name,
     );
   });
@@ -212,7 +212,7 @@ export function planAnalysis(
     return {
       volumes,
       maps: BACKGROUND_MAPS,
-      run: (own) => Promise.resolve(fitBackground(own.signals)),
+      run: (voxels) => Promise.resolve(fitBackground(voxels.signals)),
     };
   const acquisition = keptEntries(choice.link, given, volumes, scan);
   const { link, ...scheme } = acquisition.bvals
@@ -221,7 +221,7 @@ export function planAnalysis(
   checkAnalysis(link, choice, scan.hasSigma, scan.source, warn);
   const stream = streamedFit(link, choice);
   const run: Analysis['run'] =
-    stream ?? ((own, context) => analyseScan(link, own, choice, context));
+    stream ?? ((voxels, context) => analyseScan(link, voxels, choice, context));
   return {
     volumes,
     acquisition,

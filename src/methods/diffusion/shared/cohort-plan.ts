@@ -104,11 +104,12 @@ export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
       'Fitting scans',
       scans.map((scan) => ({
         name: scan.label,
-        files: [scan.header, scan.mask, work.alsoReads(scan)].flatMap((own) =>
-          own ? [own.path, own.dataPath] : [],
+        files: [scan.header, scan.mask, work.alsoReads(scan)].flatMap((image) =>
+          image ? [image.path, image.dataPath] : [],
         ),
         facts: scan.analysis.acquisition,
-        run: (own) => work.run(scan, { ...own, output: (key) => own.output(keyOf(scan, key)) }),
+        run: (scanContext) =>
+          work.run(scan, { ...scanContext, output: (key) => scanContext.output(keyOf(scan, key)) }),
       })),
     );
     for (const key of indexed)
@@ -117,7 +118,7 @@ export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
         keyColumns,
         scans.map((scan) => ({ keys: scan.keys, image: output(keyOf(scan, key)) })),
       );
-    const table = all.map((own) => work.row(own));
+    const table = all.map((scanFacts) => work.row(scanFacts));
     const columns = Object.keys(table[0]);
     await writeTable(
       output('scans'),
@@ -152,7 +153,7 @@ export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
     preview: () => {
       const files = scans.map(({ keys, path, mask }) => [
         ...keys,
-        ...[path, mask?.path].map((own) => own && relative(context.resolve('.'), own)),
+        ...[path, mask?.path].map((file) => file && relative(context.resolve('.'), file)),
       ]);
       return [listing('Pairing', { columns: [...keyColumns, 'scan', 'mask'], rows: files })];
     },

@@ -96,7 +96,7 @@ export async function selectScans(options: ScanSources, context: PlanContext): P
     columns.length > 0 ? cells.map((column) => column[index]) : [names[index]],
   );
   const firstIsEnough = new Set(keys.map(([first]) => first)).size === keys.length;
-  const labels = folderLabels(keys.map((own) => (firstIsEnough ? (own[0] ?? '') : own.join('_'))));
+  const labels = folderLabels(keys.map((key) => (firstIsEnough ? (key[0] ?? '') : key.join('_'))));
   const members = [...sample.kept].map((row, index) => ({
     path: sources[index].path,
     row,

@@ -139,11 +139,11 @@ export class ScanFigures {
     const least = -Math.log10(alpha);
     const colours: ColourScale = signedColours(least, least + 2, '−log₁₀ p, uncorrected', [1]);
     const rows: Drawing[] = [];
-    for (const test of MISFIT_TESTS.filter((own) => own in tests)) {
+    for (const test of MISFIT_TESTS.filter((name) => name in tests)) {
       const p = await this.map(`${test}.p`);
       const volume = {
         ...p,
-        data: p.data.map((own) => (own <= Math.fround(alpha) ? -Math.log10(own) : NaN)),
+        data: p.data.map((pValue) => (pValue <= Math.fround(alpha) ? -Math.log10(pValue) : NaN)),
       };
       const title = `${test.toUpperCase()}: ${shortNumber(tests[test].uncorrected)} voxels, and ${shortNumber(tests[test].fwe)} after family-wise correction`;
       rows.push(titled(title, this.draw([background, { volume, colours }], false)));

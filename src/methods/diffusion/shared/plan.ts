@@ -137,7 +137,7 @@ async function planScans(
       {
         files: scanFileNames(scans[0].analysis.maps, choice),
         alsoReads: ({ sigma }) => (typeof sigma === 'object' ? sigma : undefined),
-        run: (scan, own) => runScan(scan, options, choice, own),
+        run: (scan, scanContext) => runScan(scan, options, choice, scanContext),
         describe: (headlines) => describeScan(headlines, choice.alpha),
         row: scanRow,
       },

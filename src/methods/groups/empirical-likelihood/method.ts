@@ -40,8 +40,8 @@ function studyOf(design: Design, sample: Sample, options: TiltedOptions): Tilted
           { ...options, correlation: isSummed ? 'independence' : 'unstructured' },
           () => {},
         );
-  const [subjects, visits] = [ordered.subjects, ordered.visits].map((own) =>
-    scatter(own, Int32Array.from(ordered.order), everyone.slice()),
+  const [subjects, visits] = [ordered.subjects, ordered.visits].map((labels) =>
+    scatter(labels, Int32Array.from(ordered.order), everyone.slice()),
   );
   if (options.equations === 'each-visit' && visits.some((visit) => visit >= MOST_VISITS))
     throw new InputError(
@@ -129,7 +129,7 @@ export function tiltedMethod(options: TiltedOptions & InferenceSettings): FieldM
       return {
         tests,
         maps: [
-          ...(isOver ? ['', '_p', '_p_fdr'].map((own) => `overidentification${own}`) : []),
+          ...(isOver ? ['', '_p', '_p_fdr'].map((suffix) => `overidentification${suffix}`) : []),
           ...(goodnessOfFit
             ? [
                 'misfit_p',

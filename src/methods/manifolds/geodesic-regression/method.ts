@@ -56,7 +56,7 @@ function fitValues(
       tuning,
     );
     converged &&= held.converged;
-    const residuals = held.residuals.map((own, row) => times(held.weights[row], own));
+    const residuals = held.residuals.map((residual, row) => times(held.weights[row], residual));
     return traceTest(residuals, test, study.design, { ...options, shuffle }, seed);
   });
   if (!converged) warn('A fit did not converge, so its results are unreliable. Use fewer terms.');
@@ -67,11 +67,11 @@ function fitValues(
   return {
     tables: {
       tests,
-      coefficients: [values.valuesOf(fit.base), ...slopes].flatMap((own, column) =>
+      coefficients: [values.valuesOf(fit.base), ...slopes].flatMap((coefficients, column) =>
         parts.map((part, at) => ({
           term: study.columns[column - 1]?.name ?? 'centre',
           part,
-          estimate: own[at],
+          estimate: coefficients[at],
         })),
       ),
       predictions: predictionRecords(values, design, study, predict),
@@ -84,7 +84,7 @@ function fitValues(
     },
     results: { converged, scale: fit.scale, tuning, tests },
     findings: [
-      `${counted(points.length, 'value')}, of which ${fit.weights.filter((own) => own < usual / 3).length} have under a third of the usual weight.`,
+      `${counted(points.length, 'value')}, of which ${fit.weights.filter((weight) => weight < usual / 3).length} have under a third of the usual weight.`,
       ...describeTests(tests),
     ],
   };

@@ -66,7 +66,7 @@ export function fitAtom(points: Rows, study: CurvedStudy): AtomFit {
     PARTS.map(({ space, numbers }) => {
       const link = new CurvedLink(
         space,
-        points.map((own) => own.slice(...numbers)),
+        points.map((point) => point.slice(...numbers)),
         base.slice(...numbers),
         'exponential',
       );
@@ -97,10 +97,10 @@ export function fitAtomByAngles(
   const fits = [
     ...transpose(points)
       .slice(0, 4)
-      .map((own) => fitLinear(own, rows)),
+      .map((coordinate) => fitLinear(coordinate, rows)),
     ...[4, 7].flatMap((start) =>
       fitSpoke(
-        points.map((own) => own.slice(start, start + 3)),
+        points.map((point) => point.slice(start, start + 3)),
         rows,
         isContinuous,
         annealing,
@@ -109,10 +109,10 @@ export function fitAtomByAngles(
     ),
   ].map((fit) => ({
     ...fit,
-    influences: positionsByLabel(subjects).map((own) =>
+    influences: positionsByLabel(subjects).map((subjectRows) =>
       combine(
-        own.map(() => 1),
-        own.map((row) => fit.influences[row]),
+        subjectRows.map(() => 1),
+        subjectRows.map((row) => fit.influences[row]),
       ),
     ),
   }));
@@ -127,23 +127,25 @@ export function fitAtomByAngles(
     'v longitude',
   ];
   return {
-    converged: fits.every((own) => own.converged),
+    converged: fits.every((fit) => fit.converged),
     coefficients: design.columns.flatMap(({ name: term }, column) =>
-      fits.map((own, at) => ({
+      fits.map((fit, at) => ({
         term,
         part: names[at],
-        estimate: own.coefficients[column],
-        se: norm(transpose(own.influences)[column]),
+        estimate: fit.coefficients[column],
+        se: norm(transpose(fit.influences)[column]),
       })),
     ),
     tests: contrasts.map(({ weights }) =>
       PARTS.map(({ coordinates }) => {
-        const own = fits.slice(...coordinates);
+        const coordinateFits = fits.slice(...coordinates);
         const sides = weights.map((row) => Float64Array.from(row));
         return whiten(
           {
-            total: flatten(own.map(({ coefficients }) => multiplyVector(sides, coefficients))),
-            terms: own.flatMap(({ influences }) => innerProducts(sides, influences)),
+            total: flatten(
+              coordinateFits.map(({ coefficients }) => multiplyVector(sides, coefficients)),
+            ),
+            terms: coordinateFits.flatMap(({ influences }) => innerProducts(sides, influences)),
           },
           'wald',
         );

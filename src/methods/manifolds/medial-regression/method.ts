@@ -39,7 +39,7 @@ function readAtoms(sets: readonly PointSet[], labels: readonly string[]): Rows[]
           ? ATOMS.read(
               Float64Array.of(
                 ...values.subarray(3 * atom, 3 * atom + 3),
-                ...extras.map((own) => own[atom]),
+                ...extras.map((extra) => extra[atom]),
               ),
             )
           : undefined;
@@ -59,22 +59,25 @@ function familyRecords(
   shuffler?: Shuffler,
 ): Record<'stat' | 'df' | 'p' | 'p_fdr' | 'p_fwe', number | undefined>[] {
   const adjusted = adjustForFdr(
-    Float64Array.from(family, (own) => own?.logP ?? NaN),
+    Float64Array.from(family, (atomTest) => atomTest?.logP ?? NaN),
     fdrMethod,
   );
   const maxima =
     shuffler &&
     family.reduce<Vector>(
-      (most, own) =>
-        own ? flippedStatistics(own, shuffler).map((value, at) => Math.max(value, most[at])) : most,
+      (most, atomTest) =>
+        atomTest
+          ? flippedStatistics(atomTest, shuffler).map((value, at) => Math.max(value, most[at]))
+          : most,
       new Float64Array(shuffler.count),
     );
-  return family.map((own, atom) => ({
-    stat: own?.statistic,
-    df: own?.terms.length,
-    p: Math.exp(own?.logP ?? 0),
+  return family.map((atomTest, atom) => ({
+    stat: atomTest?.statistic,
+    df: atomTest?.terms.length,
+    p: Math.exp(atomTest?.logP ?? 0),
     p_fdr: Math.exp(adjusted[atom]),
-    p_fwe: maxima && maxima.filter((most) => most >= (own?.statistic ?? 0)).length / maxima.length,
+    p_fwe:
+      maxima && maxima.filter((most) => most >= (atomTest?.statistic ?? 0)).length / maxima.length,
   }));
 }
 
@@ -98,7 +101,7 @@ function testAtoms(
   const tests = study.tests.flatMap(({ name: contrast }, test) =>
     PARTS.flatMap(({ part }, at) =>
       familyRecords(
-        fits.map((own) => own.tests[test][at]),
+        fits.map((atomFit) => atomFit.tests[test][at]),
         options,
         shuffler,
       ).map((record, atom) => ({ contrast, part, point: labels[atom], ...record })),
@@ -108,27 +111,27 @@ function testAtoms(
   const significant = study.tests.map(({ name }): [string, string[]] => [
     name,
     tests
-      .filter((own) => own.contrast === name && own.part === 'atom' && own[key]! <= options.alpha)
+      .filter((row) => row.contrast === name && row.part === 'atom' && row[key]! <= options.alpha)
       .map(({ point }) => point),
   ]);
   return {
     tables: {
       tests,
       coefficients: fits.flatMap(({ coefficients }, atom) =>
-        coefficients.map((own) => ({ point: labels[atom], ...own })),
+        coefficients.map((coefficient) => ({ point: labels[atom], ...coefficient })),
       ),
       means: outlineRecords(
         'all',
         'mean',
-        flatten(atoms.map((own) => centreOf(own).slice(0, 3))),
+        flatten(atoms.map((subjectAtoms) => centreOf(subjectAtoms).slice(0, 3))),
         3,
         labels,
       ),
     },
     results: { converged: failed.length === 0, significant: Object.fromEntries(significant) },
     findings: significant.map(
-      ([name, own]) =>
-        `${name}: ${own.length} of ${counted(labels.length, 'atom')} have ${key} at most ${options.alpha}${own.length > 0 ? ` (${listSome(own)})` : ''}.`,
+      ([name, atomRows]) =>
+        `${name}: ${atomRows.length} of ${counted(labels.length, 'atom')} have ${key} at most ${options.alpha}${atomRows.length > 0 ? ` (${listSome(atomRows)})` : ''}.`,
     ),
   };
 }

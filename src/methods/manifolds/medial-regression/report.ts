@@ -21,22 +21,24 @@ export async function medialReport(
   >('tests');
   const axes = (['x', 'y', 'z'] as const).toSorted(
     (first, second) =>
-      standardDeviation(means.map((own) => own[second])) -
-      standardDeviation(means.map((own) => own[first])),
+      standardDeviation(means.map((point) => point[second])) -
+      standardDeviation(means.map((point) => point[first])),
   );
-  const drawn = groupedBy(tests, ({ contrast, part }) => `${contrast}: ${part}`).map((own) => ({
-    title: `${own[0].contrast}: ${own[0].part}`,
-    xLabel: axes[0],
-    yLabel: axes[1],
-    paths: [false, true].map((isMarked): Path => ({
-      isLoose: true,
-      width: 5,
-      colour: isMarked ? VERMILION : GREY,
-      points: means
-        .filter((_, atom) => own[atom][key] <= alpha === isMarked)
-        .map((atom) => [atom[axes[0]], atom[axes[1]]]),
-    })),
-  }));
+  const drawn = groupedBy(tests, ({ contrast, part }) => `${contrast}: ${part}`).map(
+    (testRows) => ({
+      title: `${testRows[0].contrast}: ${testRows[0].part}`,
+      xLabel: axes[0],
+      yLabel: axes[1],
+      paths: [false, true].map((isMarked): Path => ({
+        isLoose: true,
+        width: 5,
+        colour: isMarked ? VERMILION : GREY,
+        points: means
+          .filter((_, atom) => testRows[atom][key] <= alpha === isMarked)
+          .map((atom) => [atom[axes[0]], atom[axes[1]]]),
+      })),
+    }),
+  );
   const blocks = [
     figure(
       'atoms',

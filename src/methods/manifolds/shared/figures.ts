@@ -12,11 +12,11 @@ export async function regressionBlocks(view: WholeView, isShape: boolean): Promi
     : await view.stored.records<{ group: string; part: string; at: number; value: number }>(
         'predictions',
       );
-  const curves = groupedBy(rows, ({ group }) => group).map((own) => ({
+  const curves = groupedBy(rows, ({ group }) => group).map((groupRows) => ({
     title: '',
-    xLabel: own[0].group,
+    xLabel: groupRows[0].group,
     yLabel: 'Fitted value',
-    series: groupedBy(own, ({ part }) => part).map((points, part) => ({
+    series: groupedBy(groupRows, ({ part }) => part).map((points, part) => ({
       colour: colourOf(part),
       points: points.map(({ at, value }) => ({ x: at, y: value })),
     })),

@@ -89,7 +89,7 @@ function fitValues(
       ? [{ contrast: 'template', ...testCentre(problem, fit, reference, options.centreTest) }]
       : []),
   ];
-  const converged = fit.converged && verdicts.every((own) => own.converged);
+  const converged = fit.converged && verdicts.every((verdict) => verdict.converged);
   if (!converged)
     warn('A fit did not converge, so its results are unreliable. Try "annealing", or fewer terms.');
   if (verdicts.some(({ p }) => Number.isNaN(p)))

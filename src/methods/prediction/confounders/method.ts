@@ -65,7 +65,10 @@ async function findFactors(
     context.warn(
       `The data vary like only about ${counted(Math.round(independent), 'independent location')}. Factors are then missed or mistaken, and p-values can be far too small.`,
     );
-  return { scree, factors: found.map((own) => own.map((value) => value * Math.sqrt(rows.length))) };
+  return {
+    scree,
+    factors: found.map((direction) => direction.map((value) => value * Math.sqrt(rows.length))),
+  };
 }
 
 async function adjust(
@@ -118,11 +121,11 @@ async function adjust(
     );
     const maps: WholeOutcome['maps'] = { mean: means };
     const found: Record<string, number> = {};
-    loadings.forEach((own, at) => (maps[`loading${at + 1}`] = own));
+    loadings.forEach((loading, at) => (maps[`loading${at + 1}`] = loading));
     for (const contrast of contrasts) {
-      const own = await testContrast(contrast, whole, images, variances);
-      for (const [key, values] of Object.entries(own)) maps[`${contrast.name}.${key}`] = values;
-      found[contrast.name] = own.p_fdr.filter((p) => p <= options.alpha).length;
+      const tested = await testContrast(contrast, whole, images, variances);
+      for (const [key, values] of Object.entries(tested)) maps[`${contrast.name}.${key}`] = values;
+      found[contrast.name] = tested.p_fdr.filter((p) => p <= options.alpha).length;
       if (factors.length > 0 && found[contrast.name] > WIDESPREAD * domain.size)
         context.warn(
           `${contrast.name} is found at ${Math.round((100 * found[contrast.name]) / domain.size)}% of the locations. If that resembles a loading, part of it has leaked into the factor, and is then found where it is not.`,
@@ -135,7 +138,7 @@ async function adjust(
         table: table.rows.map(({ cells }, row) =>
           Object.fromEntries<string | number>([
             ...table.columns.map((name, at) => [name, cells[at]] as const),
-            ...factors.map((own, at) => [factorName(at), own[row]] as const),
+            ...factors.map((factor, at) => [factorName(at), factor[row]] as const),
           ]),
         ),
         ...(scree && {
@@ -150,7 +153,7 @@ async function adjust(
         ? rows.map((row, scan) =>
             row.map((value, at) =>
               factors.reduce(
-                (left, own, factor) => left - own[scan] * loadings[factor][at],
+                (left, factorScores, factor) => left - factorScores[scan] * loadings[factor][at],
                 value + means[at],
               ),
             ),

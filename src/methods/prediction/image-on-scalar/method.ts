@@ -68,7 +68,7 @@ async function fitMaps(
   context.progress('Fitting maps', 0, contrasts.length);
   for (const [done, { name, weights }] of contrasts.entries()) {
     const {
-      maps: own,
+      maps: fittedMaps,
       penalty,
       df,
       risks,
@@ -81,17 +81,17 @@ async function fitMaps(
       { ...options, seed: context.seed },
       device,
     );
-    for (const [key, values] of Object.entries(own)) maps[`${name}.${key}`] = values;
+    for (const [key, values] of Object.entries(fittedMaps)) maps[`${name}.${key}`] = values;
     tuning.push(...risks.map((risk) => ({ contrast: name, ...risk })));
-    if (own.pointwise_lower.every(Number.isNaN))
+    if (fittedMaps.pointwise_lower.every(Number.isNaN))
       context.warn(`${name} rests on a subject who is fitted exactly, so it has no intervals.`);
     const [above, below] = [1, -1].map(
-      (side) => own.side?.filter((value) => value === side).length,
+      (side) => fittedMaps.side?.filter((value) => value === side).length,
     );
-    const p = own.p_fwe?.reduce((least, value) => Math.min(least, value));
+    const p = fittedMaps.p_fwe?.reduce((least, value) => Math.min(least, value));
     results[name] = { penalty, df, above, below, p_fwe: p };
     findings.push(
-      `${name}: a map of ${shortNumber(df)} degrees of freedom${own.side ? `, whose corridor is above 0 at ${counted(above, 'voxel')} and below at ${grouped(below)}. The least corrected p is ${shortNumber(p)}` : ''}.`,
+      `${name}: a map of ${shortNumber(df)} degrees of freedom${fittedMaps.side ? `, whose corridor is above 0 at ${counted(above, 'voxel')} and below at ${grouped(below)}. The least corrected p is ${shortNumber(p)}` : ''}.`,
     );
     context.progress('Fitting maps', done + 1, contrasts.length);
   }
@@ -173,7 +173,7 @@ export function splineMethod(options: SplineOptions): WholeMethod {
                 : [];
             parts.push({
               title: name,
-              blocks: [whole, ...found.map((own) => ({ ...own, name: `${name}_found` }))],
+              blocks: [whole, ...found.map((region) => ({ ...region, name: `${name}_found` }))],
             });
           }
           const what =

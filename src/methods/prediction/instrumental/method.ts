@@ -38,8 +38,8 @@ function candidateNames(
   );
   const free = table.columns.filter((_, at) => !taken.includes(at));
   const found = [candidates].flat().flatMap((pattern) => {
-    const own = free.filter((name) => matches(pattern, name));
-    if (own.length > 0) return own;
+    const matching = free.filter((name) => matches(pattern, name));
+    if (matching.length > 0) return matching;
     throw new InputError(
       `${table.source} has no column ${quote(pattern)}, besides the outcome and the covariates. ${suggest(pattern, free)}`,
       'candidates',
@@ -95,9 +95,9 @@ function describeFit(
       ...Object.fromEntries(
         chosen
           .slice(0, Math.min(MOST_SHAPES, shapes.size))
-          .map((own, rank) => [
+          .map((shapeKey, rank) => [
             `shape${rank + 1}`,
-            shapes.get(own)!.map((value, at) => value * divisors[at]),
+            shapes.get(shapeKey)!.map((value, at) => value * divisors[at]),
           ]),
       ),
     },

@@ -19,8 +19,9 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
   return {
     takesRepeats: true,
     requireValues(sample) {
-      for (const own of ['followUp', 'event', 'scanTime'] as const)
-        if (options[own] !== undefined) blame(own, () => sample.requireValues(options[own]!));
+      for (const option of ['followUp', 'event', 'scanTime'] as const)
+        if (options[option] !== undefined)
+          blame(option, () => sample.requireValues(options[option]!));
       for (const name of formulaNames(hazard)) blame(option, () => sample.requireValues(name));
     },
     plan({ sample }, warn) {
@@ -33,7 +34,7 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
         blame('formula', () => buildDesign(parseFormula(options.formula ?? '~ 1'), table)),
         blame(option, () => buildDesign(hazard, table)),
       ];
-      const bases = designs.map((own) => fullDesign(own, LEAST_SPARE));
+      const bases = designs.map((design) => fullDesign(design, LEAST_SPARE));
       const n = sample.kept.size;
       return {
         description: [

@@ -11,7 +11,7 @@ import {
   locationMeans,
   type WholeField,
 } from '../../../domain/whole-field.js';
-import { mean, placeOfLeast, range, standardDeviation } from '../../../math/vectors.js';
+import { mean, argmin, range, standardDeviation } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
 import type { TractDesign } from '../../../stats/functional/tract-design.js';
@@ -42,7 +42,7 @@ function search(
 ): { sizes: number[]; fit: ImageFit }[] {
   const tried = new Map<string, { sizes: number[]; fit: ImageFit }>();
   const best = (): number[] =>
-    [...tried.values()][placeOfLeast([...tried.values()].map(({ fit }) => fit.bic))].sizes;
+    [...tried.values()][argmin([...tried.values()].map(({ fit }) => fit.bic))].sizes;
   for (
     let centre = given.map((size) => size ?? 1), last;
     centre !== last;
@@ -56,7 +56,7 @@ function search(
       [-1, 0],
       [0, -1],
     ]) {
-      const sizes = step.every((own) => own === 0)
+      const sizes = step.every((value) => value === 0)
         ? centre
         : centre.map(
             (size, part) => given[part] ?? Math.max(0, Math.min(MOST_CHOSEN, size + step[part])),
@@ -106,7 +106,10 @@ export async function runJoint(
 ): Promise<WholeOutcome> {
   const { subjects, scans, bases } = study;
   const { seed, warn } = context;
-  const order = [...scans.map(([first]) => first), ...scans.flatMap((own) => own.slice(1))];
+  const order = [
+    ...scans.map(([first]) => first),
+    ...scans.flatMap((subjectScans) => subjectScans.slice(1)),
+  ];
   const rows = order.map((scan) => field.rows[scan]);
   const names = rowNames(study.sample);
   bridgeStretches(rows, field.stretches);
@@ -120,16 +123,16 @@ export async function runJoint(
   return using(device.dataMatrix(sourceOf(rows)), async (images) => {
     const data: JointData = {
       gram: await images.gram(),
-      subjects: subjects.map((own) => ({
-        ...own,
-        scores: own.scores.map((score) => score - level),
+      subjects: subjects.map((subject) => ({
+        ...subject,
+        scores: subject.scores.map((score) => score - level),
       })),
       covariates: bases.map(({ basis }, part) =>
         basis.slice(part).map((column) => column.map((value) => value * Math.sqrt(n))),
       ),
     };
     const tried = search(
-      (own) => fitImages(data, bases[0].rows, own, options),
+      (sizes) => fitImages(data, bases[0].rows, sizes, options),
       [options.scoreComponents, options.hazardComponents],
       context,
     );
@@ -185,17 +188,17 @@ export async function runJoint(
         coefficients: coefficientsOf(chosen).map(([quantity, estimate], at) => ({
           quantity,
           estimate,
-          ...(draws.length > 1 && { sd: standardDeviation(draws.map((own) => own[at][1])) }),
+          ...(draws.length > 1 && { sd: standardDeviation(draws.map((draw) => draw[at][1])) }),
         })),
         baseline: Array.from(eventTimes, (time, at) => ({
           time,
           cumulative_hazard: (cumulative += steps[at]),
         })),
-        tuning: tried.map((own) => ({
-          score_components: own.sizes[0],
-          hazard_components: own.sizes[1],
-          bic: own.fit.bic,
-          converged: Number(own.fit.converged),
+        tuning: tried.map((trial) => ({
+          score_components: trial.sizes[0],
+          hazard_components: trial.sizes[1],
+          bic: trial.fit.bic,
+          converged: Number(trial.fit.converged),
         })),
         risks: scans.map(([first], row) => ({
           id: names[first],

@@ -57,20 +57,20 @@ function groupScans(
   const { source, rows } = sample.table;
   const scanTimes =
     scanTime === undefined ? ids.map(() => 0) : numberColumn(sample, scanTime, 'scanTime');
-  const scans = positionsByLabel(labelDistinct(ids)).map((own) =>
-    own.sort((first, second) => scanTimes[first] - scanTimes[second]),
+  const scans = positionsByLabel(labelDistinct(ids)).map((subjectScans) =>
+    subjectScans.sort((first, second) => scanTimes[first] - scanTimes[second]),
   );
-  for (const own of scans)
-    own.slice(1).forEach((row, before) => {
-      const place = `${source}, lines ${rows[own[before]].line} and ${rows[row].line}: ${quote(ids[row] ?? '')} has`;
+  for (const subjectScans of scans)
+    subjectScans.slice(1).forEach((row, before) => {
+      const place = `${source}, lines ${rows[subjectScans[before]].line} and ${rows[row].line}: ${quote(ids[row] ?? '')} has`;
       if (scanTime === undefined)
         throw new InputError(
           `${place} several rows. Keep one, and put the scores in "visits"; or if each is a scan, give "scan-time".`,
           'table',
         );
-      if (scanTimes[row] === scanTimes[own[before]])
+      if (scanTimes[row] === scanTimes[subjectScans[before]])
         throw new InputError(`${place} two scans at one time. Keep one.`, 'scanTime');
-      if (survival.some((values) => values[row] !== values[own[before]]))
+      if (survival.some((values) => values[row] !== values[subjectScans[before]]))
         throw new InputError(
           `${place} two different follow-ups or events. Give the subject's own in each row.`,
           'table',

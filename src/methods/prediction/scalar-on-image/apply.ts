@@ -49,7 +49,10 @@ function designFor({ formula, factors, columns }: SavedModel, { table }: Sample)
       ),
     }),
   );
-  const rows = table.rows.map(({ line }, row) => ({ line, cells: cells.map((own) => own[row]) }));
+  const rows = table.rows.map(({ line }, row) => ({
+    line,
+    cells: cells.map((column) => column[row]),
+  }));
   const design = buildDesign(parsed, {
     source: table.source,
     columns: names,
@@ -67,16 +70,16 @@ function locate({ grid, vertices, stretches, places }: SavedModel, space: WholeS
   if (stretches && space.stretches)
     return Int32Array.from(
       stretches.flatMap(({ tract, metric, nodes }) => {
-        const own = space.stretches!.find(
+        const match = space.stretches!.find(
           (other) => other.tract === tract && other.metric === metric,
         );
-        if (!own || own.nodes.some((node) => !nodes.includes(node)))
+        if (!match || match.nodes.some((node) => !nodes.includes(node)))
           throw new InputError(
             `The model needs ${quote(metric)} of ${quote(tract)}, at its ${counted(nodes.length, 'node')} and no others. Give profiles like those it was fitted to.`,
             'profiles',
           );
         return nodes.map((node) =>
-          own.nodes.includes(node) ? own.start + own.nodes.indexOf(node) : -1,
+          match.nodes.includes(node) ? match.start + match.nodes.indexOf(node) : -1,
         );
       }),
     );
@@ -97,7 +100,7 @@ function locate({ grid, vertices, stretches, places }: SavedModel, space: WholeS
 
 function predict(model: SavedModel, rows: readonly Row[], design: Rows, warn: Warn): Float64Array {
   const { completion, features, stretches, means, divisors, family } = model;
-  const arrays = (matrix: number[][]): Rows => matrix.map((own) => Float64Array.from(own));
+  const arrays = (matrix: number[][]): Rows => matrix.map((line) => Float64Array.from(line));
   const [map, coefficients] = arrays([model.map, model.coefficients]);
   if (completion) for (const row of rows) complete(row, completion);
   if (!features) {
@@ -106,7 +109,7 @@ function predict(model: SavedModel, rows: readonly Row[], design: Rows, warn: Wa
     centre(rows, means);
     return multiplyVector(design, coefficients).map((value, at) =>
       FAMILIES[family].mean(
-        value + dot(map, rows[at].map((own, place) => own / divisors[place]) as Float64Array),
+        value + dot(map, rows[at].map((value, place) => value / divisors[place]) as Float64Array),
       ),
     );
   }

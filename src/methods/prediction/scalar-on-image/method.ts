@@ -47,7 +47,7 @@ export function predictionMethod(options: PredictionOptions): WholeMethod {
       const { sample } = study;
       if (
         formulaNames(parseFormula(formula)).some(
-          (own) => findColumn(sample.whole, own) === findColumn(sample.whole, name),
+          (variable) => findColumn(sample.whole, variable) === findColumn(sample.whole, name),
         )
       )
         throw new InputError(

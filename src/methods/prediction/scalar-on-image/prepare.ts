@@ -21,8 +21,8 @@ export type Preparation = Pick<SavedModel, 'means' | 'divisors' | 'completion'>;
 /** A position may belong to one subject, so gaps stay and only each profile's level is taken out. */
 function prepareCurves(field: WholeField): Preparation {
   const means = locationMeans(field.rows);
-  for (const own of field.stretches!.map((stretch) => partOf(means, stretch)))
-    own.fill(mean(own.filter(Number.isFinite)));
+  for (const profile of field.stretches!.map((stretch) => partOf(means, stretch)))
+    profile.fill(mean(profile.filter(Number.isFinite)));
   const centred = { ...field, rows: field.rows.map((row) => row.slice()) };
   centre(centred.rows, means);
   const divisors = balance(centred, false);

@@ -105,14 +105,14 @@ export async function predictionReport(
       method === 'bilinear'
         ? "Each term's two curves."
         : `Each index's function, and the link from their sum to the predictor.${bootstrap > 0 ? ' Bands hold 95% of the refits at each point.' : ''}`,
-      curves.map((own) => ({
-        title: own[0].quantity,
+      curves.map((curve) => ({
+        title: curve[0].quantity,
         xLabel: method === 'bilinear' ? 'Place' : 'Standard deviations',
         yLabel: 'Value',
         showsZero: true,
         series: [
           {
-            points: own.map(({ place, value, lower, upper }) => ({
+            points: curve.map(({ place, value, lower, upper }) => ({
               x: place,
               y: value,
               lower,

@@ -57,7 +57,7 @@ export const scalarOnImageStage: Stage<typeof options> = {
       tracts: [...new Set(model.stretches.map(({ tract }) => tract))],
       metrics: [...new Set(model.stretches.map(({ metric }) => metric))],
     };
-    const own = { ...given, ...profiles, formula: undefined, mask: undefined };
-    return planWhole(own, applyModel(model), context);
+    const applied = { ...given, ...profiles, formula: undefined, mask: undefined };
+    return planWhole(applied, applyModel(model), context);
   },
 };

@@ -13,11 +13,11 @@ import { assignFolds } from '../../../stats/resampling/folds.js';
 import { crossValidate, type Validation, without } from '../shared/model/cross-validation.js';
 import type { Learner, Task } from '../shared/model/learner.js';
 import { fitCovariates } from '../shared/model/plain-fit.js';
+import { ownTables } from './learner-tables.js';
 import { type AnyModel, TUNED, withLearner } from './learners.js';
 import { accuracyOf } from './model/accuracy.js';
 import type { Features } from './model/features/learner.js';
 import type { PredictionOptions } from './options.js';
-import { ownTables } from './own-tables.js';
 import { type Preparation, prepare } from './prepare.js';
 import type { SavedModel } from './saved-model.js';
 
@@ -99,7 +99,7 @@ async function resample(
       bootstrapSet(units, seed, maps.length + at),
     );
     const fits = await learner.start(sets, true)(value);
-    unconverged += fits.converged.filter((own) => !own).length;
+    unconverged += fits.converged.filter((hasConverged) => !hasConverged).length;
     for (const model of await fits.models()) {
       maps.push(Float32Array.from(model.map));
       coefficients.push(coefficientsOf(model, design));
@@ -128,13 +128,17 @@ function warnOfSearch(
     );
 }
 
-function describeAccuracy(own: Record<string, number>, plain: Record<string, number>): string {
-  const [words, key] = 'auc' in own ? ['area under the ROC curve', 'auc'] : ['RMS error', 'rmse'];
+function describeAccuracy(
+  withImages: Record<string, number>,
+  plain: Record<string, number>,
+): string {
+  const [words, key] =
+    'auc' in withImages ? ['area under the ROC curve', 'auc'] : ['RMS error', 'rmse'];
   const verdict =
-    own.deviance < plain.deviance
+    withImages.deviance < plain.deviance
       ? ''
       : ' The images do not lower the held-out deviance, so the map should not be interpreted.';
-  return `On held-out subjects the ${words} is ${shortNumber(own[key])}, and ${shortNumber(plain[key])} without the images.${verdict}`;
+  return `On held-out subjects the ${words} is ${shortNumber(withImages[key])}, and ${shortNumber(plain[key])} without the images.${verdict}`;
 }
 
 export async function train(
@@ -192,7 +196,7 @@ export async function train(
     covariates_only: accuracyOf(task, plain!, folds),
   };
   const inUnits = (map: Float64Array, power = -1): Float64Array =>
-    map.map((own, at) => own * preparation.divisors[at] ** power);
+    map.map((coefficient, at) => coefficient * preparation.divisors[at] ** power);
   const edge = (probability: number): Float64Array =>
     inUnits(
       model.map.map((_, at) =>
@@ -203,7 +207,7 @@ export async function train(
       ),
     );
   const components = (model.features?.curves.slice(1) ?? []).map(
-    (own, at): [string, Float64Array] => [`component${at + 1}`, inUnits(own, 1)],
+    (curve, at): [string, Float64Array] => [`component${at + 1}`, inUnits(curve, 1)],
   );
   return {
     maps: {
@@ -216,13 +220,13 @@ export async function train(
       coefficients: coefficientsOf(model, design).map((estimate, at) => ({
         column: study.design.columns[at].name,
         estimate,
-        ...(draws && { sd: standardDeviation(draws.coefficients.map((own) => own[at])) }),
+        ...(draws && { sd: standardDeviation(draws.coefficients.map((draw) => draw[at])) }),
       })),
       ...(validation && {
-        tuning: validation.curve.map(({ value: own, error }) => ({
-          value: own,
+        tuning: validation.curve.map(({ value: tuned, error }) => ({
+          value: tuned,
           deviance: error,
-          chosen: Number(own === value),
+          chosen: Number(tuned === value),
         })),
         predictions: rowNames(study.sample).map((id, row) => ({
           id,

@@ -10,7 +10,7 @@ import {
 import type { Parsed } from '../../../analysis/specimens/options.js';
 import { InputError } from '../../../common/errors.js';
 import { counted, joined, shortNumber } from '../../../common/wording.js';
-import { mean, placeOfLeast, range } from '../../../math/vectors.js';
+import { mean, argmin, range } from '../../../math/vectors.js';
 import { fieldAlignmentOptions } from './options.js';
 import { markedSets, usualGap } from './read.js';
 import { alignAll } from './run.js';
@@ -43,7 +43,7 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
           `Give one "range", or one for each of the ${counted(count, 'mark')}.`,
           'range',
         );
-      const anchor = placeOfLeast(sets.map(({ mask }) => mask.length));
+      const anchor = argmin(sets.map(({ mask }) => mask.length));
       const everyone = range(sets.length);
       const pairs = everyone.flatMap((first) =>
         (method === 'pairs' ? everyone : [anchor])
@@ -66,7 +66,7 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
       const size = mean(sets.map(({ mask }) => mask.length));
       return {
         description: [
-          `${counted(pairs.length * options.chains, 'chain')} of ${counted(options.sweeps, 'sweep')}; range ${joined(kernel.ranges.map((own) => shortNumber(own)))}`,
+          `${counted(pairs.length * options.chains, 'chain')} of ${counted(options.sweeps, 'sweep')}; range ${joined(kernel.ranges.map((kernelRange) => shortNumber(kernelRange)))}`,
         ],
         tables: [
           ...(method === 'together' ? ['aligned', 'poses'] : []),

@@ -18,14 +18,14 @@ export function markedSets(sets: readonly PointSet[], warn: Warn): StartedSet[] 
     const points = pointsIn(set).slice(0, isPadded ? counts[at] : undefined);
     const marks =
       set.extras.length > 0
-        ? set.extras.map((own) => own.slice(0, points.length))
+        ? set.extras.map((extra) => extra.slice(0, points.length))
         : [new Float64Array(points.length).fill(1)];
     if (
       set.axes !== sets[0].axes ||
       set.axes < 2 ||
       set.axes > 3 ||
       points.length <= set.axes ||
-      !marks.every((own) => own.some(Boolean))
+      !marks.every((markValues) => markValues.some(Boolean))
     )
       throw new InputError(
         `${set.place}: ${quote(set.id)} needs the same 2 or 3 axes as the others, more points than axes, and marks that are not all 0. Correct it.`,
@@ -43,8 +43,8 @@ export function markedSets(sets: readonly PointSet[], warn: Warn): StartedSet[] 
 /** The median distance from a point to its nearest. */
 export function usualGap(sets: readonly StartedSet[], axes: number): number {
   const gaps = sets.flatMap(({ points: values }) =>
-    rowsOf(values, axes).map((own, _, all) =>
-      Math.min(...all.map((other) => norm(plus(own, -1, other)) || Infinity)),
+    rowsOf(values, axes).map((point, _, all) =>
+      Math.min(...all.map((other) => norm(plus(point, -1, other)) || Infinity)),
     ),
   );
   return quantile(gaps, 0.5);

@@ -46,7 +46,7 @@ function chainRecords(chains: readonly ChainResult[], { pairs, ids }: Study): Re
         [0.025, 0.975].map((level, end) => [
           `${key}_${end ? 'upper' : 'lower'}`,
           quantile(
-            trace.map((own) => own[key]),
+            trace.map((state) => state[key]),
             level,
           ),
         ]),
@@ -61,8 +61,11 @@ function joinAll(
   context: ModelContext,
 ): Pick<TableOutcome, 'tables' | 'images' | 'results'> & { distances: Rows } {
   const { axes } = settings;
-  const own: ChainState[] = chains.map(({ pose, masks }) => ({ pose, masks: [masks[0]] }));
-  const starts = own.toSpliced(anchor, 0, {
+  const firstSetStates: ChainState[] = chains.map(({ pose, masks }) => ({
+    pose,
+    masks: [masks[0]],
+  }));
+  const starts = firstSetStates.toSpliced(anchor, 0, {
     pose: { rotation: flatten(identity(axes)), shift: new Float64Array(axes) },
     masks: [sets[anchor].mask],
   });
@@ -120,7 +123,7 @@ export async function alignAll(
   const { sets, ids, pairs, settings } = study;
   const { lags, values, impacts } = variogram(sets, 0, settings.axes);
   const cut = quantile(impacts.flat(), 1 - options.screen);
-  sets.forEach(({ mask }, at) => mask.set(impacts[at].map((own) => Number(!(own > cut)))));
+  sets.forEach(({ mask }, at) => mask.set(impacts[at].map((impact) => Number(!(impact > cut)))));
   const chains = await eachItem(
     'Aligning pairs',
     pairAlignments,

@@ -51,8 +51,8 @@ function fitMeans(
     context.warn(
       'The shapes spread so widely that their mean is barely defined. There a 90% region held it in only 77 to 84% of simulations. In a plane, use "region: empirical-likelihood".',
     );
-  const drawn = (group: string, own: string, point: Vector): Records =>
-    outlineRecords(group, own, data.valuesOf(space.aligned(pole, point)), space.axes, labels);
+  const drawn = (group: string, name: string, point: Vector): Records =>
+    outlineRecords(group, name, data.valuesOf(space.aligned(pole, point)), space.axes, labels);
   const fits = groups.map(({ name: group, rows }) => {
     const region = meanRegion(
       space,
@@ -67,11 +67,11 @@ function fitMeans(
       );
     const inside = region.means
       .slice(0, 2 * MOST_IN_CLOUD)
-      .filter((own) => region.statistic(own) <= bound);
+      .filter((draw) => region.statistic(draw) <= bound);
     const stat = reference && region.statistic(reference);
     const reach =
       bound < Infinity
-        ? Math.max(0, ...inside.map((own) => distance(space, region.mean, own)))
+        ? Math.max(0, ...inside.map((draw) => distance(space, region.mean, draw)))
         : NaN;
     return {
       mean: region.mean,
@@ -93,7 +93,9 @@ function fitMeans(
       means: fits.flatMap(({ row, mean }) => drawn(row.group, 'mean', mean)),
       regions,
       cloud: fits.flatMap(({ row, inside }) =>
-        inside.slice(0, MOST_IN_CLOUD).flatMap((own, at) => drawn(row.group, String(at + 1), own)),
+        inside
+          .slice(0, MOST_IN_CLOUD)
+          .flatMap((draw, at) => drawn(row.group, String(at + 1), draw)),
       ),
       modes: shown.flatMap((mode, at) =>
         [-2, 0, 2].flatMap((spread) =>

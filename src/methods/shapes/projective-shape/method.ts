@@ -31,12 +31,12 @@ function fitGroup(
   { resamples, alpha }: Options,
   context: ModelContext,
 ): Record<'means' | 'intervals' | 'tests', Records> {
-  const own = rows.map((row) => axes[row]);
+  const groupAxes = rows.map((row) => axes[row]);
   const size = axes[0][0].length - 1;
   // The joint statistic inverts a covariance of every coordinate, in every resample.
-  const isJoint = own.length >= 3 * size * labels.length;
-  const means = meanAxes(own);
-  const draws = axisDraws(own, isJoint && template !== undefined, { ...context, resamples });
+  const isJoint = groupAxes.length >= 3 * size * labels.length;
+  const means = meanAxes(groupAxes);
+  const draws = axisDraws(groupAxes, isJoint && template !== undefined, { ...context, resamples });
   const records = means.map((mean, at) => {
     const each = draws.map((draw) => draw.each[at]);
     const stat = template && axisStatistic([mean], [template[at]]);
@@ -79,7 +79,7 @@ function fitGroup(
     means: records,
     intervals,
     tests: template
-      ? [{ group, n: own.length, test: isJoint ? 'joint' : 'bonferroni', stat, p }]
+      ? [{ group, n: groupAxes.length, test: isJoint ? 'joint' : 'bonferroni', stat, p }]
       : [],
   };
 }
@@ -107,7 +107,7 @@ export function projectiveShapeMethod(options: Options): SpecimenMethod {
         run(context) {
           const fits = groups.map((group) => fitGroup(group, data, options, context));
           const [means, intervals, tests] = (['means', 'intervals', 'tests'] as const).map((key) =>
-            fits.flatMap((own) => own[key]),
+            fits.flatMap((groupFit) => groupFit[key]),
           );
           const axes = sample
             .pick(sets)

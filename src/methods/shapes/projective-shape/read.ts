@@ -21,10 +21,10 @@ function viewsOf(set: PointSet): PointSet[] {
       'view',
     );
   const points = pointsIn(set);
-  return views.map((own) => ({
+  return views.map((viewPoints) => ({
     ...set,
-    values: flatten(own.map((at) => points[at])),
-    labels: set.labels && own.map((at) => set.labels![at]),
+    values: flatten(viewPoints.map((at) => points[at])),
+    labels: set.labels && viewPoints.map((at) => set.labels![at]),
   }));
 }
 
@@ -34,11 +34,11 @@ export function readAxes(
   options: Parsed<typeof projectiveShapeOptions>,
   warn: Warn,
 ): { axes: Rows[]; labels: string[]; template?: Rows } {
-  const views = sample.pick(sets).map((own) => (options.view ? viewsOf(own) : [own]));
+  const views = sample.pick(sets).map((set) => (options.view ? viewsOf(set) : [set]));
   const labels = requireCorrespondence(views.flat());
   const size = options.view ? 3 : views[0][0].axes;
   if (options.view) requirePlanar(views[0][0], '"view"', 'Leave it out.');
-  const frame = options.frameLandmarks.map((own) => labels.indexOf(String(own)));
+  const frame = options.frameLandmarks.map((label) => labels.indexOf(String(label)));
   if (new Set(frame).size !== size + 2 || frame.length !== size + 2 || frame.includes(-1))
     throw new InputError(
       `The frame must be ${size + 2} different labels among ${listSome(labels)}. Correct it.`,
@@ -50,12 +50,12 @@ export function readAxes(
       `${views[0][0].place}: there are ${counted(labels.length, 'landmark')}, and ${fewest} are needed. Give more.`,
     );
   const weak: string[] = [];
-  const axesOf = (own: PointSet[]): Rows => {
+  const axesOf = (views: PointSet[]): Rows => {
     const { points, clarity } =
-      own.length > 1
-        ? reconstruct(pointsIn(own[0]), pointsIn(own[1]))
-        : { points: homogeneous(pointsIn(own[0])), clarity: 1 };
-    const [{ place, id }] = own;
+      views.length > 1
+        ? reconstruct(pointsIn(views[0]), pointsIn(views[1]))
+        : { points: homogeneous(pointsIn(views[0])), clarity: 1 };
+    const [{ place, id }] = views;
     if (!(clarity > LEAST))
       throw new InputError(
         `${place}: the views of ${quote(id)} give no depth. Use views from two places, of landmarks that are not in one plane.`,

@@ -16,11 +16,11 @@ export async function projectiveReport(
   const rows = await view.stored.records<
     Record<'group' | 'part', string> & Record<'estimate' | 'lower' | 'upper', number>
   >('intervals');
-  const drawn = groupedBy(rows, ({ part }) => part).map((own) => ({
-    title: own[0].part,
+  const drawn = groupedBy(rows, ({ part }) => part).map((partRows) => ({
+    title: partRows[0].part,
     xLabel: 'Landmark outside the frame',
     yLabel: 'Affine coordinate',
-    series: groupedBy(own, ({ group }) => group).flatMap((points, group) => [
+    series: groupedBy(partRows, ({ group }) => group).flatMap((points, group) => [
       {
         colour: colourOf(group),
         isLoose: true,

@@ -22,7 +22,7 @@ import type { Records } from '../../../analysis/whole/method.js';
 import { InputError } from '../../../common/errors.js';
 import { counted, joined, shortNumber } from '../../../common/wording.js';
 import { randIndices } from '../../../math/linkage.js';
-import { mean, placeOfLeast, sum, times, type Vector } from '../../../math/vectors.js';
+import { mean, argmin, sum, times, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
 import { standardised } from '../../../stats/design/standardised.js';
@@ -66,40 +66,40 @@ async function cluster(
     context.warn(
       'The most clusters that were tried did best. Shapes that are not normal can look like many clusters, so the count is no finding.',
     );
-  const members = fit.shares.map((own) => placeOfLeast(times(-1, own)));
+  const members = fit.shares.map((shares) => argmin(times(-1, shares)));
   const pole = procrustesMean(space, points);
   const drawn = (group: string, name: string, point: Vector): Records =>
     outlineRecords(group, name, data.valuesOf(space.aligned(pole, point)), 2, labels);
-  const sizes = fit.clusters.map((_, at) => members.filter((own) => own === at).length);
+  const sizes = fit.clusters.map((_, at) => members.filter((member) => member === at).length);
   const [rand, adjusted] = known ? randIndices(members, known) : [];
   const others = labels.toSpliced(origin, 1);
   return {
     tables: {
-      specimens: members.map((own, row) => ({
+      specimens: members.map((member, row) => ({
         id: ids[row],
-        cluster: own + 1,
+        cluster: member + 1,
         ...Object.fromEntries(
           Array.from(fit.shares[row], (share, at) => [`chance${at + 1}`, share]),
         ),
       })),
-      means: fit.clusters.flatMap(({ mean: own }, at) =>
+      means: fit.clusters.flatMap(({ mean: clusterMean }, at) =>
         drawn(
           `Cluster ${at + 1}`,
           'mean',
-          space.read(Float64Array.from([...own].toSpliced(2 * origin, 0, 0, 0))) ?? pole,
+          space.read(Float64Array.from([...clusterMean].toSpliced(2 * origin, 0, 0, 0))) ?? pole,
         ),
       ),
       aligned: points.flatMap((point, row) =>
         drawn(`Cluster ${members[row] + 1}`, ids[row], point),
       ),
       membership: fit.membership.flatMap(([level, ...slopes], at) => {
-        const raw = slopes.map((own, column) => own / spreads[column]);
-        return [level - sum(raw.map((own, column) => own * centres[column])), ...raw].map(
+        const raw = slopes.map((slope, column) => slope / spreads[column]);
+        return [level - sum(raw.map((slope, column) => slope * centres[column])), ...raw].map(
           (estimate, column) => ({ cluster: at + 1, term: design.columns[column].name, estimate }),
         );
       }),
-      parameters: fit.clusters.flatMap(({ mean: own, loadings }, cluster) =>
-        Array.from(own, (value, at) => ({
+      parameters: fit.clusters.flatMap(({ mean: clusterMean, loadings }, cluster) =>
+        Array.from(clusterMean, (value, at) => ({
           cluster: cluster + 1,
           point: others[at >> 1],
           part: 'xy'[at % 2],

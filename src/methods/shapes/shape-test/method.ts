@@ -104,7 +104,7 @@ function runTests(
       sum(rows.map((row) => distance(space, means[at], points[row]) ** 2)) / (rows.length - 1),
   );
   const [ratio, imbalance] = [spreads, groups.map(({ rows }) => rows.length)].map(
-    (own) => Math.max(...own) / Math.min(...own),
+    (quantities) => Math.max(...quantities) / Math.min(...quantities),
   );
   if (tests.some(isPermuted) && ratio > (imbalance > 1.2 ? 1.5 : 4))
     warn(
@@ -117,36 +117,40 @@ function runTests(
   const rows = tests.map((test) => {
     const pick = <Value>(all: readonly Value[]): Value[] =>
       test === 'time-series' ? order.map((row) => all[row]) : [...all];
-    const own = testGroups({ space, points: pick(points), labels: pick(labels) }, test, settings);
-    if (own.converged === false)
+    const tested = testGroups(
+      { space, points: pick(points), labels: pick(labels) },
+      test,
+      settings,
+    );
+    if (tested.converged === false)
       warn(`The fit of the ${test} test did not converge, so its statistic is unreliable.`);
-    if (own.singular! > 0.01 * settings.resamples)
+    if (tested.singular! > 0.01 * settings.resamples)
       warn(
-        `${counted(own.singular!, 'resample')} of the ${test} test were singular, and count against a finding. Use goodall, or fewer landmarks.`,
+        `${counted(tested.singular!, 'resample')} of the ${test} test were singular, and count against a finding. Use goodall, or fewer landmarks.`,
       );
     return {
       test,
-      stat: own.stat,
-      df: own.df,
-      df2: own.df2,
-      p: own.p,
-      p_table: own.p_table,
-      singular: own.singular,
+      stat: tested.stat,
+      df: tested.df,
+      df2: tested.df2,
+      p: tested.p,
+      p_table: tested.p_table,
+      singular: tested.singular,
       ...(tests.includes('time-series') && {
-        block_length: own.block_length,
-        ar1: own.ar1,
-        ar2: own.ar2,
+        block_length: tested.block_length,
+        ar1: tested.ar1,
+        ar2: tested.ar2,
       }),
     };
   });
   return {
     tables: {
       tests: rows,
-      means: means.flatMap((own, at) =>
+      means: means.flatMap((groupMean, at) =>
         outlineRecords(
           'all',
           groups[at].name,
-          data.valuesOf(space.aligned(pole, own)),
+          data.valuesOf(space.aligned(pole, groupMean)),
           space.axes,
           data.labels,
         ),

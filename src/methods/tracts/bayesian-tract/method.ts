@@ -34,7 +34,8 @@ export function planEach(
   const planned = study.tracts.flatMap((tract) => {
     const data = standardise(tract, study.design, options.splines);
     for (const name of tract.metrics.keys())
-      if (!data?.metrics.some((own) => own.name === name)) unusable.push(`${tract.name} ${name}`);
+      if (!data?.metrics.some((metric) => metric.name === name))
+        unusable.push(`${tract.name} ${name}`);
     if (!data) return [];
     const effects = data.metrics.flatMap(({ name, nodes }, metric) => {
       const left = tract.nodes.length - nodes.length;

@@ -63,7 +63,10 @@ export function describeOutcome(tables: BayesianTables, warn: Warn): TractOutcom
     convergence: Object.fromEntries(
       Object.entries(convergence)
         .filter(([, { rhat }]) => !Number.isNaN(rhat))
-        .map(([key, own]) => [key, { ...own, converged: hasConverged(own) }]),
+        .map(([key, diagnostics]) => [
+          key,
+          { ...diagnostics, converged: hasConverged(diagnostics) },
+        ]),
     ),
   };
   return { tables, results, findings };

@@ -44,15 +44,15 @@ function coclustering(pairs: readonly PairRow[]): Figure[] {
   const tracts = groupedBy(pairs, ({ tract }) => tract).slice(0, MOST_MATRICES);
   if (tracts.length === 0) return [];
   const colours = schemeColours('blues', [0, 1], 'Share of factors in common');
-  const drawing = panels(tracts, (own, { width }) => {
+  const drawing = panels(tracts, (tractRows, { width }) => {
     const side = Math.min(width, 380);
     const map = {
-      cells: sharingMatrix(own),
+      cells: sharingMatrix(tractRows),
       colours,
       x: { label: 'Subject, reordered' },
       y: { label: 'Subject, reordered' },
     };
-    return titled(own[0].tract, heatMap(map, { width: side, height: side - 40 }), 66);
+    return titled(tractRows[0].tract, heatMap(map, { width: side, height: side - 40 }), 66);
   });
   return [
     figure(

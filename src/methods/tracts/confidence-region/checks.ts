@@ -20,7 +20,9 @@ export function singleContrasts(
   warn: Warn,
 ): Contrast[] {
   const single = contrasts.filter(({ weights }) => weights.length === 1);
-  const joint = contrasts.filter((own) => !single.includes(own)).map(({ name }) => quote(name));
+  const joint = contrasts
+    .filter((contrast) => !single.includes(contrast))
+    .map(({ name }) => quote(name));
   if (joint.length === 0) return single;
   const cause = `A confidence region is for one curve, but ${listSome(joint)} would test several at once.`;
   const remedy = 'Give "contrasts" such as site[b] - site[a], or use varying-coefficient.';

@@ -76,7 +76,7 @@ export function curveRows(result: CurveResult): RegionTables {
     if (component > ALWAYS_DRAWN && least <= 0) return [];
     return Array.from(curve.places, (place, node) => {
       const value = curve.functions[at][node] * (region.coefficients[at] < 0 ? -1 : 1);
-      const own = size * value;
+      const scaled = size * value;
       const margin = margins[at] * Math.abs(value);
       return {
         tract,
@@ -86,9 +86,9 @@ export function curveRows(result: CurveResult): RegionTables {
         node: nodes[place],
         position: positions[place],
         value,
-        effect: own,
-        lower: own - margin,
-        upper: own + margin,
+        effect: scaled,
+        lower: scaled - margin,
+        upper: scaled + margin,
       };
     });
   });

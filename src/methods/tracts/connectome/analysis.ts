@@ -170,9 +170,9 @@ export async function analyseConnectome(
       length,
       components: sum(axes.map(({ variances }) => variances.length)),
       ...Object.fromEntries(
-        metrics.map((metric, own) => [
+        metrics.map((metric, index) => [
           `dicc_${metric}`,
-          distanceIntraclass(transpose(profiles[at][own]), everyone),
+          distanceIntraclass(transpose(profiles[at][index]), everyone),
         ]),
       ),
     })),
@@ -184,9 +184,9 @@ export async function analyseConnectome(
           node: node + 1,
           position: Number(((length * node) / (options.nodes - 1)).toPrecision(6)),
           ...Object.fromEntries(
-            metrics.map((metric, own) => [
+            metrics.map((metric, index) => [
               metric,
-              Number(profiles[at][own][scan][node].toPrecision(8)),
+              Number(profiles[at][index][scan][node].toPrecision(8)),
             ]),
           ),
         })),
@@ -199,11 +199,11 @@ export async function analyseConnectome(
     atlas_pairs: kept.length,
     bundles: bundles.length,
     dicc_counts: distanceIntraclass(
-      pairs.map((own) => own.counts),
+      pairs.map((pair) => pair.counts),
       subjects,
     ),
     dicc_binary: distanceIntraclass(
-      pairs.map((own) => own.counts.map((count) => Number(count >= LEAST_EDGE))),
+      pairs.map((pair) => pair.counts.map((count) => Number(count >= LEAST_EDGE))),
       subjects,
     ),
   };

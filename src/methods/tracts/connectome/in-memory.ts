@@ -40,7 +40,9 @@ export async function fitConnectome(
 ): Promise<ConnectomeFit> {
   const options = parseOptions(schema, given, 'key');
   const parcellation = new Parcellation(
-    [arrays.parcellation].flat().map((own, at) => labelledDomain(own, `Parcellation ${at + 1}`)),
+    [arrays.parcellation]
+      .flat()
+      .map((labels, at) => labelledDomain(labels, `Parcellation ${at + 1}`)),
     options.reach,
   );
   const regions = describeRegions(

@@ -44,7 +44,7 @@ async function findTractograms(
     scans.map(({ row }) => row),
     context,
   );
-  const paths = files.map((own) => own[0]?.path);
+  const paths = files.map((scanFiles) => scanFiles[0]?.path);
   if (
     files.some(({ length }) => length > 1) ||
     paths.some((path, at) => path && paths.indexOf(path) < at)
@@ -63,7 +63,9 @@ async function findTractograms(
 
 function shapesText(bundles: readonly NamedBundle[]): string {
   const short = (_: string, value: unknown): unknown =>
-    value instanceof Float64Array ? Array.from(value, (own) => Number(own.toPrecision(6))) : value;
+    value instanceof Float64Array
+      ? Array.from(value, (element) => Number(element.toPrecision(6)))
+      : value;
   return JSON.stringify(
     {
       format_version: 1,
@@ -107,12 +109,12 @@ export async function planConnectome(
     'Lower "pairs", "fibres" or "nodes", or raise "memory".',
   );
 
-  const run = async (own: RunContext): Promise<Outcome> => {
-    const open = async (path: string, warn = own.warn): Promise<Batches> =>
+  const run = async (runContext: RunContext): Promise<Outcome> => {
+    const open = async (path: string, warn = runContext.warn): Promise<Batches> =>
       (await openStreamlines(path, warn)).batches();
     const traced = [...paths.keys()].filter((at) => paths[at]);
-    const counts = await own.timed('read', () =>
-      own.eachRow(
+    const counts = await runContext.timed('read', () =>
+      runContext.eachRow(
         'Counting streamlines',
         traced.map((at) => ({
           name: scanName(scans[at]),
@@ -135,17 +137,17 @@ export async function planConnectome(
         : undefined,
       maps: () => loadMaps(scan.maps),
     }));
-    const { tables, bundles, results, findings } = await own.timed('model', () =>
-      analyseConnectome({ parcellation, regions, metrics, scans: counted }, options, own),
+    const { tables, bundles, results, findings } = await runContext.timed('model', () =>
+      analyseConnectome({ parcellation, regions, metrics, scans: counted }, options, runContext),
     );
-    await own.timed('write', async () => {
-      await writeRecords(tables, own.output);
+    await runContext.timed('write', async () => {
+      await writeRecords(tables, runContext.output);
       if (bundles.length === 0) return;
       await writeTck(
-        own.output('skeletons'),
+        runContext.output('skeletons'),
         packStreamlines(bundles.map(({ skeleton }) => skeleton)),
       );
-      await writeWhole(own.output('shapes'), shapesText(bundles));
+      await writeWhole(runContext.output('shapes'), shapesText(bundles));
     });
     return { rows: { used: scans.length, dropped: sample.dropped }, results, findings };
   };

@@ -31,7 +31,7 @@ async function countFigures(stored: StoredResult): Promise<Block[]> {
   const pairs = await stored.records<PairRow>('pairs');
   const regions = await stored.records<{ merged_into: string }>('regions');
   const places = new Map(
-    [...new Set(regions.map((own) => own.merged_into))].map((name, at) => [name, at]),
+    [...new Set(regions.map((region) => region.merged_into))].map((name, at) => [name, at]),
   );
   const cells = zeros(places.size, places.size).map((row) => row.fill(NaN));
   for (const { from, to, mean } of pairs)
@@ -47,10 +47,10 @@ async function countFigures(stored: StoredResult): Promise<Block[]> {
     { width: 520, height: 480 },
   );
   const rated = pairs.filter(({ icc }) => !Number.isNaN(icc)).slice(0, MOST_POINTS);
-  const points = rated.map((own) => ({
-    x: Math.log10(own.mean),
-    y: own.icc,
-    group: 1 - own.in_atlas,
+  const points = rated.map((pair) => ({
+    x: Math.log10(pair.mean),
+    y: pair.icc,
+    group: 1 - pair.in_atlas,
   }));
   return [
     figure(
@@ -104,9 +104,9 @@ async function atlasFigures(stored: StoredResult, metric: string | undefined): P
         title: rows[0].tract,
         xLabel: 'Position (mm)',
         yLabel: metric!,
-        series: lines.map((own) => ({
+        series: lines.map((line) => ({
           colour: '#0072b266',
-          points: own.map((row) => ({ x: row.position, y: row[metric!] })),
+          points: line.map((row) => ({ x: row.position, y: row[metric!] })),
         })),
       };
     });

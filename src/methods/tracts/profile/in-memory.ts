@@ -44,7 +44,7 @@ function checkStreamlines({ points, offsets }: Streamlines): void {
   if (
     isFlat &&
     3 * offsets.at(-1)! === points.length &&
-    !offsets.some((own, at) => own < offsets[at - 1])
+    !offsets.some((offset, at) => offset < offsets[at - 1])
   )
     return;
   throw new InputError(

@@ -32,16 +32,16 @@ async function profileParts(
     ];
   const [, ...rows] = await readWritten(stored.path('profiles'));
   const { length: first } = keyColumns;
-  const tracts = groupedBy(rows, (cells) => cells[first]).map((own): Tract => {
+  const tracts = groupedBy(rows, (cells) => cells[first]).map((tractRows): Tract => {
     const column = (at: number): Float64Array[] =>
       range(scans.length).map((scan) =>
         new Float64Array(options.nodes).map((_, node) =>
-          Number(own[scan * options.nodes + node]?.[first + at]),
+          Number(tractRows[scan * options.nodes + node]?.[first + at]),
         ),
       );
-    const positions = column(2).slice(0, own.length / options.nodes);
+    const positions = column(2).slice(0, tractRows.length / options.nodes);
     return {
-      name: own[0][first],
+      name: tractRows[0][first],
       nodes: positions[0].map((_, node) => node + 1),
       positions: positions[0].map((_, node) => mean(positions.map((scan) => scan[node]))),
       metrics: new Map(metrics.map((metric, at) => [metric, column(3 + at)])),

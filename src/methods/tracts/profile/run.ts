@@ -62,14 +62,14 @@ async function sampleAll(study: ProfileStudy, context: RunContext): Promise<Prof
 
 /** Refuses a study in which some metric has no value at all. */
 function requireValues({ metrics, scans, tracts }: ProfileStudy, profiles: Profiles): void {
-  const place = profiles.findIndex((own) => own.some(Boolean));
+  const place = profiles.findIndex((scanProfiles) => scanProfiles.some(Boolean));
   if (place < 0)
     throw new InputError(
       `Every bundle is empty, such as ${shown(tracts[0].sources.find(Boolean)!.path)}. Give files that hold streamlines.`,
       'bundles',
     );
   const lacking = metrics.findIndex((_, metric) =>
-    profiles.flat().every((own) => own?.maps[metric].values.every(Number.isNaN) ?? true),
+    profiles.flat().every((profile) => profile?.maps[metric].values.every(Number.isNaN) ?? true),
   );
   if (lacking < 0) return;
   const scan = profiles[place].findIndex(Boolean);
@@ -111,18 +111,18 @@ function headlines(tracts: readonly ProfiledTract[]): Pick<Outcome, 'results' | 
         present.map((profile) => profile[key]),
         0.5,
       );
-    const own = {
+    const tractFacts = {
       scans: present.length,
       streamlines: median('streamlines'),
       length_mm: median('length'),
     };
-    return ends ? [[name, { ...ends, ...own }] as const] : [];
+    return ends ? [[name, { ...ends, ...tractFacts }] as const] : [];
   });
   return {
     results: { tracts: Object.fromEntries(facts) },
     findings: facts.map(
-      ([name, own]) =>
-        `${name}: ${own.start} to ${own.end}, in ${counted(own.scans, 'scan')}; typically ${counted(Math.round(own.streamlines), 'streamline')} of ${own.length_mm.toFixed(0)} mm.`,
+      ([name, tractFacts]) =>
+        `${name}: ${tractFacts.start} to ${tractFacts.end}, in ${counted(tractFacts.scans, 'scan')}; typically ${counted(Math.round(tractFacts.streamlines), 'streamline')} of ${tractFacts.length_mm.toFixed(0)} mm.`,
     ),
   };
 }

@@ -41,7 +41,8 @@ function readVisits({ sample, subject, blocks, design }: TractStudy, time: strin
   const covariates = design.columns.map(({ values }) => values);
   const isNamed = design.terms.some(({ variables }) =>
     variables.some(
-      (own) => own.column && columnName(table, own.column) === columnName(table, time),
+      (variable) =>
+        variable.column && columnName(table, variable.column) === columnName(table, time),
     ),
   );
   if (isNamed || determineTime(covariates, times))

@@ -55,9 +55,9 @@ export async function profitFigures(
       yLabel: metricName(rows[0].metric),
       series: groupedBy(rows, (row) => row.time)
         .filter((_, at) => at % EVERY_TIME === 0)
-        .map((own) => ({
-          points: pointsOf(own, ({ value }) => ({ y: value })),
-          colour: cssColour(colours.colourAt(own[0].time)),
+        .map((timeRows) => ({
+          points: pointsOf(timeRows, ({ value }) => ({ y: value })),
+          colour: cssColour(colours.colourAt(timeRows[0].time)),
         })),
     }),
     [colourBar(colours)],
@@ -72,8 +72,11 @@ export async function profitFigures(
       xLabel: time,
       yLabel: `Change in ${metricName(rows[0].metric)}`,
       showsZero: true,
-      series: groupedBy(rows, ({ direction }) => direction).map((own, at) => ({
-        points: own.map((row) => ({ x: row.time, y: row.value - own[0].value })),
+      series: groupedBy(rows, ({ direction }) => direction).map((directionRows, at) => ({
+        points: directionRows.map((row) => ({
+          x: row.time,
+          y: row.value - directionRows[0].value,
+        })),
         colour: CATEGORIES[at],
       })),
     }),

@@ -194,7 +194,7 @@ export async function planImages(given: StageOptions, context: PlanContext): Pro
   let found: ScanVariances;
   const plan = await planField(
     { ...FIXED_INFERENCE, ...given, oneMinusP: false },
-    (options) => imageMethod(options, (own) => (found = own)),
+    (options) => imageMethod(options, (fitted) => (found = fitted)),
     context,
   ).catch((error: unknown) => {
     // The shared reader asks for a mesh, which this stage cannot take.
@@ -224,7 +224,7 @@ export async function fitVaryingImages(
   const options = { ...FIXED_INFERENCE, ...parseOptions(arraySchema, given, 'key') };
   let found: ScanVariances;
   const fit = await fitField(arrays, {}, undefined, options, (settled) =>
-    imageMethod(settled, (own) => (found = own)),
+    imageMethod(settled, (fitted) => (found = fitted)),
   );
   return { ...fit, variances: found!.variances };
 }

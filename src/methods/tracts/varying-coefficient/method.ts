@@ -66,7 +66,7 @@ function hasSmallGroup({ columns }: Design): boolean {
   return columns.some(
     ({ values }) =>
       new Set(values).size === 2 &&
-      Math.abs(mean(values.map((own) => Number(own === values[0]))) - 0.5) > 0.25,
+      Math.abs(mean(values.map((value) => Number(value === values[0]))) - 0.5) > 0.25,
   );
 }
 
@@ -139,7 +139,9 @@ async function run(
     return {
       notes,
       tests: result.tests,
-      fits: result.fits.map((own) => fitRows(result, own, design, ids, options.individualCurves)),
+      fits: result.fits.map((metricFit) =>
+        fitRows(result, metricFit, design, ids, options.individualCurves),
+      ),
       tuning: result.fits.map(({ metric, fit }) => ({
         tract: result.tract,
         metric,
@@ -147,9 +149,9 @@ async function run(
       })),
     };
   });
-  const tests = parts.flatMap((own) => own.tests);
-  const fits = parts.flatMap((own) => own.fits);
-  const leftOut = parts.flatMap((own) => own.notes);
+  const tests = parts.flatMap((part) => part.tests);
+  const fits = parts.flatMap((part) => part.fits);
+  const leftOut = parts.flatMap((part) => part.notes);
   if (tests.length === 0)
     throw new InputError(
       `No tract can be tested. ${leftOut[0] ?? ''} Check the profiles and the formula; for a few irregular positions a subject, use "estimator: covariance-weighted".`,
@@ -159,7 +161,7 @@ async function run(
   const described = Object.fromEntries(
     (Object.keys(fits[0]) as (keyof FitTables)[]).map((key) => [
       key,
-      fits.flatMap((own): object[] => own[key]),
+      fits.flatMap((metricFit): object[] => metricFit[key]),
     ]),
   ) as FitTables;
   return {
@@ -167,7 +169,7 @@ async function run(
     results: {
       units: unitCount,
       resamples: resampling?.flips.draws ?? 0,
-      tuning: parts.flatMap((own) => own.tuning),
+      tuning: parts.flatMap((part) => part.tuning),
       global: tested.global,
     },
     findings: describeTracts(tested.global, options.alpha),

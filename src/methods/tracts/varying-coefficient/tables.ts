@@ -82,9 +82,9 @@ export function fitRows(
   individualCurves: boolean,
 ): FitTables {
   const { deviations, components, noise } = fit;
-  const alongTract = <Own extends object>(own: (at: number) => Own): (NodeRow & Own)[] =>
+  const alongTract = <Own extends object>(fieldsAt: (at: number) => Own): (NodeRow & Own)[] =>
     Array.from(nodes, (node, at) =>
-      Object.assign({ tract, metric, node, position: positions[at] }, own(at)),
+      Object.assign({ tract, metric, node, position: positions[at] }, fieldsAt(at)),
     );
   const byNode = transpose(fit.coefficients);
   const idOf = (scan: number): string => ids[design.rows[scan]];
@@ -116,12 +116,12 @@ export function fitRows(
       }));
     }),
     scores: deviations.flatMap((curve, scan) =>
-      components.functions.map((own, rank) => ({
+      components.functions.map((eigenfunction, rank) => ({
         tract,
         metric,
         id: idOf(scan),
         component: rank + 1,
-        score: scoreOf(curve, own),
+        score: scoreOf(curve, eigenfunction),
       })),
     ),
     variances: Array.from(fit.scanVariances ?? [], (variance, scan) => ({

@@ -56,9 +56,9 @@ export async function simultaneousBand(
   );
   const critical = Math.sqrt(quantile(maxima, 1 - alpha));
   const widened = new Map(
-    [...new Set(df)].map((own) => [
-      own,
-      own > 0 ? tProcessCritical(critical, alpha, own, se.length) : NaN,
+    [...new Set(df)].map((degrees) => [
+      degrees,
+      degrees > 0 ? tProcessCritical(critical, alpha, degrees, se.length) : NaN,
     ]),
   );
   const edge = (side: number): Float64Array =>

@@ -50,14 +50,15 @@ function whiten(factor: Float64Array, responses: Rows, target: Float64Array, sta
   const size = responses.length;
   const units = responses[0].length;
   for (let row = 0; row < size; row++) {
-    const own = start + row * units;
+    const rowStart = start + row * units;
     const source = responses[row];
     const inverse = 1 / factor[row * (size + 1)];
-    for (let unit = 0; unit < units; unit++) target[own + unit] = source[unit] * inverse;
+    for (let unit = 0; unit < units; unit++) target[rowStart + unit] = source[unit] * inverse;
     for (let column = 0; column < row; column++) {
       const other = start + column * units;
       const weight = factor[row * size + column] * inverse;
-      for (let unit = 0; unit < units; unit++) target[own + unit] -= weight * target[other + unit];
+      for (let unit = 0; unit < units; unit++)
+        target[rowStart + unit] -= weight * target[other + unit];
     }
   }
 }

@@ -28,11 +28,14 @@ export interface Chain {
 
 export function chainOf(given: readonly Omit<Regression, 'start' | 'size'>[], values: Rows): Chain {
   let size = 0;
-  const regressions = given.map((own) => {
+  const regressions = given.map((regression) => {
     const start = size;
-    const count = own.fixed[0].length + own.uses.length + Number(own.family === 'gaussian');
+    const count =
+      regression.fixed[0].length +
+      regression.uses.length +
+      Number(regression.family === 'gaussian');
     size += count;
-    return { ...own, start, size: count };
+    return { ...regression, start, size: count };
   });
   return { regressions, values, size };
 }

@@ -30,8 +30,8 @@ function findMode(
   const size = gaps.length;
   const factor = new Float64Array(size * size);
   const step = new Float64Array(size);
-  const pulls = regressions.map((own) =>
-    gaps.map((gap) => slopeOn(own, gap, parameters) - Number(own.response === gap)),
+  const pulls = regressions.map((regression) =>
+    gaps.map((gap) => slopeOn(regression, gap, parameters) - Number(regression.response === gap)),
   );
   const isNormal = regressions.every(
     ({ family }, at) => family === 'gaussian' || !pulls[at].some(Boolean),
@@ -39,8 +39,8 @@ function findMode(
   for (let turn = 0; turn < 100 && size > 0; turn++) {
     factor.fill(0);
     step.fill(0);
-    regressions.forEach((own, at) => {
-      const { slope, weight } = termOf(own, subject, values, parameters);
+    regressions.forEach((regression, at) => {
+      const { slope, weight } = termOf(regression, subject, values, parameters);
       const pull = pulls[at];
       for (let row = 0; row < size; row++) {
         step[row] += slope * pull[row];
@@ -92,7 +92,8 @@ export function complete(
       solveUpper(factor, gaps.length, offset);
       const values = mode.slice();
       gaps.forEach((gap, at) => (values[gap] += offset[at]));
-      for (const own of regressions) weight += termOf(own, subject, values, parameters).logDensity;
+      for (const regression of regressions)
+        weight += termOf(regression, subject, values, parameters).logDensity;
       nodes.push({ values, weight });
     }
   }

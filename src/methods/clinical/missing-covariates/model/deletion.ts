@@ -23,8 +23,9 @@ export function deletionMeasures({
     );
     const objective = (at: Float64Array): number =>
       completions.reduce(
-        (sum, own, subject) =>
-          sum + expectation(own, (values) => termOf(regression, subject, values, at).logDensity),
+        (sum, completion, subject) =>
+          sum +
+          expectation(completion, (values) => termOf(regression, subject, values, at).logDensity),
         0,
       );
     const best = objective(parameters);
@@ -32,7 +33,7 @@ export function deletionMeasures({
       const score = whole.subarray(start, start + size);
       const without = parameters.slice();
       const move = solved(block, score.slice());
-      move.forEach((own, at) => (without[start + at] -= own));
+      move.forEach((change, at) => (without[start + at] -= change));
       cook[part][subject] += dot(move, score);
       fall[part][subject] += 2 * (best - objective(without));
     });

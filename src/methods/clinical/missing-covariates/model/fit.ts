@@ -39,7 +39,7 @@ export function stateAt({ regressions, values }: Chain, parameters: Float64Array
   return {
     parameters,
     completions,
-    logLikelihood: sum(completions.map((own) => own.logLikelihood)),
+    logLikelihood: sum(completions.map((completion) => completion.logLikelihood)),
   };
 }
 
@@ -56,9 +56,9 @@ function differentiate(
   const blocks = regressions.map(({ start }) => expected.subarray(start * (size + 1)));
   completions.forEach(({ nodes }, subject) => {
     for (const { values, weight: share } of nodes) {
-      regressions.forEach((own, which) => {
-        const { slope, weight, variance } = termOf(own, subject, values, parameters);
-        const { start, fixed, uses, family } = own;
+      regressions.forEach((regression, which) => {
+        const { slope, weight, variance } = termOf(regression, subject, values, parameters);
+        const { start, fixed, uses, family } = regression;
         const row = rows[which];
         row.set(fixed[subject]);
         uses.forEach((value, at) => (row[fixed[0].length + at] = values[value]));
@@ -104,8 +104,8 @@ export function fitChain(chain: Chain): ChainFit {
         chain,
         state.parameters.map((value, at) => value + share * step[at]),
       );
-    const isHigher = (own?: ChainState): boolean =>
-      own !== undefined && own.logLikelihood > state.logLikelihood;
+    const isHigher = (candidate?: ChainState): boolean =>
+      candidate !== undefined && candidate.logLikelihood > state.logLikelihood;
     let next = promise > TOLERANCE && newton ? along(newton, 1) : undefined;
     const scoring = solved(derivatives.expected, gradient.slice());
     for (let share = 1; promise > TOLERANCE && share > 1e-4 && !isHigher(next); share /= 2)

@@ -6,7 +6,7 @@ import {
   rowsOf,
   transpose,
 } from '../../../../math/matrices.js';
-import { slopesOf } from '../../../../math/optimise/minimise.js';
+import { jacobian } from '../../../../math/optimise/minimise.js';
 import { Random } from '../../../../math/probability/random.js';
 import { addScaled, dot, range } from '../../../../math/vectors.js';
 import { cramerFactor, standardiseColumns } from '../../../../stats/resampling/cramer-kernel.js';
@@ -40,7 +40,7 @@ function marksAt({ chain }: ChainFit, parameters: Float64Array): Rows {
     uses.some((value) => missingness.every(({ response }) => response !== value)),
   );
   return transpose(
-    stateAt(chain, parameters).completions.map((own, subject) => {
+    stateAt(chain, parameters).completions.map((completion, subject) => {
       const {
         first,
         firstMean = 0,
@@ -56,7 +56,7 @@ function marksAt({ chain }: ChainFit, parameters: Float64Array): Rows {
             ),
           };
       const chance = Math.exp(
-        expectation(own, (values) =>
+        expectation(completion, (values) =>
           missingness.reduce(
             (sum, each) => sum + termOf(each, subject, values, parameters).logDensity,
             0,
@@ -65,7 +65,7 @@ function marksAt({ chain }: ChainFit, parameters: Float64Array): Rows {
       );
       return [
         first - firstMean,
-        residualOf(chain, subject, own, parameters) - secondMean,
+        residualOf(chain, subject, completion, parameters) - secondMean,
         first / chance,
         chance,
       ];
@@ -120,7 +120,10 @@ export function testFit(
   const [outcome] = chain.regressions;
   const n = scores.length;
   const observed = marksAt(fit, parameters);
-  const slopes = slopesOf((own) => marksAt(fit, own).flatMap((marks) => [...marks]), parameters);
+  const slopes = jacobian(
+    (point) => marksAt(fit, point).flatMap((marks) => [...marks]),
+    parameters,
+  );
   const drawn = normalDraws(n, resamples, seed).values;
   const multipliers = range(resamples).map((draw) =>
     Float64Array.from(drawn.subarray(draw * n, (draw + 1) * n)),
@@ -153,28 +156,32 @@ export function testFit(
     if (!space) return [];
     const draws = multiply(
       moves,
-      slopes.map((own) => own.subarray(mark * n, (mark + 1) * n)),
+      slopes.map((slope) => slope.subarray(mark * n, (mark + 1) * n)),
     );
-    draws.forEach((own, draw) =>
+    draws.forEach((sumsOfDraw, draw) =>
       addScaled(
-        own,
+        sumsOfDraw,
         1,
         multipliers[draw].map((value, subject) => value * observed[mark][subject]),
       ),
     );
     const all = [observed[mark], ...draws];
-    const cm = innerProducts(all, space.roots).map((own) => dot(own, own) / n);
+    const cm = innerProducts(all, space.roots).map(
+      (projections) => dot(projections, projections) / n,
+    );
     const ck = all.map(
-      (own) =>
-        space.orderings.reduce((most, ordering) => Math.max(most, largestSum(own, ordering)), 0) /
-        Math.sqrt(n),
+      (residuals) =>
+        space.orderings.reduce(
+          (most, ordering) => Math.max(most, largestSum(residuals, ordering)),
+          0,
+        ) / Math.sqrt(n),
     );
     const [cmP, ckP] = [cm, ck].map(
-      (own) => own.filter((value) => value >= own[0]).length / all.length,
+      (statistics) => statistics.filter((value) => value >= statistics[0]).length / all.length,
     );
     const sums = new Float64Array(all.length);
     const curve = space.fitted.order.map((subject, at) => {
-      all.forEach((own, draw) => (sums[draw] += own[subject] / Math.sqrt(n)));
+      all.forEach((residuals, draw) => (sums[draw] += residuals[subject] / Math.sqrt(n)));
       return {
         predictor: space.fitted.along[at],
         sum: sums[0],
@@ -189,9 +196,9 @@ export function testFit(
         cmP,
         ck: ck[0],
         ckP,
-        curve: curve.filter((own, at) => own.predictor !== curve[at + 1]?.predictor),
+        curve: curve.filter((point, at) => point.predictor !== curve[at + 1]?.predictor),
       },
     ];
   });
-  return { tests, leastChance: observed[3].reduce((least, own) => Math.min(least, own)) };
+  return { tests, leastChance: observed[3].reduce((least, value) => Math.min(least, value)) };
 }

@@ -1,5 +1,5 @@
 // The effect of a small change on the estimate and on the likelihood, in the metric of its own information.
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   identity,
   innerProducts,
@@ -8,7 +8,7 @@ import {
   transpose,
   zeros,
 } from '../../../../math/matrices.js';
-import { slopesOf } from '../../../../math/optimise/minimise.js';
+import { jacobian } from '../../../../math/optimise/minimise.js';
 import { logUpperWeightedChiSquared } from '../../../../math/probability/weighted-chi-squared.js';
 import { addScaled, dot, sum } from '../../../../math/vectors.js';
 import { termOf } from './chain.js';
@@ -25,7 +25,7 @@ export interface Influence extends Scheme {
 function overNodes(
   change: Change,
   { parameters, completions }: ChainState,
-  take: (subject: number, weight: number, own: ReturnType<typeof scoreOf>) => void,
+  take: (subject: number, weight: number, scoreAt: ReturnType<typeof scoreOf>) => void,
 ): void {
   completions.forEach(({ nodes }, subject) => {
     for (const { values, weight } of nodes)
@@ -63,9 +63,9 @@ function caseInfluence(
   overNodes(change, fit, (subject, weight, [, [root]]) => (metric[subject] += weight * root ** 2));
   return {
     onEstimate: slopes.map(
-      (own, subject) => dot(own, multiplyVector(fit.covariance!, own)) / metric[subject] || 0,
+      (slope, subject) => dot(slope, multiplyVector(fit.covariance!, slope)) / metric[subject] || 0,
     ),
-    onLikelihood: Array.from(scores, (own, subject) => own ** 2 / metric[subject] || 0),
+    onLikelihood: Array.from(scores, (score, subject) => score ** 2 / metric[subject] || 0),
   };
 }
 
@@ -79,24 +79,25 @@ function globalInfluence(
   overNodes(change, fit, (_, weight, [, root]) =>
     metric.forEach((row, at) => addScaled(row, weight * root[at], Float64Array.from(root))),
   );
-  const { values, vectors } = spectrum(
+  const { values, vectors } = eigendecomposition(
     metric,
-    (all) => all.filter((own) => own > 1e-11 * all[0]).length,
+    (all) => all.filter((eigenvalue) => eigenvalue > 1e-11 * all[0]).length,
   );
   const whiten = vectors.map((vector, at) => vector.map((part) => part / Math.sqrt(values[at])));
-  const [white, mixed] = [scores, slopes.map((own) => Float64Array.from(transpose(own), sum))].map(
-    (rows) => innerProducts(whiten, transpose(rows)),
-  );
-  const statistic = sum(white.map((own) => sum(own) ** 2));
+  const [white, mixed] = [
+    scores,
+    slopes.map((matrix) => Float64Array.from(transpose(matrix), sum)),
+  ].map((rows) => innerProducts(whiten, transpose(rows)));
+  const statistic = sum(white.map((column) => sum(column) ** 2));
   const taken = innerProducts(innerProducts(mixed, fit.covariance), mixed);
-  const [largest = 0] = spectrum(taken, () => 0).values;
+  const [largest = 0] = eigendecomposition(taken, () => 0).values;
   if (kind !== 'test') return { onEstimate: [largest], onLikelihood: [statistic] };
   // The score's variance is the metric, less what the gaps hide and what the fitted parameters take up.
   const variance = identity(whiten.length);
   const observed = innerProducts(white);
   overNodes(change, fit, (_, weight, [score]) => {
-    const own = multiplyVector(whiten, Float64Array.from(score));
-    variance.forEach((row, at) => addScaled(row, -weight * own[at], own));
+    const whitened = multiplyVector(whiten, Float64Array.from(score));
+    variance.forEach((row, at) => addScaled(row, -weight * whitened[at], whitened));
   });
   variance.forEach((row, at) =>
     row.forEach((value, to) => (row[to] = value + observed[at][to] - taken[at][to])),
@@ -105,9 +106,13 @@ function globalInfluence(
   const { family, response, size } = change.regression;
   const spare =
     family === 'gaussian'
-      ? 1 - (size - 1) / fit.chain.values.filter((own) => !Number.isNaN(own[response])).length
+      ? 1 -
+        (size - 1) /
+          fit.chain.values.filter((subjectValues) => !Number.isNaN(subjectValues[response])).length
       : 1;
-  const weights = spectrum(variance, () => 0).values.filter((own) => own > 1e-9);
+  const weights = eigendecomposition(variance, () => 0).values.filter(
+    (eigenvalue) => eigenvalue > 1e-9,
+  );
   return {
     onEstimate: [largest],
     onLikelihood: [statistic],
@@ -117,10 +122,10 @@ function globalInfluence(
 
 export function localInfluence(fit: ChainFit, schemes: readonly Scheme[]): Influence[] {
   const n = fit.scores.length;
-  const all = slopesOf((parameters) => {
+  const all = jacobian((parameters) => {
     const state = stateAt(fit.chain, parameters);
     return schemes.flatMap(({ change }) =>
-      observedScores(change, state).flatMap((own) => [...own]),
+      observedScores(change, state).flatMap((score) => [...score]),
     );
   }, fit.parameters);
   let next = 0;
@@ -128,7 +133,7 @@ export function localInfluence(fit: ChainFit, schemes: readonly Scheme[]): Influ
     const scores = observedScores(scheme.change, fit);
     // [ω][subject][parameter]: the likelihood's mixed second derivatives.
     const slopes = scores.map(
-      () => ((next += n), transpose(all.map((own) => own.subarray(next - n, next)))),
+      () => ((next += n), transpose(all.map((row) => row.subarray(next - n, next)))),
     );
     return {
       ...scheme,

@@ -22,8 +22,11 @@ export function scoreOf(
   ...at: Parameters<NonNullable<Change['parts']>>
 ): [score: number[], root: number[]] {
   if (!parts) return [[(1 - slope ** 2 * variance) / 2], [Math.SQRT1_2]];
-  const own = parts(...at);
-  return [own.map((part) => part * slope), own.map((part) => part * Math.sqrt(weight))];
+  const derivatives = parts(...at);
+  return [
+    derivatives.map((part) => part * slope),
+    derivatives.map((part) => part * Math.sqrt(weight)),
+  ];
 }
 
 /** Powers 2 to 4, and quartic pieces from the quartiles on. Undefined for a variable of few values. */
@@ -71,16 +74,18 @@ export function listSchemes(
         add(`${name} is missing at random`, 'sensitivity', missingness[place], (_, values) => [
           values[response],
         ]);
-      const bends = bendsOf(seen.map((own) => own[response]).filter(Number.isFinite));
+      const bends = bendsOf(
+        seen.map((subjectValues) => subjectValues[response]).filter(Number.isFinite),
+      );
       if (bends)
         add(`the outcome is linear in ${name}`, 'test', outcome, (_, values) =>
           bends(values[response]),
         );
       names.fixed.forEach((other, column) => {
-        const own = bendsOf(regression.fixed.map((row) => row[column]));
-        if (own)
+        const bends = bendsOf(regression.fixed.map((row) => row[column]));
+        if (bends)
           add(`${name} is linear in ${other}`, 'test', regression, (subject) =>
-            own(regression.fixed[subject][column]),
+            bends(regression.fixed[subject][column]),
           );
       });
     });

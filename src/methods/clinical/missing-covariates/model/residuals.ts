@@ -54,8 +54,8 @@ export function residualLaws(
   const prior = givenCovariates(chain, subject, parameters);
   const first = residualOf(chain, subject, prior, parameters);
   const centre = seen[0] - first;
-  const firstVariance = expectation(prior, (own) => {
-    const term = termOf(regressions[0], subject, own, parameters);
+  const firstVariance = expectation(prior, (completed) => {
+    const term = termOf(regressions[0], subject, completed, parameters);
     return term.variance + (term.mean - centre) ** 2;
   });
   const outcomes = outcomeGrid(regressions[0].family, centre, Math.sqrt(firstVariance));
@@ -63,17 +63,17 @@ export function residualLaws(
     complete(regressions, subject, seen.with(0, outcome), parameters),
   );
   const largest = Math.max(...others.map(({ logLikelihood }) => logLikelihood));
-  const weights = others.map((own) => Math.exp(own.logLikelihood - largest));
+  const weights = others.map((completion) => Math.exp(completion.logLikelihood - largest));
   const meanOf = (values: number[]): number =>
-    sum(values.map((own, at) => weights[at] * own)) / sum(weights);
-  const seconds = others.map((own) => residualOf(chain, subject, own, parameters));
+    sum(values.map((value, at) => weights[at] * value)) / sum(weights);
+  const seconds = others.map((completion) => residualOf(chain, subject, completion, parameters));
   const secondMean = meanOf(seconds);
   return {
     first,
     firstVariance,
     secondMean,
     firstMean: meanOf(outcomes) - centre,
-    secondVariance: meanOf(seconds.map((own) => (own - secondMean) ** 2)),
+    secondVariance: meanOf(seconds.map((secondResidual) => (secondResidual - secondMean) ** 2)),
   };
 }
 
@@ -82,11 +82,11 @@ export function conditionalResiduals({
   parameters,
   completions,
 }: ChainFit): Record<'first' | 'second' | 'firstError' | 'secondError', number>[] {
-  return completions.map((own, subject) => {
+  return completions.map((completion, subject) => {
     const { first, firstVariance, secondVariance } = residualLaws(chain, subject, parameters);
     return {
       first,
-      second: residualOf(chain, subject, own, parameters),
+      second: residualOf(chain, subject, completion, parameters),
       firstError: Math.sqrt(firstVariance),
       secondError: Math.sqrt(secondVariance),
     };

@@ -1,6 +1,6 @@
 // Maximum likelihood for the agreement of two readings, with intervals by the delta method.
 import { multiplyVector, transpose } from '../../../../math/matrices.js';
-import { inverseOf, minimise, slopesOf } from '../../../../math/optimise/minimise.js';
+import { inverseOf, minimiseNewton, jacobian } from '../../../../math/optimise/minimise.js';
 import { zFromLogUpper } from '../../../../math/probability/distributions.js';
 import { dot, sum } from '../../../../math/vectors.js';
 import { AgreementModel, logistic, PARAMETERS, type Patient, type Reading } from './mixture.js';
@@ -43,9 +43,9 @@ function start(patients: readonly Patient[]): Float64Array {
         sum(readings.map(({ time }) => time)),
     );
   const [both, central, local] = [
-    tied.map((own) => own.local),
-    apart.map((own) => own.central),
-    apart.map((own) => own.local),
+    tied.map((patient) => patient.local),
+    apart.map((patient) => patient.central),
+    apart.map((patient) => patient.local),
   ].map(logRate);
   return Float64Array.of(Math.log(tied.length / apart.length), both, 0, central, 0, local, 0, 0.3);
 }
@@ -62,8 +62,8 @@ export function fitAgreement(
     value,
     hessian,
     converged: isLevel,
-  } = minimise((own) => {
-    const model = new AgreementModel(own);
+  } = minimiseNewton((trial) => {
+    const model = new AgreementModel(trial);
     return -patients.reduce((total, patient) => total + model.logLikelihood(patient), 0);
   }, start(patients));
   const inverse = inverseOf(hessian);
@@ -71,27 +71,27 @@ export function fitAgreement(
     isLevel && inverse !== undefined && inverse.every((row, at) => row[at] < LARGEST_ERROR ** 2);
   const reach = zFromLogUpper(Math.log(alpha / 2));
   const estimates = (
-    valuesAt: (own: Float64Array) => ArrayLike<number>,
-    natural: (at: number) => (own: number) => number,
+    valuesAt: (parameters: Float64Array) => ArrayLike<number>,
+    natural: (at: number) => (value: number) => number,
   ): Estimate[] => {
-    const slopes = transpose(slopesOf(valuesAt, point));
-    return Array.from(valuesAt(point), (own, at) => {
+    const slopes = transpose(jacobian(valuesAt, point));
+    return Array.from(valuesAt(point), (estimate, at) => {
       const error = converged
         ? Math.sqrt(dot(slopes[at], multiplyVector(inverse, slopes[at])))
         : NaN;
       const back = natural(at);
       return {
-        estimate: back(own),
-        se: (error * (back(own + 1e-5) - back(own - 1e-5))) / 2e-5,
-        lower: back(own - reach * error),
-        upper: back(own + reach * error),
+        estimate: back(estimate),
+        se: (error * (back(estimate + 1e-5) - back(estimate - 1e-5))) / 2e-5,
+        lower: back(estimate - reach * error),
+        upper: back(estimate + reach * error),
       };
     });
   };
   const chances = (of: (model: AgreementModel) => number[]): Estimate[] =>
     estimates(
-      (own) =>
-        of(new AgreementModel(own)).map((chance) =>
+      (parameters) =>
+        of(new AgreementModel(parameters)).map((chance) =>
           Math.log(chance / (1 - Math.min(chance, 1 - 1e-16))),
         ),
       () => logistic,
@@ -102,7 +102,7 @@ export function fitAgreement(
     logLikelihood: -value,
     areas: { positive, negative },
     parameters: estimates(
-      (own) => own,
+      (parameters) => parameters,
       (at) => PARAMETERS[at][1],
     ),
     positive: chances((model) => times.map((time) => model.positive(time))),

@@ -20,7 +20,10 @@ export const logistic = (value: number): number => 1 / (1 + Math.exp(-value));
 export const PARAMETERS: [name: string, natural: (value: number) => number][] = [
   ['tied share', logistic],
   ...['tied', 'central', 'local'].flatMap((part) =>
-    ['rate', 'shape'].map((own): (typeof PARAMETERS)[number] => [`${part} ${own}`, Math.exp]),
+    ['rate', 'shape'].map((parameter): (typeof PARAMETERS)[number] => [
+      `${part} ${parameter}`,
+      Math.exp,
+    ]),
   ),
   ['correlation', Math.tanh],
 ];
@@ -65,7 +68,7 @@ export class AgreementModel {
 
   /** @param fitted In the order of PARAMETERS. */
   constructor(fitted: Float64Array) {
-    const natural = PARAMETERS.map(([, own], at) => own(fitted[at]));
+    const natural = PARAMETERS.map(([, transform], at) => transform(fitted[at]));
     [this.share, this.correlation] = [natural[0], natural[7]];
     [this.tied, this.central, this.local] = [1, 3, 5].map(
       (at) => new Weibull(natural[at], natural[at + 1]),
@@ -104,8 +107,8 @@ export class AgreementModel {
       const reached = -Math.expm1(-law.hazardTo(horizon));
       // Over the law's own quantiles, since its density may be infinite at 0.
       const mean = RULE.nodes.reduce(
-        (sum, node, own) =>
-          sum + RULE.weights[own] * this.negative(law.timeOf(-Math.log1p(-node * reached))),
+        (sum, node, nodeIndex) =>
+          sum + RULE.weights[nodeIndex] * this.negative(law.timeOf(-Math.log1p(-node * reached))),
         0,
       );
       return { weight: (at ? 1 - this.share : this.share) * reached, mean };

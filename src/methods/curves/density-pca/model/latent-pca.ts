@@ -7,8 +7,8 @@ import {
   solveCholesky,
   solveUpper,
 } from '../../../../math/linear/cholesky.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
 import {
   centred,
   centreOf,
@@ -56,7 +56,7 @@ const DROPPED_SHARE = 1e-4;
 export function chancesOf(logs: Vector): { chances: Vector; logTotal: number } {
   let largest = -Infinity;
   let total = 0;
-  for (const own of logs) largest = Math.max(largest, own);
+  for (const logChance of logs) largest = Math.max(largest, logChance);
   const chances = new Float64Array(logs.length);
   for (let at = 0; at < logs.length; at++) total += chances[at] = Math.exp(logs[at] - largest);
   scale(chances, 1 / total);
@@ -64,7 +64,7 @@ export function chancesOf(logs: Vector): { chances: Vector; logTotal: number } {
 }
 
 function principal(covariance: Rows, most = Infinity): { vectors: Rows; variances: number[] } {
-  const { values, vectors } = spectrum(covariance, (all) =>
+  const { values, vectors } = eigendecomposition(covariance, (all) =>
     Math.max(
       1,
       Math.min(
@@ -83,15 +83,15 @@ export function kernelStart(
   most: number,
 ): DensityModel & { logs: Rows } {
   const bins = range(counts[0].length);
-  const logs = counts.map((own) => {
-    const filled = bins.filter((bin) => own[bin] > 0);
+  const logs = counts.map((unitCounts) => {
+    const filled = bins.filter((bin) => unitCounts[bin] > 0);
     const raw = Float64Array.from(
       bins,
       (at) =>
         chancesOf(
           Float64Array.from(
             filled,
-            (bin) => Math.log(own[bin]) - ((at - bin) / bandwidth) ** 2 / 2,
+            (bin) => Math.log(unitCounts[bin]) - ((at - bin) / bandwidth) ** 2 / 2,
           ),
         ).logTotal,
     );
@@ -109,7 +109,7 @@ export function kernelStart(
 export function flatStart(size: number): DensityModel {
   const components = range(size - 1)
     .map((at) => new Float64Array(size).fill(1, 0, at + 1).with(at + 1, -(at + 1)))
-    .map((own) => times(1 / norm(own), own));
+    .map((contrast) => times(1 / norm(contrast), contrast));
   return { mean: new Float64Array(size), components, variances: components.map(() => 1) };
 }
 
@@ -131,7 +131,7 @@ function posteriorAt(
     value:
       dot(counts, logs) -
       sum(counts) * logTotal -
-      scores.reduce((total, own, at) => total + own ** 2 / model.variances[at], 0) / 2,
+      scores.reduce((total, score, at) => total + score ** 2 / model.variances[at], 0) / 2,
   };
 }
 
@@ -148,13 +148,15 @@ export function posteriorMode(
     const { chances, value } = now;
     const means = multiplyVector(components, chances);
     const gradient = multiplyVector(components, plus(counts, -total, chances)).map(
-      (own, at) => own - mode[at] / variances[at],
+      (projection, at) => projection - mode[at] / variances[at],
     );
-    const roots = chances.map((own) => Math.sqrt(total * own));
+    const roots = chances.map((chance) => Math.sqrt(total * chance));
     const curvature = flatGram(
-      components.map((own, at) => own.map((part, bin) => (part - means[at]) * roots[bin])),
+      components.map((component, at) =>
+        component.map((part, bin) => (part - means[at]) * roots[bin]),
+      ),
     );
-    variances.forEach((own, at) => (curvature[at * (size + 1)] += 1 / own));
+    variances.forEach((variance, at) => (curvature[at * (size + 1)] += 1 / variance));
     const factor = factorWithRidge(curvature, size);
     const step = gradient.slice();
     solveCholesky(factor, size, step);
@@ -174,7 +176,7 @@ function matchedNormals(count: number, size: number, random: Variates): Rows {
   const { vectors } = OrthonormalBasis.of(
     range(size).map(() => new Float64Array(count).map(() => random.normal())),
   );
-  return transpose(vectors.slice(0, size).map((own) => times(Math.sqrt(count), own)));
+  return transpose(vectors.slice(0, size).map((vector) => times(Math.sqrt(count), vector)));
 }
 
 /** Each unit keeps its own normal draws, in opposite pairs, so the steps settle. `efficiency` is the least unit's effective share of them. */
@@ -197,7 +199,7 @@ export function fitDensities(
   for (let iterations = 0, converged = false; ; iterations++) {
     const { components, variances } = model;
     const size = components.length;
-    const modes = counts.map((own, unit) => posteriorMode(model, own, scores[unit]));
+    const modes = counts.map((unitCounts, unit) => posteriorMode(model, unitCounts, scores[unit]));
     const isDone = converged || iterations === maxIterations;
     progress('EM', isDone ? maxIterations : iterations, maxIterations);
     if (isDone)
@@ -210,7 +212,7 @@ export function fitDensities(
         const away = whole.slice(0, size);
         const squares = dot(away, away);
         if (proposal === 'posterior') solveUpper(factor, size, away);
-        else variances.forEach((own, at) => (away[at] *= Math.sqrt(own)));
+        else variances.forEach((variance, at) => (away[at] *= Math.sqrt(variance)));
         return [1, -1]
           .map((side) => plus(mode, side, away))
           .map((point) => ({
@@ -229,8 +231,8 @@ export function fitDensities(
     });
     const covariance = range(size).map((row) =>
       first.map(
-        (own, column) =>
-          second[Math.max(row, column) * size + Math.min(row, column)] - own * first[row],
+        (firstValue, column) =>
+          second[Math.max(row, column) * size + Math.min(row, column)] - firstValue * first[row],
       ),
     );
     const next = principal(covariance);

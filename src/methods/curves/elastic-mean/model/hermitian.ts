@@ -2,9 +2,9 @@
 // coefficients are x, y pairs, on which a Hermitian matrix is a symmetric one with each eigenvalue twice.
 import { roughnessPenalty } from '../../../../math/b-splines.js';
 import { factorWithRidge, solveCholesky, solveLower } from '../../../../math/linear/cholesky.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { solveGeneral } from '../../../../math/linear/elimination.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
 import {
   flatten,
   identity,
@@ -63,9 +63,9 @@ function sumsOf(
     squares: 0,
     count: 0,
     add(row, value, weight) {
-      for (const [at, own] of row) {
-        this.side[at] += weight * own * value;
-        for (const [to, other] of row) this.gram[at * size + to] += weight * own * other;
+      for (const [at, basisValue] of row) {
+        this.side[at] += weight * basisValue * value;
+        for (const [to, other] of row) this.gram[at * size + to] += weight * basisValue * other;
       }
       [this.squares, this.count] = [this.squares + weight * value ** 2, this.count + 1];
     },
@@ -88,13 +88,13 @@ function fitPart(
   const signOf = (row: number, column: number): number => (isReal ? 1 : Math.sign(column - row));
   const rowOf = (entries: number[][]): Map<number, number> =>
     entries.reduce(
-      (own, [row, column, value]) =>
+      (count, [row, column, value]) =>
         signOf(row, column)
-          ? own.set(
+          ? count.set(
               placeOf(row, column),
-              (own.get(placeOf(row, column)) ?? 0) + signOf(row, column) * value,
+              (count.get(placeOf(row, column)) ?? 0) + signOf(row, column) * value,
             )
-          : own,
+          : count,
       new Map<number, number>(),
     );
   const [data, rough, uneven] = range(3).map(() => sumsOf(inSurface + inNoise));
@@ -108,14 +108,14 @@ function fitPart(
     values.forEach(([x, y], first) => {
       for (let second = first + Number(!isReal); second < values.length; second++) {
         const row = rowOf(
-          bases[first].flatMap(([at, own]) =>
-            bases[second].map(([to, other]) => [at, to, own * other]),
+          bases[first].flatMap(([at, basisValue]) =>
+            bases[second].map(([to, other]) => [at, to, basisValue * other]),
           ),
         );
         const [u, v] = values[second];
         if (first === second && inNoise > 0)
-          (inNoise > 1 ? basisRow(NOISE_SPLINE, clock[first]) : [1]).forEach((own, at) =>
-            row.set(inSurface + at, own),
+          (inNoise > 1 ? basisRow(NOISE_SPLINE, clock[first]) : [1]).forEach((basisValue, at) =>
+            row.set(inSurface + at, basisValue),
           );
         data.add(row, isReal ? x * u + y * v : x * v - y * u, weights[first] * weights[second]);
       }
@@ -183,13 +183,16 @@ function designOf(
   const rows = clock.flatMap((time, at) =>
     [0, 1].map((axis) =>
       Float64Array.from(
-        [...basisRow(spline, time)].flatMap((own) =>
-          [0, 1].map((to) => (to === axis ? own * Math.sqrt(weightAt(at)) : 0)),
+        [...basisRow(spline, time)].flatMap((basisValue) =>
+          [0, 1].map((to) => (to === axis ? basisValue * Math.sqrt(weightAt(at)) : 0)),
         ),
       ),
     ),
   );
-  return [rows, flatten(values.map((own, at) => times(Math.sqrt(weightAt(at)), own)))];
+  return [
+    rows,
+    flatten(values.map((pointValues, at) => times(Math.sqrt(weightAt(at)), pointValues))),
+  ];
 }
 
 /** A matrix on real coefficients, for x, y pairs. */
@@ -241,9 +244,9 @@ export function planarCovariance(
     settings,
   );
   const root = paired(gramRoot(spline));
-  const { values, vectors } = spectrum(
+  const { values, vectors } = eigendecomposition(
     innerProducts(multiply(root, moments), root),
-    (all) => all.filter((own) => own > 1e-9 * all[0]).length,
+    (all) => all.filter((eigenvalue) => eigenvalue > 1e-9 * all[0]).length,
   );
   const span = new OrthonormalBasis();
   const kept = range(vectors.length).filter(
@@ -273,7 +276,7 @@ export function predictScores(
       (2 * sample.weights[at]) / Math.max(covariance.noiseAt(sample.times[at]), 1e-8 * values[0]),
   );
   const columns = innerProducts(
-    functions.flatMap((own) => [own, quarterTurn(own)]),
+    functions.flatMap((eigenfunction) => [eigenfunction, quarterTurn(eigenfunction)]),
     rows,
   );
   const size = columns.length;
@@ -287,6 +290,6 @@ export function predictScores(
     scores,
     squaredNorm:
       dot(scores, scores) +
-      sum(identity(size).map((own) => (solveLower(factor, size, own), dot(own, own)))),
+      sum(identity(size).map((column) => (solveLower(factor, size, column), dot(column, column)))),
   };
 }

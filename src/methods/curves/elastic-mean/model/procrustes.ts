@@ -49,7 +49,7 @@ function sampleOf({ edges }: Polygon, clock: Vector, factor: number): PlanarSamp
   const widths = kept.map((at) => clock[at + 1] - clock[at]);
   return {
     times: kept.map((at) => (clock[at] + clock[at + 1]) / 2),
-    values: kept.map((at, own) => times(factor / Math.sqrt(widths[own]), edges[at])),
+    values: kept.map((at, place) => times(factor / Math.sqrt(widths[place]), edges[at])),
     weights: widths.map((width) => Math.min(1, width * edges.length)),
   };
 }
@@ -61,26 +61,26 @@ export function procrustesCurveMean(
   isElastic: boolean,
   settings: CovarianceSettings,
 ): ProcrustesMean {
-  const polygons = given.map((own) => transformed(own, 0, 1 / own.length));
+  const polygons = given.map((polygon) => transformed(polygon, 0, 1 / polygon.length));
   const splineOf = (values: Vector): VelocitySpline =>
     withCoefficients(
       spline,
       range(values.length / 2).map((at) => values.subarray(2 * at, 2 * at + 2)),
     );
-  const clocks = given.map((own) => own.times);
+  const clocks = given.map((polygon) => polygon.times);
   const factors = given.map(() => 1);
   let last: Vector | undefined;
   for (let turn = 1; ; turn++) {
-    const samples = polygons.map((own, at) => sampleOf(own, clocks[at], factors[at]));
+    const samples = polygons.map((polygon, at) => sampleOf(polygon, clocks[at], factors[at]));
     const covariance = planarCovariance(samples, spline, settings);
     const { values, functions } = covariance;
     const [x, y] = traceCurve(splineOf(functions[0])).points.at(-1)!;
     functions[0] = turned(functions[0], planeRotation(-Math.atan2(y, x)));
     const target = splineOf(functions[0]);
-    const curves = polygons.map((own, at): ProcrustesCurve => {
+    const curves = polygons.map((moved, at): ProcrustesCurve => {
       const { scores, squaredNorm: length } = predictScores(samples[at], spline, covariance);
       const angle = -Math.atan2(scores[1], scores[0]);
-      const polygon = transformed(own, angle);
+      const polygon = transformed(moved, angle);
       if (!isElastic)
         return {
           polygon,

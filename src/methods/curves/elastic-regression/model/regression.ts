@@ -149,11 +149,11 @@ export function fitCurves(problem: CurveProblem, design: Rows): CurveFit {
     );
     return { predict, alignments, converged, codes: coder.encode(alignments) };
   }
-  const own = (effects: Rows, at: number): VelocitySpline =>
+  const predictedCurve = (effects: Rows, at: number): VelocitySpline =>
     coder.decode(combine(design[at], effects));
   const fit = method.startsWith('prealign')
-    ? { ...round(origin.alignments, own), converged: true }
-    : alternate<Round>((last) => round((last ?? origin).alignments, own), LEAST_GAIN);
+    ? { ...round(origin.alignments, predictedCurve), converged: true }
+    : alternate<Round>((last) => round((last ?? origin).alignments, predictedCurve), LEAST_GAIN);
   return { ...fit, predict: (row) => coder.decode(combine(row, fit.effects)) };
 }
 

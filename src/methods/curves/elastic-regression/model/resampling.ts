@@ -79,7 +79,7 @@ export const bootstrapFits: Routine<RefitProblem, BootstrapDraw> = {
         );
       drawn = redrawn(units, random).flat();
     }
-    const own = {
+    const resampled = {
       ...problem,
       polygons: drawn.map((at) => polygons[at]),
       origin: { ...origin, alignments: drawn.map((at) => origin.alignments[at]) },
@@ -87,7 +87,7 @@ export const bootstrapFits: Routine<RefitProblem, BootstrapDraw> = {
     const [fit, ...reduced] = [[], ...terms].map((left: number[]) => {
       const kept = (row: Vector): Vector => row.filter((_, column) => !left.includes(column));
       const model = fitCurves(
-        own,
+        resampled,
         drawn.map((at) => kept(design[at])),
       );
       const unseen =
@@ -122,7 +122,7 @@ export function coefficientTest(draws: Rows): { stat: number; p: number } {
     stat,
     p: bootstrapP(
       stat,
-      away.map((own) => mahalanobis(covariance, own)),
+      away.map((departure) => mahalanobis(covariance, departure)),
     ),
   };
 }

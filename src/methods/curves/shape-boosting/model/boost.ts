@@ -1,10 +1,10 @@
 // Riemannian L2 boosting of additive effects (Stöcker, Steyer and Greven 2023).
 import type { Routine } from '../../../../compute/routine.js';
 import { principalAxes } from '../../../../math/linear/components.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, multiply, type Rows, transpose, zeros } from '../../../../math/matrices.js';
 import { risingRoot } from '../../../../math/optimise/rising-root.js';
-import { addScaled, dot, norm, placeOfLeast, sum, times } from '../../../../math/vectors.js';
+import { addScaled, dot, norm, argmin, sum, times } from '../../../../math/vectors.js';
 import type { Pole } from './pole.js';
 import { CurveResponse, type Geometry, type Outline } from './responses.js';
 
@@ -35,9 +35,9 @@ function smootherOf(
   isFitted: readonly boolean[],
   df: number,
 ): { pulls: Rows; directions: Rows; gains: number[] } {
-  const own = rows.map((row, at) => times(Number(isFitted[at]), row));
-  const { values, vectors } = spectrum(
-    innerProducts(transpose(own)),
+  const fittedRows = rows.map((row, at) => times(Number(isFitted[at]), row));
+  const { values, vectors } = eigendecomposition(
+    innerProducts(transpose(fittedRows)),
     (all) => all.filter((value) => value > 1e-10 * all[0]).length,
   );
   const sharesAt = (ridge: number): number[] =>
@@ -53,7 +53,7 @@ function smootherOf(
         );
   const units = vectors.map((vector, at) => times(values[at] ** -0.5, vector));
   return {
-    pulls: innerProducts(units, own),
+    pulls: innerProducts(units, fittedRows),
     directions: innerProducts(
       rows,
       units.map((vector, at) => times(sharesAt(ridge)[at], vector)),
@@ -67,9 +67,9 @@ export function boost(
   { outlines, geometry, pole, frame, terms, df, step, iterations, folds }: BoostProblem,
   fold = -1,
 ): Boosted {
-  const responses = outlines.map((own) => new CurveResponse(own, geometry));
-  const isFitted = Array.from(folds, (own) => own !== fold);
-  for (const own of responses) own.placed(pole);
+  const responses = outlines.map((outline) => new CurveResponse(outline, geometry));
+  const isFitted = Array.from(folds, (assigned) => assigned !== fold);
+  for (const response of responses) response.placed(pole);
   const smoothers = terms.map((rows) => smootherOf(rows, isFitted, df));
   const total = zeros(outlines.length, frame.length);
   const result: Boosted = {
@@ -88,20 +88,21 @@ export function boost(
       [result.fitted, true],
       [result.heldOut, false],
     ] as const)
-      list.push(sum(distances.map((own, at) => (isFitted[at] === side ? own ** 2 : 0))));
+      list.push(sum(distances.map((distance, at) => (isFitted[at] === side ? distance ** 2 : 0))));
     if (result.path.length === iterations) return { ...result, distances };
-    const gradients = transpose(residuals.map((own, at) => responses[at].gather(own)));
+    const gradients = transpose(residuals.map((residual, at) => responses[at].gather(residual)));
     const loads = smoothers.map(({ pulls }) =>
       innerProducts(innerProducts(pulls, gradients), frame),
     );
-    const best = placeOfLeast(
+    const best = argmin(
       loads.map(
-        (own, term) => -sum(own.map((load, at) => smoothers[term].gains[at] * dot(load, load))),
+        (termLoads, term) =>
+          -sum(termLoads.map((load, at) => smoothers[term].gains[at] * dot(load, load))),
       ),
     );
     if (loads[best].length > 0)
       multiply(smoothers[best].directions, loads[best]).forEach((change, at) =>
-        [total, result.effects[best]].forEach((own) => addScaled(own[at], step, change)),
+        [total, result.effects[best]].forEach((effect) => addScaled(effect[at], step, change)),
       );
     result.path.push(best);
   }
@@ -117,7 +118,7 @@ export function factorise(effect: Rows): { directions: Rows; variances: number[]
   const { squares, axes } = principalAxes(effect);
   return {
     directions: axes,
-    variances: Array.from(squares, (own) => own / effect.length),
+    variances: Array.from(squares, (square) => square / effect.length),
     scores: innerProducts(axes, effect),
   };
 }

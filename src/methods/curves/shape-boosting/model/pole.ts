@@ -12,7 +12,7 @@ import {
 import {
   dot,
   norm,
-  placeOfLeast,
+  argmin,
   plus,
   range,
   sum,
@@ -41,10 +41,10 @@ export function findPole(
   geometry: Geometry,
   mirror?: readonly number[],
 ): Pole {
-  const responses = outlines.map((own) => new CurveResponse(own, geometry));
+  const responses = outlines.map((outline) => new CurveResponse(outline, geometry));
   const size = 2 * outlines[0].basis[0].length;
   const gram = identity(size).map((axis) =>
-    centreOf(responses.map((own) => own.gather(own.spread(axis)))),
+    centreOf(responses.map((response) => response.gather(response.spread(axis)))),
   );
   const factor = factorWithRidge(flatten(gram), size);
   const fitted = (sums: Rows): Vector => {
@@ -52,16 +52,16 @@ export function findPole(
     solveCholesky(factor, size, side);
     return side;
   };
-  const whitened = (own: Vector): Vector =>
+  const whitened = (vector: Vector): Vector =>
     Float64Array.from(range(size), (row) =>
-      sum(range(size - row).map((at) => factor[(row + at) * size + row] * own[row + at])),
+      sum(range(size - row).map((at) => factor[(row + at) * size + row] * vector[row + at])),
     );
-  const reflected = (own: Vector): Vector =>
-    own.map((_, at) => (at % 2 ? -1 : 1) * own[2 * mirror![at >> 1] + (at % 2)]);
-  const symmetric = (own: Vector): Vector => {
-    const [cosine, , sine] = rotationOnto(reflected(own), own, 2);
+  const reflected = (shape: Vector): Vector =>
+    shape.map((_, at) => (at % 2 ? -1 : 1) * shape[2 * mirror![at >> 1] + (at % 2)]);
+  const symmetric = (shape: Vector): Vector => {
+    const [cosine, , sine] = rotationOnto(reflected(shape), shape, 2);
     const angle = Math.atan2(sine, cosine) / 2;
-    const upright = turned(own, planeRotation(angle));
+    const upright = turned(shape, planeRotation(angle));
     return times(0.5, plus(upright, 1, reflected(upright)));
   };
   const levels =
@@ -69,16 +69,16 @@ export function findPole(
       ? []
       : [0, 1].map((axis) => new Float64Array(size).map((_, at) => Number(at % 2 === axis)));
   const standard = (given: Vector): Vector => {
-    const own = levels.reduce(
+    const remainder = levels.reduce(
       (left, level) => plus(left, -dot(multiplyVector(gram, level), left), level),
       mirror ? symmetric(given) : given,
     );
-    return geometry.kind === 'form' ? own : times(1 / norm(whitened(own)), own);
+    return geometry.kind === 'form' ? remainder : times(1 / norm(whitened(remainder)), remainder);
   };
-  const frameAt = (own: Vector): Rows => {
+  const frameAt = (shape: Vector): Rows => {
     const uneven = mirror ? identity(size).map((axis) => plus(axis, -1, reflected(axis))) : [];
     const span = OrthonormalBasis.of(
-      [...levels, ...uneven, quarterTurn(own), ...(geometry.kind === 'form' ? [] : [own])].map(
+      [...levels, ...uneven, quarterTurn(shape), ...(geometry.kind === 'form' ? [] : [shape])].map(
         whitened,
       ),
     );
@@ -88,15 +88,19 @@ export function findPole(
   };
 
   // The start is the response with the most points, whose gaps a ridge leaves near 0.
-  const first = responses[placeOfLeast(outlines.map(({ points }) => -points.length))];
+  const first = responses[argmin(outlines.map(({ points }) => -points.length))];
   let pole = fitted([first.gather(first.placed())]);
   for (let turn = 0; turn < SEARCHES; turn++)
-    pole = standard(fitted(responses.map((own) => own.gather(own.placed(pole)))));
+    pole = standard(fitted(responses.map((response) => response.gather(response.placed(pole)))));
   for (let turn = 1; ; turn++) {
     const frame = frameAt(pole);
     const step = multiplyVector(
       frame,
-      centreOf(responses.map((own) => own.gather(own.residual(pole, new Float64Array(size))))),
+      centreOf(
+        responses.map((response) =>
+          response.gather(response.residual(pole, new Float64Array(size))),
+        ),
+      ),
     );
     const converged =
       norm(step) < (geometry.kind === 'velocity' ? 3e-3 : TOLERANCE) * norm(whitened(pole));

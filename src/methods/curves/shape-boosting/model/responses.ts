@@ -4,7 +4,7 @@ import {
   addScaled,
   dot,
   evenPositions,
-  placeOfLeast,
+  argmin,
   plus,
   range,
   times,
@@ -54,8 +54,8 @@ export class CurveResponse {
     this.roots = weights.map(Math.sqrt);
     this.entries = basis.map((row, at) =>
       [...row.entries()]
-        .filter(([, own]) => own !== 0)
-        .map(([place, own]) => [place, own * this.roots[at]]),
+        .filter(([, basisValue]) => basisValue !== 0)
+        .map(([place, basisValue]) => [place, basisValue * this.roots[at]]),
     );
     if (geometry.kind === 'velocity') this.polygon = polygonOf(points);
     this.values = this.polygon
@@ -66,8 +66,8 @@ export class CurveResponse {
   /** The function with these x, y pairs of coefficients, at its points. */
   spread(coefficients: Vector): Vector {
     const values = new Float64Array(2 * this.entries.length);
-    this.entries.forEach((own, at) => {
-      for (const [place, weight] of own)
+    this.entries.forEach((pointEntries, at) => {
+      for (const [place, weight] of pointEntries)
         for (let axis = 0; axis < 2; axis++)
           values[2 * at + axis] += weight * coefficients[2 * place + axis];
     });
@@ -77,8 +77,8 @@ export class CurveResponse {
   /** The transpose of `spread`. */
   gather(values: Vector): Vector {
     const sums = new Float64Array(2 * this.outline.basis[0].length);
-    this.entries.forEach((own, at) => {
-      for (const [place, weight] of own)
+    this.entries.forEach((pointEntries, at) => {
+      for (const [place, weight] of pointEntries)
         for (let axis = 0; axis < 2; axis++)
           sums[2 * place + axis] += weight * values[2 * at + axis];
     });
@@ -90,12 +90,12 @@ export class CurveResponse {
     if (!pole) return this.values;
     const base = this.standard(this.spread(pole));
     if (this.polygon) {
-      const own = this.polygon.times;
+      const polygonTimes = this.polygon.times;
       const trials = range(this.geometry.isClosed ? 30 : 1).map((at) =>
-        own.map((time) => time - at / 30),
+        polygonTimes.map((time) => time - at / 30),
       );
       this.clock =
-        trials[placeOfLeast(trials.map((clock) => -dot(base, onto(base, this.resampled(clock)))))];
+        trials[argmin(trials.map((clock) => -dot(base, onto(base, this.resampled(clock)))))];
       this.values = this.resampled(this.clock);
       this.warpTo(base, true);
     }

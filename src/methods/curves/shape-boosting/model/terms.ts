@@ -18,7 +18,9 @@ const SMOOTH_COLUMNS = 10;
 
 function without(columns: Rows, others: Rows): Rows {
   const span = OrthonormalBasis.of(others);
-  return transpose(columns.map((own) => own.slice()).map((own) => (span.removeFrom(own), own)));
+  return transpose(
+    columns.map((column) => column.slice()).map((column) => (span.removeFrom(column), column)),
+  );
 }
 
 /** Each term is free of those that it contains, and a smooth one of its straight part. The first is the intercept. */
@@ -27,14 +29,15 @@ export function boostedTerms(design: Design, smooth: readonly string[]): Boosted
     columns.map(({ index }) => design.columns[index].values);
   const terms = design.terms.map((term): BoostedTerm => {
     const margins = design.terms.filter(
-      (own) =>
-        own !== term &&
-        own.variables.every(({ key }) => term.variables.some((other) => other.key === key)),
+      (otherTerm) =>
+        otherTerm !== term &&
+        otherTerm.variables.every(({ key }) => term.variables.some((other) => other.key === key)),
     );
     const columns = columnsOf(term);
     const [variable] = term.variables;
     const levelAt = (row: number): string =>
-      term.columns[columns.findIndex((own) => own[row] === 1)]?.levels[0] ?? variable.levels![0];
+      term.columns[columns.findIndex((indicator) => indicator[row] === 1)]?.levels[0] ??
+      variable.levels![0];
     return {
       name: variable ? termName(design, term) : 'intercept',
       rows: without(columns, margins.flatMap(columnsOf)),
@@ -44,7 +47,7 @@ export function boostedTerms(design: Design, smooth: readonly string[]): Boosted
     };
   });
   const curves = smooth.map((name): BoostedTerm => {
-    const values = design.columns.find((own) => own.name === name)?.values;
+    const values = design.columns.find((column) => column.name === name)?.values;
     if (!values || new Set(values).size < 4)
       throw new InputError(
         `${quote(name)} is not a numeric term of the formula with four values or more. Add it there, or take it out of "smooth-terms".`,

@@ -19,7 +19,7 @@ export interface PairProblem {
 export const distanceRows: Routine<PairProblem, Float64Array> = {
   home: ['methods/curves/shared/model/distances.js', 'distanceRows'],
   prepare({ polygons, isClosed, start }) {
-    const targets = polygons.map((own) => velocityOf(own, isClosed));
+    const targets = polygons.map((polygon) => velocityOf(polygon, isClosed));
     const between = (target: number, moving: number): number =>
       align(targets[target], polygons[moving], {
         ...SEARCH,
@@ -44,8 +44,8 @@ export async function pairDistances(input: PairProblem, context: ModelContext): 
     input.polygons.length,
     context,
   );
-  return rows.map((own, row) =>
-    Float64Array.from(rows, (other, column) => own[column] ?? other[row] ?? 0),
+  return rows.map((distances, row) =>
+    Float64Array.from(rows, (other, column) => distances[column] ?? other[row] ?? 0),
   );
 }
 
@@ -54,8 +54,8 @@ export const isBeyond = (distances: Vector, limits: readonly number[]): boolean 
 
 /** For one task or two: the limits with the fewest errors, each in the middle of its gap, and the widest gaps among equals. */
 export function bestLimits(distances: Rows, isCase: readonly boolean[]): number[] {
-  const orders = transpose(distances).map((own) =>
-    range(own.length).sort((first, second) => own[first] - own[second]),
+  const orders = transpose(distances).map((toAll) =>
+    range(toAll.length).sort((first, second) => toAll[first] - toAll[second]),
   );
   const cutsOf = (task: number): { limit: number; gap: number }[] =>
     range(distances.length + 1).map((at) => {
@@ -67,9 +67,9 @@ export function bestLimits(distances: Rows, isCase: readonly boolean[]): number[
   const cuts = cutsOf(0);
   let best = { errors: Infinity, gap: 0, limits: [] as number[] };
   for (const other of orders.length > 1 ? cutsOf(1) : [undefined]) {
-    let errors = isCase.filter((own) => !own).length;
-    cuts.forEach(({ limit, gap: own }, at) => {
-      const gap = own + (other?.gap ?? 0);
+    let errors = isCase.filter((value) => !value).length;
+    cuts.forEach(({ limit, gap: cutGap }, at) => {
+      const gap = cutGap + (other?.gap ?? 0);
       const passed = orders[0][at - 1];
       if (at > 0 && !(other && distances[passed][1] > other.limit))
         errors += isCase[passed] ? 1 : -1;
@@ -82,7 +82,7 @@ export function bestLimits(distances: Rows, isCase: readonly boolean[]): number[
 
 /** Each subject's call, by limits that it had no part in. */
 export function heldOutCalls(distances: Rows, isCase: readonly boolean[]): boolean[] {
-  return distances.map((own, at) =>
-    isBeyond(own, bestLimits(distances.toSpliced(at, 1), isCase.toSpliced(at, 1))),
+  return distances.map((subjectDistances, at) =>
+    isBeyond(subjectDistances, bestLimits(distances.toSpliced(at, 1), isCase.toSpliced(at, 1))),
   );
 }

@@ -76,7 +76,7 @@ export function checkAnalysis(
 async function diagnose(
   link: Link,
   scan: Scan,
-  own: LinkFits,
+  linkFits: LinkFits,
   settings: SignalSettings,
   result: ScanResult,
   context: ModelContext,
@@ -85,7 +85,7 @@ async function diagnose(
   const noise = isLogLinear(settings.method) ? 'rician' : settings.method;
   const fits =
     noise === settings.method
-      ? own
+      ? linkFits
       : await fitLink(link, scan, { ...settings, method: noise }, context);
   const likelihood = new VoxelLikelihood(link, noise, scan, fits);
   if (settings.diagnostics.includes('outliers')) {

@@ -43,7 +43,9 @@ export function backgroundSigma(
   }
   if (air.length < FEWEST_VOXELS) refuse('the background is too uneven to be air');
   const values = signals.map((column) => pickFrom(column, air).map((value) => value || 0));
-  const zeros = mean(values.map((own) => mean(own.map((value) => Number(value === 0)))));
+  const zeros = mean(
+    values.map((voxelValues) => mean(voxelValues.map((value) => Number(value === 0)))),
+  );
   if (zeros > MOST_ZEROS) refuse(`${Math.round(100 * zeros)}% of the background is exactly zero`);
   const shape = mean(values.map(mean)) ** 2 / power;
   if (shape < 0.7)

@@ -117,8 +117,8 @@ async function bestOfStarts(
     const fits = await climbFrom(model, data, starts, task, context);
     const leader = (best ??= fits);
     // Between two fits of one optimum, the one that converged wins.
-    const merit = (own: Fits, voxel: number): number =>
-      own.logLikelihood[voxel] - 1e-3 * own.status[voxel];
+    const merit = (candidate: Fits, voxel: number): number =>
+      candidate.logLikelihood[voxel] - 1e-3 * candidate.status[voxel];
     const better =
       leader === fits
         ? []
@@ -178,12 +178,12 @@ async function constrain(
   fits: Fits,
   context: ModelContext,
 ): Promise<Int32Array> {
-  const own = new Float64Array(fits.parameters.length);
+  const parameters = new Float64Array(fits.parameters.length);
   const voxels = indicesWhere(
     fits.scale.length,
     (voxel) =>
       fits.status[voxel] !== STATUS.unfitted &&
-      !isPositive(readVoxel(fits.parameters, voxel, own), link.squares),
+      !isPositive(readVoxel(fits.parameters, voxel, parameters), link.squares),
   );
   if (voxels.length === 0) return voxels;
   const pick = (column: ArrayLike<number>): Float64Array => pickFrom(column, voxels);

@@ -34,18 +34,20 @@ export function fitMaps(
   const parameters = new Float64Array(link.terms[0].design[0].length);
   const values = new Float64Array(length);
   const describe: TakeFits = (fits, start, count) => {
-    for (let own = 0, voxel = start; own < count; own++, voxel++) {
-      const status = fits.status[own];
+    for (let inBatch = 0, voxel = start; inBatch < count; inBatch++, voxel++) {
+      const status = fits.status[inBatch];
       flags[voxel] =
-        (fits.flaws[own] > 0 ? FLAGS.flawed : 0) +
+        (fits.flaws[inBatch] > 0 ? FLAGS.flawed : 0) +
         (status === STATUS.converged
           ? 0
           : status === STATUS.unfitted
             ? FLAGS.unfitted
             : FLAGS.unconverged);
       if (status === STATUS.unfitted) continue;
-      sigma[voxel] = series.sigma ? series.sigma[voxel] : fits.sigma[own];
-      if (!link.describe(readVoxel(fits.parameters, own, parameters), fits.scale[own], values))
+      sigma[voxel] = series.sigma ? series.sigma[voxel] : fits.sigma[inBatch];
+      if (
+        !link.describe(readVoxel(fits.parameters, inBatch, parameters), fits.scale[inBatch], values)
+      )
         flags[voxel] += FLAGS.negative;
       for (let index = 0; index < columns.length; index++)
         columns[index][voxel] = values[places[index]];

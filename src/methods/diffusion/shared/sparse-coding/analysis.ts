@@ -69,7 +69,7 @@ export function planSparseScan(
     if (
       design.length > MOST_COLUMNS ||
       volumes.length < 3 ||
-      !design.every((own) => own.every(Number.isFinite))
+      !design.every((row) => row.every(Number.isFinite))
     )
       throw new InputError(
         `${matrix.source} needs at least 3 rows and at most ${MOST_COLUMNS} columns, of finite numbers. Correct it.`,
@@ -104,7 +104,7 @@ function usableVoxels(
   const kept = indicesWhere(
     domain.size,
     (voxel) =>
-      signals.every((own) => Number.isFinite(Math.fround(own[voxel]))) &&
+      signals.every((signal) => Number.isFinite(Math.fround(signal[voxel]))) &&
       (!model.basis || model.baselines.reduce((sum, at) => sum + signals[at][voxel], 0) > 0),
   );
   const cause = `a missing value${model.basis ? ', or no signal at b = 0' : ''}`;
@@ -114,7 +114,7 @@ function usableVoxels(
     warn(`${source}: left out ${counted(domain.size - kept.length, 'voxel')} with ${cause}.`);
   const volumes = (signals as ArrayLike<number>[])
     .splice(0)
-    .map((own) => pickInto(own, kept, shared(Float32Array, kept.length)));
+    .map((signal) => pickInto(signal, kept, shared(Float32Array, kept.length)));
   return { domain: domain.subset(kept), volumes };
 }
 
@@ -123,10 +123,10 @@ function denoised(
   { coefficients, divisor }: SparseFit,
 ): Float32Array[] {
   const volumes = range(weighted.length + baselines.length).map(() => divisor!);
-  fittedSignals(design, coefficients).forEach((own, at) => {
-    for (let voxel = 0; voxel < own.length; voxel++)
-      own[voxel] = Math.max(0, own[voxel] * divisor![voxel]);
-    volumes[weighted[at]] = own;
+  fittedSignals(design, coefficients).forEach((fitted, at) => {
+    for (let voxel = 0; voxel < fitted.length; voxel++)
+      fitted[voxel] = Math.max(0, fitted[voxel] * divisor![voxel]);
+    volumes[weighted[at]] = fitted;
   });
   return volumes;
 }
@@ -169,7 +169,7 @@ export async function analyseSparsely(
   const used = new Float32Array(domain.size);
   for (const image of first)
     for (let voxel = 0; voxel < used.length; voxel++) used[voxel] += Number(image[voxel] !== 0);
-  const own: SparseResult['maps'] = !model.basis
+  const modelMaps: SparseResult['maps'] = !model.basis
     ? { fitted: fittedSignals(model.design, coefficients), unsmoothed: first }
     : 'peaks' in options
       ? await describePropagator(
@@ -181,7 +181,7 @@ export async function analyseSparsely(
       : { dwi: denoised(model, fit) };
   return {
     domain,
-    maps: { ...own, coefficients, sigma: [sigma], used: [used] },
+    maps: { ...modelMaps, coefficients, sigma: [sigma], used: [used] },
     headlines: {
       voxels: domain.size,
       unconverged: unconverged.length,
@@ -190,7 +190,8 @@ export async function analyseSparsely(
       penalty,
       bandwidth,
       tuning,
-      crossing: own.peak_count && mean(own.peak_count[0].map((count) => Number(count > 1))),
+      crossing:
+        modelMaps.peak_count && mean(modelMaps.peak_count[0].map((count) => Number(count > 1))),
     },
   };
 }

@@ -30,19 +30,19 @@ type Options = SparseOptions & ScanSources & { regions?: string };
 
 function fileNames(options: Options): Record<string, string> {
   const [model, suffix] = options.design ? ['linear', 'map'] : ['spf', 'dwimap'];
-  const own = options.design
+  const mapKeys = options.design
     ? ['fitted', 'unsmoothed']
     : 'peaks' in options
       ? ['profile', 'peaks', 'peak_count', 'gfa']
       : [];
   return {
-    ...(own.length === 0 && {
+    ...(mapKeys.length === 0 && {
       dwi: 'desc-denoised_dwi.nii.gz',
       bvals: 'desc-denoised_dwi.bval',
       bvecs: 'desc-denoised_dwi.bvec',
     }),
     ...Object.fromEntries(
-      [...own, 'coefficients', 'sigma', 'used'].map((key) => [
+      [...mapKeys, 'coefficients', 'sigma', 'used'].map((key) => [
         key,
         `model-${model}_param-${key.replace('_c', 'C')}_${suffix}.nii.gz`,
       ]),
@@ -142,8 +142,8 @@ export async function planSparse(options: Options, context: PlanContext): Promis
       seconds: voxels * (2e-6 * columns + 4e-10 * columns ** 3),
     };
   });
-  const bytes = NODE_ITSELF + Math.max(...needs.map((own) => own.bytes));
-  const seconds = sum(needs.map((own) => own.seconds));
+  const bytes = NODE_ITSELF + Math.max(...needs.map((need) => need.bytes));
+  const seconds = sum(needs.map((need) => need.seconds));
   requireMemory(
     bytes,
     context.memoryLimit,
@@ -163,7 +163,7 @@ export async function planSparse(options: Options, context: PlanContext): Promis
       {
         files: fileNames(options),
         alsoReads: (scan) => scan.regions,
-        run: (scan, own) => runScan(scan, options, own),
+        run: (scan, scanContext) => runScan(scan, options, scanContext),
         describe,
         row: ({ voxels, unconverged, used, sigma, penalty, bandwidth }) => ({
           voxels,

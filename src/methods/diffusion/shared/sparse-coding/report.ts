@@ -5,7 +5,7 @@ import { WholeView } from '../../../../analysis/whole/view.js';
 import { counted, listSome } from '../../../../common/wording.js';
 import { toWorld, voxelCount, voxelIndices, voxelSizes } from '../../../../domain/grid.js';
 import { forEachVolume, pickVoxels } from '../../../../io/nifti/read.js';
-import { indicesWhere, placeOfLeast, range } from '../../../../math/vectors.js';
+import { indicesWhere, argmin, range } from '../../../../math/vectors.js';
 import { usualRange } from '../../../../report/brain/volume.js';
 import { curvePanel } from '../../../../report/charts/curves.js';
 import { type Path, planePanel } from '../../../../report/charts/plane.js';
@@ -43,7 +43,7 @@ async function beforeAndAfter(
   const bValues = analysis.gradients?.bValues ?? [0];
   const place = bValues.indexOf(Math.max(...bValues));
   const within = (values: ArrayLike<number>): Float32Array =>
-    sigma.data.map((own, voxel) => (Number.isNaN(own) ? NaN : values[voxel]));
+    sigma.data.map((noise, voxel) => (Number.isNaN(noise) ? NaN : values[voxel]));
   let before = sigma.data;
   await forEachVolume(header, (values, volume) => {
     if (volume === analysis.volumes[place])
@@ -80,18 +80,18 @@ async function peakFigures(stored: StoredResult, figures: ScanFigures): Promise<
   const middle = voxelIndices(peaks, inside[inside.length >> 1] ?? 0)[2];
   const [corner, next] = [0, 1].map((slice) => toWorld(peaks, [0, 0, slice]));
   const across = range(3).toSpliced(
-    placeOfLeast(next.map((mm, axis) => -Math.abs(mm - corner[axis]))),
+    argmin(next.map((mm, axis) => -Math.abs(mm - corner[axis]))),
     1,
   );
   const paths = ['#d00', '#090', '#00d'].map((colour): Path => ({ colour, points: [], width: 1 }));
-  for (const voxel of inside.filter((own) => voxelIndices(peaks, own)[2] === middle)) {
+  for (const voxel of inside.filter((candidate) => voxelIndices(peaks, candidate)[2] === middle)) {
     const centre = toWorld(peaks, voxelIndices(peaks, voxel));
     const vectors = range(peaks.data.length / size / 3).map((peak) =>
       range(3).map((axis) => peaks.data[(3 * peak + axis) * size + voxel]),
     );
     const reach = (side * Math.min(0.5, gfa.data[voxel] + 0.1)) / Math.hypot(...vectors[0]);
-    for (const vector of vectors.filter((own) => own.some(Boolean)))
-      paths[placeOfLeast(vector.map((part) => -Math.abs(part)))].points.push(
+    for (const vector of vectors.filter((vector) => vector.some(Boolean)))
+      paths[argmin(vector.map((part) => -Math.abs(part)))].points.push(
         ...[-1, 1, NaN].map(
           (end) =>
             across.map((axis) =>
@@ -136,7 +136,7 @@ export async function sparseReport(
     ({ label }) =>
       (label ? (results.scans as Record<string, unknown>)[label] : results) as SparseHeadlines,
   );
-  const noisiest = placeOfLeast(all.map(({ sigma }) => -sigma));
+  const noisiest = argmin(all.map(({ sigma }) => -sigma));
   const scan = scans[noisiest];
   const figures = await ScanFigures.open(stored, scans[noisiest].label);
   const points = all[noisiest].tuning.map(({ bandwidth, criterion }) => ({

@@ -65,8 +65,8 @@ function nullResiduals(
   const [units, n] = zeros(2, domain.size);
   for (let location = 0; location < domain.size; location++) {
     const seen = reader.read(location);
-    const masked = (own: Float64Array): Float64Array =>
-      own.map((value, scan) => (Number.isNaN(seen[scan]) ? 0 : value));
+    const masked = (column: Float64Array): Float64Array =>
+      column.map((value, scan) => (Number.isNaN(seen[scan]) ? 0 : value));
     n[location] = seen.reduce((count, value) => count + Number(!Number.isNaN(value)), 0);
     const hasGaps = n[location] < seen.length;
     values.set(hasGaps ? masked(seen) : seen);
@@ -114,7 +114,7 @@ async function observe(
       `Contrast ${quote(name)} can be tested nowhere: ${cause}. Check the images, or use fewer equations.`,
     );
   const [unconverged, saturated] = [FLAGS.unconverged, FLAGS.saturated].map(
-    (flag) => observed.flags.filter((own) => own & flag).length,
+    (flag) => observed.flags.filter((bits) => bits & flag).length,
   );
   for (const [count, trouble] of [
     [untested, `has p = 1, since ${cause}`],
@@ -182,22 +182,22 @@ export async function runEmpiricalLikelihood(
     const tail = tested > 1 ? 'greater' : settings.tail;
     const sign = tail === 'less' ? -1 : 1;
     const twoSided = tail === 'both';
-    const sizeOf = (own: number): number => (twoSided ? Math.abs(own) : sign * own);
+    const sizeOf = (z: number): number => (twoSided ? Math.abs(z) : sign * z);
     const map: TestedMap = {
-      heights: height.map((own) => sign * own),
+      heights: height.map((z) => sign * z),
       twoSided,
       familyWise: new Map(),
       uncorrected: pValuesFromLog(
         height
-          .map((own) => logUpperNormal(sizeOf(own) || 0) + (twoSided ? Math.LN2 : 0))
-          .map((own, at) => (Number.isNaN(height[at]) ? NaN : own)),
+          .map((z) => logUpperNormal(sizeOf(z) || 0) + (twoSided ? Math.LN2 : 0))
+          .map((logP, at) => (Number.isNaN(height[at]) ? NaN : logP)),
       ),
     };
     if (calibration === 'pooled') {
       const pOf = shareReaching(
         (await pooledDraws(input, located, settings.pooledDraws, false, context)).map(sizeOf),
       );
-      map.uncorrected = pValuesFromShares(height.map((own) => pOf(sizeOf(own)) || 1));
+      map.uncorrected = pValuesFromShares(height.map((z) => pOf(sizeOf(z)) || 1));
     }
     if (shuffler)
       await resampleMaps(
@@ -214,7 +214,7 @@ export async function runEmpiricalLikelihood(
         context,
       );
     if (outcomes.length === 0) {
-      const instruments = study.equations.map((own) => own.instrument);
+      const instruments = study.equations.map((equation) => equation.instrument);
       const covariates = study.design.columns.map(({ values }) => values);
       whole.n = n;
       whole.maps = {
@@ -234,9 +234,9 @@ export async function runEmpiricalLikelihood(
         pValues,
         z: height,
         numeratorDf: tested,
-        df: height.map((own) => own * 0 + Infinity),
+        df: height.map((z) => z * 0 + Infinity),
         ...(tested > 1
-          ? { statistic: 'F', stat: ratio.map((own) => own / tested) }
+          ? { statistic: 'F', stat: ratio.map((statistic) => statistic / tested) }
           : { statistic: 't', stat: height, effect: inUnits(effect), se: inUnits(se) }),
         maps: { flags },
         resampling: describeResampling(shuffler),

@@ -69,10 +69,12 @@ export function equationTests(
       loadings[equation].fill(0);
       return sum(
         roots.map((root, row) => {
-          const own = loadings[equation].subarray(row * units, (row + 1) * units);
+          const rowLoadings = loadings[equation].subarray(row * units, (row + 1) * units);
           for (let scan = row; scan < scans; scan++)
-            own[subjects[scan]] += unit * root[scan] * marks[scan];
-          byColumn.forEach((move, column) => addScaled(own, -unit * slopes[row][column], move));
+            rowLoadings[subjects[scan]] += unit * root[scan] * marks[scan];
+          byColumn.forEach((move, column) =>
+            addScaled(rowLoadings, -unit * slopes[row][column], move),
+          );
           return (unit * dot(root, marks)) ** 2;
         }),
       );

@@ -33,7 +33,7 @@ export function listEquations(
       scans.every((scan) => values[scan] === values[scans[0]]),
     );
     const isAmong = (names: readonly string[]): boolean =>
-      variables.every((own) => names.includes(own.column!));
+      variables.every((variable) => names.includes(variable.column!));
     /** Whether its value at one visit is unrelated to the error at another. */
     const isClear = (at: number, error: number): boolean =>
       at === error ||
@@ -56,7 +56,7 @@ export function listEquations(
           .map((at) =>
             over(
               `${name} at visit ${at + 1}, with the residual at ${error + 1}`,
-              (own, other) => own === at && other === error,
+              (instrument, other) => instrument === at && other === error,
             ),
           ),
       );

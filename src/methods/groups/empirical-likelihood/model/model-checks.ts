@@ -12,7 +12,7 @@ import { type NullResiduals, pooledRatios } from './ratios.js';
 /** Gives the share of the draws, and the data themselves, that reach a value. */
 export function shareReaching(draws: Float64Array): (value: number) => number {
   const law = new MaximumNull(
-    Float64Array.from([...draws.filter((own) => !Number.isNaN(own)), Infinity]),
+    Float64Array.from([...draws.filter((draw) => !Number.isNaN(draw)), Infinity]),
   );
   return (value) => (Number.isNaN(value) ? NaN : law.p(value));
 }
@@ -33,8 +33,8 @@ export async function pooledDraws(
     input: { ...input, locations, ofMisfit, seed: context.seed },
     total,
     batchSize: 500,
-    take(own, start, count) {
-      draws.set(own, start);
+    take(batch, start, count) {
+      draws.set(batch, start);
       context.progress('Calibrating', (done += count), total);
     },
   });
@@ -49,7 +49,7 @@ function withFdr(
   { warn }: ModelContext,
 ): Record<string, Float64Array> {
   const adjusted = adjustForFdr(p.map(Math.log), 'bh').map(Math.exp);
-  const count = adjusted.filter((own) => own <= alpha).length;
+  const count = adjusted.filter((adjustedP) => adjustedP <= alpha).length;
   if (count > 0)
     warn(
       `At ${counted(count, 'location')} ${what} (FDR ${alpha}), so the tests there may be wrong. See ${name}_p.`,
@@ -94,15 +94,16 @@ export async function misfitMaps(
   const [peaks, overall, ...each] = zeros(
     instruments.length + 2,
     input.residuals.length / subjects.length,
-  ).map((own) => own.fill(NaN));
+  ).map((row) => row.fill(NaN));
   const highest = new Float64Array(draws);
   for (const [done, location] of locations.entries()) {
     context.progress('Testing the equations', done, locations.length);
     const { statistics, exceedances, maxima } = await test(location);
     peaks[location] = greatest(statistics);
-    overall[location] = (1 + maxima.filter((own) => own >= peaks[location]).length) / (1 + draws);
+    overall[location] =
+      (1 + maxima.filter((maximum) => maximum >= peaks[location]).length) / (1 + draws);
     each.forEach((map, equation) => (map[location] = (1 + exceedances[equation]) / (1 + draws)));
-    maxima.forEach((own, draw) => (highest[draw] = Math.max(highest[draw], own)));
+    maxima.forEach((maximum, draw) => (highest[draw] = Math.max(highest[draw], maximum)));
   }
   context.progress('Testing the equations', locations.length, locations.length);
   return {

@@ -121,7 +121,7 @@ export const pooledRatios: Routine<
         if (!ofMisfit) return test.height(signs);
         fit.setResponse(values);
         fit.startAtLeastSquares(design.length);
-        design.forEach((column, own) => addScaled(values, -fit.coefficients[own], column));
+        design.forEach((column, index) => addScaled(values, -fit.coefficients[index], column));
         fit.setResponse(values, signs);
         return Math.min(LARGEST, fit.minimise(design.length));
       });

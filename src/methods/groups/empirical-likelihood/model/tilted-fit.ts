@@ -1,4 +1,4 @@
-// Adjusted exponentially tilted empirical likelihood (Shi 2008, chapter 4) of a linear mean, at one location.
+// Adjusted exponentially tilted empirical likelihood (ETEL; Shi 2008, chapter 4) of a linear mean, at one location.
 import { factorCholesky, solveCholesky, solveLower } from '../../../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../../../math/matrices.js';
 import { updateInverse } from '../../../../math/optimise/minimise.js';
@@ -128,7 +128,7 @@ export class TiltedFit {
     this.place(free);
     if (!this.weigh(free)) return NaN;
     this.addStep(free);
-    return this.descend(free);
+    return this.minimiseBfgs(free);
   }
 
   /** Puts each subject's equations, at the present coefficients, in the tilting's points. */
@@ -236,7 +236,7 @@ export class TiltedFit {
   }
 
   /** BFGS, from the curvature that the moments give. */
-  private descend(free: number): number {
+  private minimiseBfgs(free: number): number {
     const {
       coefficients,
       inverse,

@@ -1,4 +1,4 @@
-// The exponentially tilted empirical likelihood of "these vectors have a mean of 0" (Schennach 2007).
+// The exponentially tilted empirical likelihood (ETEL) of "these vectors have a mean of 0" (Schennach 2007).
 import { factorCholesky, solveCholesky } from '../../../../math/linear/cholesky.js';
 import { zeros } from '../../../../math/matrices.js';
 import { dot } from '../../../../math/vectors.js';
@@ -48,7 +48,7 @@ export class Tilting {
       for (let part = 0; part < size; part++) step[part] = -drift[part];
       solveCholesky(factor, size, step);
       for (let part = 0; part < size; part++) tilt[part] += step[part];
-      // The last step is in the result, since the ratio is not level in the tilt.
+      // The ratio's gradient in the multiplier is not zero, so include the last Newton step.
       if (-dot(step, drift) < TOLERANCE)
         return Math.max(
           0,

@@ -85,21 +85,22 @@ export function fitGeodesic(
     const scale = Math.max(quantile(lengths, 0.5) / tuning.median, LEAST_LENGTH);
     const limit = scale * (loss === 'tukey' ? tuning.tukey : (tuning.huber ?? 0));
     const rule = LOSSES[loss === 'huber' && limit === 0 ? 'l1' : loss];
-    const weights = lengths.map((own) => rule(own, limit)[1]);
-    const totalOf = (own: Vector): number => sum(own.map((length) => rule(length, limit)[0]));
+    const weights = lengths.map((length) => rule(length, limit)[1]);
+    const totalOf = (distances: Vector): number =>
+      sum(distances.map((length) => rule(length, limit)[0]));
     if (converged || turn === MOST_STEPS)
       return { base, slopes, velocities, residuals, weights, scale, converged };
     const gradients = zeros(columns.length, residuals[0].length);
     residuals.forEach((residual, at) => {
       const fields = space.jacobi(base, velocities[at], residual);
-      gradients.forEach((own, column) =>
-        addScaled(own, weights[at] * columns[column][at], fields[Math.min(column, 1)]),
+      gradients.forEach((gradient, column) =>
+        addScaled(gradient, weights[at] * columns[column][at], fields[Math.min(column, 1)]),
       );
     });
     const factor = factorWithRidge(
       flatten(
         innerProducts(
-          columns.map((own) => own.map((value, at) => value * weights[at])),
+          columns.map((column) => column.map((value, at) => value * weights[at])),
           columns,
         ),
       ),
@@ -113,13 +114,13 @@ export function fitGeodesic(
     for (
       let share = 1;
       converged &&
-      share * Math.sqrt(sum(steps.map((own) => dot(own, own)))) > TOLERANCE * scale + 1e-13;
+      share * Math.sqrt(sum(steps.map((step) => dot(step, step)))) > TOLERANCE * scale + 1e-13;
       share /= 2
     ) {
       const moved = space.exp(base, times(share, steps[0]));
       const next = stateAt(
         moved,
-        slopes.map((own, at) => space.transport(base, moved, plus(own, share, steps[at + 1]))),
+        slopes.map((slope, at) => space.transport(base, moved, plus(slope, share, steps[at + 1]))),
       );
       if (totalOf(next.lengths) < before) [state, converged] = [next, false];
     }

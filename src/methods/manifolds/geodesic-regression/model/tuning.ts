@@ -51,8 +51,10 @@ export function tuningFor(dimension: number, efficiency: number): Tuning {
     median: Math.sqrt(chiSquaredQuantile(0.5, dimension)),
     huber:
       l1 < efficiency
-        ? Math.exp(risingRoot((own) => huber(Math.exp(own)) - efficiency, 0.5))
+        ? Math.exp(risingRoot((logLimit) => huber(Math.exp(logLimit)) - efficiency, 0.5))
         : undefined,
-    tukey: typical + Math.exp(risingRoot((own) => tukey(typical + Math.exp(own)) - efficiency, 1)),
+    tukey:
+      typical +
+      Math.exp(risingRoot((logExcess) => tukey(typical + Math.exp(logExcess)) - efficiency, 1)),
   };
 }

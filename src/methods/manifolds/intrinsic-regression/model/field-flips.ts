@@ -52,14 +52,14 @@ async function flippedPeaks(
 ): Promise<Vector> {
   const size = heights.length;
   const values = new Float32Array(flips.length * subjects);
-  const own = new Float64Array(rank * subjects);
+  const locationTerms = new Float64Array(rank * subjects);
   flips.forEach((signs, at) => values.set(signs, at * subjects));
   const loadings = (location: number): Vector => {
     for (let term = 0; term < rank; term++) {
       const start = (term * size + location) * subjects;
-      own.set(terms.subarray(start, start + subjects), term * subjects);
+      locationTerms.set(terms.subarray(start, start + subjects), term * subjects);
     }
-    return own;
+    return locationTerms;
   };
   const unused = new Float64Array(size);
   const { maxima } = await device.multiplierStatistics(

@@ -63,8 +63,8 @@ export async function runIntrinsic(
     input: { ...study, settings, values, terms, seed: context.seed },
     total: size,
     batchSize: 64,
-    take(own, start, count) {
-      own.forEach((fit, at) => (fits[start + at] = fit));
+    take(batch, start, count) {
+      batch.forEach((fit, at) => (fits[start + at] = fit));
       context.progress('Fitting', (done += count), size);
     },
   });
@@ -82,7 +82,7 @@ export async function runIntrinsic(
   const maps: TestedMap[] = [];
   const mapOf = (
     test: number,
-    of: (own: NonNullable<LocationFit['tests'][number]>) => number,
+    of: (test: NonNullable<LocationFit['tests'][number]>) => number,
   ): Float64Array =>
     Float64Array.from(fits, (fit) => (fit.tests[test] ? of(fit.tests[test]) : NaN));
   for (const [test, { name }] of tests.entries()) {

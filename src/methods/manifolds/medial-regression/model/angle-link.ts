@@ -3,7 +3,7 @@
 import { solveGeneral } from '../../../../math/linear/elimination.js';
 import { innerProducts, type Rows, transpose } from '../../../../math/matrices.js';
 import { anneal } from '../../../../math/optimise/annealing.js';
-import { minimise, slopesOf } from '../../../../math/optimise/minimise.js';
+import { minimiseNewton, jacobian } from '../../../../math/optimise/minimise.js';
 import { Random } from '../../../../math/probability/random.js';
 import { dot, plus, sum, times, type Vector } from '../../../../math/vectors.js';
 import { distance, meanOf } from '../../../../stats/manifolds/manifold.js';
@@ -25,7 +25,7 @@ export function fitLinear(values: Vector, design: Rows): CoordinateFit {
   return {
     coefficients,
     converged: true,
-    influences: pulls.map((own, row) => times(values[row] - dot(design[row], coefficients), own)),
+    influences: pulls.map((pull, row) => times(values[row] - dot(design[row], coefficients), pull)),
   };
 }
 
@@ -78,15 +78,17 @@ export function fitSpoke(
       plus(
         start,
         1,
-        slopes.map((own, at) => own * signs[Math.floor(at / size)]),
+        slopes.map((slope, at) => slope * signs[Math.floor(at / size)]),
       ),
     ),
   ];
-  const best = starts.reduce((least, own) => (total(own) < total(least) ? own : least));
-  const fits = [...new Set([start, best])].map((own) => minimise(total, own));
+  const best = starts.reduce((least, candidate) =>
+    total(candidate) < total(least) ? candidate : least,
+  );
+  const fits = [...new Set([start, best])].map((initial) => minimiseNewton(total, initial));
   if (annealing > 0)
     fits.push(
-      minimise(
+      minimiseNewton(
         total,
         anneal(
           (point) => (spokes.length * total(point)) / fits[0].value,
@@ -96,15 +98,15 @@ export function fitSpoke(
         ),
       ),
     );
-  const { point, hessian, converged } = fits.reduce((least, own) =>
-    own.value < least.value - 1e-7 ? own : least,
+  const { point, hessian, converged } = fits.reduce((least, candidate) =>
+    candidate.value < least.value - 1e-7 ? candidate : least,
   );
-  const influences = solveGeneral(hessian, transpose(slopesOf(squares, point))).map((own) =>
-    times(-1, own),
+  const influences = solveGeneral(hessian, transpose(jacobian(squares, point))).map((influence) =>
+    times(-1, influence),
   );
   return [0, size].map((from) => ({
     converged,
     coefficients: point.slice(from, from + size),
-    influences: influences.map((own) => own.slice(from, from + size)),
+    influences: influences.map((influence) => influence.slice(from, from + size)),
   }));
 }

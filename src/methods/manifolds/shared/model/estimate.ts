@@ -62,17 +62,18 @@ function kernelEquations(
 ): Equations & { plainBread: Rows } {
   const { dimension } = model.link;
   const { subjects } = model.design;
-  const points = model.columns().filter((own) => standardDeviation(own) > 0);
+  const points = model.columns().filter((column) => standardDeviation(column) > 0);
   const residuals: Rows = [];
   const falls: Rows = zeros(subjects.length, dimension * model.size);
-  model.forEach(parameters, 2, (own, weights, observation) => {
-    residuals.push(own.residual.slice());
-    transpose(own.falls).forEach((halves, at) =>
+  model.forEach(parameters, 2, (linearised, weights, observation) => {
+    residuals.push(linearised.residual.slice());
+    transpose(linearised.falls).forEach((halves, at) =>
       model.spread(rowsOf(falls[observation], model.size)[at], 1, weights, halves),
     );
   });
   const widths = points.map(
-    (own) => 1.06 * subjects.length ** (-1 / (4 + points.length)) * standardDeviation(own),
+    (covariate) =>
+      1.06 * subjects.length ** (-1 / (4 + points.length)) * standardDeviation(covariate),
   );
   const [scores, bread, plainBread] = [countOf(subjects), model.size, model.size].map((rows) =>
     zeros(rows, model.size),
@@ -80,19 +81,23 @@ function kernelEquations(
   subjects.forEach((subject, observation) => {
     const near = subjects.map((_, other) =>
       Math.exp(
-        -sum(points.map((own, at) => ((own[observation] - own[other]) / widths[at]) ** 2)) / 2,
+        -sum(
+          points.map(
+            (covariate, at) => ((covariate[observation] - covariate[other]) / widths[at]) ** 2,
+          ),
+        ) / 2,
       ),
     );
     const smooth = combine(near, falls);
     scale(smooth, 1 / sum(near));
-    const [plain, weighed, own] = [smooth, smooth, falls[observation]].map((flat) =>
+    const [plain, weighed, jacobian] = [smooth, smooth, falls[observation]].map((flat) =>
       transpose(rowsOf(flat, model.size)),
     );
     weighed.forEach((row, at) => {
       solveCholesky(factor, dimension, row);
       scores[subject][at] += dot(row, residuals[observation]);
     });
-    innerProducts(weighed, own).forEach((row, at) => addScaled(bread[at], 1, row));
+    innerProducts(weighed, jacobian).forEach((row, at) => addScaled(bread[at], 1, row));
     innerProducts(weighed, plain).forEach((row, at) => addScaled(plainBread[at], 1, row));
   });
   return { scores, bread, plainBread };
@@ -120,13 +125,15 @@ export function estimate(
   }
   const factor = estimator === 'least-squares' ? undefined : residualFactor(model, first);
   if (factor) {
-    const own =
+    const efficient =
       estimator === 'kernel'
         ? kernelEquations(model, first, factor)
         : { ...model.equations(first, factor), plainBread: undefined };
-    const steps = solveGeneral(own.bread, own.scores);
+    const steps = solveGeneral(efficient.bread, efficient.scores);
     const columns = transpose(steps);
-    const influences = own.plainBread ? solveGeneral(own.plainBread, own.scores) : steps;
+    const influences = efficient.plainBread
+      ? solveGeneral(efficient.plainBread, efficient.scores)
+      : steps;
     const step = Float64Array.from(columns, sum);
     if (columns.every((column, at) => step[at] ** 2 <= LONGEST_STEP ** 2 * dot(column, column)))
       return { parameters: plus(first, 1, step), influences, converged, isEfficient: true };

@@ -51,10 +51,10 @@ function linkMaker(
     spec.size === 6 && settings.link === 'exponential' && countOf(design.centres) === 1;
   if (!isPlain || (spec.name !== 'tensor' && spec.name !== 'log-tensor'))
     return (values) => {
-      const points = values.map((own) =>
-        own.every(Number.isFinite) ? space.read(own) : undefined,
+      const points = values.map((observation) =>
+        observation.every(Number.isFinite) ? space.read(observation) : undefined,
       );
-      const kept = points.filter((own) => own !== undefined);
+      const kept = points.filter((point) => point !== undefined);
       return [
         () => new CurvedLink(space, kept, meanOf(space, kept, 1e-3), settings.link),
         range(points.length).filter((row) => points[row]),
@@ -80,21 +80,25 @@ export const locationFits: Routine<FieldProblem, LocationFit[]> = {
   prepare(problem) {
     const { space: spec, design, tests, settings, values, terms, seed } = problem;
     const space = spaceOf(spec)!;
-    const own = zeros(design.subjects.length, spec.size);
+    const locationValues = zeros(design.subjects.length, spec.size);
     const everyone = countOf(design.subjects);
     const linkFor = linkMaker(problem, space);
-    const size = values.length / own.length / spec.size;
+    const size = values.length / locationValues.length / spec.size;
     const fitAt = (location: number): LocationFit => {
-      for (let row = 0, at = location * own.length * spec.size; row < own.length; row++)
-        for (let part = 0; part < spec.size; part++) own[row][part] = values[at++];
-      const [makeLink, rows] = linkFor(own);
+      for (
+        let row = 0, at = location * locationValues.length * spec.size;
+        row < locationValues.length;
+        row++
+      )
+        for (let part = 0; part < spec.size; part++) locationValues[row][part] = values[at++];
+      const [makeLink, rows] = linkFor(locationValues);
       const pick = <Value>(all: readonly Value[]): Value[] => rows.map((row) => all[row]);
       const subjects = pick(design.subjects);
       const centres = pick(design.centres);
       const present = [...new Set(subjects)];
       const result: LocationFit = {
         n: rows.length,
-        flags: rows.length < own.length ? FLAGS.unusable : 0,
+        flags: rows.length < locationValues.length ? FLAGS.unusable : 0,
         tests: [],
       };
       const isTestable = tests.map(

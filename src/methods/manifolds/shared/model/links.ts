@@ -45,8 +45,8 @@ export class CurvedLink implements Link {
   }
 
   setCentres(coordinates: Rows): void {
-    this.centres = coordinates.map((own) => {
-      const tangent = combine(own, this.frame);
+    this.centres = coordinates.map((coordinate) => {
+      const tangent = combine(coordinate, this.frame);
       return [tangent, ...this.frame.map((axis) => plus(tangent, STEP, axis))].map((each) =>
         this.space.exp(this.base, each),
       );
@@ -59,21 +59,21 @@ export class CurvedLink implements Link {
 
   linearise(observation: number, centre: number, predictor: Vector, depth: Depth): Linearised {
     const { space, base, frame } = this;
-    const [own, ...others] = this.centres[centre];
+    const [leading, ...others] = this.centres[centre];
     const tangent = combine(predictor, this.frame);
     const home = (mean: Vector, from: Vector, target: Vector): Vector =>
       space.transport(from, base, space.transport(mean, from, space.log(mean, target)));
-    const mean = this.meanFrom(own, tangent);
-    const residual = home(mean, own, this.points[observation]);
+    const mean = this.meanFrom(leading, tangent);
+    const residual = home(mean, leading, this.points[observation]);
     const nearby =
       depth === 0
         ? []
         : [
             ...others.map((each) => [this.meanFrom(each, tangent), each]),
-            ...frame.map((axis) => [this.meanFrom(own, plus(tangent, STEP, axis)), own]),
+            ...frame.map((axis) => [this.meanFrom(leading, plus(tangent, STEP, axis)), leading]),
           ];
     const moves = innerProducts(
-      nearby.map(([each]) => home(mean, own, each)),
+      nearby.map(([each]) => home(mean, leading, each)),
       frame,
     );
     const falls = innerProducts(

@@ -54,7 +54,7 @@ export class IntrinsicRegression {
   forEach(
     parameters: Vector,
     depth: Depth,
-    take: (own: Linearised, weights: Vector, observation: number) => void,
+    take: (linearised: Linearised, weights: Vector, observation: number) => void,
   ): void {
     const { link, centreCount } = this;
     const { covariates, centres } = this.design;
@@ -115,7 +115,7 @@ export class IntrinsicRegression {
       }
       const start = parameters.slice();
       for (let share = 1; ; share /= 2) {
-        places.forEach((at, own) => (parameters[at] = start[at] + share * step[own]));
+        places.forEach((at, index) => (parameters[at] = start[at] + share * step[index]));
         const next = this.descent(parameters);
         if (next.squares <= now.squares) now = next;
         if (now === next) break;

@@ -1,5 +1,5 @@
 // The intrinsic regression of one response, such as a shape: its tests, and those of its centre.
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../../math/matrices.js';
 import { logUpperWeightedChiSquared } from '../../../../math/probability/weighted-chi-squared.js';
 import { dot, range, type Vector } from '../../../../math/vectors.js';
@@ -66,7 +66,8 @@ function verdictOf(
   const { statistic: stat, terms, logP } = white;
   const p =
     test === 'score' && shuffler
-      ? flippedStatistics(white, shuffler).filter((own) => own >= stat).length / shuffler.count
+      ? flippedStatistics(white, shuffler).filter((flipped) => flipped >= stat).length /
+        shuffler.count
       : Math.exp(logP);
   return { test, stat, df: terms.length, p, converged };
 }
@@ -140,11 +141,11 @@ export function testCentre(
   first.link.setCentres([first.model.blockOf(first.parameters, 0)]);
   const fit = fitSingle(problem, first.link.mean(0, new Float64Array(space.dimension)));
   const away = multiplyVector(fit.link.frame, space.log(fit.link.base, template));
-  const total = away.map((own, at) => fit.parameters[at] - own);
+  const total = away.map((shift, at) => fit.parameters[at] - shift);
   const terms = transpose(fit.influences).slice(0, space.dimension);
   if (test === 'wald') return verdictOf(whiten({ total, terms }, 'wald'), 'wald', fit.converged);
-  const weights = spectrum(innerProducts(terms), () => 0).values.filter(
-    (own, _, [largest]) => own > 1e-12 * largest,
+  const weights = eigendecomposition(innerProducts(terms), () => 0).values.filter(
+    (eigenvalue, _, [largest]) => eigenvalue > 1e-12 * largest,
   );
   return {
     test,

@@ -1,6 +1,6 @@
 // Slopes on a manifold, in the units of the values that the user gave.
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../../math/matrices.js';
-import { slopesOf } from '../../../../math/optimise/minimise.js';
+import { jacobian } from '../../../../math/optimise/minimise.js';
 import { norm, range, times, type Vector } from '../../../../math/vectors.js';
 import type { SingleFit } from './single.js';
 
@@ -12,7 +12,7 @@ export function slopesAtCentre(
 ): { estimates: Vector; errors: number[] }[] {
   link.setCentres(range(model.centreCount).map((block) => model.blockOf(parameters, block)));
   const moves = transpose(
-    slopesOf((predictor) => valuesOf(link.mean(0, predictor)), new Float64Array(link.dimension)),
+    jacobian((predictor) => valuesOf(link.mean(0, predictor)), new Float64Array(link.dimension)),
   );
   return Array.from(spreads, (spread, column) => {
     const [slopes, ...pulls] = [parameters, ...influences].map((all) =>
@@ -30,7 +30,7 @@ export function slopesOfPrediction(
   predict: (covariates: Vector) => ArrayLike<number>,
   spreads: ArrayLike<number>,
 ): Rows {
-  return slopesOf(predict, new Float64Array(spreads.length)).map((slopes, column) =>
+  return jacobian(predict, new Float64Array(spreads.length)).map((slopes, column) =>
     times(1 / spreads[column], slopes),
   );
 }

@@ -89,15 +89,21 @@ export class Spectral {
         e = axes[6 * pair + 4],
         f = axes[6 * pair + 5];
       for (let row = from; row < to; row++) {
-        const own = tangents[row];
+        const tangent = tangents[row];
         const share =
-          gain * (own[0] * a + own[1] * b + own[2] * c + own[3] * d + own[4] * e + own[5] * f);
-        own[0] += share * a;
-        own[1] += share * b;
-        own[2] += share * c;
-        own[3] += share * d;
-        own[4] += share * e;
-        own[5] += share * f;
+          gain *
+          (tangent[0] * a +
+            tangent[1] * b +
+            tangent[2] * c +
+            tangent[3] * d +
+            tangent[4] * e +
+            tangent[5] * f);
+        tangent[0] += share * a;
+        tangent[1] += share * b;
+        tangent[2] += share * c;
+        tangent[3] += share * d;
+        tangent[4] += share * e;
+        tangent[5] += share * f;
       }
     }
   }

@@ -40,22 +40,24 @@ function reweighed(
   const columns = model.columns();
   const parts = zeros(model.link.dimension, model.design.subjects.length);
   model.forEach(parameters, 0, ({ residual }, _, row) =>
-    residual.forEach((own, at) => (parts[at][row] = own)),
+    residual.forEach((value, at) => (parts[at][row] = value)),
   );
   const whole = OrthonormalBasis.of(columns);
   const squares = new Float64Array(parts[0].length);
-  for (const own of parts)
-    whole.projectionOf(own).forEach((fit, row) => (squares[row] += (own[row] - fit) ** 2));
+  for (const component of parts)
+    whole
+      .projectionOf(component)
+      .forEach((fit, row) => (squares[row] += (component[row] - fit) ** 2));
   const floor = mean(squares) / 10 || 1;
   const roots = whole
-    .projectionOf(squares.map((own) => Math.log(own + floor)))
-    .map((own) => Math.exp(-own / 2));
-  const weighed = (values: Vector): Vector => values.map((own, row) => own * roots[row]);
+    .projectionOf(squares.map((square) => Math.log(square + floor)))
+    .map((logVariance) => Math.exp(-logVariance / 2));
+  const weighed = (values: Vector): Vector => values.map((value, row) => value * roots[row]);
   const span = OrthonormalBasis.of(free.map((block) => weighed(columns[block])));
   return {
     span,
-    offsets: parts.map((own) =>
-      span.projectionOf(weighed(own)).map((fit, row) => fit / roots[row]),
+    offsets: parts.map((component) =>
+      span.projectionOf(weighed(component)).map((fit, row) => fit / roots[row]),
     ),
   };
 }
@@ -79,10 +81,10 @@ export function scoreTerms(
   const among = (rows: Int32Array): Rows => Array.from(rows, (row) => pickFrom(bread[row], others));
   const taken = innerProducts(
     solveGeneral(transpose(among(others)), among(held)),
-    scores.map((own) => pickFrom(own, others)),
+    scores.map((score) => pickFrom(score, others)),
   );
-  const terms = taken.map((own, at) =>
-    own.map((part, subject) => scores[subject][held[at]] - part),
+  const terms = taken.map((nuisancePart, at) =>
+    nuisancePart.map((part, subject) => scores[subject][held[at]] - part),
   );
   // A subject's residuals are too small by what the fit took from them.
   const stretches = positionsByLabel(model.design.subjects).map((rows) => {
@@ -95,7 +97,7 @@ export function scoreTerms(
     converged,
     parameters,
     total: Float64Array.from(terms, sum),
-    terms: terms.map((own) => own.map((value, subject) => value * stretches[subject])),
+    terms: terms.map((term) => term.map((value, subject) => value * stretches[subject])),
   };
 }
 
@@ -105,12 +107,12 @@ export function waldTerms(
   { parameters, influences }: Estimate,
   weights: readonly (readonly number[])[],
 ): Terms {
-  const contrasted = (own: Vector): Vector =>
+  const contrasted = (estimates: Vector): Vector =>
     Float64Array.from(
       weights.flatMap((row) => [
         ...combine(
           row,
-          range(model.blocks).map((block) => model.blockOf(own, block)),
+          range(model.blocks).map((block) => model.blockOf(estimates, block)),
         ),
       ]),
     );
@@ -124,12 +126,12 @@ export function waldTerms(
 export function whiten({ terms, total }: Terms, test: 'score' | 'wald'): WhiteTest | undefined {
   const span = new OrthonormalBasis();
   const white = new Float64Array(total.length);
-  for (const [at, own] of terms.entries()) {
-    const length = span.add(own);
+  for (const [at, term] of terms.entries()) {
+    const length = span.add(term);
     if (!(length > 0)) return undefined;
     white[at] =
       range(at).reduce(
-        (left, before) => left - dot(own, span.vectors[before]) * white[before],
+        (left, before) => left - dot(term, span.vectors[before]) * white[before],
         total[at],
       ) / length;
   }
@@ -139,7 +141,7 @@ export function whiten({ terms, total }: Terms, test: 'score' | 'wald'): WhiteTe
   if (test === 'wald')
     return { statistic, terms: span.vectors, logP: logUpperF(statistic / rank, rank, Infinity) };
   const leverages = terms[0].map((_, subject) =>
-    span.vectors.reduce((squares, own) => squares + own[subject] ** 2, 0),
+    span.vectors.reduce((squares, vector) => squares + vector[subject] ** 2, 0),
   );
   const size = (rank * (count - rank)) / (2 * (rank - dot(leverages, leverages))) - 1;
   const ratio = (statistic / Math.max(count - statistic, 1e-3 * count)) * ((count - rank) / rank);

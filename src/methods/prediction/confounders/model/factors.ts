@@ -2,8 +2,8 @@
 import { sourceOf, using } from '../../../../compute/data-matrix.js';
 import { evenSample } from '../../../../domain/any-rows.js';
 import type { Row } from '../../../../domain/field.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
 import { copyRows, innerProducts, type Rows, transpose } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
 import { addScaled, dot, mean, range, scale, sum } from '../../../../math/vectors.js';
@@ -40,7 +40,7 @@ export function projectFactors(
     covariates,
     shrinkage,
   );
-  const { values, vectors } = spectrum(shrunk, (all) =>
+  const { values, vectors } = eigendecomposition(shrunk, (all) =>
     Math.min(count, all.filter((value) => value > 1e-10 * all[0]).length),
   );
   const factors = innerProducts(shrink(vectors, covariates, shrinkage), gram);
@@ -69,11 +69,11 @@ export async function parallelAnalysis(
   const n = rows.length;
   const spare = rows.length - covariates.length;
   const device = await context.device(PERMUTATIONS * n * n * columns.length);
-  const sharesOf = async (own: Rows): Promise<Float64Array> => {
-    const gram = await using(device.dataMatrix(sourceOf(transpose(own))), (matrix) =>
+  const sharesOf = async (matrixColumns: Rows): Promise<Float64Array> => {
+    const gram = await using(device.dataMatrix(sourceOf(transpose(matrixColumns))), (matrix) =>
       matrix.gram(),
     );
-    const values = spectrum(gram, () => 0).values.slice(0, spare);
+    const values = eigendecomposition(gram, () => 0).values.slice(0, spare);
     scale(values, 1 / sum(values));
     return values;
   };

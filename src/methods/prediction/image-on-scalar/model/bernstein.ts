@@ -55,8 +55,8 @@ export class Bernstein {
       [3 - inSecond[start] - inSecond[end], inSecond[start], inSecond[end]],
     ];
     const at = (side: number, ...powers: number[]): number =>
-      this.powers.findIndex((own) =>
-        orders[side].every((corner, turn) => own[corner] === powers[turn]),
+      this.powers.findIndex((exponents) =>
+        orders[side].every((corner, turn) => exponents[corner] === powers[turn]),
       );
     const reach = barycentric(first, second[orders[1][0]]);
     const { degree } = this;
@@ -80,7 +80,7 @@ export class Bernstein {
     const lower = powersOf(this.degree - 2);
     const origin = barycentric(corners, [0, 0]);
     const [alongX, alongY] = [barycentric(corners, [1, 0]), barycentric(corners, [0, 1])].map(
-      (own) => own.map((value, at) => value - origin[at]),
+      (coordinates) => coordinates.map((value, at) => value - origin[at]),
     );
     const area = 0.5 / Math.abs(alongX[0] * alongY[1] - alongX[1] * alongY[0]);
     const mass = lower.map((first) =>
@@ -103,8 +103,8 @@ export class Bernstein {
         for (const a of range(3))
           for (const b of range(3))
             derivative[row][
-              this.powers.findIndex((own) =>
-                own.every(
+              this.powers.findIndex((exponents) =>
+                exponents.every(
                   (power, at) => power === powers[at] + Number(at === a) + Number(at === b),
                 ),
               )

@@ -7,7 +7,7 @@ import {
   dot,
   logSpaced,
   mean,
-  placeOfLeast,
+  argmin,
   quantile,
   range,
 } from '../../../../math/vectors.js';
@@ -39,8 +39,8 @@ export interface CoefficientMap {
 /** What a fit on `basis` leaves of each observation, times its weight. */
 function weighedResiduals(coefficients: Rows, basis: Rows, weights: Float64Array): Rows {
   const fits = basis.length > 0 ? multiply(basis, coefficients) : [];
-  return coefficients.map((own, row) => {
-    const residuals = own.map((value) => weights[row] * value);
+  return coefficients.map((subjectCoefficients, row) => {
+    const residuals = subjectCoefficients.map((value) => weights[row] * value);
     fits.forEach((fit, column) => addScaled(residuals, -weights[row] * basis[column][row], fit));
     return residuals;
   });
@@ -76,7 +76,7 @@ function pointwiseMaximum(influence: Rows, se: Float64Array, { alpha, seed }: Ma
   );
   return influence.reduce((most, terms, at) => {
     const ratios = signs
-      .map((own) => Math.abs(dot(own, terms)) / se[at])
+      .map((flips) => Math.abs(dot(flips, terms)) / se[at])
       .map((ratio) => ratio / Math.sqrt(1 - Math.min(0.99, ratio ** 2 / units)));
     return Math.max(most, quantile(ratios, 1 - alpha) || 0);
   }, 0);
@@ -114,11 +114,11 @@ export async function fitCoefficientMap(
     roughness,
     splines.slices.reduce((count, { locations }) => count + locations.length, 0),
   );
-  const penalty = settings.penalty ?? risks[placeOfLeast(risks.map(({ risk }) => risk))].penalty;
-  const smoothed = (rows: Rows, own: number): Promise<Rows> => {
+  const penalty = settings.penalty ?? risks[argmin(risks.map(({ risk }) => risk))].penalty;
+  const smoothed = (rows: Rows, strength: number): Promise<Rows> => {
     const shrunk = copyRows(rows);
     for (const row of shrunk)
-      for (let mode = 0; mode < row.length; mode++) row[mode] /= 1 + own * roughness[mode];
+      for (let mode = 0; mode < row.length; mode++) row[mode] /= 1 + strength * roughness[mode];
     return splines.evaluate(shrunk, device);
   };
   const [effect] = await smoothed([estimate], penalty);
@@ -165,6 +165,6 @@ export async function fitCoefficientMap(
   );
   return {
     ...fit,
-    maps: { ...maps, ...corridor, side, p_fwe: stat.map((own) => law?.p(own) ?? 1) },
+    maps: { ...maps, ...corridor, side, p_fwe: stat.map((statistic) => law?.p(statistic) ?? 1) },
   };
 }

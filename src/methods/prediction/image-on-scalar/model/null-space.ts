@@ -23,18 +23,23 @@ export function nullSpace(
     const left: Combination = new Map();
     for (const [unknown, weight] of condition) addInto(left, weight, unknowns[unknown]);
     if (left.size === 0) continue;
-    const [pivot, weight] = [...left].reduce((best, own) =>
-      Math.abs(own[1]) >= Math.abs(best[1]) ? own : best,
+    const [pivot, weight] = [...left].reduce((best, entry) =>
+      Math.abs(entry[1]) >= Math.abs(best[1]) ? entry : best,
     );
-    for (const own of unknowns) if (own.has(pivot)) addInto(own, -own.get(pivot)! / weight, left);
+    for (const unknown of unknowns)
+      if (unknown.has(pivot)) addInto(unknown, -unknown.get(pivot)! / weight, left);
   }
   const numbers = new Map(
-    [...new Set(unknowns.flatMap((own) => [...own.keys()]))].map((unknown, at) => [unknown, at]),
+    [...new Set(unknowns.flatMap((combination) => [...combination.keys()]))].map((unknown, at) => [
+      unknown,
+      at,
+    ]),
   );
   return {
     free: numbers.size,
     unknowns: unknowns.map(
-      (own) => new Map([...own].map(([unknown, weight]) => [numbers.get(unknown)!, weight])),
+      (combination) =>
+        new Map([...combination].map(([unknown, weight]) => [numbers.get(unknown)!, weight])),
     ),
   };
 }

@@ -58,13 +58,13 @@ export class SlicedSplines {
     const largest = Math.max(...members.map(({ length }) => length));
     const density = (settings.triangles ?? usualCount(settings, observations, largest)) / largest;
     progress('Making splines', 0, members.length);
-    this.slices = members.map((own, done) => {
-      const locations = Int32Array.from(own);
+    this.slices = members.map((sliceMembers, done) => {
+      const locations = Int32Array.from(sliceMembers);
       const mesh = triangulate(
         pickFrom(columns.places, locations),
         pickFrom(lines.places, locations),
         [columns.spacing, lines.spacing],
-        density * own.length,
+        density * sliceMembers.length,
       );
       const space =
         settings.basis === 'constant'
@@ -85,7 +85,7 @@ export class SlicedSplines {
           images.map((image) => pickFrom(image, locations)),
           device,
         )
-      ).forEach((own, at) => coefficients[at].set(own, start));
+      ).forEach((sliceCoefficients, at) => coefficients[at].set(sliceCoefficients, start));
       start += space.roughness.length;
     }
     return coefficients;
@@ -99,10 +99,10 @@ export class SlicedSplines {
       end += space.roughness.length;
       (
         await space.evaluate(
-          coefficients.map((own) => own.subarray(start, end)),
+          coefficients.map((all) => all.subarray(start, end)),
           device,
         )
-      ).forEach((own, at) => scatter(own, locations, images[at]));
+      ).forEach((sliceImage, at) => scatter(sliceImage, locations, images[at]));
     }
     return images;
   }

@@ -3,7 +3,7 @@
 import { sourceOf, using } from '../../../../compute/data-matrix.js';
 import type { Device } from '../../../../compute/device.js';
 import { factorWithRidge, solveLower, solveUpper } from '../../../../math/linear/cholesky.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   flatten,
   innerProducts,
@@ -64,7 +64,7 @@ interface Patch {
 /** The modes of two quadratic forms, of which the first may be singular. */
 function modesOf(mass: Rows, energy: Rows): { modes: Rows; roughness: Float64Array } {
   const size = mass.length;
-  const [seen, bent] = [mass, energy].map((own) => sum(own.map((row, at) => row[at])));
+  const [seen, bent] = [mass, energy].map((matrix) => sum(matrix.map((row, at) => row[at])));
   const balance = seen / bent;
   const factor = factorWithRidge(
     flatten(
@@ -77,7 +77,7 @@ function modesOf(mass: Rows, energy: Rows): { modes: Rows; roughness: Float64Arr
     size,
   );
   const solved = (rows: Rows): Rows => rows.map((row) => (solveLower(factor, size, row), row));
-  const { values, vectors } = spectrum(
+  const { values, vectors } = eigendecomposition(
     solved(transpose(solved(mass))),
     (all) => all.filter((value) => value > LEAST_SEEN).length,
   );
@@ -103,16 +103,18 @@ export function bernsteinSpace(
   const conditions = joins.flatMap((pair) =>
     polynomials
       .conditions(triangles[pair[0]].corners, triangles[pair[1]].corners, smoothness)
-      .map((own) =>
-        own.map(([side, at, weight]): [number, number] => [pair[side] * size + at, weight]),
+      .map((constraint) =>
+        constraint.map(([side, at, weight]): [number, number] => [pair[side] * size + at, weight]),
       ),
   );
   const { free, unknowns } = nullSpace(triangles.length * size, conditions);
   const [mass, energy] = range(2).map(() => zeros(free, free));
   const patches = triangles.map(({ corners, pixels }, triangle): Patch => {
-    const own = unknowns.slice(triangle * size, (triangle + 1) * size);
-    const reached = [...new Set(own.flatMap((combination) => [...combination.keys()]))];
-    const weights = own.map((combination) =>
+    const triangleUnknowns = unknowns.slice(triangle * size, (triangle + 1) * size);
+    const reached = [
+      ...new Set(triangleUnknowns.flatMap((combination) => [...combination.keys()])),
+    ];
+    const weights = triangleUnknowns.map((combination) =>
       Float64Array.from(reached, (at) => combination.get(at) ?? 0),
     );
     const values = pixels.map((pixel) => polynomials.valuesAt(corners, points[pixel]));
@@ -134,7 +136,7 @@ export function bernsteinSpace(
     innerProducts(
       modes.map((mode) => pickFrom(mode, places)),
       weights,
-    ).forEach((own, mode) => inPolynomials[mode].set(own, triangle * size));
+    ).forEach((polynomial, mode) => inPolynomials[mode].set(polynomial, triangle * size));
   });
   return spaceOf(
     patches.map(({ pixels, values }) => ({ pixels, values })),

@@ -31,7 +31,7 @@ export function triangulate(
   const wanted = Math.sqrt((2 * pixels.length * spacing[0] * spacing[1]) / count);
   const axes = [columns, lines].map((places, axis) => {
     const [least, most] = [Math.min, Math.max].map((pick) =>
-      pixels.reduce((own, at) => pick(own, places[at]), places[0]),
+      pixels.reduce((extreme, at) => pick(extreme, places[at]), places[0]),
     );
     const length = most - least + 1;
     return { least, width: length / Math.max(1, Math.round((length * spacing[axis]) / wanted)) };
@@ -60,15 +60,15 @@ export function triangulate(
   const owners: Int32Array = new Int32Array(pixels.length).fill(-1);
   for (const first of pixels) {
     if (owners[first] >= 0) continue;
-    const own = [first];
+    const piece = [first];
     owners[first] = triangles.length;
-    for (const at of own)
+    for (const at of piece)
       for (const next of touching(at)) {
         if (owners[next] >= 0 || keys[next] !== keys[first]) continue;
         owners[next] = triangles.length;
-        own.push(next);
+        piece.push(next);
       }
-    triangles.push({ corners: cornersOf[first], pixels: own });
+    triangles.push({ corners: cornersOf[first], pixels: piece });
   }
   const joins = new Map<number, [number, number]>();
   for (const at of pixels)

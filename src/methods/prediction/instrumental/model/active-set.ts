@@ -46,10 +46,10 @@ export function chooseSubset<Fit extends SubsetFit>(
   let bestSize = 0;
   let best = latest;
   const path = [criterion(latest)];
-  for (let own = 1; own <= (size ?? Math.min(most, bestSize + PATIENCE)); own++) {
-    latest = fitOfSize(own, latest, fitOn);
+  for (let share = 1; share <= (size ?? Math.min(most, bestSize + PATIENCE)); share++) {
+    latest = fitOfSize(share, latest, fitOn);
     path.push(criterion(latest));
-    if (size !== undefined || path[own] < path[bestSize]) [best, bestSize] = [latest, own];
+    if (size !== undefined || path[share] < path[bestSize]) [best, bestSize] = [latest, share];
   }
   return { best, path };
 }

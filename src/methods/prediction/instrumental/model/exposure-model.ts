@@ -1,7 +1,7 @@
 // Which candidates shape the image, and how: function-on-scalar regression with at most so many of them.
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, multiply, type Rows, transpose, zeros } from '../../../../math/matrices.js';
-import { addScaled, dot, logSpaced, placeOfLeast, sum } from '../../../../math/vectors.js';
+import { addScaled, dot, logSpaced, argmin, sum } from '../../../../math/vectors.js';
 import { chooseSubset, freedomCost, type SubsetFit } from './active-set.js';
 
 export interface ExposureFit extends SubsetFit {
@@ -25,13 +25,13 @@ export function fitExposure(
 ): { best: ExposureFit; path: number[] } {
   const n = scores[0].length;
   const products = innerProducts(candidates, scores);
-  const totals = scores.map((own) => dot(own, own));
+  const totals = scores.map((score) => dot(score, score));
   const crossed = new Map<number, Float64Array>();
   const crossOf = (at: number): Float64Array =>
     crossed.get(at) ?? crossed.set(at, innerProducts([candidates[at]], candidates)[0]).get(at)!;
 
   const fitOn = (active: number[]): ExposureFit => {
-    const { values, vectors } = spectrum(
+    const { values, vectors } = eigendecomposition(
       active.map((at) => Float64Array.from(active, (other) => crossOf(at)[other])),
     );
     const turned =
@@ -41,13 +41,13 @@ export function fitExposure(
             active.map((at) => products[at]),
           )
         : [];
-    const fits = (penalty === undefined ? PENALTIES : [penalty]).map((own) => {
+    const fits = (penalty === undefined ? PENALTIES : [penalty]).map((candidate) => {
       const coefficients = zeros(active.length, variances.length);
       const errors = totals.map((total, wave) => {
         let squares = total;
         let df = 0;
         values.forEach((value, at) => {
-          const divisor = Math.max(value, 0) + (n * own) / variances[wave];
+          const divisor = Math.max(value, 0) + (n * candidate) / variances[wave];
           const coefficient = (coefficients[at][wave] = turned[at][wave] / divisor);
           squares += coefficient * (coefficient * value - 2 * turned[at][wave]);
           df += value / divisor;
@@ -55,18 +55,18 @@ export function fitExposure(
         return [squares, squares / (1 - df / n) ** 2];
       });
       return {
-        own,
+        penalty: candidate,
         coefficients,
         squares: sum(errors.map(([squares]) => squares)),
         score: sum(errors.map(([, score]) => score)),
       };
     });
     const {
-      own,
+      penalty: chosenPenalty,
       squares,
       score,
       coefficients: found,
-    } = fits[placeOfLeast(fits.map((fit) => fit.score))];
+    } = fits[argmin(fits.map((fit) => fit.score))];
     const coefficients = active.length > 0 ? multiply(transpose(vectors), found) : [];
     const strengths = Float64Array.from(products, (product, at) => {
       if (active.includes(at))
@@ -74,7 +74,7 @@ export function fitExposure(
       const step = product.slice();
       active.forEach((other, place) => addScaled(step, -crossOf(other)[at], coefficients[place]));
       return step.reduce(
-        (total, value, wave) => total + (value / n / (1 + own / variances[wave])) ** 2,
+        (total, value, wave) => total + (value / n / (1 + chosenPenalty / variances[wave])) ** 2,
         0,
       );
     });

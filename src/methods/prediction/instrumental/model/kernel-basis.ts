@@ -2,9 +2,9 @@
 import { sourceOf, using } from '../../../../compute/data-matrix.js';
 import type { Device } from '../../../../compute/device.js';
 import type { WholeSpace } from '../../../../domain/whole-field.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { type Rows, transpose } from '../../../../math/matrices.js';
-import { addScaled, pickFrom, placeOfLeast, range } from '../../../../math/vectors.js';
+import { addScaled, pickFrom, argmin, range } from '../../../../math/vectors.js';
 
 export interface KernelSettings {
   kernel: 'matern' | 'gaussian';
@@ -36,10 +36,10 @@ export function coordinatesOf({ domain, stretches }: WholeSpace): Rows {
     );
   const axes = transpose(range(domain.size).map((location) => domain.position(location)));
   const [lows, highs] = [Math.min, Math.max].map((pick) =>
-    axes.map((own) => own.reduce((first, second) => pick(first, second))),
+    axes.map((coordinate) => coordinate.reduce((first, second) => pick(first, second))),
   );
   const longest = Math.max(...highs.map((high, axis) => high - lows[axis])) || 1;
-  return axes.map((own, axis) => own.map((value) => (value - lows[axis]) / longest));
+  return axes.map((coordinate, axis) => coordinate.map((value) => (value - lows[axis]) / longest));
 }
 
 export async function kernelBasis(
@@ -48,7 +48,7 @@ export async function kernelBasis(
   { kernel, kernelWidth }: KernelSettings,
   device: Device,
 ): Promise<KernelBasis> {
-  const axes = coordinates.map((own) => pickFrom(own, locations));
+  const axes = coordinates.map((coordinate) => pickFrom(coordinate, locations));
   const size = locations.length;
   const factor: Rows = [];
   const left: Float64Array = new Float64Array(size).fill(-1);
@@ -56,11 +56,12 @@ export async function kernelBasis(
   for (
     let pivot = size >> 1;
     factor.length < MOST_FUNCTIONS && -left[pivot] > LEAST_LEFT;
-    pivot = placeOfLeast(left)
+    pivot = argmin(left)
   ) {
     const column = new Float64Array(size);
-    for (const own of axes)
-      for (let at = 0; at < size; at++) column[at] += ((own[at] - own[pivot]) / kernelWidth) ** 2;
+    for (const coordinate of axes)
+      for (let at = 0; at < size; at++)
+        column[at] += ((coordinate[at] - coordinate[pivot]) / kernelWidth) ** 2;
     for (let at = 0; at < size; at++) {
       const reach = Math.sqrt(3 * column[at]);
       column[at] = kernel === 'gaussian' ? Math.exp(-column[at]) : (1 + reach) * Math.exp(-reach);
@@ -71,7 +72,7 @@ export async function kernelBasis(
     factor.push(column);
   }
   return using(device.dataMatrix(sourceOf(factor, true)), async (matrix) => {
-    const { values, vectors } = spectrum(
+    const { values, vectors } = eigendecomposition(
       await matrix.gram(),
       (all) => all.filter((value) => value > LEAST_LEFT * all[0]).length,
     );

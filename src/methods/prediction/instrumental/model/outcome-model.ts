@@ -1,7 +1,7 @@
 // The outcome on the fitted image and on a few direct effects, and the test that the image has none.
 import { factorWithRidge, solveCholesky } from '../../../../math/linear/cholesky.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
 import {
   copyRows,
   flatten,
@@ -12,7 +12,7 @@ import {
 } from '../../../../math/matrices.js';
 import { logUpperF } from '../../../../math/probability/distributions.js';
 import { logUpperWeightedChiSquared } from '../../../../math/probability/weighted-chi-squared.js';
-import { addScaled, dot, logSpaced, placeOfLeast, scale, sum } from '../../../../math/vectors.js';
+import { addScaled, dot, logSpaced, argmin, scale, sum } from '../../../../math/vectors.js';
 import { chooseSubset, freedomCost, type SubsetFit } from './active-set.js';
 
 export interface OutcomeFit extends SubsetFit {
@@ -31,7 +31,7 @@ const PENALTIES = logSpaced(1, 1e-4, 9);
 
 /** The principal directions among observations, each as long as its singular value. */
 function principalRows(rows: Rows): Rows {
-  const { vectors } = spectrum(
+  const { vectors } = eigendecomposition(
     innerProducts(rows),
     (values) => values.filter((value) => value > 1e-10 * values[0]).length,
   );
@@ -47,12 +47,12 @@ export function fitOutcome(
 ): { best: OutcomeFit; path: number[] } {
   const n = outcome.length;
   const directions = principalRows(exposure);
-  const values = directions.map((own) => dot(own, own));
+  const values = directions.map((direction) => dot(direction, direction));
   const cost = freedomCost(n, candidates.length);
   const searches = (
     penalty === undefined ? PENALTIES.map((share) => (share * (values[0] ?? 1)) / n) : [penalty]
-  ).map((own) => {
-    const kept = values.map((value) => (n * own) / (value + n * own));
+  ).map((candidate) => {
+    const kept = values.map((value) => (n * candidate) / (value + n * candidate));
     /** What ridge regression on the exposure leaves of a vector. */
     const leftOf = (vector: Float64Array): Float64Array => {
       const left = vector.slice();
@@ -87,7 +87,11 @@ export function fitOutcome(
       const dual = new Float64Array(n);
       chosen.forEach((column, at) => addScaled(direct, -effects[at], column));
       directions.forEach((direction, at) =>
-        addScaled(dual, dot(direction, direct) / values[at] / (values[at] + n * own), direction),
+        addScaled(
+          dual,
+          dot(direction, direct) / values[at] / (values[at] + n * candidate),
+          direction,
+        ),
       );
       const coefficients = multiplyVector(exposure, dual);
       return {
@@ -95,7 +99,7 @@ export function fitOutcome(
         effects,
         coefficients,
         strengths,
-        penalty: own,
+        penalty: candidate,
         df: df - active.length,
         objective: dot(residuals, outcome),
         criterion: Math.log(dot(residuals, residuals)) + cost * Math.max(df, active.length),
@@ -103,7 +107,7 @@ export function fitOutcome(
     };
     return chooseSubset(fitOn, ({ criterion }) => criterion, most, size);
   });
-  return searches[placeOfLeast(searches.map(({ best }) => best.criterion))];
+  return searches[argmin(searches.map(({ best }) => best.criterion))];
 }
 
 export interface EffectTest {
@@ -124,9 +128,9 @@ export function testEffect(
 ): EffectTest {
   const span = OrthonormalBasis.of(controls);
   const [residuals, ...adjusted] = copyRows([outcome, ...exposure]);
-  const whole = sum(exposure.map((own) => dot(own, own)));
-  for (const own of [residuals, ...adjusted]) span.removeFrom(own);
-  const weights = spectrum(innerProducts(adjusted), () => 0).values.filter(
+  const whole = sum(exposure.map((column) => dot(column, column)));
+  for (const column of [residuals, ...adjusted]) span.removeFrom(column);
+  const weights = eigendecomposition(innerProducts(adjusted), () => 0).values.filter(
     (value) => value > 1e-10 * whole,
   );
   if (weights.length === 0) return { stat: NaN, p: NaN, rank: 0 };

@@ -65,19 +65,19 @@ class Part {
     { covariates, candidates }: Columns,
     private readonly rows: Int32Array,
   ) {
-    this.span = OrthonormalBasis.of(covariates.map((own) => pickFrom(own, rows)));
-    this.candidates = candidates.map((own) => this.adjusted(own));
-    this.spreads = this.candidates.map((own, at) => {
-      const spread = Math.sqrt(dot(own, own) / rows.length);
+    this.span = OrthonormalBasis.of(covariates.map((covariate) => pickFrom(covariate, rows)));
+    this.candidates = candidates.map((candidate) => this.adjusted(candidate));
+    this.spreads = this.candidates.map((candidate, at) => {
+      const spread = Math.sqrt(dot(candidate, candidate) / rows.length);
       return spread > 1e-8 * Math.sqrt(dot(candidates[at], candidates[at])) ? spread : Infinity;
     });
-    this.candidates.forEach((own, at) => scale(own, 1 / this.spreads[at]));
+    this.candidates.forEach((candidate, at) => scale(candidate, 1 / this.spreads[at]));
   }
 
   adjusted(values: Float64Array): Float64Array {
-    const own = pickFrom(values, this.rows);
-    this.span.removeFrom(own);
-    return own;
+    const picked = pickFrom(values, this.rows);
+    this.span.removeFrom(picked);
+    return picked;
   }
 }
 
@@ -94,7 +94,7 @@ async function scoresOf(
     rowAt: (row: number) => pickFrom(rows[row], locations),
   };
   const scores = await using(device.dataMatrix(source), (matrix) => matrix.times(functions));
-  for (const own of scores) scale(own, 1 / locations.length);
+  for (const score of scores) scale(score, 1 / locations.length);
   return scores;
 }
 
@@ -108,13 +108,14 @@ async function screen(
   const all = range(part.candidates.length).filter((at) => part.spreads[at] < Infinity);
   const n = part.candidates[0].length;
   if (all.length <= n) return all;
-  const [own, ...image] = await using(device.dataMatrix(sourceOf(part.candidates)), (matrix) =>
-    matrix.times([outcome, ...scores].map((values) => part.adjusted(values))),
+  const [outcomeProducts, ...image] = await using(
+    device.dataMatrix(sourceOf(part.candidates)),
+    (matrix) => matrix.times([outcome, ...scores].map((values) => part.adjusted(values))),
   );
   const best = (sizes: Float64Array): number[] =>
     all.toSorted((first, second) => sizes[second] - sizes[first]).slice(0, n / Math.log(n));
   const kept = new Set([
-    ...best(own.map(Math.abs)),
+    ...best(outcomeProducts.map(Math.abs)),
     ...best(Float64Array.from(transpose(image), (row) => dot(row, row))),
   ]);
   return all.filter((at) => kept.has(at));
@@ -128,8 +129,8 @@ function firstStageStrength(
 ): number {
   const span = OrthonormalBasis.of(controls.map((at) => part.candidates[at]));
   const leftOver = (): number =>
-    scores.reduce((total, own) => {
-      const residuals = part.adjusted(own);
+    scores.reduce((total, score) => {
+      const residuals = part.adjusted(score);
       span.removeFrom(residuals);
       return total + dot(residuals, residuals);
     }, 0);
@@ -177,17 +178,17 @@ export async function fitThreeSteps(
   let exposurePath: number[] = [];
   context.progress('Fitting the exposure', 0, windows.length);
   for (const [done, locations] of windows.entries()) {
-    const own =
+    const windowBasis =
       windows.length > 1 ? await kernelBasis(coordinates, locations, settings, device) : basis;
     const ownScores =
-      windows.length > 1 ? await scoresOf(field.rows, locations, own, device) : scores;
-    const byLocation = transpose(own.functions);
+      windows.length > 1 ? await scoresOf(field.rows, locations, windowBasis, device) : scores;
+    const byLocation = transpose(windowBasis.functions);
     const votes = new Map<number, Rows>();
     for (const group of groups) {
       const { best, path } = fitExposure(
         kept.map((at) => group.candidates[at]),
         ownScores.map((values) => group.adjusted(values)),
-        own.variances,
+        windowBasis.variances,
         {
           size: settings.exposureSize && Math.min(settings.exposureSize, kept.length),
           penalty: settings.exposurePenalty,
@@ -228,8 +229,8 @@ export async function fitThreeSteps(
         await scoresOf([...shapes.values()], everywhere, basis, device),
         [...shapes.keys()].map((at) => columns.candidates[at]),
       );
-  const exposure = fitted.map((own, wave) =>
-    testing.adjusted(own).map((value) => value * Math.sqrt(basis.variances[wave])),
+  const exposure = fitted.map((exposure, wave) =>
+    testing.adjusted(exposure).map((value) => value * Math.sqrt(basis.variances[wave])),
   );
   const outcome = testing.adjusted(columns.outcome);
   const usable = kept.filter((at) => testing.spreads[at] < Infinity);
@@ -254,8 +255,8 @@ export async function fitThreeSteps(
   if (test.rank === 0)
     throw noInstrument('Every candidate that predicts the image also affects the outcome directly');
   const effect = new Float64Array(size);
-  basis.functions.forEach((own, wave) =>
-    addScaled(effect, best.coefficients[wave] * Math.sqrt(basis.variances[wave]), own),
+  basis.functions.forEach((eigenfunction, wave) =>
+    addScaled(effect, best.coefficients[wave] * Math.sqrt(basis.variances[wave]), eigenfunction),
   );
   return {
     effect,

@@ -37,13 +37,13 @@ function expand(
   const starts = new Int32Array(subjects.length + 1);
   subjects.forEach((subject, at) => {
     const { followUp, event } = subject;
-    const own = covariates[at];
-    const risk = offsets[at] + dot(own, effects);
+    const covariate = covariates[at];
+    const risk = offsets[at] + dot(covariate, effects);
     if (event) {
       const { level, slope } = momentsOf(posteriors[at]);
       const score = level + slope * followUp + shifts[at][scanAt(subject, followUp)];
       value += risk + association * score;
-      addScaled(gradient.subarray(0, last), 1, own);
+      addScaled(gradient.subarray(0, last), 1, covariate);
       gradient[last] += score;
     }
     let reach = 0;
@@ -71,13 +71,13 @@ function expand(
       const sums = firsts[step];
       const hazard = powers[from];
       totals[step] += hazard;
-      for (let column = 0; column < last; column++) sums[column] += hazard * own[column];
+      for (let column = 0; column < last; column++) sums[column] += hazard * covariate[column];
       sums[last] += powers[from + 1];
     }
   });
   const steps = eventCounts.map((count, step) => count / totals[step]);
   const lastRow = information.subarray(last * size, size * size - 1);
-  covariates.forEach((own, at) => {
+  covariates.forEach((covariate, at) => {
     let plain = 0,
       once = 0,
       twice = 0;
@@ -86,14 +86,14 @@ function expand(
       once += steps[step] * powers[from + 1];
       twice += steps[step] * powers[from + 2];
     }
-    addOuter(information, size, plain, own);
-    addScaled(lastRow, once, own);
+    addOuter(information, size, plain, covariate);
+    addScaled(lastRow, once, covariate);
     information[size * size - 1] += twice;
   });
-  firsts.forEach((own, step) => {
+  firsts.forEach((firstAtRisk, step) => {
     value -= eventCounts[step] * Math.log(totals[step]);
-    addScaled(gradient, -steps[step], own);
-    addOuter(information, size, -steps[step] / totals[step], own);
+    addScaled(gradient, -steps[step], firstAtRisk);
+    addOuter(information, size, -steps[step] / totals[step], firstAtRisk);
   });
   return { value, gradient, information, steps };
 }

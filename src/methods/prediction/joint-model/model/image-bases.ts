@@ -1,6 +1,6 @@
 // Fits the joint model's two maps in a few basis images: principal components, or partial least
 // squares on each part's working response (Wang, Ibrahim and Zhu 2020). A map is held as weights on the images.
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   innerProducts,
   multiply,
@@ -79,7 +79,9 @@ export function fitImages(
     ...[...set].flatMap((row) => data.subjects[row].laterScans.map(() => row)),
   ]);
   const gram = Array.from(scans, (row) => pickFrom(data.gram[row], scans));
-  const covariates = data.covariates.map((own) => own.map((column) => pickFrom(column, owners)));
+  const covariates = data.covariates.map((partColumns) =>
+    partColumns.map((column) => pickFrom(column, owners)),
+  );
   const fit = new JointFit(
     Array.from(set, (row) => data.subjects[row]),
     settings,
@@ -91,8 +93,8 @@ export function fitImages(
   };
   const propose = (bases: Rows[], tolerance?: number): { duals: Rows; converged: boolean } => {
     const scores = bases.map((basis) => innerProducts(basis, gram));
-    const spreads = scores.map((own) =>
-      own.map((values) => Math.sqrt(dot(values, values) / set.length)),
+    const spreads = scores.map((partScores) =>
+      partScores.map((values) => Math.sqrt(dot(values, values) / set.length)),
     );
     const terms = range(2).map((part): Terms => ({
       offsets: none,
@@ -117,7 +119,7 @@ export function fitImages(
     return { duals, converged };
   };
 
-  const { vectors } = spectrum(gram, (values) =>
+  const { vectors } = eigendecomposition(gram, (values) =>
     Math.min(Math.max(...sizes), values.filter((value) => value > 1e-10 * values[0]).length),
   );
   const isPartial = settings.basis === 'pls' && Math.max(...sizes) > 0;
@@ -141,12 +143,13 @@ export function fitImages(
       ROUGH,
     ).duals;
     undampedChange = Math.max(
-      ...proposed.map((own, part) => {
-        const change = own.map((value, at) => value - duals[part][at]);
+      ...proposed.map((proposal, part) => {
+        const change = proposal.map((value, at) => value - duals[part][at]);
         addScaled(duals[part], 1 / round, change);
         return (
           Math.sqrt(
-            dot(change, multiplyVector(gram, change)) / dot(own, multiplyVector(gram, own)),
+            dot(change, multiplyVector(gram, change)) /
+              dot(proposal, multiplyVector(gram, proposal)),
           ) || 0
         );
       }),
@@ -156,15 +159,18 @@ export function fitImages(
   // The averaged maps lie in no one basis, so the rest is fitted with them held.
   const held = (): boolean =>
     run(
-      duals.map((own, part) => ({ columns: covariates[part], offsets: multiplyVector(gram, own) })),
+      duals.map((dual, part) => ({
+        columns: covariates[part],
+        offsets: multiplyVector(gram, dual),
+      })),
     );
   const final = isPartial
     ? { duals, converged: held() }
     : propose(sizes.map((size) => vectors.slice(0, size)));
 
-  const whole = final.duals.map((own) => {
+  const whole = final.duals.map((partDual) => {
     const dual = new Float64Array(data.gram.length);
-    scans.forEach((row, at) => (dual[row] += own[at]));
+    scans.forEach((row, at) => (dual[row] += partDual[at]));
     return dual;
   });
   const [level, risks] = [fit.scoreEffects, fit.hazardEffects].map((effects, part) => {

@@ -44,9 +44,11 @@ export class JointFit {
   ) {
     const events = subjects.filter(({ event }) => event).map(({ followUp }) => followUp);
     const eventTimes = Float64Array.from(new Set(events)).sort();
-    this.eventCounts = eventTimes.map((time) => events.filter((own) => own === time).length);
+    this.eventCounts = eventTimes.map(
+      (time) => events.filter((eventTime) => eventTime === time).length,
+    );
     const [variance, span] = (['scores', 'times'] as const).map((key) =>
-      mean(subjects.flatMap((own) => Array.from(own[key], (value) => value ** 2))),
+      mean(subjects.flatMap((subject) => Array.from(subject[key], (value) => value ** 2))),
     );
     this.parameters = {
       levels: new Float64Array(subjects.length),
@@ -173,8 +175,8 @@ export class JointFit {
     const fitted = offsets.slice();
     columns.forEach((column, at) => addScaled(fitted, effects[at], column));
     [this.scoreEffects, parameters.levels] = [effects, fitted.slice(0, n)];
-    parameters.shifts = places.map((own, at) =>
-      Float64Array.from(own, (scan) => fitted[scan] - fitted[at]),
+    parameters.shifts = places.map((scanPlaces, at) =>
+      Float64Array.from(scanPlaces, (scan) => fitted[scan] - fitted[at]),
     );
     const centres = parameters.levels;
     parameters.covariance = [
@@ -182,12 +184,14 @@ export class JointFit {
         moments.map(({ level, levels }, at) => levels - centres[at] * (2 * level - centres[at])),
       ),
       mean(
-        moments.map((own, at) => own.both - drift * own.level - centres[at] * (own.slope - drift)),
+        moments.map(
+          (moment, at) => moment.both - drift * moment.level - centres[at] * (moment.slope - drift),
+        ),
       ),
-      mean(moments.map((own) => own.slopes)) - drift ** 2,
+      mean(moments.map((moment) => moment.slopes)) - drift ** 2,
     ];
     const overVisits = (
-      term: (time: number, score: number, own: (typeof moments)[number]) => number,
+      term: (time: number, score: number, moment: (typeof moments)[number]) => number,
     ): number =>
       sum(
         subjects.map((subject, at) =>
@@ -204,15 +208,15 @@ export class JointFit {
         ),
       );
     const slope =
-      overVisits((time, score, own) => time * (score - own.level - own.slope * time)) /
+      overVisits((time, score, moment) => time * (score - moment.level - moment.slope * time)) /
       sum(subjects.map(({ times }) => dot(times, times)));
     parameters.noise =
-      overVisits((time, score, own) => {
+      overVisits((time, score, moment) => {
         const left = score - slope * time;
         return (
-          left * (left - 2 * (own.level + own.slope * time)) +
-          own.levels +
-          time * (2 * own.both + time * own.slopes)
+          left * (left - 2 * (moment.level + moment.slope * time)) +
+          moment.levels +
+          time * (2 * moment.both + time * moment.slopes)
         );
       }) / overVisits(() => 1);
     parameters.slope = slope + drift;

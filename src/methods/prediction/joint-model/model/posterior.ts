@@ -65,7 +65,7 @@ function fromScores(
   { slope, covariance, noise }: Parameters,
 ): { means: number[]; covariance: number[]; logLikelihood: number } {
   let [a, b, c] = covariance;
-  let own = level;
+  let nodeLevel = level;
   let rise = 0;
   let logLikelihood = 0;
   subject.times.forEach((time, visit) => {
@@ -73,16 +73,19 @@ function fromScores(
     const second = b + c * time;
     const variance = first + second * time + noise;
     const error =
-      subject.scores[visit] - shifts[scanAt(subject, time)] - own - (slope + rise) * time;
+      subject.scores[visit] - shifts[scanAt(subject, time)] - nodeLevel - (slope + rise) * time;
     logLikelihood -= (Math.log(2 * Math.PI * variance) + error ** 2 / variance) / 2;
-    [own, rise] = [own + (first * error) / variance, rise + (second * error) / variance];
+    [nodeLevel, rise] = [
+      nodeLevel + (first * error) / variance,
+      rise + (second * error) / variance,
+    ];
     [a, b, c] = [
       a - first ** 2 / variance,
       b - (first * second) / variance,
       c - second ** 2 / variance,
     ];
   });
-  return { means: [own, rise], covariance: [a, b, c], logLikelihood };
+  return { means: [nodeLevel, rise], covariance: [a, b, c], logLikelihood };
 }
 
 /** The nodes are placed by the scores, and weighed by the survival. */
@@ -110,24 +113,28 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
       baseline += last = steps[step] * (rise === 0 ? 1 : Math.exp(association * rise));
       byScan[scan] += last;
     }
-    const levels = inner.nodes.map((own) => means[0] + lean * (slope - means[1]) + spread * own);
+    const levels = inner.nodes.map(
+      (abscissa) => means[0] + lean * (slope - means[1]) + spread * abscissa,
+    );
     const hazards = levels.map((level) => baseline * Math.exp(risks[at] + association * level));
     const weights = levels.map(
-      (level, own) =>
+      (level, levelIndex) =>
         outer.logWeights[place] +
-        inner.logWeights[own] +
+        inner.logWeights[levelIndex] +
         (event ? Math.log(last) + risks[at] + association * level : 0) -
-        hazards[own],
+        hazards[levelIndex],
     );
     largest = Math.max(largest, ...weights);
-    return { slope, levels, weights, hazards, shares: byScan.map((own) => own / baseline) };
+    return { slope, levels, weights, hazards, shares: byScan.map((hazard) => hazard / baseline) };
   });
   for (const { weights } of nodes)
-    weights.forEach((value, own) => (total += weights[own] = Math.exp(value - largest)));
+    weights.forEach((value, index) => (total += weights[index] = Math.exp(value - largest)));
   const eventsByScan = new Array<number>(shifts.length).fill(0);
   for (const { weights, hazards, shares } of nodes) {
     let events = 0;
-    weights.forEach((value, own) => (events += (weights[own] = value / total) * hazards[own] || 0));
+    weights.forEach(
+      (value, index) => (events += (weights[index] = value / total) * hazards[index] || 0),
+    );
     shares.forEach((share, scan) => (eventsByScan[scan] += share * events || 0));
   }
   return {
@@ -150,11 +157,11 @@ export function momentsOf({
   for (const node of nodes)
     for (let at = 0; at < node.weights.length; at++) {
       const weight = node.weights[at];
-      const own = node.levels[at];
-      level += weight * own;
+      const nodeLevel = node.levels[at];
+      level += weight * nodeLevel;
       slope += weight * node.slope;
-      levels += weight * own * own;
-      both += weight * own * node.slope;
+      levels += weight * nodeLevel * nodeLevel;
+      both += weight * nodeLevel * node.slope;
       slopes += weight * node.slope * node.slope;
     }
   return { level, slope, levels, both, slopes };

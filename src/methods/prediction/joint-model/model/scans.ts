@@ -1,6 +1,6 @@
 // Subjects with several scans. A list of all scans has each subject's first, and then the later ones.
 import { solved } from '../../../../math/linear/cholesky.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../../math/matrices.js';
 import { pickFrom, range, scatter } from '../../../../math/vectors.js';
 import { type Parameters, scanAt, type Subject } from './posterior.js';
@@ -35,8 +35,8 @@ function whitenSubject(
   const members = range(laterScans.length + 1).map((scan) =>
     times.map((time) => Number(scanAt(subject, time) === scan)),
   );
-  const weighed = members.map((own) => solved(covariance, own.slice()));
-  const { values, vectors } = spectrum(innerProducts(weighed, members));
+  const weighed = members.map((scanValues) => solved(covariance, scanValues.slice()));
+  const { values, vectors } = eigendecomposition(innerProducts(weighed, members));
   const power = (exponent: number): Rows =>
     innerProducts(
       transpose(vectors),
@@ -57,7 +57,7 @@ function whitenSubject(
 
 export function whitenScores(subjects: readonly Subject[], parameters: Parameters): Whitening {
   const places = scanPlaces(subjects);
-  const blocks = subjects.map((own) => whitenSubject(own, parameters));
+  const blocks = subjects.map((subject) => whitenSubject(subject, parameters));
   const response = new Float64Array(places.reduce((count, { length }) => count + length, 0));
   blocks.forEach((block, at) => scatter(block.response, places[at], response));
   return {

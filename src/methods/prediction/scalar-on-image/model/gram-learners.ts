@@ -62,11 +62,11 @@ export function partialLearner(
     patience: 5,
     start(sets) {
       const found = sets.map((set) => {
-        const own = (values: Float64Array): Float64Array => pickFrom(values, set);
+        const inSet = (values: Float64Array): Float64Array => pickFrom(values, set);
         return partialComponents(
-          Array.from(set, (row) => own(gram[row])),
-          own(task.outcome),
-          task.covariates.map(own),
+          Array.from(set, (row) => inSet(gram[row])),
+          inSet(task.outcome),
+          task.covariates.map(inSet),
           most,
         );
       });
@@ -75,8 +75,10 @@ export function partialLearner(
         const dual = new Float64Array(gram.length);
         weights
           .slice(0, count)
-          .forEach((own, component) =>
-            sets[at].forEach((row, place) => (dual[row] += slopes[component] * own[place])),
+          .forEach((componentWeights, component) =>
+            sets[at].forEach(
+              (row, place) => (dual[row] += slopes[component] * componentWeights[place]),
+            ),
           );
         return {
           dual,

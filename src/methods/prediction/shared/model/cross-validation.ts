@@ -58,7 +58,7 @@ export async function crossValidate(
       : [];
   const left = [...singles, ...pairs];
   const fit = learner.start(
-    left.map((own) => without(folds, ...own)),
+    left.map((leftOut) => without(folds, ...leftOut)),
     true,
   );
   const [whole, ...inner] = range(members.length + 1).map(() => new Search(learner));
@@ -73,7 +73,7 @@ export async function crossValidate(
   for (const value of candidates) {
     if ([whole, ...inner].every(({ isOver }) => isOver)) break;
     const { means, converged } = await fit(value);
-    unconverged += converged.filter((own) => !own).length;
+    unconverged += converged.filter((hasConverged) => !hasConverged).length;
     const held = outcome.map((_, row) => means[folds[row]][row]);
     progress('Cross-validating', predictions.push(held), candidates.length);
     whole.add(mean(outcome.map((seen, row) => FAMILIES[family].deviance(seen, held[row]))));

@@ -13,24 +13,24 @@ export function fitCovariates(
   set: TrainingSet,
 ): { effects: Float64Array; means: Float64Array } {
   const family = FAMILIES[name];
-  const own = covariates.map((column) => pickFrom(column, set));
+  const setColumns = covariates.map((column) => pickFrom(column, set));
   const values = pickFrom(outcome, set);
   const byObservation = transpose(covariates);
   // Counts start from their own logarithms, as a step from 0 could overflow.
   let predictor: Float64Array = values.map((value) =>
     name === 'poisson' ? Math.log(value + 0.5) : 0,
   );
-  let effects: Float64Array = new Float64Array(own.length);
+  let effects: Float64Array = new Float64Array(setColumns.length);
   for (let step = 0; step < (name === 'gaussian' ? 1 : MOST_STEPS); step++) {
     const weights = predictor.map((value) => family.variance(family.mean(value)));
-    const weighted = own.map((column) => column.map((value, at) => value * weights[at]));
+    const weighted = setColumns.map((column) => column.map((value, at) => value * weights[at]));
     effects = multiplyVector(
       weighted,
       predictor.map((value, at) => value + (values[at] - family.mean(value)) / weights[at]),
     );
-    solved(flatten(innerProducts(weighted, own)), effects);
+    solved(flatten(innerProducts(weighted, setColumns)), effects);
     predictor = new Float64Array(set.length);
-    own.forEach((column, at) => addScaled(predictor, effects[at], column));
+    setColumns.forEach((column, at) => addScaled(predictor, effects[at], column));
   }
   return {
     effects,

@@ -1,7 +1,7 @@
 // Aligns marked sets in pairs, or all together. Every set must be centred.
 import { determinant } from 'ml-matrix';
 import type { Routine } from '../../../../compute/routine.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   flatten,
   identity,
@@ -12,7 +12,7 @@ import {
   transpose,
 } from '../../../../math/matrices.js';
 import { Variates } from '../../../../math/probability/variates.js';
-import { placeOfLeast, range, sum, times, type Vector } from '../../../../math/vectors.js';
+import { argmin, range, sum, times, type Vector } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import { type ChainResult, type ChainState, placed, type Prior, runChain } from './chain.js';
 import {
@@ -45,16 +45,16 @@ const LEAST_GAIN = 1e-3;
 /** The rotations that put a set's principal axes on another's. */
 function axisRotations(moving: Vector, target: Vector, axes: number): Rows {
   const [from, to] = [moving, target].map(
-    (points) => spectrum(innerProducts(transpose(rowsOf(points, axes)))).vectors,
+    (points) => eigendecomposition(innerProducts(transpose(rowsOf(points, axes)))).vectors,
   );
   return range(2 ** axes)
     .map((signs) =>
       multiply(
         transpose(to),
-        from.map((own, at) => times((signs >> at) & 1 ? -1 : 1, own)),
+        from.map((axis, at) => times((signs >> at) & 1 ? -1 : 1, axis)),
       ),
     )
-    .filter((own) => determinant(own.map((row) => [...row])) > 0)
+    .filter((rotation) => determinant(rotation.map((row) => [...row])) > 0)
     .map(flatten);
 }
 
@@ -73,8 +73,8 @@ export const pairAlignments: Routine<
         start === 'given'
           ? [flatten(identity(axes))]
           : axisRotations(moving.points, target.points, axes);
-      const shift = moving.centroid.map((own, axis) =>
-        start === 'given' ? own - target.centroid[axis] : 0,
+      const shift = moving.centroid.map((coordinate, axis) =>
+        start === 'given' ? coordinate - target.centroid[axis] : 0,
       );
       const chains = range(settings.chains).map((chain) =>
         runChain(
@@ -88,7 +88,7 @@ export const pairAlignments: Routine<
           new Variates(settings.seed, item * settings.chains + chain),
         ),
       );
-      return chains[placeOfLeast(chains.map(({ logPosterior }) => -logPosterior))];
+      return chains[argmin(chains.map(({ logPosterior }) => -logPosterior))];
     },
 };
 
@@ -112,13 +112,13 @@ export function meanCloud(clouds: readonly Cloud[]): Cloud {
 }
 
 export function similarities(clouds: readonly Cloud[], kernel: Kernel): number[][] {
-  return clouds.map((own, at) =>
+  return clouds.map((cloud, at) =>
     clouds
       .slice(0, at)
       .map((other) =>
         similarity(
-          kernelMatrices(own.points, other.points, kernel),
-          own.weights,
+          kernelMatrices(cloud.points, other.points, kernel),
+          cloud.weights,
           other.weights,
           kernel,
         ),
@@ -133,8 +133,8 @@ export function alignTogether(
   settings: AlignSettings,
   { progress }: ModelContext,
 ): { states: ChainState[]; means: number[]; converged: boolean } {
-  const meanOf = (own: Cloud[]): number =>
-    sum(similarities(own, settings).flat()) / ((own.length * (own.length - 1)) / 2);
+  const meanOf = (aligned: Cloud[]): number =>
+    sum(similarities(aligned, settings).flat()) / ((aligned.length * (aligned.length - 1)) / 2);
   let states = starts;
   const clouds = sets.map((set, at) => cloudOf(set, states[at], settings));
   const means = [meanOf(clouds)];

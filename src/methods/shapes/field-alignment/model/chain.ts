@@ -76,7 +76,7 @@ export function runChain(
   const sets = ['marks' in target ? [moving, target] : [moving]].flat();
   const burnIn = Math.floor(sweeps / 3);
   const radius = Math.sqrt(mean(moving.points.map((value) => value ** 2)) * settings.axes) || 1;
-  const masks = start.masks.map((own) => own.slice());
+  const masks = start.masks.map((mask) => mask.slice());
   let pose = start.pose;
   let kernel = settings as Kernel;
   let reach = 0.02 * radius;
@@ -86,8 +86,8 @@ export function runChain(
   let weights: Rows[] = [];
   let matrices: Rows[] = [];
   let spare: Rows[] | undefined = undefined;
-  const indexWith = (own: Rows[], [first, second]: Rows[]): number =>
-    similarity(own, first, second ?? (target as Cloud).weights, kernel);
+  const indexWith = (products: Rows[], [first, second]: Rows[]): number =>
+    similarity(products, first, second ?? (target as Cloud).weights, kernel);
   let best: Pick<ChainResult, 'pose' | 'masks' | 'index' | 'logPosterior'> | undefined;
   const inclusion: Rows = masks.map(({ length }) => new Float64Array(length));
   const trace: ChainResult['trace'] = [];
@@ -99,10 +99,12 @@ export function runChain(
       stage = due;
       kernel = {
         ...settings,
-        ranges: settings.ranges.map((own) => own * (WIDEST - ((WIDEST - 1) * due) / WIDE_STAGES)),
+        ranges: settings.ranges.map(
+          (kernelRange) => kernelRange * (WIDEST - ((WIDEST - 1) * due) / WIDE_STAGES),
+        ),
       };
-      krigers = sets.map((own) => kriger(own, kernel));
-      weights = krigers.map((own, at) => own(masks[at]) ?? own(masks[at].fill(1))!);
+      krigers = sets.map((set) => kriger(set, kernel));
+      weights = krigers.map((krige, at) => krige(masks[at]) ?? krige(masks[at].fill(1))!);
       index = indexWith(
         (matrices = kernelMatrices(placed(moving.points, pose), target.points, kernel)),
         weights,
@@ -113,7 +115,7 @@ export function runChain(
       sum(kept) * Math.log(settings.odds) -
       (settings.shape + 1) * Math.log(discrepancy(index) + settings.rate);
     if (stage === WIDE_STAGES && !(best && best.logPosterior >= logPosterior))
-      best = { pose, index, logPosterior, masks: masks.map((own) => own.slice()) };
+      best = { pose, index, logPosterior, masks: masks.map((mask) => mask.slice()) };
     const precision = random.gamma(settings.shape + 1) / (discrepancy(index) + settings.rate);
     const accepts = (next: number, logOdds = 0): boolean =>
       Math.log(random.uniform()) < precision * (discrepancy(index) - discrepancy(next)) + logOdds &&
@@ -126,7 +128,7 @@ export function runChain(
         target: kept[1] ?? 0,
       });
       masks.forEach((mask, set) =>
-        mask.forEach((own, at) => (inclusion[set][at] += own / (sweeps - burnIn))),
+        mask.forEach((isKept, at) => (inclusion[set][at] += isKept / (sweeps - burnIn))),
       );
     }
 
@@ -142,15 +144,15 @@ export function runChain(
     masks.forEach((mask, set) => {
       const point = random.below(mask.length);
       mask[point] ^= 1;
-      const own = krigers[set](mask);
+      const kriged = krigers[set](mask);
       if (
-        own &&
+        kriged &&
         accepts(
-          indexWith(matrices, weights.with(set, own)),
+          indexWith(matrices, weights.with(set, kriged)),
           (mask[point] ? 1 : -1) * Math.log(settings.odds),
         )
       )
-        weights[set] = own;
+        weights[set] = kriged;
       else mask[point] ^= 1;
     });
   }

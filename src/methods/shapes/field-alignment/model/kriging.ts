@@ -70,13 +70,13 @@ export function kriger(
     const kept = indicesWhere(mask.length, (at) => mask[at] === 1);
     const size = kept.length;
     const system = new Float64Array(kept.length ** 2);
-    const weights = marks.map((own, mark) => {
+    const weights = marks.map((markValues, mark) => {
       for (let row = 0; row < size; row++) {
         const source = matrices[mark][kept[row]];
         for (let column = 0; column <= row; column++)
           system[row * size + column] = source[kept[column]] + (row === column ? NUGGET : 0);
       }
-      const values = pickFrom(own, kept);
+      const values = pickFrom(markValues, kept);
       const pulls = values.slice();
       solveCholesky(factorWithRidge(system, size), size, pulls);
       // The norm is without the nugget, so that a field is exactly like itself.
@@ -85,7 +85,7 @@ export function kriger(
         ? scatter(times(squares ** -0.5, pulls), kept, new Float64Array(mask.length))
         : undefined;
     });
-    return weights.every((own) => own !== undefined) ? weights : undefined;
+    return weights.every((markWeights) => markWeights !== undefined) ? weights : undefined;
   };
 }
 

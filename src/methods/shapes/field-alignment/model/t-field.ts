@@ -60,8 +60,8 @@ export function tFields(
     const places = Float64Array.from(
       range(shape[0]).flatMap((at) => toWorld(grid, voxelIndices(grid, start + at)).slice(0, axes)),
     );
-    const fields = clouds.map(({ points: own, weights }) =>
-      kernelMatrices(places, own, kernel).map((matrix, mark) =>
+    const fields = clouds.map(({ points: cloudPoints, weights }) =>
+      kernelMatrices(places, cloudPoints, kernel).map((matrix, mark) =>
         multiplyVector(matrix, weights[mark]),
       ),
     );
@@ -69,7 +69,7 @@ export function tFields(
       for (let at = 0; at < shape[0]; at++) {
         const [first, second] = groups.map((rows) => rows.map((row) => fields[row][mark][at]));
         const pooled =
-          sum([first, second].map((own) => (own.length - 1) * standardDeviation(own) ** 2)) /
+          sum([first, second].map((group) => (group.length - 1) * standardDeviation(group) ** 2)) /
           (labels.length - 2);
         map[start + at] =
           (mean(second) - mean(first)) /

@@ -36,8 +36,8 @@ export function variogram(
       counts[set][point][lag]++;
     }
   });
-  const [allSquares, allCounts] = [squares, counts].map((own) =>
-    own
+  const [allSquares, allCounts] = [squares, counts].map((table) =>
+    table
       .flat()
       .reduce((total, row) => (addScaled(total, 0.5, row), total), new Float64Array(CLASSES)),
   );
@@ -58,6 +58,8 @@ export function variogram(
   return {
     lags: filled.map((lag) => (lag + 0.5) * width),
     values: filled.map((lag) => allSquares[lag] / allCounts[lag] / 2),
-    impacts: without.map((own) => own.map((value) => ((usual - value) * count) / (count - 1))),
+    impacts: without.map((leftOut) =>
+      leftOut.map((value) => ((usual - value) * count) / (count - 1)),
+    ),
   };
 }

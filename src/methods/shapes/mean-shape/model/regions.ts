@@ -57,8 +57,8 @@ export function meanRegion(
 ): Region & { draws: number[]; means: Rows } {
   const region = REGIONS[name](space, points);
   const drawn = eachResample(resampling, (random) => {
-    const own = REGIONS[name](space, redrawn(points, random), region.mean);
-    return { draw: own.statistic(region.mean), mean: own.mean };
+    const redrawnRegion = REGIONS[name](space, redrawn(points, random), region.mean);
+    return { draw: redrawnRegion.statistic(region.mean), mean: redrawnRegion.mean };
   });
   return { ...region, draws: drawn.map(({ draw }) => draw), means: drawn.map(({ mean }) => mean) };
 }

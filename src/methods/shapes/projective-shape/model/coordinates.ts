@@ -19,16 +19,16 @@ function decompose(rows: readonly ArrayLike<number>[]): { values: number[]; leas
 
 /** Centred, at a mean distance of √2, and with a last coordinate of 1 (Hartley 1997). */
 export function homogeneous(points: Rows): Rows {
-  const own = centred(points);
-  const factor = Math.SQRT2 / mean(own.map(norm)) || 0;
-  return own.map((point) => Float64Array.of(...times(factor, point), 1));
+  const centredPoints = centred(points);
+  const factor = Math.SQRT2 / mean(centredPoints.map(norm)) || 0;
+  return centredPoints.map((point) => Float64Array.of(...times(factor, point), 1));
 }
 
 /** The eight-point algorithm. `clarity` is near 0 for a flat scene, or for two views from one place. */
 export function reconstruct(firstView: Rows, secondView: Rows): { points: Rows; clarity: number } {
   const [first, second] = [firstView, secondView].map(homogeneous);
   const { values, least } = decompose(
-    first.map((own, at) => [...second[at]].flatMap((part) => [...times(part, own)])),
+    first.map((point, at) => [...second[at]].flatMap((part) => [...times(part, point)])),
   );
   const {
     leftSingularVectors: left,
@@ -67,7 +67,7 @@ export function projectiveAxes(
   return {
     axes: inFrame
       .filter((_, at) => !frame.includes(at))
-      .map((own) => unit(own.map((value, at) => value / last[at])) ?? own),
+      .map((coordinates) => unit(coordinates.map((value, at) => value / last[at])) ?? coordinates),
     firmness:
       Math.min(values.at(-1)! / values[0], ...last.map((value) => Math.abs(value) / norm(last))) ||
       0,

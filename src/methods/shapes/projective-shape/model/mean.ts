@@ -1,5 +1,5 @@
 // The extrinsic mean of axes at several landmarks, its test, and its bootstrap regions.
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../../math/matrices.js';
 import { dot, times, type Vector } from '../../../../math/vectors.js';
 import { eachResample, redrawn, type Resampling } from '../../../../stats/resampling/bootstrap.js';
@@ -18,10 +18,10 @@ export function meanAxis(axes: Rows): MeanAxis {
   const {
     values,
     vectors: [axis, ...frame],
-  } = spectrum(innerProducts(transpose(axes)));
+  } = eigendecomposition(innerProducts(transpose(axes)));
   const along = multiplyVector(axes, axis);
-  const terms = innerProducts(frame, axes).map((own, at) =>
-    own.map((value, row) => (value * along[row]) / (values[0] - values[at + 1])),
+  const terms = innerProducts(frame, axes).map((products, at) =>
+    products.map((value, row) => (value * along[row]) / (values[0] - values[at + 1])),
   );
   return { axis, frame, terms, gap: (values[0] - values[1]) / axes.length };
 }
@@ -43,7 +43,7 @@ export interface AxisDraw {
 
 /** @param shapes [observation][landmark]. */
 export function meanAxes(shapes: readonly Rows[]): MeanAxis[] {
-  return shapes[0].map((_, landmark) => meanAxis(shapes.map((own) => own[landmark])));
+  return shapes[0].map((_, landmark) => meanAxis(shapes.map((shape) => shape[landmark])));
 }
 
 export function axisDraws(
@@ -58,7 +58,9 @@ export function axisDraws(
     const isSingular = new Set(drawn).size < centres[0].length;
     return {
       axes: means.map(({ axis }) => axis),
-      each: means.map((own, at) => (isSingular ? Infinity : axisStatistic([own], [centres[at]]))),
+      each: means.map((sampleMean, at) =>
+        isSingular ? Infinity : axisStatistic([sampleMean], [centres[at]]),
+      ),
       joint: isJoint ? axisStatistic(means, centres) : NaN,
     };
   });

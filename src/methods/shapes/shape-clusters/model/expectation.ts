@@ -42,8 +42,8 @@ export interface Expectation {
 export function logShares(membership: Rows, row: Vector): Vector {
   const logits = multiplyVector(membership, row);
   const largest = Math.max(...logits);
-  const total = largest + Math.log(sum(logits.map((own) => Math.exp(own - largest))));
-  return logits.map((own) => own - total);
+  const total = largest + Math.log(sum(logits.map((logit) => Math.exp(logit - largest))));
+  return logits.map((logit) => logit - total);
 }
 
 function finishSums(
@@ -54,10 +54,10 @@ function finishSums(
 ): ClusterSums {
   const size = shrinkers.length;
   const unshrunk = (rows: Rows): Rows =>
-    transpose(transpose(rows).map((own) => (solveUpper(factor, size, own), own)));
+    transpose(transpose(rows).map((column) => (solveUpper(factor, size, column), column)));
   const regressors = unshrunk(shrinkers);
   const offsets = multiplyVector(regressors, mean);
-  const products = unshrunk(crossed).map((own, at) => plus(own, -offsets[at], first));
+  const products = unshrunk(crossed).map((row, at) => plus(row, -offsets[at], first));
   const scores = multiplyVector(regressors, plus(first, -count, mean));
   const rest = identity(size).map((row, at) => {
     solveCholesky(factor, size, row);
@@ -79,7 +79,7 @@ export function expect(
   { shapes, twins, covariates }: Outlines,
   { clusters, noise, membership }: Mixture,
 ): Expectation {
-  const laws = clusters.map((own) => new OffsetNormal(own, noise));
+  const laws = clusters.map((cluster) => new OffsetNormal(cluster, noise));
   const factors = clusters[0].loadings.length;
   const shares = zeros(shapes.length, laws.length);
   const shrunk = zeros(laws.length, 2 * factors);
@@ -90,7 +90,7 @@ export function expect(
     const priors = logShares(membership, covariates[subject]);
     const seen = laws.map((law, at) => law.unseen(shape, twin, shrunk[at]));
     const largest = Math.max(...seen.map(({ logDensity }, at) => (priors[at] += logDensity)));
-    const total = priors.reduce((all, own) => all + Math.exp(own - largest), 0);
+    const total = priors.reduce((all, logPrior) => all + Math.exp(logPrior - largest), 0);
     logLikelihood += largest + Math.log(total);
     seen.forEach(({ along, across, alongs, both, acrosses }, cluster) => {
       const share = (shares[subject][cluster] = Math.exp(priors[cluster] - largest) / total);
@@ -116,6 +116,6 @@ export function expect(
   return {
     logLikelihood,
     shares,
-    sums: clusters.map((own, at) => finishSums(own, laws[at], counts[at], totals[at])),
+    sums: clusters.map((cluster, at) => finishSums(cluster, laws[at], counts[at], totals[at])),
   };
 }

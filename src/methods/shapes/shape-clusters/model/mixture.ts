@@ -1,7 +1,7 @@
 // EM for the mixture, plain or penalised, and its starts.
 import { kMeans } from '../../../../math/k-means.js';
 import { addOuter, solved } from '../../../../math/linear/cholesky.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   centred,
   centreOf,
@@ -47,10 +47,10 @@ const TRIAL_STEPS = 4;
 
 /** One Newton step for each cluster in turn, with a ridge against separation. */
 function stepMembership(before: Rows, covariates: Rows, shares: Rows): Rows {
-  const membership = before.map((own) => own.slice());
+  const membership = before.map((row) => row.slice());
   const size = before[0].length;
-  membership.slice(0, -1).forEach((own, cluster) => {
-    const gradient = times(-RIDGE, own).fill(0, 0, 1);
+  membership.slice(0, -1).forEach((coefficients, cluster) => {
+    const gradient = times(-RIDGE, coefficients).fill(0, 0, 1);
     const curvature = new Float64Array(size * size);
     for (let at = 0; at < size; at++) curvature[at * (size + 1)] = RIDGE;
     covariates.forEach((row, subject) => {
@@ -59,7 +59,7 @@ function stepMembership(before: Rows, covariates: Rows, shares: Rows): Rows {
       addOuter(curvature, size, chance * (1 - chance), row);
     });
     const step = solved(curvature, gradient);
-    addScaled(own, Math.min(1, 1 / norm(step)), step);
+    addScaled(coefficients, Math.min(1, 1 / norm(step)), step);
   });
   return membership;
 }
@@ -74,8 +74,8 @@ function maximise(
   const width = sums[0].gram.length;
   const rows = sums.map(() => zeros(width, before.length));
   const grams = sums.map(({ gram }) => flatten(gram));
-  const noise = before.map((own, coordinate) => {
-    const joint = step?.solve(sums, coordinate, own);
+  const noise = before.map((previous, coordinate) => {
+    const joint = step?.solve(sums, coordinate, previous);
     const left = sums.map(({ gram, products, squares }, cluster) => {
       const side = Float64Array.from(products, (each) => each[coordinate]);
       const fitted =
@@ -91,7 +91,7 @@ function maximise(
   const unit = Math.exp(mean(noise.map(Math.log)));
   // Shrinking all parameters would take the penalty to 0, so with one only the noise is rescaled.
   const clusters = rows
-    .map((own) => own.map((row) => times(step ? 1 : unit ** -0.5, row)))
+    .map((clusterRows) => clusterRows.map((row) => times(step ? 1 : unit ** -0.5, row)))
     .map(([centre, ...loadings]) => ({ mean: centre, loadings }));
   return {
     clusters,
@@ -120,10 +120,10 @@ function lengthened(from: Mixture, to: Mixture, reach: number): Mixture {
     combine([1 - reach, reach], [first, second]);
   return {
     membership: to.membership,
-    noise: to.noise.map((own, at) => from.noise[at] * (own / from.noise[at]) ** reach),
+    noise: to.noise.map((variance, at) => from.noise[at] * (variance / from.noise[at]) ** reach),
     clusters: from.clusters.map(({ mean: centre, loadings }, at) => ({
       mean: along(centre, to.clusters[at].mean),
-      loadings: loadings.map((own, factor) => along(own, to.clusters[at].loadings[factor])),
+      loadings: loadings.map((loading, factor) => along(loading, to.clusters[at].loadings[factor])),
     })),
   };
 }
@@ -166,12 +166,12 @@ export function runMixture(
 
 /** The shapes must be in one Procrustes alignment. */
 function startFrom({ shapes, covariates }: Outlines, labels: number[], factors: number): Mixture {
-  const groups = positionsByLabel(labels).map((own) => own.map((at) => shapes[at]));
+  const groups = positionsByLabel(labels).map((members) => members.map((at) => shapes[at]));
   const residuals = transpose(groups.flatMap(centred));
-  const { values, vectors } = spectrum(innerProducts(residuals), () => factors);
+  const { values, vectors } = eigendecomposition(innerProducts(residuals), () => factors);
   const unit = Math.sqrt(Math.max(mean(values.subarray(factors)), 1e-12) / shapes.length);
-  const loadings = vectors.map((own, at) =>
-    times(Math.sqrt(Math.max(values[at], 0) / shapes.length) / unit, own),
+  const loadings = vectors.map((vector, at) =>
+    times(Math.sqrt(Math.max(values[at], 0) / shapes.length) / unit, vector),
   );
   const membership = zeros(groups.length, covariates[0].length);
   groups.forEach(
@@ -180,7 +180,7 @@ function startFrom({ shapes, covariates }: Outlines, labels: number[], factors: 
   return {
     membership,
     noise: shapes[0].map(() => 1),
-    clusters: groups.map((own) => ({ mean: times(1 / unit, centreOf(own)), loadings })),
+    clusters: groups.map((group) => ({ mean: times(1 / unit, centreOf(group)), loadings })),
   };
 }
 
@@ -201,7 +201,7 @@ export function fitMixture(
         .map((at) => features[at]),
     ),
   );
-  const trials = [...new Map(partitions.map((own) => [own.join(), own])).values()]
+  const trials = [...new Map(partitions.map((partition) => [partition.join(), partition])).values()]
     .filter((labels) => new Set(labels).size === count)
     .map((labels) =>
       runMixture(data, startFrom(data, labels, factors), {

@@ -34,19 +34,20 @@ export class OffsetNormal {
 
   constructor({ mean, loadings }: Analyser, noise: Vector) {
     const count = loadings.length;
-    this.precisions = noise.map((own) => 1 / own);
-    const weighed = loadings.map((own) => own.map((value, at) => value / noise[at]));
+    this.precisions = noise.map((variance) => 1 / variance);
+    const weighed = loadings.map((loading) => loading.map((value, at) => value / noise[at]));
     this.factor = factorWithRidge(
       flatten(innerProducts(weighed, loadings).map((row, at) => row.with(at, row[at] + 1))),
       count,
     );
     const byCoordinate = transpose(weighed);
-    for (const own of byCoordinate) solveLower(this.factor, count, own);
+    for (const column of byCoordinate) solveLower(this.factor, count, column);
     this.shrinkers = transpose(byCoordinate);
-    const shrunk = this.shrinkers.map((own) => dot(own, mean));
+    const shrunk = this.shrinkers.map((shrinker) => dot(shrinker, mean));
     this.pull = mean.map(
       (value, at) =>
-        value / noise[at] - sum(this.shrinkers.map((own, factor) => own[at] * shrunk[factor])),
+        value / noise[at] -
+        sum(this.shrinkers.map((shrinker, factor) => shrinker[at] * shrunk[factor])),
     );
     this.power = noise.length / 2 - 1;
     const logDeterminant =
@@ -80,9 +81,9 @@ export class OffsetNormal {
       b += weighed * twin[at];
       c += twin[at] * twin[at] * precisions[at];
     }
-    this.shrinkers.forEach((own, at) => {
-      const u = (shrunk[2 * at] = dot(own, shape));
-      const v = (shrunk[2 * at + 1] = dot(own, twin));
+    this.shrinkers.forEach((shrinker, at) => {
+      const u = (shrunk[2 * at] = dot(shrinker, shape));
+      const v = (shrunk[2 * at + 1] = dot(shrinker, twin));
       a -= u * u;
       b -= u * v;
       c -= v * v;

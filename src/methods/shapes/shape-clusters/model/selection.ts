@@ -2,7 +2,7 @@
 import type { Routine } from '../../../../compute/routine.js';
 import { centred, type Rows } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
-import { norm, placeOfLeast, plus, range, times } from '../../../../math/vectors.js';
+import { norm, argmin, plus, range, times } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import { eachItem } from '../../../../stats/each-item.js';
 import {
@@ -29,22 +29,20 @@ export function preformsOf(space: ShapeSpace, points: Rows): { shapes: Rows; ori
   const mean = procrustesMean(space, points);
   const fits = points.map((point) => space.write(space.aligned(mean, point)));
   const spreads = centred(fits).reduce(
-    (total, own) =>
+    (total, deviation) =>
       plus(
         total,
         1,
-        own.map((value) => value ** 2),
+        deviation.map((value) => value ** 2),
       ),
     times(0, fits[0]),
   );
-  const origin = placeOfLeast(
-    range(space.landmarks).map((at) => spreads[2 * at] + spreads[2 * at + 1]),
-  );
+  const origin = argmin(range(space.landmarks).map((at) => spreads[2 * at] + spreads[2 * at + 1]));
   return {
     origin,
-    shapes: fits.map((own) =>
-      own
-        .map((value, at) => value - own[2 * origin + (at % 2)])
+    shapes: fits.map((fit) =>
+      fit
+        .map((value, at) => value - fit[2 * origin + (at % 2)])
         .filter((_, at) => at >> 1 !== origin),
     ),
   };
@@ -60,7 +58,10 @@ function penalise(
   if (fusion === 0 && shrinkage === 0) return plain;
   const clusters = plain.clusters.map(({ mean, loadings }) => {
     const rotation = rotationOnto(plain.clusters[0].mean, mean, 2);
-    return { mean: turned(mean, rotation), loadings: loadings.map((own) => turned(own, rotation)) };
+    return {
+      mean: turned(mean, rotation),
+      loadings: loadings.map((loading) => turned(loading, rotation)),
+    };
   });
   const whole = fitMixture(data, 1, 0, settings)!;
   const unit = norm(clusters[0].mean) / norm(whole.clusters[0].mean);
@@ -135,8 +136,8 @@ export async function chooseMixture(
       context,
     );
     const scores = candidates.map((_, at) => (halves[2 * at] + halves[2 * at + 1]) / shapes.length);
-    tried.push(...candidates.map((own, at) => ({ ...own, held_out: scores[at] })));
-    return candidates[placeOfLeast(scores.map((own) => -own))];
+    tried.push(...candidates.map((candidate, at) => ({ ...candidate, held_out: scores[at] })));
+    return candidates[argmin(scores.map((score) => -score))];
   };
   const sizes = await bestOf(
     'Choosing the sizes',

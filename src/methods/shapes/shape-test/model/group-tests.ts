@@ -49,7 +49,7 @@ export interface GroupVerdict {
 }
 
 const split = (rows: Rows, labels: readonly number[]): Rows[] =>
-  positionsByLabel(labels).map((own) => own.map((at) => rows[at]));
+  positionsByLabel(labels).map((members) => members.map((at) => rows[at]));
 
 function permuted(
   { space, points, labels }: ShapeGroups,
@@ -85,7 +85,7 @@ function bootstrapped(stat: number, df: number, draws: number[]): GroupVerdict {
     df,
     p: bootstrapP(stat, draws),
     p_table: Math.exp(logUpperF(Math.min(stat, 1e6) / df, df, Infinity)),
-    singular: draws.filter((own) => !(own < Infinity)).length,
+    singular: draws.filter((draw) => !(draw < Infinity)).length,
   };
 }
 
@@ -115,17 +115,17 @@ export function testGroups(
     };
   }
   const groups = split(points, labels);
-  const fitOf = (own: Rows[]): ReturnType<typeof commonMean> & { converged?: boolean } => {
-    const common = commonMean(own.map(pivotOf));
+  const fitOf = (samples: Rows[]): ReturnType<typeof commonMean> & { converged?: boolean } => {
+    const common = commonMean(samples.map(pivotOf));
     return name === 'pivotal' || common.statistic === Infinity
       ? common
-      : commonRatio(own, common.mean);
+      : commonRatio(samples, common.mean);
   };
   const { statistic, mean, converged } = fitOf(groups);
-  const moved = groups.map((own) => carried(own, pivotOf(own).mean, mean));
+  const moved = groups.map((group) => carried(group, pivotOf(group).mean, mean));
   const draws = eachResample(
     settings,
-    (random) => fitOf(moved.map((own) => redrawn(own, random))).statistic,
+    (random) => fitOf(moved.map((group) => redrawn(group, random))).statistic,
   );
   return { ...bootstrapped(statistic, (groups.length - 1) * space.dimension, draws), converged };
 }

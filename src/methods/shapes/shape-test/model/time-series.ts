@@ -9,7 +9,7 @@ import {
   rowsOf,
   transpose,
 } from '../../../../math/matrices.js';
-import { minimise } from '../../../../math/optimise/minimise.js';
+import { minimiseNewton } from '../../../../math/optimise/minimise.js';
 import { plus, range, sum, type Vector } from '../../../../math/vectors.js';
 import { eachResample, type Resampling } from '../../../../stats/resampling/bootstrap.js';
 import { factorOf } from '../../../../stats/shapes/james.js';
@@ -54,7 +54,7 @@ export function fitSeries(pair: readonly Rows[], order: number): SeriesFit {
     pair.map((rows) => rows.map((row) => plus(row, -1, middle))),
   ].map((residuals) => {
     const products = lagProducts(residuals);
-    return minimise(
+    return minimiseNewton(
       (point) => {
         const [a, b] = coefficientsOf(point);
         const squares = combine([1, -a, -b, a * a, a * b, b * b], products);

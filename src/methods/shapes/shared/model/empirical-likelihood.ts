@@ -1,6 +1,6 @@
 // Owen's empirical likelihood of a planar mean shape: that it is the leading eigenvector of reweighted data.
 import { addOuter, solved } from '../../../../math/linear/cholesky.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   combine,
   flatten,
@@ -9,7 +9,7 @@ import {
   type Rows,
   transpose,
 } from '../../../../math/matrices.js';
-import { descend, slopesOf } from '../../../../math/optimise/minimise.js';
+import { minimiseBfgs, jacobian } from '../../../../math/optimise/minimise.js';
 import { addScaled, dot, plus, sum, times, unit, type Vector } from '../../../../math/vectors.js';
 import { quarterTurn } from '../../../../stats/manifolds/shapes.js';
 import { complement } from '../../../../stats/manifolds/spheres.js';
@@ -21,16 +21,16 @@ function ratioOf(equations: Rows): { ratio: number; multipliers: Vector; weights
   const size = equations[0].length;
   let multipliers = new Float64Array(size) as Vector;
   let ratio = 0;
-  const levelsAt = (own: Vector): Vector =>
-    multiplyVector(equations, own).map((value) => 1 + value);
+  const levelsAt = (multiplier: Vector): Vector =>
+    multiplyVector(equations, multiplier).map((value) => 1 + value);
   for (let turn = 0; turn < 100; turn++) {
     const levels = levelsAt(multipliers);
     const gradient = new Float64Array(size);
     const curvature = new Float64Array(size * size);
     equations.forEach(
-      (own, at) => (
-        addScaled(gradient, 1 / levels[at], own),
-        addOuter(curvature, size, levels[at] ** -2, own)
+      (equation, at) => (
+        addScaled(gradient, 1 / levels[at], equation),
+        addOuter(curvature, size, levels[at] ** -2, equation)
       ),
     );
     const step = solved(curvature, gradient.slice());
@@ -50,7 +50,7 @@ function equationsAt(points: Rows, candidate: Vector, frame: Rows): Rows {
   return innerProducts(
     points
       .map((point) => pullOn(candidate, point))
-      .map((own) => plus(own, -dot(own, candidate), candidate)),
+      .map((pull) => plus(pull, -dot(pull, candidate), candidate)),
     frame,
   );
 }
@@ -60,8 +60,10 @@ export function shapeRatio(points: Rows, candidate: Vector, mustLead = true): nu
   const { ratio, weights } = ratioOf(equationsAt(points, candidate, frameAt(candidate)));
   if (!mustLead || ratio === Infinity) return ratio;
   const moments = hermitian(points, weights);
-  const own = dot(candidate, multiplyVector(moments, candidate));
-  return own > 0.5 || own > spectrum(moments, () => 0).values[0] - 1e-6 ? ratio : Infinity;
+  const explained = dot(candidate, multiplyVector(moments, candidate));
+  return explained > 0.5 || explained > eigendecomposition(moments, () => 0).values[0] - 1e-6
+    ? ratio
+    : Infinity;
 }
 
 /** The least summed ratio over candidates near `start`. */
@@ -71,19 +73,19 @@ export function commonRatio(
 ): { statistic: number; mean: Vector; converged: boolean } {
   const frame = frameAt(start);
   const shapeAt = (point: Vector): Vector => unit(plus(start, 1, combine(point, frame)))!;
-  const roots = groups.flatMap((own) => pivotOf(own).roots ?? []);
+  const roots = groups.flatMap((group) => pivotOf(group).roots ?? []);
   const curvature = flatten(innerProducts(innerProducts(frame, roots)).map((row) => times(2, row)));
-  const { point, value, converged } = descend(
+  const { point, value, converged } = minimiseBfgs(
     (at) => {
-      const fits = groups.map((own) => ratioOf(equationsAt(own, shapeAt(at), frame)));
+      const fits = groups.map((group) => ratioOf(equationsAt(group, shapeAt(at), frame)));
       // The multipliers are at their best, so they can be held while the shape moves.
       const held = (near: Vector): number[] => [
         2 *
           sum(
-            groups.map((own, group) =>
+            groups.map((points, group) =>
               sum(
                 multiplyVector(
-                  equationsAt(own, shapeAt(near), [combine(fits[group].multipliers, frame)]),
+                  equationsAt(points, shapeAt(near), [combine(fits[group].multipliers, frame)]),
                   Float64Array.of(1),
                 ).map(Math.log1p),
               ),
@@ -92,7 +94,7 @@ export function commonRatio(
       ];
       return {
         value: sum(fits.map(({ ratio }) => ratio)),
-        gradient: () => transpose(slopesOf(held, at, 1e-7))[0],
+        gradient: () => transpose(jacobian(held, at, 1e-7))[0],
       };
     },
     new Float64Array(frame.length),

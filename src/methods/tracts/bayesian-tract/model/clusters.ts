@@ -53,10 +53,10 @@ export class CoClustering {
     this.draws++;
     this.addMatches(globalLabels, 1, this.sameGlobal);
     // A factor counts by the variance that it puts between subjects, or idle ones would drown the rest.
-    const variances = scores.map((own, factor) => {
-      const centre = mean(own);
+    const variances = scores.map((factorScores, factor) => {
+      const centre = mean(factorScores);
       const column = loadings.columns[factor];
-      return dot(column, column) * mean(own.map((score) => (score - centre) ** 2));
+      return dot(column, column) * mean(factorScores.map((score) => (score - centre) ** 2));
     });
     const total = sum(variances);
     factors.forEach(({ sources }, factor) => {

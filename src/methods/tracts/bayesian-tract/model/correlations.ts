@@ -11,13 +11,13 @@ export function subjectEffects(
   onCovariates: Float64Array,
   target: Rows,
 ): Rows {
-  target.forEach((own, term) => {
-    own.fill(0);
+  target.forEach((termValues, term) => {
+    termValues.fill(0);
     loadings.columns.forEach((column, factor) => {
       let loading = 0;
       for (let at = 0; at < onCovariates.length; at++)
         loading += onCovariates[at] * column[term * onCovariates.length + at];
-      addScaled(own, loading, partition.scores[factor]);
+      addScaled(termValues, loading, partition.scores[factor]);
     });
   });
   return target;
@@ -66,16 +66,16 @@ export class CorrelationDraws {
   /** @param coefficients [term][subject]. */
   record(coefficients: Rows): void {
     const { curves, moments, draws } = this;
-    curves.forEach((own, side) =>
-      own.forEach((values, spline) => {
-        pickInto(coefficients[this.pair[side] * own.length + spline], this.subjects, values);
+    curves.forEach((sideCurves, side) =>
+      sideCurves.forEach((values, spline) => {
+        pickInto(coefficients[this.pair[side] * sideCurves.length + spline], this.subjects, values);
         this.removed.removeFrom(values);
       }),
     );
     this.crossProducts(curves[0], curves[0], moments[0]);
     this.crossProducts(curves[1], curves[1], moments[1]);
     this.crossProducts(curves[0], curves[1], moments[2]);
-    moments.forEach((own, at) => addScaled(this.totals[at], 1, own));
+    moments.forEach((moment, at) => addScaled(this.totals[at], 1, moment));
     // Where all subjects share one cluster, nothing covaries.
     for (let at = 0; at < draws.length; at++)
       draws[at][this.kept] = moments[2][at] / Math.sqrt(moments[0][at] * moments[1][at]) || 0;

@@ -64,7 +64,7 @@ export function describeCurve(
 
 function criticalValue(curves: readonly Curve[], { alpha, band }: DecisionSettings): number {
   const maxima = curves[0].maxima.map((_, draw) =>
-    curves.reduce((largest, own) => Math.max(largest, own.maxima[draw]), 0),
+    curves.reduce((largest, curve) => Math.max(largest, curve.maxima[draw]), 0),
   );
   return quantile(maxima, 1 - (band === 'paper' ? alpha / 2 : alpha));
 }
@@ -77,8 +77,8 @@ function chooseThresholds(
   const families = new Map<string, Curve[]>();
   for (const curve of curves) {
     const { contrast, metric } = curve.planned;
-    const own = settings.acrossTracts ? [] : [curve.data.tract.name, metric];
-    const key = JSON.stringify([contrast.family, ...own]);
+    const family = settings.acrossTracts ? [] : [curve.data.tract.name, metric];
+    const key = JSON.stringify([contrast.family, ...family]);
     families.set(key, [...(families.get(key) ?? []), curve]);
   }
   return new Map(

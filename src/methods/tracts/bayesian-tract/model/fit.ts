@@ -45,12 +45,12 @@ export async function fitBayesian(
     (at) => {
       const { data, effects } = tracts[at];
       const kept = effects.map(
-        (own) => new EffectDraws(data, own, settings.effect, chains, perChain),
+        (effect) => new EffectDraws(data, effect, settings.effect, chains, perChain),
       );
       const structure = new StructureDraws(data, effects, settings, ids !== undefined);
       runChains(data, settings, [seed, data.tract.name], [...kept, structure], onSweep);
       return {
-        curves: kept.map((own) => describeCurve(own, diagnostics, settings)),
+        curves: kept.map((effectDraws) => describeCurve(effectDraws, diagnostics, settings)),
         correlations: structure.correlations(),
         noise: structure.noise(),
         clusters: structure.clusters(settings.alpha),

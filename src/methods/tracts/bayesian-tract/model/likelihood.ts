@@ -91,11 +91,11 @@ export class Likelihood implements Quadratics {
     if (this.regressors.length !== scores.length * count) this.resize(scores.length);
     const { regressors, weights, fitted, subjects } = this;
     for (let row = 0; row < regressors.length; row++) {
-      const own = regressors[row];
+      const regressor = regressors[row];
       const score = scores[(row / count) | 0];
       const covariate = covariates[row % count];
       for (let subject = 0; subject < subjects; subject++)
-        own[subject] = score[subject] * covariate[subject];
+        regressor[subject] = score[subject] * covariate[subject];
     }
     for (let term = 0; term < this.terms; term++) {
       for (let factor = 0; factor < scores.length; factor++)
@@ -159,11 +159,11 @@ export class Likelihood implements Quadratics {
     const { gram, terms } = this;
     const count = this.data.covariates.length;
     for (let term = 0; term < terms; term++) {
-      const own = column[term * count + covariate];
-      let sum = gram[4 * term] * own;
+      const product = column[term * count + covariate];
+      let sum = gram[4 * term] * product;
       for (let lag = 1; lag < 4 && lag <= term; lag++) {
         sum += gram[4 * term + lag] * column[(term - lag) * count + covariate];
-        target[term - lag] += gram[4 * term + lag] * own;
+        target[term - lag] += gram[4 * term + lag] * product;
       }
       target[term] = sum;
     }
@@ -191,11 +191,12 @@ export class Likelihood implements Quadratics {
     const factors = loadings.length;
     for (let factor = 0; factor < factors; factor++)
       for (let at = 0; at < count; at++) {
-        const own = plain[factor * count + at];
-        for (let term = 0; term < terms; term++) own[term] = loadings[factor][term * count + at];
+        const loading = plain[factor * count + at];
+        for (let term = 0; term < terms; term++)
+          loading[term] = loadings[factor][term * count + at];
         this.weigh(loadings[factor], at, weighted[factor * count + at]);
         errors.fill(0);
-        addRows(errors, this.flatResiduals, this.subjectStarts, own, terms);
+        addRows(errors, this.flatResiduals, this.subjectStarts, loading, terms);
         const covariate = covariates[at];
         for (let subject = 0; subject < subjects; subject++)
           slopes[subject][factor] =

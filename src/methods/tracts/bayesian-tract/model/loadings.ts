@@ -45,10 +45,12 @@ export class Loadings {
   add(step = this.random.gamma(this.shapes[1])): void {
     const { random } = this;
     this.steps.push(step);
-    const shared = this.steps.reduce((product, own) => product * own);
-    const own = this.change.map(() => random.gamma(TAIL_DF / 2) / (TAIL_DF / 2));
-    this.ownPrecisions.push(own);
-    this.columns.push(own.map((precision) => random.normal() / Math.sqrt(precision * shared)));
+    const shared = this.steps.reduce((product, step) => product * step);
+    const localPrecisions = this.change.map(() => random.gamma(TAIL_DF / 2) / (TAIL_DF / 2));
+    this.ownPrecisions.push(localPrecisions);
+    this.columns.push(
+      localPrecisions.map((precision) => random.normal() / Math.sqrt(precision * shared)),
+    );
   }
 
   /** The other columns keep their precisions. */
@@ -86,7 +88,7 @@ export class Loadings {
     const splines = data.basis.count;
     const size = vector.length;
     const column = this.columns[factor];
-    const own = this.ownPrecisions[factor];
+    const precisions = this.ownPrecisions[factor];
     matrix.fill(0);
     for (let spline = 0, row = 0; spline < splines; spline++) {
       const term = metric * splines + spline;
@@ -97,7 +99,7 @@ export class Loadings {
           for (let at = 0; at < count; at++)
             matrix[start + at] = weight * moments[covariate * count + at];
         }
-        const prior = shared * own[metric * size + row];
+        const prior = shared * precisions[metric * size + row];
         matrix[row * size + row] += prior;
         vector[row] =
           dot(regressors[factor * count + covariate], residuals[term]) -
@@ -114,12 +116,12 @@ export class Loadings {
     for (let factor = 0, shared = 1; factor < factors; factor++) {
       shared *= steps[factor];
       const column = columns[factor];
-      const own = this.ownPrecisions[factor];
+      const precisions = this.ownPrecisions[factor];
       let sum = 0;
       for (let at = 0; at < length; at++) {
         const square = shared * column[at] * column[at];
-        own[at] = (2 * random.gamma((TAIL_DF + 1) / 2)) / (TAIL_DF + square);
-        sum += own[at] * square;
+        precisions[at] = (2 * random.gamma((TAIL_DF + 1) / 2)) / (TAIL_DF + square);
+        sum += precisions[at] * square;
       }
       squares[factor] = sum;
     }

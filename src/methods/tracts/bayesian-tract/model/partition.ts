@@ -100,7 +100,9 @@ export class Partition {
     const sources = labels.map((label, subject) =>
       Math.log(random.uniform()) < logLocalChance ? 2 * label + 1 : 2 * this.globalLabels[subject],
     );
-    const atoms = this.atomPrecisions.map((own) => random.normal() / Math.sqrt(own || 1));
+    const atoms = this.atomPrecisions.map(
+      (precision) => random.normal() / Math.sqrt(precision || 1),
+    );
     const logGlobalOdds = logComplement(logLocalChance) - logLocalChance;
     const count = this.factors.push({ atoms, labels, sources, logGlobalOdds });
     this.scores.push(Float64Array.from(sources, (atom) => atoms[atom]));
@@ -222,10 +224,10 @@ export class Partition {
     slope: Float64Array,
     curvature: Float64Array,
   ): void {
-    const own = this.factors[factor];
-    const count = this.slice(own.labels[subject]);
+    const factorScores = this.factors[factor];
+    const count = this.slice(factorScores.labels[subject]);
     const { candidates, logWeights, random } = this;
-    const { atoms } = own;
+    const { atoms } = factorScores;
     const score = this.scores[factor][subject];
     const pull = slope[factor];
     const bend = curvature[factor * slope.length + factor] / 2;
@@ -236,11 +238,12 @@ export class Partition {
     const global = 2 * this.globalLabels[subject];
     const change = atoms[global] - score;
     // Under the global atom, every local label in the slice is as likely as another.
-    logWeights[count] = change * (pull - change * bend) + own.logGlobalOdds + Math.log(count);
+    logWeights[count] =
+      change * (pull - change * bend) + factorScores.logGlobalOdds + Math.log(count);
     const choice = random.choose(logWeights, count + 1);
     const label = candidates[choice < count ? choice : (count * random.uniform()) | 0];
-    own.labels[subject] = label;
-    const atom = (own.sources[subject] = choice < count ? 2 * label + 1 : global);
+    factorScores.labels[subject] = label;
+    const atom = (factorScores.sources[subject] = choice < count ? 2 * label + 1 : global);
     this.move(subject, factor, atoms[atom], slope, curvature);
   }
 

@@ -41,10 +41,12 @@ export class Sampler {
       loadings.add(factor > 0 ? 1.5 : 1);
       loadings.columns[factor].fill(0);
       partition.add();
-      const own = partition.factors[factor];
-      own.labels.set(own.labels.map(() => random.below(STARTING_LABELS)));
-      own.sources.set(own.labels.map((label) => (factor > 0 ? 2 * label + 1 : 0)));
-      own.logGlobalOdds = factor > 0 ? -3 : 30;
+      const factorScores = partition.factors[factor];
+      factorScores.labels.set(factorScores.labels.map(() => random.below(STARTING_LABELS)));
+      factorScores.sources.set(
+        factorScores.labels.map((label) => (factor > 0 ? 2 * label + 1 : 0)),
+      );
+      factorScores.logGlobalOdds = factor > 0 ? -3 : 30;
     }
     partition.factors[0].atoms[0] = 3;
     partition.readScores();

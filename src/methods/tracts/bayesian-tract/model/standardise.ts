@@ -39,7 +39,8 @@ function usableNodes(profiles: Rows, columns: number): Int32Array {
   const byNode = transpose(profiles).map(observed);
   return indicesWhere(
     byNode.length,
-    (node) => byNode[node].length > columns && byNode[node].some((own) => own !== byNode[node][0]),
+    (node) =>
+      byNode[node].length > columns && byNode[node].some((value) => value !== byNode[node][0]),
   );
 }
 
@@ -73,7 +74,9 @@ export function standardise(
   const usable = [...tract.metrics].flatMap(([name, given]) => {
     const nodes = usableNodes(given, study.columns.length);
     const blank = new Float64Array(size).fill(NaN);
-    const profiles = given.map((own) => scatter(pickFrom(own, nodes), nodes, blank.slice()));
+    const profiles = given.map((profile) =>
+      scatter(pickFrom(profile, nodes), nodes, blank.slice()),
+    );
     const counts = Int32Array.from(transpose(given), (values) => observed(values).length);
     return nodes.length < 4 ? [] : [{ name, nodes, profiles, counts }];
   });
@@ -89,25 +92,31 @@ export function standardise(
     const byNode = transpose(Array.from(rows, (row) => profiles[row]));
     const seen = Array.from(nodes, (node) => observed(byNode[node]));
     const means = Float64Array.from(seen, (values) => (hasLevel ? mean(values) : 0));
-    const variances = seen.map((values, at) => mean(values.map((own) => (own - means[at]) ** 2)));
+    const variances = seen.map((values, at) =>
+      mean(values.map((value) => (value - means[at]) ** 2)),
+    );
     const scale = Math.sqrt(sum(variances) / nodes.length);
-    const smooth = OrthonormalBasis.of(transpose(basis.rows).map((own) => pickFrom(own, nodes)));
+    const smooth = OrthonormalBasis.of(
+      transpose(basis.rows).map((spline) => pickFrom(spline, nodes)),
+    );
     const offsets = scatter(offsetsFrom(means, smooth), nodes, new Float64Array(size));
     responses.push(
-      byNode.map((values, node) => values.map((own) => (own - offsets[node]) / scale)),
+      byNode.map((values, node) => values.map((value) => (value - offsets[node]) / scale)),
     );
     const subjects = indicesWhere(rows.length, (at) => hasValues(profiles[rows[at]]));
-    const own = new TractDesign(study, rowsWith(profiles));
+    const tractDesign = new TractDesign(study, rowsWith(profiles));
     const positions = pickFrom(tract.positions, nodes);
     const details: Rows = [];
     transpose(
-      Array.from(own.rows, (row) =>
+      Array.from(tractDesign.rows, (row) =>
         detailOf(pickFrom(profiles[row], nodes), means, positions, smooth),
       ),
     ).forEach((values, at) => (details[nodes[at]] = values));
-    return { name, offsets, scale, counts, nodes, subjects, design: own, details };
+    return { name, offsets, scale, counts, nodes, subjects, design: tractDesign, details };
   });
-  const covariates = design.basis.map((own) => own.map((value) => value * Math.sqrt(rows.length)));
+  const covariates = design.basis.map((column) =>
+    column.map((value) => value * Math.sqrt(rows.length)),
+  );
   return { tract, study, design, metrics, basis, covariates, responses };
 }
 

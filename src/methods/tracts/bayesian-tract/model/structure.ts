@@ -44,20 +44,20 @@ export class StructureDraws implements Recorder {
     this.partitionDraws = zeros(CLUSTER_QUANTITIES.length, count);
     this.coefficients = zeros(metrics.length * basis.count, design.rows.length);
     if (pairsSubjects) this.together = new CoClustering(design.rows.length);
-    const pairsOf = (own: number[], isAdjusted: boolean): CorrelationDraws[] =>
-      own.flatMap((first, at) =>
-        own
+    const pairsOf = (indices: number[], isAdjusted: boolean): CorrelationDraws[] =>
+      indices.flatMap((first, at) =>
+        indices
           .slice(at + 1)
           .map((second) => new CorrelationDraws(data, [first, second], isAdjusted, count)),
       );
     this.correlationSets = [
       { pairs: pairsOf(range(metrics.length), true) },
       ...[...new Set(effects.map(({ contrast }) => contrast))].map((contrast) => {
-        const own = effects.filter((effect) => effect.contrast === contrast);
+        const contrastEffects = effects.filter((effect) => effect.contrast === contrast);
         return {
-          effect: own[0],
+          effect: contrastEffects[0],
           pairs: pairsOf(
-            own.map(({ metric }) => metric),
+            contrastEffects.map(({ metric }) => metric),
             false,
           ),
         };
@@ -133,17 +133,17 @@ export class StructureDraws implements Recorder {
   correlations(): CorrelationRow[] {
     const { tract, metrics } = this.data;
     return this.correlationSets.flatMap(({ effect, pairs }) =>
-      pairs.flatMap((own) =>
-        own.draws.map((draws, at) => {
+      pairs.flatMap((pair) =>
+        pair.draws.map((draws, at) => {
           const centre = mean(draws);
           return {
             tract: tract.name,
-            metric: metrics[own.pair[0]].name,
-            other_metric: metrics[own.pair[1]].name,
+            metric: metrics[pair.pair[0]].name,
+            other_metric: metrics[pair.pair[1]].name,
             contrast: effect?.contrast.name,
-            ...describeNode(tract, own.nodes[at]),
-            n: own.subjects.length,
-            correlation: own.estimate(at),
+            ...describeNode(tract, pair.nodes[at]),
+            n: pair.subjects.length,
+            correlation: pair.estimate(at),
             se: Math.sqrt(mean(draws.map((value) => (value - centre) ** 2))),
             ...this.diagnostics.of(draws),
           };

@@ -25,7 +25,9 @@ export interface Calibrated {
 function componentDf({ functions, shares, df }: Curve, count: number): Float64Array {
   return Float64Array.from(
     functions.slice(0, count),
-    (own) => 1 / own.reduce((all, value, node) => all + (shares[node] * value ** 2) / df[node], 0),
+    (eigenfunction) =>
+      1 /
+      eigenfunction.reduce((all, value, node) => all + (shares[node] * value ** 2) / df[node], 0),
   );
 }
 
@@ -37,7 +39,7 @@ export function calibrate(curve: Curve, settings: RegionSettings): Calibrated {
   );
   const df = componentDf(curve, variances.length);
   const isCrowded = variances.length * LARGE_SAMPLE.dfAComponent > errorDf + SLACK;
-  const isSmall = isCrowded || df.some((own) => own + SLACK < LARGE_SAMPLE.df);
+  const isSmall = isCrowded || df.some((componentDf) => componentDf + SLACK < LARGE_SAMPLE.df);
   const automatic = isSmall ? 'small-sample' : 'normal';
   const calibration = settings.calibration === 'auto' ? automatic : settings.calibration;
   if (calibration === 'normal')

@@ -49,6 +49,8 @@ export function ellipsoidReach(
   const squares = squaredAxes(axes, variances);
   const critical = weightedChiSquaredCritical(alpha, scoreWeights(axes, variances));
   return functions[0].map((_, node) =>
-    Math.sqrt(critical * squares.reduce((all, own, at) => all + own * functions[at][node] ** 2, 0)),
+    Math.sqrt(
+      critical * squares.reduce((all, square, at) => all + square * functions[at][node] ** 2, 0),
+    ),
   );
 }

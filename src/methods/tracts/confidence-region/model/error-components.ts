@@ -12,11 +12,11 @@ export function componentsOfTerms(terms: Rows, shares: Float64Array): Components
   if (length >= terms.length) return principalComponents(innerProducts(terms), shares);
   const weighted = transpose(terms);
   const roots = shares.map(Math.sqrt);
-  for (const own of weighted)
-    for (let node = 0; node < own.length; node++) own[node] *= roots[node];
+  for (const curve of weighted)
+    for (let node = 0; node < curve.length; node++) curve[node] *= roots[node];
   const dual = principalComponents(innerProducts(weighted), new Float64Array(length).fill(1));
   const functions = innerProducts(dual.functions, terms);
-  functions.forEach((own, at) => scale(own, 1 / Math.sqrt(dual.variances[at])));
+  functions.forEach((eigenfunction, at) => scale(eigenfunction, 1 / Math.sqrt(dual.variances[at])));
   return { variances: dual.variances, functions };
 }
 

@@ -71,7 +71,9 @@ export function heldOutVariances(curve: Curve, count: number): Float64Array {
   // An empty pole bounds the last eigenvalue from below.
   poles[variances.length] = (-factor * sum(variances)) / unit;
 
-  const weighted = functions.map((own) => own.map((value, node) => value * shares[node]));
+  const weighted = functions.map((eigenfunction) =>
+    eigenfunction.map((value, node) => value * shares[node]),
+  );
   const totals = new Float64Array(count);
   const squares = new Float64Array(poles.length);
   for (const coefficients of innerProducts(transpose(influence), weighted)) {

@@ -5,7 +5,7 @@ import {
   logUpperNormal,
   zFromLogUpper,
 } from '../../../../math/probability/distributions.js';
-import { placeOfLeast, sum } from '../../../../math/vectors.js';
+import { argmin, sum } from '../../../../math/vectors.js';
 import { type RegionTest, squaredAxes } from './ellipsoids.js';
 import type { Rectangle } from './settings.js';
 
@@ -47,7 +47,7 @@ function cornerScore(rise: number): number {
 export function rectanglesOf(kind: Rectangle, variances: Float64Array, power = 1): Rectangles {
   const relative = variances.map((variance) => variance / variances[0]);
   if (kind === 'rectangle')
-    return { offsets: relative.map((own) => power * Math.log(own)), ...SHARED_LEVEL };
+    return { offsets: relative.map((ratio) => power * Math.log(ratio)), ...SHARED_LEVEL };
   if (kind === 'smallest-rectangle')
     return { offsets: relative.map(Math.log), rise: cornerRise, scoreAt: cornerScore };
   const squares = squaredAxes(kind === 'root-rectangle' ? 'root' : 'tail-root', relative);
@@ -69,7 +69,7 @@ function logCoverage(rectangles: Rectangles, size: number): number {
 /** The normal scores within which all components fall with probability 1 - alpha. */
 export function rectangleLimits(rectangles: Rectangles, alpha: number): Float64Array {
   const size = risingRoot(
-    (own) => Math.log(Math.log1p(-alpha) / logCoverage(rectangles, own)),
+    (logScale) => Math.log(Math.log1p(-alpha) / logCoverage(rectangles, logScale)),
     rectangles.offsets[0] + rectangles.rise(2),
   );
   return sidesAt(rectangles, size);
@@ -78,7 +78,7 @@ export function rectangleLimits(rectangles: Rectangles, alpha: number): Float64A
 /** The statistic is the absolute score of the component that is the last to be enclosed. */
 export function testRectangle(rectangles: Rectangles, scores: Float64Array): RegionTest {
   const sizes = scores.map((z, at) => rectangles.offsets[at] + rectangles.rise(Math.abs(z)));
-  const last = placeOfLeast(sizes.map((size) => -size));
+  const last = argmin(sizes.map((size) => -size));
   return {
     stat: Math.abs(scores[last]),
     p: Math.abs(Math.expm1(logCoverage(rectangles, sizes[last]))),

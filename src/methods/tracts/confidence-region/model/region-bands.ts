@@ -32,9 +32,10 @@ export function degrasBand(
 ): Promise<Band> {
   const { effect, variances, functions } = curve;
   const influence = zeros(effect.length, draws.units);
-  functions.forEach((own, at) => {
+  functions.forEach((eigenfunction, at) => {
     const deviation = Math.sqrt(variances[at]);
-    for (let node = 0; node < own.length; node++) influence[node][at] = deviation * own[node];
+    for (let node = 0; node < eigenfunction.length; node++)
+      influence[node][at] = deviation * eigenfunction[node];
   });
   const estimate = { effect, influence, df: bandDf(curve, settings) };
   return simultaneousBand(estimate, settings.alpha, draws, device);

@@ -10,7 +10,7 @@ import {
   transpose,
 } from '../../../../math/matrices.js';
 import { risingRoot } from '../../../../math/optimise/rising-root.js';
-import { dot, logSpaced, placeOfLeast, sum } from '../../../../math/vectors.js';
+import { dot, logSpaced, argmin, sum } from '../../../../math/vectors.js';
 import { coefficientsOf, componentsOfTerms } from './error-components.js';
 
 export const MOST_SPLINES = 50;
@@ -46,8 +46,10 @@ export function splineSmoother(
 ): SplineSmoother {
   const { variances: kept, functions } = shrinkageBasis(positions, shares);
   const factorsAt = (penalty: number): Float64Array =>
-    kept.map((own) => (own > 1 - 1e-9 ? 1 : own / (own + penalty * (1 - own))));
-  const weighted = functions.map((own) => own.map((value, node) => value * shares[node]));
+    kept.map((eigenvalue) =>
+      eigenvalue > 1 - 1e-9 ? 1 : eigenvalue / (eigenvalue + penalty * (1 - eigenvalue)),
+    );
+  const weighted = functions.map((mode) => mode.map((value, node) => value * shares[node]));
 
   const crossValidate = (): number => {
     const coefficients = coefficientsOf(curve.effect, functions, shares);
@@ -61,7 +63,7 @@ export function splineSmoother(
         0,
       ),
     );
-    return PENALTIES[placeOfLeast(risks)];
+    return PENALTIES[argmin(risks)];
   };
   const penaltyFor = (wanted: number): number =>
     wanted >= kept.length
@@ -69,6 +71,6 @@ export function splineSmoother(
       : Math.exp(risingRoot((log) => wanted + 1e-9 - sum(factorsAt(Math.exp(log))), 0));
 
   const factors = factorsAt(df === 'cross-validated' ? crossValidate() : penaltyFor(df));
-  const shrunk = functions.map((own, at) => own.map((value) => value * factors[at]));
+  const shrunk = functions.map((mode, at) => mode.map((value) => value * factors[at]));
   return { matrix: innerProducts(transpose(shrunk), transpose(weighted)), df: sum(factors) };
 }

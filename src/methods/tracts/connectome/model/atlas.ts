@@ -53,7 +53,7 @@ export async function buildAtlas(
       fibres: shared(Float32Array, size * shares.reduce((sum, share) => sum + share)),
     };
   });
-  for (const [scan, own] of pairs.length > 0 ? scans.entries() : []) {
+  for (const [scan, countedScan] of pairs.length > 0 ? scans.entries() : []) {
     context.progress('Drawing fibres', scan, scans.length);
     const quotas = new Map(
       drawn.map(({ pair, shares, scans: owners, fibres }): [number, Quota] => [
@@ -65,10 +65,16 @@ export async function buildAtlas(
         },
       ]),
     );
-    await drawFibres(await own.batches(), parcellation, settings, own.counts, (counted) => {
-      const [pair, backwards] = mergedPair(counted, roots);
-      return [quotas.get(pair), backwards];
-    });
+    await drawFibres(
+      await countedScan.batches(),
+      parcellation,
+      settings,
+      countedScan.counts,
+      (counted) => {
+        const [pair, backwards] = mergedPair(counted, roots);
+        return [quotas.get(pair), backwards];
+      },
+    );
   }
   context.progress('Drawing fibres', scans.length, scans.length);
   const atlases: PairAtlas[] = [];

@@ -35,8 +35,12 @@ export function mergeRegions(
         ] =
           counts[at]),
     );
-    for (const own of candidates)
-      own.total += likeness(matrix[own.first], matrix[own.second], matrix[own.first][own.second]);
+    for (const candidate of candidates)
+      candidate.total += likeness(
+        matrix[candidate.first],
+        matrix[candidate.second],
+        matrix[candidate.first][candidate.second],
+      );
   }
   let roots = range(size);
   for (const { first, second } of candidates.filter(

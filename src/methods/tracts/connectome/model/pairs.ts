@@ -52,8 +52,8 @@ export function listPairs(
         : intraclass(retested.map(([first, second]) => [counts[first], counts[second]])),
   }))
     .sort((first, second) => second.mean - first.mean || first.pair - second.pair)
-    .map((own) => ({
-      ...own,
-      isKept: own.presence >= minPresence && !(own.icc < minIcc) && kept++ < most,
+    .map((pair) => ({
+      ...pair,
+      isKept: pair.presence >= minPresence && !(pair.icc < minIcc) && kept++ < most,
     }));
 }

@@ -64,9 +64,9 @@ export class Parcellation {
         all.set([...domain.position(location), region], 4 * next++),
       );
       indices.forEach((other, at) => {
-        const own = regions[Math.floor(at / degree)];
-        if (other < domain.size && own < regions[other])
-          this.touching.add(own * owners.size + regions[other]);
+        const region = regions[Math.floor(at / degree)];
+        if (other < domain.size && region < regions[other])
+          this.touching.add(region * owners.size + regions[other]);
       });
     }
     const [lows, highs] = [Math.min, Math.max].map((pick) =>

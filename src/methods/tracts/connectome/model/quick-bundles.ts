@@ -22,10 +22,10 @@ export class QuickBundles {
     const { outline } = this;
     outline.fill(0, MIDDLE).set(points);
     for (let at = 0; at < SIZE; at++) outline[MIDDLE + (at % 3)] += points[at] / OUTLINE_POINTS;
-    const own = this.byPair.get(pair) ?? this.byPair.set(pair, []).get(pair)!;
-    let cluster = this.nearest(own);
+    const pairClusters = this.byPair.get(pair) ?? this.byPair.set(pair, []).get(pair)!;
+    let cluster = this.nearest(pairClusters);
     if (cluster < 0) {
-      own.push((cluster = this.clusters++));
+      pairClusters.push((cluster = this.clusters++));
       if (this.clusters * STRIDE > this.records.length) {
         const before = this.records;
         (this.records = new Float64Array(2 * before.length)).set(before);
@@ -42,10 +42,10 @@ export class QuickBundles {
   /** For each cluster: its pair and size, and whether it has one member or under `share` of its pair's largest. */
   judge(share: number): { pair: number; count: number; isOutlying: boolean }[] {
     const verdicts: ReturnType<QuickBundles['judge']> = new Array<never>(this.clusters);
-    for (const [pair, own] of this.byPair) {
-      const counts = own.map((cluster) => this.records[cluster * STRIDE + COUNT]);
+    for (const [pair, pairClusters] of this.byPair) {
+      const counts = pairClusters.map((cluster) => this.records[cluster * STRIDE + COUNT]);
       const least = Math.max(2, share * counts.reduce((most, count) => Math.max(most, count)));
-      own.forEach(
+      pairClusters.forEach(
         (cluster, at) =>
           (verdicts[cluster] = { pair, count: counts[at], isOutlying: counts[at] < least }),
       );

@@ -1,7 +1,7 @@
 // The atlas of one pair of regions: each bundle's elastic mean, and its fibres in correspondence with that.
 import type { Routine } from '../../../../compute/routine.js';
 import { componentsFor } from '../../../../math/linear/components.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, type Rows, transpose } from '../../../../math/matrices.js';
 import { mean, range } from '../../../../math/vectors.js';
 import { align } from '../../../../stats/elastic/align.js';
@@ -50,7 +50,9 @@ function axisModel({ count, nodes, points }: Curves, axis: number, share: number
   );
   const means = Float64Array.from(columns, mean);
   const centred = columns.map((column, node) => column.map((value) => value - means[node]));
-  const { values, vectors } = spectrum(innerProducts(centred), (all) => componentsFor(all, share));
+  const { values, vectors } = eigendecomposition(innerProducts(centred), (all) =>
+    componentsFor(all, share),
+  );
   return {
     mean: means,
     components: vectors,
@@ -68,10 +70,10 @@ function kernelWeights(
   const least = new Float32Array(nodes).fill(Infinity);
   for (let at = 0; at < points.length; at++)
     squares[Math.floor(at / 3)] += (points[at] - skeleton[at % skeleton.length]) ** 2;
-  squares.forEach((own, at) => (least[at % nodes] = Math.min(least[at % nodes], own)));
+  squares.forEach((square, at) => (least[at % nodes] = Math.min(least[at % nodes], square)));
   // Measured from the nearest fibre, so that they cannot all vanish.
-  return squares.map((own, at) =>
-    Math.max(1e-30, Math.exp((least[at % nodes] - own) / (2 * bandwidth ** 2))),
+  return squares.map((square, at) =>
+    Math.max(1e-30, Math.exp((least[at % nodes] - square) / (2 * bandwidth ** 2))),
   );
 }
 
@@ -95,10 +97,10 @@ function buildBundle(
   const curves = emptyCurves(members.length, nodes);
   sampleAt(points, line.times, shares, skeleton);
   sampleAt(transpose([times]), line.times, shares, clock);
-  polygons.forEach((own, at) =>
+  polygons.forEach((polygon, at) =>
     sampleAt(
-      own.points,
-      align(velocity, own, { ...SEARCH, start: own.times }).times,
+      polygon.points,
+      align(velocity, polygon, { ...SEARCH, start: polygon.times }).times,
       clock,
       curveAt(curves, at),
     ),

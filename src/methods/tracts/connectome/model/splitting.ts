@@ -1,6 +1,6 @@
 // Splits the fibres of one pair of regions into bundles, by a sparse dictionary for each (Kumar et al. 2019).
 import { kMeans } from '../../../../math/k-means.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   centreOf,
   innerProducts,
@@ -15,7 +15,7 @@ import {
   dot,
   labelDistinct,
   mean,
-  placeOfLeast,
+  argmin,
   positionsByLabel,
   range,
   scale,
@@ -44,7 +44,9 @@ function featuresOf(fibres: readonly Rows[]): Rows {
     ),
   );
   const columns = transpose(
-    fibres.map((points) => innerProducts(transpose(points), waves).flatMap((own) => [...own])),
+    fibres.map((points) =>
+      innerProducts(transpose(points), waves).flatMap((projections) => [...projections]),
+    ),
   ).map((column) => {
     const centre = mean(column);
     return column.map((value) => value - centre);
@@ -59,16 +61,16 @@ function featuresOf(fibres: readonly Rows[]): Rows {
 const squaredGap = (first: Float64Array, second: Float64Array): number =>
   dot(first, first) - 2 * dot(first, second) + dot(second, second);
 const groupsOf = (features: Rows, labels: readonly number[]): Rows[] =>
-  positionsByLabel(labels).map((own) => own.map((at) => features[at]));
+  positionsByLabel(labels).map((members) => members.map((at) => features[at]));
 const scatterOf = (rows: Rows, centre = centreOf(rows)): number =>
   sum(rows.map((row) => squaredGap(row, centre)));
 
 /** k-means, after the widest group is halved along its main axis. */
 function oneMore(features: Rows, before: readonly number[]): number[] {
   const groups = groupsOf(features, before);
-  const widest = placeOfLeast(groups.map((rows) => -scatterOf(rows)));
+  const widest = argmin(groups.map((rows) => -scatterOf(rows)));
   const centre = centreOf(groups[widest]);
-  const [axis] = spectrum(
+  const [axis] = eigendecomposition(
     innerProducts(
       transpose(groups[widest].map((row) => row.map((value, at) => value - centre[at]))),
     ),
@@ -88,7 +90,7 @@ function dictionaryErrors(
   members: Rows,
   { dictionarySize: count, dictionaryPenalty }: SplitSettings,
 ): number[] {
-  const atoms = spectrum(innerProducts(transpose(members)), () => count).vectors;
+  const atoms = eigendecomposition(innerProducts(transpose(members)), () => count).vectors;
   const weights = new Float64Array(count).fill(dictionaryPenalty);
   const encode = (rows: Rows): Rows => {
     const lasso = new Lasso(innerProducts(atoms));
@@ -138,13 +140,13 @@ export function splitFibres(fibres: readonly Rows[], settings: SplitSettings): n
     const errors = groupsOf(features, labels).map((members) =>
       dictionaryErrors(features, members, settings),
     );
-    const refined = labelDistinct(transpose(errors).map(placeOfLeast));
+    const refined = labelDistinct(transpose(errors).map(argmin));
     const groups = groupsOf(features, refined);
     if (
       groups.length < 2 ||
       !groups.every(
-        (own, at) =>
-          own.length >= FEWEST && groups.slice(0, at).every((other) => areApart(own, other)),
+        (group, at) =>
+          group.length >= FEWEST && groups.slice(0, at).every((other) => areApart(group, other)),
       )
     )
       continue;

@@ -88,9 +88,9 @@ export async function countScan(
   );
   const verdicts = clusters.judge(settings.outlierShare);
   const outliers = new Uint8Array(Math.ceil(tally.kept / 8));
-  for (const own of verdicts)
-    if (own.isOutlying) tally.outliers += own.count;
-    else count(own.pair, own.count);
+  for (const verdict of verdicts)
+    if (verdict.isOutlying) tally.outliers += verdict.count;
+    else count(verdict.pair, verdict.count);
   members.forEach(
     (cluster, at) => (outliers[at >> 3] |= Number(verdicts[cluster].isOutlying) << (at & 7)),
   );

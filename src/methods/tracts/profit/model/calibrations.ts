@@ -64,13 +64,15 @@ function byFlips(flips: Multipliers, device: () => Promise<Device>): Calibration
   return {
     async test({ series }, visits) {
       const all: Float64Array[] = [];
-      for (const own of series)
-        all.push(await flipSeries(own, visits, { flips, device: await device() }));
-      const flipped = all.reduce((most, own) => most.map((value, at) => Math.max(value, own[at])));
-      const directions = all.map((own) => ({
-        stat: own[0],
-        p: resampledP(own),
-        adjusted: flipped.filter((value) => value >= own[0]).length / flipped.length,
+      for (const directionSeries of series)
+        all.push(await flipSeries(directionSeries, visits, { flips, device: await device() }));
+      const flipped = all.reduce((most, statistics) =>
+        most.map((value, at) => Math.max(value, statistics[at])),
+      );
+      const directions = all.map((statistics) => ({
+        stat: statistics[0],
+        p: resampledP(statistics),
+        adjusted: flipped.filter((value) => value >= statistics[0]).length / flipped.length,
       }));
       return { stat: flipped[0], p: resampledP(flipped), directions, flipped };
     },
@@ -85,7 +87,10 @@ function byBonferroni(
     test(projections, visits) {
       const directions = projections.series
         .map((series) => testSeries(series, projections, visits))
-        .map((own, _, { length }) => ({ ...own, adjusted: Math.min(1, length * own.p) }));
+        .map((verdict, _, { length }) => ({
+          ...verdict,
+          adjusted: Math.min(1, length * verdict.p),
+        }));
       const [{ stat, adjusted }] = [...directions].sort((a, b) => a.p - b.p || b.stat - a.stat);
       return Promise.resolve({ stat, p: adjusted, directions });
     },

@@ -25,12 +25,12 @@ function smoothChanges(
     const smoother = new Smoother(positions, bandwidth, { kernel: 'epanechnikov' });
     const smoothed = changes.map((curve) => smoother.apply(curve));
     const shared = smoothed.map((curve, at) => dot(curve, changes[at]));
-    const own = smoothed.map((curve) => dot(curve, curve));
+    const squaredLengths = smoothed.map((curve) => dot(curve, curve));
     const { trace } = smoother;
     for (const kept of choices) {
       const df = (model.scans - model.nuisance.length) * positions.length - sum(kept) * trace;
       const left = kept.reduce(
-        (rest, share, at) => rest - share * (2 * shared[at] - share * own[at]),
+        (rest, share, at) => rest - share * (2 * shared[at] - share * squaredLengths[at]),
         squares,
       );
       if (df >= 1 && left / df ** 2 < best.error) best = { error: left / df ** 2, smoothed, kept };
@@ -83,5 +83,5 @@ export function findDirections(
     componentsFor(all, varianceShare),
   );
   if (functions.length === 0) throw new InputError('The nodes share no variation.');
-  return { variances, functions: functions.map((own) => grid.apply(own)) };
+  return { variances, functions: functions.map((eigenfunction) => grid.apply(eigenfunction)) };
 }

@@ -1,6 +1,6 @@
 // The paper's two comparators, after Zhang and Chen (2007): the squared distance of a series'
 // fitted trend from its pooled mean, judged by a chi-squared mixture or by a bootstrap of subjects.
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { multiplyVector, type Rows, transpose, zeros } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
 import { addScaled, dot, range } from '../../../../math/vectors.js';
@@ -42,7 +42,9 @@ export function distanceTest(
   let nulls: number[];
   if (Array.isArray(nullDraws)) {
     const size = functions.length;
-    const { values } = spectrum(range(size).map((row) => covariance.subarray(row * size)));
+    const { values } = eigendecomposition(
+      range(size).map((row) => covariance.subarray(row * size)),
+    );
     nulls = nullDraws.map((draw) => dot(values, draw));
   } else {
     const parts = smoother.changes.map((vector) =>

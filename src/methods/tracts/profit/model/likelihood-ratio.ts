@@ -1,6 +1,6 @@
 // The pseudo-likelihood ratio for any change in a whitened series, and its limiting null law
 // (Koner, Park and Staicu 2021, equations 13 and 14).
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, type Rows, zeros } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
 import { dot, logSpaced } from '../../../../math/vectors.js';
@@ -31,7 +31,9 @@ export function likelihoodRatioTest(
   draws: Rows,
 ): Tested {
   const splines = columns.splines.map((column) => column.subarray(0, columns.scans));
-  const sizes = spectrum(innerProducts(splines), () => 0).values.filter((size) => size > 0);
+  const sizes = eigendecomposition(innerProducts(splines), () => 0).values.filter(
+    (size) => size > 0,
+  );
   const least = model.bendSizes.at(-1);
   const variances = least ? logSpaced(1e-4 / sizes[0], 1e4 / least, VARIANCES_TRIED) : [];
   const gains = variances.map((variance) => model.shrinkage(variance).fill(0, 0, 1));

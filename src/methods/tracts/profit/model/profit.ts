@@ -68,9 +68,16 @@ function describe(
 ): void {
   const times = SHOWN_TIMES.map((time) => start + span * time);
   mean.forEach((profile, at) =>
-    profile.forEach((value, own) => {
+    profile.forEach((value, nodeIndex) => {
       const time = times[at];
-      tables.mean.push({ tract, metric, time, node: nodes[own], position: positions[own], value });
+      tables.mean.push({
+        tract,
+        metric,
+        time,
+        node: nodes[nodeIndex],
+        position: positions[nodeIndex],
+        value,
+      });
     }),
   );
   series.forEach(({ model, white, covariance }, at) => {
@@ -88,16 +95,16 @@ function describe(
       p,
       p_fwe: adjusted,
     });
-    functions[at].forEach((value, own) => {
-      const node = nodes[own];
-      const position = positions[own];
+    functions[at].forEach((value, nodeIndex) => {
+      const node = nodes[nodeIndex];
+      const position = positions[nodeIndex];
       tables.eigenfunctions.push({ tract, metric, direction, node, position, value });
     });
     model
       .fit(white)
       .subarray(model.scans)
-      .forEach((value, own) =>
-        tables.trends.push({ tract, metric, direction, time: times[own], value }),
+      .forEach((value, step) =>
+        tables.trends.push({ tract, metric, direction, time: times[step], value }),
       );
   });
 }
@@ -111,7 +118,9 @@ export async function testChange(
   const { seed, warn, progress } = context;
   const { resamples, time: contrast } = settings;
   const isUnderNull = settings.test === 'flip';
-  const jobs = tracts.flatMap((tract) => [...tract.metrics].map((own) => [tract, ...own] as const));
+  const jobs = tracts.flatMap((tract) =>
+    [...tract.metrics].map((metric) => [tract, ...metric] as const),
+  );
   const calibration = calibrate(settings.test, { resamples, subjects: study.unitCount, seed }, () =>
     context.device(50 * jobs.length * resamples * study.unitCount),
   );

@@ -2,12 +2,7 @@
 import { InputError } from '../../../../common/errors.js';
 import { nodeShares } from '../../../../domain/tract.js';
 import { innerProducts, type Rows } from '../../../../math/matrices.js';
-import {
-  addScaled,
-  labelDistinct,
-  placeOfLeast,
-  positionsByLabel,
-} from '../../../../math/vectors.js';
+import { addScaled, labelDistinct, argmin, positionsByLabel } from '../../../../math/vectors.js';
 import { type Directions, findDirections, meanSurface } from './directions.js';
 import { fillGaps } from './gaps.js';
 import { type TimeColumns, timeColumns, TimeModel } from './time-model.js';
@@ -97,8 +92,8 @@ export function projectProfiles(
   const start = visits.times.reduce((least, time) => Math.min(least, time));
   const span = visits.times.reduce((most, time) => Math.max(most, time)) - start;
   const times = visits.times.map((time) => (time - start) / span);
-  const subjects = positionsByLabel(labelDistinct([...visits.units])).map((own) =>
-    Int32Array.from(own),
+  const subjects = positionsByLabel(labelDistinct([...visits.units])).map((unitScans) =>
+    Int32Array.from(unitScans),
   );
   const smoother = new TimeModel(timeColumns(times, visits.covariates, 'cubic'));
   const filled = fillGaps(profiles, positions, smoother.nuisance);
@@ -121,13 +116,15 @@ export function projectProfiles(
         kind === 'slopes' ? lineFunctions(times) : componentFunctions(residuals, times, subjects);
       return { ...fitVisitCovariance(residuals, functions, subjects), kind };
     });
-    const covariance = fits[placeOfLeast(fits.map(({ criterion }) => criterion))];
+    const covariance = fits[argmin(fits.map(({ criterion }) => criterion))];
     const whiten = whitener(covariance, subjects);
     const columns = whitenColumns(plain, whiten);
     return { scores, covariance, columns, model: new TimeModel(columns), white: whiten(scores) };
   };
   const shares = nodeShares(positions);
-  const weights = directions.functions.map((own) => own.map((value, node) => value * shares[node]));
+  const weights = directions.functions.map((eigenfunction) =>
+    eigenfunction.map((value, node) => value * shares[node]),
+  );
   return {
     ...directions,
     mean: mean.slice(times.length),

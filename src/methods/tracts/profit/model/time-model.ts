@@ -1,7 +1,7 @@
 // A penalised spline in time, beside covariates, in the basis that makes its penalty diagonal.
 import { InputError } from '../../../../common/errors.js';
 import { curvedColumns } from '../../../../math/b-splines.js';
-import { spectrum } from '../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, type Rows, transpose } from '../../../../math/matrices.js';
 import {
   addScaled,
@@ -9,7 +9,7 @@ import {
   evenlySpaced,
   logSpaced,
   mean,
-  placeOfLeast,
+  argmin,
   quantile,
   range,
   scale,
@@ -96,7 +96,7 @@ export class TimeModel {
       return rest;
     });
     const rounding = 1e-11 * Math.max(...splines.map(length)) ** 2;
-    const { values, vectors } = spectrum(
+    const { values, vectors } = eigendecomposition(
       innerProducts(rests.map(head)),
       (all) => all.filter((value) => value > rounding).length,
     );
@@ -143,7 +143,7 @@ export class TimeModel {
       }
       return df >= 1 ? left / df ** 2 : Infinity;
     });
-    const kept = choices[placeOfLeast(errors)];
+    const kept = choices[argmin(errors)];
     return coordinates.map((value, at) => value * kept[at]);
   }
 

@@ -45,7 +45,7 @@ export function componentFunctions(
     nodeShares(TIME_KNOTS),
     (variances) => componentsFor(variances, TIME_VARIANCE_SHARE),
   );
-  return functions.map((own) => grid.apply(own));
+  return functions.map((eigenfunction) => grid.apply(eigenfunction));
 }
 
 /** Overwrites `matrix` with its Cholesky factor, and gives its log determinant. */
@@ -70,8 +70,8 @@ export function fitVisitCovariance(
   const scans = residuals.length;
   const grams = zeros(subjects.length, size * size);
   const sides = zeros(subjects.length, size);
-  subjects.forEach((own, subject) => {
-    for (const scan of own)
+  subjects.forEach((subjectScans, subject) => {
+    for (const scan of subjectScans)
       for (let row = 0; row < size; row++) {
         sides[subject][row] += functions[row][scan] * residuals[scan];
         for (let column = 0; column < size; column++)
@@ -142,9 +142,11 @@ export function whitener(
     const white = values.slice();
     const work = new Float64Array(values.length);
     subjects.forEach((scans, subject) => {
-      for (let own = 0; own < scans.length; own++) work[own] = values[scans[own]];
+      for (let withinScan = 0; withinScan < scans.length; withinScan++)
+        work[withinScan] = values[scans[withinScan]];
       solveLower(factors[subject], scans.length, work);
-      for (let own = 0; own < scans.length; own++) white[scans[own]] = work[own];
+      for (let withinScan = 0; withinScan < scans.length; withinScan++)
+        white[scans[withinScan]] = work[withinScan];
     });
     return white;
   };

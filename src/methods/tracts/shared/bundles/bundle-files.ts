@@ -72,8 +72,8 @@ async function ownFiles(
   row: number,
   context: PlanContext,
 ): Promise<BundleFile[]> {
-  const own = selectRows(table, [row]);
-  const cells = patternColumns(pattern).map((column) => textColumn(own, column)[0]!);
+  const rowTable = selectRows(table, [row]);
+  const cells = patternColumns(pattern).map((column) => textColumn(rowTable, column)[0]!);
   if (cells.some((cell) => cell === undefined)) return [];
   const parts = literalParts(pattern);
   const paths = isWildcard(parts.join(''), context)

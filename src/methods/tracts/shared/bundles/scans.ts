@@ -121,8 +121,8 @@ async function tabledScans(
       pairings.push(await pairImages(spec, { table, wanted: kept, match: options.match }, context));
       requireImages(sample, pairings.at(-1)!, options.missingImages);
     }
-    const picked = pairings.map((own) => sample.pick(own) as ImageSource[]);
-    for (const own of picked) refuseRepeats(sample, own);
+    const picked = pairings.map((pairing) => sample.pick(pairing) as ImageSource[]);
+    for (const mapSources of picked) refuseRepeats(sample, mapSources);
     return picked;
   });
   const keyColumns = keyColumnsOf(
@@ -134,7 +134,7 @@ async function tabledScans(
   const scans = [...kept].map((row, index) => ({
     row,
     keys: cells.map((column) => column[row]!),
-    maps: sources.map((own) => own[index]),
+    maps: sources.map((mapSources) => mapSources[index]),
   }));
   return { sample, keyColumns, scans };
 }

@@ -81,8 +81,10 @@ export async function findTracts(
     // Where a tract is one group of others' files, a file without groups is not that tract.
     const isGroup =
       name !== undefined && files.flat().some(({ path }) => groupsOf.get(path)!.length);
-    files.forEach((own, scan) => {
-      for (const found of own.flatMap((file) => bundlesIn(file, groupsOf.get(file.path)!, name)))
+    files.forEach((scanFiles, scan) => {
+      for (const found of scanFiles.flatMap((file) =>
+        bundlesIn(file, groupsOf.get(file.path)!, name),
+      ))
         if (!isGroup || found[1].group !== undefined) add(scan, found);
     });
     if (name === undefined || tracts.has(name)) continue;

@@ -46,7 +46,7 @@ export class NodeDesign {
   /** Undefined if the scans whose `values` are not NaN cannot fit the design. */
   static of(basis: Rows, values: Float64Array): NodeDesign | undefined {
     const masked = basis.map((column) =>
-      column.map((own, scan) => (Number.isNaN(values[scan]) ? 0 : own)),
+      column.map((entry, scan) => (Number.isNaN(values[scan]) ? 0 : entry)),
     );
     const count = values.length - values.filter(Number.isNaN).length;
     const factor = flatten(innerProducts(masked));
@@ -58,18 +58,18 @@ export class NodeDesign {
 
   /** Each scan's weight in the estimate of a contrast. */
   scanWeights(contrast: Float64Array): Float64Array {
-    const own = contrast.slice();
+    const coordinates = contrast.slice();
     const weights = new Float64Array(this.leverages.length);
-    solveLower(this.factor, own.length, own);
-    this.basis.forEach((column, at) => addScaled(weights, own[at], column));
+    solveLower(this.factor, coordinates.length, coordinates);
+    this.basis.forEach((column, at) => addScaled(weights, coordinates[at], column));
     return weights;
   }
 
   /** @param values With 0 for the missing. */
   coefficients(values: Float64Array): Float64Array {
-    const own = multiplyVector(this.basis, values);
-    solveUpper(this.factor, own.length, own);
-    return own;
+    const projections = multiplyVector(this.basis, values);
+    solveUpper(this.factor, projections.length, projections);
+    return projections;
   }
 }
 
@@ -133,8 +133,10 @@ export class NodeFits {
   /** [node][scan], for missing scans too. @param coefficients [column][node]. */
   fitted(coefficients = this.coefficients): Rows {
     const fitted = zeros(this.nodes.length, this.values[0].length);
-    fitted.forEach((own, node) =>
-      this.data.basis.forEach((column, at) => addScaled(own, coefficients[at][node], column)),
+    fitted.forEach((nodeCoefficients, node) =>
+      this.data.basis.forEach((column, at) =>
+        addScaled(nodeCoefficients, coefficients[at][node], column),
+      ),
     );
     return fitted;
   }
@@ -156,15 +158,15 @@ export class NodeFits {
     const directions = this.byDesign((design) =>
       OrthonormalBasis.of(contrast.map((row) => design.scanWeights(row))),
     );
-    return copyRows(this.residuals).map((own, node) => {
+    return copyRows(this.residuals).map((nodeResiduals, node) => {
       const values = this.values[node];
       for (const direction of directions[node].vectors.slice(0, directions[node].rank)) {
         let along = 0;
-        for (let scan = 0; scan < own.length; scan++)
+        for (let scan = 0; scan < nodeResiduals.length; scan++)
           along += direction[scan] * (values[scan] || 0);
-        addScaled(own, along, direction);
+        addScaled(nodeResiduals, along, direction);
       }
-      return own;
+      return nodeResiduals;
     });
   }
 

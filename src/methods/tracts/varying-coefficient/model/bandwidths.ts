@@ -1,6 +1,6 @@
 // Chooses the bandwidths of the coefficient curves and the individual curves (Zhu et al. 2011).
 import { copyRows, innerProducts, type Rows, transpose } from '../../../../math/matrices.js';
-import { dot, logSpaced, placeOfLeast } from '../../../../math/vectors.js';
+import { dot, logSpaced, argmin } from '../../../../math/vectors.js';
 import { Smoother } from '../../../../stats/functional/smoother.js';
 import type { NodeFits } from '../../shared/model/node-fits.js';
 
@@ -58,7 +58,7 @@ class Candidates {
   }
 
   best(scores: readonly number[]): ChosenSmoother {
-    const at = placeOfLeast(scores);
+    const at = argmin(scores);
     return { smoother: this.smoothers[at], isAtEdge: at === 0 || at === scores.length - 1 };
   }
 }

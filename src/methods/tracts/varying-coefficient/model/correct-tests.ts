@@ -38,7 +38,7 @@ function familyWise(family: readonly CurveTest[]): Pick<CorrectedTest, 'pFwe' | 
     ({ sums, stat }) => mean(sums!) / stat.filter((value) => !Number.isNaN(value)).length,
   );
   const maxima = new MaximumNull(
-    pooledMaxima(family.map((test, at) => test.maxima!.map((own) => own / scales[at]))),
+    pooledMaxima(family.map((test, at) => test.maxima!.map((maximum) => maximum / scales[at]))),
   );
   return family.map(({ stat }, at) => ({
     pFwe: stat.map((value) => (Number.isNaN(value) ? NaN : maxima.p(value / scales[at]))),
@@ -70,7 +70,7 @@ export function correctTests(
   return tests.map((test, at) => ({
     ...test,
     // Logarithms round, and must not take an adjusted p under its own.
-    pFdr: test.p.map((own, node) => Math.max(own, Math.exp(fdr[at][node]))),
+    pFdr: test.p.map((pValue, node) => Math.max(pValue, Math.exp(fdr[at][node]))),
     ...fwe[at],
     globalP: test.sums ? resampledP(test.sums) : NaN,
     adjustedP: adjusted[at] ?? NaN,

@@ -22,7 +22,7 @@ export interface Deviations extends ChosenSmoother {
 
 /** @param curves [node][scan], of which those entries are ignored whose value is missing. */
 export function withoutGaps(curves: Rows, { values, positions }: NodeFits): Rows {
-  if (!values.some((own) => own.includes(NaN))) return curves;
+  if (!values.some((nodeValues) => nodeValues.includes(NaN))) return curves;
   const byScan = transpose(curves);
   byScan.forEach((curve, scan) => {
     for (let node = 0; node < curve.length; node++)
@@ -42,8 +42,9 @@ export function findDeviations(
 ): Deviations {
   const { positions, values, counts } = fits;
   const left = fits.fitted(coefficients);
-  left.forEach((own, node) => {
-    for (let scan = 0; scan < own.length; scan++) own[scan] = values[node][scan] - own[scan];
+  left.forEach((nodeResiduals, node) => {
+    for (let scan = 0; scan < nodeResiduals.length; scan++)
+      nodeResiduals[scan] = values[node][scan] - nodeResiduals[scan];
   });
   const residuals = withoutGaps(left, fits);
   const { smoother, isAtEdge } =
@@ -72,7 +73,10 @@ export function findDeviations(
     byNode,
     described: {
       deviations: transpose(byNode).map((curve) => fits.spread(curve)),
-      components: { variances, functions: functions.map((own) => fits.spread(own)) },
+      components: {
+        variances,
+        functions: functions.map((eigenfunction) => fits.spread(eigenfunction)),
+      },
       noise: fits.spread(noise.map(Math.sqrt)),
     },
   };

@@ -183,7 +183,7 @@ export async function fitTract(tract: Tract, analysis: VaryingAnalysis): Promise
   const positions = analysis.estimator.grid?.(tract) ?? tract.positions;
   const isOwnGrid =
     positions.length === tract.nodes.length &&
-    positions.every((own, at) => own === tract.positions[at]);
+    positions.every((position, at) => position === tract.positions[at]);
   const grid = {
     tract: tract.name,
     positions,

@@ -74,11 +74,11 @@ class LocalLinearFit implements CurveFit {
       noise: this.noise,
     } = this.individuals.described);
     this.scaledDeviations = copyRows(this.individuals.byNode);
-    this.scaledDeviations.forEach((own, node) => {
+    this.scaledDeviations.forEach((nodeDeviations, node) => {
       const values = fits.values[node];
       const root = Math.sqrt(counts[node]);
-      for (let scan = 0; scan < own.length; scan++)
-        own[scan] = Number.isNaN(values[scan]) ? 0 : own[scan] / root;
+      for (let scan = 0; scan < nodeDeviations.length; scan++)
+        nodeDeviations[scan] = Number.isNaN(values[scan]) ? 0 : nodeDeviations[scan] / root;
     });
     this.n = fits.spread(counts, 0);
     this.coefficients = coefficients.map((curve) => fits.spread(curve));
@@ -115,7 +115,7 @@ class LocalLinearFit implements CurveFit {
       return {
         weights,
         factor,
-        basis: design.basis.map((column) => column.map((own) => own / Math.sqrt(design.count))),
+        basis: design.basis.map((column) => column.map((entry) => entry / Math.sqrt(design.count))),
       };
     });
     const estimates = contrast.map((_, row) =>
@@ -129,16 +129,16 @@ class LocalLinearFit implements CurveFit {
     const terms = new Array<MetricTerms | undefined>(this.n.length);
     designs.forEach(({ factor }, node) => {
       // The rows of the contrast are made uncorrelated, with the variance of one scan.
-      const tested = estimates.map((own) => own[node]);
-      tested.forEach((own, row) => {
+      const tested = estimates.map((columnEstimates) => columnEstimates[node]);
+      tested.forEach((testedRow, row) => {
         for (const column of range(row))
-          addScaled(own, -factor[row * tested.length + column], tested[column]);
-        scale(own, 1 / factor[row * (tested.length + 1)]);
+          addScaled(testedRow, -factor[row * tested.length + column], tested[column]);
+        scale(testedRow, 1 / factor[row * (tested.length + 1)]);
       });
       terms[fits.nodes[node]] = {
         tested,
         deviations: this.scaledDeviations[node],
-        fitted: fitted.map((own) => own[node]),
+        fitted: fitted.map((columnTerms) => columnTerms[node]),
       };
     });
     return terms;
@@ -154,13 +154,13 @@ function jointTerms(metrics: readonly Tested<LocalLinearFit>[]): (node: number) 
     deviations: new Float64Array(profiles.length),
   };
   return (node) => {
-    const own = all.map((terms) => terms[node] ?? nothing);
+    const nodeTerms = all.map((terms) => terms[node] ?? nothing);
     const byRow = (part: 'tested' | 'fitted'): Rows[] =>
-      nothing[part].map((_, row) => own.map((terms) => terms[part][row]));
+      nothing[part].map((_, row) => nodeTerms.map((terms) => terms[part][row]));
     return {
       tested: byRow('tested'),
       fitted: byRow('fitted'),
-      covariance: flatGram(own.map(({ deviations }) => deviations)),
+      covariance: flatGram(nodeTerms.map(({ deviations }) => deviations)),
     };
   };
 }

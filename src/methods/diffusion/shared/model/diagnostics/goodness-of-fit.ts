@@ -116,9 +116,9 @@ export async function testGoodnessOfFit(
       return builder;
     });
     batch.exceedances.forEach((value, at) => (counts[at % 4][start + (at >> 2)] = value));
-    maxima.forEach((own, test) =>
-      own.forEach(
-        (value, draw) => (own[draw] = Math.max(value, batch.maxima[test * draws + draw])),
+    maxima.forEach((testMaxima, test) =>
+      testMaxima.forEach(
+        (value, draw) => (testMaxima[draw] = Math.max(value, batch.maxima[test * draws + draw])),
       ),
     );
     isDone.fill(1, start, start + count);

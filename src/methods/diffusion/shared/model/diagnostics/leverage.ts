@@ -25,8 +25,8 @@ function integrateScoreVariance(snr: number): number {
 export function ricianResidualVariance(snr: number): number {
   const leading = (value: number): number => value ** 2 / (1 + value ** 2);
   tabulated ??= Float64Array.from({ length: NODES + 2 }, (_, node) => {
-    const own = (2 * node) / (NODES - node);
-    return node === 0 || node >= NODES ? 1 : integrateScoreVariance(own) / leading(own);
+    const ratio = (2 * node) / (NODES - node);
+    return node === 0 || node >= NODES ? 1 : integrateScoreVariance(ratio) / leading(ratio);
   });
   const place = (NODES * snr) / (snr + 2);
   const node = Math.floor(place);

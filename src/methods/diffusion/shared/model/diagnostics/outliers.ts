@@ -44,7 +44,7 @@ export function findOutliers(
   const influenceLimit = (3 * likelihood.parameters.length) / volumes.length;
   for (let voxel = 0; voxel < domain.size; voxel++) {
     if (!likelihood.load(voxel) || !leverage.update()) continue;
-    const own = cells[Math.floor(domain.voxels[voxel] / (width * depth))];
+    const sliceCells = cells[Math.floor(domain.voxels[voxel] / (width * depth))];
     for (let row = 0; row < volumes.length; row++) {
       const share = leverage.values[row];
       const residual =
@@ -53,12 +53,12 @@ export function findOutliers(
       if (!likelihood.present[row] || share > FULL_LEVERAGE || !Number.isFinite(residual)) continue;
       residuals[row][voxel] = residual;
       cook[row][voxel] = (share * residual * residual) / (1 - share);
-      own[row].voxels++;
-      own[row].influential += Number(cook[row][voxel] > influenceLimit);
+      sliceCells[row].voxels++;
+      sliceCells[row].influential += Number(cook[row][voxel] > influenceLimit);
       if (Math.abs(residual) <= OUTLIER_LIMIT) continue;
       counts[voxel]++;
-      own[row].outliers++;
-      own[row].low += Number(residual < 0);
+      sliceCells[row].outliers++;
+      sliceCells[row].low += Number(residual < 0);
     }
   }
   const table = cells

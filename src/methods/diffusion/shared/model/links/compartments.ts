@@ -53,10 +53,10 @@ export function compartmentLink(single: Link, count: number): Link {
   const [{ design }] = single.terms;
   const size = design[0].length;
   const isTensor = size > 2;
-  const own = single.quantities
+  const perCompartment = single.quantities
     .slice(1)
     .filter(({ key }) => /^(adc|tensor|fa|md|ad|rd|v1)$/.test(key));
-  const { length } = layOut([S0, ...own]);
+  const { length } = layOut([S0, ...perCompartment]);
   const values = new Float64Array(layOut(single.quantities).length);
   const blocksOf = (parameters: Float64Array): Float64Array[] =>
     range(count).map((term) => parameters.slice(term * size, (term + 1) * size));
@@ -73,7 +73,7 @@ export function compartmentLink(single: Link, count: number): Link {
     quantities: [
       S0,
       ...range(count).flatMap((term) =>
-        [{ key: 'fraction', description: 'share of S0', hasError: true }, ...own].map(
+        [{ key: 'fraction', description: 'share of S0', hasError: true }, ...perCompartment].map(
           (quantity) => ({ ...quantity, key: `${quantity.key}_${term + 1}` }),
         ),
       ),

@@ -80,17 +80,17 @@ export const peakSearch: Routine<PeakSearch, Float32Array> = {
     const climb = climber(order);
     const apart = Math.cos((peakSeparation * Math.PI) / 180);
     const table = SPOKES.map((spoke) => at(spoke, new Float64Array(profile.length)));
-    const near = SPOKES.map((spoke, own) =>
+    const near = SPOKES.map((spoke, index) =>
       indicesWhere(
         SPOKES.length,
-        (other) => other !== own && Math.abs(dot(spoke, SPOKES[other])) > NEAR,
+        (other) => other !== index && Math.abs(dot(spoke, SPOKES[other])) > NEAR,
       ),
     );
     return (start, count) => {
       const found = new Float32Array(3 * peaks * count);
       const voxels = zeros(count, profile.length);
       profile.forEach((image, harmonic) =>
-        voxels.forEach((own, voxel) => (own[harmonic] = image[start + voxel])),
+        voxels.forEach((coefficients, voxel) => (coefficients[harmonic] = image[start + voxel])),
       );
       innerProducts(voxels, table).forEach((heights, voxel) => {
         let least = Infinity;

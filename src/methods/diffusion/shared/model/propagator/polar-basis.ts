@@ -51,9 +51,11 @@ export function polarDesign(basis: PolarBasis, { bValues, directions }: Gradient
     ),
   );
   return range(basis.radialOrder + 1).flatMap((radial) => {
-    const own = polynomial(radial, scale);
+    const radialPolynomial = polynomial(radial, scale);
     const levels = bValues.map(
-      (b) => Math.exp(-b / scale / 2) * own.reduceRight((sum, part) => (sum * b) / scale + part),
+      (b) =>
+        Math.exp(-b / scale / 2) *
+        radialPolynomial.reduceRight((sum, part) => (sum * b) / scale + part),
     );
     return angular.map((column) => column.map((value, volume) => value * levels[volume]));
   });

@@ -23,7 +23,9 @@ export async function describePropagator(
   });
   const gfa = profile[0].map(
     (level, voxel) =>
-      Math.sqrt(1 - level ** 2 / profile.reduce((sum, own) => sum + own[voxel] ** 2, 0)) || 0,
+      Math.sqrt(
+        1 - level ** 2 / profile.reduce((sum, harmonic) => sum + harmonic[voxel] ** 2, 0),
+      ) || 0,
   );
   const [counts, ...vectors] = range(3 * peaks + 1).map(() => new Float32Array(size));
   let done = 0;

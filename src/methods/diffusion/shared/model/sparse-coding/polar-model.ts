@@ -36,14 +36,18 @@ export function polarModel(
     throw new InputError(
       `${source} has ${counted(baselines.length, 'volume')} with b up to ${BASELINE_B} and ${weighted.length} above, and this model needs 1 and ${FEWEST_WEIGHTED}. Check the b-values, which are in s/mm².`,
     );
-  const own = {
+  const weightedGradients = {
     bValues: weighted.map((at) => bValues[at]),
     directions: weighted.map((at) => directions[at]),
   };
   const room = MOST_USED * weighted.length;
   const {
     diffusivity,
-    radialOrder = Math.min(4, findShells(own.bValues).length - 1, Math.floor(room / 6) - 1),
+    radialOrder = Math.min(
+      4,
+      findShells(weightedGradients.bValues).length - 1,
+      Math.floor(room / 6) - 1,
+    ),
   } = settings;
   const {
     angularOrder = [8, 6, 4].find((order) => (radialOrder + 1) * harmonicCount(order) <= room) ?? 2,
@@ -53,7 +57,7 @@ export function polarModel(
     basis,
     baselines,
     weighted,
-    design: polarDesign(basis, own),
+    design: polarDesign(basis, weightedGradients),
     weights: polarTerms(basis).map(
       ({ radial, degree }) =>
         (settings.radialPenalty * (radial * (radial + 1)) ** 2 +

@@ -2,7 +2,7 @@
 import type { Window } from '../../../../../compute/local-linear.js';
 import { gridStencil } from '../../../../../domain/grid-stencil.js';
 import type { VoxelDomain } from '../../../../../domain/voxel-domain.js';
-import { indicesWhere, placeOfLeast } from '../../../../../math/vectors.js';
+import { indicesWhere, argmin } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
 
 export interface SmoothingSettings {
@@ -57,7 +57,7 @@ export async function smoothImages(
       stencil.steps.flatMap((step) => {
         const away = step.map((count, axis) => (count * stencil.sides[axis]) / bandwidth);
         return [
-          away.reduce((weight, own) => weight * Math.max(0, 1 - Math.abs(own) - 1e-9), 1),
+          away.reduce((weight, offset) => weight * Math.max(0, 1 - Math.abs(offset) - 1e-9), 1),
           ...away,
         ];
       }),
@@ -75,7 +75,7 @@ export async function smoothImages(
   });
   const patch =
     smoothing === 'patch'
-      ? Float32Array.from(inPatch.flatMap((own) => [Number(own), 0, 0, 0]))
+      ? Float32Array.from(inPatch.flatMap((isInside) => [Number(isInside), 0, 0, 0]))
       : undefined;
   const device = await context.device(0);
   const inChunks = async (
@@ -98,7 +98,7 @@ export async function smoothImages(
         windows,
       );
       results.forEach(({ values, traces }, window) =>
-        values.forEach((own, at) => take(first + at, window, own, traces[at])),
+        values.forEach((smoothed, at) => take(first + at, window, smoothed, traces[at])),
       );
     }
     context.progress(task, count, count);
@@ -108,7 +108,7 @@ export async function smoothImages(
   const noise: number[] = [];
   const trials = given
     ? []
-    : candidates.map((own) => windowOf(own, Math.ceil(domain.size / TUNING_VOXELS)));
+    : candidates.map((candidate) => windowOf(candidate, Math.ceil(domain.size / TUNING_VOXELS)));
   if (!given)
     await inChunks('Choosing the bandwidth', tuned, trials, (image, trial, values, trace) => {
       const squares = trials[trial].locations.reduce(
@@ -121,7 +121,7 @@ export async function smoothImages(
       scores[trial] +=
         criterion === 'gcv' ? gcv : (squares + 2 * noise[image] * trace) / values.length;
     });
-  const bandwidth: number = candidates[placeOfLeast(scores)];
+  const bandwidth: number = candidates[argmin(scores)];
   const smoothed: Float32Array[] = [];
   await inChunks(
     'Smoothing',

@@ -6,7 +6,7 @@ import {
   dot,
   logSpaced,
   mean,
-  placeOfLeast,
+  argmin,
   quantile,
   range,
   standardDeviation,
@@ -52,7 +52,7 @@ function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[])
   const n = signals.length;
   const size = signals[0].length;
   const sample = range(Math.min(size, PENALTY_VOXELS)).map((at, _, all) =>
-    Float64Array.from(signals, (own) => own[Math.floor((at * size) / all.length)]),
+    Float64Array.from(signals, (signal) => signal[Math.floor((at * size) / all.length)]),
   );
   const top = (Math.sqrt(n) * mean(sample.map(standardDeviation))) / Math.max(...problem.penalties);
   const candidates: number[] = logSpaced(top, top / 1000, 25);
@@ -61,7 +61,7 @@ function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[])
   for (const penalty of candidates) {
     const fit = new VoxelFit({
       ...problem,
-      penalties: problem.penalties.map((own) => own * penalty),
+      penalties: problem.penalties.map((relative) => relative * penalty),
     });
     let criterion = 0;
     let used = 0;
@@ -77,7 +77,7 @@ function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[])
       criterion + used * Math.log(n * Math.max(1, problem.design.length / Math.sqrt(n))),
     );
   }
-  return candidates[placeOfLeast(criteria)];
+  return candidates[argmin(criteria)];
 }
 
 /** @param settings.penalty A multiple of the weights. By default BIC decides. */
@@ -106,7 +106,7 @@ export async function fitTwoStages(
   ).inParallel(voxelFits, {
     input: {
       ...problem,
-      penalties: problem.penalties.map((own) => own * penalty),
+      penalties: problem.penalties.map((relative) => relative * penalty),
       signals,
       variances,
       coefficients: first,
@@ -125,8 +125,10 @@ export async function fitTwoStages(
   const usual = (values: number[]): number => (values.length > 0 ? quantile(values, 0.75) : 0);
   const noise = first.map((image, column) =>
     usual(
-      sampled.flatMap((own, at) =>
-        own.variances[column] > 0 ? own.variances[column] + doubts[at] * image[own.voxel] ** 2 : [],
+      sampled.flatMap((voxelFit, at) =>
+        voxelFit.variances[column] > 0
+          ? voxelFit.variances[column] + doubts[at] * image[voxelFit.voxel] ** 2
+          : [],
       ),
     ),
   );
@@ -145,8 +147,8 @@ export async function fitTwoStages(
     context,
   );
   const coefficients = images.slice(0, first.length);
-  for (const own of settings.smoothing === 'none' ? [first] : [first, coefficients])
-    own.forEach((image, column) => {
+  for (const images of settings.smoothing === 'none' ? [first] : [first, coefficients])
+    images.forEach((image, column) => {
       for (let voxel = 0; voxel < size; voxel++) image[voxel] /= lengths[column];
     });
   return {

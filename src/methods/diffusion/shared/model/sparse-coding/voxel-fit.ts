@@ -129,9 +129,11 @@ export const voxelFits: Routine<VoxelBatches, BatchOutcome> = {
         for (const column of lasso.active) coefficients[column][voxel] = lasso.coefficients[column];
         const variance = (variances[voxel] = fit.variance);
         if (voxel % stride > 0) continue;
-        const own = new Float64Array(coefficients.length);
-        lasso.active.forEach((column, place) => (own[column] = variance * lasso.inverseAt(place)));
-        outcome.sampled.push({ voxel, variances: own });
+        const solution = new Float64Array(coefficients.length);
+        lasso.active.forEach(
+          (column, place) => (solution[column] = variance * lasso.inverseAt(place)),
+        );
+        outcome.sampled.push({ voxel, variances: solution });
       }
       return outcome;
     };

@@ -31,11 +31,11 @@ export function furtherMaps(
   const addEffects = (suffix: string, scale: typeof last): void => {
     if (layout.tested > layout.responses) return;
     responses.forEach((name, at) => {
-      const own = (responses.length > 1 ? `_${name}` : '') + suffix;
-      if (own)
+      const ending = (responses.length > 1 ? `_${name}` : '') + suffix;
+      if (ending)
         maps.push(
-          [`effect${own}`, 'effect', (outcome) => scale(outcome).effects[at]],
-          [`se${own}`, 'standard error', (outcome) => scale(outcome).errors[at]],
+          [`effect${ending}`, 'effect', (outcome) => scale(outcome).effects[at]],
+          [`se${ending}`, 'standard error', (outcome) => scale(outcome).errors[at]],
         );
     });
   };
@@ -80,7 +80,7 @@ function checkRange(all: AnyRows, { family }: AdaptiveSettings): void {
 }
 
 function reportFlags(flags: Float64Array | undefined, { warn }: ModelContext): void {
-  const count = (bit: number): number => flags?.filter((own) => own & bit).length ?? 0;
+  const count = (bit: number): number => flags?.filter((bits) => bits & bit).length ?? 0;
   const unconverged = count(GEE_FLAGS.unconverged);
   const shrunk = count(GEE_FLAGS.shrunk);
   if (unconverged > 0)

@@ -17,7 +17,10 @@ const GREATEST_LEVERAGE = 0.75;
 export function enlargementsOf({ basis, subjects, tested, responses }: Layout): Float64Array {
   const nuisance = basis.slice(0, -tested / responses);
   const leverages = positionsByLabel(subjects).map((rows) =>
-    rows.reduce((sum, row) => sum + nuisance.reduce((own, column) => own + column[row] ** 2, 0), 0),
+    rows.reduce(
+      (sum, row) => sum + nuisance.reduce((total, column) => total + column[row] ** 2, 0),
+      0,
+    ),
   );
   return Float64Array.from(
     subjects,

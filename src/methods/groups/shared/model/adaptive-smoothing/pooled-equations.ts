@@ -150,10 +150,11 @@ export class PooledEquations implements LocalModel {
       for (let at = 0; at < parameters; at++)
         addScaled(byResponse[at % responses], shift[at], basis[Math.floor(at / responses)]);
     for (let at = 0; at < parameters; at++) {
-      const own = this.scores[at].fill(0);
+      const parameterScores = this.scores[at].fill(0);
       const column = basis[Math.floor(at / responses)];
       const series = byResponse[at % responses];
-      for (let row = 0; row < series.length; row++) own[subjects[row]] += column[row] * series[row];
+      for (let row = 0; row < series.length; row++)
+        parameterScores[subjects[row]] += column[row] * series[row];
     }
   }
 

@@ -41,7 +41,9 @@ export class PooledResponses implements LocalModel {
       this.data.set(location, fit.weights, rows.length);
       if (linearised === 0 || !family.hasDispersion) return linearised;
       fit.restart();
-      return fit.climb() ? (equations.observed[location] - parameters) / fit.squares : linearised;
+      return fit.fisherScoring()
+        ? (equations.observed[location] - parameters) / fit.squares
+        : linearised;
     });
   }
 
@@ -50,7 +52,7 @@ export class PooledResponses implements LocalModel {
     this.pool(around);
     if (around.count > 1 && estimate.every(Number.isFinite)) fit.estimates.set(estimate);
     else fit.restart();
-    const converged = fit.climb();
+    const converged = fit.fisherScoring();
     estimate.set(fit.estimates);
     return converged;
   }
@@ -67,7 +69,7 @@ export class PooledResponses implements LocalModel {
     fit.estimates.set(
       estimates.subarray(around.centre * parameters, (around.centre + 1) * parameters),
     );
-    if (!fit.climb()) return false;
+    if (!fit.fisherScoring()) return false;
     target.fill(0);
     fit.step.series[0].forEach((residual, row) => {
       for (let column = 0; column < parameters; column++) score[column] = basis[column][row];

@@ -19,15 +19,15 @@ export function signedRankDistance(
   sizes.sort();
   let total = 0;
   let squares = 0;
-  let own = 0;
+  let centreStart = 0;
   for (let row = 0; row < sizes.length; row++) {
     const size = Math.abs(differences[row]);
     if (size > 0)
-      own +=
+      centreStart +=
         Math.sign(differences[row]) *
         (countBelow(sizes, size, false) + countBelow(sizes, size, true) - 2 * missing);
     if (subjects[row] === subjects[row + 1]) continue;
-    [total, squares, own] = [total + own, squares + own * own, 0];
+    [total, squares, centreStart] = [total + centreStart, squares + centreStart * centreStart, 0];
   }
   return squares > 0 ? (total * total) / squares : 0;
 }

@@ -97,12 +97,12 @@ function withTails(
 ): ScaleResult {
   const [stat, z, df, logP] = [0, 1, 2, 3].map(() => maps.form.map(() => NaN));
   maps.form.forEach((form, location) => {
-    const own = calibration(settings, shape, subjects[location]);
-    if (Number.isNaN(form) || own.df < 1) return;
-    const f = form * own.statisticScale;
+    const calibrated = calibration(settings, shape, subjects[location]);
+    if (Number.isNaN(form) || calibrated.df < 1) return;
+    const f = form * calibrated.statisticScale;
     const sign = shape.tested === 1 ? Math.sign(maps.effects[0][location]) : undefined;
-    [stat[location], df[location]] = [sign === undefined ? f : sign * Math.sqrt(f), own.df];
-    [z[location], logP[location]] = tailsOf(f, shape.tested, own.df, sign, settings.tail);
+    [stat[location], df[location]] = [sign === undefined ? f : sign * Math.sqrt(f), calibrated.df];
+    [z[location], logP[location]] = tailsOf(f, shape.tested, calibrated.df, sign, settings.tail);
   });
   return { ...maps, stat, z, df, logP };
 }
@@ -249,6 +249,6 @@ export async function testAdaptively(
       context,
     );
   }
-  for (const own of [equations, flippable]) own.series.close();
+  for (const held of [equations, flippable]) held.series.close();
   return { n: equations.observed, nuisance, scales, map };
 }

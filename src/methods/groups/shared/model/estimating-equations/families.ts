@@ -88,7 +88,7 @@ export class GeneralisedFit {
   }
 
   /** From the present estimates. False if there is no maximum, as when a covariate separates 0 from 1. */
-  climb(): boolean {
+  fisherScoring(): boolean {
     const { estimates, predictors, basis, step } = this;
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
       addFitted(predictors.fill(0), basis, estimates, 1);

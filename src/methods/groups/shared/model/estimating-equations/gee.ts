@@ -120,10 +120,10 @@ class LocationGee {
     // Moment estimates need not make a correlation matrix. Shrinking them keeps the fit consistent.
     for (let share = 1; !this.factorAll(share); share *= 0.9) this.flags = GEE_FLAGS.shrunk;
     for (const { start, factor, vector } of this.clusters) {
-      for (const own of series) {
-        for (let at = 0; at < vector.length; at++) vector[at] = own[start + at];
+      for (const stored of series) {
+        for (let at = 0; at < vector.length; at++) vector[at] = stored[start + at];
         solveCholesky(factor, vector.length, vector);
-        for (let at = 0; at < vector.length; at++) own[start + at] = vector[at];
+        for (let at = 0; at < vector.length; at++) stored[start + at] = vector[at];
       }
     }
   }
@@ -164,15 +164,15 @@ export function fitGee(
     () => new Float64Array(equations.size),
   );
   const reader = new LocationReader(rows);
-  const own = new LocationGee(layout, working, underNull);
-  const { fit, values, present, residuals } = own;
+  const locationFit = new LocationGee(layout, working, underNull);
+  const { fit, values, present, residuals } = locationFit;
   for (let location = 0; location < equations.size; location++) {
     if (location % 1024 === 0) report(location);
     splitMissing(reader.read(location), values, present);
     scale(values, 1 / unit);
     equations.count(location, present);
     const observed = equations.observed[location];
-    const dispersion = observed > layout.basis.length ? own.run(observed) : 0;
+    const dispersion = observed > layout.basis.length ? locationFit.run(observed) : 0;
     if (dispersion === 0) continue;
     equations.store(
       location,
@@ -183,8 +183,8 @@ export function fitGee(
       fit.series,
     );
     dispersions[location] = dispersion * unit * unit;
-    flags[location] = own.flags;
-    parameters.forEach((map, at) => (map[location] = own.parameters[at]));
+    flags[location] = locationFit.flags;
+    parameters.forEach((map, at) => (map[location] = locationFit.parameters[at]));
   }
   report(equations.size);
   return {

@@ -24,7 +24,7 @@ export function linearisedEquations(rows: AnyRows, layout: Layout, family: Famil
     equations.count(location, full.weights);
     const df = equations.observed[location] - basis.length;
     restricted.restart();
-    if (df < 1 || !restricted.climb()) continue;
+    if (df < 1 || !restricted.fisherScoring()) continue;
     full.predictors.set(restricted.predictors);
     if (!full.linearise()) continue;
     const { estimates, information, series } = full.step;

@@ -35,7 +35,7 @@ export function linearEquations(
   );
   const { rows, size } = equations;
   const units = (equations.units = measures.map(unitOf));
-  const readers = measures.map((own) => new LocationReader(own));
+  const readers = measures.map((rows) => new LocationReader(rows));
   const [residuals, weighted] = range(2).map(() => measures.map(() => new Float64Array(rows)));
   const present = new Float64Array(rows);
   const estimates = new Float64Array(equations.parameters);
@@ -45,16 +45,21 @@ export function linearEquations(
   for (let location = 0; location < size; location++) {
     present.fill(1);
     let isSound = true;
-    residuals.forEach((own, response) => {
+    residuals.forEach((responseResiduals, response) => {
       const values = readers[response].read(location);
       for (let row = 0; row < rows; row++)
-        if (Number.isNaN((own[row] = values[row] / units[response]))) present[row] = 0;
-      const total = dot(own, own);
+        if (Number.isNaN((responseResiduals[row] = values[row] / units[response])))
+          present[row] = 0;
+      const total = dot(responseResiduals, responseResiduals);
       basis.forEach((vector, index) =>
-        addScaled(own, -(estimates[index * responses + response] = dot(own, vector)), vector),
+        addScaled(
+          responseResiduals,
+          -(estimates[index * responses + response] = dot(responseResiduals, vector)),
+          vector,
+        ),
       );
       for (let other = 0; other <= response; other++) {
-        let product = dot(own, residuals[other]);
+        let product = dot(responseResiduals, residuals[other]);
         for (
           let at = estimates.length - layout.tested;
           underNull && at < estimates.length;
@@ -63,7 +68,7 @@ export function linearEquations(
           product += estimates[at + response] * estimates[at + other];
         factor[response * responses + other] = product;
       }
-      isSound &&= dot(own, own) > ROUNDING * total;
+      isSound &&= dot(responseResiduals, responseResiduals) > ROUNDING * total;
     });
     equations.count(location, present);
     const meanSquares = mean(
@@ -75,14 +80,17 @@ export function linearEquations(
       range(responses).some((at) => factor[at * (responses + 1)] ** 2 < 1e-10 * meanSquares)
     )
       continue;
-    weighted.forEach((own, response) => {
+    weighted.forEach((responseResiduals, response) => {
       column.fill(0)[response] = meanSquares;
       solveCholesky(factor, responses, column);
       information.set(column, response * responses);
-      own.fill(0);
-      residuals.forEach((other, at) => addScaled(own, column[at], other));
+      responseResiduals.fill(0);
+      residuals.forEach((other, at) => addScaled(responseResiduals, column[at], other));
     });
-    const squares = weighted.reduce((sum, own, response) => sum + dot(own, residuals[response]), 0);
+    const squares = weighted.reduce(
+      (sum, responseResiduals, response) => sum + dot(responseResiduals, residuals[response]),
+      0,
+    );
     equations.store(
       location,
       (responses * (rows - basis.length)) / squares,

@@ -1,5 +1,5 @@
 // The leading eigenfunctions of a kernel along one axis.
-import { spectrum } from '../../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../../math/linear/eigendecomposition.js';
 import type { Rows } from '../../../../../math/matrices.js';
 
 export type AxisKernel = 'smooth' | 'zero-mean' | 'periodic' | 'gaussian';
@@ -30,7 +30,7 @@ export function axisBasis(length: number, kernel: AxisKernel, width: number): Ax
   const matrix = Array.from(middles, (s) =>
     middles.map((t) => KERNELS[length > 1 ? kernel : 'smooth'](s, t, width) / length),
   );
-  const { values, vectors } = spectrum(matrix, (all) =>
+  const { values, vectors } = eigendecomposition(matrix, (all) =>
     Math.min(MOST_FUNCTIONS, all.filter((value) => value > 1e-12 * all[0]).length),
   );
   return { functions: vectors, spreads: values.slice(0, vectors.length).map(Math.sqrt) };

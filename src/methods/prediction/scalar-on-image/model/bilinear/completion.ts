@@ -57,9 +57,9 @@ export function fitCompletion(rows: readonly Row[], sheet: Sheet): Completion {
       sums[lineOf[at]][pointOf[at]] += value || 0;
       counts[lineOf[at]][pointOf[at]] += Number(!Number.isNaN(value));
     });
-  const means = sums.map((own, line) => [
+  const means = sums.map((lineSums, line) => [
     ...new Smoother(grid.positions, MEAN_BANDWIDTH * points, { weights: counts[line] })
-      .apply(own.map((total, at) => total / counts[line][at] || 0))
+      .apply(lineSums.map((total, at) => total / counts[line][at] || 0))
       .map((value) => value || 0),
   ]);
   const curves = rows.flatMap((row) => deviationsOf(row, sheet, means));
@@ -74,7 +74,7 @@ export function fitCompletion(rows: readonly Row[], sheet: Sheet): Completion {
     means,
     noise,
     variances: [...components.variances],
-    functions: components.functions.map((own) => [...own]),
+    functions: components.functions.map((eigenfunction) => [...eigenfunction]),
   };
 }
 
@@ -91,7 +91,7 @@ export function complete(
     grid,
     {
       variances: Float64Array.from(variances),
-      functions: functions.map((own) => Float64Array.from(own)),
+      functions: functions.map((eigenfunction) => Float64Array.from(eigenfunction)),
     },
     noise,
   );

@@ -2,8 +2,8 @@
 import { using } from '../../../../../compute/data-matrix.js';
 import type { Device } from '../../../../../compute/device.js';
 import type { Row } from '../../../../../domain/field.js';
+import { eigendecomposition } from '../../../../../math/linear/eigendecomposition.js';
 import { OrthonormalBasis } from '../../../../../math/linear/orthonormal-basis.js';
-import { spectrum } from '../../../../../math/linear/spectrum.js';
 import {
   innerProducts,
   multiplyVector,
@@ -15,7 +15,7 @@ import {
   addScaled,
   dot,
   pickFrom,
-  placeOfLeast,
+  argmin,
   range,
   scale,
   sum,
@@ -69,7 +69,7 @@ async function project(
       rows.map((_, row) => values.subarray(row * lines, (row + 1) * lines)),
     ),
   );
-  const scores = across.functions.map((_, at) => both.map((own) => own[at]));
+  const scores = across.functions.map((_, at) => both.map((projections) => projections[at]));
   const spread = Math.sqrt(sum(scores.flat().map((values) => dot(values, values))) / rows.length);
   for (const values of scores.flat()) scale(values, 1 / spread);
   return { scores, spread };
@@ -77,18 +77,23 @@ async function project(
 
 /** Partial traces estimate a separable covariance without inverting anything. */
 function sidesOf(scores: Rows[], bases: readonly AxisBasis[]): Side[] {
-  const views = [scores, scores[0].map((_, at) => scores.map((own) => own[at]))];
+  const views = [
+    scores,
+    scores[0].map((_, at) => scores.map((subjectScores) => subjectScores[at])),
+  ];
   return views.map((view, axis) => {
-    const own = bases[axis].spreads;
+    const spreads = bases[axis].spreads;
     const other = bases[1 - axis].spreads;
     return {
       scores: view.map((row, at) =>
-        row.map((values, column) => values.map((value) => value * own[at] * other[column])),
+        row.map((values, column) => values.map((value) => value * spreads[at] * other[column])),
       ),
       covariance: view.map((first, at) =>
-        own.map(
+        spreads.map(
           (spread, to) =>
-            (own[at] * spread * sum(first.map((values, column) => dot(values, view[to][column])))) /
+            (spreads[at] *
+              spread *
+              sum(first.map((values, column) => dot(values, view[to][column])))) /
             first[0].length,
         ),
       ),
@@ -112,26 +117,29 @@ export async function bilinearLearner(
 
   const nextTerm = (set: TrainingSet, left: Float64Array): Term => {
     const pick = (values: Float64Array): Float64Array => pickFrom(values, set);
-    const own = sides.map((side) => ({ ...side, scores: side.scores.map((row) => row.map(pick)) }));
+    const reduced = sides.map((side) => ({
+      ...side,
+      scores: side.scores.map((row) => row.map(pick)),
+    }));
     const span = OrthonormalBasis.of(task.covariates.map(pick));
     const outcome = pick(left);
     span.removeFrom(outcome);
     const terms = START_PENALTIES.map((weight) => {
       const ridge = new KernelFit(gram, { ...task, outcome: left }, set);
       ridge.solve(weight * set.length);
-      const [leading] = spectrum(
+      const [leading] = eigendecomposition(
         innerProducts(scores.map((row) => multiplyVector(row, ridge.dual))),
         () => 1,
       ).vectors;
       return fitTerm(
-        own,
+        reduced,
         outcome,
         span,
         leading.map((value, at) => value / bases[0].spreads[at]),
         penalty,
       );
     });
-    return terms[placeOfLeast(terms.map(({ score }) => score))];
+    return terms[argmin(terms.map(({ score }) => score))];
   };
 
   const describe = ({ curves, penalties }: Term): BilinearModel['terms'][number] => {

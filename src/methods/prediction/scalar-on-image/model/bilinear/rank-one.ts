@@ -1,14 +1,14 @@
 // One term of functional bilinear regression (Yang, Shao, Shen and Zhu): alternating ridge
 // regressions under the three-term penalty, each of which chooses its own weight by GCV.
+import { eigendecomposition } from '../../../../../math/linear/eigendecomposition.js';
 import type { OrthonormalBasis } from '../../../../../math/linear/orthonormal-basis.js';
-import { spectrum } from '../../../../../math/linear/spectrum.js';
 import {
   innerProducts,
   multiplyVector,
   type Rows,
   transpose,
 } from '../../../../../math/matrices.js';
-import { addScaled, dot, logSpaced, placeOfLeast, scale } from '../../../../../math/vectors.js';
+import { addScaled, dot, logSpaced, argmin, scale } from '../../../../../math/vectors.js';
 
 /** The data as one axis sees them. A curve's coefficients are such that their sum of squares is its kernel norm. */
 export interface Side {
@@ -34,9 +34,9 @@ const MOST_SWEEPS = 300;
 const TOLERANCE = 1e-4;
 
 export function designOf({ scores }: Side, other: Float64Array): Rows {
-  return scores.map((own) => {
-    const column = new Float64Array(own[0].length);
-    own.forEach((values, at) => addScaled(column, other[at], values));
+  return scores.map((subjectScores) => {
+    const column = new Float64Array(subjectScores[0].length);
+    subjectScores.forEach((values, at) => addScaled(column, other[at], values));
     return column;
   });
 }
@@ -58,7 +58,7 @@ function refit(
   const gram = innerProducts(design);
   const rough = otherPenalty * dot(other, other);
   const size = dot(other, multiplyVector(sides[1 - axis].covariance, other)) + rough;
-  const { values, vectors } = spectrum(
+  const { values, vectors } = eigendecomposition(
     gram.map((row, at) =>
       row.map((value, column) => value + n * rough * sides[axis].covariance[at][column]),
     ),
@@ -79,7 +79,7 @@ function refit(
       n - span.rank - FREEDOM_WEIGHT * seen.reduce((df, value, at) => df + value / divisors[at], 0);
     return { curve, penalty, score: free > 1 ? (n * squares) / free ** 2 : Infinity };
   });
-  const best = fits[placeOfLeast(fits.map(({ score }) => score))];
+  const best = fits[argmin(fits.map(({ score }) => score))];
   [term.curves[axis], term.penalties[axis], term.score] = [best.curve, best.penalty, best.score];
 }
 

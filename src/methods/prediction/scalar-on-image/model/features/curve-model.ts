@@ -4,8 +4,8 @@ import type { Row } from '../../../../../domain/field.js';
 import { partOf, type Stretch } from '../../../../../domain/whole-field.js';
 import { cubicSplines } from '../../../../../math/b-splines.js';
 import { addOuter, solved } from '../../../../../math/linear/cholesky.js';
+import { eigendecomposition } from '../../../../../math/linear/eigendecomposition.js';
 import { OrthonormalBasis } from '../../../../../math/linear/orthonormal-basis.js';
-import { spectrum } from '../../../../../math/linear/spectrum.js';
 import {
   flatten,
   innerProducts,
@@ -47,8 +47,8 @@ export function channelBasis(stretches: readonly Stretch[], size: number, spline
 
 export function sumCurves(row: Row, basis: Rows): CurveSums {
   const seen = [...row.keys()].filter((at) => !Number.isNaN(row[at]));
-  const [values, ...functions] = [row, ...basis].map((own) =>
-    Float64Array.from(seen, (at) => own[at]),
+  const [values, ...functions] = [row, ...basis].map((curve) =>
+    Float64Array.from(seen, (at) => curve[at]),
   );
   return {
     products: multiplyVector(functions, values),
@@ -81,17 +81,20 @@ export class CurveModel {
     const size = curves[0].products.length;
     [this.coefficients, this.scores] = [zeros(1, size), zeros(curves.length, 0)];
     this.refitCoefficients();
-    const own = curves.map(({ products, gram, count }) => {
+    const curveScores = curves.map(({ products, gram, count }) => {
       const side = products.slice();
       const matrix = flatten(gram);
       addScaled(side, -1, multiplyVector(gram, this.coefficients[0]));
       for (let at = 0; at < size; at++) matrix[at * (size + 1)] += 0.01 * count + 0.1;
       return solved(matrix, side);
     });
-    const { values, vectors } = spectrum(innerProducts(transpose(own)), components);
+    const { values, vectors } = eigendecomposition(
+      innerProducts(transpose(curveScores)),
+      components,
+    );
     this.variances = values.map((value) => value / curves.length);
     this.coefficients.push(...vectors);
-    this.scores = innerProducts(own, vectors);
+    this.scores = innerProducts(curveScores, vectors);
     this.normalise();
     this.refitCoefficients();
   }
@@ -121,14 +124,14 @@ export class CurveModel {
   refitCoefficients(): void {
     const { curves, coefficients } = this;
     const size = coefficients[0].length;
-    const weights = this.scores.map((own) => Float64Array.of(1, ...own));
+    const weights = this.scores.map((subjectScores) => Float64Array.of(1, ...subjectScores));
     const byPlace = transpose(coefficients);
     const left = curves.map(({ products, gram }, subject) => {
-      const own = products.slice();
-      addScaled(own, -1, multiplyVector(gram, multiplyVector(byPlace, weights[subject])));
-      return own;
+      const adjusted = products.slice();
+      addScaled(adjusted, -1, multiplyVector(gram, multiplyVector(byPlace, weights[subject])));
+      return adjusted;
     });
-    coefficients.forEach((own, component) => {
+    coefficients.forEach((componentCoefficients, component) => {
       const matrix = zeros(size, size);
       const side = new Float64Array(size);
       curves.forEach(({ gram }, subject) => {
@@ -136,7 +139,7 @@ export class CurveModel {
         gram.forEach((row, at) => addScaled(matrix[at], weights[subject][component] ** 2, row));
       });
       const change = solved(flatten(matrix), side);
-      addScaled(own, 1, change);
+      addScaled(componentCoefficients, 1, change);
       curves.forEach(({ gram }, subject) =>
         addScaled(left[subject], -weights[subject][component], multiplyVector(gram, change)),
       );
@@ -144,12 +147,12 @@ export class CurveModel {
     const fitted = innerProducts(weights, transpose(coefficients));
     const squares = sum(
       curves.map(
-        ({ squares: own, products }, at) =>
-          own - dot(fitted[at], products) - dot(fitted[at], left[at]),
+        ({ squares: curveSquares, products }, at) =>
+          curveSquares - dot(fitted[at], products) - dot(fitted[at], left[at]),
       ),
     );
     this.noise =
-      Math.max(squares, 1e-12 * sum(curves.map((own) => own.squares))) /
+      Math.max(squares, 1e-12 * sum(curves.map((curve) => curve.squares))) /
       sum(curves.map(({ count }) => count));
   }
 
@@ -165,16 +168,16 @@ export class CurveModel {
       addScaled(this.coefficients[0], level, loadings[component]);
       column.forEach((value, at) => (column[at] = value - level));
     });
-    const { values, vectors } = spectrum(innerProducts(columns));
+    const { values, vectors } = eigendecomposition(innerProducts(columns));
     const spreads = values.map((value) =>
       Math.sqrt(Math.max(value, 1e-12 * values[0]) / this.scores.length),
     );
     const [colour, whiten] = [1, -1].map((power) =>
       vectors.map((vector, at) => vector.map((value) => value * spreads[at] ** power)),
     );
-    const turn = spectrum(innerProducts(multiply(colour, loadings))).vectors;
-    multiply(turn, multiply(colour, loadings)).forEach((own, at) =>
-      scale(turn[at], Math.sign(Math.max(...own) + Math.min(...own)) || 1),
+    const turn = eigendecomposition(innerProducts(multiply(colour, loadings))).vectors;
+    multiply(turn, multiply(colour, loadings)).forEach((turned, at) =>
+      scale(turn[at], Math.sign(Math.max(...turned) + Math.min(...turned)) || 1),
     );
     const carry = multiply(turn, colour);
     this.coefficients = [this.coefficients[0], ...multiply(carry, loadings)];

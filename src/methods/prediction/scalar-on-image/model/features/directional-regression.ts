@@ -1,5 +1,5 @@
 // Directions of white scores along which the outcome varies, in mean or spread (Li and Wang 2007).
-import { spectrum } from '../../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../../math/linear/eigendecomposition.js';
 import { innerProducts, type Rows, transpose, zeros } from '../../../../../math/matrices.js';
 import {
   addScaled,
@@ -31,10 +31,10 @@ export function leadingDirections(scores: Rows, outcome: Float64Array, count: nu
     innerProducts(excess).forEach((row, at) => addScaled(total[at], share, row));
     between.forEach((row, at) => addScaled(row, share * centre[at], centre));
   }
-  const trace = between.reduce((own, row, at) => own + row[at], 0);
+  const trace = between.reduce((total, row, at) => total + row[at], 0);
   innerProducts(between).forEach((row, at) => {
     addScaled(total[at], 1, row);
     addScaled(total[at], trace, between[at]);
   });
-  return spectrum(total, () => count).vectors;
+  return eigendecomposition(total, () => count).vectors;
 }

@@ -64,7 +64,10 @@ export class IndexFit {
     for (let step = 0; step < steps; step++) {
       const [matrix, side] = this.equations(state);
       for (; ; this.damping *= 5) {
-        if (this.damping > 1e9) return Boolean((this.damping = 1));
+        if (this.damping > 1e9) {
+          this.damping = 1;
+          return true;
+        }
         const damped = matrix.map((value, at) =>
           at % (side.length + 1) === 0 ? value + this.damping : value,
         );
@@ -119,8 +122,8 @@ export class IndexFit {
     let state = evaluate(model, scores, covariates);
     if (!this.isAdditive) {
       const { levels, spread } = momentsOf(state);
-      model.ridges = model.ridges.map((own, index) =>
-        own.map((value) => (value - levels[index]) / spread),
+      model.ridges = model.ridges.map((ridge, index) =>
+        ridge.map((value) => (value - levels[index]) / spread),
       );
       state = evaluate(model, scores, covariates);
     }
@@ -128,7 +131,9 @@ export class IndexFit {
       outcome.map((seen, at) => family.deviance(seen, family.mean(state.predictor[at]))),
     );
     const rough = sum(
-      [...model.ridges, model.link].map((own) => dot(own, multiplyVector(ROUGHNESS, own))),
+      [...model.ridges, model.link].map((splineCoefficients) =>
+        dot(splineCoefficients, multiplyVector(ROUGHNESS, splineCoefficients)),
+      ),
     );
     return {
       model,
@@ -141,7 +146,8 @@ export class IndexFit {
 
   private moved(change: Float64Array): IndexModel {
     let next = 0;
-    const move = (own: Float64Array): Float64Array => own.map((value) => value + change[next++]);
+    const move = (values: Float64Array): Float64Array =>
+      values.map((value) => value + change[next++]);
     const { directions, ridges, link, covariates } = this.model;
     return {
       directions: directions.map(move),
@@ -171,16 +177,20 @@ export class IndexFit {
       };
       const outer = slopeAt(model.link, state.sums[subject]);
       for (const slope of indexSlopes(model, state, subject)) put(slope, scores[subject]);
-      for (const own of state.splines) put(outer, own[subject]);
+      for (const indexSplines of state.splines) put(outer, indexSplines[subject]);
       put(1, state.linkSplines[subject]);
       put(outer, covariates[subject]);
       residuals[subject] = (outcome[subject] - fitted) / root;
     }
     const matrix = flatten(innerProducts(jacobian));
     const side = multiplyVector(jacobian, residuals);
-    [...model.ridges, model.link].forEach((own, block) => {
+    [...model.ridges, model.link].forEach((splineCoefficients, block) => {
       const start = firstRidge + block * SPLINES;
-      addScaled(side.subarray(start, start + SPLINES), -1, multiplyVector(ROUGHNESS, own));
+      addScaled(
+        side.subarray(start, start + SPLINES),
+        -1,
+        multiplyVector(ROUGHNESS, splineCoefficients),
+      );
       ROUGHNESS.forEach((row, at) =>
         addScaled(matrix.subarray((start + at) * size + start).subarray(0, SPLINES), 1, row),
       );
@@ -230,6 +240,8 @@ export class IndexFit {
 
 export function momentsOf({ ridges }: Evaluation): { levels: number[]; spread: number } {
   const levels = ridges.map(mean);
-  const variance = sum(ridges.map((own, index) => dot(own, own) / own.length - levels[index] ** 2));
+  const variance = sum(
+    ridges.map((ridge, index) => dot(ridge, ridge) / ridge.length - levels[index] ** 2),
+  );
   return { levels, spread: Math.sqrt(Math.max(variance, 1e-20)) };
 }

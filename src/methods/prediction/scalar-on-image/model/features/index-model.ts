@@ -1,7 +1,7 @@
 // mean = link(g(Σ ψ(index) + covariates)), where each index is a direction among white scores.
 // The indices have a variance of 1 between them, and so have the ψ, which fixes the splines' knots.
 import { cubicSplines } from '../../../../../math/b-splines.js';
-import { spectrum } from '../../../../../math/linear/spectrum.js';
+import { eigendecomposition } from '../../../../../math/linear/eigendecomposition.js';
 import { innerProducts, multiply, type Rows, transpose } from '../../../../../math/matrices.js';
 import { dot, range } from '../../../../../math/vectors.js';
 
@@ -58,13 +58,18 @@ export interface Evaluation {
 /** @param covariates [subject][column], without an intercept. */
 export function evaluate(model: IndexModel, scores: Rows, covariates: Rows): Evaluation {
   const stretch = Math.sqrt(model.directions.length);
-  const indices = innerProducts(model.directions, scores).map((own) =>
-    own.map((value) => stretch * value),
+  const indices = innerProducts(model.directions, scores).map((projections) =>
+    projections.map((value) => stretch * value),
   );
   const splines = indices.map(splinesAt);
-  const ridges = splines.map((own, index) => innerProducts([model.ridges[index]], own)[0]);
+  const ridges = splines.map(
+    (indexSplines, index) => innerProducts([model.ridges[index]], indexSplines)[0],
+  );
   const sums = indices[0].map((_, subject) =>
-    ridges.reduce((total, own) => total + own[subject], dot(model.covariates, covariates[subject])),
+    ridges.reduce(
+      (total, ridge) => total + ridge[subject],
+      dot(model.covariates, covariates[subject]),
+    ),
   );
   const linkSplines = splinesAt(sums);
   return {
@@ -84,12 +89,14 @@ export function indexSlopes(
   subject: number,
 ): number[] {
   const outer = Math.sqrt(indices.length) * slopeAt(model.link, sums[subject]);
-  return indices.map((own, index) => outer * slopeAt(model.ridges[index], own[subject]));
+  return indices.map(
+    (indexValues, index) => outer * slopeAt(model.ridges[index], indexValues[subject]),
+  );
 }
 
 /** The nearest rows that are orthogonal, of one length, and of squares that sum to 1. */
 export function polar(directions: Rows): Rows {
-  const { values, vectors } = spectrum(innerProducts(directions));
+  const { values, vectors } = eigendecomposition(innerProducts(directions));
   const scaled = vectors.map((vector, at) =>
     vector.map((value) => value / Math.sqrt(directions.length * Math.max(values[at], 1e-30))),
   );

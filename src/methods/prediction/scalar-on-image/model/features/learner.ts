@@ -56,7 +56,7 @@ function scoreCurves({ curves: [level, ...loadings], noise }: Features, row: Row
     Float64Array.from(row, (value, at) => value - level[at]),
     loadings,
   );
-  gram.forEach((own, at) => (own[at] += noise));
+  gram.forEach((row, at) => (row[at] += noise));
   return solved(flatten(gram), products);
 }
 
@@ -173,7 +173,7 @@ export function featureLearner(
     const { coefficients, scores, noise } = curves;
     return (penalty) => {
       Object.assign(curves, {
-        coefficients: coefficients.map((own) => own.slice()),
+        coefficients: coefficients.map((row) => row.slice()),
         scores,
         noise,
       });
@@ -198,8 +198,8 @@ export function featureLearner(
       };
       const { slopes, means } = scoreSlopes(fit.model, fit.data);
       const [slope] = zeros(1, slopes[0].length);
-      slopes.forEach((own, at) =>
-        addScaled(slope, (unit * data.family.variance(means[at])) / set.length, own),
+      slopes.forEach((componentSlope, at) =>
+        addScaled(slope, (unit * data.family.variance(means[at])) / set.length, componentSlope),
       );
       const loadings = features.curves.slice(1);
       const [map] = multiply([solved(flatten(innerProducts(loadings)), slope)], loadings);

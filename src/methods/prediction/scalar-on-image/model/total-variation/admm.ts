@@ -84,6 +84,6 @@ export class Admm {
     const most = LARGEST_MOVE ** Math.min(1, 100 / this.iterations);
     const factor = Math.max(1 / most, Math.min(most, wanted));
     this.threshold *= factor;
-    for (const own of this.edges.multipliers) scale(own, factor);
+    for (const multipliers of this.edges.multipliers) scale(multipliers, factor);
   }
 }

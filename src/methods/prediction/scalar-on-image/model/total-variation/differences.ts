@@ -80,12 +80,12 @@ export class Differences implements Laplacian {
   /** target += factor × the transposed differences of `edges`. */
   addDivergence(target: Float64Array, factor: number, edges: readonly Float64Array[]): void {
     this.axes.forEach(({ stride, scale }, axis) => {
-      const own = edges[axis];
+      const axisEdges = edges[axis];
       const weight = factor * scale;
       const end = this.size - stride;
       for (let cell = 0; cell < end; cell++) {
-        target[cell] -= weight * own[cell];
-        target[cell + stride] += weight * own[cell];
+        target[cell] -= weight * axisEdges[cell];
+        target[cell + stride] += weight * axisEdges[cell];
       }
     });
   }
@@ -102,29 +102,30 @@ export class Differences implements Laplacian {
     let gap = 0;
     lengths.fill(0);
     this.axes.forEach(({ stride, scale, kinds }, axis) => {
-      const own = shrunk[axis];
+      const axisShrunk = shrunk[axis];
       const sums = multipliers[axis];
       for (let cell = 0; cell < size - stride; cell++) {
         if (kinds[cell] === NONE) continue;
         sums[cell] +=
-          relaxation * scale * (map[cell + stride] - map[cell]) + (1 - relaxation) * own[cell];
+          relaxation * scale * (map[cell + stride] - map[cell]) +
+          (1 - relaxation) * axisShrunk[cell];
         if (isIsotropic && kinds[cell] === PENALISED) lengths[cell] += sums[cell] ** 2;
       }
     });
     for (const [axis, { stride, scale, kinds }] of this.axes.entries()) {
-      const own = shrunk[axis];
+      const axisShrunk = shrunk[axis];
       const sums = multipliers[axis];
       for (let cell = 0; cell < size - stride; cell++) {
         const whole = sums[cell];
         if (kinds[cell] !== PENALISED) {
-          own[cell] = whole;
+          axisShrunk[cell] = whole;
           sums[cell] = 0;
           continue;
         }
         const reach = isIsotropic ? Math.sqrt(lengths[cell]) : Math.abs(whole);
         const kept = reach > threshold ? whole - (whole * threshold) / reach : 0;
         const step = scale * (map[cell + stride] - map[cell]);
-        own[cell] = kept;
+        axisShrunk[cell] = kept;
         sums[cell] = whole - kept;
         length += step * step;
         gap += (step - kept) * (step - kept);

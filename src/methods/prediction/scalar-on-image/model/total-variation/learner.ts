@@ -75,7 +75,8 @@ export class VariationLearner implements Learner {
       (value, row) => value / Math.sqrt(FAMILIES[task.family].variance(level.means[row])),
     );
     const spread = rows.reduce(
-      (total, row) => total + (row as Float64Array).reduce((own, value) => own + value * value, 0),
+      (total, row) =>
+        total + (row as Float64Array).reduce((total, value) => total + value * value, 0),
       0,
     );
     this.firstThreshold = Math.sqrt(dot(working, working) / spread) / 10 || 1;

@@ -102,7 +102,7 @@ export function prepareBundle(
   const { reverse, agreement } = findConsensus(
     all.map((index) => courseOf(curveAt(outlines, index))),
   );
-  for (const index of all.filter((own) => reverse[own])) {
+  for (const index of all.filter((streamline) => reverse[streamline])) {
     reverseCurve(curveAt(curves, index));
     reverseCurve(curveAt(outlines, index));
   }

@@ -140,7 +140,7 @@ export function sampleMap(
   return {
     values: values.map((value, node) => (2 * gaps[node] > count ? NaN : value)),
     outside: outside / samples.length,
-    missing: gaps.reduce((sum, own) => sum + own) / samples.length,
+    missing: gaps.reduce((sum, gap) => sum + gap) / samples.length,
     zero: zeros / samples.length,
   };
 }

@@ -82,7 +82,7 @@ export function warnOfTract(
   warn: Warn,
 ): void {
   const warnWhere = (
-    test: (own: DirectedProfile) => boolean,
+    test: (profile: DirectedProfile) => boolean,
     sign: string,
     advice: string,
   ): void => {
@@ -94,9 +94,9 @@ export function warnOfTract(
   };
   const warnOfMaps = (test: (map: MapProfile) => boolean, sign: string, advice: string): void => {
     const maps = names.maps.filter((_, index) =>
-      tract.profiles.some((own) => test(own.maps[index])),
+      tract.profiles.some((profile) => test(profile.maps[index])),
     );
-    warnWhere((own) => own.maps.some(test), `${sign} ${listSome(maps.map(quote))}`, advice);
+    warnWhere((profile) => profile.maps.some(test), `${sign} ${listSome(maps.map(quote))}`, advice);
   };
   const [gaps, unclear] = [USUAL_GAPS, USUAL_UNCLEAR].map((share) => `over ${100 * share}% of its`);
   const sameSpace = 'Check that the bundle and the map are in one space.';
@@ -116,7 +116,7 @@ export function warnOfTract(
     `${sameSpace} If 0 marks the background, set "zeros: missing"; if it is a value, "zeros: data".`,
   );
   warnWhere(
-    (own) => own.unclear > USUAL_UNCLEAR * own.streamlines,
+    (profile) => profile.unclear > USUAL_UNCLEAR * profile.streamlines,
     `has ${unclear} streamlines running across the rest`,
     'Check that it is one bundle: its nodes may mix different places.',
   );

@@ -112,9 +112,9 @@ class WeightedFit implements CurveFit {
     const bandwidth = settings.bandwidth ?? UNDERSMOOTHING * chosen!.bandwidth;
     const { counts, isBorrowed } = (this.windows = findWindows(data, bandwidth));
     this.isEstimated = isBorrowed.map(
-      (own, knot) => !own && counts[knot] >= settings.minObservations,
+      (borrows, knot) => !borrows && counts[knot] >= settings.minObservations,
     );
-    const lost = this.isEstimated.filter((own) => !own).length;
+    const lost = this.isEstimated.filter((isEstimated) => !isEstimated).length;
     if (counts.length - lost < FEWEST_KNOTS)
       throw new InputError(`fewer than ${FEWEST_KNOTS} knots have enough scans nearby`);
     if (lost > 0)
@@ -126,7 +126,9 @@ class WeightedFit implements CurveFit {
     this.coefficients = range(columns).map((column) =>
       this.shown((knot) => fit.coefficients[knot * columns + column]),
     );
-    this.deviations = fit.residuals.map((own, scan) => covariance.reconstruct(scan, own));
+    this.deviations = fit.residuals.map((scanResiduals, scan) =>
+      covariance.reconstruct(scan, scanResiduals),
+    );
     this.deviationSd = this.shown((knot) => Math.sqrt(covariance.surface[knot][knot]));
     const { variances, functions } = covariance.components;
     this.components = { variances, functions: functions.slice(0, settings.components) };
@@ -168,18 +170,20 @@ class WeightedFit implements CurveFit {
       reduced.grid,
       this.surfaceBandwidths,
     );
-    const [whole, underNull] = [this.data, reduced].map((own) => this.fitWith(own, covariance));
+    const [whole, underNull] = [this.data, reduced].map((curves) =>
+      this.fitWith(curves, covariance),
+    );
     const residuals = [
       underNull.residuals.map(({ values }) => values),
       underNull.enlargedResiduals(),
     ];
     return contrast.map((row) => {
       const weights = whole.weightsOf(row);
-      const [plain, enlarged] = residuals.map((own) => whole.termsOf(weights, own));
+      const [plain, enlarged] = residuals.map((variant) => whole.termsOf(weights, variant));
       return this.silenced(
         whole
           .variancesOf(weights, covariance)
-          .map((own, knot) => restoreSpread(plain[knot], enlarged[knot], own)),
+          .map((variance, knot) => restoreSpread(plain[knot], enlarged[knot], variance)),
       );
     });
   }
@@ -198,11 +202,13 @@ class WeightedFit implements CurveFit {
   }
 
   private shown(valueAt: (knot: number) => number): Float64Array {
-    return Float64Array.from(this.isEstimated, (own, knot) => (own ? valueAt(knot) : NaN));
+    return Float64Array.from(this.isEstimated, (isEstimated, knot) =>
+      isEstimated ? valueAt(knot) : NaN,
+    );
   }
 
   private silenced(terms: Rows): Rows {
-    return terms.map((own, knot) => (this.isEstimated[knot] ? own : own.fill(0)));
+    return terms.map((knotTerms, knot) => (this.isEstimated[knot] ? knotTerms : knotTerms.fill(0)));
   }
 }
 

@@ -1,6 +1,6 @@
 // Bandwidths for sparse curves, by predicting held-out units.
 import type { Rows } from '../../../../../math/matrices.js';
-import { dot, logSpaced, placeOfLeast } from '../../../../../math/vectors.js';
+import { dot, logSpaced, argmin } from '../../../../../math/vectors.js';
 import { residualCurve, type SparseData } from '../../../../../stats/functional/curves.js';
 import type { Weighing } from '../../../../../stats/functional/scan-covariance.js';
 import { addEquations, type Smoothing, solveEquations, sumEquations } from './equations.js';
@@ -17,8 +17,8 @@ export function foldFits(
   starts?: Rows,
 ): Rows {
   const parts = sumEquations(data, smoothing, folds);
-  return parts.map((own, fold) =>
-    solveEquations(addEquations(parts.filter((other) => other !== own)), starts?.[fold]),
+  return parts.map((heldOut, fold) =>
+    solveEquations(addEquations(parts.filter((other) => other !== heldOut)), starts?.[fold]),
   );
 }
 
@@ -44,6 +44,6 @@ export function crossValidate(
       return error + dot(values, weighted);
     }, 0);
   });
-  const best = placeOfLeast(errors);
+  const best = argmin(errors);
   return { bandwidth: bandwidths[best], isAtEdge: best === 0 || best === errors.length - 1 };
 }

@@ -92,14 +92,15 @@ export function sumEquations(
           target[start + down * width + across] += factor * row[down] * row[across];
     };
     for (let order = 0; order < 2; order++) {
-      const own = weights[order];
+      const orderWeights = weights[order];
       const first = order * columns;
-      const side = dot(own, curves[scan].values);
+      const side = dot(orderWeights, curves[scan].values);
       for (let at = 0; at < columns; at++) sides[knot][first + at] += side * row[at];
       for (let other = 0; other <= order; other++)
-        addBlock(grams[knot], first * size + other * columns, size, dot(own, line[other]));
+        addBlock(grams[knot], first * size + other * columns, size, dot(orderWeights, line[other]));
       if (!smoothing.covariance) continue;
-      for (let at = 0; at < own.length; at++) beyond[at] = own[at] * (1 - line[0][at]);
+      for (let at = 0; at < orderWeights.length; at++)
+        beyond[at] = orderWeights[at] * (1 - line[0][at]);
       grid.spread(curves[scan].points, beyond, atKnots.fill(0));
       for (let other = 0; other < knots; other++)
         if (atKnots[other] !== 0)
@@ -145,9 +146,9 @@ function couple({ couplings }: Equations, levels: Rows, direct: Rows, start?: Ro
   const columns = levels[0].length / 2;
   const matrix = zeros(unknowns, unknowns);
   levels.forEach((weights, unknown) => {
-    const own = couplings[Math.floor(unknown / columns)];
+    const coupling = couplings[Math.floor(unknown / columns)];
     weights.forEach((weight, at) =>
-      addScaled(matrix[unknown], weight, own.subarray(at * unknowns)),
+      addScaled(matrix[unknown], weight, coupling.subarray(at * unknowns)),
     );
   });
   if (start) {
@@ -170,8 +171,8 @@ function couple({ couplings }: Equations, levels: Rows, direct: Rows, start?: Ro
 export function solveEquations(equations: Equations, start?: Float64Array): Float64Array {
   const levels = levelRows(equations);
   const columns = levels[0].length / 2;
-  const direct = levels.map((own, at) =>
-    Float64Array.of(dot(own, equations.sides[Math.floor(at / columns)])),
+  const direct = levels.map((level, at) =>
+    Float64Array.of(dot(level, equations.sides[Math.floor(at / columns)])),
   );
   return transpose(couple(equations, levels, direct, start && transpose([start])))[0];
 }
@@ -186,13 +187,13 @@ export function pointWeights(data: SparseData, smoothing: Smoothing, start?: Row
   eachWindow(data, smoothing, (scan, knot, { weights }) => {
     const row = data.rows[scan];
     for (let unknown = knot * columns; unknown < (knot + 1) * columns; unknown++) {
-      const own = levels[unknown];
+      const unknownLevels = levels[unknown];
       const target = direct[unknown];
       let level = 0;
       let slope = 0;
       for (let at = 0; at < columns; at++) {
-        level += own[at] * row[at];
-        slope += own[columns + at] * row[at];
+        level += unknownLevels[at] * row[at];
+        slope += unknownLevels[columns + at] * row[at];
       }
       for (let at = 0; at < weights[0].length; at++)
         target[starts[scan] + at] = level * weights[0][at] + slope * weights[1][at];

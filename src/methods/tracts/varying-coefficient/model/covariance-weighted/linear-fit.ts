@@ -38,7 +38,9 @@ export class LinearFit {
   weightsOf(contrast: Float64Array): Rows {
     const rows = zeros(this.data.grid.knots.length, this.starts.at(-1)!);
     rows.forEach((row, knot) =>
-      contrast.forEach((own, at) => addScaled(row, own, this.weights[knot * contrast.length + at])),
+      contrast.forEach((weight, at) =>
+        addScaled(row, weight, this.weights[knot * contrast.length + at]),
+      ),
     );
     return rows;
   }
@@ -47,12 +49,12 @@ export class LinearFit {
   termsOf(weights: Rows, values: Rows): Rows {
     const { units, unitCount } = this.data;
     const terms = zeros(weights.length, unitCount);
-    weights.forEach((own, row) => {
+    weights.forEach((rowWeights, row) => {
       for (let scan = 0; scan < values.length; scan++) {
         const first = this.starts[scan];
         const curve = values[scan];
         for (let at = 0; at < curve.length; at++)
-          terms[row][units[scan]] += own[first + at] * curve[at];
+          terms[row][units[scan]] += rowWeights[first + at] * curve[at];
       }
     });
     return terms;
@@ -63,11 +65,11 @@ export class LinearFit {
     const { units, unitCount } = this.data;
     const { starts } = this;
     const variances = zeros(weights.length, unitCount);
-    weights.forEach((own, row) =>
+    weights.forEach((rowWeights, row) =>
       units.forEach((unit, scan) => {
         variances[row][unit] += covariance.varianceOf(
           scan,
-          own.subarray(starts[scan], starts[scan + 1]),
+          rowWeights.subarray(starts[scan], starts[scan + 1]),
         );
       }),
     );
@@ -84,10 +86,10 @@ export class LinearFit {
         fittedValues(
           this.data,
           scan,
-          Float64Array.from(terms, (own) => own[unit]),
+          Float64Array.from(terms, (rowTerms) => rowTerms[unit]),
         ),
       );
-      pulls.forEach((own, scan) => addScaled(enlarged[scan], factor, own));
+      pulls.forEach((pull, scan) => addScaled(enlarged[scan], factor, pull));
     }
     return enlarged;
   }

@@ -26,15 +26,16 @@ function scansWithin({ curves, grid, rows }: SparseData, centre: number, width: 
   const columns = rows[0].length;
   const size = 2 * columns;
   const gram = new Float64Array(size * size);
-  const own = new Float64Array(size);
+  const kernelWeights = new Float64Array(size);
   let count = 0;
   curves.forEach(({ points }, scan) => {
     let isSeen = false;
     for (const point of points) {
       const offset = (grid.positions[point] - centre) / width;
       if (Math.abs(offset) >= 1) continue;
-      for (let at = 0; at < columns; at++) own[columns + at] = offset * (own[at] = rows[scan][at]);
-      addOuter(gram, size, kernelWeight('epanechnikov', offset), own);
+      for (let at = 0; at < columns; at++)
+        kernelWeights[columns + at] = offset * (kernelWeights[at] = rows[scan][at]);
+      addOuter(gram, size, kernelWeight('epanechnikov', offset), kernelWeights);
       isSeen = true;
     }
     count += Number(isSeen);

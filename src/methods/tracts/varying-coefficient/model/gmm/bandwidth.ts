@@ -24,7 +24,7 @@ function candidates({ axes }: Lattice): number[] {
   const steps = axes.map((positions) =>
     positions.subarray(1).map((position, at) => position - positions[at]),
   );
-  const spacing = Math.min(...steps.map((own) => quantile(own, 0.5) || 1));
+  const spacing = Math.min(...steps.map((axisSteps) => quantile(axisSteps, 0.5) || 1));
   const extent = Math.max(...axes.map((positions) => positions.at(-1)! - positions[0]));
   const widest = Math.min(extent / 4, axes.length > 1 ? WIDEST_FOR_IMAGES * spacing : Infinity);
   const count = Math.max(1, Math.floor(Math.log(widest / spacing) / Math.log(RATIO) + 1e-6));
@@ -62,13 +62,13 @@ function foldCoefficients(
   const sums = new Float64Array(FOLDS);
   const weights = counts.map((count, location) => {
     const fit = fits(location);
-    const own = weightsAt(location);
-    if (own.includes(undefined)) return 0;
+    const locationWeights = weightsAt(location);
+    if (locationWeights.includes(undefined)) return 0;
     fit.standardise(observations.at(location), values);
-    coefficients.forEach(({ raw }, at) => (raw[location] = dot(own[at]!, values)));
+    coefficients.forEach(({ raw }, at) => (raw[location] = dot(locationWeights[at]!, values)));
     fit.removeFit(values);
     coefficients.forEach(({ parts }, at) => {
-      const scanWeights = own[at]!;
+      const scanWeights = locationWeights[at]!;
       sums.fill(0);
       for (let scan = 0; scan < values.length; scan++)
         sums[folds[scan]] += scanWeights[scan] * values[scan];

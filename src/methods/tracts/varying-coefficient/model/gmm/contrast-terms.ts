@@ -77,7 +77,7 @@ function unsmoothed(
   const effect = new Float64Array(size);
   const terms = observations.newRows(wanted === 'effect' ? 0 : data.unitCount);
   const values = new Float64Array(units.length);
-  const own = new Float64Array(data.unitCount);
+  const unitTerms = new Float64Array(data.unitCount);
   for (let location = 0; location < size; location++) {
     const main = contrastAt(location);
     const weights = weightsAt(location);
@@ -88,16 +88,16 @@ function unsmoothed(
     if (wanted === 'effect') continue;
     fit.removeFit(values);
     const allowed = allowedAt(location);
-    own.fill(0);
+    unitTerms.fill(0);
     for (let scan = 0; scan < values.length; scan++)
-      own[units[scan]] += allowed[scan] * values[scan];
+      unitTerms[units[scan]] += allowed[scan] * values[scan];
     if (isScore) {
       // The flips need terms that make up for the fit, but the estimate itself lost nothing to it.
-      const excess = (sum(own) - dot(weights, values)) / dot(main, main);
+      const excess = (sum(unitTerms) - dot(weights, values)) / dot(main, main);
       for (let scan = 0; scan < values.length; scan++)
-        own[units[scan]] -= excess * main[scan] * main[scan];
+        unitTerms[units[scan]] -= excess * main[scan] * main[scan];
     }
-    for (let unit = 0; unit < own.length; unit++) terms[unit][location] = own[unit];
+    for (let unit = 0; unit < unitTerms.length; unit++) terms[unit][location] = unitTerms[unit];
   }
   return { effect, terms };
 }
@@ -138,9 +138,9 @@ export function contrastTerms(
   const contrastAt: ScanWeights = (location) => estimateAt(location)?.weights;
   const { effect, terms } = unsmoothed(weighting, wanted, contrastAt);
   for (let location = 0; location < size; location++) {
-    const own = estimateAt(location);
-    df[location] = own?.df ?? NaN;
-    precisions[location] = own?.precision ?? 0;
+    const estimate = estimateAt(location);
+    df[location] = estimate?.df ?? NaN;
+    precisions[location] = estimate?.precision ?? 0;
   }
   const smoother = new LocalLinear(sums, precisions);
   const rows = [effect, ...terms].map((row) => smoother.apply(row));

@@ -44,7 +44,8 @@ export interface GmmResult extends GlmResult {
 function estimateMaps(fit: GmmFit, contrast: Float64Array): Pick<ContrastResult, 'effect' | 'se'> {
   const { effect, terms } = fit.estimate(contrast);
   const squares = effect.map((value) => value * 0);
-  for (const own of terms) for (let at = 0; at < own.length; at++) squares[at] += own[at] * own[at];
+  for (const term of terms)
+    for (let at = 0; at < term.length; at++) squares[at] += term[at] * term[at];
   return { effect, se: squares.map(Math.sqrt) };
 }
 
@@ -80,26 +81,28 @@ async function testMaps(
       `Contrast ${quote(contrast.name)} has p = 1 at ${counted(untested, 'location')}: ${cause}.`,
     );
 
-  const whereTested = (value: (own: number, location: number) => number): Float64Array =>
-    stat.map((own, location) => (Number.isNaN(own) ? NaN : value(own, location)));
-  const heightOf = (own: number): number =>
-    isSigned ? Math.sqrt(own) : zFromF(own / tested, tested, Infinity);
+  const whereTested = (value: (statistic: number, location: number) => number): Float64Array =>
+    stat.map((statistic, location) => (Number.isNaN(statistic) ? NaN : value(statistic, location)));
+  const heightOf = (statistic: number): number =>
+    isSigned ? Math.sqrt(statistic) : zFromF(statistic / tested, tested, Infinity);
   const scores = whereTested(heightOf);
   const heights = isSigned
-    ? scores.map((own, location) => (sum(readers[0].read(location)) < 0 ? -own : own))
+    ? scores.map((score, location) => (sum(readers[0].read(location)) < 0 ? -score : score))
     : scores;
   const map: TestedMap = {
     heights,
     twoSided: isSigned,
     uncorrected:
       pValues === 'resampled'
-        ? pValuesFromShares(whereTested((_, location) => p![location]).map((own) => own || 1))
-        : pValuesFromLog(whereTested((own) => logUpperF(own / tested, tested, Infinity))),
+        ? pValuesFromShares(whereTested((_, location) => p![location]).map((pValue) => pValue || 1))
+        : pValuesFromLog(
+            whereTested((statistic) => logUpperF(statistic / tested, tested, Infinity)),
+          ),
     familyWise: new Map(
       correction.includes('fwe') ? [['fwe', { scores, nullMaxima: maxima!.map(heightOf) }]] : [],
     ),
   };
-  return { stat: isSigned ? heights : stat.map((own) => own / tested), map };
+  return { stat: isSigned ? heights : stat.map((statistic) => statistic / tested), map };
 }
 
 export async function runGmm(
@@ -140,7 +143,7 @@ export async function runGmm(
       pValues,
       ...map.uncorrected,
       numeratorDf: tested.length,
-      df: stat.map((own) => (Number.isNaN(own) ? NaN : Infinity)),
+      df: stat.map((statistic) => (Number.isNaN(statistic) ? NaN : Infinity)),
       corrected: correct(map, domain, neighbours, settings),
       resampling: describeResampling(shuffler),
       smoothing: { bandwidth: fit.smoothing.bandwidth },

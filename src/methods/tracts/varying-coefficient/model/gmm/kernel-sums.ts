@@ -43,13 +43,14 @@ function sumAlongLines(
   power: number,
 ): void {
   const { length } = starts;
-  const own = weights[power];
+  const powerWeights = weights[power];
   for (let line = 0; line < source.length; line += length)
     for (let at = 0; at < length; at++) {
       const shift = line + starts[at] - firsts[at];
       const end = firsts[at + 1];
       let sum = 0;
-      for (let step = firsts[at]; step < end; step++) sum += own[step] * source[shift + step];
+      for (let step = firsts[at]; step < end; step++)
+        sum += powerWeights[step] * source[shift + step];
       target[line + at] = sum;
     }
 }
@@ -66,11 +67,17 @@ function sumAcrossLines(
   target.fill(0);
   for (let block = 0; block < source.length; block += stride * starts.length)
     for (let at = 0; at < starts.length; at++) {
-      const own = weights[power].subarray(firsts[at], firsts[at + 1]);
-      for (let step = 0; step < own.length; step++)
+      const powerWeights = weights[power].subarray(firsts[at], firsts[at + 1]);
+      for (let step = 0; step < powerWeights.length; step++)
         places[step] = block + (starts[at] + step) * stride;
       const first = block + at * stride;
-      addRows(target.subarray(first, first + stride), source, places, own, own.length);
+      addRows(
+        target.subarray(first, first + stride),
+        source,
+        places,
+        powerWeights,
+        powerWeights.length,
+      );
     }
 }
 

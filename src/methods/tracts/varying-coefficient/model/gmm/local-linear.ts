@@ -17,20 +17,20 @@ function solveForLevel(
     squares[at] = matrix[at * (size + 1)];
     solution[at] = at === 0 ? 1 : 0;
   }
-  for (let own = 0; own < size; own++) {
-    const pivot = own * (size + 1);
-    if (!(matrix[pivot] > LEAST_OWN_SHARE * squares[own])) matrix[pivot] = Infinity;
-    for (let row = own + 1; row < size; row++) {
-      const factor = matrix[row * size + own] / matrix[pivot];
-      solution[row] -= factor * solution[own];
-      for (let column = own + 1; column <= row; column++)
-        matrix[row * size + column] -= factor * matrix[column * size + own];
+  for (let inner = 0; inner < size; inner++) {
+    const pivot = inner * (size + 1);
+    if (!(matrix[pivot] > LEAST_OWN_SHARE * squares[inner])) matrix[pivot] = Infinity;
+    for (let row = inner + 1; row < size; row++) {
+      const factor = matrix[row * size + inner] / matrix[pivot];
+      solution[row] -= factor * solution[inner];
+      for (let column = inner + 1; column <= row; column++)
+        matrix[row * size + column] -= factor * matrix[column * size + inner];
     }
   }
-  for (let own = size - 1; own >= 0; own--) {
-    for (let row = own + 1; row < size; row++)
-      solution[own] -= matrix[row * size + own] * solution[row];
-    solution[own] /= matrix[own * (size + 1)];
+  for (let inner = size - 1; inner >= 0; inner--) {
+    for (let row = inner + 1; row < size; row++)
+      solution[inner] -= matrix[row * size + inner] * solution[row];
+    solution[inner] /= matrix[inner * (size + 1)];
   }
 }
 
@@ -47,10 +47,10 @@ export class LocalLinear {
     const { axes, cells } = sums.lattice;
     const size = axes.length + 1;
     const moments: [place: number, values: Float64Array][] = [];
-    sums.each(weights, 2, (own, first, second) => {
+    sums.each(weights, 2, (cellSums, first, second) => {
       const values = new Float64Array(cells.length);
       for (let location = 0; location < cells.length; location++)
-        values[location] = own[cells[location]];
+        values[location] = cellSums[cells[location]];
       moments.push([first * size + second, values]);
     });
     this.loadings = zeros(size, cells.length);
@@ -73,11 +73,11 @@ export class LocalLinear {
     for (let location = 0; location < work.length; location++)
       work[location] = weights[location] * values[location];
     this.sums.each(work, 1, (sums, factor) => {
-      const own = loadings[factor];
+      const factorLoadings = loadings[factor];
       // The level comes first, and by then the values have been read.
       if (factor === 0) work.fill(0);
       for (let location = 0; location < work.length; location++)
-        work[location] += own[location] * sums[cells[location]];
+        work[location] += factorLoadings[location] * sums[cells[location]];
     });
     values.set(work);
     return values;

@@ -11,8 +11,11 @@ import {
   solveLower,
 } from '../../../../../math/linear/cholesky.js';
 import { componentsFor } from '../../../../../math/linear/components.js';
+import {
+  type Eigendecomposition,
+  eigendecomposition,
+} from '../../../../../math/linear/eigendecomposition.js';
 import { OrthonormalBasis } from '../../../../../math/linear/orthonormal-basis.js';
-import { type Spectrum, spectrum } from '../../../../../math/linear/spectrum.js';
 import {
   innerProducts,
   multiply,
@@ -84,14 +87,16 @@ function pointwiseWeight(basis: Rows, instruments: Rows): Weight {
   const root = { ordinary: zeros(basis.length, size), whole: zeros(basis.length, size) };
   const rootAt = (residuals: Float64Array): Root | undefined => {
     covariance.fill(0);
-    byScan.forEach((own, scan) => addOuter(covariance, size, residuals[scan] ** 2, own));
+    byScan.forEach((scanMoments, scan) =>
+      addOuter(covariance, size, residuals[scan] ** 2, scanMoments),
+    );
     let trace = 0;
     for (let at = 0; at < size; at++) trace += covariance[at * (size + 1)];
     for (let at = 0; at < size; at++) covariance[at * (size + 1)] += (RIDGE * trace) / size;
     if (!factorCholesky(covariance, size)) return undefined;
-    derivative.forEach((own, at) => {
-      root.whole[at].set(own);
-      root.ordinary[at].set(own);
+    derivative.forEach((row, at) => {
+      root.whole[at].set(row);
+      root.ordinary[at].set(row);
       solveLower(covariance, size, root.whole[at]);
       solveLower(covariance, size, root.ordinary[at].fill(0, basis.length));
     });
@@ -111,9 +116,10 @@ function residualGram(observations: Observations, residuals: Row[], sums: Kernel
     residuals.forEach((row, scan) => sums.into(moments[scan], row, factor));
     for (let start = 0; start < size; start += LOCATIONS_A_BLOCK) {
       const count = Math.min(LOCATIONS_A_BLOCK, size - start);
-      block.forEach((own, scan) => {
-        for (let at = 0; at < count; at++) own[at] = roots[start + at] * moments[scan][start + at];
-        own.fill(0, count);
+      block.forEach((scanMoments, scan) => {
+        for (let at = 0; at < count; at++)
+          scanMoments[at] = roots[start + at] * moments[scan][start + at];
+        scanMoments.fill(0, count);
       });
       innerProducts(block).forEach((row, scan) => addScaled(gram[scan], 1, row));
     }
@@ -122,13 +128,16 @@ function residualGram(observations: Observations, residuals: Row[], sums: Kernel
 }
 
 /** Works in the span of the rows, which for smooth curves is far smaller than the matrix. */
-function leadingSpectrum(gram: Rows, wanted: (values: Float64Array) => number): Spectrum {
+function leadingSpectrum(gram: Rows, wanted: (values: Float64Array) => number): Eigendecomposition {
   const span = new OrthonormalBasis();
   for (const row of gram)
-    if (span.add(row) > 0 && 4 * span.rank > gram.length) return spectrum(gram, wanted);
+    if (span.add(row) > 0 && 4 * span.rank > gram.length) return eigendecomposition(gram, wanted);
   if (span.rank === 0) return { values: new Float64Array(), vectors: [] };
   const axes = span.vectors.slice(0, span.rank);
-  const { values, vectors } = spectrum(innerProducts(axes, innerProducts(axes, gram)), wanted);
+  const { values, vectors } = eigendecomposition(
+    innerProducts(axes, innerProducts(axes, gram)),
+    wanted,
+  );
   return { values, vectors: multiply(vectors, axes) };
 }
 
@@ -148,14 +157,14 @@ function spectralWeight(basis: Rows, instruments: Rows, gram: Rows): Weight {
   const projected = halves.flatMap((half) => multiply(innerProducts(basis, half), half));
   const moments = zeros(2 * size, gram.length);
   const rootAt = (residuals: Float64Array): Root => {
-    moments.forEach((own, at) => {
-      for (let scan = 0; scan < own.length; scan++)
-        own[scan] = projected[at][scan] * residuals[scan];
+    moments.forEach((moment, at) => {
+      for (let scan = 0; scan < moment.length; scan++)
+        moment[scan] = projected[at][scan] * residuals[scan];
     });
     const products = innerProducts(moments, vectors);
     const ordinary = products.slice(0, size);
     const whole = products.slice(size);
-    whole.forEach((own, at) => addScaled(own, 1, ordinary[at]));
+    whole.forEach((row, at) => addScaled(row, 1, ordinary[at]));
     return { ordinary, whole };
   };
   return { rootAt, conditions: Math.min(needed(values), vectors.length) };
@@ -164,7 +173,7 @@ function spectralWeight(basis: Rows, instruments: Rows, gram: Rows): Weight {
 /** Writes the regression of `ordinary` on `whole`, over the first `count` conditions. False if singular. */
 function solveBlend({ ordinary, whole }: Root, count: number, target: Float64Array): boolean {
   const size = whole.length;
-  const used = whole.map((own) => own.subarray(0, count));
+  const used = whole.map((row) => row.subarray(0, count));
   const factor = new Float64Array(size * size);
   const column = new Float64Array(size);
   let trace = 0;
@@ -178,8 +187,8 @@ function solveBlend({ ordinary, whole }: Root, count: number, target: Float64Arr
     range(size).some((at) => factor[at * (size + 1)] ** 2 < LEAST_PIVOT * trace)
   )
     return false;
-  ordinary.forEach((own, at) => {
-    for (let row = 0; row < size; row++) column[row] = dot(used[row], own);
+  ordinary.forEach((ordinaryRow, at) => {
+    for (let row = 0; row < size; row++) column[row] = dot(used[row], ordinaryRow);
     solveCholesky(factor, size, column);
     for (let row = 0; row < size; row++) target[row * size + at] = column[row];
   });
@@ -211,14 +220,14 @@ export function estimateBlends(
   const matrices = new Float64Array(entries * observations.size);
   let singular = 0;
   for (let location = 0; location < observations.size; location++) {
-    const own = matrices.subarray(location * entries, (location + 1) * entries);
+    const matrix = matrices.subarray(location * entries, (location + 1) * entries);
     const root = weight.rootAt(reader.read(location));
     const most = root?.whole[0].length ?? 0;
     let count = weight.conditions;
-    while (count <= most && !solveBlend(root!, count, own)) count++;
+    while (count <= most && !solveBlend(root!, count, matrix)) count++;
     if (count <= most) continue;
     singular++;
-    for (let at = 0; at < entries; at += basis.length + 1) own[at] = 1;
+    for (let at = 0; at < entries; at += basis.length + 1) matrix[at] = 1;
   }
   return { matrices, singular, components: kind === 'spectral' ? weight.conditions : undefined };
 }

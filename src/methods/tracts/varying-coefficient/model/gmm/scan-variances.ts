@@ -66,7 +66,7 @@ export function residualSizes(observations: Observations, fits: Fits): Float64Ar
       squares[scan] += share * residuals[scan] * residuals[scan];
     addScaled(expected, share, freedomAt(location));
   });
-  return squares.map((own, scan) => (expected[scan] > 1e-8 ? own / expected[scan] : NaN));
+  return squares.map((square, scan) => (expected[scan] > 1e-8 ? square / expected[scan] : NaN));
 }
 
 /** Splines whose coefficients are the second differences of the B-splines', and so carry the penalty. */
@@ -75,7 +75,7 @@ function bends(values: Float64Array): Rows {
   const splines = cubicSplines(values, SPLINES, [sorted[0], sorted.at(-1)!]);
   return range(SPLINES - 2).map((knot) =>
     Float64Array.from(splines, (row) =>
-      row.reduce((sum, own, at) => sum + own * Math.max(0, at - knot - 1), 0),
+      row.reduce((sum, entry, at) => sum + entry * Math.max(0, at - knot - 1), 0),
     ),
   );
 }

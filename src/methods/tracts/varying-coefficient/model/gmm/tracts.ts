@@ -52,7 +52,7 @@ function fitCurves(
   const findScores = (contrast: Rows): Rows[] =>
     fit.scores(contrast).map((terms) => {
       const whole = zeros(data.positions.length, data.unitCount);
-      transpose(terms).forEach((own, at) => (whole[nodeFits.nodes[at]] = own));
+      transpose(terms).forEach((nodeTerms, at) => (whole[nodeFits.nodes[at]] = nodeTerms));
       return whole;
     });
   return {

@@ -20,15 +20,15 @@ function functionTable(
   const covariates = centredCovariates(task);
   const splines = splinesAt(places);
   const reference = evaluateFeatures(features, rows, covariates);
-  const [curves, ...draws] = [features, ...refits].map((own) =>
+  const [curves, ...draws] = [features, ...refits].map((refit) =>
     innerProducts(
-      alignedFunctions(own.index, evaluateFeatures(own, rows, covariates), reference),
+      alignedFunctions(refit.index, evaluateFeatures(refit, rows, covariates), reference),
       splines,
     ),
   );
   return curves.flatMap((curve, at) =>
     Array.from(curve, (value, point) => {
-      const drawn = draws.map((own) => own[at][point]);
+      const drawn = draws.map((draw) => draw[at][point]);
       return {
         quantity: at + 1 < curves.length ? `index ${at + 1}` : 'link',
         place: places[point],
@@ -67,7 +67,7 @@ export function ownTables(
       component: at + 1,
       variance: dot(curves[at + 1], curves[at + 1]) / curves[0].length,
       selected: Number(norm > 0),
-      ...Object.fromEntries(index.directions.map((row, own) => [`index${own + 1}`, row[at]])),
+      ...Object.fromEntries(index.directions.map((row, index) => [`index${index + 1}`, row[at]])),
     })),
   };
 }

@@ -3,7 +3,7 @@
 import { type Rows, zeros } from '../matrices.js';
 import { range, scale } from '../vectors.js';
 
-export interface Spectrum {
+export interface Eigendecomposition {
   /** Descending. */
   values: Float64Array;
   /** Unit rows, each with its largest part positive. */
@@ -35,12 +35,12 @@ function tridiagonalise(work: Rows, diagonal: Float64Array, band: Float64Array):
     scale(mirror, 1 / length);
     pushed.fill(0);
     for (let row = 0; row < last; row++) {
-      const own = work[row];
+      const workRow = work[row];
       const weight = mirror[row];
-      let sum = own[row] * weight;
+      let sum = workRow[row] * weight;
       for (let at = 0; at < row; at++) {
-        sum += own[at] * mirror[at];
-        pushed[at] += own[at] * weight;
+        sum += workRow[at] * mirror[at];
+        pushed[at] += workRow[at] * weight;
       }
       pushed[row] += sum;
     }
@@ -48,10 +48,10 @@ function tridiagonalise(work: Rows, diagonal: Float64Array, band: Float64Array):
     for (let at = 0; at < last; at++) along += pushed[at] * mirror[at];
     for (let at = 0; at < last; at++) pushed[at] = 2 * (pushed[at] - along * mirror[at]);
     for (let row = 0; row < last; row++) {
-      const own = work[row];
+      const workRow = work[row];
       const first = mirror[row];
       const second = pushed[row];
-      for (let at = 0; at <= row; at++) own[at] -= first * pushed[at] + second * mirror[at];
+      for (let at = 0; at <= row; at++) workRow[at] -= first * pushed[at] + second * mirror[at];
     }
   }
   diagonal[0] = work[0][0];
@@ -115,10 +115,10 @@ function unwind(vector: Float64Array, rotations: readonly number[], mirrors: Row
  * Reads the lower triangle, which must be finite.
  * @param wanted How many leading vectors to find, given all values. They are most of the cost.
  */
-export function spectrum(
+export function eigendecomposition(
   matrix: Rows,
   wanted: (values: Float64Array) => number = ({ length }) => length,
-): Spectrum {
+): Eigendecomposition {
   const size = matrix.length;
   if (size === 0) return { values: new Float64Array(), vectors: [] };
   let largest = 0;
