@@ -3,12 +3,13 @@ import { expect, test } from 'vitest';
 import { blocksOf } from '../../src/compute/tensor/adaptive/blocks.js';
 import { allowedMemory } from '../../src/compute/tensor/memory-plan.js';
 import { dispatchShape } from '../../src/compute/tensor/webgpu/dispatch-shape.js';
+import { mayHaveDriver } from '../../src/compute/tensor/webgpu/vulkan-drivers.js';
 import { MeshGeometry } from '../../src/domain/mesh.js';
 import { SurfaceDomain } from '../../src/domain/surface-domain.js';
 import { VoxelDomain } from '../../src/domain/voxel-domain.js';
 import { indicesWhere, range } from '../../src/math/vectors.js';
 import { sphere } from '../../validation/simulator/sphere.js';
-import { diagonal } from '../support/files.js';
+import { diagonal, scratch } from '../support/files.js';
 import { forAll } from '../support/numbers.js';
 
 test('a dispatch covers its workgroups, with no axis over the limit', () => {
@@ -63,4 +64,11 @@ test('VOXTRACT_GPU_MEMORY is a size, as "memory" is', () => {
   expect(['8GB', '512', '1.5 GiB'].map(allowedMemory)).toEqual([2 ** 33, 2 ** 29, 1.5 * 2 ** 30]);
   for (const text of ['lots', '-1GB', '1MB'])
     expect(() => allowedMemory(text)).toThrow(/VOXTRACT_GPU_MEMORY is ".*". Give a size/);
+});
+
+test.runIf(process.platform === 'linux')('Dawn is started only where Vulkan has a driver', () => {
+  const empty = scratch();
+  expect(mayHaveDriver({}, [empty, `${empty}/absent`])).toBe(false);
+  expect(mayHaveDriver({}, [empty, scratch({ 'nvidia_icd.json': '{}' })])).toBe(true);
+  expect(mayHaveDriver({ VK_DRIVER_FILES: 'driver.json' }, [empty])).toBe(true);
 });

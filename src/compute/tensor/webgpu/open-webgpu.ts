@@ -3,6 +3,7 @@ import { firstLine } from '../../device-failure.js';
 import type { TensorBackend } from '../backend.js';
 import { allowedMemory } from '../memory-plan.js';
 import { didNotLoad, unavailable } from '../unavailable.js';
+import { mayHaveDriver } from './vulkan-drivers.js';
 import type { WebGpuBackend } from './webgpu-backend.js';
 
 /** Never released: Dawn crashes if this is collected before the objects that were made from it. */
@@ -20,18 +21,20 @@ function refuseLoading(error: unknown): never {
   throw didNotLoad('webgpu', 'the webgpu package', error, systems);
 }
 
+function noAdapter(): Error {
+  const remedy =
+    "Install your GPU's Vulkan, Metal or Direct3D 12 driver (one in an unusual place goes in VK_DRIVER_FILES)";
+  return unavailable('webgpu', 'no adapter was found', remedy);
+}
+
 async function startWebGpu(): Promise<WebGpuBackend> {
   const memoryBytes = allowedMemory();
   const dawn = await import('webgpu').catch(refuseLoading);
+  if (!mayHaveDriver()) throw noAdapter();
   Object.assign(globalThis, dawn.globals);
   const gpu = (instance ??= dawn.create([]));
   const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
-  if (!adapter)
-    throw unavailable(
-      'webgpu',
-      'no adapter was found',
-      "Install your GPU's Vulkan, Metal or Direct3D 12 driver",
-    );
+  if (!adapter) throw noAdapter();
 
   const { WebGpuBackend } = await import('./webgpu-backend.js').catch(refuseLoading);
   const { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupStorageSize } =
