@@ -155,8 +155,7 @@ it('fitFieldAlignment lays exact copies on each other, wherever they were', asyn
   expect(Math.max(...gaps)).toBeLessThan(1e-7);
 });
 
-// A known fault: with no variance the statistic is Infinity, and the tabulated p-value is 0.
-it.fails('fitShapeTest gives identical specimens no small tabulated p-value', async () => {
+it('fitShapeTest gives identical specimens no small tabulated p-value', async () => {
   const { tests } = await tablesOf(fitShapeTest, inTwoGroups(range(20).map(() => PENTAGON)));
   expect(tests.filter((test) => test.p_table < 0.5)).toEqual([]);
 });

@@ -57,10 +57,10 @@ export function permuteTrace(
           (total - sum(squares.slice(at * rank, at * rank + held))),
       );
   }
-  const [share]: number[] = shares;
   const df: TraceTest['df'] = [rank - held, n - rank];
   // What the nuisance leaves may be only rounding.
   const isFlat = !(total > 1e-20 * before + 1e-24);
+  const share = isFlat ? 0 : shares[0];
   return {
     share,
     df,
