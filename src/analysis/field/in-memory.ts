@@ -20,7 +20,7 @@ import {
   listContrasts,
   type StudySpec,
 } from '../inputs/study.js';
-import { designOptions, namedContrasts } from '../options/design.js';
+import { designOptions, contrastForms } from '../options/design.js';
 import { type InferenceOptions, settleInference } from '../options/inference.js';
 import { machineOptions } from '../options/machine.js';
 import type { FieldOptions } from '../options/observations.js';
@@ -49,7 +49,7 @@ const { device, threads, seed } = machineOptions;
 export const arrayOptions = {
   formula: designOptions.formula,
   design: z.array(z.array(z.number()).min(1)).min(1).optional(),
-  contrasts: namedContrasts.optional(),
+  contrasts: contrastForms.optional(),
   device,
   threads,
   seed,
@@ -118,7 +118,7 @@ export async function fitField<Options extends ArrayOptions>(
       responses ? [] : Object.keys(others),
       warn,
     ),
-    contrasts: options.contrasts && listContrasts(options.contrasts),
+    contrasts: listContrasts(options.contrasts),
     blocks: options.blocks ?? options.subject,
     varianceGroups: options.varianceGroups,
   };

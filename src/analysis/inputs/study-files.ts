@@ -44,12 +44,10 @@ async function readContrasts(
   given: DesignOptions['contrasts'],
   context: PlanContext,
 ): Promise<StudySpec['contrasts']> {
-  if (given === undefined) return undefined;
-  if (typeof given === 'object' && !Array.isArray(given)) return listContrasts(given);
-  const items = [given].flat();
-  if (items.length > 1 || !namesFile(items[0], context))
-    return items.map((expression) => [expression, expression]);
-  const { rows, names } = await readMatrix(context.input(items[0]));
+  const [only, ...more] = typeof given === 'string' || Array.isArray(given) ? [given].flat() : [];
+  if (only === undefined || more.length > 0 || !namesFile(only, context))
+    return listContrasts(given);
+  const { rows, names } = await readMatrix(context.input(only));
   return rows.map((weights, row) => {
     const name = names[row];
     const isOwn = name !== undefined && names.indexOf(name) === names.lastIndexOf(name);

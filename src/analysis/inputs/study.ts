@@ -197,9 +197,12 @@ export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn): GlmStud
 
 /** A lone number is a weight on a design of one column. */
 export function listContrasts(
-  named: Record<string, ContrastSpec | number>,
-): [string, ContrastSpec][] {
-  return Object.entries(named).map(([name, spec]) => [
+  given: Record<string, ContrastSpec | number> | string | string[] | undefined,
+): [string, ContrastSpec][] | undefined {
+  if (given === undefined) return undefined;
+  if (typeof given === 'string' || Array.isArray(given))
+    return [given].flat().map((expression) => [expression, expression]);
+  return Object.entries(given).map(([name, spec]) => [
     name,
     typeof spec === 'number' ? [spec] : spec,
   ]);

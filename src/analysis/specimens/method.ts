@@ -79,13 +79,9 @@ export function specimenStudy(
   { formula, contrasts }: Partial<Parsed<typeof modelOptions>>,
   warn: Warn,
 ): GlmStudy {
-  const named =
-    typeof contrasts === 'string' || Array.isArray(contrasts)
-      ? Object.fromEntries([contrasts].flat().map((contrast) => [contrast, contrast]))
-      : contrasts;
   const spec = {
     ...chooseModel(formula, undefined, [], warn),
-    contrasts: named && listContrasts(named),
+    contrasts: listContrasts(contrasts),
   };
   dropIncompleteRows(sample, spec);
   return buildStudy(sample, spec, warn);

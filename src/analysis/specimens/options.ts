@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { designOptions, namedContrasts } from '../options/design.js';
+import { contrastForms, designOptions } from '../options/design.js';
 import { inferenceOptions } from '../options/inference.js';
 import { text, names } from '../options/kinds.js';
 import { tableOptions } from '../options/observations.js';
@@ -20,10 +20,7 @@ export const landmarkOptions = {
 
 export const modelOptions = {
   formula: designOptions.formula,
-  contrasts: z
-    .union([namedContrasts, text, z.array(text).min(1)])
-    .optional()
-    .describe('As in glm. By default, every term.'),
+  contrasts: contrastForms.optional().describe('As in glm. By default, every term.'),
 };
 
 export const subject = text

@@ -15,6 +15,7 @@ import {
   listContrasts,
   type StudySpec,
 } from '../inputs/study.js';
+import { fieldOptions } from '../options/observations.js';
 import type { DroppedRow } from '../outcome.js';
 import { screenTracts } from './inputs/screen.js';
 import type { Tables, TractMethod } from './method.js';
@@ -36,7 +37,14 @@ export interface ProfileArrays {
 export type TractFit<Own> = Own & { dropped: DroppedRow[]; warnings: string[] };
 
 const { formula, contrasts, device, threads, seed } = arrayOptions;
-export const tractArrayOptions = { formula, contrasts, device, threads, seed };
+export const tractArrayOptions = {
+  formula,
+  contrasts,
+  zeros: fieldOptions.zeros,
+  device,
+  threads,
+  seed,
+};
 type Options = Partial<z.output<z.ZodObject<typeof tractArrayOptions>>> & {
   seed: number;
   subject?: string;
@@ -83,7 +91,7 @@ export async function fitTracts<Own extends Tables>(
   const { subject, seed } = options;
   const spec: StudySpec = {
     ...chooseModel(options.formula, undefined, [], warn),
-    contrasts: options.contrasts && listContrasts(options.contrasts),
+    contrasts: listContrasts(options.contrasts),
     blocks: subject,
   };
   const sample = new Sample(tableFromColumns(covariates, scans), warn);
@@ -92,7 +100,7 @@ export async function fitTracts<Own extends Tables>(
   const tracts = screenTracts(
     Object.entries(given).map(([name, tract]) => copyTract(name, tract, sample)),
     Array.from(sample.kept, (row) => `scan ${row + 1}`),
-    'data',
+    options.zeros,
     warn,
   );
   if (tracts.length === 0)

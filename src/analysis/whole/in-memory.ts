@@ -17,6 +17,7 @@ import {
   listContrasts,
   type StudySpec,
 } from '../inputs/study.js';
+import { fieldOptions } from '../options/observations.js';
 import type { DroppedRow } from '../outcome.js';
 import { copyTract, countScans, type ProfileArrays } from '../tract/in-memory.js';
 import type { WholeMethod, WholeOutcome } from './method.js';
@@ -31,18 +32,18 @@ export type WholeFit = Omit<WholeOutcome, 'findings'> & {
 };
 
 const { formula, device, threads, seed } = arrayOptions;
-export const wholeArrayOptions = { formula, device, threads, seed };
+export const wholeArrayOptions = { formula, zeros: fieldOptions.zeros, device, threads, seed };
 type Options = z.output<z.ZodObject<typeof wholeArrayOptions>> & {
   contrasts?: z.output<typeof arrayOptions.contrasts>;
   subject?: string;
 };
 
-function fieldOf(arrays: WholeArrays, sample: Sample): WholeField {
+function fieldOf(arrays: WholeArrays, sample: Sample, zerosAreMissing: boolean): WholeField {
   if ('tracts' in arrays) {
     const field = joinProfiles(
       Object.entries(arrays.tracts).map(([name, tract]) => copyTract(name, tract, sample)),
     );
-    for (const row of field.rows) markMissing(row, false);
+    for (const row of field.rows) markMissing(row, zerosAreMissing);
     return { ...field, rows: completeRows(sample, field) };
   }
   const { images, surface } = arrays;
@@ -62,7 +63,7 @@ export async function fitWhole(
   const warn = (message: string): void => void warnings.add(message);
   const spec: StudySpec = {
     ...chooseModel(options.formula, undefined, [], warn),
-    contrasts: options.contrasts && listContrasts(options.contrasts),
+    contrasts: listContrasts(options.contrasts),
     blocks: options.subject,
     takesRepeats: method.takesRepeats,
   };
@@ -73,18 +74,18 @@ export async function fitWhole(
   const sample = new Sample({ ...table, id: arrays.covariates?.id && 'id' }, warn);
   dropIncompleteRows(sample, spec);
   method.requireValues?.(sample);
-  const field = fieldOf(arrays, sample);
+  const { zeros } = options;
+  const field = fieldOf(arrays, sample, zeros === 'missing');
   const planned = method.plan({ ...buildStudy(sample, spec, warn), sample }, warn);
   planned.check(field);
   const lazy = new LazyDevice(options);
   const context = { device: lazy.lender(warn), seed: options.seed, warn, progress: noProgress };
   const located = planned.locate?.(field);
-  if (located)
-    field.rows = field.rows.map((row) =>
-      pickFrom(row, located).map((value) => (Number.isFinite(value) ? value : NaN)),
-    );
-  else if (!field.stretches)
-    prepareField(field, [], { zeros: 'data', smooth: 0, hasMask: true }, context);
+  if (located) {
+    field.rows = field.rows.map((row) => pickFrom(row, located));
+    for (const row of field.rows) markMissing(row, zeros === 'missing');
+  } else if (!field.stretches)
+    prepareField(field, [], { zeros, smooth: 0, hasMask: true }, context);
   const { maps, tables, model, adjusted, results } = await planned
     .run(field, context)
     .finally(lazy.close);

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { namedContrasts } from '../../../analysis/options/design.js';
+import { contrastForms } from '../../../analysis/options/design.js';
 import { parseOptions } from '../../../analysis/options/parse.js';
 import {
   fitWhole,
@@ -12,7 +12,7 @@ import { splineOptions } from './options.js';
 
 const schema = z.object({
   ...wholeArrayOptions,
-  contrasts: namedContrasts.optional(),
+  contrasts: contrastForms.optional(),
   ...splineOptions,
 });
 

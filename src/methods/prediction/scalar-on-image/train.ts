@@ -187,10 +187,12 @@ export async function train(
       `The fit did not converge, so its map is approximate.${options.method === 'total-variation' ? ' Raise "max-iterations" or "tolerance".' : ''}`,
     );
 
-  const plainFits = range(options.folds).map(
-    (fold) => fitCovariates(task, without(folds!, fold)).means,
-  );
-  const plain = folds && task.outcome.map((_, row) => plainFits[folds[row]][row]);
+  const plainFits = range(options.folds).map((fold) => fitCovariates(task, without(folds!, fold)));
+  if (plainFits.some((fit) => !fit.converged))
+    context.warn(
+      'The model of the covariates alone did not converge, so its accuracy is unreliable. A covariate may separate the outcomes: leave it out, or merge its rare levels.',
+    );
+  const plain = folds && task.outcome.map((_, row) => plainFits[folds[row]].means[row]);
   const accuracy = validation && {
     held_out: accuracyOf(task, validation.heldOut, folds),
     covariates_only: accuracyOf(task, plain!, folds),

@@ -11,8 +11,8 @@ import { profitMethod } from './method.js';
 import type { ProfitTables } from './model/profit.js';
 import { profitModelOptions } from './options.js';
 
-const { device, threads, seed } = tractArrayOptions;
-const schema = z.object({ ...profitModelOptions, subject: text, device, threads, seed });
+const { zeros, device, threads, seed } = tractArrayOptions;
+const schema = z.object({ ...profitModelOptions, subject: text, zeros, device, threads, seed });
 
 export type FitProfitOptions = z.input<typeof schema>;
 export type ProfitFit = TractFit<ProfitTables>;

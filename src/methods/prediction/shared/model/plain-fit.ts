@@ -6,12 +6,14 @@ import { FAMILIES } from '../../../../stats/families.js';
 import type { Task, TrainingSet } from './learner.js';
 
 const MOST_STEPS = 25;
+/** A fit has converged if its last step moved no linear predictor by more than this. */
+const SETTLED_CHANGE = 1e-6;
 
-/** `means` are for every observation. */
+/** `means` are for every observation. There is no maximum if a covariate separates the outcomes. */
 export function fitCovariates(
   { outcome, family: name, covariates }: Task,
   set: TrainingSet,
-): { effects: Float64Array; means: Float64Array } {
+): { effects: Float64Array; means: Float64Array; converged: boolean } {
   const family = FAMILIES[name];
   const setColumns = covariates.map((column) => pickFrom(column, set));
   const values = pickFrom(outcome, set);
@@ -21,6 +23,7 @@ export function fitCovariates(
     name === 'poisson' ? Math.log(value + 0.5) : 0,
   );
   let effects: Float64Array = new Float64Array(setColumns.length);
+  let converged = true;
   for (let step = 0; step < (name === 'gaussian' ? 1 : MOST_STEPS); step++) {
     const weights = predictor.map((value) => family.variance(family.mean(value)));
     const weighted = setColumns.map((column) => column.map((value, at) => value * weights[at]));
@@ -29,11 +32,16 @@ export function fitCovariates(
       predictor.map((value, at) => value + (values[at] - family.mean(value)) / weights[at]),
     );
     solved(flatten(innerProducts(weighted, setColumns)), effects);
+    const before = predictor;
     predictor = new Float64Array(set.length);
     setColumns.forEach((column, at) => addScaled(predictor, effects[at], column));
+    converged =
+      name === 'gaussian' ||
+      predictor.every((value, at) => Math.abs(value - before[at]) < SETTLED_CHANGE);
   }
   return {
     effects,
+    converged,
     means: multiplyVector(byObservation, effects).map((value) => family.mean(value)),
   };
 }
@@ -43,11 +51,11 @@ export function completeFit(
   task: Task,
   set: TrainingSet,
   fromImages: Float64Array,
-): ReturnType<typeof fitCovariates> {
-  const fit = fitCovariates(
+): { effects: Float64Array; means: Float64Array } {
+  const { effects, means } = fitCovariates(
     { ...task, outcome: task.outcome.map((value, row) => value - fromImages[row]) },
     set,
   );
-  addScaled(fit.means, 1, fromImages);
-  return fit;
+  addScaled(means, 1, fromImages);
+  return { effects, means };
 }
