@@ -6,7 +6,7 @@ import {
 import type { Random } from '../../../src/math/probability/random.js';
 import { dot, indicesWhere, mean, pickFrom, range } from '../../../src/math/vectors.js';
 import type { SavedModel } from '../../../src/methods/prediction/scalar-on-image/saved-model.js';
-import { FAMILIES, type FamilyName } from '../../../src/stats/families.js';
+import { BOUNDED_FAMILIES, type FamilyName } from '../../../src/stats/families.js';
 import { markdownTable } from '../../markdown.js';
 import { meanWithError, replicate } from '../../replicates.js';
 import {
@@ -124,7 +124,7 @@ function judge({ maps, tables, model }: WholeFit, family: FamilyName): number[] 
   const functions = [
     compare(
       curve('link').filter(({ place }) => sumAt(place) > CENTRAL[0] && sumAt(place) < CENTRAL[1]),
-      (value) => features!.level + features!.unit * FAMILIES[family].mean(value),
+      (value) => features!.level + features!.unit * BOUNDED_FAMILIES[family].mean(value),
       (place) => linkOf(family, sumAt(place)),
     ),
     ...range(2).map((at) =>

@@ -13,7 +13,7 @@ import { dot, range } from '../../../math/vectors.js';
 import { buildDesign } from '../../../stats/design/design.js';
 import { formulaNames, parseFormula } from '../../../stats/design/formula.js';
 import { findColumn, labelColumn, textColumn } from '../../../stats/design/table.js';
-import { FAMILIES } from '../../../stats/families.js';
+import { BOUNDED_FAMILIES } from '../../../stats/families.js';
 import { accuracyOf } from './model/accuracy.js';
 import { complete } from './model/bilinear/completion.js';
 import { predictFromFeatures } from './model/features/learner.js';
@@ -108,7 +108,7 @@ function predict(model: SavedModel, rows: readonly Row[], design: Rows, warn: Wa
     warnOfGaps(rows, warn);
     centre(rows, means);
     return multiplyVector(design, coefficients).map((value, at) =>
-      FAMILIES[family].mean(
+      BOUNDED_FAMILIES[family].mean(
         value + dot(map, rows[at].map((value, place) => value / divisors[place]) as Float64Array),
       ),
     );

@@ -1,7 +1,7 @@
 // A joint law as a chain of regressions: of the outcome, of each incomplete covariate, and of whether each is missing.
 import gammaln from '@stdlib/math-base-special-gammaln';
 import type { Rows } from '../../../../math/matrices.js';
-import { FAMILIES, type FamilyName } from '../../../../stats/families.js';
+import { BOUNDED_FAMILIES, type FamilyName } from '../../../../stats/families.js';
 
 export const PARTS = ['outcome', 'covariates', 'missingness'] as const;
 
@@ -81,11 +81,11 @@ export function termOf(
       logDensity: -(slope * (seen - predictor) + Math.log(2 * Math.PI * variance)) / 2,
     };
   }
-  const mean = FAMILIES[family].mean(predictor);
+  const mean = BOUNDED_FAMILIES[family].mean(predictor);
   const variance = family === 'poisson' ? mean : mean * (1 - mean);
   const logDensity =
     family === 'poisson'
       ? seen * predictor - Math.exp(predictor) - gammaln(seen + 1)
-      : -FAMILIES.binomial.loss(seen, predictor) / 2;
+      : -BOUNDED_FAMILIES.binomial.loss(seen, predictor) / 2;
   return { mean, variance, logDensity, slope: seen - mean, weight: variance };
 }

@@ -1,5 +1,5 @@
 import { mean } from '../../../../math/vectors.js';
-import { FAMILIES } from '../../../../stats/families.js';
+import { BOUNDED_FAMILIES } from '../../../../stats/families.js';
 import type { Task } from '../../shared/model/learner.js';
 
 /** The chance that a case scores above a control of the same fold, as other folds have other models. Ties count half. */
@@ -25,7 +25,7 @@ export function accuracyOf(
     mean(outcome.map((seen, row) => loss(seen, means[row])));
   return {
     rmse: Math.sqrt(average((seen, fitted) => (seen - fitted) ** 2)),
-    deviance: average((seen, fitted) => FAMILIES[family].deviance(seen, fitted)),
+    deviance: average((seen, fitted) => BOUNDED_FAMILIES[family].deviance(seen, fitted)),
     ...(family === 'binomial' && {
       misclassified: average((seen, fitted) => Number(Number(fitted > 0.5) !== seen)),
       auc: areaUnderCurve(outcome, means, folds),

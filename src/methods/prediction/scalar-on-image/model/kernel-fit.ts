@@ -9,7 +9,7 @@ import {
   zeros,
 } from '../../../../math/matrices.js';
 import { addScaled, dot, indicesWhere, pickFrom, scatter } from '../../../../math/vectors.js';
-import { FAMILIES, type Family } from '../../../../stats/families.js';
+import { BOUNDED_FAMILIES, type BoundedFamily } from '../../../../stats/families.js';
 import type { Task, TrainingSet } from '../../shared/model/learner.js';
 
 const MOST_STEPS = 100;
@@ -34,7 +34,7 @@ export class KernelFit {
   private readonly rows: Int32Array;
   private readonly counts: Float64Array;
   private readonly covariates: Rows;
-  private readonly family: Family;
+  private readonly family: BoundedFamily;
   private offset: Float64Array;
   private factored?: Factored;
 
@@ -50,7 +50,7 @@ export class KernelFit {
     this.covariates = task.covariates.map((column) => pickFrom(column, this.rows));
     [this.dual, this.fromKernel, this.offset] = zeros(3, counts.length);
     this.effects = new Float64Array(task.covariates.length);
-    this.family = FAMILIES[task.family];
+    this.family = BOUNDED_FAMILIES[task.family];
   }
 
   means(): Float64Array {
@@ -102,7 +102,7 @@ export class KernelFit {
           factored.weights[at],
       ),
     );
-    const before = family === FAMILIES.gaussian ? undefined : this.objective(penalty);
+    const before = family === BOUNDED_FAMILIES.gaussian ? undefined : this.objective(penalty);
     move(1);
     if (before === undefined) return 0;
     let after = this.objective(penalty);

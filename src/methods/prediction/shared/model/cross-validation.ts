@@ -1,7 +1,7 @@
 // Chooses a tuning value, and measures the error of the whole procedure on subjects that it has not seen.
 import type { Progress } from '../../../../common/progress.js';
 import { indicesWhere, mean, positionsByLabel, range } from '../../../../math/vectors.js';
-import { FAMILIES } from '../../../../stats/families.js';
+import { BOUNDED_FAMILIES } from '../../../../stats/families.js';
 import type { Learner, Task, TrainingSet } from './learner.js';
 
 export function without(folds: Int32Array, ...left: number[]): TrainingSet {
@@ -64,7 +64,7 @@ export async function crossValidate(
   const [whole, ...inner] = range(members.length + 1).map(() => new Search(learner));
   const errorOn = (fold: number, means: Float64Array): number =>
     members[fold].reduce(
-      (sum, row) => sum + FAMILIES[family].deviance(outcome[row], means[row]),
+      (sum, row) => sum + BOUNDED_FAMILIES[family].deviance(outcome[row], means[row]),
       0,
     );
   const predictions: Float64Array[] = [];
@@ -76,7 +76,7 @@ export async function crossValidate(
     unconverged += converged.filter((hasConverged) => !hasConverged).length;
     const held = outcome.map((_, row) => means[folds[row]][row]);
     progress('Cross-validating', predictions.push(held), candidates.length);
-    whole.add(mean(outcome.map((seen, row) => FAMILIES[family].deviance(seen, held[row]))));
+    whole.add(mean(outcome.map((seen, row) => BOUNDED_FAMILIES[family].deviance(seen, held[row]))));
     const errors = members.map(() => 0);
     pairs.forEach(([first, second], at) => {
       errors[first] += errorOn(second, means[singles.length + at]);

@@ -2,7 +2,7 @@
 import { solved } from '../../../../math/linear/cholesky.js';
 import { flatten, innerProducts, multiplyVector, transpose } from '../../../../math/matrices.js';
 import { addScaled, pickFrom } from '../../../../math/vectors.js';
-import { FAMILIES } from '../../../../stats/families.js';
+import { BOUNDED_FAMILIES } from '../../../../stats/families.js';
 import type { Task, TrainingSet } from './learner.js';
 
 const MOST_STEPS = 25;
@@ -14,7 +14,7 @@ export function fitCovariates(
   { outcome, family: name, covariates }: Task,
   set: TrainingSet,
 ): { effects: Float64Array; means: Float64Array; converged: boolean } {
-  const family = FAMILIES[name];
+  const family = BOUNDED_FAMILIES[name];
   const setColumns = covariates.map((column) => pickFrom(column, set));
   const values = pickFrom(outcome, set);
   const byObservation = transpose(covariates);

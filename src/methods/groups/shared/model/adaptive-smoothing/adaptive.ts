@@ -6,12 +6,12 @@ import { type AnyRows, blocksOf, inMemory, reordered } from '../../../../../doma
 import type { Domain } from '../../../../../domain/domain.js';
 import type { ModelContext } from '../../../../../stats/context.js';
 import { correct, poolAcrossContrasts } from '../../../../../stats/corrections/corrections.js';
+import { FAMILIES } from '../../../../../stats/families.js';
 import {
   type ContrastResult,
   describeResampling,
   type GlmResult,
 } from '../../../../../stats/glm/glm.js';
-import { FAMILIES } from '../estimating-equations/families.js';
 import { GEE_FLAGS } from '../estimating-equations/gee.js';
 import type { AdaptiveSettings, AdaptiveStudy, AdaptiveTest } from './plan-tests.js';
 import { signedRankDistances } from './signed-rank.js';

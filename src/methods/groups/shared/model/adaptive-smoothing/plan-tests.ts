@@ -13,15 +13,15 @@ import { type Contrast, termName } from '../../../../../stats/design/contrasts.j
 import type { Design } from '../../../../../stats/design/design.js';
 import { checkEstimability } from '../../../../../stats/design/estimability.js';
 import { partitionDesign } from '../../../../../stats/design/partition.js';
+import type { FAMILIES } from '../../../../../stats/families.js';
 import { checkShuffleCount, type PlannedTest } from '../../../../../stats/glm/plan-tests.js';
 import { Shuffler } from '../../../../../stats/resampling/shuffler.js';
 import type { Layout } from '../estimating-equations/equations.js';
-import type { FAMILIES } from '../estimating-equations/families.js';
 import type { WorkingCorrelation } from '../estimating-equations/working-correlation.js';
 import type { Reporting } from './observed-scales.js';
 
 export interface AdaptiveSettings extends InferenceSettings, Omit<Reporting, 'testedLength'> {
-  family: 'gaussian' | keyof typeof FAMILIES;
+  family: keyof typeof FAMILIES;
   preset: 'thesis' | 'conservative';
   scales: number;
   radiusGrowth: number;

@@ -2,8 +2,9 @@ import { PagedRecords } from '../../../../../compute/paged-records.js';
 import { type AnyRows, LocationReader } from '../../../../../domain/any-rows.js';
 import { addOuter, sandwich } from '../../../../../math/linear/cholesky.js';
 import { addRows } from '../../../../../math/vectors.js';
+import type { Family } from '../../../../../stats/families.js';
 import type { Equations } from '../estimating-equations/equations.js';
-import { type Family, GeneralisedFit } from '../estimating-equations/families.js';
+import { GeneralisedFit } from '../estimating-equations/generalised-fit.js';
 import { splitMissing } from '../estimating-equations/weighted-fit.js';
 import type { CovarianceKind, LocalModel, Neighbourhood } from './local-model.js';
 

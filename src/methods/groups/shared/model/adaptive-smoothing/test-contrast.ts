@@ -8,10 +8,10 @@ import { type AnyRows, hasGaps, locationCount } from '../../../../../domain/any-
 import { indicesWhere } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
 import { pValuesFromLog, type TestedMap } from '../../../../../stats/corrections/corrections.js';
+import { FAMILIES } from '../../../../../stats/families.js';
 import { tailsOf } from '../../../../../stats/glm/observed-maps.js';
 import { resampleInto, unshuffledHeights } from '../../../../../stats/resampling/resample.js';
 import type { Equations } from '../estimating-equations/equations.js';
-import { FAMILIES } from '../estimating-equations/families.js';
 import { fitGee, type GeeFit } from '../estimating-equations/gee.js';
 import { linearisedEquations } from '../estimating-equations/generalised.js';
 import { linearEquations } from '../estimating-equations/linear.js';

@@ -1,7 +1,8 @@
 import { type AnyRows, locationCount, LocationReader } from '../../../../../domain/any-rows.js';
 import { addScaled, dot } from '../../../../../math/vectors.js';
+import type { Family } from '../../../../../stats/families.js';
 import { Equations, type Layout } from './equations.js';
-import { type Family, GeneralisedFit } from './families.js';
+import { GeneralisedFit } from './generalised-fit.js';
 import { splitMissing } from './weighted-fit.js';
 
 /**

@@ -10,7 +10,7 @@ import {
   zeros,
 } from '../../../../../math/matrices.js';
 import { addScaled, dot, mean, range, sum } from '../../../../../math/vectors.js';
-import type { Family } from '../../../../../stats/families.js';
+import type { BoundedFamily } from '../../../../../stats/families.js';
 import {
   evaluate,
   type Evaluation,
@@ -26,7 +26,7 @@ export interface IndexData {
   covariates: Rows;
   /** With a dispersion of about 1. */
   outcome: Float64Array;
-  family: Family;
+  family: BoundedFamily;
 }
 
 /** Enough to keep the splines straight where there are no data. */

@@ -13,7 +13,7 @@ import {
   zeros,
 } from '../../../../../math/matrices.js';
 import { addScaled, mean, pickFrom, range } from '../../../../../math/vectors.js';
-import { FAMILIES, type FamilyName } from '../../../../../stats/families.js';
+import { BOUNDED_FAMILIES, type FamilyName } from '../../../../../stats/families.js';
 import type { Learner, LinearModel, Task, TrainingSet } from '../../../shared/model/learner.js';
 import { channelBasis, CurveModel, sumCurves } from './curve-model.js';
 import { type IndexData, IndexFit } from './index-fit.js';
@@ -80,7 +80,9 @@ export function predictFromFeatures(
   covariates: Rows,
 ): Float64Array {
   const { predictor } = evaluateFeatures(features, rows, covariates);
-  return predictor.map((value) => features.level + features.unit * FAMILIES[family].mean(value));
+  return predictor.map(
+    (value) => features.level + features.unit * BOUNDED_FAMILIES[family].mean(value),
+  );
 }
 
 function scoreSlopes(
@@ -167,7 +169,7 @@ export function featureLearner(
       scores: curves.scores,
       covariates: Array.from(set, (row) => covariates[row]),
       outcome: pickFrom(task.outcome, set).map((value) => (value - level) / unit),
-      family: FAMILIES[task.family],
+      family: BOUNDED_FAMILIES[task.family],
     };
     const start = startIndices(data, settings.indices);
     const { coefficients, scores, noise } = curves;

@@ -7,7 +7,7 @@ import type { Row } from '../../../../../domain/field.js';
 import { OrthonormalBasis } from '../../../../../math/linear/orthonormal-basis.js';
 import { type Rows, zeros } from '../../../../../math/matrices.js';
 import { dot, logSpaced, pickFrom, range, scatter, sum } from '../../../../../math/vectors.js';
-import { FAMILIES } from '../../../../../stats/families.js';
+import { BOUNDED_FAMILIES } from '../../../../../stats/families.js';
 import type {
   Fits,
   Learner,
@@ -72,7 +72,7 @@ export class VariationLearner implements Learner {
     const largest = differences.largestStep(flow) / rows.length || 1;
     this.candidates = logSpaced(largest, PATH_DEPTH * largest, PATH_STEPS);
     const working = residuals.map(
-      (value, row) => value / Math.sqrt(FAMILIES[task.family].variance(level.means[row])),
+      (value, row) => value / Math.sqrt(BOUNDED_FAMILIES[task.family].variance(level.means[row])),
     );
     const spread = rows.reduce(
       (total, row) =>

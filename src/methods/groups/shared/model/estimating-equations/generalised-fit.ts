@@ -1,56 +1,7 @@
 // Generalised linear models, fitted by Fisher scoring.
-import { logUpperNormal } from '../../../../../math/probability/distributions.js';
 import { addScaled, dot } from '../../../../../math/vectors.js';
+import type { Family } from '../../../../../stats/families.js';
 import { addFitted, WeightedFit } from './weighted-fit.js';
-
-export interface Family {
-  /** What the responses must be, in words, and the test of it. */
-  range: string;
-  accepts(value: number): boolean;
-  mean(predictor: number): number;
-  /** The mean's slope in the predictor. */
-  slope(predictor: number, mean: number): number;
-  variance(mean: number): number;
-  /** A rough predictor for a mean. */
-  start(mean: number): number;
-  hasDispersion: boolean;
-}
-
-const proportion = {
-  range: 'from 0 to 1',
-  accepts: (value: number) => value >= 0 && value <= 1,
-  variance: (mean: number) => mean * (1 - mean),
-  start: () => 0,
-  hasDispersion: false,
-};
-const logLink = { mean: Math.exp, slope: (_: number, mean: number) => mean, start: Math.log };
-
-export const FAMILIES = {
-  binomial: {
-    ...proportion,
-    mean: (predictor) => 1 / (1 + Math.exp(-predictor)),
-    slope: (_, mean) => mean * (1 - mean),
-  },
-  probit: {
-    ...proportion,
-    mean: (predictor) => Math.exp(logUpperNormal(-predictor)),
-    slope: (predictor) => Math.exp(-0.5 * predictor ** 2) / Math.sqrt(2 * Math.PI),
-  },
-  poisson: {
-    ...logLink,
-    range: '0 or more',
-    accepts: (value) => value >= 0,
-    variance: (mean) => mean,
-    hasDispersion: false,
-  },
-  gamma: {
-    ...logLink,
-    range: 'above 0',
-    accepts: (value) => value > 0,
-    variance: (mean) => mean * mean,
-    hasDispersion: true,
-  },
-} satisfies Record<string, Family>;
 
 const MOST_ITERATIONS = 40;
 /** In the predictor. Longer steps overshoot. */
