@@ -89,7 +89,7 @@ async function run(pipeline: Pipeline, { quiet, dryRun }: Manner, file = ''): Pr
   const isLocal = pipeline.executor.executor === 'local';
   if (dryRun) {
     const { describeSteps, warnOfDevice } = await import('./dry-run.js');
-    describeSteps(await checkPipeline(pipeline));
+    await describeSteps(await checkPipeline(pipeline));
     return isLocal ? warnOfDevice(pipeline.machine) : undefined;
   }
   const terminal = new Console(quiet);

@@ -120,11 +120,13 @@ export function fittingSample(model: SignalModel, data: SignalData<Sliceable>): 
     const status = results[parameters + FIT_FACTS.indexOf('status')];
     const values = async (): Promise<number[]> => {
       await round();
-      return results
-        .slice(0, parameters)
-        .flatMap((column) =>
-          Array.from(column, (value, voxel) => (status[voxel] === STATUS.converged ? value : NaN)),
-        );
+      const [scale, sigma] = results.slice(parameters);
+      return [
+        ...results.slice(0, parameters),
+        sigma.map((level, voxel) => level / scale[voxel]),
+      ].flatMap((column) =>
+        Array.from(column, (value, voxel) => (status[voxel] === STATUS.converged ? value : NaN)),
+      );
     };
     return Promise.resolve({ values, round, release: () => fitter.dispose() });
   };

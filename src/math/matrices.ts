@@ -78,8 +78,8 @@ export function innerProducts(left: Rows, right = left): Rows {
     for (; row + 1 < left.length && column < end && column + 4 <= right.length; column += 4)
       dotBlock(left, row, right, column, result);
     for (; column < end; column++)
-      for (let inner = row; inner < Math.min(row + 2, left.length); inner++)
-        result[inner][column] = dot(left[inner], right[column]);
+      for (let pairRow = row; pairRow < Math.min(row + 2, left.length); pairRow++)
+        result[pairRow][column] = dot(left[pairRow], right[column]);
   }
   if (left === right)
     for (let row = 0; row < left.length; row++)

@@ -57,7 +57,7 @@ async function underAuto(hardware, job, operations = LONG_WORK) {
 
 /** Every flip of a one-sample test of both tails, in which each map has an exact tie. */
 const flipTest =
-  (onProgress: (done) => void = () => {}) =>
+  (onProgress: (done) => void = () => {}, { ledger = undefined, rounding = 1 } = {}) =>
   async (device) => {
     const data = noiseImages(domain.size, SUBJECTS).map(unit);
     const basis = [unit(new Float64Array(SUBJECTS).fill(1))];
@@ -74,7 +74,7 @@ const flipTest =
     };
     const heights = Float64Array.from(data, (values) => {
       const projection = values.reduce((sum, value) => sum + value) * basis[0][0];
-      return projection * Math.sqrt((SUBJECTS - 1) / (1 - projection ** 2));
+      return rounding * projection * Math.sqrt((SUBJECTS - 1) / (1 - projection ** 2));
     });
     const map = { heights, twoSided: true, uncorrected: undefined, familyWise: new Map() };
     const shuffler = new Shuffler({ kind: 'flip' }, range(SUBJECTS), 5000, 1);
@@ -83,9 +83,10 @@ const flipTest =
       { name: 'mean', device, model, shuffler, isPointwise: true } as never,
       domain.neighbours(6),
       { correction: ['fwe'] } as never,
-      { progress: (_, done) => onProgress(done) },
+      { progress: (_, done) => onProgress(done), ledger },
     );
-    return { p: map.uncorrected.p, maxima: map.familyWise.get('fwe').nullMaxima };
+    const peak = Math.max(...heights.map(Math.abs));
+    return { p: map.uncorrected.p, maxima: map.familyWise.get('fwe').nullMaxima, peak };
   };
 
 const onCpu = async (job) => (await underAuto({ cpu: () => standIn('cpu') }, job, 0)).result;
@@ -228,6 +229,24 @@ describe('auto', () => {
     const run = underAuto({ cpu: slowCpu, cuda: () => standIn('cuda') }, flipTest(stop));
     await expect(run).rejects.toThrow('interrupted');
   });
+});
+
+test('shards keep their ties when the map that they are merged with is rounded otherwise', async () => {
+  const kept = [];
+  const ledgerOf = (share = undefined) => ({
+    share,
+    open: async () => ({
+      earlier: share ? [] : kept,
+      reused: () => {},
+      keep: (tally) => (kept[share.index] = tally),
+    }),
+  });
+  const reaching = ({ maxima, peak }) => maxima.filter((maximum) => maximum >= peak).length;
+  for (const index of [0, 1])
+    await onCpu(flipTest(undefined, { ledger: ledgerOf({ index, count: 2 }) }));
+  const merged = await onCpu(flipTest(undefined, { ledger: ledgerOf(), rounding: 1.0002 }));
+  expect(reaching(merged)).toBe(reaching(await onCpu(flipTest())));
+  expect(merged.maxima[0]).toBe(merged.peak);
 });
 
 describe('a named device', () => {

@@ -49,7 +49,7 @@ export interface MethodPlan {
   /** What is compared with the resamples, if it is not z. */
   heights?: 't' | 'height';
   memory(domain: Domain, hasGaps: boolean): MemoryNeeds;
-  /** Whether its resampling goes through inference/resample.ts, and so can be shared among processes. */
+  /** Whether its resampling goes through stats/resampling/resample.ts, and so can be shared among processes. */
   isShareable?: boolean;
   workPerLocation: Work;
   /** The model, in the words of a methods section. */

@@ -81,7 +81,7 @@ export function specimenStudy(
 ): GlmStudy {
   const spec = {
     ...chooseModel(formula, undefined, [], warn),
-    contrasts: listContrasts(contrasts),
+    contrasts: listContrasts(Array.isArray(contrasts) ? [...new Set(contrasts)] : contrasts),
   };
   dropIncompleteRows(sample, spec);
   return buildStudy(sample, spec, warn);

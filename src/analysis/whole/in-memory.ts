@@ -1,5 +1,6 @@
 // Any model that takes each image whole, on arrays in place of files.
 import type * as z from 'zod';
+import type { Warn } from '../../common/errors.js';
 import { noProgress } from '../../common/progress.js';
 import { LazyDevice } from '../../compute/open-device.js';
 import { markMissing } from '../../domain/field.js';
@@ -20,6 +21,7 @@ import {
 import { fieldOptions } from '../options/observations.js';
 import type { DroppedRow } from '../outcome.js';
 import { copyTract, countScans, type ProfileArrays } from '../tract/in-memory.js';
+import { warnOfZeroProfiles } from '../tract/inputs/screen.js';
 import type { WholeMethod, WholeOutcome } from './method.js';
 import { completeRows } from './source.js';
 
@@ -38,12 +40,19 @@ type Options = z.output<z.ZodObject<typeof wholeArrayOptions>> & {
   subject?: string;
 };
 
-function fieldOf(arrays: WholeArrays, sample: Sample, zerosAreMissing: boolean): WholeField {
+function fieldOf(
+  arrays: WholeArrays,
+  sample: Sample,
+  zeros: Options['zeros'],
+  warn: Warn,
+): WholeField {
   if ('tracts' in arrays) {
     const field = joinProfiles(
       Object.entries(arrays.tracts).map(([name, tract]) => copyTract(name, tract, sample)),
     );
-    for (const row of field.rows) markMissing(row, zerosAreMissing);
+    for (const row of field.rows) markMissing(row, zeros === 'missing');
+    if (zeros === undefined)
+      warnOfZeroProfiles(field.rows.filter((row) => row.includes(0)).length, warn);
     return { ...field, rows: completeRows(sample, field) };
   }
   const { images, surface } = arrays;
@@ -75,7 +84,7 @@ export async function fitWhole(
   dropIncompleteRows(sample, spec);
   method.requireValues?.(sample);
   const { zeros } = options;
-  const field = fieldOf(arrays, sample, zeros === 'missing');
+  const field = fieldOf(arrays, sample, zeros, warn);
   const planned = method.plan({ ...buildStudy(sample, spec, warn), sample }, warn);
   planned.check(field);
   const lazy = new LazyDevice(options);

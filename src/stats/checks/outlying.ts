@@ -7,8 +7,9 @@ import type { Design } from '../design/design.js';
 /** An even sample of so many tells as much as all. */
 const MOST_LOCATIONS = 4000;
 const MOST_VALUES = 1e6;
-/** In robust SDs of the logarithm, and as a multiple of the median. Both must be passed. */
+/** In robust SDs of the logarithm. */
 const LEAST_SCORE = 3.5;
+/** As a multiple of the median. Both limits must be passed. */
 const LEAST_RATIO = 1.5;
 const SD_IN_MADS = 1.4826;
 

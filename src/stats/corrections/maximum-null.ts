@@ -6,26 +6,18 @@ export function tieMargin(value: number): number {
 }
 
 /**
- * Prepares a kernel's maximum for exact comparison with the reported map. Whatever ties with the
- * same kernel's unshuffled maximum reaches the reported one.
+ * Prepares a kernel's maxima, of which the first is the unshuffled one, for exact comparison with
+ * the reported map. Whatever ties with that first one in the kernel reaches the reported maximum.
  */
-export function settleTie(
-  maximum: number,
-  unshuffled: number,
-  reportedMaximum: number,
-  wholeNumbers: boolean,
-): number {
-  const raised = wholeNumbers ? maximum : maximum + tieMargin(maximum);
-  return raised >= unshuffled ? Math.max(raised, reportedMaximum) : raised;
-}
-
-/** The same for maxima of which the first is the unshuffled one. */
 export function settleTies(
   maxima: Float64Array,
   reportedMaximum: number,
   wholeNumbers: boolean,
 ): Float64Array {
-  return maxima.map((maximum) => settleTie(maximum, maxima[0], reportedMaximum, wholeNumbers));
+  return maxima.map((maximum) => {
+    const raised = wholeNumbers ? maximum : maximum + tieMargin(maximum);
+    return raised >= maxima[0] ? Math.max(raised, reportedMaximum) : raised;
+  });
 }
 
 export class MaximumNull {

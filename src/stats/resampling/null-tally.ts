@@ -7,6 +7,8 @@ export interface NullTally {
   done: Uint8Array;
   /** For each reduction, its maximum under each shuffle. */
   maxima: Float64Array[];
+  /** Likewise, 1 where that reaches the unshuffled maximum of the device that found it. */
+  reachesUnshuffled: Uint8Array[];
   /** At each location, how many shuffles reach the unshuffled height. Empty if that is not wanted. */
   exceedances: Int32Array;
 }
@@ -15,6 +17,7 @@ export function emptyTally(shuffles: number, reductions: number, locations: numb
   return {
     done: new Uint8Array(shuffles),
     maxima: Array.from({ length: reductions }, () => new Float64Array(shuffles)),
+    reachesUnshuffled: Array.from({ length: reductions }, () => new Uint8Array(shuffles)),
     exceedances: new Int32Array(locations),
   };
 }
@@ -24,12 +27,18 @@ export function addCounts(total: Int32Array, counts: ArrayLike<number>): void {
 }
 
 /** One that shares a shuffle with `total` is left out, as its counts cannot be taken apart. */
-export function addTally(total: NullTally, { done, maxima, exceedances }: NullTally): void {
+export function addTally(
+  total: NullTally,
+  { done, maxima, reachesUnshuffled, exceedances }: NullTally,
+): void {
   if (done.some((isDone, shuffle) => isDone && total.done[shuffle])) return;
   done.forEach((isDone, shuffle) => {
     if (!isDone) return;
     total.done[shuffle] = 1;
-    maxima.forEach((values, reduction) => (total.maxima[reduction][shuffle] = values[shuffle]));
+    maxima.forEach((values, reduction) => {
+      total.maxima[reduction][shuffle] = values[shuffle];
+      total.reachesUnshuffled[reduction][shuffle] = reachesUnshuffled[reduction][shuffle];
+    });
   });
   addCounts(total.exceedances, exceedances);
 }

@@ -8,7 +8,7 @@ import { resamplingSample } from '../../compute/sample.js';
 import { indicesWhere, sum } from '../../math/vectors.js';
 import { pValuesFromShares, type TestedMap } from '../corrections/corrections.js';
 import { enhanceHeights, greatest } from '../corrections/enhancers.js';
-import { settleTie } from '../corrections/maximum-null.js';
+import { tieMargin } from '../corrections/maximum-null.js';
 import { familyWiseCorrections, type InferenceSettings } from '../corrections/settings.js';
 import {
   addCounts,
@@ -31,10 +31,9 @@ export interface Resampling {
 
 type Context = { progress: Progress; ledger?: Ledger };
 
-/** One family-wise correction: how a map is reduced, and what the reported map gave. */
+/** One family-wise correction: how a map is reduced, and whether to a whole number. */
 interface Maximum {
   reduction: Reduction;
-  reported: number;
   isCount: boolean;
 }
 
@@ -59,14 +58,11 @@ async function tallier(
     const batch = await resampler.maxima(shuffles, counter?.visit);
     indices.forEach((index, at) => {
       tally.done[index] = 1;
-      wanted.forEach(({ reported, isCount }, kind) => {
-        const [tie] = unshuffled[kind];
-        tally.maxima[kind][index] = settleTie(
-          index === 0 ? tie : batch[kind][at],
-          tie,
-          reported,
-          isCount,
-        );
+      wanted.forEach(({ isCount }, kind) => {
+        const maximum = index === 0 ? unshuffled[kind][0] : batch[kind][at];
+        const raised = isCount ? maximum : maximum + tieMargin(maximum);
+        tally.maxima[kind][index] = raised;
+        tally.reachesUnshuffled[kind][index] = Number(raised >= unshuffled[kind][0]);
       });
     });
     if (counter) addCounts(tally.exceedances, counter.counts);
@@ -145,16 +141,20 @@ export async function resampleInto(
     enhanceHeights(correction, heights, twoSided, neighbours, settings),
   );
   model.workspace?.tidy();
-  const wanted = enhanced.map(({ reduction, scores }, index) => ({
+  const wanted = enhanced.map(({ reduction }, index) => ({
     reduction,
-    reported: greatest(scores),
     isCount: corrections[index] === 'cluster-size' && !neighbours.areas,
   }));
-  const { maxima, exceedances } = await resample(resampling, wanted, context);
+  const { maxima, reachesUnshuffled, exceedances } = await resample(resampling, wanted, context);
   model.workspace?.tidy();
-  enhanced.forEach(({ scores }, index) =>
-    map.familyWise.set(corrections[index], { scores, nullMaxima: maxima[index] }),
-  );
+  enhanced.forEach(({ scores }, kind) => {
+    // The reported map is rounded otherwise than any device's, and must still tie with itself.
+    const reported = greatest(scores);
+    const nullMaxima = maxima[kind].map((maximum, shuffle) =>
+      reachesUnshuffled[kind][shuffle] ? Math.max(maximum, reported) : maximum,
+    );
+    map.familyWise.set(corrections[kind], { scores, nullMaxima });
+  });
   if (isPointwise)
     map.uncorrected = pValuesFromShares(
       heights.map((height, at) => (Number.isNaN(height) ? 1 : exceedances[at] / shuffler.count)),

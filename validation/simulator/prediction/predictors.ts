@@ -56,8 +56,8 @@ export function shapeStudy(
   };
 }
 
-/** The paper's 200 cosines on 100 points are cut to these: the rest hold under 0.1% of any setting's signal. */
 const POINTS = 100;
+/** The paper's 200 cosines on 100 points are cut to these: the rest hold under 0.1% of any setting's signal. */
 const WAVES = 30;
 const COSINES = range(WAVES).map((wave) =>
   Float64Array.from(

@@ -25,9 +25,11 @@ const EXAMPLES = {
   poisson: '2 (0.919, 0.001)',
   gaussian: '3 (0.943, 0.000)',
 };
-/** The means of the true ψ, the standard deviation of their sum, and its central 95%. */
+/** The means of the true ψ. */
 const LEVELS = [-0.015, 0];
+/** The standard deviation of their sum. */
 const SPREAD = 0.835;
+/** Its central 95%. */
 const CENTRAL = [-1.4, 1.34];
 
 const fit = (

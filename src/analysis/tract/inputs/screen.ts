@@ -6,6 +6,13 @@ import { hasValues, type Tract } from '../../../domain/tract.js';
 import { copiedProfiles, reversedProfiles } from '../../../stats/functional/odd-profiles.js';
 import type { FieldOptions } from '../../options/observations.js';
 
+export function warnOfZeroProfiles(count: number, warn: Warn): void {
+  if (count > 0)
+    warn(
+      `There is an exact 0 in ${counted(count, 'profile')}, and that is taken as data. Set "zeros" to missing if it means no value, or to data if not.`,
+    );
+}
+
 /** Gives the tracts and metrics that have any value. @param names One for each row. */
 export function screenTracts(
   tracts: readonly Tract[],
@@ -42,10 +49,7 @@ export function screenTracts(
     if (absent.length > 0)
       lacking.push(`${name} (${absent.length > 3 ? absent.length : absent.join(', ')})`);
   }
-  if (zeroCount > 0)
-    warn(
-      `There is an exact 0 in ${counted(zeroCount, 'profile')}, and that is taken as data. Set "zeros" to missing if it means no value, or to data if not.`,
-    );
+  warnOfZeroProfiles(zeroCount, warn);
   if (lacking.length > 0)
     warn(`Some scans lack a tract, and are left out of that one alone: ${listSome(lacking)}.`);
   if (reversed.length > 0)

@@ -11,8 +11,9 @@ import type { MissingOptions } from './options.js';
 import { buildModel, type MissingModel } from './specification.js';
 import { caseTable, coefficientTable, influenceTable } from './tables.js';
 
-/** The tests of fit take a time that grows with the cube of the rows, and case deletion with the square. */
+/** The tests of fit take a time that grows with the cube of the rows. */
 const MOST_TESTED = 1000;
+/** Case deletion grows with their square. */
 const MOST_ROWS = 5000;
 const OUTLIER = 3;
 

@@ -69,8 +69,9 @@ export function scanHeadlines(
   };
 }
 
-/** In sigmas. Under the first, fits that ignore the noise floor are some 5% low; under the second no fit is reliable. */
+/** In sigmas. Under this, fits that ignore the noise floor are some 5% low. */
 const WEAK_SIGNAL = 2.5;
+/** Under this, no fit is reliable. */
 const LOST_SIGNAL = 1.1;
 
 export function warnOfNoiseFloor(

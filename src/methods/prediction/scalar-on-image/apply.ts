@@ -109,7 +109,8 @@ function predict(model: SavedModel, rows: readonly Row[], design: Rows, warn: Wa
     centre(rows, means);
     return multiplyVector(design, coefficients).map((value, at) =>
       BOUNDED_FAMILIES[family].mean(
-        value + dot(map, rows[at].map((value, place) => value / divisors[place]) as Float64Array),
+        value +
+          dot(map, rows[at].map((intensity, place) => intensity / divisors[place]) as Float64Array),
       ),
     );
   }

@@ -67,7 +67,9 @@ export function ownTables(
       component: at + 1,
       variance: dot(curves[at + 1], curves[at + 1]) / curves[0].length,
       selected: Number(norm > 0),
-      ...Object.fromEntries(index.directions.map((row, index) => [`index${index + 1}`, row[at]])),
+      ...Object.fromEntries(
+        index.directions.map((row, direction) => [`index${direction + 1}`, row[at]]),
+      ),
     })),
   };
 }

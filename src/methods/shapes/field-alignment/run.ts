@@ -61,11 +61,11 @@ function joinAll(
   context: ModelContext,
 ): Pick<TableOutcome, 'tables' | 'images' | 'results'> & { distances: Rows } {
   const { axes } = settings;
-  const firstSetStates: ChainState[] = chains.map(({ pose, masks }) => ({
+  const movingStates: ChainState[] = chains.map(({ pose, masks }) => ({
     pose,
     masks: [masks[0]],
   }));
-  const starts = firstSetStates.toSpliced(anchor, 0, {
+  const starts = movingStates.toSpliced(anchor, 0, {
     pose: { rotation: flatten(identity(axes)), shift: new Float64Array(axes) },
     masks: [sets[anchor].mask],
   });

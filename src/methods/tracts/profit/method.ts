@@ -5,7 +5,7 @@ import { counted, grouped, listSome, quote } from '../../../common/wording.js';
 import { columnName, typedColumn } from '../../../stats/design/table.js';
 import { type ProfitSettings, type ProfitTables, testChange } from './model/profit.js';
 import { countFollowed, FEWEST_FOLLOWED, type Visits } from './model/projections.js';
-import { determineTime, movesWithTime } from './model/time-confounding.js';
+import { spansTime, movesWithTime } from './model/time-confounding.js';
 
 /** Resamples × subjects. That is 1 GB of signs. */
 const MOST_SIGNS = 2.5e8;
@@ -45,7 +45,7 @@ function readVisits({ sample, subject, blocks, design }: TractStudy, time: strin
         variable.column && columnName(table, variable.column) === columnName(table, time),
     ),
   );
-  if (isNamed || determineTime(covariates, times))
+  if (isNamed || spansTime(covariates, times))
     throw new InputError(
       `The formula ${isNamed ? 'holds' : 'determines'} ${quote(time)}, which is what is tested. Keep in it only the covariates to adjust for.`,
       'formula',

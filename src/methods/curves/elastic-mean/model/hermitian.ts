@@ -88,13 +88,13 @@ function fitPart(
   const signOf = (row: number, column: number): number => (isReal ? 1 : Math.sign(column - row));
   const rowOf = (entries: number[][]): Map<number, number> =>
     entries.reduce(
-      (count, [row, column, value]) =>
+      (weights, [row, column, value]) =>
         signOf(row, column)
-          ? count.set(
+          ? weights.set(
               placeOf(row, column),
-              (count.get(placeOf(row, column)) ?? 0) + signOf(row, column) * value,
+              (weights.get(placeOf(row, column)) ?? 0) + signOf(row, column) * value,
             )
-          : count,
+          : weights,
       new Map<number, number>(),
     );
   const [data, rough, uneven] = range(3).map(() => sumsOf(inSurface + inNoise));

@@ -26,8 +26,8 @@ export function nullSpace(
     const [pivot, weight] = [...left].reduce((best, entry) =>
       Math.abs(entry[1]) >= Math.abs(best[1]) ? entry : best,
     );
-    for (const unknown of unknowns)
-      if (unknown.has(pivot)) addInto(unknown, -unknown.get(pivot)! / weight, left);
+    for (const combination of unknowns)
+      if (combination.has(pivot)) addInto(combination, -combination.get(pivot)! / weight, left);
   }
   const numbers = new Map(
     [...new Set(unknowns.flatMap((combination) => [...combination.keys()]))].map((unknown, at) => [

@@ -46,10 +46,15 @@ export function chooseSubset<Fit extends SubsetFit>(
   let bestSize = 0;
   let best = latest;
   const path = [criterion(latest)];
-  for (let share = 1; share <= (size ?? Math.min(most, bestSize + PATIENCE)); share++) {
-    latest = fitOfSize(share, latest, fitOn);
+  for (
+    let activeCount = 1;
+    activeCount <= (size ?? Math.min(most, bestSize + PATIENCE));
+    activeCount++
+  ) {
+    latest = fitOfSize(activeCount, latest, fitOn);
     path.push(criterion(latest));
-    if (size !== undefined || path[share] < path[bestSize]) [best, bestSize] = [latest, share];
+    if (size !== undefined || path[activeCount] < path[bestSize])
+      [best, bestSize] = [latest, activeCount];
   }
   return { best, path };
 }

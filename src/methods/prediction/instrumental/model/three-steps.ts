@@ -229,8 +229,8 @@ export async function fitThreeSteps(
         await scoresOf([...shapes.values()], everywhere, basis, device),
         [...shapes.keys()].map((at) => columns.candidates[at]),
       );
-  const exposure = fitted.map((exposure, wave) =>
-    testing.adjusted(exposure).map((value) => value * Math.sqrt(basis.variances[wave])),
+  const exposure = fitted.map((fittedScores, wave) =>
+    testing.adjusted(fittedScores).map((value) => value * Math.sqrt(basis.variances[wave])),
   );
   const outcome = testing.adjusted(columns.outcome);
   const usable = kept.filter((at) => testing.spreads[at] < Infinity);

@@ -35,7 +35,7 @@ function whitenSubject(
   const members = range(laterScans.length + 1).map((scan) =>
     times.map((time) => Number(scanAt(subject, time) === scan)),
   );
-  const weighed = members.map((scanValues) => solved(covariance, scanValues.slice()));
+  const weighed = members.map((indicator) => solved(covariance, indicator.slice()));
   const { values, vectors } = eigendecomposition(innerProducts(weighed, members));
   const power = (exponent: number): Rows =>
     innerProducts(

@@ -84,7 +84,7 @@ function bootstrapped(stat: number, df: number, draws: number[]): GroupVerdict {
     stat,
     df,
     p: bootstrapP(stat, draws),
-    // A singular covariance makes the statistic infinite, and the chi-squared law does not apply.
+    // The chi-squared law does not apply to an infinite statistic, as from a singular covariance.
     p_table: stat < Infinity ? Math.exp(logUpperF(Math.min(stat, 1e6) / df, df, Infinity)) : NaN,
     singular: draws.filter((draw) => !(draw < Infinity)).length,
   };

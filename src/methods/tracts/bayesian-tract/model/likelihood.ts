@@ -159,11 +159,11 @@ export class Likelihood implements Quadratics {
     const { gram, terms } = this;
     const count = this.data.covariates.length;
     for (let term = 0; term < terms; term++) {
-      const product = column[term * count + covariate];
-      let sum = gram[4 * term] * product;
+      const coefficient = column[term * count + covariate];
+      let sum = gram[4 * term] * coefficient;
       for (let lag = 1; lag < 4 && lag <= term; lag++) {
         sum += gram[4 * term + lag] * column[(term - lag) * count + covariate];
-        target[term - lag] += gram[4 * term + lag] * product;
+        target[term - lag] += gram[4 * term + lag] * coefficient;
       }
       target[term] = sum;
     }

@@ -5,7 +5,7 @@ import type { Visits } from './projections.js';
 /** With less than this share of its change within subjects left, a covariate is a clock. */
 const LEAST_SHARE_APART = 0.2;
 
-export function determineTime(covariates: readonly Float64Array[], times: Float64Array): boolean {
+export function spansTime(covariates: readonly Float64Array[], times: Float64Array): boolean {
   const elapsed = times.map((time) => time - times[0]);
   return OrthonormalBasis.of([times.map(() => 1), ...covariates]).spans(elapsed);
 }

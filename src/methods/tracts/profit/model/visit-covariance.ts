@@ -142,11 +142,9 @@ export function whitener(
     const white = values.slice();
     const work = new Float64Array(values.length);
     subjects.forEach((scans, subject) => {
-      for (let withinScan = 0; withinScan < scans.length; withinScan++)
-        work[withinScan] = values[scans[withinScan]];
+      for (let visit = 0; visit < scans.length; visit++) work[visit] = values[scans[visit]];
       solveLower(factors[subject], scans.length, work);
-      for (let withinScan = 0; withinScan < scans.length; withinScan++)
-        white[scans[withinScan]] = work[withinScan];
+      for (let visit = 0; visit < scans.length; visit++) white[scans[visit]] = work[visit];
     });
     return white;
   };

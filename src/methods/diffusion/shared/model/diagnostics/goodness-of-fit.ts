@@ -28,8 +28,8 @@ export interface MisfitSettings {
 /** Where a voxel cannot be tested, the statistic is NaN and each p is 1. */
 export type MisfitMaps = Record<'stat' | 'p' | 'p_fdr' | 'p_fwe', Float64Array>;
 
-/** With more than this share of faint measurements, a linear stand-in for the refit fails in the far tail. */
 const FAINT_SNR = 2;
+/** With more than this share of faint measurements, a linear stand-in for the refit fails in the far tail. */
 const MOST_FAINT = 0.25;
 
 /** Testing a voxel twice changes none of this, so a run can go on from any checkpoint. */

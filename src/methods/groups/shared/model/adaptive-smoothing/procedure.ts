@@ -114,14 +114,14 @@ export class AdaptiveProcedure {
   /** The squared Mahalanobis distance between two locations' compared parameters. */
   private distance(
     first: Float64Array,
-    firstStart: number,
+    location: number,
     second: Float64Array,
     other: number,
     factor: Float64Array,
   ): number {
     const { gap, compared } = this;
     const { parameters } = this.model;
-    const from = (firstStart + 1) * parameters - compared;
+    const from = (location + 1) * parameters - compared;
     const to = (other + 1) * parameters - compared;
     let squares = 0;
     for (let row = 0, at = 0; row < compared; row++, at += compared) {

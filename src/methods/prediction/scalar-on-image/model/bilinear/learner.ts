@@ -79,7 +79,7 @@ async function project(
 function sidesOf(scores: Rows[], bases: readonly AxisBasis[]): Side[] {
   const views = [
     scores,
-    scores[0].map((_, at) => scores.map((subjectScores) => subjectScores[at])),
+    scores[0].map((_, at) => scores.map((componentScores) => componentScores[at])),
   ];
   return views.map((view, axis) => {
     const spreads = bases[axis].spreads;

@@ -76,7 +76,7 @@ export class VariationLearner implements Learner {
     );
     const spread = rows.reduce(
       (total, row) =>
-        total + (row as Float64Array).reduce((total, value) => total + value * value, 0),
+        total + (row as Float64Array).reduce((squares, value) => squares + value * value, 0),
       0,
     );
     this.firstThreshold = Math.sqrt(dot(working, working) / spread) / 10 || 1;
