@@ -94,3 +94,10 @@ export function forEachWeight(
     });
   });
 }
+
+/** Fills up the last tile with its last location, whose height is then just written again. */
+export function wholeTiles(locations: Int32Array, width: number): Int32Array {
+  const padded = new Int32Array(Math.ceil(locations.length / width) * width);
+  padded.fill(locations[locations.length - 1]).set(locations);
+  return padded;
+}

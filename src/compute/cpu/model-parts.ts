@@ -7,6 +7,7 @@ import {
   SUBTRACTED_RSS_FLOOR,
   SUMMED_RSS_FLOOR,
   forEachWeight,
+  wholeTiles,
   type FixedPart,
   type Shuffle,
   type ShuffledModel,
@@ -28,13 +29,6 @@ export type PartCaller = (shuffles: readonly Shuffle[], target: Target) => Kerne
 
 /** Makes a caller for each batch that is to be in flight at once. */
 export type LoadedPart = (batchSize: number) => PartCaller;
-
-/** Fills up the last tile with its last location, whose height is then just written again. */
-function wholeTiles(locations: Int32Array, width: number): Int32Array {
-  const padded = new Int32Array(Math.ceil(locations.length / width) * width);
-  padded.fill(locations[locations.length - 1]).set(locations);
-  return padded;
-}
 
 export function loadFixedPart(arena: Arena, model: ShuffledModel, part: FixedPart): LoadedPart {
   const { observations, tested, twoSided } = model;

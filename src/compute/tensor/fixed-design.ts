@@ -3,6 +3,7 @@ import { heightRow, TABLE_INTERVALS, TABLE_MIDPOINT } from '../height-table.js';
 import {
   SUBTRACTED_RSS_FLOOR,
   forEachWeight,
+  wholeTiles,
   type FixedPart,
   type Shuffle,
   type ShuffledModel,
@@ -97,13 +98,6 @@ function byShader(tf: TensorOps, shaders: Shaders, model: ShuffledModel, part: F
   };
 }
 
-/** Fills up the last four with the last location, whose height is then just found again. */
-function wholeQuads(locations: Int32Array): Int32Array {
-  const padded = new Int32Array(roundUp(locations.length, 4)).fill(locations.at(-1)!);
-  padded.set(locations);
-  return padded;
-}
-
 /** [observation, location]. */
 function residualsAt(locations: Int32Array, part: FixedPart, observations: number): Float32Array {
   const values = new Float32Array(observations * locations.length);
@@ -136,7 +130,7 @@ export function loadFixedPart(
       ? fitting(plan.bufferElements, 4 * written)
       : fitting(plan.workingElements, 4 * batch.size * part.basis.length),
   );
-  const chunks = splitLocations(wholeQuads(part.locations), 4 * quads);
+  const chunks = splitLocations(wholeTiles(part.locations, 4), 4 * quads);
   const table = store.put(heightRow(model, part.df));
   const data = chunks.map((chunk) =>
     store.put(residualsAt(chunk, part, observations), [observations, chunk.length]),

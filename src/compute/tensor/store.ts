@@ -63,9 +63,8 @@ export class Store {
       return this.onDevice(this.backend.upload(values, [locations.length, length]));
     });
     const waiting = new Set<number>();
-    blocks.forEach(
-      (locations, at) => resident[at] ?? locations.forEach((each) => waiting.add(each)),
-    );
+    for (const locations of blocks.filter((_, at) => !resident[at]))
+      for (const location of locations) waiting.add(location);
     if (waiting.size > 0) this.rowFile = this.workspace?.scratchFile?.();
     const rows = new HostRows(length, this.rowFile);
     const row = new Float32Array(length);

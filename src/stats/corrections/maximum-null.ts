@@ -9,13 +9,9 @@ export function tieMargin(value: number): number {
  * Prepares a kernel's maxima, of which the first is the unshuffled one, for exact comparison with
  * the reported map. Whatever ties with that first one in the kernel reaches the reported maximum.
  */
-export function settleTies(
-  maxima: Float64Array,
-  reportedMaximum: number,
-  wholeNumbers: boolean,
-): Float64Array {
+export function settleTies(maxima: Float64Array, reportedMaximum: number): Float64Array {
   return maxima.map((maximum) => {
-    const raised = wholeNumbers ? maximum : maximum + tieMargin(maximum);
+    const raised = maximum + tieMargin(maximum);
     return raised >= maxima[0] ? Math.max(raised, reportedMaximum) : raised;
   });
 }

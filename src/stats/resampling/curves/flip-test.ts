@@ -134,8 +134,8 @@ export async function flipTest(
   return {
     stat,
     global,
-    sums: settleTies(sums, global, false),
-    maxima: settleTies(maxima, greatest(stat), false),
+    sums: settleTies(sums, global),
+    maxima: settleTies(maxima, greatest(stat)),
     p: exceedances.map((count) => Math.max(least, count) / flips.draws),
   };
 }
