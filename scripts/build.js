@@ -42,7 +42,7 @@ function buildKernels() {
 /** Bundled, because Node takes half a second to load the command's hundreds of modules singly. */
 async function buildCommand() {
   const { metafile } = await build({
-    entryPoints: ['src/cli/main.ts'],
+    entryPoints: ['src/cli/main.ts', 'src/cli/working-thread.ts'],
     outdir: 'dist/cli',
     bundle: true,
     splitting: true,

@@ -11,6 +11,7 @@ import { pipelineOptions, reportOptions, runOptions } from '../pipeline/run-opti
 import { executorOptions } from '../pipeline/slurm/options.js';
 import type { Command } from './command.js';
 import { declareFlags, readFlags } from './flags.js';
+import { asksForHelp } from './help-words.js';
 
 const everywhere = {
   ...machineOptions,
@@ -206,7 +207,7 @@ function refuseCommand(word: string | undefined): never {
 }
 
 export async function runCommand(words: string[]): Promise<void> {
-  if (words[0] === 'help' || words.some((word) => /^(-h|--help|--version)$/.test(word))) {
+  if (asksForHelp(words)) {
     return (await import('./help.js')).printHelp(
       COMMANDS,
       words[0] === 'help' ? [...words.slice(1), '--help'] : words,

@@ -5,6 +5,7 @@ import { startDevice } from '../compute/open-device.js';
 import { measureGflops, passesSelfTest } from '../compute/self-test.js';
 import { printTimings, timeHeadlineJobs, type Timing } from './benchmark/benchmark.js';
 import { printColumns, printJson } from './print.js';
+import { streams } from './streams.js';
 
 type Settings = MachineSettings & { json: boolean; benchmark: boolean };
 
@@ -43,8 +44,8 @@ function lineOf(report: Report): string {
 
 export async function printDevices(settings: Settings): Promise<void> {
   const { device, json, benchmark } = settings;
-  if (benchmark && process.stderr.isTTY)
-    process.stderr.write('Timing four jobs on each device. That can take a minute.\n');
+  if (benchmark && streams.stderr.isTTY)
+    streams.stderr.write('Timing four jobs on each device. That can take a minute.\n');
   const reports: Report[] = [];
   for (const name of device === 'auto' ? (['cpu', 'webgpu', 'cuda'] as const) : [device])
     reports.push(await examine(name, settings));

@@ -1,5 +1,6 @@
 import { SingleBar } from 'cli-progress';
 import type { Progress } from '../common/progress.js';
+import type { OutputStream } from './streams.js';
 
 const SECONDS_BETWEEN_LINES = 10;
 
@@ -17,7 +18,7 @@ export function formatDuration(seconds: number): string {
 
 /** A bar with the time remaining on a terminal; a plain line now and then in a log. */
 export function progressDisplay(
-  stream: NodeJS.WriteStream,
+  stream: OutputStream,
   now = (): number => performance.now() / 1000,
 ): ProgressDisplay {
   let bar: SingleBar | undefined;

@@ -16,6 +16,7 @@ import { Submission } from '../pipeline/slurm/submission.js';
 import type { Summary } from '../pipeline/summary.js';
 import { print, printable } from './print.js';
 import { formatDuration, progressDisplay } from './progress.js';
+import { streams } from './streams.js';
 
 interface Manner {
   quiet: boolean;
@@ -24,20 +25,20 @@ interface Manner {
 
 /** Progress and warnings go to standard error, and findings to standard output. */
 class Console {
-  private readonly display = progressDisplay(process.stderr);
+  private readonly display = progressDisplay(streams.stderr);
   private readonly totals = { ran: 0, kept: 0, warnings: 0 };
 
   constructor(private readonly quiet: boolean) {}
 
   start(name: string): Listener {
-    if (!this.quiet) process.stderr.write(`${name}\n`);
+    if (!this.quiet) streams.stderr.write(`${name}\n`);
     return {
       progress: this.quiet
         ? noProgress
         : (task, done, total) => this.display.progress(printable(task), done, total),
       warn: (message) => {
         this.display.pause();
-        process.stderr.write(`  Warning${this.quiet ? ` (${name})` : ''}: ${printable(message)}\n`);
+        streams.stderr.write(`  Warning${this.quiet ? ` (${name})` : ''}: ${printable(message)}\n`);
       },
     };
   }
@@ -70,7 +71,7 @@ class Console {
 
   say(message: string): void {
     this.display.pause();
-    if (!this.quiet) process.stderr.write(`  ${printable(message)}\n`);
+    if (!this.quiet) streams.stderr.write(`  ${printable(message)}\n`);
   }
 
   conclude(report: string | undefined): void {

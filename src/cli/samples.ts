@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { InputError } from '../common/errors.js';
 import { PACKAGE_ROOT } from '../common/package.js';
 import { fileFault, shown } from '../io/files.js';
+import { streams } from './streams.js';
 
 const FOLDERS = ['data-samples', 'pipelines'];
 
@@ -22,7 +23,7 @@ export function copySamples(folder: string): void {
       throw fileFault('write', join(folder, name), error);
     }
   }
-  process.stdout.write(
+  streams.stdout.write(
     `Wrote simulated data and example pipelines. Try: voxtract run ${join(folder, 'pipelines', 'demo.yaml')}\n`,
   );
 }

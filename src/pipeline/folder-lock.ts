@@ -4,15 +4,15 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
-  rmdirSync,
   rmSync,
   statSync,
-  utimesSync,
+  utimes,
   writeFileSync,
 } from 'node:fs';
 import { hostname } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { errorCode, InputError } from '../common/errors.js';
+import { removeAtExit } from '../common/stopping.js';
 import { fileFault, shown } from '../io/files.js';
 import { isJobRunning } from './slurm/scheduler.js';
 
@@ -81,32 +81,15 @@ export async function withLock<Result>(
     slurmJob: process.env.SLURM_JOB_ID,
     isShared,
   };
-  let created: string | undefined;
-  const quietly = (step: () => void): void => {
-    try {
-      step();
-    } catch {
-      // The folder is not empty, or someone has removed it.
-    }
-  };
   const heartbeat = setInterval(
-    () => quietly(() => utimesSync(claimPath, new Date(), new Date())),
+    // It fails if someone has removed the folder.
+    () => utimes(claimPath, new Date(), new Date(), () => {}),
     HEARTBEAT_MS,
   ).unref();
-  const release = (): void => {
-    process.off('exit', release);
-    clearInterval(heartbeat);
-    quietly(() => {
-      rmSync(claimPath, { force: true });
-      for (let made = folder; created && made.startsWith(created); made = dirname(made))
-        rmdirSync(made);
-    });
-  };
-  // What is inside must be cleared first.
-  process.prependOnceListener('exit', release);
+  let release = (): void => {};
   try {
     try {
-      created = mkdirSync(folder, { recursive: true });
+      release = removeAtExit({ path: claimPath, made: mkdirSync(folder, { recursive: true }) });
       writeFileSync(claimPath, JSON.stringify(claim));
     } catch (error) {
       throw fileFault('write', folder, error);
@@ -122,6 +105,7 @@ export async function withLock<Result>(
     }
     return await work();
   } finally {
+    clearInterval(heartbeat);
     release();
   }
 }

@@ -13,8 +13,9 @@ import {
 } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { InputError } from '../common/errors.js';
+import { holdOffStop, removeAtExit } from '../common/stopping.js';
 import { fileFault, isFile, shown } from '../io/files.js';
-import { SUMMARY_FILE, readSummary, type Summary } from './summary.js';
+import { readSummary, type Summary, SUMMARY_FILE } from './summary.js';
 
 /** While files are being swapped, this lists the old and the new as ours. It is not a result. */
 const SWAP_RECORD = '.replacing.json';
@@ -28,6 +29,7 @@ function identityOf(path: string): string | undefined {
 
 export class OutputFolder {
   private staging?: string;
+  private removeStaging?: () => void;
 
   private constructor(
     readonly path: string,
@@ -89,7 +91,7 @@ export class OutputFolder {
     try {
       if (this.staging === undefined) {
         this.staging = mkdtempSync(join(this.path, '.partial-'));
-        process.prependOnceListener('exit', this.discard);
+        this.removeStaging = removeAtExit({ path: this.staging });
       }
       const path = join(this.staging, file);
       mkdirSync(dirname(path), { recursive: true });
@@ -99,11 +101,12 @@ export class OutputFolder {
     }
   }
 
-  /** Synchronous, so that no signal handler runs half way. The summary goes first and returns last. */
+  /** No signal stops it half way. The summary goes first and returns last. */
   commit(summary: Summary): void {
     const files = Object.values(summary.outputs);
     const stale = this.ownFiles.filter((file) => file !== SUMMARY_FILE && !files.includes(file));
     const record = join(this.path, SWAP_RECORD);
+    const allowStop = holdOffStop();
     try {
       writeFileSync(this.stagedPath(SUMMARY_FILE), `${JSON.stringify(summary, null, 2)}\n`);
       writeFileSync(record, JSON.stringify({ ...summary, outputs: [...files, ...stale] }));
@@ -115,13 +118,13 @@ export class OutputFolder {
       rmSync(record);
     } catch (error) {
       throw fileFault('write', this.path, error);
+    } finally {
+      allowStop();
     }
   }
 
-  readonly discard = (): void => {
-    process.off('exit', this.discard);
-    if (this.staging !== undefined)
-      rmSync(this.staging, { recursive: true, force: true, maxRetries: 3 });
-    this.staging = undefined;
-  };
+  discard(): void {
+    this.removeStaging?.();
+    this.staging = this.removeStaging = undefined;
+  }
 }

@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../common/errors.js';
 import type { Progress } from '../../common/progress.js';
+import { holdOffStop } from '../../common/stopping.js';
 import { counted } from '../../common/wording.js';
 import { shown } from '../../io/files.js';
 import { hashInputs, isUpToDate, provenanceOf } from '../job.js';
@@ -147,6 +148,7 @@ export async function runOnSlurm(
     if (record.stages.length > 0) submission.reset();
   }
 
+  const allowStop = holdOffStop();
   process.prependOnceListener('exit', submission.cancel);
   try {
     if (isActive) await waitForJobs(submission, record, listener);
@@ -175,5 +177,6 @@ export async function runOnSlurm(
     }
   } finally {
     process.off('exit', submission.cancel);
+    allowStop();
   }
 }
