@@ -11,6 +11,8 @@ export interface Entry<Record> {
   earlier: Record[];
   /** Replaces this process's record. It is saved now and then, so it must be plain data, and whole between calls. */
   keep(record: Record): void;
+  /** Takes a copy of the record, so that its owner may go on to change it. */
+  close(): void;
   /** Notes that so many pieces of work were taken from `earlier`. */
   reused(count: number): void;
 }
@@ -18,22 +20,18 @@ export interface Entry<Record> {
 export interface Ledger {
   /** Set if this process is to do only that, and finish nothing. */
   share?: Share;
-  /** Entries with one label are told apart by the order in which they are opened. */
+  /** Set while a task runs. The tasks inside its items are then part of them. */
+  isInTask?: boolean;
+  /** Entries with one label are told apart by their branch, and by the order in which they are opened there. */
   open<Record>(label: string): Promise<Entry<Record>>;
+  inBranch<Result>(branch: number, work: () => Promise<Result>): Promise<Result>;
 }
 
-/** Thrown by a stage that has done its share, in place of an outcome. */
+/** Thrown in a shard that has done its share, in place of results that would be incomplete. */
 export class ShareDone extends Error {}
 
 export function isInShare(piece: number, pieces: number, share: Share | undefined): boolean {
   return !share || Math.floor((piece * share.count) / pieces) === share.index;
-}
-
-export function openEntry<Record>(
-  ledger: Ledger | undefined,
-  label: string,
-): Promise<Entry<Record>> {
-  return ledger?.open(label) ?? Promise.resolve({ earlier: [], keep: () => {}, reused: () => {} });
 }
 
 export function stopIfShared(ledger: Ledger | undefined): void {

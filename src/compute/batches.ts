@@ -3,14 +3,29 @@ export interface Batching {
   concurrency: number;
 }
 
+export interface Batcher<Output> extends Batching {
+  run(start: number, count: number): Promise<Output> | Output;
+}
+
 type Work = (start: number, count: number) => Promise<void>;
 
 /** The items that are not done yet. After a failure, another device can go on with them. */
 export class Backlog {
-  private readonly stretches: { start: number; count: number }[];
+  /** The next is last. */
+  private readonly stretches: { start: number; count: number }[] = [];
 
-  constructor(total: number) {
-    this.stretches = total > 0 ? [{ start: 0, count: total }] : [];
+  constructor(total: number, isWanted?: (item: number) => boolean) {
+    const { stretches } = this;
+    if (!isWanted && total > 0) stretches.push({ start: 0, count: total });
+    for (let item = total - 1; isWanted && item >= 0; item--) {
+      if (!isWanted(item)) continue;
+      const following = stretches.at(-1)?.start === item + 1 ? stretches.pop()!.count : 0;
+      stretches.push({ start: item, count: 1 + following });
+    }
+  }
+
+  get size(): number {
+    return this.stretches.reduce((total, { count }) => total + count, 0);
   }
 
   /**

@@ -3,7 +3,7 @@ import type { Resampler, ShuffledModel } from './linear-model.js';
 import type { GatedImages, Smoothed, Window } from './local-linear.js';
 import type { MultiplierModel, Multipliers, MultiplierStatistics } from './multiplier-model.js';
 import type { Reduction } from './reductions.js';
-import type { Routine, RoutineJob } from './routine.js';
+import type { Routine, RoutineRunner } from './routine.js';
 import type { MisfitModel, MisfitResampler } from './signal/misfit.js';
 import type { SignalFitter, SignalModel } from './signal/signal-model.js';
 
@@ -25,10 +25,11 @@ export interface Device {
   dataMatrix(source: MatrixSource): DataMatrix;
   laplacianSolver(laplacian: Laplacian): LaplacianSolver;
   smoothGated(images: GatedImages, windows: readonly Window[]): Promise<Smoothed[]>;
-  inParallel<Input, Output>(
+  routineRunner<Input, Output>(
     routine: Routine<Input, Output>,
-    job: RoutineJob<Input, Output>,
-  ): Promise<void>;
+    input: Input,
+    isOneBatch: boolean,
+  ): RoutineRunner<Output>;
   signalFitter(model: SignalModel): SignalFitter;
   misfitResampler(model: MisfitModel): MisfitResampler;
   /** Starts what is slow to start, while the caller is still reading its data. */
@@ -48,11 +49,11 @@ export interface Device {
  * Runs a long loop over one kernel. Under `auto`, the device that does the sample fastest gets it.
  * If that is a GPU and it fails, `work` is called again with the CPU, and should do what is left.
  */
-export function onBestDevice<Given extends Pick<Device, 'delegate'>, Result>(
-  device: Given,
+export function onBestDevice<Result>(
+  device: Device,
   kernel: string,
   sample: Sample,
-  work: (device: Given | Device) => Promise<Result>,
+  work: (device: Device) => Promise<Result>,
 ): Promise<Result> {
   return device.delegate ? device.delegate(kernel, sample, work) : work(device);
 }

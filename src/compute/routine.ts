@@ -1,4 +1,5 @@
 // Float64 work on many items that branches too much for a kernel. Every device runs it on CPU threads.
+import type { Batcher } from './batches.js';
 
 export interface Routine<Input, Output> {
   /** The module's path under `src`, such as stats/a/b.js, and the name that this is exported under. */
@@ -7,13 +8,8 @@ export interface Routine<Input, Output> {
   prepare(input: Input): (start: number, count: number) => Output;
 }
 
-export interface RoutineJob<Input, Output> {
-  input: Input;
-  total: number;
-  batchSize: number;
-  /** Batches may come in any order. */
-  take(output: Output, start: number, count: number): void;
-}
+/** Runs a routine's batches, so many at once. Two must not be in use together. */
+export type RoutineRunner<Output> = Omit<Batcher<Output>, 'batchSize'>;
 
 /** Zeros that threads see without a copy. */
 export function shared<Values>(

@@ -61,13 +61,18 @@ export function clearUnfinished(folder: string): void {
     rmdirSync(unfinishedPath(folder));
 }
 
-type Records = Map<string, unknown>;
+/** Each is serialised. */
+type Records = Map<string, Uint8Array>;
 
 /** Each process writes one file of its own, and reads all that have its fingerprint. */
 export class FileLedger implements Ledger {
   /** How many pieces of work were not done again. */
   reused = 0;
-  private readonly kept: Records = new Map();
+  isInTask = false;
+  private readonly closed: Records = new Map();
+  /** Those that their tasks still add to. */
+  private readonly growing = new Map<string, unknown>();
+  private readonly branches: number[] = [];
   private readonly opened = new Map<string, number>();
   private earlier?: Records[];
   private path?: string;
@@ -93,29 +98,45 @@ export class FileLedger implements Ledger {
       this.path = unfinishedPath(this.folder, `${fingerprint}-${randomUUID()}`);
       this.nextSave = performance.now() + LEAST_INTERVAL_MS;
     }
-    const turn = this.opened.get(label) ?? 0;
-    this.opened.set(label, turn + 1);
-    const key = `${turn} ${label}`;
+    const place = `${this.branches.join('.')} ${label}`;
+    const turn = this.opened.get(place) ?? 0;
+    this.opened.set(place, turn + 1);
+    const key = `${turn} ${place}`;
     const earlier = this.earlier.flatMap((records) =>
-      records.has(key) ? [records.get(key) as Record] : [],
+      records.has(key) ? [deserialize(records.get(key)!) as Record] : [],
     );
     for (const records of this.earlier) records.delete(key);
     return {
       earlier,
       reused: (count) => (this.reused += count),
       keep: (record) => {
-        this.kept.set(key, record);
+        this.growing.set(key, record);
         this.isUnsaved = true;
         if (performance.now() >= this.nextSave) this.trySaving();
       },
+      close: () => {
+        if (this.growing.has(key)) this.closed.set(key, serialize(this.growing.get(key)));
+        this.growing.delete(key);
+      },
     };
+  }
+
+  async inBranch<Result>(branch: number, work: () => Promise<Result>): Promise<Result> {
+    this.branches.push(branch);
+    try {
+      return await work();
+    } finally {
+      this.branches.pop();
+    }
   }
 
   save(): void {
     if (!this.isUnsaved) return;
     const start = performance.now();
     try {
-      saveRecord(this.path!, this.kept);
+      const records = new Map(this.closed);
+      for (const [key, record] of this.growing) records.set(key, serialize(record));
+      saveRecord(this.path!, records);
       this.isUnsaved = false;
     } finally {
       this.nextSave =

@@ -7,6 +7,7 @@ import { errorMessage, InputError } from '../common/errors.js';
 import { isInShare, stopIfShared } from '../common/ledger.js';
 import { counted, listSome } from '../common/wording.js';
 import { fileFault, isFile } from '../io/files.js';
+import { mapItems } from '../stats/tasks/map.js';
 import { type FileLedger, loadRecord, saveRecord, unfinishedPath } from './checkpoints.js';
 
 export interface RowSetting {
@@ -96,33 +97,30 @@ export async function runRows<Result>(
   const inShare = rows.filter((_, index) => isInShare(index, rows.length, ledger.share));
   const results: Result[] = [];
   const failures: [string, unknown][] = [];
-  context.progress(task, 0, inShare.length);
-  for (const [at, { name, files, facts, run }] of inShare.entries()) {
+  const rowResult = async ({ name, files, facts, run }: RowWork<Result>): Promise<Result> => {
+    const identity = JSON.stringify([setting.settings, name, facts, await setting.hashesOf(files)]);
+    const folder = unfinishedPath(
+      setting.folder,
+      createHash('sha256').update(identity).digest('hex'),
+    );
+    const fileOf = (key: string): string => join(folder, basename(outputs[key]));
+    let record = loadRecord<RowRecord<Result>>(join(folder, RECORD));
+    if (record?.written.every((key) => isFile(fileOf(key)))) ledger.reused++;
+    else record = await runRow(setting, folder, run);
+    record.warnings.forEach(context.warn);
+    for (const key of ledger.share ? [] : record.written) place(fileOf(key), context.output(key));
+    return record.result;
+  };
+  // Each row keeps its own files, under a name that does not change when rows are added.
+  await mapItems(context, { key: task, count: inShare.length, checkpoint: 'none' }, async (at) => {
     try {
-      const identity = JSON.stringify([
-        setting.settings,
-        name,
-        facts,
-        await setting.hashesOf(files),
-      ]);
-      const folder = unfinishedPath(
-        setting.folder,
-        createHash('sha256').update(identity).digest('hex'),
-      );
-      const fileOf = (key: string): string => join(folder, basename(outputs[key]));
-      let record = loadRecord<RowRecord<Result>>(join(folder, RECORD));
-      if (record?.written.every((key) => isFile(fileOf(key)))) ledger.reused++;
-      else record = await runRow(setting, folder, run);
-      record.warnings.forEach(context.warn);
-      for (const key of ledger.share ? [] : record.written) place(fileOf(key), context.output(key));
-      results.push(record.result);
+      results.push(await rowResult(inShare[at]));
     } catch (error) {
       // What cannot be written for one row cannot be for the next.
       if (error instanceof InputError && error.message.startsWith('Cannot write')) throw error;
-      failures.push([name, error]);
+      failures.push([inShare[at].name, error]);
     }
-    context.progress(task, at + 1, inShare.length);
-  }
+  });
   if (failures.length > 0) throw failureOf(failures, rows.length);
   stopIfShared(ledger);
   return results;

@@ -18,6 +18,8 @@ import { diagonal } from '../support/files.js';
 import { expectClose, noiseImages } from '../support/numbers.js';
 import { hasWebGpu } from '../support/requirements.js';
 import { GRADIENTS, tensorVoxels } from '../support/scans.js';
+import { kernelStatistic } from '../../src/stats/resampling/null-statistic.js';
+import { ShareDone } from '../../src/common/ledger.js';
 
 const LONG_WORK = 1e15;
 const SUBJECTS = 10;
@@ -80,7 +82,12 @@ const flipTest =
     const shuffler = new Shuffler({ kind: 'flip' }, range(SUBJECTS), 5000, 1);
     await resampleInto(
       map,
-      { name: 'mean', device, model, shuffler, isPointwise: true } as never,
+      {
+        name: 'mean',
+        statistic: kernelStatistic(device, model as never),
+        shuffler,
+        isPointwise: true,
+      },
       domain.neighbours(6),
       { correction: ['fwe'] } as never,
       { progress: (_, done) => onProgress(done), ledger },
@@ -236,14 +243,17 @@ test('shards keep their ties when the map that they are merged with is rounded o
   const ledgerOf = (share = undefined) => ({
     share,
     open: async () => ({
-      earlier: share ? [] : kept,
+      earlier: share ? [] : [...kept],
       reused: () => {},
+      close: () => {},
       keep: (tally) => (kept[share.index] = tally),
     }),
   });
   const reaching = ({ maxima, peak }) => maxima.filter((maximum) => maximum >= peak).length;
   for (const index of [0, 1])
-    await onCpu(flipTest(undefined, { ledger: ledgerOf({ index, count: 2 }) }));
+    await expect(
+      onCpu(flipTest(undefined, { ledger: ledgerOf({ index, count: 2 }) })),
+    ).rejects.toThrow(ShareDone);
   const merged = await onCpu(flipTest(undefined, { ledger: ledgerOf(), rounding: 1.0002 }));
   expect(reaching(merged)).toBe(reaching(await onCpu(flipTest())));
   expect(merged.maxima[0]).toBe(merged.peak);

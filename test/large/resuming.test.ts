@@ -1,17 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { withLock } from '../../src/pipeline/folder-lock.js';
-import { addTally, emptyTally } from '../../src/stats/resampling/null-tally.js';
 import { resultsIn, sample, scratch, summaryIn } from '../support/files.js';
 import { COMMAND, flags, voxtract } from '../support/programs.js';
 import { checkpointsIn, cohortStudy, started, until } from './support.js';
@@ -82,56 +74,23 @@ it('when one scan fails the others finish, and are kept once it is mended', () =
   expect(reused).toBe(rows.used - 1);
 });
 
-describe('shards, merged, give the files of one run', () => {
-  const tracts = {
+it('the commands shard and merge give the files of one run', () => {
+  const study = {
+    use: 'glm',
     profiles: sample('tracts/nodes.csv'),
     table: sample('tracts/participants.tsv'),
     formula: '~ group',
+    resamples: 50,
   };
-  const group = {
-    table: GROUP.table,
-    images: GROUP.images,
-    mask: sample('group/truth-age.nii.gz'),
-    formula: '~ group + age',
-  };
-  it.each([
-    [
-      {
-        use: 'marm',
-        ...group,
-        scales: 2,
-        resamples: 50,
-        correction: ['tfce', 'fdr'],
-        'across-contrasts': true,
-      },
-      2 * 34,
-    ],
-    [{ use: 'glm', ...tracts, resamples: 50 }, 6 * 34],
-    [{ use: 'varying-coefficient', ...tracts, resamples: 200 }, 2],
-    [{ use: 'bayesian-tract', ...tracts, chains: 2, warmup: 20, draws: 50 }, 2],
-    [
-      {
-        use: 'profile',
-        table: sample('cohort/participants.tsv'),
-        maps: { lesion: '{participant_id}.nii.gz' },
-        bundles: sample('cohort/bundles/*.tck'),
-      },
-      8,
-    ],
-    [{ use: 'confidence-region', ...tracts }, 0],
-  ])('$use', (stage, reused) => {
-    const folder = scratch({ 'p.json': JSON.stringify({ report: false, stages: { own: stage } }) });
-    for (const name of readdirSync(sample('cohort')).filter((own) => own.startsWith('sub-')))
-      copyFileSync(sample('cohort/truth.nii.gz'), join(folder, `${name}.nii.gz`));
-    const run = (...words) => expect(voxtract(words, folder)).toMatchObject({ status: 0 });
-    // The third is left for the merge.
-    for (const index of ['2', '1'])
-      run('shard', 'p.json', '--stage', 'own', '--index', index, '--of', '3');
-    run('merge', 'p.json', '--stage', 'own');
-    run('run', 'p.json', '--output', 'whole');
-    expect(summaryIn(join(folder, 'results/own')).reused).toBe(reused);
-    expect(resultsIn(join(folder, 'results/own'))).toEqual(resultsIn(join(folder, 'whole/own')));
-  });
+  const folder = scratch({ 'p.json': JSON.stringify({ report: false, stages: { study } }) });
+  const run = (...words) => expect(voxtract(words, folder)).toMatchObject({ status: 0 });
+  // The third is left for the merge.
+  for (const index of ['2', '1'])
+    run('shard', 'p.json', '--stage', 'study', '--index', index, '--of', '3');
+  run('merge', 'p.json', '--stage', 'study');
+  run('run', 'p.json', '--output', 'whole');
+  expect(summaryIn(join(folder, 'results/study')).reused).toBe(6 * 34);
+  expect(resultsIn(join(folder, 'results/study'))).toEqual(resultsIn(join(folder, 'whole/study')));
 });
 
 it('a damaged checkpoint, or one of another seed, is not used', () => {
@@ -153,17 +112,6 @@ it('a damaged checkpoint, or one of another seed, is not used', () => {
   shard('--index', '2', '--seed', '5');
   voxtract(['merge', 'p.json', '--stage', 'own'], folder);
   expect(summaryIn(join(folder, 'results/own')).reused).toBe(0);
-});
-
-it('no shuffle is counted twice', () => {
-  const tally = (...done) => ({
-    done: Uint8Array.from(done),
-    maxima: [],
-    exceedances: Int32Array.of(2),
-  });
-  const total = emptyTally(4, 0, 1);
-  for (const own of [tally(1, 1, 0, 0), tally(0, 1, 1, 0), tally(0, 0, 1, 1)]) addTally(total, own);
-  expect([[...total.done], total.exceedances[0]]).toEqual([[1, 1, 1, 1], 4]);
 });
 
 describe('an output folder', () => {

@@ -8,6 +8,7 @@ import type { ModelContext } from '../../stats/context.js';
 import { familyWiseCorrections, type InferenceSettings } from '../../stats/corrections/settings.js';
 import { rowsWith } from '../../stats/functional/tract-design.js';
 import type { FamilySettings } from '../../stats/resampling/curves/families.js';
+import { independently } from '../../stats/tasks/map.js';
 import { prepareField } from '../inputs/prepare-field.js';
 import type { TractMethod } from '../tract/method.js';
 import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
@@ -75,7 +76,7 @@ async function testTracts(
   const tests: TestedTract[] = [];
   const failures: string[] = [];
   context.progress('Fitting tracts', 0, jobs.length);
-  for (const [at, { tract, parts }] of jobs.entries()) {
+  await independently(context, jobs, async ({ tract, parts }, at) => {
     const place = `${quote(parts.join(' + '))} of ${quote(tract.name)}`;
     const warn = (message: string): void => context.warn(`For ${place}: ${message}`);
     try {
@@ -91,9 +92,10 @@ async function testTracts(
       failures.push(
         `Left out ${place}: too few of its values are observed, or they do not vary beyond the design.`,
       );
+    } finally {
+      context.progress('Fitting tracts', at + 1, jobs.length);
     }
-    context.progress('Fitting tracts', at + 1, jobs.length);
-  }
+  });
   if (tests.length === 0)
     throw new InputError(
       `No tract can be tested. ${failures[0]} Check the profiles and the formula.`,
@@ -142,7 +144,7 @@ export function onTracts<Options extends Settings>(
           clusters: CLUSTER_COLUMNS,
           ...(familyWiseCorrections(settings).length > 0 && { null: NULL_COLUMNS }),
         },
-        tasks: sharesOf(planned),
+        pieces: sharesOf(planned)?.count,
         workPerNode: planned.workPerLocation,
         figures: async (view) =>
           (await import('./tract-figures.js')).nodeFigures(view, planned, settings),

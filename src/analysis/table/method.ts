@@ -16,6 +16,8 @@ export interface TablePlan {
   /** The keys of all that `run` may give. */
   tables: string[];
   images?: string[];
+  /** Set if shards can divide its work: into at most so many pieces. */
+  pieces?: number;
   work: Work & { bytes: number };
   run(context: ModelContext): TableOutcome | Promise<TableOutcome>;
   report(view: WholeView): Promise<Omit<StageReport, 'findings'>>;

@@ -1,4 +1,5 @@
 // The stage of any model of a table alone.
+import { stopIfShared } from '../../common/ledger.js';
 import { requireMemory } from '../../common/memory.js';
 import { counted } from '../../common/wording.js';
 import { writeImage } from '../../io/nifti/write.js';
@@ -35,6 +36,7 @@ export function planOfSample(
   return {
     options,
     cost,
+    tasks: planned.pieces ? { kind: 'resamples', count: planned.pieces } : undefined,
     description: [counted(sample.kept.size, 'row'), ...planned.description],
     outputs: Object.fromEntries([
       ...planned.tables.map((key) => [key, `${key}.csv`]),
@@ -53,6 +55,7 @@ export function planOfSample(
         results,
         findings,
       } = await run.timed('model', async () => planned.run(run));
+      stopIfShared(run.ledger);
       await run.timed('write', () => writeRecords(tables, run.output));
       for (const [key, image] of Object.entries(images)) await writeImage(run.output(key), image);
       return { rows: { used: sample.kept.size, dropped: sample.dropped }, results, findings };

@@ -2,7 +2,7 @@ import type { Warn } from '../../common/errors.js';
 import type { ModelContext } from '../../stats/context.js';
 import type { Sample } from '../inputs/sample.js';
 import type { TractFigures, TractView } from '../reports/tracts/tract-report.js';
-import type { Plan, Work } from '../stage.js';
+import type { Work } from '../stage.js';
 import type { TractStudy } from './study.js';
 
 /** Tidy tables by output key. Each becomes a CSV file, in which what is undefined or NaN is n/a. */
@@ -22,7 +22,8 @@ export interface TractPlan<Own extends Tables> {
   columns: { [Key in keyof Own]?: readonly (keyof Own[Key][number] & string)[] };
   /** For each node of each metric of each tract. */
   workPerNode: Work;
-  tasks?: Plan['tasks'];
+  /** Set if shards can divide its work: into at most so many pieces. */
+  pieces?: number;
   run(context: ModelContext): Promise<TractOutcome<Own>>;
   /** It imports its own code, which is heavy. */
   figures: (view: TractView) => Promise<TractFigures>;

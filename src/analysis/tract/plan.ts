@@ -127,7 +127,7 @@ export async function planTracts<Own extends Tables>(
         2e-6 * values + (planned.workPerNode.serialSeconds * values) / sample.kept.size,
       parallelSeconds: (planned.workPerNode.parallelSeconds * values) / sample.kept.size,
     },
-    tasks: planned.tasks,
+    tasks: planned.pieces ? { kind: 'resamples', count: planned.pieces } : undefined,
     run,
     report: async (stored) =>
       (await import('../reports/tracts/tract-report.js')).tractReport(

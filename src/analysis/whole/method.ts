@@ -28,6 +28,8 @@ export interface WholePlan {
   maps: string[];
   tables: string[];
   gives?: ('model' | 'adjusted')[];
+  /** Set if shards can divide its work: into at most so many pieces. */
+  pieces?: number;
   /** Refuses a space that the method cannot take. Gives what it needs there, besides the images. */
   check(space: WholeSpace): Work & { bytes: number };
   /**

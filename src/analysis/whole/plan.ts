@@ -1,4 +1,5 @@
 // The stage of any model that takes each image whole.
+import { stopIfShared } from '../../common/ledger.js';
 import { requireMemory } from '../../common/memory.js';
 import { counted, listSome } from '../../common/wording.js';
 import { buildStudy } from '../inputs/study.js';
@@ -34,6 +35,7 @@ export async function planWhole(
   return {
     options,
     cost,
+    tasks: planned.pieces ? { kind: 'resamples', count: planned.pieces } : undefined,
     description: [
       source.description,
       `design columns: ${listSome(
@@ -50,6 +52,7 @@ export async function planWhole(
     async run(run) {
       const field = await run.timed('read', () => source.read(run, planned.locate?.(space!)));
       const outcome = await run.timed('model', () => planned.run(field, run));
+      stopIfShared(run.ledger);
       await run.timed('write', async () => {
         await writeOutcome(outcome, field, rowNames(sample), run.output);
         await writeListing(run.output('pairing'), source.pairing());

@@ -16,7 +16,7 @@ export class AutoDevice implements Device {
   readonly signalFitter: Device['signalFitter'];
   readonly misfitResampler: Device['misfitResampler'];
   readonly smoothGated: Device['smoothGated'];
-  readonly inParallel: Device['inParallel'];
+  readonly routineRunner: Device['routineRunner'];
   /** A job may call one kernel many times, and only its first call is tried. */
   private readonly choices = new Map<string, Promise<Device>>();
 
@@ -30,7 +30,7 @@ export class AutoDevice implements Device {
     this.signalFitter = (model) => cpu.signalFitter(model);
     this.misfitResampler = (model) => cpu.misfitResampler(model);
     this.smoothGated = (...given) => cpu.smoothGated(...given);
-    this.inParallel = (...given) => cpu.inParallel(...given);
+    this.routineRunner = (...given) => cpu.routineRunner(...given);
   }
 
   async delegate<Result>(

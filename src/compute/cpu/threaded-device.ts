@@ -1,6 +1,6 @@
 import type { Laplacian, LaplacianSolver } from '../data-matrix.js';
 import type { GatedImages, Smoothed, Window } from '../local-linear.js';
-import type { Routine, RoutineJob } from '../routine.js';
+import type { Routine, RoutineRunner } from '../routine.js';
 import { CpuLaplacianSolver } from './laplacian.js';
 import { smoothOnThreads } from './local-linear.js';
 import { RoutinePool } from './routine-pool.js';
@@ -24,11 +24,12 @@ export class ThreadedDevice {
     return smoothOnThreads(this.threads, images, windows);
   }
 
-  inParallel<Input, Output>(
+  routineRunner<Input, Output>(
     routine: Routine<Input, Output>,
-    job: RoutineJob<Input, Output>,
-  ): Promise<void> {
-    return this.routines.run(routine, job);
+    input: Input,
+    isOneBatch: boolean,
+  ): RoutineRunner<Output> {
+    return this.routines.runner(routine, input, isOneBatch);
   }
 
   startThreads(): void {

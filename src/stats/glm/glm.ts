@@ -3,12 +3,13 @@
 import type { ModelContext } from '../context.js';
 import {
   correct,
-  poolAcrossContrasts,
   type Corrections,
+  poolAcrossContrasts,
   type PValues,
 } from '../corrections/corrections.js';
 import type { Tail } from '../corrections/settings.js';
 import type { BlockMode, ShuffleKind, Shuffler } from '../resampling/shuffler.js';
+import { independently } from '../tasks/map.js';
 import type { PlannedTest } from './plan-tests.js';
 import type { GlmData, GlmSettings, GlmStudy } from './study.js';
 import { testContrast } from './test-contrast.js';
@@ -62,12 +63,9 @@ export async function runGlm(
 ): Promise<GlmResult> {
   const { domain } = data.field;
   const neighbours = domain.neighbours(settings.connectivity);
-  const outcomes = [];
-  for (const test of tests) {
-    outcomes.push(
-      await testContrast(test, { data, varianceGroups, neighbours, settings, context }),
-    );
-  }
+  const outcomes = await independently(context, tests, (test) =>
+    testContrast(test, { data, varianceGroups, neighbours, settings, context }),
+  );
   if (settings.acrossContrasts)
     poolAcrossContrasts(
       outcomes.map(({ map }) => map),

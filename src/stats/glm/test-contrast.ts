@@ -5,6 +5,7 @@ import type { Neighbours } from '../../compute/reductions.js';
 import type { ModelContext } from '../context.js';
 import { pValuesFromLog, type TestedMap } from '../corrections/corrections.js';
 import type { Partition } from '../design/partition.js';
+import { kernelStatistic } from '../resampling/null-statistic.js';
 import { resampleInto } from '../resampling/resample.js';
 import { LocationFit } from './location-fit.js';
 import { observeContrast, type ObservedMaps } from './observed-maps.js';
@@ -87,9 +88,8 @@ export async function testContrast(
     map,
     {
       name,
-      device,
-      model,
       shuffler,
+      statistic: kernelStatistic(device, model),
       isPointwise: pValues === 'resampled',
     },
     neighbours,

@@ -1,82 +1,89 @@
-// Resampling for a model that makes each flipped map itself.
-import type { Device } from '../../compute/device.js';
-import type { Neighbours } from '../../compute/reductions.js';
+// What is resampled: a kernel's model, or maps that a model makes itself.
+import { type Device, onBestDevice } from '../../compute/device.js';
+import type { Resampler, ShuffledModel } from '../../compute/linear-model.js';
+import type { Reduction } from '../../compute/reductions.js';
+import { resamplingSample } from '../../compute/sample.js';
 import type { Rows } from '../../math/matrices.js';
 import { indicesWhere } from '../../math/vectors.js';
 import type { TestedMap } from '../corrections/corrections.js';
 import { greatest, scoresOf } from '../corrections/enhancers.js';
-import type { InferenceSettings } from '../corrections/settings.js';
-import { resampleInto } from './resample.js';
 import type { Shuffler } from './shuffler.js';
 
-interface Flipping {
-  name: string;
+/** Gives the maxima of shuffled maps, one for each reduction. */
+export type ShuffledMaxima = Omit<Resampler, 'dispose'>;
+
+export interface NullRequest {
   shuffler: Shuffler;
-  batchSize: number;
+  reductions: readonly Reduction[];
+  /** Every map is wanted, and not only its maxima. */
+  visitsMaps?: boolean;
 }
 
-export interface MapSource extends Flipping {
-  /** Heights for each set of signs. Those of untested locations are overwritten. */
-  mapsOf(flips: Int8Array[]): Promise<Rows>;
-  /** Uncorrected p is resampled too. */
-  isPointwise?: boolean;
+/** Sets up a statistic's resampling, passes it to `use`, and frees it. After a GPU fails it calls `use` again. */
+export type NullStatistic = (
+  request: NullRequest,
+  use: (maxima: ShuffledMaxima) => Promise<void>,
+) => Promise<void>;
+
+export function kernelStatistic(device: Device, given: ShuffledModel): NullStatistic {
+  return ({ shuffler, reductions, visitsMaps }, use) => {
+    const model = { ...given, visitsMaps };
+    const sample = resamplingSample(model, reductions, (at) => shuffler.at(at % shuffler.count));
+    return onBestDevice(device, 'resampling', sample, async (chosen) => {
+      const resampler = await chosen.resampler(model, reductions);
+      await use(resampler).finally(() => resampler.dispose());
+    });
+  };
 }
 
-/** It serves when `fwe` is the only family-wise correction. */
-interface PeakSource extends Flipping {
-  /** The greatest height for each set of signs. */
-  peaksOf(flips: Int8Array[]): Promise<Float64Array>;
-  isPointwise?: never;
+/** The device's own map of the data as they are. */
+export async function unshuffledHeights(
+  device: Device,
+  model: ShuffledModel,
+  shuffler: Shuffler,
+): Promise<Float64Array> {
+  const heights = new Float64Array(model.size);
+  const resampler = await device.resampler(model, []);
+  await resampler
+    .maxima([shuffler.at(0)], (map) => heights.set(map))
+    .finally(() => resampler.dispose());
+  return heights;
 }
 
-export function resampleMaps(
-  map: TestedMap,
-  source: MapSource | PeakSource,
-  neighbours: Neighbours,
-  settings: InferenceSettings,
-  context: Parameters<typeof resampleInto>[4],
-): Promise<void> {
-  const { heights, twoSided } = map;
-  const { name, shuffler, batchSize } = source;
+/** @param mapsOf Heights for each set of signs. Those of untested locations are overwritten. */
+export function flippedMapsStatistic(
+  { heights, twoSided }: TestedMap,
+  batchSize: number,
+  mapsOf: (flips: Int8Array[]) => Promise<Rows>,
+): NullStatistic {
   const untested = indicesWhere(heights.length, (location) => Number.isNaN(heights[location]));
-  const resampler: Device['resampler'] = (_, reductions) =>
-    Promise.resolve({
+  return ({ reductions }, use) =>
+    use({
       batchSize,
       concurrency: 1,
-      dispose() {},
       async maxima(shuffles, visit) {
-        const flips = shuffles.map(({ signs }) => signs);
-        if ('peaksOf' in source) return [await source.peaksOf(flips)];
-        const maps = await source.mapsOf(flips);
-        for (const flippedMap of maps) for (const location of untested) flippedMap[location] = NaN;
-        maps.forEach((flippedMap, at) => visit?.(Float32Array.from(flippedMap), at));
+        const maps = await mapsOf(shuffles.map(({ signs }) => signs));
+        for (const map of maps) for (const location of untested) map[location] = NaN;
+        maps.forEach((map, at) => visit?.(Float32Array.from(map), at));
         return reductions.map((reduction) =>
-          Float64Array.from(maps, (flippedMap) =>
-            greatest(scoresOf(reduction, flippedMap, twoSided)),
-          ),
+          Float64Array.from(maps, (map) => greatest(scoresOf(reduction, map, twoSided))),
         );
       },
     });
-  const model = {
-    observations: 0,
-    size: heights.length,
-    parts: [],
-    tested: 1,
-    statistic: 't' as const,
-    heights: 'z' as const,
-    twoSided,
-  };
-  return resampleInto(
-    map,
-    {
-      name,
-      device: { resampler },
-      model,
-      shuffler,
-      isPointwise: source.isPointwise,
-    },
-    neighbours,
-    settings,
-    context,
-  );
+}
+
+/**
+ * It serves when `fwe` is the only correction that is resampled.
+ * @param peaksOf The greatest height for each set of signs.
+ */
+export function flippedPeaksStatistic(
+  batchSize: number,
+  peaksOf: (flips: Int8Array[]) => Promise<Float64Array>,
+): NullStatistic {
+  return (_, use) =>
+    use({
+      batchSize,
+      concurrency: 1,
+      maxima: async (shuffles) => [await peaksOf(shuffles.map(({ signs }) => signs))],
+    });
 }

@@ -3,44 +3,35 @@ import type { MapVisitor } from '../../compute/linear-model.js';
 import { tieMargin } from '../corrections/maximum-null.js';
 
 export interface NullTally {
-  /** 1 for each shuffle that it holds. */
-  done: Uint8Array;
   /** For each reduction, its maximum under each shuffle. */
   maxima: Float64Array[];
   /** Likewise, 1 where that reaches the unshuffled maximum of the device that found it. */
   reachesUnshuffled: Uint8Array[];
   /** At each location, how many shuffles reach the unshuffled height. Empty if that is not wanted. */
-  exceedances: Int32Array;
+  exceedances: Int32Array | Uint16Array;
 }
+
+type Numbers = Float64Array | Uint8Array;
 
 export function emptyTally(shuffles: number, reductions: number, locations: number): NullTally {
   return {
-    done: new Uint8Array(shuffles),
     maxima: Array.from({ length: reductions }, () => new Float64Array(shuffles)),
     reachesUnshuffled: Array.from({ length: reductions }, () => new Uint8Array(shuffles)),
     exceedances: new Int32Array(locations),
   };
 }
 
-export function addCounts(total: Int32Array, counts: ArrayLike<number>): void {
-  for (let location = 0; location < total.length; location++) total[location] += counts[location];
-}
-
-/** One that shares a shuffle with `total` is left out, as its counts cannot be taken apart. */
-export function addTally(
-  total: NullTally,
-  { done, maxima, reachesUnshuffled, exceedances }: NullTally,
-): void {
-  if (done.some((isDone, shuffle) => isDone && total.done[shuffle])) return;
-  done.forEach((isDone, shuffle) => {
-    if (!isDone) return;
-    total.done[shuffle] = 1;
-    maxima.forEach((values, reduction) => {
-      total.maxima[reduction][shuffle] = values[shuffle];
-      total.reachesUnshuffled[reduction][shuffle] = reachesUnshuffled[reduction][shuffle];
-    });
+/** @param start The first shuffle of `part`. Shuffles that a tally does not hold are zeros in it. */
+export function addTally(total: NullTally, part: NullTally, start = 0): void {
+  const addFrom = (target: Numbers, values: Numbers, first: number): void => {
+    for (let at = 0; at < values.length; at++) target[first + at] += values[at];
+  };
+  part.maxima.forEach((maxima, kind) => {
+    addFrom(total.maxima[kind], maxima, start);
+    addFrom(total.reachesUnshuffled[kind], part.reachesUnshuffled[kind], start);
   });
-  addCounts(total.exceedances, exceedances);
+  const counts = total.exceedances;
+  for (let at = 0; at < counts.length; at++) counts[at] += part.exceedances[at];
 }
 
 /** Gives a maker of counters, one for each batch. */

@@ -7,8 +7,8 @@ import { mean, quantile, range, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import { termName } from '../../../stats/design/contrasts.js';
 import type { Design } from '../../../stats/design/design.js';
-import { eachItem } from '../../../stats/each-item.js';
 import { sizeOf } from '../../../stats/elastic/spline-fit.js';
+import { mapOnThreads } from '../../../stats/tasks/map.js';
 import { isOnCurves } from './model/regression.js';
 import { bootstrapFits, coefficientTest, type RefitProblem } from './model/resampling.js';
 import { elasticRegressionOptions } from './options.js';
@@ -23,7 +23,12 @@ export async function bootstrapTables(
   { bootstrap, alpha }: Parsed<typeof elasticRegressionOptions>,
   context: ModelContext,
 ): Promise<Record<string, Records>> {
-  const draws = await eachItem('Bootstrap', bootstrapFits, problem, bootstrap, context);
+  const draws = await mapOnThreads(
+    context,
+    { key: 'Bootstrap', count: bootstrap },
+    bootstrapFits,
+    problem,
+  );
   if (draws.length === 0) return {};
   const failed = draws.filter(({ converged }) => !converged).length;
   const redraws = sum(draws.map((draw) => draw.redraws));

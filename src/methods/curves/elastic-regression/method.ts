@@ -27,10 +27,10 @@ import { type Rows, transpose } from '../../../math/matrices.js';
 import { dot, norm, positionsByLabel, range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
-import { eachItem } from '../../../stats/each-item.js';
 import { elasticMean, meanSquare } from '../../../stats/elastic/mean.js';
 import { gramRoot } from '../../../stats/elastic/spline-fit.js';
 import { curveOf, type Spline } from '../../../stats/elastic/velocity.js';
+import { mapOnThreads } from '../../../stats/tasks/map.js';
 import { SEARCH } from '../shared/model/distances.js';
 import { bootstrapTables } from './bootstrap.js';
 import { type CurveProblem, fitCurves, isometric, isOnCurves } from './model/regression.js';
@@ -127,7 +127,12 @@ async function regress(
     predictions,
     terms,
   };
-  const losses = await eachItem('Permuting', permutedLosses, refit, options.refits, context);
+  const losses = await mapOnThreads(
+    context,
+    { key: 'Permuting', count: options.refits },
+    permutedLosses,
+    refit,
+  );
   const p = losses.length > 0 ? shareOf(losses) : undefined;
   return {
     tables: {

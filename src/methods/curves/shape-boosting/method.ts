@@ -16,11 +16,11 @@ import type { Records } from '../../../analysis/whole/method.js';
 import { InputError } from '../../../common/errors.js';
 import { counted, listSome, shortNumber } from '../../../common/wording.js';
 import { combine, flatten, multiply, rowsOf, transpose } from '../../../math/matrices.js';
-import { norm, argmin, range, sum, times, type Vector } from '../../../math/vectors.js';
+import { argmin, norm, range, sum, times, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
-import { eachItem } from '../../../stats/each-item.js';
 import { curveOf } from '../../../stats/elastic/velocity.js';
 import { assignFolds } from '../../../stats/resampling/folds.js';
+import { mapOnThreads } from '../../../stats/tasks/map.js';
 import { type Outlined, readOutlines } from './inputs.js';
 import { boost, factorise, foldLosses } from './model/boost.js';
 import { findPole } from './model/pole.js';
@@ -58,7 +58,12 @@ async function fitModel(
     folds: assignFolds(units, Math.max(1, options.folds), context.seed),
   };
   const heldOut = transpose(
-    await eachItem('Cross-validating', foldLosses, problem, options.folds, context),
+    await mapOnThreads(
+      context,
+      { key: 'Cross-validating', count: options.folds },
+      foldLosses,
+      problem,
+    ),
   ).map((losses) => sum(losses) / ids.length);
   const iterations = options.folds > 0 ? argmin(heldOut) : options.maxIterations;
   if (options.folds > 0 && iterations === options.maxIterations)

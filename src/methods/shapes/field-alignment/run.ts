@@ -8,7 +8,7 @@ import { cutTree, linkage } from '../../../math/linkage.js';
 import { centreOf, flatten, identity, type Rows, zeros } from '../../../math/matrices.js';
 import { quantile, times, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
-import { eachItem } from '../../../stats/each-item.js';
+import { mapOnThreads } from '../../../stats/tasks/map.js';
 import {
   type AlignSettings,
   alignTogether,
@@ -124,12 +124,11 @@ export async function alignAll(
   const { lags, values, impacts } = variogram(sets, 0, settings.axes);
   const cut = quantile(impacts.flat(), 1 - options.screen);
   sets.forEach(({ mask }, at) => mask.set(impacts[at].map((impact) => Number(!(impact > cut)))));
-  const chains = await eachItem(
-    'Aligning pairs',
+  const chains = await mapOnThreads(
+    context,
+    { key: 'Aligning pairs', count: pairs.length },
     pairAlignments,
     { sets, pairs, settings },
-    pairs.length,
-    context,
   );
   const stuck = chains.filter(({ acceptance }) => acceptance < 0.02).length;
   if (stuck > 0)

@@ -12,8 +12,8 @@ import { mean, range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
 import { checkEstimability } from '../../../stats/design/estimability.js';
-import { inParts } from '../../../stats/in-parts.js';
 import { normalDraws, signFlips } from '../../../stats/resampling/curves/multipliers.js';
+import { mapItems } from '../../../stats/tasks/map.js';
 import { chooseEstimator } from './estimators.js';
 import { correctTests } from './model/correct-tests.js';
 import { fitTract, type VaryingAnalysis } from './model/fit-tract.js';
@@ -125,11 +125,11 @@ async function run(
   // One tract is fitted while the device resamples another.
   const concurrency = resamples * unitCount > MOST_SHARED_DRAWS ? 1 : 3;
   const work = {
-    task: 'Fitting tracts',
+    key: 'Fitting tracts',
     count: tracts.length,
     concurrency,
   };
-  const parts = await inParts(context, work, async (at) => {
+  const parts = await mapItems(context, work, async (at) => {
     const notes: string[] = [];
     const result = await fitTract(tracts[at], {
       ...planned,
@@ -202,7 +202,7 @@ export function varyingMethod(options: VaryingModelOptions): TractMethod<Varying
       return {
         description: contrasts.map(({ name }) => `${name}: ${options.estimator} curves, ${flips}`),
         columns: columnsFor(options),
-        tasks: { kind: 'resamples', count: study.tracts.length },
+        pieces: study.tracts.length,
         workPerNode: {
           serialSeconds:
             (contrasts.length + 1) *

@@ -3,9 +3,9 @@ import type { Routine } from '../../../../compute/routine.js';
 import { type Rows, transpose } from '../../../../math/matrices.js';
 import { range, type Vector } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
-import { eachItem } from '../../../../stats/each-item.js';
 import { align } from '../../../../stats/elastic/align.js';
 import { type Polygon, velocityOf } from '../../../../stats/elastic/velocity.js';
+import { mapOnThreads } from '../../../../stats/tasks/map.js';
 
 export const SEARCH = { tolerance: 1e-4, sweeps: 10, steps: 80 };
 
@@ -37,12 +37,11 @@ export const distanceRows: Routine<PairProblem, Float64Array> = {
 };
 
 export async function pairDistances(input: PairProblem, context: ModelContext): Promise<Rows> {
-  const rows = await eachItem(
-    'Aligning pairs',
+  const rows = await mapOnThreads(
+    context,
+    { key: 'Aligning pairs', count: input.polygons.length },
     distanceRows,
     input,
-    input.polygons.length,
-    context,
   );
   return rows.map((distances, row) =>
     Float64Array.from(rows, (other, column) => distances[column] ?? other[row] ?? 0),

@@ -1,6 +1,4 @@
 // Fits of many voxels, kept as columns, and the loop that gets them from a device.
-import { Backlog } from '../../../../compute/batches.js';
-import { onBestDevice } from '../../../../compute/device.js';
 import { fittingSample } from '../../../../compute/sample.js';
 import {
   FIT_FACTS,
@@ -12,6 +10,8 @@ import {
 import { sizeOf } from '../../../../compute/signal/tables.js';
 import { range } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
+import { onDevice } from '../../../../stats/tasks/executors.js';
+import { mapBatches } from '../../../../stats/tasks/map.js';
 
 export type Fits = Record<(typeof FIT_FACTS)[number], Float64Array> & {
   parameters: Float64Array[];
@@ -75,21 +75,32 @@ export async function streamFits(
   const { measurements, parameters } = sizeOf(model);
   const passes = model.kind === 'log-linear' ? 1 + model.reweightings : 8 * model.terms.length ** 2;
   const device = await context.device(size * passes * measurements * (parameters ** 2 + 100));
-  const backlog = new Backlog(size);
-  let done = 0;
-  context.progress(task, done, size);
-  await onBestDevice(device, 'signal', fittingSample(model, data), async (chosen) => {
-    const fitter = chosen.signalFitter(model);
-    const idle: Fits[] = [];
-    const fitBatch = async (start: number, count: number): Promise<void> => {
-      const fits = idle.pop() ?? newFits(model, Math.min(size, fitter.batchSize));
-      const batch = mapColumns(data, (column) => column.subarray(start, start + count));
-      await fitter.fit(batch, columnsOf(fits));
+  const sample = fittingSample(model, data);
+  const idle: Fits[] = [];
+  await mapBatches<Fits>(context, {
+    key: task,
+    count: size,
+    checkpoint: 'none',
+    executor: onDevice(device, { kernel: 'signal', sample }, (chosen) => {
+      const fitter = chosen.signalFitter(model);
+      // Another device's batches may be larger.
+      idle.length = 0;
+      return {
+        batchSize: fitter.batchSize,
+        concurrency: fitter.concurrency,
+        dispose: () => fitter.dispose(),
+        async run(start, count) {
+          const fits = idle.pop() ?? newFits(model, Math.min(size, fitter.batchSize));
+          const batch = mapColumns(data, (column) => column.subarray(start, start + count));
+          await fitter.fit(batch, columnsOf(fits));
+          return fits;
+        },
+      };
+    }),
+    merge(fits, start, count) {
       take(fits, start, count);
       idle.push(fits);
-      context.progress(task, (done += count), size);
-    };
-    await backlog.clear(fitter, fitBatch).finally(() => fitter.dispose());
+    },
   });
 }
 

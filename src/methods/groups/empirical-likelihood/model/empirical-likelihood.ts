@@ -1,7 +1,6 @@
 // Tests each contrast at every location by its tilted likelihood ratio.
 import { NothingToTest } from '../../../../common/errors.js';
 import { counted, quote } from '../../../../common/wording.js';
-import type { Device } from '../../../../compute/device.js';
 import { shared } from '../../../../compute/routine.js';
 import { type AnyField, LocationReader } from '../../../../domain/any-rows.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
@@ -24,7 +23,10 @@ import {
   type GlmResult,
 } from '../../../../stats/glm/glm.js';
 import type { PlannedTest } from '../../../../stats/glm/plan-tests.js';
-import { resampleMaps } from '../../../../stats/resampling/resample-maps.js';
+import { flippedMapsStatistic } from '../../../../stats/resampling/null-statistic.js';
+import { resampleInto } from '../../../../stats/resampling/resample.js';
+import { onThreads } from '../../../../stats/tasks/executors.js';
+import { independently, mapBatches } from '../../../../stats/tasks/map.js';
 import type { Equation } from './equations.js';
 import { misfitMaps, overidentificationMaps, pooledDraws, shareReaching } from './model-checks.js';
 import { FLAGS, flippedRatios, type NullResiduals, OBSERVED, observedRatios } from './ratios.js';
@@ -91,20 +93,15 @@ async function observe(
   context: ModelContext,
 ): Promise<Observed> {
   const maps = zeros(OBSERVED.length, size);
-  let done = 0;
-  context.progress(`Fitting ${name}`, done, size);
-  await (
-    await context.device(0)
-  ).inParallel(observedRatios, {
-    input,
-    total: size,
-    batchSize: 512,
-    take(found, start, count) {
+  await mapBatches(context, {
+    key: `Fitting ${name}`,
+    count: size,
+    checkpoint: 'whole',
+    executor: onThreads(context, observedRatios, input, 512),
+    merge: (found, start) =>
       found.forEach(
         (value, at) => (maps[at % maps.length][start + Math.floor(at / maps.length)] = value),
-      );
-      context.progress(`Fitting ${name}`, (done += count), size);
-    },
+      ),
   });
   const observed = Object.fromEntries(OBSERVED.map((key, at) => [key, maps[at]])) as Observed;
   const untested = observed.height.filter(Number.isNaN).length;
@@ -130,18 +127,24 @@ async function observe(
 }
 
 async function flippedMaps(
-  device: Device,
+  context: ModelContext,
   input: NullResiduals,
   size: number,
   sign: number,
   flips: Int8Array[],
 ): Promise<Rows> {
   const maps = zeros(flips.length, size);
-  await device.inParallel(flippedRatios, {
-    input: { ...input, flips },
-    total: size,
-    batchSize: Math.ceil(1000 / flips.length),
-    take: (found, start) =>
+  await mapBatches(context, {
+    key: 'Flipping',
+    count: size,
+    checkpoint: 'none',
+    executor: onThreads(
+      context,
+      flippedRatios,
+      { ...input, flips },
+      Math.ceil(1000 / flips.length),
+    ),
+    merge: (found, start) =>
       found.forEach(
         (value, at) =>
           (maps[at % flips.length][start + Math.floor(at / flips.length)] = sign * value),
@@ -160,11 +163,10 @@ export async function runEmpiricalLikelihood(
   const { domain } = field;
   const { calibration } = settings;
   const neighbours = domain.neighbours(settings.connectivity);
-  const device = await context.device(0);
   const whole: Pick<GlmResult, 'n' | 'maps'> = { n: new Float64Array() };
   const outcomes: { map: TestedMap; result: Omit<ContrastResult, 'p' | 'logp' | 'corrected'> }[] =
     [];
-  for (const test of tests) {
+  await independently(context, tests, async (test) => {
     const {
       contrast: { name },
       shuffler,
@@ -200,20 +202,23 @@ export async function runEmpiricalLikelihood(
       map.uncorrected = pValuesFromShares(height.map((z) => pOf(sizeOf(z)) || 1));
     }
     if (shuffler)
-      await resampleMaps(
+      await resampleInto(
         map,
         {
           name,
           shuffler,
-          batchSize: Math.min(250, Math.ceil(1e5 / domain.size)),
           isPointwise: calibration === 'resampled',
-          mapsOf: (flips) => flippedMaps(device, input, domain.size, sign, flips),
+          statistic: flippedMapsStatistic(
+            map,
+            Math.min(250, Math.ceil(1e5 / domain.size)),
+            (flips) => flippedMaps(context, input, domain.size, sign, flips),
+          ),
         },
         neighbours,
         settings,
         context,
       );
-    if (outcomes.length === 0) {
+    if (test === tests[0]) {
       const instruments = study.equations.map((equation) => equation.instrument);
       const covariates = study.design.columns.map(({ values }) => values);
       whole.n = n;
@@ -242,7 +247,7 @@ export async function runEmpiricalLikelihood(
         resampling: describeResampling(shuffler),
       },
     });
-  }
+  });
   if (settings.acrossContrasts)
     poolAcrossContrasts(
       outcomes.map(({ map }) => map),

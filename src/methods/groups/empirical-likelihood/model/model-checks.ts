@@ -6,6 +6,8 @@ import { greatest } from '../../../../stats/corrections/enhancers.js';
 import { adjustForFdr } from '../../../../stats/corrections/fdr.js';
 import { MaximumNull } from '../../../../stats/corrections/maximum-null.js';
 import { signFlips } from '../../../../stats/resampling/curves/multipliers.js';
+import { onThreads } from '../../../../stats/tasks/executors.js';
+import { mapBatches } from '../../../../stats/tasks/map.js';
 import { equationTests } from './equation-misfit.js';
 import { type NullResiduals, pooledRatios } from './ratios.js';
 
@@ -25,18 +27,17 @@ export async function pooledDraws(
   context: ModelContext,
 ): Promise<Float64Array> {
   const draws = new Float64Array(total);
-  let done = 0;
-  context.progress('Calibrating', done, total);
-  await (
-    await context.device(0)
-  ).inParallel(pooledRatios, {
-    input: { ...input, locations, ofMisfit, seed: context.seed },
-    total,
-    batchSize: 500,
-    take(batch, start, count) {
-      draws.set(batch, start);
-      context.progress('Calibrating', (done += count), total);
-    },
+  await mapBatches(context, {
+    key: 'Calibrating',
+    count: total,
+    checkpoint: 'whole',
+    executor: onThreads(
+      context,
+      pooledRatios,
+      { ...input, locations, ofMisfit, seed: context.seed },
+      500,
+    ),
+    merge: (batch, start) => draws.set(batch, start),
   });
   return draws;
 }

@@ -10,7 +10,12 @@ import {
   familyWiseCorrections,
   type InferenceSettings,
 } from '../../../../stats/corrections/settings.js';
-import { resampleMaps } from '../../../../stats/resampling/resample-maps.js';
+import {
+  flippedMapsStatistic,
+  flippedPeaksStatistic,
+  type NullStatistic,
+} from '../../../../stats/resampling/null-statistic.js';
+import { resampleInto } from '../../../../stats/resampling/resample.js';
 import type { Shuffler } from '../../../../stats/resampling/shuffler.js';
 
 export interface FlippedTest {
@@ -81,15 +86,10 @@ export function flipTerms(
   context: ModelContext,
 ): Promise<void> {
   const { name, map, terms, rank, subjects, shuffler, device } = test;
-  const source = { name, shuffler };
+  const resample = (statistic: NullStatistic): Promise<void> =>
+    resampleInto(map, { name, shuffler, statistic }, neighbours, settings, context);
   if (isPeakEnough(settings))
-    return resampleMaps(
-      map,
-      { ...source, batchSize: PEAKS_A_BATCH, peaksOf: (flips) => flippedPeaks(test, flips) },
-      neighbours,
-      settings,
-      context,
-    );
+    return resample(flippedPeaksStatistic(PEAKS_A_BATCH, (flips) => flippedPeaks(test, flips)));
 
   const row = new Float32Array(rank * map.heights.length);
   const rowAt = (subject: number): Float32Array => {
@@ -97,19 +97,12 @@ export function flipTerms(
     return row;
   };
   return using(device.dataMatrix({ count: subjects, size: row.length, rowAt }), (matrix) =>
-    resampleMaps(
-      map,
-      {
-        ...source,
-        batchSize: Math.min(200, Math.ceil(4e6 / row.length)),
-        mapsOf: async (flips) =>
-          (await matrix.combine(flips.map((signs) => Float64Array.from(signs)))).map((sums, at) =>
-            changesNothing(flips[at]) ? map.heights : heightsFromSums(sums, rank),
-          ),
-      },
-      neighbours,
-      settings,
-      context,
+    resample(
+      flippedMapsStatistic(map, Math.min(200, Math.ceil(4e6 / row.length)), async (flips) =>
+        (await matrix.combine(flips.map((signs) => Float64Array.from(signs)))).map((sums, at) =>
+          changesNothing(flips[at]) ? map.heights : heightsFromSums(sums, rank),
+        ),
+      ),
     ),
   );
 }

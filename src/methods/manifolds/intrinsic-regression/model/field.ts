@@ -18,6 +18,8 @@ import { describeResampling, type GlmResult } from '../../../../stats/glm/glm.js
 import { countOf } from '../../../../stats/manifolds/design.js';
 import { spaceOf } from '../../../../stats/manifolds/named.js';
 import type { Shuffler } from '../../../../stats/resampling/shuffler.js';
+import { onThreads } from '../../../../stats/tasks/executors.js';
+import { independently, mapBatches } from '../../../../stats/tasks/map.js';
 import {
   type FieldProblem,
   FLAGS,
@@ -56,17 +58,18 @@ export async function runIntrinsic(
   const ranks = tests.map(({ weights }) => dimension * weights.length);
   const terms = shuffler ? ranks.map((rank) => shared(Float32Array, rank * size * subjects)) : [];
   const fits: LocationFit[] = new Array<LocationFit>(size);
-  const device: Awaited<ReturnType<ModelContext['device']>> = await context.device(0);
-  let done = 0;
-  context.progress('Fitting', done, size);
-  await device.inParallel(locationFits, {
-    input: { ...study, settings, values, terms, seed: context.seed },
-    total: size,
-    batchSize: 64,
-    take(batch, start, count) {
-      batch.forEach((fit, at) => (fits[start + at] = fit));
-      context.progress('Fitting', (done += count), size);
-    },
+  const device = await context.device(0);
+  await mapBatches(context, {
+    key: 'Fitting',
+    count: size,
+    checkpoint: 'none',
+    executor: onThreads(
+      context,
+      locationFits,
+      { ...study, settings, values, terms, seed: context.seed },
+      64,
+    ),
+    merge: (batch, start) => batch.forEach((fit, at) => (fits[start + at] = fit)),
   });
   for (const [flag, trouble] of [
     [FLAGS.unconverged, 'a fit did not converge'],
@@ -85,7 +88,7 @@ export async function runIntrinsic(
     of: (test: NonNullable<LocationFit['tests'][number]>) => number,
   ): Float64Array =>
     Float64Array.from(fits, (fit) => (fit.tests[test] ? of(fit.tests[test]) : NaN));
-  for (const [test, { name }] of tests.entries()) {
+  await independently(context, tests, async ({ name }, test) => {
     const rank = ranks[test];
     const heights = mapOf(test, ({ statistic }) => heightOf(statistic, ranks[test]));
     const untested = heights.filter(Number.isNaN).length;
@@ -112,7 +115,7 @@ export async function runIntrinsic(
         settings,
         context,
       );
-  }
+  });
   if (settings.acrossContrasts) poolAcrossContrasts(maps, settings);
   return {
     n: Float64Array.from(fits, (fit) => fit.n),

@@ -2,9 +2,8 @@
 import type { Routine } from '../../../../compute/routine.js';
 import { centred, type Rows } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
-import { norm, argmin, plus, range, times } from '../../../../math/vectors.js';
+import { argmin, norm, plus, range, times } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
-import { eachItem } from '../../../../stats/each-item.js';
 import {
   procrustesMean,
   quarterTurn,
@@ -12,6 +11,7 @@ import {
   type ShapeSpace,
   turned,
 } from '../../../../stats/manifolds/shapes.js';
+import { mapOnThreads } from '../../../../stats/tasks/map.js';
 import { expect, type Outlines } from './expectation.js';
 import { fitMixture, type MixtureFit, runMixture, type Stopping } from './mixture.js';
 import { pairsOf } from './penalty.js';
@@ -124,16 +124,15 @@ export async function chooseMixture(
   const tried = [] as (Candidate & { held_out: number })[];
   const bestOf = async (task: string, candidates: Candidate[]): Promise<Candidate> => {
     if (candidates.length === 1) return candidates[0];
-    const halves = await eachItem(
-      task,
+    const halves = await mapOnThreads(
+      context,
+      { key: task, count: 2 * candidates.length },
       heldOutFits,
       {
         data,
         candidates,
         settings: { ...settings, maxIterations: Math.min(settings.maxIterations, TRIAL_STEPS) },
       },
-      2 * candidates.length,
-      context,
     );
     const scores = candidates.map((_, at) => (halves[2 * at] + halves[2 * at + 1]) / shapes.length);
     tried.push(...candidates.map((candidate, at) => ({ ...candidate, held_out: scores[at] })));

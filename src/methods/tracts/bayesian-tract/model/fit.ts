@@ -1,8 +1,8 @@
 // Runs the chains of each tract, and gathers their tables.
 import { noProgress } from '../../../../common/progress.js';
 import type { ModelContext } from '../../../../stats/context.js';
-import { inParts } from '../../../../stats/in-parts.js';
 import { ChainDiagnostics } from '../../../../stats/resampling/chains.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
 import { type DecisionSettings, describeCurve, tabulateCurves } from './curves.js';
 import { EffectDraws, type Estimand } from './effect-draws.js';
 import type { Effect } from './effects.js';
@@ -28,7 +28,7 @@ export async function fitBayesian(
   tracts: readonly PlannedTract[],
   ids: readonly string[] | undefined,
   settings: BayesianSettings,
-  { seed, progress, ledger }: Pick<ModelContext, 'seed' | 'progress' | 'ledger'>,
+  { seed, progress, ledger, warn }: Omit<ModelContext, 'device'>,
 ): Promise<BayesianTables> {
   const { chains, warmup, draws } = settings;
   const perChain = Math.min(draws, MOST_EFFECT_DRAWS);
@@ -39,9 +39,9 @@ export async function fitBayesian(
   const onSweep = (): void => {
     if (++done % 50 === 0 || done === total) progress('sweeps', done, total);
   };
-  const fits = await inParts(
-    { ledger, progress: noProgress },
-    { task: 'Chains', count: tracts.length },
+  const fits = await mapItems(
+    { ledger, warn, progress: noProgress },
+    { key: 'Chains', count: tracts.length },
     (at) => {
       const { data, effects } = tracts[at];
       const kept = effects.map(

@@ -1,6 +1,7 @@
 // Draws fibres of the kept pairs from all scans alike, and makes their bundles.
 import { shared } from '../../../../compute/routine.js';
 import type { ModelContext } from '../../../../stats/context.js';
+import { mapOnThreads } from '../../../../stats/tasks/map.js';
 import { mergedPair } from './merging.js';
 import type { Pair } from './pairs.js';
 import type { Parcellation } from './parcellation.js';
@@ -77,22 +78,14 @@ export async function buildAtlas(
     );
   }
   context.progress('Drawing fibres', scans.length, scans.length);
-  const atlases: PairAtlas[] = [];
-  let done = 0;
-  context.progress('Making skeletons', done, pairs.length);
-  await (
-    await context.device(0)
-  ).inParallel(pairAtlases, {
-    input: {
+  const skeletons = await mapOnThreads(
+    context,
+    { key: 'Making skeletons', count: pairs.length, checkpoint: 'whole' },
+    pairAtlases,
+    {
       settings,
       pairs: drawn.map(({ pair, fibres }) => ({ fibres, splits: pair.mean > settings.splitAbove })),
     },
-    total: pairs.length,
-    batchSize: 1,
-    take(bundles, at) {
-      atlases[at] = { pair: pairs[at], bundles, scans: drawn[at].scans };
-      context.progress('Making skeletons', ++done, pairs.length);
-    },
-  });
-  return atlases;
+  );
+  return skeletons.map((bundles, at) => ({ pair: pairs[at], bundles, scans: drawn[at].scans }));
 }

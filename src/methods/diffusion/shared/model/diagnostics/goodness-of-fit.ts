@@ -1,7 +1,4 @@
 // The Kolmogorov (CK) and Cramér-von Mises (CM) tests of a signal model (Li 2009, section 2.3).
-import { openEntry } from '../../../../../common/ledger.js';
-import { Backlog } from '../../../../../compute/batches.js';
-import { onBestDevice } from '../../../../../compute/device.js';
 import { misfitSample } from '../../../../../compute/sample.js';
 import {
   MISFIT_TESTS,
@@ -9,11 +6,13 @@ import {
   type MisfitResampler,
 } from '../../../../../compute/signal/misfit.js';
 import { Random } from '../../../../../math/probability/random.js';
-import { range, sum } from '../../../../../math/vectors.js';
+import { range } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
 import { adjustForFdr } from '../../../../../stats/corrections/fdr.js';
 import { MaximumNull, tieMargin } from '../../../../../stats/corrections/maximum-null.js';
 import { cramerFactor, standardiseColumns } from '../../../../../stats/resampling/cramer-kernel.js';
+import { onDevice } from '../../../../../stats/tasks/executors.js';
+import { runTask } from '../../../../../stats/tasks/run-task.js';
 import { newColumns, writeVoxel } from '../fits.js';
 import type { VoxelLikelihood } from '../voxel-likelihood.js';
 import { MisfitBuilder } from './misfit-voxel.js';
@@ -32,23 +31,28 @@ const FAINT_SNR = 2;
 /** With more than this share of faint measurements, a linear stand-in for the refit fails in the far tail. */
 const MOST_FAINT = 0.25;
 
-/** Testing a voxel twice changes none of this, so a run can go on from any checkpoint. */
+/** Each voxel's entries are 0 until it is tested. The maxima are over voxels, for each draw. */
 interface MisfitTally extends Record<'statistics' | 'counts' | 'maxima', Float64Array[]> {
-  isDone: Uint8Array;
-  faintCounts: Uint16Array;
+  /** How many fitted measurements are under `FAINT_SNR`. */
+  faint: number;
 }
 
 function emptyTally(size: number, draws: number): MisfitTally {
   const [statistics, counts, maxima] = [size, size, draws].map((length) =>
     newColumns(MISFIT_TESTS.length, length),
   );
-  return {
-    statistics,
-    counts,
-    maxima,
-    isDone: new Uint8Array(size),
-    faintCounts: new Uint16Array(size),
-  };
+  return { statistics, counts, maxima, faint: 0 };
+}
+
+/** @param start The first voxel of `part`. */
+function addTally(total: MisfitTally, part: MisfitTally, start = 0): void {
+  total.faint += part.faint;
+  MISFIT_TESTS.forEach((_, test) => {
+    for (const key of ['statistics', 'counts'] as const)
+      part[key][test].forEach((value, voxel) => (total[key][test][start + voxel] += value));
+    const maxima = total.maxima[test];
+    part.maxima[test].forEach((value, draw) => (maxima[draw] = Math.max(maxima[draw], value)));
+  });
 }
 
 function drawMultipliers(
@@ -89,52 +93,46 @@ export async function testGoodnessOfFit(
   const device = await context.device(
     2 * size * draws * measurements * (measurements + 3 * estimated),
   );
-  const entry = await openEntry<MisfitTally>(context.ledger, 'Testing the fit');
-  const tally =
-    entry.earlier.sort((first, second) => sum(second.isDone) - sum(first.isDone)).at(0) ??
-    emptyTally(size, draws);
-  const { isDone, faintCounts, statistics, counts, maxima } = tally;
-  entry.reused(sum(isDone));
-  let done = 0;
-  context.progress('Testing the fit', done, size);
   const testBatch = async (
     resampler: MisfitResampler,
     start: number,
     count: number,
-  ): Promise<void> => {
-    if (!isDone.subarray(start, start + count).includes(0))
-      return context.progress('Testing the fit', (done += count), size);
+  ): Promise<MisfitTally> => {
+    const tally = emptyTally(count, draws);
     const batch = await resampler.resample(count, (index) => {
-      let faint = 0;
       const { observed } = builder.build(start + index);
       if (!Number.isNaN(observed[0]))
         for (const mean of likelihood.mean)
-          faint += Number(mean * mean < FAINT_SNR ** 2 * likelihood.variance);
-      faintCounts[start + index] = faint;
-      writeVoxel(statistics, start + index, observed);
+          tally.faint += Number(mean * mean < FAINT_SNR ** 2 * likelihood.variance);
+      writeVoxel(tally.statistics, index, observed);
       observed.forEach((value, test) => (observed[test] = value - tieMargin(value) || 0));
       return builder;
     });
-    batch.exceedances.forEach((value, at) => (counts[at % 4][start + (at >> 2)] = value));
-    maxima.forEach((testMaxima, test) =>
-      testMaxima.forEach(
-        (value, draw) => (testMaxima[draw] = Math.max(value, batch.maxima[test * draws + draw])),
-      ),
+    batch.exceedances.forEach((value, at) => (tally.counts[at % 4][at >> 2] = value));
+    tally.maxima.forEach((maxima, test) =>
+      maxima.set(batch.maxima.subarray(test * draws, (test + 1) * draws)),
     );
-    isDone.fill(1, start, start + count);
-    entry.keep(tally);
-    context.progress('Testing the fit', (done += count), size);
+    return tally;
   };
-  const backlog = new Backlog(size);
   const sample = misfitSample(model, size, (voxel) => builder.build(voxel));
-  await onBestDevice(device, 'misfit', sample, async (chosen) => {
-    const resampler = chosen.misfitResampler(model);
-    await backlog
-      .clear(resampler, (start, count) => testBatch(resampler, start, count))
-      .finally(() => resampler.dispose());
+  const [total, ...earlier] = await runTask<MisfitTally, MisfitTally>(context, {
+    key: 'Testing the fit',
+    count: size,
+    executor: onDevice(device, { kernel: 'misfit', sample }, (chosen) => {
+      const resampler = chosen.misfitResampler(model);
+      return {
+        batchSize: resampler.batchSize,
+        concurrency: resampler.concurrency,
+        run: (start, count) => testBatch(resampler, start, count),
+        dispose: () => resampler.dispose(),
+      };
+    }),
+    empty: () => emptyTally(size, draws),
+    add: addTally,
   });
+  for (const tally of earlier) addTally(total, tally);
 
-  const faint = sum(faintCounts);
+  const { faint, statistics, counts, maxima } = total;
   if (faint > MOST_FAINT * size * measurements) {
     context.warn(
       `${Math.round((100 * faint) / size / measurements)}% of the fitted signal is under ${FAINT_SNR} sigma. There the family-wise error of CM1 can be twice alpha: rely on CK1, CK2 and CM2.`,

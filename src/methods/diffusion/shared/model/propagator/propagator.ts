@@ -3,6 +3,8 @@ import { shared } from '../../../../../compute/routine.js';
 import { harmonicCount } from '../../../../../math/harmonics.js';
 import { range } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
+import { onThreads } from '../../../../../stats/tasks/executors.js';
+import { mapBatches } from '../../../../../stats/tasks/map.js';
 import { peakSearch, type PeakSettings } from './peaks.js';
 import { type PolarBasis, profileWeights } from './polar-basis.js';
 
@@ -28,21 +30,22 @@ export async function describePropagator(
       ) || 0,
   );
   const [counts, ...vectors] = range(3 * peaks + 1).map(() => new Float32Array(size));
-  let done = 0;
-  context.progress('Finding peaks', done, size);
-  await (
-    await context.device(0)
-  ).inParallel(peakSearch, {
-    input: { order, profile, peaks, peakThreshold, peakSeparation },
-    total: size,
-    batchSize: 512,
-    take(found, start, count) {
+  await mapBatches(context, {
+    key: 'Finding peaks',
+    count: size,
+    checkpoint: 'none',
+    executor: onThreads(
+      context,
+      peakSearch,
+      { order, profile, peaks, peakThreshold, peakSeparation },
+      512,
+    ),
+    merge(found, start) {
       for (let at = 0; at < found.length; at++) {
         const voxel = start + Math.floor(at / vectors.length);
         vectors[at % vectors.length][voxel] = found[at];
         if (at % 3 === 0 && (found[at] || found[at + 1] || found[at + 2])) counts[voxel]++;
       }
-      context.progress('Finding peaks', (done += count), size);
     },
   });
   return { profile, gfa: [gfa], peaks: vectors, peak_count: [counts] };

@@ -3,15 +3,17 @@ import { shared } from '../../../../../compute/routine.js';
 import type { VoxelDomain } from '../../../../../domain/voxel-domain.js';
 import { innerProducts, type Rows, transpose } from '../../../../../math/matrices.js';
 import {
+  argmin,
   dot,
   logSpaced,
   mean,
-  argmin,
   quantile,
   range,
   standardDeviation,
 } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
+import { onThreads } from '../../../../../stats/tasks/executors.js';
+import { mapBatches } from '../../../../../stats/tasks/map.js';
 import { type SmoothedImages, smoothImages, type SmoothingSettings } from './smoothing.js';
 import {
   type BatchOutcome,
@@ -99,25 +101,26 @@ export async function fitTwoStages(
   const [variances, ...first] = range(design.length + 1).map(() => shared(Float32Array, size));
   const unconverged: number[] = [];
   const sampled: BatchOutcome['sampled'] = [];
-  let done = 0;
-  context.progress('Fitting voxels', done, size);
-  await (
-    await context.device(0)
-  ).inParallel(voxelFits, {
-    input: {
-      ...problem,
-      penalties: problem.penalties.map((relative) => relative * penalty),
-      signals,
-      variances,
-      coefficients: first,
-      stride: Math.ceil(size / VARIANCE_VOXELS),
-    },
-    total: size,
-    batchSize: Math.ceil(1e5 / design.length),
-    take(outcome, _, count) {
+  await mapBatches(context, {
+    key: 'Fitting voxels',
+    count: size,
+    checkpoint: 'none',
+    executor: onThreads(
+      context,
+      voxelFits,
+      {
+        ...problem,
+        penalties: problem.penalties.map((relative) => relative * penalty),
+        signals,
+        variances,
+        coefficients: first,
+        stride: Math.ceil(size / VARIANCE_VOXELS),
+      },
+      Math.ceil(1e5 / design.length),
+    ),
+    merge(outcome) {
       unconverged.push(...outcome.unconverged);
       sampled.push(...outcome.sampled);
-      context.progress('Fitting voxels', (done += count), size);
     },
   });
 

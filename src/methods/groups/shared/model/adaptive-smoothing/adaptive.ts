@@ -12,6 +12,7 @@ import {
   describeResampling,
   type GlmResult,
 } from '../../../../../stats/glm/glm.js';
+import { independently } from '../../../../../stats/tasks/map.js';
 import { GEE_FLAGS } from '../estimating-equations/gee.js';
 import type { AdaptiveSettings, AdaptiveStudy, AdaptiveTest } from './plan-tests.js';
 import { signedRankDistances } from './signed-rank.js';
@@ -114,22 +115,12 @@ export async function runAdaptive(
   const neighbours = domain.neighbours(settings.connectivity);
   const scratchFile = context.workspace?.scratchFile;
   const paging = scratchFile && { scratchFile, slots: slotsFor(stencil) };
-  const outcomes: AdaptiveOutcome[] = [];
-  for (const test of tests)
-    outcomes.push(
-      await testAdaptively(
-        { ...test, layout: { ...test.layout, paging } },
-        {
-          measures,
-          study,
-          stencil,
-          dissimilarities,
-          neighbours,
-          settings,
-          context,
-        },
-      ),
-    );
+  const outcomes = await independently(context, tests, (test) =>
+    testAdaptively(
+      { ...test, layout: { ...test.layout, paging } },
+      { measures, study, stencil, dissimilarities, neighbours, settings, context },
+    ),
+  );
   context.workspace?.tidy();
   if (settings.acrossContrasts)
     poolAcrossContrasts(

@@ -10,7 +10,11 @@ import type { ModelContext } from '../../../../../stats/context.js';
 import { pValuesFromLog, type TestedMap } from '../../../../../stats/corrections/corrections.js';
 import { FAMILIES } from '../../../../../stats/families.js';
 import { tailsOf } from '../../../../../stats/glm/observed-maps.js';
-import { resampleInto, unshuffledHeights } from '../../../../../stats/resampling/resample.js';
+import {
+  kernelStatistic,
+  unshuffledHeights,
+} from '../../../../../stats/resampling/null-statistic.js';
+import { resampleInto } from '../../../../../stats/resampling/resample.js';
 import type { Equations } from '../estimating-equations/equations.js';
 import { fitGee, type GeeFit } from '../estimating-equations/gee.js';
 import { linearisedEquations } from '../estimating-equations/generalised.js';
@@ -239,9 +243,8 @@ export async function testAdaptively(
       map,
       {
         name,
-        device,
-        model,
         shuffler,
+        statistic: kernelStatistic(device, model),
         isPointwise: test.pValues === 'resampled',
       },
       analysis.neighbours,
