@@ -1,15 +1,18 @@
 // Smooth functions of a few parameters, with derivatives by central differences.
 import { factorCholesky, solveCholesky } from '../linear/cholesky.js';
 import { flatten, identity, multiplyVector, type Rows, zeros } from '../matrices.js';
-import { addScaled, dot } from '../vectors.js';
+import { addScaled, dot, plus, times } from '../vectors.js';
+import { halveStep } from './line-search.js';
 
 type Objective = (point: Float64Array) => number;
+
+const STEP_FLOOR = 2 ** -31;
 
 function moved(point: Float64Array, at: number, step: number): Float64Array {
   return point.with(at, point[at] + step);
 }
 
-/** [parameter][value]. The parameters should be of about unit scale. */
+/** The Jacobian, as [parameter][value]. The parameters should be of about unit scale. */
 export function jacobian(
   values: (point: Float64Array) => ArrayLike<number>,
   point: Float64Array,
@@ -21,7 +24,7 @@ export function jacobian(
   });
 }
 
-function expand(
+function gradientAndHessian(
   objective: Objective,
   point: Float64Array,
   value: number,
@@ -71,13 +74,13 @@ export function minimiseNewton(
   let value = objective(start);
   let damping = 0;
   for (let turn = 0; ; turn++) {
-    const [gradient, hessian] = expand(objective, point, value);
+    const [gradient, hessian] = gradientAndHessian(objective, point, value);
     const stepWith = (ridge: number): Float64Array | undefined => {
       const factor = flatten(hessian.map((row, at) => moved(row, at, ridge)));
       const step = gradient.slice();
-      return factorCholesky(factor, step.length)
-        ? (solveCholesky(factor, step.length, step), step)
-        : undefined;
+      if (!factorCholesky(factor, step.length)) return undefined;
+      solveCholesky(factor, step.length, step);
+      return step;
     };
     const plain = stepWith(0);
     const converged = plain !== undefined && dot(plain, gradient) / 2 < tolerance;
@@ -108,27 +111,25 @@ export function minimiseBfgs(
   if (!Number.isFinite(now.value)) return { point, value: now.value, converged: false };
   const inverse = identity(start.length).map(guess);
   for (let turn = 0, gradient = now.gradient(); turn < 200; turn++) {
-    let step = multiplyVector(inverse, gradient).map((component) => -component);
-    const promise = -dot(step, gradient) / 2;
+    const direction = times(-1, multiplyVector(inverse, gradient));
+    const promise = -dot(direction, gradient) / 2;
     if (promise < tolerance) return { point, value: now.value, converged: true };
-    const moveBy = (move: Float64Array): Float64Array => point.map((value, at) => value + move[at]);
-    let next = evaluate(moveBy(step));
-    for (let halving = 0; !(next.value < now.value); halving++) {
-      if (halving === 30) return { point, value: now.value, converged: promise < 1e3 * tolerance };
-      next = evaluate(moveBy((step = step.map((component) => component / 2))));
-    }
+    let next = now;
+    const length = halveStep((trial) => {
+      next = evaluate(plus(point, trial, direction));
+      return next.value < now.value;
+    }, STEP_FLOOR);
+    if (length === 0) return { point, value: now.value, converged: promise < 1e3 * tolerance };
     const before = gradient;
-    [point, now, gradient] = [moveBy(step), next, next.gradient()];
-    updateInverse(
-      inverse,
-      step,
-      gradient.map((component, at) => component - before[at]),
-    );
+    point = plus(point, length, direction);
+    now = next;
+    gradient = next.gradient();
+    updateInverse(inverse, times(length, direction), plus(gradient, -1, before));
   }
   return { point, value: now.value, converged: false };
 }
 
-/** BFGS's, after a step that changed the gradient by `turn`. */
+/** The BFGS update of the inverse Hessian, after a step that changed the gradient by `turn`. */
 export function updateInverse(inverse: Rows, step: Float64Array, turn: Float64Array): void {
   const curvature = dot(turn, step);
   if (!(curvature > 0)) return;

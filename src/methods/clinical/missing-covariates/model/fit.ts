@@ -1,8 +1,9 @@
 // Maximum likelihood by EM (Ibrahim 1990), which gives way to Newton's method wherever that climbs.
 import { addOuter, solved } from '../../../../math/linear/cholesky.js';
 import { multiplyVector, type Rows, zeros } from '../../../../math/matrices.js';
+import { halveStep } from '../../../../math/optimise/line-search.js';
 import { inverseOf } from '../../../../math/optimise/minimise.js';
-import { addScaled, dot, mean, range, sum } from '../../../../math/vectors.js';
+import { addScaled, dot, mean, plus, range, sum } from '../../../../math/vectors.js';
 import { type Chain, termOf } from './chain.js';
 import { complete, type Completions } from './completions.js';
 
@@ -30,6 +31,7 @@ export interface ChainFit extends ChainState, Derivatives {
 
 const MOST_STEPS = 200;
 const TOLERANCE = 1e-9;
+const STEP_FLOOR = 1e-4;
 const LARGEST_ERROR = 50;
 
 export function stateAt({ regressions, values }: Chain, parameters: Float64Array): ChainState {
@@ -99,19 +101,19 @@ export function fitChain(chain: Chain): ChainFit {
     for (const score of derivatives.scores) addScaled(gradient, 1, score);
     const newton = covariance && multiplyVector(covariance, gradient);
     const promise = newton ? dot(newton, gradient) / 2 : Infinity;
-    const along = (step: Float64Array, share: number): ChainState =>
-      stateAt(
-        chain,
-        state.parameters.map((value, at) => value + share * step[at]),
-      );
-    const isHigher = (candidate?: ChainState): boolean =>
-      candidate !== undefined && candidate.logLikelihood > state.logLikelihood;
-    let next = promise > TOLERANCE && newton ? along(newton, 1) : undefined;
+    let next = state;
+    const climbs = (step: Float64Array, length: number): boolean => {
+      next = stateAt(chain, plus(state.parameters, length, step));
+      return next.logLikelihood > state.logLikelihood;
+    };
+    // Where Newton's step fails, Fisher scoring on EM's Q takes over.
     const scoring = solved(derivatives.expected, gradient.slice());
-    for (let share = 1; promise > TOLERANCE && share > 1e-4 && !isHigher(next); share /= 2)
-      next = along(scoring, share);
-    if (isHigher(next) && turn < MOST_STEPS) {
-      state = next!;
+    const hasClimbed =
+      promise > TOLERANCE &&
+      ((newton !== undefined && climbs(newton, 1)) ||
+        halveStep((length) => climbs(scoring, length), STEP_FLOOR) > 0);
+    if (hasClimbed && turn < MOST_STEPS) {
+      state = next;
       continue;
     }
     // The rule's own error can stop the climb a little short. Separated classes have no finite estimate.

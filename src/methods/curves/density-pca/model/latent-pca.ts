@@ -1,5 +1,5 @@
-// PCA of densities that are seen only through a few draws each, by Monte Carlo EM (Steyer and Greven 2023).
-// A density is the centred logarithm of its bins' chances.
+// Functional PCA (FPCA) of densities that are seen only through a few draws each, by Monte Carlo EM
+// (Steyer and Greven 2023). A density is the centred logarithm of its bins' chances.
 import type { Progress } from '../../../../common/progress.js';
 import {
   addOuter,
@@ -21,6 +21,7 @@ import {
   transpose,
   zeros,
 } from '../../../../math/matrices.js';
+import { halveStep } from '../../../../math/optimise/line-search.js';
 import { Variates } from '../../../../math/probability/variates.js';
 import {
   addScaled,
@@ -52,6 +53,7 @@ export interface DensitySettings {
 
 /** Components are dropped while their share of the variance is under this. */
 const DROPPED_SHARE = 1e-4;
+const STEP_FLOOR = 2 ** -27;
 
 export function chancesOf(logs: Vector): { chances: Vector; logTotal: number } {
   let largest = -Infinity;
@@ -161,13 +163,11 @@ export function posteriorMode(
     const step = gradient.slice();
     solveCholesky(factor, size, step);
     if (dot(step, gradient) < 1e-6 || turn === 100) return { mode: plus(mode, 1, step), factor };
-    let share = 1;
-    while (
-      share > 1e-8 &&
-      !((now = posteriorAt(model, counts, plus(mode, share, step))).value >= value)
-    )
-      share /= 2;
-    mode = plus(mode, share, step);
+    const length = halveStep((trial) => {
+      now = posteriorAt(model, counts, plus(mode, trial, step));
+      return now.value >= value;
+    }, STEP_FLOOR);
+    mode = plus(mode, length || STEP_FLOOR, step);
   }
 }
 

@@ -1,6 +1,7 @@
 // Adjusted exponentially tilted empirical likelihood (ETEL; Shi 2008, chapter 4) of a linear mean, at one location.
 import { factorCholesky, solveCholesky, solveLower } from '../../../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../../../math/matrices.js';
+import { halveStep } from '../../../../math/optimise/line-search.js';
 import { updateInverse } from '../../../../math/optimise/minimise.js';
 import { addScaled, dot, scale } from '../../../../math/vectors.js';
 import { Tilting } from './tilting.js';
@@ -18,6 +19,7 @@ export interface MomentModel {
 const LONGEST_STEP = 2;
 const TOLERANCE = 1e-6;
 const MOST_STEPS = 100;
+const STEP_FLOOR = 2 ** -21;
 const LEAST_PIVOT = 1e-9;
 
 function factorFully(matrix: Float64Array, size: number): boolean {
@@ -247,19 +249,27 @@ export class TiltedFit {
     inverse.forEach((row, at) =>
       solveCholesky(this.information, free, row.fill(0).fill(at < free ? 0.5 : 0, at, at + 1)),
     );
+    let next = least;
+    const goHalfwayBack = (): void => {
+      scale(step, 0.5);
+      addScaled(coefficients, -1, step);
+    };
+    const falls = (length: number): boolean => {
+      if (length === 1) addScaled(coefficients, 1, step);
+      else goHalfwayBack();
+      next = this.ratio(free);
+      return next < least;
+    };
     this.gradient(free, slope);
     for (let round = 0; round < MOST_STEPS; round++) {
       for (let at = 0; at < step.length; at++) step[at] = -dot(inverse[at], slope);
       const promise = -dot(step, slope) / 2;
       if (promise < TOLERANCE) return Math.max(0, least - promise);
       scale(step, Math.min(1, Math.sqrt(LONGEST_STEP / promise)));
-      addScaled(coefficients, 1, step);
-      let next = this.ratio(free);
-      for (let halving = 0; !(next < least); halving++) {
-        scale(step, 0.5);
-        addScaled(coefficients, -1, step);
-        if (halving === 20) return ((this.converged = promise < 1e-3), least);
-        next = this.ratio(free);
+      if (halveStep(falls, STEP_FLOOR) === 0) {
+        goHalfwayBack();
+        this.converged = promise < 1e-3;
+        return least;
       }
       least = next;
       turn.set(slope);

@@ -1,4 +1,4 @@
-// Robust geodesic regression (Shin and Oh 2022), by reweighted steps that the design preconditions.
+// Robust geodesic regression (Shin and Oh 2022), by IRLS steps that the design preconditions.
 import { factorWithRidge, solveCholesky } from '../../../../math/linear/cholesky.js';
 import {
   combine,
@@ -8,6 +8,7 @@ import {
   transpose,
   zeros,
 } from '../../../../math/matrices.js';
+import { halveStep } from '../../../../math/optimise/line-search.js';
 import {
   addScaled,
   dot,
@@ -110,19 +111,18 @@ export function fitGeodesic(
     for (const part of byPart) solveCholesky(factor, columns.length, part);
     const steps = transpose(byPart);
     const before = totalOf(lengths);
-    converged = true;
-    for (
-      let share = 1;
-      converged &&
-      share * Math.sqrt(sum(steps.map((step) => dot(step, step)))) > TOLERANCE * scale + 1e-13;
-      share /= 2
-    ) {
-      const moved = space.exp(base, times(share, steps[0]));
-      const next = stateAt(
+    const stepSize = Math.sqrt(sum(steps.map((step) => dot(step, step))));
+    const floor = (TOLERANCE * scale + 1e-13) / stepSize;
+    let next = state;
+    const share = halveStep((trial) => {
+      const moved = space.exp(base, times(trial, steps[0]));
+      next = stateAt(
         moved,
-        slopes.map((slope, at) => space.transport(base, moved, plus(slope, share, steps[at + 1]))),
+        slopes.map((slope, at) => space.transport(base, moved, plus(slope, trial, steps[at + 1]))),
       );
-      if (totalOf(next.lengths) < before) [state, converged] = [next, false];
-    }
+      return totalOf(next.lengths) < before;
+    }, floor);
+    converged = share === 0;
+    if (!converged) state = next;
   }
 }

@@ -2,6 +2,7 @@
 // coordinates for each centre, and then for each covariate.
 import { factorWithRidge, solveCholesky } from '../../../../math/linear/cholesky.js';
 import { innerProducts, type Rows, zeros } from '../../../../math/matrices.js';
+import { halveStep } from '../../../../math/optimise/line-search.js';
 import { dot, range, type Vector } from '../../../../math/vectors.js';
 import { type IntrinsicDesign, countOf } from '../../../../stats/manifolds/design.js';
 import type { Depth, Linearised, Link } from './links.js';
@@ -14,6 +15,7 @@ export interface Equations {
 
 const MOST_STEPS = 200;
 const TOLERANCE = 1e-11;
+const STEP_FLOOR = 2 ** -15;
 
 /** Its product with each of an even number of rows. Two sums at once do not wait on each other. */
 function dotsInPairs(vector: Vector, rows: Rows, products: Vector): void {
@@ -114,16 +116,19 @@ export class IntrinsicRegression {
         continue;
       }
       const start = parameters.slice();
-      for (let share = 1; ; share /= 2) {
-        places.forEach((at, index) => (parameters[at] = start[at] + share * step[index]));
-        const next = this.descent(parameters);
-        if (next.squares <= now.squares) now = next;
-        if (now === next) break;
-        if (share > 1e-4) continue;
+      let next = now;
+      const length = halveStep((trial) => {
+        places.forEach((at, index) => (parameters[at] = start[at] + trial * step[index]));
+        next = this.descent(parameters);
+        return next.squares <= now.squares;
+      }, STEP_FLOOR);
+      if (length === 0) {
         parameters.set(start);
         return promise < 1e-7 * now.squares;
       }
-      [last, isFresh] = [promise, false];
+      now = next;
+      last = promise;
+      isFresh = false;
     }
     return false;
   }

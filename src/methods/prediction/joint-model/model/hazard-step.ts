@@ -1,7 +1,8 @@
 // The M step for the hazard: Newton's method on the expected partial likelihood, with Breslow's ties.
 import { addOuter, solved } from '../../../../math/linear/cholesky.js';
 import { type Rows, zeros } from '../../../../math/matrices.js';
-import { addScaled, dot } from '../../../../math/vectors.js';
+import { halveStep } from '../../../../math/optimise/line-search.js';
+import { addScaled, dot, plus } from '../../../../math/vectors.js';
 import { momentsOf, type Posterior, scanAt, type Subject } from './posterior.js';
 
 export interface HazardData {
@@ -15,10 +16,10 @@ export interface HazardData {
   eventCounts: Float64Array;
 }
 
-const MOST_HALVINGS = 20;
+const STEP_FLOOR = 2 ** -20;
 
 /** @param effects Those of the covariates, and last the association. */
-function expand(
+function partialLikelihood(
   { subjects, posteriors, covariates, offsets, shifts, eventTimes, eventCounts }: HazardData,
   effects: Float64Array,
   room: Float64Array,
@@ -105,7 +106,7 @@ export function stepHazard(
   holdsAssociation: boolean,
 ): Float64Array {
   const room = new Float64Array(3 * data.subjects.length * data.eventTimes.length);
-  const { value, gradient: change, information, steps } = expand(data, effects, room);
+  const { value, gradient: change, information, steps } = partialLikelihood(data, effects, room);
   const size = effects.length;
   if (holdsAssociation) {
     information.fill(0, size * (size - 1)).fill(1, -1);
@@ -115,12 +116,13 @@ export function stepHazard(
   for (let at = 0; at < size; at++)
     information[at * (size + 1)] = Math.max(information[at * (size + 1)], 0) + 1e-9;
   solved(information, change);
-  for (let halving = 0; halving < MOST_HALVINGS; halving++) {
-    const trial = effects.map((effect, at) => effect + change[at] / 2 ** halving);
-    const next = expand(data, trial, room);
-    if (!(next.value >= value && Number.isFinite(next.value))) continue;
-    effects.set(trial);
-    return next.steps;
-  }
-  return steps;
+  let nextSteps = steps;
+  const length = halveStep((trial) => {
+    const next = partialLikelihood(data, plus(effects, trial, change), room);
+    nextSteps = next.steps;
+    return next.value >= value && Number.isFinite(next.value);
+  }, STEP_FLOOR);
+  if (length === 0) return steps;
+  addScaled(effects, length, change);
+  return nextSteps;
 }

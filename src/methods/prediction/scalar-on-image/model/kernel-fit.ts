@@ -1,5 +1,6 @@
-// A penalised GLM in as many dimensions as there are observations. Its predictor is
-// offset + kernel × dual + covariates × effects, and its penalty is dual' kernel dual.
+// A penalised GLM in as many dimensions as there are observations, by iteratively reweighted least
+// squares (IRLS). Its predictor is offset + kernel × dual + covariates × effects, and its penalty
+// is dual' kernel dual.
 import { factorWithRidge, solveCholesky } from '../../../../math/linear/cholesky.js';
 import {
   flatten,
@@ -8,12 +9,13 @@ import {
   type Rows,
   zeros,
 } from '../../../../math/matrices.js';
+import { halveStep } from '../../../../math/optimise/line-search.js';
 import { addScaled, dot, indicesWhere, pickFrom, scatter } from '../../../../math/vectors.js';
 import { BOUNDED_FAMILIES, type BoundedFamily } from '../../../../stats/families.js';
 import type { Task, TrainingSet } from '../../shared/model/learner.js';
 
 const MOST_STEPS = 100;
-const MOST_HALVINGS = 30;
+const STEP_FLOOR = 2 ** -30;
 const FOLLOWING_GAIN = 1e-4;
 
 interface Factored {
@@ -57,7 +59,7 @@ export class KernelFit {
     return this.predictor().map((value) => this.family.mean(value));
   }
 
-  /** Whether Newton's method converged. */
+  /** Whether IRLS converged. */
   solve(penalty: number): boolean {
     for (let step = 0; step < MOST_STEPS; step++) {
       this.refresh();
@@ -89,7 +91,7 @@ export class KernelFit {
     return predictor;
   }
 
-  /** One damped step of Newton's method, perhaps with the weights of an earlier one. Gives the relative gain that is in doubt. */
+  /** One damped step of IRLS, perhaps with the weights of an earlier one. Gives the relative gain that is in doubt. */
   private step(penalty: number): number {
     const { rows, family, task, dual } = this;
     const means = this.means();
@@ -102,15 +104,19 @@ export class KernelFit {
           factored.weights[at],
       ),
     );
-    const before = family === BOUNDED_FAMILIES.gaussian ? undefined : this.objective(penalty);
-    move(1);
-    if (before === undefined) return 0;
-    let after = this.objective(penalty);
-    for (let halving = 1; !(after <= before * (1 + 1e-10)) && halving < MOST_HALVINGS; halving++) {
-      move(-(0.5 ** halving));
-      after = this.objective(penalty);
-      this.refresh();
+    if (family === BOUNDED_FAMILIES.gaussian) {
+      move(1);
+      return 0;
     }
+    const before = this.objective(penalty);
+    let after = before;
+    halveStep((length) => {
+      // The fit moves in place, so a halved step is reached by going back from the last trial.
+      move(length === 1 ? 1 : -length);
+      after = this.objective(penalty);
+      if (length < 1) this.refresh();
+      return after <= before * (1 + 1e-10);
+    }, STEP_FLOOR);
     return (before - after) / (after + 0.1);
   }
 
