@@ -1,12 +1,11 @@
 // The covariance of each scan's few values, and its whole curve given them (Yao, Müller and Wang 2005).
 import { InputError } from '../../common/errors.js';
-import { nodeShares } from '../../domain/tract.js';
 import { factorCholesky, solveCholesky } from '../../math/linear/cholesky.js';
-import { type Components, principalComponents } from '../../math/linear/components.js';
+import type { Components } from '../../math/linear/components.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../math/matrices.js';
 import { dot, positionsByLabel, range } from '../../math/vectors.js';
-import { smoothCovariance, sumPairs } from './covariance-surface.js';
 import type { Curve, Interpolation } from './curves.js';
+import { fpca } from './fpca.js';
 
 /** As a share of the whole variance. Less noise would trust the smoothed surface too far. */
 const LEAST_NOISE = 0.05;
@@ -62,7 +61,7 @@ export class ScanCovariance {
     return variance;
   }
 
-  /** The expected deviation at the knots, given the scan's residuals. */
+  /** The expected deviation at the knots, given the scan's residuals: its BLUP, as in PACE. */
   reconstruct(scan: number, { points, values }: Curve): Float64Array {
     const weighted = values.slice();
     const atKnots = new Float64Array(this.surface.length);
@@ -84,7 +83,7 @@ export function estimateCovariance(
   bandwidths: readonly number[],
   served = residuals,
 ): ScanCovariance {
-  const surface = smoothCovariance(sumPairs(residuals, grid), bandwidths);
+  const { surface, ...components } = fpca(residuals, grid, bandwidths);
   const diagonal = Float64Array.from(range(surface.length), (knot) => surface[knot][knot]);
   let squares = 0;
   let shared = 0;
@@ -96,7 +95,6 @@ export function estimateCovariance(
   }
   if (!(squares > 0)) throw new InputError('it does not vary beyond the design');
   const noise = Math.max(squares - shared, LEAST_NOISE * squares) / count;
-  const components = principalComponents(surface, nodeShares(grid.knots));
   return new ScanCovariance(served, grid, components, noise);
 }
 

@@ -11,8 +11,8 @@ import { timeColumns, TimeModel } from '../../../src/methods/tracts/profit/model
 import {
   fitVisitCovariance,
   lineFunctions,
-  whitener,
 } from '../../../src/methods/tracts/profit/model/visit-covariance.js';
+import { whitener } from '../../../src/stats/mixed/random-effects.js';
 import { expectClose, noiseImages } from '../../support/numbers.js';
 
 const random = new Random(1);

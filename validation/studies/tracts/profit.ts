@@ -18,7 +18,7 @@ import {
   whitenColumns,
 } from '../../../src/methods/tracts/profit/model/projections.js';
 import { timeColumns, TimeModel } from '../../../src/methods/tracts/profit/model/time-model.js';
-import { whitener } from '../../../src/methods/tracts/profit/model/visit-covariance.js';
+import { whitener } from '../../../src/stats/mixed/random-effects.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { MS_PROFILES } from '../../refund.js';

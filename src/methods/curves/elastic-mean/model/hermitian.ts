@@ -14,7 +14,6 @@ import {
   type Rows,
   transpose,
 } from '../../../../math/matrices.js';
-import { fitPenalised, type LeastSquaresSums } from '../../../../math/optimise/penalised-fit.js';
 import {
   dot,
   evenPositions,
@@ -25,6 +24,7 @@ import {
   times,
   type Vector,
 } from '../../../../math/vectors.js';
+import { fitPenalised, type LeastSquaresSums } from '../../../../stats/mixed/penalised-fit.js';
 import { basisAt, basisRow, gramRoot, sizeOf } from '../../../../stats/elastic/spline-fit.js';
 import type { Spline } from '../../../../stats/elastic/velocity.js';
 import { quarterTurn } from '../../../../stats/manifolds/shapes.js';

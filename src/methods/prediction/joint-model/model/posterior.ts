@@ -2,6 +2,7 @@
 import type { Rows } from '../../../../math/matrices.js';
 import { gaussHermite } from '../../../../math/quadrature.js';
 import { sum } from '../../../../math/vectors.js';
+import { lineBlup } from '../../../../stats/mixed/random-line.js';
 
 export interface Subject {
   times: Float64Array;
@@ -57,53 +58,24 @@ const [SINGLE, ALONE, CROSSED] = [1, 15, 7]
   .map(gaussHermite)
   .map(({ nodes, weights }) => ({ nodes: [...nodes], logWeights: Array.from(weights, Math.log) }));
 
-/** The normal posterior that the scores alone give, with their log-likelihood. */
-function fromScores(
-  subject: Subject,
-  level: number,
-  shifts: Float64Array,
-  { slope, covariance, noise }: Parameters,
-): { means: number[]; covariance: number[]; logLikelihood: number } {
-  let [a, b, c] = covariance;
-  let nodeLevel = level;
-  let rise = 0;
-  let logLikelihood = 0;
-  subject.times.forEach((time, visit) => {
-    const first = a + b * time;
-    const second = b + c * time;
-    const variance = first + second * time + noise;
-    const error =
-      subject.scores[visit] - shifts[scanAt(subject, time)] - nodeLevel - (slope + rise) * time;
-    logLikelihood -= (Math.log(2 * Math.PI * variance) + error ** 2 / variance) / 2;
-    [nodeLevel, rise] = [
-      nodeLevel + (first * error) / variance,
-      rise + (second * error) / variance,
-    ];
-    [a, b, c] = [
-      a - first ** 2 / variance,
-      b - (first * second) / variance,
-      c - second ** 2 / variance,
-    ];
-  });
-  return { means: [nodeLevel, rise], covariance: [a, b, c], logLikelihood };
-}
-
-/** The nodes are placed by the scores, and weighed by the survival. */
+/** The nodes are placed about the BLUP that the scores alone give, and weighed by the survival. */
 export function posteriorOf(subject: Subject, at: number, parameters: Parameters): Posterior {
   const { association, eventTimes, steps, risks } = parameters;
-  const { followUp, event } = subject;
+  const { times, scores, followUp, event } = subject;
   const shifts = parameters.shifts[at];
-  const {
-    means,
-    covariance: [a, b, c],
-    logLikelihood,
-  } = fromScores(subject, parameters.levels[at], shifts, parameters);
+  const blup = lineBlup(times, (visit) => scores[visit] - shifts[scanAt(subject, times[visit])], {
+    level: parameters.levels[at],
+    slope: parameters.slope,
+    covariance: parameters.covariance,
+    noise: parameters.noise,
+  });
+  const [a, b, c] = blup.covariance;
   const [outer, inner, lean] = c > 0 ? [CROSSED, CROSSED, b / c] : [SINGLE, ALONE, 0];
   const spread = Math.sqrt(Math.max(0, a - lean * b));
   let largest = -Infinity;
   let total = 0;
   const nodes = outer.nodes.map((node, place) => {
-    const slope = means[1] + Math.sqrt(Math.max(0, c)) * node;
+    const slope = blup.rise + Math.sqrt(Math.max(0, c)) * node;
     let baseline = 0;
     let last = 1;
     const byScan = new Array<number>(shifts.length).fill(0);
@@ -114,7 +86,7 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
       byScan[scan] += last;
     }
     const levels = inner.nodes.map(
-      (abscissa) => means[0] + lean * (slope - means[1]) + spread * abscissa,
+      (abscissa) => blup.level + lean * (slope - blup.rise) + spread * abscissa,
     );
     const hazards = levels.map((level) => baseline * Math.exp(risks[at] + association * level));
     const weights = levels.map(
@@ -141,7 +113,7 @@ export function posteriorOf(subject: Subject, at: number, parameters: Parameters
     nodes,
     eventsByScan,
     expectedEvents: sum(eventsByScan),
-    logLikelihood: logLikelihood + largest + Math.log(total),
+    logLikelihood: blup.logLikelihood + largest + Math.log(total),
   };
 }
 

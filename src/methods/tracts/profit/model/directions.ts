@@ -1,11 +1,9 @@
 // The mean over position and time, and the directions along the tract in which scans vary about it.
 import { InputError } from '../../../../common/errors.js';
-import { nodeShares } from '../../../../domain/tract.js';
-import { componentsFor, principalComponents } from '../../../../math/linear/components.js';
 import { innerProducts, type Rows, transpose } from '../../../../math/matrices.js';
 import { dot, logSpaced, sum } from '../../../../math/vectors.js';
-import { smoothCovariance, sumPairs } from '../../../../stats/functional/covariance-surface.js';
 import { Interpolation, knotsFor, observedPart } from '../../../../stats/functional/curves.js';
+import { fpca } from '../../../../stats/functional/fpca.js';
 import { Smoother } from '../../../../stats/functional/smoother.js';
 import type { TimeModel } from './time-model.js';
 
@@ -75,12 +73,12 @@ export function findDirections(
   const knots = knotsFor(positions, MOST_KNOTS);
   const grid = new Interpolation(knots, positions);
   const step = (knots.at(-1)! - knots[0]) / (knots.length - 1);
-  const covariance = smoothCovariance(
-    sumPairs(residuals.map(observedPart), grid),
-    [2.5, 5, 10].map((steps) => steps * step),
-  );
-  const { variances, functions } = principalComponents(covariance, nodeShares(knots), (all) =>
-    componentsFor(all, varianceShare),
+  const bandwidths = [2.5, 5, 10].map((steps) => steps * step);
+  const { variances, functions } = fpca(
+    residuals.map(observedPart),
+    grid,
+    bandwidths,
+    varianceShare,
   );
   if (functions.length === 0) throw new InputError('The nodes share no variation.');
   return { variances, functions: functions.map((eigenfunction) => grid.apply(eigenfunction)) };

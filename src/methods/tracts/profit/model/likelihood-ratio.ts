@@ -3,7 +3,8 @@
 import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, type Rows, zeros } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
-import { dot, logSpaced } from '../../../../math/vectors.js';
+import { logSpaced } from '../../../../math/vectors.js';
+import { profileLikelihoodRatio } from '../../../../stats/mixed/variance-component.js';
 import type { Series } from './projections.js';
 
 export interface Tested {
@@ -36,21 +37,7 @@ export function likelihoodRatioTest(
   );
   const least = model.bendSizes.at(-1);
   const variances = least ? logSpaced(1e-4 / sizes[0], 1e4 / least, VARIANCES_TRIED) : [];
-  const gains = variances.map((variance) => model.shrinkage(variance).fill(0, 0, 1));
-  const costs = variances.map((variance) =>
-    sizes.reduce((total, size) => total + Math.log1p(variance * size), 0),
-  );
-  // Bends seldom gain what they cost, and one product with these shows that for most draws.
-  const bestRates = model
-    .shrinkage(0)
-    .map((_, at) => Math.max(0, ...gains.map((gain, tried) => gain[at] / costs[tried])));
-  const statistic = (squares: Float64Array): number => {
-    let best = 0;
-    if (dot(bestRates, squares) > 1)
-      for (let tried = 0; tried < gains.length; tried++)
-        best = Math.max(best, dot(gains[tried], squares) - costs[tried]);
-    return squares[0] + best;
-  };
+  const statistic = profileLikelihoodRatio(model.bendSizes, sizes, variances);
   const stat = statistic(model.coordinates(white).map((value) => value * value));
   const reached = draws.filter((draw) => statistic(draw) >= stat).length;
   return { stat, p: (1 + reached) / (1 + draws.length) };

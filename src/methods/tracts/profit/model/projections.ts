@@ -3,6 +3,7 @@ import { InputError } from '../../../../common/errors.js';
 import { nodeShares } from '../../../../domain/tract.js';
 import { innerProducts, type Rows } from '../../../../math/matrices.js';
 import { addScaled, labelDistinct, argmin, positionsByLabel } from '../../../../math/vectors.js';
+import { whitener } from '../../../../stats/mixed/random-effects.js';
 import { type Directions, findDirections, meanSurface } from './directions.js';
 import { fillGaps } from './gaps.js';
 import { type TimeColumns, timeColumns, TimeModel } from './time-model.js';
@@ -11,7 +12,6 @@ import {
   fitVisitCovariance,
   lineFunctions,
   type VisitCovariance,
-  whitener,
 } from './visit-covariance.js';
 
 export interface Visits {

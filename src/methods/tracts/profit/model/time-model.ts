@@ -14,6 +14,7 @@ import {
   range,
   scale,
 } from '../../../../math/vectors.js';
+import { blupShrinkage } from '../../../../stats/mixed/variance-component.js';
 
 /**
  * Each column has a value for each scan, and then one for each of `SHOWN_TIMES`. Those last take part
@@ -119,7 +120,7 @@ export class TimeModel {
 
   /** The share of each coordinate that is kept, where the splines' coefficients have this variance. */
   shrinkage(variance: number): Float64Array {
-    return Float64Array.of(1, ...this.bendSizes.map((size) => 1 - 1 / (1 + variance * size)));
+    return blupShrinkage(this.bendSizes, variance);
   }
 
   /** From a straight line to no smoothing. */

@@ -1,6 +1,7 @@
-// Penalised least squares from its sums, with the penalties chosen by REML.
-import { factorWithRidge, solveCholesky } from '../linear/cholesky.js';
-import { addScaled, dot, mean, argmin, range, sum } from '../vectors.js';
+// Penalised least squares from its sums, with the penalties chosen by REML. As a mixed model, the
+// penalised coefficients are random effects, and their estimates are BLUPs.
+import { factorWithRidge, solveCholesky } from '../../math/linear/cholesky.js';
+import { addScaled, dot, mean, argmin, range, sum } from '../../math/vectors.js';
 
 export interface LeastSquaresSums {
   /** The lower triangle of X'X, flat; X'y; y'y; and the number of rows. */
@@ -18,7 +19,7 @@ export function fitPenalised(
 ): Float64Array {
   const size = side.length;
   const unit = mean(range(size).map((at) => gram[at * (size + 1)]));
-  const fitAt = (logs: ArrayLike<number>): { coefficients: Float64Array; score: number } => {
+  const fitAt = (logs: ArrayLike<number>): { coefficients: Float64Array; deviance: number } => {
     const matrix = gram.slice();
     const coefficients = side.slice();
     penalties.forEach(([penalty], at) => addScaled(matrix, unit * Math.exp(logs[at]), penalty));
@@ -28,7 +29,8 @@ export function fitPenalised(
     const free = size - sum(penalties.map(([, rank]) => rank));
     return {
       coefficients,
-      score:
+      // -2 log restricted likelihood, with the noise profiled out, up to a constant.
+      deviance:
         Math.max(1, count - free) * Math.log(left) +
         2 * sum(range(size).map((at) => Math.log(factor[at * (size + 1)]))) -
         sum(penalties.map(([, rank], at) => rank * logs[at])),
@@ -38,7 +40,7 @@ export function fitPenalised(
   for (const step of fixed === undefined ? [4, 1, 0.25] : [])
     for (const at of penalties.keys()) {
       const trials = range(7).map((offset) => logs.with(at, logs[at] + (offset - 3) * step));
-      logs = trials[argmin(trials.map((trial) => fitAt(trial).score))];
+      logs = trials[argmin(trials.map((trial) => fitAt(trial).deviance))];
     }
   return fitAt(logs).coefficients;
 }
