@@ -4,7 +4,7 @@ import { InputError } from '../../common/errors.js';
 import { flatten, innerProducts, type Rows, transpose, zeros } from '../../math/matrices.js';
 import { addRows, addScaled, argmin, range } from '../../math/vectors.js';
 import type { Curve, Interpolation } from './curves.js';
-import { kernelWeight } from './smoother.js';
+import { kernelWeight } from './kernel-weights.js';
 
 /** Sums over the pairs of different points of one curve, each shared among the knots around it. */
 export interface Pairs {

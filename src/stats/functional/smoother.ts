@@ -1,8 +1,7 @@
 // Local polynomial smoothing along a tract (Fan and Gijbels 1996), as a banded matrix.
 import { flatten, type Rows, zeros } from '../../math/matrices.js';
 import { addRows, range } from '../../math/vectors.js';
-
-export type Kernel = 'gaussian' | 'epanechnikov';
+import { type Kernel, kernelWeight, localPolynomialWeights, REACH } from './kernel-weights.js';
 
 export interface SmootherSettings {
   /** The bandwidth is the Gaussian's standard deviation, or the Epanechnikov kernel's half-width. */
@@ -12,51 +11,6 @@ export interface SmootherSettings {
   weights?: Float64Array;
   /** Where to estimate. By default, at the positions. */
   targets?: Float64Array;
-}
-
-/** In bandwidths. A Gaussian weight beyond it is under 1e-12. */
-const REACH: Record<Kernel, number> = { gaussian: 7.5, epanechnikov: 1 };
-
-/** @param offset In bandwidths. */
-export function kernelWeight(kernel: Kernel, offset: number): number {
-  return kernel === 'gaussian'
-    ? Math.exp(-0.5 * offset * offset)
-    : 0.75 * Math.max(0, 1 - offset * offset);
-}
-
-/** The weights that give the fitted polynomial's value at offset 0, by orthogonal polynomials. */
-function interceptWeights(
-  offsets: Float64Array,
-  weights: Float64Array,
-  degree: number,
-): Float64Array {
-  const { length } = offsets;
-  const result = new Float64Array(length);
-  let current = new Float64Array(length).fill(1);
-  let earlier = new Float64Array(length);
-  let atZero = 1;
-  let earlierAtZero = 0;
-  let earlierNorm = 1;
-  for (let order = 0; order <= degree; order++) {
-    let norm = 0;
-    let moment = 0;
-    for (let at = 0; at < length; at++) {
-      const square = weights[at] * current[at] * current[at];
-      norm += square;
-      moment += square * offsets[at];
-    }
-    // Too few points are in reach for this degree.
-    if (order > 0 && !(norm > 1e-14 * earlierNorm)) break;
-    const centre = moment / norm;
-    const ratio = norm / earlierNorm;
-    for (let at = 0; at < length; at++) {
-      result[at] += (weights[at] * current[at] * atZero) / norm;
-      earlier[at] = (offsets[at] - centre) * current[at] - ratio * earlier[at];
-    }
-    [current, earlier] = [earlier, current];
-    [atZero, earlierAtZero, earlierNorm] = [-centre * atZero - ratio * earlierAtZero, atZero, norm];
-  }
-  return result;
 }
 
 export class Smoother {
@@ -91,7 +45,7 @@ export class Smoother {
           (kernelWeight(kernel, offsets[at]) || 1e-30) * (weights?.[start + at] ?? 1);
       }
       this.starts.push(start);
-      this.rows.push(interceptWeights(offsets, kernelWeights, degree));
+      this.rows.push(localPolynomialWeights(offsets, kernelWeights, degree));
     }
   }
 

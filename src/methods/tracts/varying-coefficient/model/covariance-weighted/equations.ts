@@ -7,7 +7,7 @@ import { multiply, type Rows, transpose, zeros } from '../../../../../math/matri
 import { addScaled, dot, range } from '../../../../../math/vectors.js';
 import { pointStarts, type SparseData } from '../../../../../stats/functional/curves.js';
 import type { Weighing } from '../../../../../stats/functional/scan-covariance.js';
-import { kernelWeight } from '../../../../../stats/functional/smoother.js';
+import { kernelWeight } from '../../../../../stats/functional/kernel-weights.js';
 
 export interface Smoothing {
   /** The kernel's half-width at each knot. */

@@ -3,7 +3,7 @@ import { InputError } from '../../../../../common/errors.js';
 import { addOuter, factorCholesky } from '../../../../../math/linear/cholesky.js';
 import { range } from '../../../../../math/vectors.js';
 import type { SparseData } from '../../../../../stats/functional/curves.js';
-import { kernelWeight } from '../../../../../stats/functional/smoother.js';
+import { kernelWeight } from '../../../../../stats/functional/kernel-weights.js';
 
 export interface Windows {
   widths: Float64Array;
@@ -26,7 +26,7 @@ function scansWithin({ curves, grid, rows }: SparseData, centre: number, width: 
   const columns = rows[0].length;
   const size = 2 * columns;
   const gram = new Float64Array(size * size);
-  const kernelWeights = new Float64Array(size);
+  const localDesign = new Float64Array(size);
   let count = 0;
   curves.forEach(({ points }, scan) => {
     let isSeen = false;
@@ -34,8 +34,8 @@ function scansWithin({ curves, grid, rows }: SparseData, centre: number, width: 
       const offset = (grid.positions[point] - centre) / width;
       if (Math.abs(offset) >= 1) continue;
       for (let at = 0; at < columns; at++)
-        kernelWeights[columns + at] = offset * (kernelWeights[at] = rows[scan][at]);
-      addOuter(gram, size, kernelWeight('epanechnikov', offset), kernelWeights);
+        localDesign[columns + at] = offset * (localDesign[at] = rows[scan][at]);
+      addOuter(gram, size, kernelWeight('epanechnikov', offset), localDesign);
       isSeen = true;
     }
     count += Number(isSeen);

@@ -2,7 +2,7 @@
 import type { Row } from '../../../../../domain/field.js';
 import { type Rows, zeros } from '../../../../../math/matrices.js';
 import { addRows, range } from '../../../../../math/vectors.js';
-import { kernelWeight } from '../../../../../stats/functional/smoother.js';
+import { kernelWeight } from '../../../../../stats/functional/kernel-weights.js';
 import type { Lattice } from './lattice.js';
 
 interface AxisKernel {
