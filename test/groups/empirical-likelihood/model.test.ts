@@ -23,22 +23,40 @@ const NOMINAL = { calibration: 'chi-squared', resamples: 0, pooledDraws: 1000 } 
 const VISITS = { formula: '~ t + x', contrasts: { x: 'x' }, subject: 'who', time: 't' };
 const normal = (random) => random.normal();
 
-it('the ratio of a mean has its known values, and says when it nears its bound', async () => {
-  const images = [-1.2, 0.3, 0.8, 1.5, 2.1, -0.4, 0.9, 1.1, 3, 0.2].map((value) =>
-    [0.83, 0, 5, 1e4].map((centre) => value - centre),
+const VALUES = [-1.2, 0.3, 0.8, 1.5, 2.1, -0.4, 0.9, 1.1, 3, 0.2];
+// The sample's own mean, one within its range, and two beyond.
+const MEANS = [0.83, 0, 5, 1e4];
+
+async function testMeans(extraPoint) {
+  const images = VALUES.map((value) => MEANS.map((centre) => value - centre));
+  return (await fitEmpiricalLikelihood({ images }, { ...NOMINAL, extraPoint })).contrasts[0];
+}
+
+it.runIf(hasPython('scipy'))("the ETEL ratio of a mean is that of SciPy's root", async () => {
+  const theirs = python(
+    `from scipy.optimize import brentq
+from scipy.special import softmax
+def ratio(g):
+    reach = 50 / np.abs(g).max()
+    tilt = brentq(lambda t: softmax(t * g) @ g, -reach, reach, xtol=1e-15)
+    return -2 * np.log(len(g) * softmax(tilt * g)).sum()
+def adjusted(g):
+    return np.append(g, -max(1, np.log(len(g)) / 2) * g.mean())
+y, means = np.array(given['values']), given['means']
+result = [ratio(adjusted(y - mean)) for mean in means] + [ratio(y - means[1])]`,
+    { values: VALUES, means: MEANS },
   );
-  const [adjusted, plain] = await Promise.all(
-    [true, false].map(
-      async (own) =>
-        (await fitEmpiricalLikelihood({ images }, { ...NOMINAL, extraPoint: own })).contrasts[0],
-    ),
-  );
+  const adjusted = await testMeans(true);
+  const plain = await testMeans(false);
   expectClose(
     [...adjusted.stat, plain.stat[1]].map((root) => root ** 2),
-    [0, 3.884359, 7.446799, 7.333815, 5.95153],
+    theirs,
     1e-6,
   );
-  expect([...adjusted.maps.flags]).toEqual([0, 0, 32, 32]);
+});
+
+it('the ratio of a mean says when it nears its bound', async () => {
+  expect([...(await testMeans(true)).maps.flags]).toEqual([0, 0, 32, 32]);
 });
 
 it.runIf(hasPython('scipy'))(
