@@ -292,7 +292,7 @@ it('field-alignment puts shuffled rigid copies back, and its poses do so too', a
   expect(Math.max(...tables.distances.map((own) => own.distance))).toBeLessThan(0.005);
 });
 
-it("the variogram's impacts are those of deleting each point, and the t map is Student's", () => {
+it("the variogram's impacts are those of deleting each point, and the t map is Student's", async () => {
   const sets = range(4).map(() => ({
     points: new Float64Array(16).map(() => random.uniform()),
     marks: [new Float64Array(8).map(() => random.normal())],
@@ -322,7 +322,7 @@ it("the variogram's impacts are those of deleting each point, and the t map is S
     points: new Float64Array(2),
     weights: [Float64Array.of(weight)],
   }));
-  const [{ data }] = tFields(clouds, [0, 0, 1, 1], kernel, 0);
+  const [{ data }] = await tFields(clouds, [0, 0, 1, 1], kernel, { progress() {}, warn() {} }, 0);
   expectClose(
     data,
     data.map(() => 4 / Math.sqrt(2.5)),

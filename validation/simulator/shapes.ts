@@ -4,7 +4,7 @@ import { TENSOR_PARTS } from '../../src/io/nifti/tensor-order.js';
 import { combine, type Rows, rowsOf, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/probability/random.js';
 import { range, sum, times, unit } from '../../src/math/vectors.js';
-import { EXTRAS } from '../../src/methods/manifolds/medial-regression/atoms.js';
+import { EXTRAS } from '../../src/methods/manifolds/medial-regression/model/atoms.js';
 import type { Manifold } from '../../src/stats/manifolds/manifold.js';
 import { matrixOf, planeRotation } from '../../src/stats/manifolds/rotations.js';
 import { shapes, turned } from '../../src/stats/manifolds/shapes.js';

@@ -1,4 +1,5 @@
 // The spline Fréchet mean of curves under the elastic distance (Steyer, Stöcker and Greven 2023).
+import { noProgress, type Progress } from '../../common/progress.js';
 import { centreOf, type Rows } from '../../math/matrices.js';
 import { mean } from '../../math/vectors.js';
 import { align, type Alignment, type Search } from './align.js';
@@ -27,6 +28,7 @@ export interface MeanSettings extends Omit<Search, 'start'> {
   fitting?: Fitting;
   /** In how many of the first rounds each alignment starts afresh, from the grid. */
   searches?: number;
+  progress?: Progress;
 }
 
 const MOST_ROUNDS = 50;
@@ -38,15 +40,20 @@ export const meanSquare = (alignments: readonly Alignment[]): number =>
 export function alternate<Round extends { alignments: Alignment[] }>(
   round: (last: Round | undefined, turn: number) => Round,
   leastGain: number,
+  progress: Progress = noProgress,
+  task = 'Fitting',
 ): Round & { converged: boolean } {
+  progress(task, 0, MOST_ROUNDS);
   let best = round(undefined, 0);
   let converged = false;
   for (let turn = 1; turn < MOST_ROUNDS && !converged; turn++) {
+    progress(task, turn, MOST_ROUNDS);
     const next = round(best, turn);
     const [before, after] = [best, next].map(({ alignments }) => meanSquare(alignments));
     converged = !(after < (1 - leastGain) * before);
     if (after < before) best = next;
   }
+  progress(task, MOST_ROUNDS, MOST_ROUNDS);
   return { ...best, converged };
 }
 
@@ -66,11 +73,10 @@ function firstClocks(polygons: readonly Polygon[], isClosed?: boolean): Float64A
 export function elasticMean(
   polygons: readonly Polygon[],
   spline: Spline,
-  { leastGain = 1e-3, fitting = 'midpoints', searches = 0, ...search }: MeanSettings = {},
+  { leastGain = 1e-3, fitting = 'midpoints', searches = 0, progress, ...search }: MeanSettings = {},
 ): ElasticMean {
-  const { velocity, alignments, converged } = alternate<
-    Pick<ElasticMean, 'velocity' | 'alignments'>
-  >((last, turn) => {
+  type Round = Pick<ElasticMean, 'velocity' | 'alignments'>;
+  const round = (last: Round | undefined, turn: number): Round => {
     const fit = new SplineFit(spline, polygons[0].points[0].length);
     const clocks =
       last?.alignments.map(({ times }) => times) ?? firstClocks(polygons, spline.isClosed);
@@ -82,7 +88,13 @@ export function elasticMean(
         align(fitted, polygon, { ...search, start: turn < searches ? undefined : clocks[at] }),
       ),
     };
-  }, leastGain);
+  };
+  const { velocity, alignments, converged } = alternate(
+    round,
+    leastGain,
+    progress,
+    'Fitting the mean',
+  );
   const { points, times } = traceCurve(velocity);
   return {
     velocity,

@@ -2,6 +2,8 @@
 import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { innerProducts, type Rows, transpose, zeros } from '../../math/matrices.js';
 import { dot, range, sum } from '../../math/vectors.js';
+import type { ModelContext } from '../context.js';
+import { mapItems } from '../tasks/map.js';
 import type { Shuffler } from './shuffler.js';
 
 export interface TraceTest {
@@ -12,18 +14,23 @@ export interface TraceTest {
   p: number;
 }
 
+/** An item is a block of so many, because a product's rounding depends on its place in the block. */
 const SHUFFLES_AT_ONCE = 64;
+
+/** How many items `permuteTrace` has, and so the most shards that it can keep busy. */
+export const tracePieces = (shuffles: number): number => Math.ceil(shuffles / SHUFFLES_AT_ONCE);
 
 /**
  * @param responses [observation][part].
  * @param subjects Given, the shuffler flips these and not the observations.
  */
-export function permuteTrace(
+export async function permuteTrace(
+  context: ModelContext,
   responses: Rows,
   [nuisance, tested]: readonly Rows[],
   shuffler?: Shuffler,
   subjects?: readonly number[],
-): TraceTest {
+): Promise<TraceTest> {
   const span = OrthonormalBasis.of(nuisance);
   const n = responses.length;
   const held = span.rank;
@@ -34,12 +41,12 @@ export function permuteTrace(
   const { rank, vectors } = span;
   const total = sum(parts.map((part) => dot(part, part)));
   const count = shuffler?.count ?? 1;
-  const shares: number[] = [];
   const moved: Rows = zeros(SHUFFLES_AT_ONCE * rank, n);
-  while (shares.length < count) {
-    const batch = range(Math.min(SHUFFLES_AT_ONCE, count - shares.length));
+  const sharesOfBlock = (block: number): number[] => {
+    const start = block * SHUFFLES_AT_ONCE;
+    const batch = range(Math.min(SHUFFLES_AT_ONCE, count - start));
     for (const at of batch) {
-      const shuffle = shuffler?.at(shares.length + at);
+      const shuffle = shuffler?.at(start + at);
       for (let column = 0; column < rank; column++) {
         const target = moved[at * rank + column];
         const source = vectors[column];
@@ -51,12 +58,16 @@ export function permuteTrace(
     const squares = innerProducts(moved.slice(0, batch.length * rank), parts).map((projections) =>
       dot(projections, projections),
     );
-    for (const at of batch)
-      shares.push(
+    return batch.map(
+      (at) =>
         sum(squares.slice(at * rank + held, (at + 1) * rank)) /
-          (total - sum(squares.slice(at * rank, at * rank + held))),
-      );
-  }
+        (total - sum(squares.slice(at * rank, at * rank + held))),
+    );
+  };
+  const key = shuffler?.scheme.kind === 'flip' ? 'Flipping signs' : 'Permuting';
+  const shares = shuffler
+    ? (await mapItems(context, { key, count: tracePieces(count) }, sharesOfBlock)).flat()
+    : sharesOfBlock(0);
   const df: TraceTest['df'] = [rank - held, n - rank];
   // What the nuisance leaves may be only rounding.
   const isFlat = !(total > 1e-20 * before + 1e-24);

@@ -12,7 +12,7 @@ import {
   zeros,
 } from '../../math/matrices.js';
 import { addScaled, dot, plus, sum, type Vector } from '../../math/vectors.js';
-import { eachResample, redrawn, type Resampling } from '../resampling/bootstrap.js';
+import { bootstrapRoutine, redrawn } from '../resampling/bootstrap.js';
 
 /** Undefined if it is singular. */
 export function factorOf(matrix: Rows): Vector | undefined {
@@ -59,9 +59,10 @@ export function jamesStatistic(groups: readonly Rows[]): number {
     const factor = factorOf(covariance);
     const precision = identity(size);
     if (!factor) return Infinity;
-    precision.forEach(
-      (row, at) => (solveCholesky(factor, size, row), addScaled(total[at], 1, row)),
-    );
+    precision.forEach((row, at) => {
+      solveCholesky(factor, size, row);
+      addScaled(total[at], 1, row);
+    });
     addScaled(side, 1, multiplyVector(precision, means[group]));
   }
   const common = solved(flatten(total), side);
@@ -70,9 +71,11 @@ export function jamesStatistic(groups: readonly Rows[]): number {
   );
 }
 
-export function jamesDraws(groups: readonly Rows[], resampling: Resampling): number[] {
-  const moved = groups.map(centred);
-  return eachResample(resampling, (random) =>
-    jamesStatistic(moved.map((group) => redrawn(group, random))),
-  );
-}
+/** Each group is centred, so that the null hypothesis holds. */
+export const jamesBootstrap = bootstrapRoutine(
+  ['stats/shapes/james.js', 'jamesBootstrap'],
+  (groups: readonly Rows[]) => {
+    const moved = groups.map(centred);
+    return (random) => jamesStatistic(moved.map((group) => redrawn(group, random)));
+  },
+);

@@ -5,7 +5,7 @@ import { type Cell, writeTable } from '../../../src/io/table.js';
 import { flatten } from '../../../src/math/matrices.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';
-import { EXTRAS } from '../../../src/methods/manifolds/medial-regression/atoms.js';
+import { EXTRAS } from '../../../src/methods/manifolds/medial-regression/model/atoms.js';
 import { densityDraws, hook, unevenly } from '../curves.js';
 import {
   arch,

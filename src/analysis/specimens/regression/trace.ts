@@ -3,6 +3,7 @@ import type { Cell } from '../../../io/table.js';
 import { OrthonormalBasis } from '../../../math/linear/orthonormal-basis.js';
 import { type Rows, transpose } from '../../../math/matrices.js';
 import { dot, labelDistinct, mean, norm, plus, standardDeviation } from '../../../math/vectors.js';
+import type { ModelContext } from '../../../stats/context.js';
 import type { IntrinsicTest, IntrinsicDesign } from '../../../stats/manifolds/design.js';
 import { Shuffler } from '../../../stats/resampling/shuffler.js';
 import { permuteTrace } from '../../../stats/resampling/trace-test.js';
@@ -36,13 +37,14 @@ function isUneven(responses: Rows, nuisance: Rows, tested: Rows): boolean {
   return correlation * Math.sqrt((responses.length - 2) / (1 - correlation ** 2)) > 1.5;
 }
 
-export function traceTest(
+export async function traceTest(
   responses: Rows,
   { name, weights, covariates }: IntrinsicTest,
   design: IntrinsicDesign,
   options: { subject?: string; shuffle: 'auto' | 'permute' | 'flip'; resamples: number },
-  seed: number,
-): TraceVerdict {
+  context: ModelContext,
+): Promise<TraceVerdict> {
+  const { seed } = context;
   const columns = [new Float64Array(responses.length).fill(1), ...transpose(covariates)];
   const { subject, shuffle, resamples } = options;
   const nuisance = columns.slice(0, -weights.length);
@@ -55,7 +57,8 @@ export function traceTest(
     flips || resamples === 0
       ? subjectFlips(design, resamples, seed)
       : new Shuffler({ kind: 'permute' }, labelDistinct(covariates.map(String)), resamples, seed);
-  const { ratio, share, p } = permuteTrace(
+  const { ratio, share, p } = await permuteTrace(
+    context,
     responses,
     [nuisance, tested],
     shuffler,

@@ -27,8 +27,9 @@ import { cutTree, linkage } from '../../../math/linkage.js';
 import { mean, positionsByLabel } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import { align } from '../../../stats/elastic/align.js';
-import { type ElasticMean, elasticMean } from '../../../stats/elastic/mean.js';
-import { curveOf, velocityOf } from '../../../stats/elastic/velocity.js';
+import { elasticMean } from '../../../stats/elastic/mean.js';
+import { curveOf, velocityOf, type VelocitySpline } from '../../../stats/elastic/velocity.js';
+import { mapItems } from '../../../stats/tasks/map.js';
 import { bestLimits, heldOutCalls, pairDistances, SEARCH } from '../shared/model/distances.js';
 import { elasticDistanceOptions } from './options.js';
 
@@ -91,27 +92,36 @@ async function compare(
     context,
   );
   const members = cutTree(linkage(distances, 'average'), options.clusters);
-  const meanOfRows = (rows: readonly number[]): ElasticMean => {
-    const fitted = elasticMean(
-      rows.map((row) => polygons[row]),
-      splineOf(options),
-      { ...SEARCH, searches: 2 },
-    );
-    if (!fitted.converged) context.warn('A mean did not converge. Use fewer knots.');
-    return fitted;
-  };
-  const templates = tasks.map(({ rows }) =>
-    reference ? velocityOf(reference, options.closed) : meanOfRows(rows).velocity,
-  );
+  const meansOf = (key: string, groups: readonly number[][]): Promise<VelocitySpline[]> =>
+    mapItems(context, { key, count: groups.length }, (group, warn) => {
+      const { velocity, converged } = elasticMean(
+        groups[group].map((row) => polygons[row]),
+        splineOf(options),
+        { ...SEARCH, searches: 2 },
+      );
+      if (!converged) warn('A mean did not converge. Use fewer knots.');
+      return velocity;
+    });
+  const templates = reference
+    ? tasks.map(() => velocityOf(reference, options.closed))
+    : await meansOf(
+        'Fitting templates',
+        tasks.map(({ rows }) => rows),
+      );
   const taskOf = labelsOf(tasks);
-  const alignments = polygons.map((polygon, row) => align(templates[taskOf[row]], polygon, SEARCH));
+  const alignments = await mapItems(
+    context,
+    { key: 'Aligning to the template', count: polygons.length },
+    (row) => align(templates[taskOf[row]], polygons[row], SEARCH),
+  );
   const clusters = positionsByLabel(members);
+  const clusterMeans = await meansOf('Fitting clusters', clusters);
   const measured = classes?.subjects.map(({ rows }) =>
     Float64Array.from(rows, (row) => alignments[row].distance),
   );
   const isCase = classes?.subjects.map((subject) => subject.isCase);
   const calls = classes
-    ? heldOutCalls(measured!, isCase!).map((call, at) => ({
+    ? (await heldOutCalls(measured!, isCase!, context)).map((call, at) => ({
         id: classes.subjects[at].id,
         group: classes.names[Number(isCase![at])],
         call: classes.names[Number(call)],
@@ -127,8 +137,8 @@ async function compare(
         distance: alignments[row].distance,
       })),
       times: timeRecords(alignments, ids),
-      means: clusters.flatMap((rows, at) =>
-        curveRecords(`Cluster ${at + 1}`, 'mean', curveOf(meanOfRows(rows).velocity).points),
+      means: clusterMeans.flatMap((velocity, at) =>
+        curveRecords(`Cluster ${at + 1}`, 'mean', curveOf(velocity).points),
       ),
       aligned: polygons.flatMap(({ points }, row) =>
         curveRecords(`Cluster ${members[row] + 1}`, ids[row], points),
@@ -166,6 +176,7 @@ export function elasticDistanceMethod(options: Options): SpecimenMethod {
       return {
         description: [`${counted(points, 'point')} in ${curves.axes}-D`],
         tables: ['distances', 'specimens', 'times', 'means', 'aligned', 'calls'],
+        pieces: Math.ceil(sample.kept.size / 2),
         work: workOf(
           2e5 * points,
           (options.closed ? 3e4 : 1e4) * points * sample.kept.size,

@@ -20,89 +20,39 @@ import type { Parsed } from '../../../analysis/specimens/options.js';
 import type { TableOutcome } from '../../../analysis/table/method.js';
 import { InputError } from '../../../common/errors.js';
 import { counted, listSome, shortNumber } from '../../../common/wording.js';
-import { flatten, type Rows } from '../../../math/matrices.js';
-import {
-  evenPositions,
-  labelDistinct,
-  mean,
-  positionsByLabel,
-  sum,
-} from '../../../math/vectors.js';
+import { flatten } from '../../../math/matrices.js';
+import { labelDistinct, mean, positionsByLabel, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
-import type { Alignment } from '../../../stats/elastic/align.js';
-import { elasticMean, meanSquare } from '../../../stats/elastic/mean.js';
-import {
-  centroidOf,
-  curveOf,
-  placedAt,
-  type Polygon,
-  polygonOf,
-} from '../../../stats/elastic/velocity.js';
-import { SEARCH } from '../shared/model/distances.js';
-import { procrustesCurveMean, type ProcrustesMean } from './model/procrustes.js';
+import { centroidOf, placedAt, polygonOf } from '../../../stats/elastic/velocity.js';
+import { mapOnThreads } from '../../../stats/tasks/map.js';
+import { fitMean, groupMeans } from './model/fit.js';
 import { elasticMeanOptions } from './options.js';
 
 type Options = Parsed<typeof elasticMeanOptions>;
 
-interface MeanFit extends Pick<ProcrustesMean, 'functions' | 'values' | 'variance' | 'converged'> {
-  points: Rows;
-  curves: (Alignment & { polygon: Polygon; angle?: number })[];
-}
-
-function fitMean(given: readonly Polygon[], options: Options): MeanFit {
-  const polygons = given.map((curve) =>
-    options.clock === 'equal' ? { ...curve, times: evenPositions(curve.points.length) } : curve,
-  );
-  if (options.method !== 'spline') {
-    const fit = procrustesCurveMean(
-      polygons,
-      splineOf(options),
-      options.method === 'procrustes',
-      options,
-    );
-    return { ...fit, points: placedAt(curveOf(fit.functions[0]).points, new Float64Array(2)) };
-  }
-  const { velocity, alignments, points, converged } = elasticMean(polygons, splineOf(options), {
-    ...SEARCH,
-    fitting: options.fitting,
-    searches: 2,
-  });
-  return {
-    functions: [velocity],
-    values: [],
-    variance: meanSquare(alignments),
-    converged,
-    points,
-    curves: alignments.map((alignment, at) => ({ ...alignment, polygon: polygons[at] })),
-  };
-}
-
-function fitMeans(
+async function fitMeans(
   { polygons, ids, axes }: CurveSample,
   factors: readonly [string, Group[]][],
   options: Options,
-  { warn, progress }: ModelContext,
-): TableOutcome {
-  const whole = fitMean(polygons, options);
-  const count = sum(factors.map(([, levels]) => levels.length));
-  let done = 0;
-  const cells = factors.map(([term, groups]) =>
-    groups.map(
-      ({ name, rows }) => (
-        progress('Fitting groups', ++done, count),
-        {
-          term,
-          name,
-          n: rows.length,
-          ...fitMean(
-            rows.map((row) => polygons[row]),
-            options,
-          ),
-        }
-      ),
-    ),
+  context: ModelContext,
+): Promise<TableOutcome> {
+  const { warn } = context;
+  const settings = { ...options, spline: splineOf(options) };
+  const groups = factors.flatMap(([term, levels]) => levels.map((level) => ({ term, ...level })));
+  const fits = await mapOnThreads(
+    context,
+    { key: 'Fitting groups', count: groups.length },
+    groupMeans,
+    { polygons, groups: groups.map(({ rows }) => rows), settings },
   );
-  const all = [{ term: 'all', name: 'mean', n: polygons.length, ...whole }, ...cells.flat()];
+  const whole = fitMean(polygons, settings, context.progress);
+  const cells = groups.map(({ term, name, rows }, at) => ({
+    term,
+    name,
+    n: rows.length,
+    ...fits[at],
+  }));
+  const all = [{ term: 'all', name: 'mean', n: polygons.length, ...whole }, ...cells];
   const [failed, lone] = [
     all.filter(({ converged }) => !converged),
     all.filter(({ n }) => n === 1),
@@ -113,10 +63,12 @@ function fitMeans(
     warn(
       `These groups have one curve, and so little variance that R² is too high: ${listSome(lone)}.`,
     );
-  const shares = cells.map((termCells) => ({
-    term: termCells[0].term,
-    r2: 1 - mean(termCells.map(({ variance }) => variance)) / whole.variance,
-  }));
+  let first = 0;
+  const shares = factors.map(([term, levels]) => {
+    const variances = fits.slice(first, first + levels.length).map(({ variance }) => variance);
+    first += levels.length;
+    return { term, r2: 1 - mean(variances) / whole.variance };
+  });
   const centre = centroidOf(polygonOf(whole.points));
   return {
     tables: {
@@ -186,6 +138,7 @@ export function elasticMeanMethod(options: Options): SpecimenMethod {
           })),
         ]);
       const points = pointCount(curves);
+      const each = points * (method === 'spline' ? 5e4 : (1e4 * points) / curves.ids.length);
       return {
         description: [`${counted(points, 'point')} in ${curves.axes}-D; the ${method} mean`],
         tables: [
@@ -198,13 +151,8 @@ export function elasticMeanMethod(options: Options): SpecimenMethod {
           'times',
           'aligned',
         ],
-        work: workOf(
-          (1 + factors.length) *
-            points *
-            (method === 'spline' ? 5e4 : (1e4 * points) / curves.ids.length),
-          0,
-          500 * points,
-        ),
+        pieces: sum(factors.map(([, levels]) => levels.length)),
+        work: workOf(each, each * factors.length, 500 * points),
         run: (context) => fitMeans(curves, factors, options, context),
         async report(view) {
           const { outlineFigures } = await import('../../../analysis/specimens/figures.js');

@@ -7,59 +7,56 @@ import {
   timeRecords,
 } from '../../../analysis/specimens/curves.js';
 import { outlineRecords } from '../../../analysis/specimens/landmarks.js';
-import {
-  dropGaps,
-  requireAtMost,
-  requireColumns,
-  type SpecimenMethod,
-  specimenStudy,
-  workOf,
-} from '../../../analysis/specimens/method.js';
+import { requireAtMost, type SpecimenMethod, workOf } from '../../../analysis/specimens/method.js';
 import type { Parsed } from '../../../analysis/specimens/options.js';
-import { type CurvedStudy, curvedStudy } from '../../../analysis/specimens/regression/study.js';
+import { regressionReport, regressionStudy } from '../../../analysis/specimens/regression/plan.js';
+import type { CurvedStudy } from '../../../analysis/specimens/regression/study.js';
 import { traceTest, type TraceVerdict } from '../../../analysis/specimens/regression/trace.js';
 import { describeTests, scenarios } from '../../../analysis/specimens/regression/values.js';
 import type { TableOutcome } from '../../../analysis/table/method.js';
 import type { Records } from '../../../analysis/whole/method.js';
+import type { WholeView } from '../../../analysis/whole/view.js';
 import { InputError } from '../../../common/errors.js';
 import { counted, shortNumber } from '../../../common/wording.js';
 import { type Rows, transpose } from '../../../math/matrices.js';
 import { dot, norm, positionsByLabel, range } from '../../../math/vectors.js';
+import type { Block } from '../../../report/content.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
 import { elasticMean, meanSquare } from '../../../stats/elastic/mean.js';
 import { gramRoot } from '../../../stats/elastic/spline-fit.js';
 import { curveOf, type Spline } from '../../../stats/elastic/velocity.js';
-import { mapOnThreads } from '../../../stats/tasks/map.js';
+import { tracePieces } from '../../../stats/resampling/trace-test.js';
+import { independently, mapItems } from '../../../stats/tasks/map.js';
 import { SEARCH } from '../shared/model/distances.js';
 import { bootstrapTables } from './bootstrap.js';
-import { type CurveProblem, fitCurves, isometric, isOnCurves } from './model/regression.js';
-import { permutedLosses } from './model/resampling.js';
+import {
+  alignedUnderNull,
+  type CurveProblem,
+  isometric,
+  isOnCurves,
+  runCurveFit,
+} from './model/regression.js';
+import { permutationP } from './model/resampling.js';
 import { elasticRegressionOptions } from './options.js';
 
 type Options = Parsed<typeof elasticRegressionOptions>;
 
-/** The curves are aligned under the model without the tested terms, so the alignment cannot make an effect. */
-function testContrasts(
+async function testContrasts(
   problem: CurveProblem,
   study: CurvedStudy,
   options: Options,
-  seed: number,
-): TraceVerdict[] {
-  const root = gramRoot(problem.spline);
-  return (options.resamples > 0 ? study.tests : []).map((test) => {
-    const { codes } = fitCurves(
-      { ...problem, method: 'quotient' },
-      test.covariates.map((row) => Float64Array.of(1, ...row.slice(0, -test.weights.length))),
-    );
-    return traceTest(
-      codes.map((code) => isometric(code, root)),
-      test,
-      study.design,
-      options,
-      seed,
-    );
-  });
+  context: ModelContext,
+): Promise<TraceVerdict[]> {
+  const tests = options.resamples > 0 ? study.tests : [];
+  const responses = await mapItems(
+    context,
+    { key: 'Fitting null models', count: tests.length, checkpoint: 'whole' },
+    (at) => alignedUnderNull(problem, tests[at]),
+  );
+  return independently(context, tests, (test, at) =>
+    traceTest(responses[at], test, study.design, options, context),
+  );
 }
 
 function effectTables(effects: Rows, design: Design, spline: Spline): Record<string, Records> {
@@ -104,17 +101,23 @@ async function regress(
     fitting: 'resampled',
     searches: 2,
     leastGain: 1e-2,
+    progress: context.progress,
   });
   const problem = { polygons, spline, method: options.method, origin: { velocity, alignments } };
-  const [fit, flat] = [rows, rows.map((row) => row.slice(0, 1))].map((designRows) =>
-    fitCurves(problem, designRows),
+  // Refits cost far more than the fit, so shards divide them if there are any.
+  const checkpoint = options.refits + options.bootstrap > 0 ? 'whole' : 'shared';
+  const fit = await runCurveFit(problem, rows, checkpoint, context);
+  const flat = await runCurveFit(
+    problem,
+    rows.map((row) => row.slice(0, 1)),
+    checkpoint,
+    context,
   );
   const wanted = places.map(({ row }) => Float64Array.of(1, ...row));
   const predictions = wanted.map((row) => fit.predict(row));
   if (!fit.converged || !flat.converged)
     context.warn('The fit did not converge. Use fewer knots or terms.');
   const r2 = 1 - meanSquare(fit.alignments) / meanSquare(flat.alignments);
-  const tests = testContrasts(problem, study, options, context.seed);
   const terms = options.importance
     ? design.terms.slice(1).map(({ columns }) => columns.map(({ index }) => index))
     : [];
@@ -127,13 +130,15 @@ async function regress(
     predictions,
     terms,
   };
-  const losses = await mapOnThreads(
-    context,
-    { key: 'Permuting', count: options.refits },
-    permutedLosses,
-    refit,
-  );
-  const p = losses.length > 0 ? shareOf(losses) : undefined;
+  let tests: TraceVerdict[] = [];
+  let p: number | undefined;
+  let bootstrapped: Record<string, Records> = {};
+  const inferences: (() => Promise<unknown>)[] = [
+    async () => (tests = await testContrasts(problem, study, options, context)),
+    async () => (p = await permutationP(refit, options.refits, context)),
+    async () => (bootstrapped = await bootstrapTables(refit, design, places, options, context)),
+  ];
+  await independently(context, inferences, (infer) => infer());
   return {
     tables: {
       tests,
@@ -147,7 +152,7 @@ async function regress(
         distance: fit.alignments[row].distance,
       })),
       times: timeRecords(fit.alignments, ids),
-      ...(await bootstrapTables(refit, design, places, options, context)),
+      ...bootstrapped,
     },
     results: {
       converged: fit.converged,
@@ -163,19 +168,35 @@ async function regress(
   };
 }
 
-/** Of the losses that are as low as the first. */
-const shareOf = (losses: readonly number[]): number =>
-  losses.filter((loss) => loss <= losses[0] * (1 + 1e-9)).length / losses.length;
+async function reportBlocks(view: WholeView, { bootstrap }: Options): Promise<Block[]> {
+  const { outlineFigures } = await import('../../../analysis/specimens/figures.js');
+  const captions = {
+    tests: 'The tests, each on its own.',
+    effects: 'Each effect as a multiple of each other.',
+    knots: 'The bootstrap test at each knot.',
+    importance: 'The error that leaving out each term adds.',
+  };
+  return [
+    ...(await outlineFigures(view, {
+      key: 'predictions',
+      behind: 'cloud',
+      line: 'open',
+      caption: `The fit along each covariate, with the others at their means.${bootstrap ? ' In grey, bootstrap fits inside its region.' : ''}`,
+    })),
+    ...(await Promise.all(
+      Object.entries(captions)
+        .filter(([key]) => view.stored.has(key))
+        .map(([key, caption]) => view.table(key, caption)),
+    )),
+  ];
+}
 
 export function elasticRegressionMethod(options: Options): SpecimenMethod {
   const { subject, method, bootstrap, refits } = options;
   return {
     plan(specimens, warn) {
       const { sample } = specimens;
-      requireColumns(sample, { subject });
-      dropGaps(specimens);
-      const given = specimenStudy(sample, options, warn);
-      const study = curvedStudy(given, sample, options);
+      const { given, study } = regressionStudy(specimens, options, warn);
       const curves = curvesOf(specimens, options, warn);
       if (method === 'frechet') requireAtMost(sample.kept.size, 200, 'curve', 'Use quotient.');
       if (subject && refits > 0)
@@ -208,38 +229,19 @@ export function elasticRegressionMethod(options: Options): SpecimenMethod {
           'knots',
           'importance',
         ],
+        pieces:
+          Math.max(refits, bootstrap) ||
+          (method === 'frechet' ? sample.kept.size : tracePieces(options.resamples)),
         work: workOf(
           each * (3 + study.tests.length),
           each * (refits + bootstrap * (options.importance ? given.design.terms.length : 1)),
           5e4 * bootstrap,
         ),
         run: (context) => regress(curves, given.design, study, options, context),
-        async report(view) {
-          const { outlineFigures } = await import('../../../analysis/specimens/figures.js');
-          const captions = {
-            tests: 'The tests, each on its own.',
-            effects: 'Each effect as a multiple of each other.',
-            knots: 'The bootstrap test at each knot.',
-            importance: 'The error that leaving out each term adds.',
-          };
-          const blocks = [
-            ...(await outlineFigures(view, {
-              key: 'predictions',
-              behind: 'cloud',
-              line: 'open',
-              caption: `The fit along each covariate, with the others at their means.${bootstrap ? ' In grey, bootstrap fits inside its region.' : ''}`,
-            })),
-            ...(await Promise.all(
-              Object.entries(captions)
-                .filter(([key]) => view.stored.has(key))
-                .map(([key, caption]) => view.table(key, caption)),
-            )),
-          ];
-          return {
-            parts: [{ title: 'Regression', blocks }],
-            methods: `We fitted a ${method} regression of elastic curves (Steyer, Stöcker and Greven 2023), of degree ${options.degree} with ${counted(options.knots, 'knot')}. Each contrast was tested by ${counted(options.resamples, 'shuffle')} of the residual velocities, aligned under the model without it.`,
-          };
-        },
+        report: regressionReport(
+          (view) => reportBlocks(view, options),
+          `We fitted a ${method} regression of elastic curves (Steyer, Stöcker and Greven 2023), of degree ${options.degree} with ${counted(options.knots, 'knot')}. Each contrast was tested by ${counted(options.resamples, 'shuffle')} of the residual velocities, aligned under the model without it.`,
+        ),
       };
     },
   };

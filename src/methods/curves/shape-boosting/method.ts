@@ -44,7 +44,7 @@ async function fitModel(
     kind: options.elastic ? 'velocity' : options.space,
     isClosed: options.closed,
   } as const;
-  const { pole, frame, converged } = findPole(outlines, geometry, mirror);
+  const { pole, frame, converged } = findPole(outlines, geometry, mirror, context.progress);
   if (!converged)
     context.warn('The mean did not converge, so the effects are unreliable. Use fewer knots.');
   const problem = {
@@ -70,7 +70,11 @@ async function fitModel(
     context.warn(
       'The held-out error was still falling at the last step. Raise "max-iterations" or "step".',
     );
-  const { effects, path, fitted, distances } = boost({ ...problem, iterations });
+  const { effects, path, fitted, distances } = boost(
+    { ...problem, iterations },
+    undefined,
+    context.progress,
+  );
   const total = ids.map((_, row) =>
     combine(
       terms.map(() => 1),
@@ -188,6 +192,7 @@ export function shapeBoostingMethod(options: Options): SpecimenMethod {
           )}`,
         ],
         tables: ['variances', 'directions', 'effects', 'fitted', 'specimens', 'path'],
+        pieces: folds,
         work: workOf(each, each * folds),
         run: (context) => fitModel(outlined, terms, ids, units, options, context),
         report: async (view) => (await import('./report.js')).boostingReport(view, options),

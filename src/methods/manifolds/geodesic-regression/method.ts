@@ -1,12 +1,7 @@
-import {
-  dropGaps,
-  requireColumns,
-  type SpecimenMethod,
-  specimenStudy,
-  workOf,
-} from '../../../analysis/specimens/method.js';
+import { type SpecimenMethod, workOf } from '../../../analysis/specimens/method.js';
 import type { Parsed } from '../../../analysis/specimens/options.js';
-import { type CurvedStudy, curvedStudy } from '../../../analysis/specimens/regression/study.js';
+import { regressionReport, regressionStudy } from '../../../analysis/specimens/regression/plan.js';
+import type { CurvedStudy } from '../../../analysis/specimens/regression/study.js';
 import { traceTest } from '../../../analysis/specimens/regression/trace.js';
 import {
   describeTests,
@@ -17,23 +12,27 @@ import {
 import type { TableOutcome } from '../../../analysis/table/method.js';
 import { counted, shortNumber } from '../../../common/wording.js';
 import { combine } from '../../../math/matrices.js';
-import { norm, quantile, times, type Vector } from '../../../math/vectors.js';
+import { norm, quantile, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
+import { tracePieces } from '../../../stats/resampling/trace-test.js';
+import { independently, mapItems } from '../../../stats/tasks/map.js';
 import { slopesOfPrediction } from '../shared/model/slopes.js';
 import { fitGeodesic } from './model/fit.js';
+import { nullResiduals } from './model/null-fit.js';
 import { tuningFor } from './model/tuning.js';
 import { geodesicRegressionOptions } from './options.js';
 
 type Options = Parsed<typeof geodesicRegressionOptions>;
 
-function fitValues(
+async function fitValues(
   values: Values,
   design: Design,
   study: CurvedStudy,
   options: Options,
-  { seed, warn }: ModelContext,
-): TableOutcome {
+  context: ModelContext,
+): Promise<TableOutcome> {
+  const { warn } = context;
   const { loss, efficiency } = options;
   const { space, points, ids, parts } = values;
   const tuning = tuningFor(values.space.dimension, efficiency);
@@ -41,24 +40,21 @@ function fitValues(
     warn(
       `In ${counted(space.dimension, 'dimension')} l1 is already ${shortNumber(100 * tuning.l1)}% efficient, so it stands in for huber.`,
     );
-  const fit = fitGeodesic(space, points, study.covariates, loss, tuning);
-  let { converged } = fit;
+  const nullFits = await mapItems(
+    context,
+    { key: 'Fitting null models', count: study.tests.length, checkpoint: 'whole' },
+    (at) => nullResiduals(space, points, study.tests[at], loss, tuning),
+  );
   // Weights hide unequal spreads, so robust residuals are flipped whether or not those show.
   const shuffle = options.shuffle === 'auto' && loss !== 'l2' ? 'flip' : options.shuffle;
-  // The null fit's weighted residuals are exchangeable. Tukey's weights would take a whole group for outliers.
-  const tests = study.tests.map((test) => {
-    const { weights, covariates } = test;
-    const held = fitGeodesic(
-      space,
-      points,
-      covariates.map((row) => row.slice(0, -weights.length)),
-      loss === 'tukey' ? 'huber' : loss,
-      tuning,
-    );
-    converged &&= held.converged;
-    const residuals = held.residuals.map((residual, row) => times(held.weights[row], residual));
-    return traceTest(residuals, test, study.design, { ...options, shuffle }, seed);
-  });
+  const tests = await independently(context, study.tests, (test, at) =>
+    traceTest(nullFits[at].residuals, test, study.design, { ...options, shuffle }, context),
+  );
+  // The tests do not need the full fit, so shards stop before it.
+  const [fit] = await mapItems(context, { key: 'Fitting', count: 1, checkpoint: 'none' }, () =>
+    fitGeodesic(space, points, study.covariates, loss, tuning),
+  );
+  const converged = fit.converged && nullFits.every((nullFit) => nullFit.converged);
   if (!converged) warn('A fit did not converge, so its results are unreliable. Use fewer terms.');
   const predict = (row: ArrayLike<number>): Vector =>
     fit.slopes.length > 0 ? space.exp(fit.base, combine(row, fit.slopes)) : fit.base;
@@ -95,10 +91,7 @@ export function geodesicRegressionMethod(options: Options): SpecimenMethod {
   return {
     plan(specimens, warn) {
       const { sample } = specimens;
-      requireColumns(sample, { subject });
-      dropGaps(specimens);
-      const given = specimenStudy(sample, options, warn);
-      const study = curvedStudy(given, sample, options);
+      const { given, study } = regressionStudy(specimens, options, warn);
       const values = readValues(specimens, options, warn);
       const size = sample.kept.size * values.parts.length;
       return {
@@ -106,6 +99,7 @@ export function geodesicRegressionMethod(options: Options): SpecimenMethod {
           `${counted(values.space.dimension, 'dimension')}; ${loss} loss; ${counted(study.tests.length, 'contrast')}`,
         ],
         tables: ['tests', 'coefficients', 'predictions', 'specimens'],
+        pieces: study.tests.length > 0 ? tracePieces(resamples) : undefined,
         work: workOf(
           size *
             (1 + study.tests.length) *
@@ -114,17 +108,11 @@ export function geodesicRegressionMethod(options: Options): SpecimenMethod {
           100 * size,
         ),
         run: (context) => fitValues(values, given.design, study, options, context),
-        report: async (view) => ({
-          parts: [
-            {
-              title: 'Regression',
-              blocks: await (
-                await import('../shared/figures.js')
-              ).regressionBlocks(view, !options.response),
-            },
-          ],
-          methods: `We fitted a geodesic regression with the ${loss} loss (Shin and Oh 2022). Each contrast was tested by ${counted(resamples, 'shuffle')} of the weighted residuals of the model without it${subject ? `, by ${subject}` : ''}.`,
-        }),
+        report: regressionReport(
+          async (view) =>
+            (await import('../shared/figures.js')).regressionBlocks(view, !options.response),
+          `We fitted a geodesic regression with the ${loss} loss (Shin and Oh 2022). Each contrast was tested by ${counted(resamples, 'shuffle')} of the weighted residuals of the model without it${subject ? `, by ${subject}` : ''}.`,
+        ),
       };
     },
   };

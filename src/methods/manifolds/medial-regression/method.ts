@@ -1,15 +1,9 @@
 import { outlineRecords, requireCorrespondence } from '../../../analysis/specimens/landmarks.js';
-import {
-  dropGaps,
-  requireColumns,
-  type SpecimenMethod,
-  specimenStudy,
-  workOf,
-} from '../../../analysis/specimens/method.js';
+import { type SpecimenMethod, workOf } from '../../../analysis/specimens/method.js';
 import type { Parsed } from '../../../analysis/specimens/options.js';
+import { regressionStudy } from '../../../analysis/specimens/regression/plan.js';
 import {
   type CurvedStudy,
-  curvedStudy,
   requireSubjects,
   subjectFlips,
   warnOfWald,
@@ -19,13 +13,11 @@ import { InputError } from '../../../common/errors.js';
 import { counted, listSome, quote } from '../../../common/wording.js';
 import type { PointSet } from '../../../io/points/point-set.js';
 import { centreOf, flatten, type Rows } from '../../../math/matrices.js';
-import type { Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
-import { adjustForFdr } from '../../../stats/corrections/fdr.js';
-import { Shuffler } from '../../../stats/resampling/shuffler.js';
-import { flippedStatistics } from '../shared/model/single.js';
-import type { WhiteTest } from '../shared/model/tests.js';
-import { type AtomFit, ATOMS, EXTRAS, fitAtom, fitAtomByAngles, PARTS } from './atoms.js';
+import type { GlmStudy } from '../../../stats/glm/study.js';
+import { mapOnThreads } from '../../../stats/tasks/map.js';
+import { type AtomFit, atomFits, ATOMS, EXTRAS, PARTS } from './model/atoms.js';
+import { correctFamilies } from './model/corrections.js';
 import { medialRegressionOptions } from './options.js';
 
 type Options = Parsed<typeof medialRegressionOptions>;
@@ -52,43 +44,36 @@ function readAtoms(sets: readonly PointSet[], labels: readonly string[]): Rows[]
   );
 }
 
-/** One contrast's tests of one part are a family. */
-function familyRecords(
-  family: readonly (WhiteTest | undefined)[],
-  { fdrMethod }: Options,
-  shuffler?: Shuffler,
-): Record<'stat' | 'df' | 'p' | 'p_fdr' | 'p_fwe', number | undefined>[] {
-  const adjusted = adjustForFdr(
-    Float64Array.from(family, (atomTest) => atomTest?.logP ?? NaN),
-    fdrMethod,
-  );
-  const maxima =
-    shuffler &&
-    family.reduce<Vector>(
-      (most, atomTest) =>
-        atomTest
-          ? flippedStatistics(atomTest, shuffler).map((value, at) => Math.max(value, most[at]))
-          : most,
-      new Float64Array(shuffler.count),
-    );
-  return family.map((atomTest, atom) => ({
-    stat: atomTest?.statistic,
-    df: atomTest?.terms.length,
-    p: Math.exp(atomTest?.logP ?? 0),
-    p_fdr: Math.exp(adjusted[atom]),
-    p_fwe:
-      maxima && maxima.filter((most) => most >= (atomTest?.statistic ?? 0)).length / maxima.length,
-  }));
+function fitAtoms(
+  atoms: Rows[],
+  given: GlmStudy,
+  { design, tests, columns, spreads }: CurvedStudy,
+  { link, annealing }: Options,
+  context: ModelContext,
+): Promise<AtomFit[]> {
+  const angles = {
+    columns: given.design.columns.map(({ name, values }) => ({ name, values })),
+    contrasts: given.contrasts.map(({ weights }) => weights),
+    subjects: design.subjects,
+    annealing,
+    seed: context.seed,
+  };
+  return mapOnThreads(context, { key: 'Fitting atoms', count: atoms.length }, atomFits, {
+    atoms,
+    study: { design, tests, spreads, columns: columns.map(({ name }) => ({ name })) },
+    angles: link === 'angles' ? angles : undefined,
+  });
 }
 
-function testAtoms(
+async function testAtoms(
   fits: readonly AtomFit[],
   atoms: readonly Rows[],
   labels: readonly string[],
   study: CurvedStudy,
   options: Options,
-  { seed, warn }: ModelContext,
-): TableOutcome {
+  context: ModelContext,
+): Promise<TableOutcome> {
+  const { seed, warn } = context;
   const shuffler =
     options.link === 'angles' ? undefined : subjectFlips(study.design, options.resamples, seed);
   const failed = labels.filter((_, at) => !fits[at].converged);
@@ -98,14 +83,21 @@ function testAtoms(
     warn(
       `Some tests have p = 1, because values do not vary in every direction, at these atoms: ${listSome(untested)}.`,
     );
-  const tests = study.tests.flatMap(({ name: contrast }, test) =>
-    PARTS.flatMap(({ part }, at) =>
-      familyRecords(
-        fits.map((atomFit) => atomFit.tests[test][at]),
-        options,
-        shuffler,
-      ).map((record, atom) => ({ contrast, part, point: labels[atom], ...record })),
-    ),
+  const families = study.tests.flatMap(({ name: contrast }, test) =>
+    PARTS.map(({ part }, at) => ({
+      contrast,
+      part,
+      members: fits.map((fit) => fit.tests[test][at]),
+    })),
+  );
+  const corrected = await correctFamilies(
+    families.map(({ members }) => members),
+    options.fdrMethod,
+    shuffler,
+    context,
+  );
+  const tests = families.flatMap(({ contrast, part }, at) =>
+    corrected[at].map((record, atom) => ({ contrast, part, point: labels[atom], ...record })),
   );
   const key = shuffler ? 'p_fwe' : 'p_fdr';
   const significant = study.tests.map(({ name }): [string, string[]] => [
@@ -137,7 +129,7 @@ function testAtoms(
 }
 
 export function medialRegressionMethod(options: Options): SpecimenMethod {
-  const { subject, link } = options;
+  const { link } = options;
   return {
     extras: EXTRAS,
     plan(specimens, warn) {
@@ -146,38 +138,24 @@ export function medialRegressionMethod(options: Options): SpecimenMethod {
           'With "link: angles", up to 19% of true null hypotheses were rejected at 5% in simulations. Leave "link" out.',
         );
       const { sample } = specimens;
-      requireColumns(sample, { subject });
-      dropGaps(specimens);
-      const given = specimenStudy(sample, options, warn);
+      const { given, study } = regressionStudy(specimens, options, warn);
       const sets = sample.pick(specimens.sets);
-      const study = curvedStudy(given, sample, options);
       const labels = requireCorrespondence(sets);
       const atoms = readAtoms(sets, labels);
       if (study.tests.length === 0)
         throw new InputError('The formula has nothing to test. Give it a covariate.', 'formula');
       requireSubjects(study, ATOMS.dimension, 'Use more, or test fewer terms at once.');
       warnOfWald(link === 'angles' ? 'wald' : 'score', warn);
+      const size = labels.length * sets.length * study.tests.length;
       return {
         description: [
           `${counted(labels.length, 'atom')}; ${counted(study.tests.length, 'contrast')}`,
         ],
         tables: ['tests', 'coefficients', 'means'],
-        work: workOf(
-          labels.length * sets.length * study.tests.length * (2e6 + 50 * options.resamples),
-        ),
-        run(context) {
-          const fits = atoms.map((points, at) => {
-            context.progress('Fitting atoms', at + 1, atoms.length);
-            return link === 'angles'
-              ? fitAtomByAngles(
-                  points,
-                  given,
-                  study.design.subjects,
-                  options.annealing,
-                  context.seed,
-                )
-              : fitAtom(points, study);
-          });
+        pieces: labels.length,
+        work: workOf(size * 50 * options.resamples, size * 2e6),
+        async run(context) {
+          const fits = await fitAtoms(atoms, given, study, options, context);
           return testAtoms(fits, atoms, labels, study, options, context);
         },
         report: async (view) => (await import('./report.js')).medialReport(view, options),

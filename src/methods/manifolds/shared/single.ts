@@ -1,15 +1,8 @@
-import {
-  dropGaps,
-  requireAtMost,
-  requireColumns,
-  type SpecimenMethod,
-  specimenStudy,
-  workOf,
-} from '../../../analysis/specimens/method.js';
+import { requireAtMost, type SpecimenMethod, workOf } from '../../../analysis/specimens/method.js';
 import { modelOptions, type Parsed } from '../../../analysis/specimens/options.js';
+import { regressionReport, regressionStudy } from '../../../analysis/specimens/regression/plan.js';
 import {
   type CurvedStudy,
-  curvedStudy,
   subjectFlips,
   warnOfWald,
 } from '../../../analysis/specimens/regression/study.js';
@@ -20,7 +13,6 @@ import {
   type Values,
 } from '../../../analysis/specimens/regression/values.js';
 import type { TableOutcome } from '../../../analysis/table/method.js';
-import type { Records } from '../../../analysis/whole/method.js';
 import { InputError } from '../../../common/errors.js';
 import { counted } from '../../../common/wording.js';
 import { combine } from '../../../math/matrices.js';
@@ -28,7 +20,8 @@ import type { Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
 import { distance } from '../../../stats/manifolds/manifold.js';
-import { fitSingle, type SingleFit, testCentre, testContrast } from './model/single.js';
+import { independently, mapItems } from '../../../stats/tasks/map.js';
+import { calibrate, runSingleFit, testCentre, testContrast } from './model/single.js';
 import { slopesAtCentre } from './model/slopes.js';
 import { intrinsicOptions } from './options.js';
 
@@ -37,27 +30,14 @@ type Options = Omit<Parsed<typeof intrinsicOptions>, 'tail'> & Parsed<typeof mod
 /** Derivatives are by differences, so the work grows with the cube of this. */
 const MOST_DIMENSIONS = 100;
 
-/** How the user's own numbers change at the first centre, for a unit of each covariate. */
-export function slopeRecords(
-  fit: SingleFit,
-  { columns, spreads }: CurvedStudy,
-  parts: readonly string[],
-  valuesOf: (point: Vector) => Vector,
-): Records {
-  const slopes = slopesAtCentre(fit, spreads, valuesOf);
-  return columns.flatMap(({ name: term }, column) => {
-    const { estimates, errors } = slopes[column];
-    return parts.map((part, at) => ({ term, part, estimate: estimates[at], se: errors[at] }));
-  });
-}
-
-function fitValues(
+async function fitValues(
   values: Values,
   design: Design,
   study: CurvedStudy,
   options: Options,
-  { seed, warn }: ModelContext,
-): TableOutcome {
+  context: ModelContext,
+): Promise<TableOutcome> {
+  const { seed, warn } = context;
   const { space, points, ids, reference } = values;
   const problem = {
     space,
@@ -67,8 +47,8 @@ function fitValues(
     settings: options,
     shuffler: subjectFlips(study.design, options.resamples, seed),
   };
-  const fit = fitSingle(problem, values.base);
-  const coefficients = slopeRecords(fit, study, values.parts, (point) => values.valuesOf(point));
+  const fit = await runSingleFit(problem, values.base, context);
+  const coefficients = slopesAtCentre(fit, study, values.parts, (point) => values.valuesOf(point));
   const slopes = study.columns.map((_, column) =>
     fit.model.blockOf(fit.parameters, fit.model.centreCount + column),
   );
@@ -83,12 +63,16 @@ function fitValues(
     row: row + 1,
     distance: distance(space, predict(study.covariates[row], study.design.centres[row]), point),
   }));
-  const verdicts = [
-    ...study.tests.map((test) => ({ contrast: test.name, ...testContrast(problem, fit, test) })),
-    ...(reference
-      ? [{ contrast: 'template', ...testCentre(problem, fit, reference, options.centreTest) }]
-      : []),
-  ];
+  const names = [...study.tests.map(({ name }) => name), ...(reference ? ['template'] : [])];
+  const fitted = await mapItems(context, { key: 'Testing', count: names.length }, (at) =>
+    at < study.tests.length
+      ? testContrast(problem, fit, study.tests[at])
+      : testCentre(problem, fit, reference!, options.centreTest),
+  );
+  const verdicts = await independently(context, fitted, async (test, at) => ({
+    contrast: names[at],
+    ...(await calibrate(test, problem, context)),
+  }));
   const converged = fit.converged && verdicts.every((verdict) => verdict.converged);
   if (!converged)
     warn('A fit did not converge, so its results are unreliable. Try "annealing", or fewer terms.');
@@ -118,10 +102,7 @@ export function singleMethod(options: Options): SpecimenMethod {
   return {
     plan(specimens, warn) {
       const { sample, reference } = specimens;
-      requireColumns(sample, { subject, centres });
-      dropGaps(specimens);
-      const given = specimenStudy(sample, options, warn);
-      const study = curvedStudy(given, sample, options);
+      const { given, study } = regressionStudy(specimens, options, warn);
       const values = readValues(specimens, options, warn);
       const { dimension } = values.space;
       requireAtMost(
@@ -141,6 +122,8 @@ export function singleMethod(options: Options): SpecimenMethod {
           `${counted(dimension, 'dimension')}; ${counted(study.tests.length, 'contrast')}`,
         ],
         tables: ['tests', 'coefficients', 'predictions', 'specimens'],
+        // A score test fits its null model, which costs far more than its flips.
+        pieces: options.test === 'score' ? study.tests.length + (reference ? 1 : 0) : undefined,
         work: workOf(
           sample.kept.size *
             (1 + study.tests.length) *
@@ -148,17 +131,10 @@ export function singleMethod(options: Options): SpecimenMethod {
             (2e4 + 1000 * dimension + 20 * dimension ** 2),
         ),
         run: (context) => fitValues(values, given.design, study, options, context),
-        report: async (view) => ({
-          parts: [
-            {
-              title: 'Regression',
-              blocks: await (
-                await import('./figures.js')
-              ).regressionBlocks(view, !options.response),
-            },
-          ],
-          methods: `We fitted an intrinsic regression (Cornea et al. 2017) with the ${options.link} link${subject ? ` and errors clustered by ${subject}` : ''}. Contrasts had ${options.test} tests${options.test === 'score' && options.resamples > 0 ? `, calibrated by ${counted(options.resamples, 'sign flip')}` : ''}.`,
-        }),
+        report: regressionReport(
+          async (view) => (await import('./figures.js')).regressionBlocks(view, !options.response),
+          `We fitted an intrinsic regression (Cornea et al. 2017) with the ${options.link} link${subject ? ` and errors clustered by ${subject}` : ''}. Contrasts had ${options.test} tests${options.test === 'score' && options.resamples > 0 ? `, calibrated by ${counted(options.resamples, 'sign flip')}` : ''}.`,
+        ),
       };
     },
   };

@@ -77,6 +77,7 @@ export function fieldAlignmentMethod(options: Options): SpecimenMethod {
           'variogram',
         ],
         images: group ? range(count).map((at) => `t${at + 1}`) : [],
+        pieces: pairs.length,
         work: workOf(
           method === 'together' ? 3000 * count * (sets.length * size) ** 2 : 0,
           pairs.length * options.chains * options.sweeps * count * size ** 2 * (15 + size / 4),

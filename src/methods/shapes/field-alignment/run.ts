@@ -12,12 +12,13 @@ import { mapOnThreads } from '../../../stats/tasks/map.js';
 import {
   type AlignSettings,
   alignTogether,
+  type ChainSummary,
   cloudOf,
   pairAlignments,
   similarities,
   type StartedSet,
 } from './model/align.js';
-import { type ChainResult, type ChainState, placed } from './model/chain.js';
+import { type ChainState, placed } from './model/chain.js';
 import { discrepancy } from './model/kriging.js';
 import { tFields } from './model/t-field.js';
 import { variogram } from './model/variogram.js';
@@ -35,31 +36,21 @@ interface Study {
   settings: AlignSettings;
 }
 
-function chainRecords(chains: readonly ChainResult[], { pairs, ids }: Study): Records {
-  return chains.map(({ index, acceptance, trace }, at) => ({
+function chainRecords(chains: readonly ChainSummary[], { pairs, ids }: Study): Records {
+  return chains.map(({ index, acceptance, intervals }, at) => ({
     id: ids[pairs[at][0]],
     other_id: ids[pairs[at][1]],
     discrepancy: discrepancy(index),
     acceptance,
-    ...Object.fromEntries(
-      (['precision', 'moving', 'target'] as const).flatMap((key) =>
-        [0.025, 0.975].map((level, end) => [
-          `${key}_${end ? 'upper' : 'lower'}`,
-          quantile(
-            trace.map((state) => state[key]),
-            level,
-          ),
-        ]),
-      ),
-    ),
+    ...intervals,
   }));
 }
 
-function joinAll(
+async function joinAll(
   { sets, ids, groups, anchor, settings }: Study,
-  chains: readonly ChainResult[],
+  chains: readonly ChainSummary[],
   context: ModelContext,
-): Pick<TableOutcome, 'tables' | 'images' | 'results'> & { distances: Rows } {
+): Promise<Pick<TableOutcome, 'tables' | 'images' | 'results'> & { distances: Rows }> {
   const { axes } = settings;
   const movingStates: ChainState[] = chains.map(({ pose, masks }) => ({
     pose,
@@ -90,6 +81,7 @@ function joinAll(
       ] as [string, number][]),
     };
   });
+  const tMaps = groups.length > 1 ? await tFields(clouds, labels, settings, context) : [];
   return {
     distances: sets.map((_, row) =>
       Float64Array.from(sets, (_, column) =>
@@ -105,12 +97,7 @@ function joinAll(
         })),
       ),
     },
-    images:
-      groups.length > 1
-        ? Object.fromEntries(
-            tFields(clouds, labels, settings).map((map, mark) => [`t${mark + 1}`, map]),
-          )
-        : {},
+    images: Object.fromEntries(tMaps.map((map, mark) => [`t${mark + 1}`, map])),
     results: { converged, similarity_by_pass: means },
   };
 }
@@ -135,7 +122,8 @@ export async function alignAll(
     context.warn(
       `${counted(stuck, 'chain')} accepted under 2% of moves, so intervals and chances are unreliable. Raise "sweeps".`,
     );
-  const together = options.method === 'together' ? joinAll(study, chains, context) : undefined;
+  const together =
+    options.method === 'together' ? await joinAll(study, chains, context) : undefined;
   const distances = together?.distances ?? zeros(sets.length, sets.length);
   if (!together)
     pairs.forEach(

@@ -22,7 +22,12 @@ import { sum, times, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import { distance } from '../../../stats/manifolds/manifold.js';
 import type { ShapeSpace } from '../../../stats/manifolds/shapes.js';
-import { bootstrapBound, bootstrapP } from '../../../stats/resampling/bootstrap.js';
+import {
+  bootstrapBound,
+  bootstrapP,
+  bootstrapPieces,
+} from '../../../stats/resampling/bootstrap.js';
+import { independently } from '../../../stats/tasks/map.js';
 import { principalModes } from '../shared/model/modes.js';
 import { meanRegion, type RegionName } from './model/regions.js';
 import { meanShapeOptions } from './options.js';
@@ -38,13 +43,13 @@ function fewestFor(region: RegionName, { dimension }: ShapeSpace): number {
   return region === 'distance' ? 3 : Math.ceil((region === 'pivotal' ? 1 : 2) * dimension) + 4;
 }
 
-function fitMeans(
+async function fitMeans(
   data: Landmarks,
   groups: readonly Group[],
   name: RegionName,
   options: Options,
   context: ModelContext,
-): TableOutcome {
+): Promise<TableOutcome> {
   const { space, points, ids, labels, sizes, reference } = data;
   const { pole, modes, variances, scores } = principalModes(space, points);
   if (sum(variances) > WIDE_VARIANCE && name !== 'empirical-likelihood')
@@ -53,21 +58,20 @@ function fitMeans(
     );
   const drawn = (group: string, name: string, point: Vector): Records =>
     outlineRecords(group, name, data.valuesOf(space.aligned(pole, point)), space.axes, labels);
-  const fits = groups.map(({ name: group, rows }) => {
-    const region = meanRegion(
+  const fits = await independently(context, groups, async ({ name: group, rows }) => {
+    const region = await meanRegion(
       space,
       rows.map((row) => points[row]),
       name,
-      { ...context, resamples: options.resamples },
+      options.resamples,
+      context,
     );
     const bound = bootstrapBound(region.draws, options.alpha);
     if (bound === Infinity && options.resamples > 0)
       context.warn(
         `The region of ${quote(group)} is unbounded: there are too few resamples, or too many are singular. Raise "resamples", or use "region: distance".`,
       );
-    const inside = region.means
-      .slice(0, 2 * MOST_IN_CLOUD)
-      .filter((draw) => region.statistic(draw) <= bound);
+    const inside = region.means.filter((draw) => region.statistic(draw) <= bound);
     const stat = reference && region.statistic(reference);
     const reach =
       bound < Infinity
@@ -155,12 +159,13 @@ export function meanShapeMethod(options: Options): SpecimenMethod {
           `${counted(space.landmarks, 'landmark')} in ${space.axes}-D; the ${region} region`,
         ],
         tables: ['means', 'regions', 'cloud', 'modes', 'variances', 'specimens', 'aligned'],
+        pieces: bootstrapPieces(options.resamples),
         work: workOf(
+          0,
           options.resamples *
             points.length *
             space.dimension *
             (region === 'distance' ? 100 : 100 + 5 * space.dimension),
-          0,
           300 * points.length * space.landmarks,
         ),
         run: (context) => fitMeans(data, groups, region, options, context),

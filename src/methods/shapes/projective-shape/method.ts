@@ -12,8 +12,14 @@ import type { Records } from '../../../analysis/whole/method.js';
 import { counted, quote, shortNumber } from '../../../common/wording.js';
 import { quantile, range, type Vector } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
-import { bootstrapBound, bootstrapP } from '../../../stats/resampling/bootstrap.js';
-import { axisDraws, axisStatistic, meanAxes } from './model/mean.js';
+import {
+  bootstrapBound,
+  bootstrapP,
+  bootstrapPieces,
+  eachResample,
+} from '../../../stats/resampling/bootstrap.js';
+import { independently } from '../../../stats/tasks/map.js';
+import { axisBootstrap, axisStatistic, meanAxes } from './model/mean.js';
 import { projectiveShapeOptions } from './options.js';
 import { readAxes } from './read.js';
 
@@ -25,18 +31,21 @@ const partsOf = (axis: Vector): Record<string, number> =>
     Array.from(axis, (value, at) => [at === axis.length - 1 ? 'w' : 'xyz'[at], value]),
   );
 
-function fitGroup(
+async function fitGroup(
   { name: group, rows }: Group,
   { axes, labels, template }: Data,
   { resamples, alpha }: Options,
   context: ModelContext,
-): Record<'means' | 'intervals' | 'tests', Records> {
+): Promise<Record<'means' | 'intervals' | 'tests', Records>> {
   const groupAxes = rows.map((row) => axes[row]);
   const size = axes[0][0].length - 1;
   // The joint statistic inverts a covariance of every coordinate, in every resample.
   const isJoint = groupAxes.length >= 3 * size * labels.length;
   const means = meanAxes(groupAxes);
-  const draws = axisDraws(groupAxes, isJoint && template !== undefined, { ...context, resamples });
+  const draws = await eachResample(context, resamples, axisBootstrap, {
+    shapes: groupAxes,
+    isJoint: isJoint && template !== undefined,
+  });
   const records = means.map((mean, at) => {
     const each = draws.map((draw) => draw.each[at]);
     const stat = template && axisStatistic([mean], [template[at]]);
@@ -57,7 +66,7 @@ function fitGroup(
   const tail = alpha / (2 * size * labels.length);
   const intervals = means.flatMap(({ axis }, at) =>
     range(size).map((part) => {
-      const values = draws.map((draw) => draw.axes[at][part] / draw.axes[at][size]);
+      const values = draws.map((draw) => draw.affine[at * size + part]);
       return {
         group,
         point: labels[at],
@@ -99,13 +108,16 @@ export function projectiveShapeMethod(options: Options): SpecimenMethod {
       return {
         description: [`${counted(data.labels.length, 'landmark')} outside the frame`],
         tables: ['axes', 'means', 'intervals', 'tests'],
+        pieces: bootstrapPieces(options.resamples),
         work: workOf(
-          options.resamples * data.labels.length * (1e4 + 200 * data.axes.length),
           0,
+          options.resamples * data.labels.length * (1e4 + 200 * data.axes.length),
           200 * options.resamples * data.labels.length,
         ),
-        run(context) {
-          const fits = groups.map((group) => fitGroup(group, data, options, context));
+        async run(context) {
+          const fits = await independently(context, groups, (group) =>
+            fitGroup(group, data, options, context),
+          );
           const [means, intervals, tests] = (['means', 'intervals', 'tests'] as const).map((key) =>
             fits.flatMap((groupFit) => groupFit[key]),
           );

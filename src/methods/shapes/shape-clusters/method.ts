@@ -27,7 +27,7 @@ import type { ModelContext } from '../../../stats/context.js';
 import type { Design } from '../../../stats/design/design.js';
 import { standardised } from '../../../stats/design/standardised.js';
 import { procrustesMean } from '../../../stats/manifolds/shapes.js';
-import { chooseMixture, preformsOf } from './model/selection.js';
+import { chooseMixture, halfFitCounts, preformsOf } from './model/selection.js';
 import { shapeClustersOptions } from './options.js';
 
 type Options = Parsed<typeof shapeClustersOptions>;
@@ -155,6 +155,12 @@ export function shapeClustersMethod(options: Options): SpecimenMethod {
         4 * Math.min(...options.clusters) * (Math.min(...factors) + 2),
         sample,
       );
+      const halves = halfFitCounts({
+        clusters: options.clusters,
+        factors,
+        fusion: options.fusionPenalty,
+        shrinkage: options.loadingPenalty,
+      });
       const fits =
         sum(options.clusters) * factors.length +
         options.fusionPenalty.length * options.loadingPenalty.length * mean(options.clusters);
@@ -163,6 +169,7 @@ export function shapeClustersMethod(options: Options): SpecimenMethod {
           `${counted(space.landmarks, 'landmark')}; ${counted(options.clusters.length * factors.length, 'candidate')}`,
         ],
         tables: ['specimens', 'means', 'aligned', 'membership', 'parameters', 'tuning', 'trace'],
+        pieces: Math.max(halves.sizes, halves.penalties),
         work: workOf(0, 4000 * fits * points.length * size),
         run: (context) =>
           cluster(

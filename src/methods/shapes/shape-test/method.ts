@@ -18,12 +18,16 @@ import {
 import type { Parsed } from '../../../analysis/specimens/options.js';
 import type { TableOutcome } from '../../../analysis/table/method.js';
 import { numberColumn } from '../../../analysis/whole/columns.js';
-import { InputError, type Warn } from '../../../common/errors.js';
+import { InputError } from '../../../common/errors.js';
 import { counted, joined, quote, shortNumber } from '../../../common/wording.js';
 import { range, sum } from '../../../math/vectors.js';
+import type { ModelContext } from '../../../stats/context.js';
 import { distance } from '../../../stats/manifolds/manifold.js';
 import { procrustesMean, type ShapeSpace } from '../../../stats/manifolds/shapes.js';
+import { bootstrapPieces } from '../../../stats/resampling/bootstrap.js';
 import { Shuffler } from '../../../stats/resampling/shuffler.js';
+import { tracePieces } from '../../../stats/resampling/trace-test.js';
+import { independently } from '../../../stats/tasks/map.js';
 import { principalModes } from '../shared/model/modes.js';
 import { type GroupTestSettings, type ShapeTestName, testGroups } from './model/group-tests.js';
 import { shapeTestOptions } from './options.js';
@@ -81,14 +85,15 @@ function checkTest(
   requireSizes(groups, fewest[name], sample, `the ${name} test`);
 }
 
-function runTests(
+async function runTests(
   data: Landmarks,
   groups: readonly Group[],
   tests: readonly ShapeTestName[],
   settings: GroupTestSettings,
   order: readonly number[],
-  warn: Warn,
-): TableOutcome {
+  context: ModelContext,
+): Promise<TableOutcome> {
+  const { warn } = context;
   const { space, points, ids } = data;
   const labels = labelsOf(groups);
   const { pole, scores } = principalModes(space, points);
@@ -114,13 +119,14 @@ function runTests(
     warn(
       'The shapes spread widely and unequally, where the james test rejects too often. In a plane, use pivotal.',
     );
-  const rows = tests.map((test) => {
+  const rows = await independently(context, tests, async (test) => {
     const pick = <Value>(all: readonly Value[]): Value[] =>
       test === 'time-series' ? order.map((row) => all[row]) : [...all];
-    const tested = testGroups(
+    const tested = await testGroups(
       { space, points: pick(points), labels: pick(labels) },
       test,
       settings,
+      context,
     );
     if (tested.converged === false)
       warn(`The fit of the ${test} test did not converge, so its statistic is unreliable.`);
@@ -201,19 +207,21 @@ export function shapeTestMethod(options: Options): SpecimenMethod {
         );
       const clock = time ? numberColumn(sample, time, 'time') : range(points.length);
       const order = range(points.length).sort((first, second) => clock[first] - clock[second]);
-      const costs = tests.map((name) =>
-        isPermuted(name) ? 3 : space.dimension * (name === 'empirical-likelihood' ? 200 : 5),
-      );
+      const size = resamples * points.length * Math.min(space.dimension, points.length);
+      const permutationCost = 3 * tests.filter(isPermuted).length;
+      const bootstrapCosts = tests
+        .filter((name) => !isPermuted(name))
+        .map((name) => space.dimension * (name === 'empirical-likelihood' ? 200 : 5));
       return {
         description: [
           `${counted(space.landmarks, 'landmark')} in ${space.axes}-D; ${counted(groups.length, 'group')}; ${joined([...tests])}`,
         ],
         tables: ['tests', 'means', 'specimens'],
-        work: workOf(
-          resamples * points.length * Math.min(space.dimension, points.length) * sum(costs),
-        ),
-        run: (context) =>
-          runTests(data, groups, tests, { ...options, ...context, shuffler }, order, context.warn),
+        pieces: tests.every(isPermuted)
+          ? tracePieces(shuffler?.count ?? 0)
+          : bootstrapPieces(resamples),
+        work: workOf(size * permutationCost, size * sum(bootstrapCosts)),
+        run: (context) => runTests(data, groups, tests, { ...options, shuffler }, order, context),
         async report(view) {
           const { outlineFigures, scatterFigure } =
             await import('../../../analysis/specimens/figures.js');

@@ -1,4 +1,5 @@
 // The full Procrustes mean of open planar curves: the first eigenfunction of their velocities' covariance.
+import { noProgress, type Progress } from '../../../../common/progress.js';
 import { plus, range, sum, times, type Vector } from '../../../../math/vectors.js';
 import { align, type Alignment } from '../../../../stats/elastic/align.js';
 import { withCoefficients } from '../../../../stats/elastic/spline-fit.js';
@@ -60,6 +61,7 @@ export function procrustesCurveMean(
   spline: Spline,
   isElastic: boolean,
   settings: CovarianceSettings,
+  progress: Progress = noProgress,
 ): ProcrustesMean {
   const polygons = given.map((polygon) => transformed(polygon, 0, 1 / polygon.length));
   const splineOf = (values: Vector): VelocitySpline =>
@@ -70,6 +72,7 @@ export function procrustesCurveMean(
   const clocks = given.map((polygon) => polygon.times);
   const factors = given.map(() => 1);
   let last: Vector | undefined;
+  progress('Fitting the mean', 0, MOST_ROUNDS);
   for (let turn = 1; ; turn++) {
     const samples = polygons.map((polygon, at) => sampleOf(polygon, clocks[at], factors[at]));
     const covariance = planarCovariance(samples, spline, settings);
@@ -101,6 +104,7 @@ export function procrustesCurveMean(
         squaredNorm(
           splineOf(plus(functions[0], -1, turned(last, rotationOnto(functions[0], last, 2)))),
         ) < TOLERANCE);
+    progress('Fitting the mean', converged ? MOST_ROUNDS : turn, MOST_ROUNDS);
     if (converged || turn === MOST_ROUNDS)
       return {
         functions: functions.map(splineOf),

@@ -11,11 +11,13 @@ import {
 } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
 import { range, times, type Vector } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
 import { align } from '../../../../stats/elastic/align.js';
 import { meanSquare } from '../../../../stats/elastic/mean.js';
 import { curveOf, type VelocitySpline } from '../../../../stats/elastic/velocity.js';
 import { bootstrapP, redrawn } from '../../../../stats/resampling/bootstrap.js';
 import { mahalanobis } from '../../../../stats/shapes/james.js';
+import { mapOnThreads } from '../../../../stats/tasks/map.js';
 import { SEARCH } from '../../shared/model/distances.js';
 import { curveDistance, type CurveProblem, fitCurves } from './regression.js';
 
@@ -59,6 +61,22 @@ export const permutedLosses: Routine<RefitProblem, number> = {
     );
   },
 };
+
+/** The share of the permutations whose loss is as low as the data's. Undefined without refits. */
+export async function permutationP(
+  problem: RefitProblem,
+  refits: number,
+  context: ModelContext,
+): Promise<number | undefined> {
+  if (refits === 0) return undefined;
+  const losses = await mapOnThreads(
+    context,
+    { key: 'Permuting', count: refits },
+    permutedLosses,
+    problem,
+  );
+  return losses.filter((loss) => loss <= losses[0] * (1 + 1e-9)).length / refits;
+}
 
 export const bootstrapFits: Routine<RefitProblem, BootstrapDraw> = {
   home: ['methods/curves/elastic-regression/model/resampling.js', 'bootstrapFits'],

@@ -1,4 +1,5 @@
 // Riemannian L2 boosting of additive effects (Stöcker, Steyer and Greven 2023).
+import { noProgress, type Progress } from '../../../../common/progress.js';
 import type { Routine } from '../../../../compute/routine.js';
 import { principalAxes } from '../../../../math/linear/components.js';
 import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
@@ -65,7 +66,8 @@ function smootherOf(
 /** @param fold The one that is held out, if any. */
 export function boost(
   { outlines, geometry, pole, frame, terms, df, step, iterations, folds }: BoostProblem,
-  fold = -1,
+  fold?: number,
+  progress: Progress = noProgress,
 ): Boosted {
   const responses = outlines.map((outline) => new CurveResponse(outline, geometry));
   const isFitted = Array.from(folds, (assigned) => assigned !== fold);
@@ -80,6 +82,7 @@ export function boost(
     distances: [],
   };
   for (;;) {
+    if (iterations > 0) progress('Boosting', result.path.length, iterations);
     const residuals = multiply(total, frame).map((tangent, at) =>
       responses[at].residual(pole, tangent),
     );

@@ -1,4 +1,5 @@
 // The mean of the responses, and an orthonormal basis of the tangents there.
+import { noProgress, type Progress } from '../../../../common/progress.js';
 import { factorWithRidge, solveCholesky, solveUpper } from '../../../../math/linear/cholesky.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
 import {
@@ -40,7 +41,9 @@ export function findPole(
   outlines: readonly Outline[],
   geometry: Geometry,
   mirror?: readonly number[],
+  progress: Progress = noProgress,
 ): Pole {
+  progress('Fitting the mean', 0, MOST_ROUNDS);
   const responses = outlines.map((outline) => new CurveResponse(outline, geometry));
   const size = 2 * outlines[0].basis[0].length;
   const gram = identity(size).map((axis) =>
@@ -82,9 +85,10 @@ export function findPole(
         whitened,
       ),
     );
-    return complement(span.vectors.slice(0, span.rank)).map(
-      (axis) => (solveUpper(factor, size, axis), axis),
-    );
+    return complement(span.vectors.slice(0, span.rank)).map((axis) => {
+      solveUpper(factor, size, axis);
+      return axis;
+    });
   };
 
   // The start is the response with the most points, whose gaps a ridge leaves near 0.
@@ -104,6 +108,7 @@ export function findPole(
     );
     const converged =
       norm(step) < (geometry.kind === 'velocity' ? 3e-3 : TOLERANCE) * norm(whitened(pole));
+    progress('Fitting the mean', converged ? MOST_ROUNDS : turn, MOST_ROUNDS);
     if (converged || turn === MOST_ROUNDS) return { pole, frame, converged };
     pole = standard(plus(pole, 1, combine(step, frame)));
   }

@@ -5,7 +5,7 @@ import { range, type Vector } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import { align } from '../../../../stats/elastic/align.js';
 import { type Polygon, velocityOf } from '../../../../stats/elastic/velocity.js';
-import { mapOnThreads } from '../../../../stats/tasks/map.js';
+import { mapItems, mapOnThreads } from '../../../../stats/tasks/map.js';
 
 export const SEARCH = { tolerance: 1e-4, sweeps: 10, steps: 80 };
 
@@ -14,6 +14,10 @@ export interface PairProblem {
   isClosed: boolean;
   start: 'grid' | 'length';
 }
+
+/** Short and long rows of the triangle take turns, so that shards have equal work. */
+const rowOf = (item: number, count: number): number =>
+  item % 2 === 0 ? item / 2 : count - (item + 1) / 2;
 
 /** An item is a curve. It gives its distance from each before it, the lesser of the two ways round if the start is local. */
 export const distanceRows: Routine<PairProblem, Float64Array> = {
@@ -25,24 +29,24 @@ export const distanceRows: Routine<PairProblem, Float64Array> = {
         ...SEARCH,
         start: start === 'length' ? polygons[moving].times : undefined,
       }).distance;
-    return (row) =>
-      Float64Array.from(range(row), (other) =>
+    return (item) => {
+      const row = rowOf(item, polygons.length);
+      return Float64Array.from(range(row), (other) =>
         start === 'length'
           ? Math.min(between(row, other), between(other, row))
           : polygons[row].edges.length < polygons[other].edges.length
             ? between(other, row)
             : between(row, other),
       );
+    };
   },
 };
 
 export async function pairDistances(input: PairProblem, context: ModelContext): Promise<Rows> {
-  const rows = await mapOnThreads(
-    context,
-    { key: 'Aligning pairs', count: input.polygons.length },
-    distanceRows,
-    input,
-  );
+  const count = input.polygons.length;
+  const items = await mapOnThreads(context, { key: 'Aligning pairs', count }, distanceRows, input);
+  const rows = new Array<Vector>(count);
+  items.forEach((distances, item) => (rows[rowOf(item, count)] = distances));
   return rows.map((distances, row) =>
     Float64Array.from(rows, (other, column) => distances[column] ?? other[row] ?? 0),
   );
@@ -80,8 +84,12 @@ export function bestLimits(distances: Rows, isCase: readonly boolean[]): number[
 }
 
 /** Each subject's call, by limits that it had no part in. */
-export function heldOutCalls(distances: Rows, isCase: readonly boolean[]): boolean[] {
-  return distances.map((subjectDistances, at) =>
-    isBeyond(subjectDistances, bestLimits(distances.toSpliced(at, 1), isCase.toSpliced(at, 1))),
+export function heldOutCalls(
+  distances: Rows,
+  isCase: readonly boolean[],
+  context: ModelContext,
+): Promise<boolean[]> {
+  return mapItems(context, { key: 'Cross-validating', count: distances.length }, (at) =>
+    isBeyond(distances[at], bestLimits(distances.toSpliced(at, 1), isCase.toSpliced(at, 1))),
   );
 }

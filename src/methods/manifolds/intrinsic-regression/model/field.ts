@@ -5,7 +5,7 @@ import { shared } from '../../../../compute/routine.js';
 import { type AnyRows, LocationReader } from '../../../../domain/any-rows.js';
 import type { Domain } from '../../../../domain/domain.js';
 import { zFromLogUpper } from '../../../../math/probability/distributions.js';
-import { norm, range } from '../../../../math/vectors.js';
+import { norm, range, sum } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import {
   correct,
@@ -20,6 +20,7 @@ import { spaceOf } from '../../../../stats/manifolds/named.js';
 import type { Shuffler } from '../../../../stats/resampling/shuffler.js';
 import { onThreads } from '../../../../stats/tasks/executors.js';
 import { independently, mapBatches } from '../../../../stats/tasks/map.js';
+import type { Task } from '../../../../stats/tasks/run-task.js';
 import {
   type FieldProblem,
   FLAGS,
@@ -31,6 +32,16 @@ import { flipTerms, heightOf } from './field-flips.js';
 export interface FieldStudy extends Pick<FieldProblem, 'space' | 'design' | 'tests'> {
   /** Of subjects. */
   shuffler?: Shuffler;
+}
+
+const LOCATIONS_A_BATCH = 64;
+/** A checkpoint is held in memory and saved whole, and a brain's terms fill gigabytes. */
+const MOST_KEPT_BYTES = 2 ** 25;
+
+/** The fits are kept with their terms or not at all. If there are flips, shards divide those. */
+function checkpointFor(terms: readonly Float32Array[]): Task['checkpoint'] {
+  if (terms.length === 0) return 'shared';
+  return sum(terms.map(({ byteLength }) => byteLength)) <= MOST_KEPT_BYTES ? 'whole' : 'none';
 }
 
 /** @param parts One set of rows for each number of a value. */
@@ -56,20 +67,30 @@ export async function runIntrinsic(
         .forEach((value, row) => (values[(location * n + row) * parts.length + part] = value));
   });
   const ranks = tests.map(({ weights }) => dimension * weights.length);
-  const terms = shuffler ? ranks.map((rank) => shared(Float32Array, rank * size * subjects)) : [];
+  const terms = shuffler ? ranks.map((rank) => new Float32Array(rank * size * subjects)) : [];
   const fits: LocationFit[] = new Array<LocationFit>(size);
   const device = await context.device(0);
   await mapBatches(context, {
     key: 'Fitting',
     count: size,
-    checkpoint: 'none',
+    checkpoint: checkpointFor(terms),
     executor: onThreads(
       context,
       locationFits,
-      { ...study, settings, values, terms, seed: context.seed },
-      64,
+      { ...study, settings, values, givesTerms: terms.length > 0, seed: context.seed },
+      LOCATIONS_A_BATCH,
     ),
-    merge: (batch, start) => batch.forEach((fit, at) => (fits[start + at] = fit)),
+    merge(batch, start, count) {
+      batch.fits.forEach((fit, at) => (fits[start + at] = fit));
+      const length = count * subjects;
+      batch.terms.forEach((batchTerms, test) => {
+        for (let term = 0; term < ranks[test]; term++)
+          terms[test].set(
+            batchTerms.subarray(term * length, (term + 1) * length),
+            (term * size + start) * subjects,
+          );
+      });
+    },
   });
   for (const [flag, trouble] of [
     [FLAGS.unconverged, 'a fit did not converge'],

@@ -29,8 +29,8 @@ export interface FieldProblem {
   seed: number;
   /** [location][observation][part]. */
   values: Float32Array;
-  /** For each test, [term][location][subject]; written in place if it is wanted. */
-  terms: Float32Array[];
+  /** Whether subjects' terms are wanted, for flipping their signs. */
+  givesTerms: boolean;
 }
 
 export const FLAGS = { unconverged: 2, unusable: 4, firstStage: 64 };
@@ -40,6 +40,12 @@ export interface LocationFit {
   flags: number;
   /** For each test. `effect` is the first row's, in the frame at the base point. */
   tests: ({ statistic: number; logP: number; effect: Vector } | undefined)[];
+}
+
+export interface LocationBatch {
+  fits: LocationFit[];
+  /** If they are wanted: for each test, [term][location in the batch][subject]. */
+  terms: Float32Array[];
 }
 
 /** Gives a function from a location's values to its link, and the observations that it has. */
@@ -75,16 +81,18 @@ function linkMaker(
   };
 }
 
-export const locationFits: Routine<FieldProblem, LocationFit[]> = {
+export const locationFits: Routine<FieldProblem, LocationBatch> = {
   home: ['methods/manifolds/shared/model/field-fit.js', 'locationFits'],
   prepare(problem) {
-    const { space: spec, design, tests, settings, values, terms, seed } = problem;
+    const { space: spec, design, tests, settings, values, givesTerms, seed } = problem;
     const space = spaceOf(spec)!;
     const locationValues = zeros(design.subjects.length, spec.size);
     const everyone = countOf(design.subjects);
     const linkFor = linkMaker(problem, space);
-    const size = values.length / locationValues.length / spec.size;
-    const fitAt = (location: number): LocationFit => {
+    const fitAt = (
+      location: number,
+      rowOfTerm?: (test: number, term: number) => Float32Array,
+    ): LocationFit => {
       for (
         let row = 0, at = location * locationValues.length * spec.size;
         row < locationValues.length;
@@ -130,13 +138,11 @@ export const locationFits: Routine<FieldProblem, LocationFit[]> = {
             : undefined;
         if (score?.converged === false) result.flags |= FLAGS.unconverged;
         const white = whiten(score ?? wald, settings.test);
-        if (terms.length > 0)
-          white?.terms.forEach((row, term) =>
-            present.forEach(
-              (subject, place) =>
-                (terms[at][(term * size + location) * everyone + subject] = row[place]),
-            ),
-          );
+        if (rowOfTerm)
+          white?.terms.forEach((row, term) => {
+            const target = rowOfTerm(at, term);
+            present.forEach((subject, place) => (target[subject] = row[place]));
+          });
         return (
           white && {
             statistic: white.statistic,
@@ -147,6 +153,19 @@ export const locationFits: Routine<FieldProblem, LocationFit[]> = {
       });
       return result;
     };
-    return (start, count) => range(count).map((at) => fitAt(start + at));
+    return (start, count) => {
+      const terms = (givesTerms ? tests : []).map(
+        ({ weights }) => new Float32Array(space.dimension * weights.length * count * everyone),
+      );
+      const fits = range(count).map((at) =>
+        fitAt(
+          start + at,
+          givesTerms
+            ? (test, term) => terms[test].subarray((term * count + at) * everyone)
+            : undefined,
+        ),
+      );
+      return { fits, terms };
+    };
   },
 };

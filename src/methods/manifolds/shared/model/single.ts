@@ -3,6 +3,7 @@ import { eigendecomposition } from '../../../../math/linear/eigendecomposition.j
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../../math/matrices.js';
 import { logUpperWeightedChiSquared } from '../../../../math/probability/weighted-chi-squared.js';
 import { dot, range, type Vector } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
 import {
   fewestSubjects,
   type IntrinsicTest,
@@ -12,8 +13,10 @@ import {
 import type { Manifold } from '../../../../stats/manifolds/manifold.js';
 import type { Shuffler } from '../../../../stats/resampling/shuffler.js';
 import { permuteTrace } from '../../../../stats/resampling/trace-test.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
 import { estimate, type Estimate } from './estimate.js';
 import type { IntrinsicSettings } from './field-fit.js';
+import { flippedMaxima, flippedP } from './flips.js';
 import { CurvedLink } from './links.js';
 import { IntrinsicRegression } from './regression.js';
 import { scoreTerms, waldTerms, whiten, type WhiteTest } from './tests.js';
@@ -38,89 +41,121 @@ export interface Verdict {
 
 export type SingleFit = Estimate & { model: IntrinsicRegression; link: CurvedLink };
 
-export function fitSingle(
-  { space, points, design, settings, seed }: SingleProblem,
-  base: Vector,
-): SingleFit {
-  const link = new CurvedLink(space, points, base, settings.link);
-  const model = new IntrinsicRegression(link, design);
-  return { ...estimate(model, settings, seed), model, link };
+/** A test before any resampling, as plain data. */
+export interface FittedTest {
+  verdict: Verdict;
+  /** What flips of the subjects' signs are to calibrate: a score's terms, or else residuals. */
+  score?: WhiteTest;
+  trace?: { residuals: Rows; nuisance: Rows; tested: Rows };
 }
 
-/** Each flip's statistic, with the data's own for those that flip none or all. */
-export function flippedStatistics({ statistic, terms }: WhiteTest, shuffler: Shuffler): Vector {
-  return Float64Array.from(range(shuffler.count), (index) => {
-    const { signs } = shuffler.at(index);
-    const sums = multiplyVector(terms, Float64Array.from(signs));
-    return signs.every((sign) => sign === signs[0]) ? statistic : dot(sums, sums);
-  });
+function modelOf(
+  { space, points, design, settings }: SingleProblem,
+  base: Vector,
+): Pick<SingleFit, 'model' | 'link'> {
+  const link = new CurvedLink(space, points, base, settings.link);
+  return { link, model: new IntrinsicRegression(link, design) };
+}
+
+export function fitSingle(problem: SingleProblem, base: Vector): SingleFit {
+  const { model, link } = modelOf(problem, base);
+  return { ...estimate(model, problem.settings, problem.seed), model, link };
+}
+
+/** The same fit, kept for a run that resumes. */
+export async function runSingleFit(
+  problem: SingleProblem,
+  base: Vector,
+  context: ModelContext,
+): Promise<SingleFit> {
+  const { model, link } = modelOf(problem, base);
+  const [estimated] = await mapItems(
+    context,
+    { key: 'Fitting', count: 1, checkpoint: 'whole' },
+    () => estimate(model, problem.settings, problem.seed),
+  );
+  return { ...estimated, model, link };
 }
 
 function verdictOf(
   white: WhiteTest | undefined,
   test: 'score' | 'wald',
   converged: boolean,
-  shuffler?: Shuffler,
 ): Verdict {
   if (!white) return { test, stat: NaN, df: NaN, p: NaN, converged };
-  const { statistic: stat, terms, logP } = white;
-  const p =
-    test === 'score' && shuffler
-      ? flippedStatistics(white, shuffler).filter((flipped) => flipped >= stat).length /
-        shuffler.count
-      : Math.exp(logP);
-  return { test, stat, df: terms.length, p, converged };
+  return {
+    test,
+    stat: white.statistic,
+    df: white.terms.length,
+    p: Math.exp(white.logP),
+    converged,
+  };
 }
 
 /** With too few subjects to estimate the terms' covariance, the residuals' plain sums of squares are compared. */
-function scoreVerdict(model: IntrinsicRegression, tested: number[], shuffler?: Shuffler): Verdict {
+function scoreTest(model: IntrinsicRegression, tested: number[], shuffler?: Shuffler): FittedTest {
   const score = scoreTerms(model, tested);
   const { design, link } = model;
   if (
     !shuffler ||
     countOf(design.subjects) >= fewestSubjects(link.dimension, tested.length, design)
-  )
-    return verdictOf(whiten(score, 'score'), 'score', score.converged, shuffler);
+  ) {
+    const white = whiten(score, 'score');
+    return { verdict: verdictOf(white, 'score', score.converged), score: white };
+  }
   const residuals: Rows = [];
   const columns: Rows = model.columns();
   model.forEach(score.parameters, 0, ({ residual }) => residuals.push(residual));
-  const { ratio, p } = permuteTrace(
-    residuals,
-    [false, true].map((isTested) =>
-      columns.filter((_, block) => tested.includes(block) === isTested),
-    ),
-    shuffler,
-    design.subjects,
-  );
   return {
-    test: 'trace',
-    stat: ratio,
-    df: link.dimension * tested.length,
-    p,
-    converged: score.converged,
+    verdict: {
+      test: 'trace',
+      stat: NaN,
+      df: link.dimension * tested.length,
+      p: NaN,
+      converged: score.converged,
+    },
+    trace: {
+      residuals,
+      nuisance: columns.filter((_, block) => !tested.includes(block)),
+      tested: columns.filter((_, block) => tested.includes(block)),
+    },
   };
+}
+
+/** Gives a score or trace test its p from flips, if there are any. */
+export async function calibrate(
+  { verdict, score, trace }: FittedTest,
+  { design, shuffler }: SingleProblem,
+  context: ModelContext,
+): Promise<Verdict> {
+  if (trace) {
+    const { residuals, nuisance, tested } = trace;
+    const { ratio, p } = await permuteTrace(
+      context,
+      residuals,
+      [nuisance, tested],
+      shuffler,
+      design.subjects,
+    );
+    return { ...verdict, stat: ratio, p };
+  }
+  if (!score || !shuffler) return verdict;
+  const [flipped] = await flippedMaxima([[score]], shuffler, context);
+  return { ...verdict, p: flippedP(score.statistic, flipped) };
 }
 
 export function testContrast(
   { design, settings, shuffler }: SingleProblem,
   fit: SingleFit,
   { weights, covariates }: IntrinsicTest,
-): Verdict {
-  if (settings.test === 'wald')
-    return verdictOf(
-      whiten(
-        waldTerms(
-          fit.model,
-          fit,
-          weights.map((row) => [...range(fit.model.centreCount).map(() => 0), ...row]),
-        ),
-        'wald',
-      ),
-      'wald',
-      fit.converged,
-    );
+): FittedTest {
+  if (settings.test === 'wald') {
+    const onBlocks = weights.map((row) => [...range(fit.model.centreCount).map(() => 0), ...row]);
+    const white = whiten(waldTerms(fit.model, fit, onBlocks), 'wald');
+    return { verdict: verdictOf(white, 'wald', fit.converged) };
+  }
   const model = new IntrinsicRegression(fit.link, { ...design, covariates });
-  return scoreVerdict(model, range(model.blocks).slice(-weights.length), shuffler);
+  return scoreTest(model, range(model.blocks).slice(-weights.length), shuffler);
 }
 
 /** Is the one centre `template`? */
@@ -129,29 +164,27 @@ export function testCentre(
   first: SingleFit,
   template: Vector,
   test: 'score' | 'wald' | 'geodesic',
-): Verdict {
-  const { space, points, design, settings, shuffler } = problem;
-  if (test === 'score')
-    return scoreVerdict(
-      new IntrinsicRegression(new CurvedLink(space, points, template, settings.link), design),
-      [0],
-      shuffler,
-    );
+): FittedTest {
+  const { space, shuffler } = problem;
+  if (test === 'score') return scoreTest(modelOf(problem, template).model, [0], shuffler);
   // A second fit, from the centre itself, has its covariance in the normal chart there.
   first.link.setCentres([first.model.blockOf(first.parameters, 0)]);
   const fit = fitSingle(problem, first.link.mean(0, new Float64Array(space.dimension)));
   const away = multiplyVector(fit.link.frame, space.log(fit.link.base, template));
   const total = away.map((shift, at) => fit.parameters[at] - shift);
   const terms = transpose(fit.influences).slice(0, space.dimension);
-  if (test === 'wald') return verdictOf(whiten({ total, terms }, 'wald'), 'wald', fit.converged);
+  if (test === 'wald')
+    return { verdict: verdictOf(whiten({ total, terms }, 'wald'), 'wald', fit.converged) };
   const weights = eigendecomposition(innerProducts(terms), () => 0).values.filter(
     (eigenvalue, _, [largest]) => eigenvalue > 1e-12 * largest,
   );
   return {
-    test,
-    stat: dot(total, total),
-    df: space.dimension,
-    p: Math.exp(logUpperWeightedChiSquared(dot(total, total), weights)),
-    converged: fit.converged,
+    verdict: {
+      test,
+      stat: dot(total, total),
+      df: space.dimension,
+      p: Math.exp(logUpperWeightedChiSquared(dot(total, total), weights)),
+      converged: fit.converged,
+    },
   };
 }

@@ -4,24 +4,26 @@ import { jacobian } from '../../../../math/optimise/minimise.js';
 import { norm, range, times, type Vector } from '../../../../math/vectors.js';
 import type { SingleFit } from './single.js';
 
-/** For each covariate, the values' slopes at the first centre, and their errors by the delta method. */
+export type Coefficient = Record<'term' | 'part', string> & Record<'estimate' | 'se', number>;
+
+/** How each part of the values changes at the first centre for a unit of each covariate, with errors by the delta method. */
 export function slopesAtCentre(
   { link, model, parameters, influences }: SingleFit,
-  spreads: ArrayLike<number>,
+  { columns, spreads }: { columns: readonly { name: string }[]; spreads: ArrayLike<number> },
+  parts: readonly string[],
   valuesOf: (point: Vector) => Vector,
-): { estimates: Vector; errors: number[] }[] {
+): Coefficient[] {
   link.setCentres(range(model.centreCount).map((block) => model.blockOf(parameters, block)));
   const moves = transpose(
     jacobian((predictor) => valuesOf(link.mean(0, predictor)), new Float64Array(link.dimension)),
   );
-  return Array.from(spreads, (spread, column) => {
+  return columns.flatMap(({ name: term }, column) => {
     const [slopes, ...pulls] = [parameters, ...influences].map((all) =>
-      times(1 / spread, model.blockOf(all, model.centreCount + column)),
+      times(1 / spreads[column], model.blockOf(all, model.centreCount + column)),
     );
-    return {
-      estimates: multiplyVector(moves, slopes),
-      errors: innerProducts(moves, pulls).map(norm),
-    };
+    const estimates = multiplyVector(moves, slopes);
+    const errors = innerProducts(moves, pulls).map(norm);
+    return parts.map((part, at) => ({ term, part, estimate: estimates[at], se: errors[at] }));
   });
 }
 

@@ -12,7 +12,7 @@ import {
   transpose,
 } from '../../../../math/matrices.js';
 import { Variates } from '../../../../math/probability/variates.js';
-import { argmin, range, sum, times, type Vector } from '../../../../math/vectors.js';
+import { argmin, quantile, range, sum, times, type Vector } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import { type ChainResult, type ChainState, placed, type Prior, runChain } from './chain.js';
 import {
@@ -58,10 +58,25 @@ function axisRotations(moving: Vector, target: Vector, axes: number): Rows {
     .map(flatten);
 }
 
+/** A chain with 95% credible intervals in place of its trace, which is too large to keep for every pair. */
+export interface ChainSummary extends Omit<ChainResult, 'trace'> {
+  intervals: Record<string, number>;
+}
+
+function summarise({ trace, ...chain }: ChainResult): ChainSummary {
+  const intervals: ChainSummary['intervals'] = {};
+  for (const key of ['precision', 'moving', 'target'] as const) {
+    const draws = trace.map((state) => state[key]);
+    intervals[`${key}_lower`] = quantile(draws, 0.025);
+    intervals[`${key}_upper`] = quantile(draws, 0.975);
+  }
+  return { ...chain, intervals };
+}
+
 /** An item is a pair: the moving set, and its target. It gives the best chain. */
 export const pairAlignments: Routine<
   { sets: StartedSet[]; pairs: [number, number][]; settings: AlignSettings },
-  ChainResult
+  ChainSummary
 > = {
   home: ['methods/shapes/field-alignment/model/align.js', 'pairAlignments'],
   prepare:
@@ -88,7 +103,7 @@ export const pairAlignments: Routine<
           new Variates(settings.seed, item * settings.chains + chain),
         ),
       );
-      return chains[argmin(chains.map(({ logPosterior }) => -logPosterior))];
+      return summarise(chains[argmin(chains.map(({ logPosterior }) => -logPosterior))]);
     },
 };
 
@@ -138,9 +153,11 @@ export function alignTogether(
   let states = starts;
   const clouds = sets.map((set, at) => cloudOf(set, states[at], settings));
   const means = [meanOf(clouds)];
-  for (let pass = 0; pass < MOST_PASSES; pass++) {
-    progress('Aligning together', pass, MOST_PASSES);
+  const mostChains = MOST_PASSES * sets.length;
+  let converged = false;
+  for (let pass = 0; pass < MOST_PASSES && !converged; pass++) {
     const next = sets.map((set, at) => {
+      progress('Aligning together', pass * sets.length + at, mostChains);
       const state = runChain(
         set,
         meanCloud(clouds.toSpliced(at, 1)),
@@ -152,10 +169,12 @@ export function alignTogether(
       return state;
     });
     const gain = meanOf(clouds) - means.at(-1)!;
-    if (gain > 0) [states] = [next, means.push(means.at(-1)! + gain)];
-    if (gain < LEAST_GAIN)
-      return (progress('Aligning together', 1, 1), { states, means, converged: true });
+    if (gain > 0) {
+      states = next;
+      means.push(means.at(-1)! + gain);
+    }
+    converged = gain < LEAST_GAIN;
   }
-  progress('Aligning together', 1, 1);
-  return { states, means, converged: false };
+  progress('Aligning together', mostChains, mostChains);
+  return { states, means, converged };
 }

@@ -8,6 +8,9 @@ import {
 } from '../../../../domain/grid.js';
 import { multiplyVector } from '../../../../math/matrices.js';
 import { mean, positionsByLabel, range, standardDeviation, sum } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
+import type { TaskContext } from '../../../../stats/tasks/run-task.js';
 import { meanCloud } from './align.js';
 import { type Cloud, type Kernel, kernelMatrices } from './kriging.js';
 
@@ -16,12 +19,13 @@ const VARIANCE_OFFSET = 1e-3;
 const MOST_ALONG = 60;
 
 /** @param labels 0 or 1. The map is of 1 less 0. */
-export function tFields(
+export async function tFields(
   clouds: readonly Cloud[],
   labels: readonly number[],
   kernel: Kernel,
+  context: TaskContext & Pick<ModelContext, 'warn'>,
   offset = VARIANCE_OFFSET,
-): (Grid & { data: Float32Array })[] {
+): Promise<(Grid & { data: Float32Array })[]> {
   const { axes, ranges } = kernel;
   const { points } = meanCloud(clouds);
   const [lows, highs] = [-1, 1].map((side) =>
@@ -54,9 +58,10 @@ export function tFields(
       ),
     ),
   };
-  const maps = ranges.map(() => new Float32Array(voxelCount(grid)));
   const groups = positionsByLabel(labels);
-  for (let start = 0; start < maps[0].length; start += shape[0]) {
+  const task = { key: 'Comparing fields', count: shape[1] * shape[2] };
+  const lines = await mapItems(context, task, (line) => {
+    const start = line * shape[0];
     const places = Float64Array.from(
       range(shape[0]).flatMap((at) => toWorld(grid, voxelIndices(grid, start + at)).slice(0, axes)),
     );
@@ -65,17 +70,22 @@ export function tFields(
         multiplyVector(matrix, weights[mark]),
       ),
     );
-    maps.forEach((map, mark) => {
-      for (let at = 0; at < shape[0]; at++) {
+    return ranges.map((_, mark) =>
+      Float32Array.from(range(shape[0]), (at) => {
         const [first, second] = groups.map((rows) => rows.map((row) => fields[row][mark][at]));
         const pooled =
           sum([first, second].map((group) => (group.length - 1) * standardDeviation(group) ** 2)) /
           (labels.length - 2);
-        map[start + at] =
+        return (
           (mean(second) - mean(first)) /
-          Math.sqrt((pooled + offset) * (1 / first.length + 1 / second.length));
-      }
-    });
-  }
-  return maps.map((data) => ({ ...grid, data }));
+          Math.sqrt((pooled + offset) * (1 / first.length + 1 / second.length))
+        );
+      }),
+    );
+  });
+  return ranges.map((_, mark) => {
+    const data = new Float32Array(voxelCount(grid));
+    lines.forEach((marks, line) => data.set(marks[mark], line * shape[0]));
+    return { ...grid, data };
+  });
 }

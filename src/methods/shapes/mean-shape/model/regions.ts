@@ -1,9 +1,15 @@
 // Confidence regions for a mean shape. Each is the candidates whose statistic is at most a bootstrap bound.
 import { centreOf, innerProducts, multiplyVector, type Rows } from '../../../../math/matrices.js';
 import { plus, type Vector } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
 import { distance } from '../../../../stats/manifolds/manifold.js';
-import { procrustesMean, type ShapeSpace, tangentOf } from '../../../../stats/manifolds/shapes.js';
-import { eachResample, redrawn, type Resampling } from '../../../../stats/resampling/bootstrap.js';
+import {
+  procrustesMean,
+  shapes,
+  type ShapeSpace,
+  tangentOf,
+} from '../../../../stats/manifolds/shapes.js';
+import { bootstrapRoutine, eachResample, redrawn } from '../../../../stats/resampling/bootstrap.js';
 import { covarianceOfMean, mahalanobis } from '../../../../stats/shapes/james.js';
 import { pivotOf, pivotStatistic } from '../../../../stats/shapes/pivot.js';
 import { shapeRatio } from '../../shared/model/empirical-likelihood.js';
@@ -48,17 +54,47 @@ const REGIONS: Record<RegionName, (space: ShapeSpace, points: Rows, near?: Vecto
   },
 };
 
-/** With each resample's statistic at the sample's mean, and its own mean. */
-export function meanRegion(
+interface RegionProblem extends Pick<ShapeSpace, 'landmarks' | 'axes'> {
+  points: Rows;
+  name: RegionName;
+  sampleMean: Vector;
+}
+
+/** Only so many of the first resamples give their means, which are for drawing. */
+const KEPT_MEANS = 200;
+
+export const regionBootstrap = bootstrapRoutine(
+  ['methods/shapes/mean-shape/model/regions.js', 'regionBootstrap'],
+  ({ landmarks, axes, points, name, sampleMean }: RegionProblem) => {
+    const space = shapes(landmarks, axes);
+    return (random, resample): { statistic: number; mean?: Vector } => {
+      const region = REGIONS[name](space, redrawn(points, random), sampleMean);
+      const statistic = region.statistic(sampleMean);
+      return resample < KEPT_MEANS ? { statistic, mean: region.mean } : { statistic };
+    };
+  },
+);
+
+/** With each resample's statistic at the sample's mean, and the means of the first resamples. */
+export async function meanRegion(
   space: ShapeSpace,
   points: Rows,
   name: RegionName,
-  resampling: Resampling,
-): Region & { draws: number[]; means: Rows } {
+  resamples: number,
+  context: ModelContext,
+): Promise<Region & { draws: number[]; means: Rows }> {
+  const { landmarks, axes } = space;
   const region = REGIONS[name](space, points);
-  const drawn = eachResample(resampling, (random) => {
-    const redrawnRegion = REGIONS[name](space, redrawn(points, random), region.mean);
-    return { draw: redrawnRegion.statistic(region.mean), mean: redrawnRegion.mean };
+  const drawn = await eachResample(context, resamples, regionBootstrap, {
+    landmarks,
+    axes,
+    points,
+    name,
+    sampleMean: region.mean,
   });
-  return { ...region, draws: drawn.map(({ draw }) => draw), means: drawn.map(({ mean }) => mean) };
+  return {
+    ...region,
+    draws: drawn.map(({ statistic }) => statistic),
+    means: drawn.flatMap(({ mean }) => (mean ? [mean] : [])),
+  };
 }

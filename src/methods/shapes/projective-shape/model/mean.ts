@@ -2,7 +2,7 @@
 import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { innerProducts, multiplyVector, type Rows, transpose } from '../../../../math/matrices.js';
 import { dot, times, type Vector } from '../../../../math/vectors.js';
-import { eachResample, redrawn, type Resampling } from '../../../../stats/resampling/bootstrap.js';
+import { bootstrapRoutine, redrawn } from '../../../../stats/resampling/bootstrap.js';
 import { mahalanobis } from '../../../../stats/shapes/james.js';
 
 export interface MeanAxis {
@@ -35,7 +35,8 @@ export function axisStatistic(means: readonly MeanAxis[], candidates: Rows): num
 }
 
 export interface AxisDraw {
-  axes: Rows;
+  /** [landmark][part], flat: the mean axes in affine coordinates. */
+  affine: number[];
   /** At the sample's means: for each landmark, and if asked for all. */
   each: number[];
   joint: number;
@@ -46,22 +47,25 @@ export function meanAxes(shapes: readonly Rows[]): MeanAxis[] {
   return shapes[0].map((_, landmark) => meanAxis(shapes.map((shape) => shape[landmark])));
 }
 
-export function axisDraws(
-  shapes: readonly Rows[],
-  isJoint: boolean,
-  resampling: Resampling,
-): AxisDraw[] {
-  const centres = meanAxes(shapes).map(({ axis }) => axis);
-  return eachResample(resampling, (random) => {
-    const drawn = redrawn(shapes, random);
-    const means = meanAxes(drawn);
-    const isSingular = new Set(drawn).size < centres[0].length;
-    return {
-      axes: means.map(({ axis }) => axis),
-      each: means.map((sampleMean, at) =>
-        isSingular ? Infinity : axisStatistic([sampleMean], [centres[at]]),
-      ),
-      joint: isJoint ? axisStatistic(means, centres) : NaN,
+export const axisBootstrap = bootstrapRoutine(
+  ['methods/shapes/projective-shape/model/mean.js', 'axisBootstrap'],
+  ({ shapes, isJoint }: { shapes: readonly Rows[]; isJoint: boolean }) => {
+    const centres = meanAxes(shapes).map(({ axis }) => axis);
+    const size = centres[0].length - 1;
+    return (random): AxisDraw => {
+      const drawn = redrawn(shapes, random);
+      const means = meanAxes(drawn);
+      const isSingular = new Set(drawn).size <= size;
+      const affine: number[] = [];
+      for (const { axis } of means)
+        for (let part = 0; part < size; part++) affine.push(axis[part] / axis[size]);
+      return {
+        affine,
+        each: means.map((sampleMean, at) =>
+          isSingular ? Infinity : axisStatistic([sampleMean], [centres[at]]),
+        ),
+        joint: isJoint ? axisStatistic(means, centres) : NaN,
+      };
     };
-  });
-}
+  },
+);

@@ -1,4 +1,5 @@
 // EM for the mixture, plain or penalised, and its starts.
+import { noProgress, type Progress } from '../../../../common/progress.js';
 import { kMeans } from '../../../../math/k-means.js';
 import { addOuter, solved } from '../../../../math/linear/cholesky.js';
 import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
@@ -133,6 +134,7 @@ export function runMixture(
   start: Mixture,
   { tolerance, maxIterations }: Stopping,
   penalty?: Penalty,
+  progress: Progress = noProgress,
 ): MixtureFit {
   const step: PenalisedStep | undefined =
     penalty && new PenalisedStep(penalty, start.clusters.length, start.clusters[0].loadings.length);
@@ -142,7 +144,9 @@ export function runMixture(
     const converged = Math.abs(trace.at(-1)! - trace.at(-2)!) < tolerance * data.shapes.length;
     // A cluster with fewer subjects than its factors need has no estimate.
     const isStarved = expected.sums.some(({ gram }) => !(gram[0][0] >= gram.length + 1));
-    if (converged || isStarved || trace.length > maxIterations)
+    const isDone = converged || isStarved || trace.length > maxIterations;
+    progress('EM', isDone ? maxIterations : trace.length - 1, maxIterations);
+    if (isDone)
       return {
         ...mixture,
         logLikelihood: isStarved ? -Infinity : expected.logLikelihood,
@@ -184,13 +188,10 @@ function startFrom({ shapes, covariates }: Outlines, labels: number[], factors: 
   };
 }
 
-/** Goes on from the best of some starts by k-means. Undefined if none keeps all its clusters. */
-export function fitMixture(
-  data: Outlines,
-  count: number,
-  factors: number,
-  settings: Stopping & { starts: number; seed: number },
-): MixtureFit | undefined {
+type Starts = Record<'starts' | 'seed', number>;
+
+/** The distinct partitions by k-means that leave no cluster empty. */
+export function startingPartitions(data: Outlines, count: number, settings: Starts): number[][] {
   const features = centred(data.shapes);
   const partitions = range(count > 1 ? settings.starts : 1).map((turn) =>
     kMeans(
@@ -201,18 +202,44 @@ export function fitMixture(
         .map((at) => features[at]),
     ),
   );
-  const trials = [...new Map(partitions.map((partition) => [partition.join(), partition])).values()]
-    .filter((labels) => new Set(labels).size === count)
-    .map((labels) =>
-      runMixture(data, startFrom(data, labels, factors), {
-        tolerance: 0,
-        maxIterations: TRIAL_STEPS,
-      }),
-    )
-    .sort((first, second) => second.logLikelihood - first.logLikelihood || 0);
-  for (const trial of trials) {
-    const fit = runMixture(data, trial, settings);
+  return [...new Map(partitions.map((partition) => [partition.join(), partition])).values()].filter(
+    (labels) => new Set(labels).size === count,
+  );
+}
+
+/** A few steps of EM from a partition. */
+export function shortRun(data: Outlines, labels: number[], factors: number): MixtureFit {
+  return runMixture(data, startFrom(data, labels, factors), {
+    tolerance: 0,
+    maxIterations: TRIAL_STEPS,
+  });
+}
+
+/** Goes on from the best of the short runs. Undefined if none keeps all its clusters. */
+export function continueBest(
+  data: Outlines,
+  shortRuns: readonly MixtureFit[],
+  stopping: Stopping,
+  progress?: Progress,
+): MixtureFit | undefined {
+  const ranked = shortRuns.toSorted(
+    (first, second) => second.logLikelihood - first.logLikelihood || 0,
+  );
+  for (const start of ranked) {
+    const fit = runMixture(data, start, stopping, undefined, progress);
     if (fit.logLikelihood > -Infinity) return fit;
   }
   return undefined;
+}
+
+export function fitMixture(
+  data: Outlines,
+  count: number,
+  factors: number,
+  settings: Stopping & Starts,
+): MixtureFit | undefined {
+  const shortRuns = startingPartitions(data, count, settings).map((labels) =>
+    shortRun(data, labels, factors),
+  );
+  return continueBest(data, shortRuns, settings);
 }

@@ -1,4 +1,5 @@
 // Chooses the mixture's sizes, and then its penalties, by the likelihood of held-out halves.
+import type { Progress } from '../../../../common/progress.js';
 import type { Routine } from '../../../../compute/routine.js';
 import { centred, type Rows } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
@@ -11,9 +12,18 @@ import {
   type ShapeSpace,
   turned,
 } from '../../../../stats/manifolds/shapes.js';
-import { mapOnThreads } from '../../../../stats/tasks/map.js';
+import { mapItems, mapOnThreads } from '../../../../stats/tasks/map.js';
+import type { Task } from '../../../../stats/tasks/run-task.js';
 import { expect, type Outlines } from './expectation.js';
-import { fitMixture, type MixtureFit, runMixture, type Stopping } from './mixture.js';
+import {
+  continueBest,
+  fitMixture,
+  type MixtureFit,
+  runMixture,
+  shortRun,
+  startingPartitions,
+  type Stopping,
+} from './mixture.js';
 import { pairsOf } from './penalty.js';
 
 export type Candidate = Record<'clusters' | 'factors' | 'fusion' | 'shrinkage', number>;
@@ -54,6 +64,7 @@ function penalise(
   plain: MixtureFit,
   { fusion, shrinkage }: Candidate,
   settings: ClusterSettings,
+  progress?: Progress,
 ): MixtureFit {
   if (fusion === 0 && shrinkage === 0) return plain;
   const clusters = plain.clusters.map(({ mean, loadings }) => {
@@ -79,7 +90,13 @@ function penalise(
         ),
     ),
   );
-  return runMixture(data, { ...plain, clusters }, settings, { fusion: weights, shrinkage });
+  return runMixture(
+    data,
+    { ...plain, clusters },
+    settings,
+    { fusion: weights, shrinkage },
+    progress,
+  );
 }
 
 /** An item is one half of one candidate. It gives the other half's log-likelihood. */
@@ -114,6 +131,20 @@ export const heldOutFits: Routine<
   },
 };
 
+/** How many fits to a half each of the two searches has. */
+export function halfFitCounts({
+  clusters,
+  factors,
+  fusion,
+  shrinkage,
+}: Record<keyof Candidate, number[]>): Record<'sizes' | 'penalties', number> {
+  const halves = (candidates: number): number => (candidates > 1 ? 2 * candidates : 0);
+  return {
+    sizes: halves(clusters.length * factors.length),
+    penalties: halves(fusion.length * shrinkage.length),
+  };
+}
+
 export async function chooseMixture(
   shapes: Rows,
   covariates: Rows,
@@ -122,11 +153,11 @@ export async function chooseMixture(
 ): Promise<{ fit?: MixtureFit; chosen: Candidate; tried: (Candidate & { held_out: number })[] }> {
   const data = { shapes, covariates, twins: shapes.map(quarterTurn) };
   const tried = [] as (Candidate & { held_out: number })[];
-  const bestOf = async (task: string, candidates: Candidate[]): Promise<Candidate> => {
+  const bestOf = async (task: Omit<Task, 'count'>, candidates: Candidate[]): Promise<Candidate> => {
     if (candidates.length === 1) return candidates[0];
     const halves = await mapOnThreads(
       context,
-      { key: task, count: 2 * candidates.length },
+      { ...task, count: 2 * candidates.length },
       heldOutFits,
       {
         data,
@@ -138,18 +169,26 @@ export async function chooseMixture(
     tried.push(...candidates.map((candidate, at) => ({ ...candidate, held_out: scores[at] })));
     return candidates[argmin(scores.map((score) => -score))];
   };
+  // The penalties are tried at the chosen sizes, so shards can divide only one search: the longer.
+  const counts = halfFitCounts(settings);
   const sizes = await bestOf(
-    'Choosing the sizes',
+    { key: 'Choosing the sizes', checkpoint: counts.sizes < counts.penalties ? 'whole' : 'shared' },
     settings.clusters.flatMap((clusters) =>
       settings.factors.map((factors) => ({ clusters, factors, fusion: 0, shrinkage: 0 })),
     ),
   );
   const chosen = await bestOf(
-    'Choosing the penalties',
+    { key: 'Choosing the penalties' },
     settings.fusion.flatMap((fusion) =>
       settings.shrinkage.map((shrinkage) => ({ ...sizes, fusion, shrinkage })),
     ),
   );
-  const plain = fitMixture(data, chosen.clusters, chosen.factors, settings);
-  return { chosen, tried, fit: plain && penalise(data, plain, chosen, settings) };
+  const partitions = startingPartitions(data, chosen.clusters, settings);
+  const shortRuns = await mapItems(
+    context,
+    { key: 'Trying starts', count: partitions.length },
+    (start) => shortRun(data, partitions[start], chosen.factors),
+  );
+  const plain = continueBest(data, shortRuns, settings, context.progress);
+  return { chosen, tried, fit: plain && penalise(data, plain, chosen, settings, context.progress) };
 }

@@ -2,20 +2,21 @@
 import type { Rows } from '../../../../math/matrices.js';
 import { logUpperF } from '../../../../math/probability/distributions.js';
 import { positionsByLabel } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
 import type { ShapeSpace } from '../../../../stats/manifolds/shapes.js';
 import {
   bootstrapP,
+  bootstrapRoutine,
   eachResample,
   redrawn,
-  type Resampling,
 } from '../../../../stats/resampling/bootstrap.js';
 import type { Shuffler } from '../../../../stats/resampling/shuffler.js';
 import { permuteTrace } from '../../../../stats/resampling/trace-test.js';
-import { jamesDraws, jamesStatistic } from '../../../../stats/shapes/james.js';
+import { jamesBootstrap, jamesStatistic } from '../../../../stats/shapes/james.js';
 import { carried, commonMean, pivotOf } from '../../../../stats/shapes/pivot.js';
 import { commonRatio } from '../../shared/model/empirical-likelihood.js';
 import { principalModes } from '../../shared/model/modes.js';
-import { blockLength, fitSeries, seriesDraws } from './time-series.js';
+import { blockBootstrap, blockLength, fitSeries } from './time-series.js';
 
 export type ShapeTestName =
   'goodall' | 'hotelling' | 'james' | 'pivotal' | 'empirical-likelihood' | 'time-series';
@@ -27,7 +28,8 @@ export interface ShapeGroups {
   labels: number[];
 }
 
-export interface GroupTestSettings extends Resampling {
+export interface GroupTestSettings {
+  resamples: number;
   shuffler?: Shuffler;
   arOrder: number;
   blockLength?: number;
@@ -51,11 +53,12 @@ export interface GroupVerdict {
 const split = (rows: Rows, labels: readonly number[]): Rows[] =>
   positionsByLabel(labels).map((members) => members.map((at) => rows[at]));
 
-function permuted(
+async function permuted(
   { space, points, labels }: ShapeGroups,
   isWhite: boolean,
   { shuffler }: GroupTestSettings,
-): GroupVerdict {
+  context: ModelContext,
+): Promise<GroupVerdict> {
   const { scores, variances } = principalModes(space, points);
   const n = points.length;
   const indicators = positionsByLabel(labels).map((_, group) =>
@@ -69,7 +72,7 @@ function permuted(
     ratio,
     p,
     df: [between, within],
-  } = permuteTrace(responses, [[new Float64Array(n).fill(1)], indicators], shuffler);
+  } = await permuteTrace(context, responses, [[new Float64Array(n).fill(1)], indicators], shuffler);
   const size = isWhite ? variances.length : space.dimension;
   const least = Math.min(variances.length, between);
   // Pillai's trace, whose F is Hotelling's for two groups.
@@ -90,25 +93,59 @@ function bootstrapped(stat: number, df: number, draws: number[]): GroupVerdict {
   };
 }
 
-export function testGroups(
+type CommonMeanTest = 'pivotal' | 'empirical-likelihood';
+
+function fitCommonMean(
+  groups: readonly Rows[],
+  name: CommonMeanTest,
+): ReturnType<typeof commonMean> & { converged?: boolean } {
+  const common = commonMean(groups.map(pivotOf));
+  return name === 'pivotal' || common.statistic === Infinity
+    ? common
+    : commonRatio(groups, common.mean);
+}
+
+/** The groups must have been moved to one mean. */
+export const commonMeanBootstrap = bootstrapRoutine(
+  ['methods/shapes/shape-test/model/group-tests.js', 'commonMeanBootstrap'],
+  ({ moved, name }: { moved: Rows[]; name: CommonMeanTest }) =>
+    (random) =>
+      fitCommonMean(
+        moved.map((group) => redrawn(group, random)),
+        name,
+      ).statistic,
+);
+
+export async function testGroups(
   data: ShapeGroups,
   name: ShapeTestName,
   settings: GroupTestSettings,
-): GroupVerdict {
+  context: ModelContext,
+): Promise<GroupVerdict> {
+  const { resamples, arOrder: order } = settings;
   const { space, points, labels } = data;
   if (name === 'goodall' || name === 'hotelling')
-    return permuted(data, name === 'hotelling', settings);
+    return permuted(data, name === 'hotelling', settings, context);
   if (name === 'james' || name === 'time-series') {
     const groups = split(principalModes(space, points, true).scores, labels);
     const df = (groups.length - 1) * groups[0][0].length;
     if (name === 'james')
-      return bootstrapped(jamesStatistic(groups), df, jamesDraws(groups, settings));
-    const { statistic, coefficients, converged } = fitSeries(groups, settings.arOrder);
+      return bootstrapped(
+        jamesStatistic(groups),
+        df,
+        await eachResample(context, resamples, jamesBootstrap, groups),
+      );
+    const { statistic, coefficients, converged } = fitSeries(groups, order);
     const length =
       settings.blockLength ??
       blockLength(coefficients, Math.floor(Math.min(groups[0].length, groups[1].length) / 5));
+    const draws = await eachResample(context, resamples, blockBootstrap, {
+      pair: groups,
+      order,
+      length,
+    });
     return {
-      ...bootstrapped(statistic, df, seriesDraws(groups, settings.arOrder, length, settings)),
+      ...bootstrapped(statistic, df, draws),
       converged,
       block_length: length,
       ar1: coefficients[0],
@@ -116,17 +153,8 @@ export function testGroups(
     };
   }
   const groups = split(points, labels);
-  const fitOf = (samples: Rows[]): ReturnType<typeof commonMean> & { converged?: boolean } => {
-    const common = commonMean(samples.map(pivotOf));
-    return name === 'pivotal' || common.statistic === Infinity
-      ? common
-      : commonRatio(samples, common.mean);
-  };
-  const { statistic, mean, converged } = fitOf(groups);
+  const { statistic, mean, converged } = fitCommonMean(groups, name);
   const moved = groups.map((group) => carried(group, pivotOf(group).mean, mean));
-  const draws = eachResample(
-    settings,
-    (random) => fitOf(moved.map((group) => redrawn(group, random))).statistic,
-  );
+  const draws = await eachResample(context, resamples, commonMeanBootstrap, { moved, name });
   return { ...bootstrapped(statistic, (groups.length - 1) * space.dimension, draws), converged };
 }

@@ -10,8 +10,9 @@ import {
   transpose,
 } from '../../../../math/matrices.js';
 import { minimiseNewton } from '../../../../math/optimise/minimise.js';
+import type { Random } from '../../../../math/probability/random.js';
 import { plus, range, sum, type Vector } from '../../../../math/vectors.js';
-import { eachResample, type Resampling } from '../../../../stats/resampling/bootstrap.js';
+import { bootstrapRoutine } from '../../../../stats/resampling/bootstrap.js';
 import { factorOf } from '../../../../stats/shapes/james.js';
 
 export interface SeriesFit {
@@ -87,26 +88,23 @@ export function blockLength([first = 0, second = 0]: readonly number[], most: nu
   return length;
 }
 
-export function seriesDraws(
-  pair: readonly Rows[],
-  order: number,
-  length: number,
-  resampling: Resampling,
-): number[] {
-  const moved = pair.map(centred);
-  return eachResample(resampling, (random) => {
-    let start = 0;
-    return fitSeries(
-      moved.map((rows) =>
-        rows.map(
-          (_, at) =>
-            rows[
-              ((at % length > 0 ? start : (start = random.below(rows.length))) + (at % length)) %
-                rows.length
-            ],
-        ),
-      ),
-      order,
-    ).statistic;
+/** Joins blocks that start anywhere, and wrap round the series' end. */
+function circularBlocks(series: Rows, length: number, random: Random): Rows {
+  let start = 0;
+  return series.map((_, at) => {
+    if (at % length === 0) start = random.below(series.length);
+    return series[(start + (at % length)) % series.length];
   });
 }
+
+export const blockBootstrap = bootstrapRoutine(
+  ['methods/shapes/shape-test/model/time-series.js', 'blockBootstrap'],
+  ({ pair, order, length }: { pair: readonly Rows[]; order: number; length: number }) => {
+    const moved = pair.map(centred);
+    return (random) =>
+      fitSeries(
+        moved.map((series) => circularBlocks(series, length, random)),
+        order,
+      ).statistic;
+  },
+);

@@ -1,6 +1,5 @@
 // The fit and the tests of one atom.
-import type { CurvedStudy } from '../../../analysis/specimens/regression/study.js';
-import type { Records } from '../../../analysis/whole/method.js';
+import type { Routine } from '../../../../compute/routine.js';
 import {
   combine,
   flatten,
@@ -8,18 +7,18 @@ import {
   multiplyVector,
   type Rows,
   transpose,
-} from '../../../math/matrices.js';
-import { norm, positionsByLabel, range } from '../../../math/vectors.js';
-import type { GlmStudy } from '../../../stats/glm/study.js';
-import { euclidean, type Manifold, meanOf, product } from '../../../stats/manifolds/manifold.js';
-import { spaceOf } from '../../../stats/manifolds/named.js';
-import { sphere } from '../../../stats/manifolds/spheres.js';
-import { CurvedLink } from '../shared/model/links.js';
-import { IntrinsicRegression } from '../shared/model/regression.js';
-import { fitSingle } from '../shared/model/single.js';
-import { scoreTerms, whiten, type WhiteTest } from '../shared/model/tests.js';
-import { slopeRecords } from '../shared/single.js';
-import { fitLinear, fitSpoke } from './model/angle-link.js';
+} from '../../../../math/matrices.js';
+import { norm, positionsByLabel, range } from '../../../../math/vectors.js';
+import type { IntrinsicDesign, IntrinsicTest } from '../../../../stats/manifolds/design.js';
+import { euclidean, type Manifold, meanOf, product } from '../../../../stats/manifolds/manifold.js';
+import { spaceOf } from '../../../../stats/manifolds/named.js';
+import { sphere } from '../../../../stats/manifolds/spheres.js';
+import { CurvedLink } from '../../shared/model/links.js';
+import { IntrinsicRegression } from '../../shared/model/regression.js';
+import { fitSingle } from '../../shared/model/single.js';
+import { type Coefficient, slopesAtCentre } from '../../shared/model/slopes.js';
+import { scoreTerms, whiten, type WhiteTest } from '../../shared/model/tests.js';
+import { fitLinear, fitSpoke } from './angle-link.js';
 
 export const EXTRAS = ['radius', 'u_x', 'u_y', 'u_z', 'v_x', 'v_y', 'v_z'];
 export const ATOMS = spaceOf({ name: 'medial', size: 10 })!;
@@ -46,13 +45,31 @@ export const PARTS: {
 ];
 
 export interface AtomFit {
-  coefficients: Records;
+  coefficients: Coefficient[];
   /** [contrast][part]. */
   tests: (WhiteTest | undefined)[][];
   converged: boolean;
 }
 
-export function fitAtom(points: Rows, study: CurvedStudy): AtomFit {
+export interface AtomStudy {
+  design: IntrinsicDesign;
+  tests: IntrinsicTest[];
+  /** The covariates' names, and the spreads that they were divided by. */
+  columns: { name: string }[];
+  spreads: ArrayLike<number>;
+}
+
+/** The angles link takes the design as the formula has it. */
+export interface AngleStudy {
+  columns: { name: string; values: Float64Array }[];
+  /** Each contrast's rows of weights. */
+  contrasts: number[][][];
+  subjects: readonly number[];
+  annealing: number;
+  seed: number;
+}
+
+function fitAtom(points: Rows, study: AtomStudy): AtomFit {
   const settings = {
     link: 'exponential',
     estimator: 'least-squares',
@@ -79,21 +96,18 @@ export function fitAtom(points: Rows, study: CurvedStudy): AtomFit {
   return {
     tests,
     converged,
-    coefficients: slopeRecords(fit, study, ['x', 'y', 'z', ...EXTRAS], (point) =>
+    coefficients: slopesAtCentre(fit, study, ['x', 'y', 'z', ...EXTRAS], (point) =>
       ATOMS.write(point),
     ),
   };
 }
 
-export function fitAtomByAngles(
+function fitAtomByAngles(
   points: Rows,
-  { design, contrasts }: GlmStudy,
-  subjects: readonly number[],
-  annealing: number,
-  seed: number,
+  { columns, contrasts, subjects, annealing, seed }: AngleStudy,
 ): AtomFit {
-  const rows = transpose(design.columns.map(({ values }) => values));
-  const isContinuous = design.columns.map(({ values }) => new Set(values).size > 2);
+  const rows = transpose(columns.map(({ values }) => values));
+  const isContinuous = columns.map(({ values }) => new Set(values).size > 2);
   const fits = [
     ...transpose(points)
       .slice(0, 4)
@@ -128,7 +142,7 @@ export function fitAtomByAngles(
   ];
   return {
     converged: fits.every((fit) => fit.converged),
-    coefficients: design.columns.flatMap(({ name: term }, column) =>
+    coefficients: columns.flatMap(({ name: term }, column) =>
       fits.map((fit, at) => ({
         term,
         part: names[at],
@@ -136,7 +150,7 @@ export function fitAtomByAngles(
         se: norm(transpose(fit.influences)[column]),
       })),
     ),
-    tests: contrasts.map(({ weights }) =>
+    tests: contrasts.map((weights) =>
       PARTS.map(({ coordinates }) => {
         const coordinateFits = fits.slice(...coordinates);
         const sides = weights.map((row) => Float64Array.from(row));
@@ -153,3 +167,13 @@ export function fitAtomByAngles(
     ),
   };
 }
+
+/** An item is an atom. `atoms` is [atom][specimen]; given `angles`, that link is used. */
+export const atomFits: Routine<{ atoms: Rows[]; study: AtomStudy; angles?: AngleStudy }, AtomFit> =
+  {
+    home: ['methods/manifolds/medial-regression/model/atoms.js', 'atomFits'],
+    prepare:
+      ({ atoms, study, angles }) =>
+      (atom) =>
+        angles ? fitAtomByAngles(atoms[atom], angles) : fitAtom(atoms[atom], study),
+  };
