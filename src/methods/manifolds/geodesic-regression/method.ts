@@ -51,9 +51,7 @@ async function fitValues(
     traceTest(nullFits[at].residuals, test, study.design, { ...options, shuffle }, context),
   );
   // The tests do not need the full fit, so shards stop before it.
-  const [fit] = await mapItems(context, { key: 'Fitting', count: 1, checkpoint: 'none' }, () =>
-    fitGeodesic(space, points, study.covariates, loss, tuning),
-  );
+  const fit = fitGeodesic(space, points, study.covariates, loss, tuning, context.progress);
   const converged = fit.converged && nullFits.every((nullFit) => nullFit.converged);
   if (!converged) warn('A fit did not converge, so its results are unreliable. Use fewer terms.');
   const predict = (row: ArrayLike<number>): Vector =>

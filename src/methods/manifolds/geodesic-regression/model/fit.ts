@@ -1,4 +1,5 @@
 // Robust geodesic regression (Shin and Oh 2022), by IRLS steps that the design preconditions.
+import { noProgress, type Progress } from '../../../../common/progress.js';
 import { factorWithRidge, solveCholesky } from '../../../../math/linear/cholesky.js';
 import {
   combine,
@@ -59,6 +60,7 @@ export function fitGeodesic(
   covariates: Rows,
   loss: Loss,
   tuning: Tuning,
+  progress: Progress = noProgress,
 ): GeodesicFit {
   const stateAt = (
     base: Vector,
@@ -74,7 +76,8 @@ export function fitGeodesic(
     return { base, slopes, velocities, residuals, lengths: Float64Array.from(residuals, norm) };
   };
   // Tukey's loss is not convex, so it starts from a fit that outliers have not moved.
-  const first = loss === 'tukey' ? fitGeodesic(space, points, covariates, 'l1', tuning) : undefined;
+  const first =
+    loss === 'tukey' ? fitGeodesic(space, points, covariates, 'l1', tuning, progress) : undefined;
   const origin = first?.base ?? meanOf(space, points, 1e-3);
   let state = stateAt(
     origin,
@@ -89,6 +92,7 @@ export function fitGeodesic(
     const weights = lengths.map((length) => rule(length, limit)[1]);
     const totalOf = (distances: Vector): number =>
       sum(distances.map((length) => rule(length, limit)[0]));
+    progress('Fitting', converged ? MOST_STEPS : turn, MOST_STEPS);
     if (converged || turn === MOST_STEPS)
       return { base, slopes, velocities, residuals, weights, scale, converged };
     const gradients = zeros(columns.length, residuals[0].length);
