@@ -40,7 +40,7 @@ function functionTable(
 }
 
 /** @param refits Of the bootstrap. */
-export function ownTables(
+export function learnerTables(
   { terms, features }: AnyModel,
   refits: readonly Features[],
   task: Task,

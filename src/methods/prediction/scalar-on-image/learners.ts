@@ -104,7 +104,7 @@ export async function withLearner<Result>(
         new Differences(latticeOf(domain)!, options.isotropic),
         options,
         device,
-        context.progress,
+        context,
       ),
       async (learner) => {
         await learner.prepare();

@@ -8,8 +8,9 @@ import { formulaNames, parseFormula } from '../../../stats/design/formula.js';
 import { findColumn } from '../../../stats/design/table.js';
 import { FITTED_FUNCTIONS } from './apply.js';
 import { checkSpace, TUNED } from './learners.js';
+import { bootstrapItems, FITS_AT_ONCE } from './model/bootstrap.js';
 import type { PredictionOptions } from './options.js';
-import { FITS_AT_ONCE, train } from './train.js';
+import { train } from './train.js';
 
 const LEAST_SPARE = 8;
 const FEWEST_DRAWS = 20;
@@ -86,6 +87,7 @@ export function predictionMethod(options: PredictionOptions): WholeMethod {
         maps: ['effect', ...(bootstrap > 0 ? ['lower', 'upper'] : []), ...components],
         tables: ['predictions', 'coefficients', 'tuning', 'curves', 'directions'],
         gives: ['model'],
+        pieces: bootstrap > 0 ? bootstrapItems(bootstrap) : undefined,
         check(space) {
           const cost = checkSpace(space, options, n, fits);
           return { ...cost, bytes: cost.bytes + 4 * bootstrap * space.domain.size };

@@ -5,23 +5,20 @@ import { rowNames, type WholeOutcome, type WholeStudy } from '../../../analysis/
 import { counted, shortNumber } from '../../../common/wording.js';
 import { VoxelDomain } from '../../../domain/voxel-domain.js';
 import { locationMeans, type WholeField } from '../../../domain/whole-field.js';
-import { mean, quantile, range, standardDeviation } from '../../../math/vectors.js';
+import { mean, range, standardDeviation } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { TractDesign } from '../../../stats/functional/tract-design.js';
-import { bootstrapSet } from '../../../stats/resampling/bootstrap.js';
 import { assignFolds } from '../../../stats/resampling/folds.js';
 import { crossValidate, type Validation, without } from '../shared/model/cross-validation.js';
 import type { Learner, Task } from '../shared/model/learner.js';
 import { fitCovariates } from '../shared/model/plain-fit.js';
-import { ownTables } from './learner-tables.js';
+import { learnerTables } from './learner-tables.js';
 import { type AnyModel, TUNED, withLearner } from './learners.js';
 import { accuracyOf } from './model/accuracy.js';
-import type { Features } from './model/features/learner.js';
+import { bootstrapLearner } from './model/bootstrap.js';
 import type { PredictionOptions } from './options.js';
 import { type Preparation, prepare } from './prepare.js';
 import type { SavedModel } from './saved-model.js';
-
-export const FITS_AT_ONCE = 10;
 
 interface Training {
   study: WholeStudy;
@@ -30,7 +27,10 @@ interface Training {
   units: number[];
 }
 
-function coefficientsOf({ covariates, features }: AnyModel, design: TractDesign): number[] {
+function coefficientsOf(
+  { covariates, features }: Omit<AnyModel, 'map'>,
+  design: TractDesign,
+): number[] {
   if (!features) return onColumns(design, covariates);
   return onColumns(
     design,
@@ -80,35 +80,6 @@ function saved(
       link: [...features.index.link],
     },
   };
-}
-
-async function resample(
-  learner: Learner<AnyModel>,
-  value: number,
-  { units, design }: Training,
-  count: number,
-  { seed, progress, warn }: ModelContext,
-): Promise<{ maps: Float32Array[]; coefficients: number[][]; features: Features[] }> {
-  const maps: Float32Array[] = [];
-  const coefficients: number[][] = [];
-  const features: Features[] = [];
-  let unconverged = 0;
-  progress('Bootstrap', 0, count);
-  while (maps.length < count) {
-    const sets = range(Math.min(FITS_AT_ONCE, count - maps.length)).map((at) =>
-      bootstrapSet(units, seed, maps.length + at),
-    );
-    const fits = await learner.start(sets, true)(value);
-    unconverged += fits.converged.filter((hasConverged) => !hasConverged).length;
-    for (const model of await fits.models()) {
-      maps.push(Float32Array.from(model.map));
-      coefficients.push(coefficientsOf(model, design));
-      if (model.features) features.push(model.features);
-    }
-    progress('Bootstrap', maps.length, count);
-  }
-  if (unconverged > 0) warn(`${unconverged} of the ${count} bootstrap fits did not converge.`);
-  return { maps, coefficients, features };
 }
 
 function warnOfSearch(
@@ -164,22 +135,18 @@ export async function train(
     context,
     async (learner) => {
       if (options[tuned] !== undefined) learner.candidates = [options[tuned]];
-      const validation = folds && (await crossValidate(learner, task, folds, context.progress));
+      const validation = folds && (await crossValidate(learner, task, folds, context));
       if (validation) warnOfSearch(validation, learner, tuned, context);
       const value = validation?.chosen ?? learner.candidates[0];
+      const resampling = { units, size: field.domain.size, draws: options.bootstrap };
+      // Shards end with the bootstrap, and need not make the final fit.
+      const draws =
+        options.bootstrap > 0
+          ? await bootstrapLearner(learner, value, resampling, context)
+          : undefined;
       const fits = await learner.start([design.rows], false)(value);
       const [model] = await fits.models();
-      const [converged] = fits.converged;
-      return {
-        validation,
-        value,
-        model,
-        converged,
-        draws:
-          options.bootstrap > 0
-            ? await resample(learner, value, training, options.bootstrap, context)
-            : undefined,
-      };
+      return { validation, value, model, converged: fits.converged[0], draws };
     },
   );
   if (!converged)
@@ -199,15 +166,8 @@ export async function train(
   };
   const inUnits = (map: Float64Array, power = -1): Float64Array =>
     map.map((coefficient, at) => coefficient * preparation.divisors[at] ** power);
-  const edge = (probability: number): Float64Array =>
-    inUnits(
-      model.map.map((_, at) =>
-        quantile(
-          draws!.maps.map((map) => map[at]),
-          probability,
-        ),
-      ),
-    );
+  const drawnCoefficients = draws?.refits.map((refit) => coefficientsOf(refit, design));
+  const drawnFeatures = draws?.refits.flatMap(({ features }) => features ?? []) ?? [];
   const components = (model.features?.curves.slice(1) ?? []).map(
     (curve, at): [string, Float64Array] => [`component${at + 1}`, inUnits(curve, 1)],
   );
@@ -215,14 +175,16 @@ export async function train(
     maps: {
       mean: level,
       effect: inUnits(model.map),
-      ...(draws && { lower: edge(0.025), upper: edge(0.975) }),
+      ...(draws && { lower: inUnits(draws.lower), upper: inUnits(draws.upper) }),
       ...Object.fromEntries(components),
     },
     tables: {
       coefficients: coefficientsOf(model, design).map((estimate, at) => ({
         column: study.design.columns[at].name,
         estimate,
-        ...(draws && { sd: standardDeviation(draws.coefficients.map((draw) => draw[at])) }),
+        ...(drawnCoefficients && {
+          sd: standardDeviation(drawnCoefficients.map((draw) => draw[at])),
+        }),
       })),
       ...(validation && {
         tuning: validation.curve.map(({ value: tuned, error }) => ({
@@ -238,7 +200,7 @@ export async function train(
           covariates_only: plain![row],
         })),
       }),
-      ...ownTables(model, draws?.features ?? [], task, field),
+      ...learnerTables(model, drawnFeatures, task, field),
     },
     model: saved(training, field, preparation, model, options),
     results: {

@@ -1,7 +1,9 @@
 // Chooses a tuning value, and measures the error of the whole procedure on subjects that it has not seen.
-import type { Progress } from '../../../../common/progress.js';
+import { noProgress, type Progress } from '../../../../common/progress.js';
 import { indicesWhere, mean, positionsByLabel, range } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
 import { BOUNDED_FAMILIES } from '../../../../stats/families.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
 import type { Learner, Task, TrainingSet } from './learner.js';
 
 export function without(folds: Int32Array, ...left: number[]): TrainingSet {
@@ -42,8 +44,8 @@ export interface Validation {
   unconverged: number;
 }
 
-/** Nested cross-validation. The fit without two folds serves the inner loop of both. */
-export async function crossValidate(
+/** The fit without two folds serves the inner loop of both. */
+async function followPath(
   learner: Learner<unknown>,
   { outcome, family }: Task,
   folds: Int32Array,
@@ -93,4 +95,22 @@ export async function crossValidate(
     fits: predictions.length * left.length,
     unconverged,
   };
+}
+
+/**
+ * Nested cross-validation. Each candidate's fits start from those of the one before, and all folds
+ * together decide where the path ends. So the path is one item, which is kept once it is complete.
+ */
+export async function crossValidate(
+  learner: Learner<unknown>,
+  task: Task,
+  folds: Int32Array,
+  context: ModelContext,
+): Promise<Validation> {
+  const [validation] = await mapItems(
+    { ...context, progress: noProgress },
+    { key: 'Cross-validating', count: 1, checkpoint: 'whole' },
+    () => followPath(learner, task, folds, context.progress),
+  );
+  return validation;
 }

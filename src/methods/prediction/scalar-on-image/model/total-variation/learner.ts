@@ -1,13 +1,14 @@
 // Scalar-on-image regression with a total variation penalty (Wang and Zhu 2017), by ADMM.
 // It minimises half the mean deviance plus the penalty times the map's total variation.
-import type { Progress } from '../../../../../common/progress.js';
 import type { DataMatrix, LaplacianSolver } from '../../../../../compute/data-matrix.js';
 import type { Device } from '../../../../../compute/device.js';
 import type { Row } from '../../../../../domain/field.js';
 import { OrthonormalBasis } from '../../../../../math/linear/orthonormal-basis.js';
 import { type Rows, zeros } from '../../../../../math/matrices.js';
 import { dot, logSpaced, pickFrom, range, scatter, sum } from '../../../../../math/vectors.js';
+import type { ModelContext } from '../../../../../stats/context.js';
 import { BOUNDED_FAMILIES } from '../../../../../stats/families.js';
+import { mapItems } from '../../../../../stats/tasks/map.js';
 import type {
   Fits,
   Learner,
@@ -34,7 +35,7 @@ export class VariationLearner implements Learner {
   readonly patience = 3;
   private readonly solver: LaplacianSolver;
   private readonly images: DataMatrix;
-  private readonly kernel: Rows = [];
+  private kernel: Rows = [];
   private firstThreshold = 1;
 
   constructor(
@@ -43,7 +44,7 @@ export class VariationLearner implements Learner {
     private readonly differences: Differences,
     private readonly settings: VariationSettings,
     device: Device,
-    private readonly progress: Progress,
+    private readonly context: ModelContext,
   ) {
     this.solver = device.laplacianSolver(differences);
     this.images = device.dataMatrix({
@@ -57,10 +58,19 @@ export class VariationLearner implements Learner {
   /** Finds the images' products through the inverse Laplacian, and the penalties to try. */
   async prepare(): Promise<void> {
     const { rows, task, differences } = this;
-    for (let start = 0; start < rows.length; start += IMAGES_AT_ONCE)
-      this.kernel.push(
-        ...(await this.productsOf(await this.smoothed(rows.slice(start, start + IMAGES_AT_ONCE)))),
-      );
+    const products = await mapItems(
+      this.context,
+      {
+        key: 'Smoothing images',
+        count: Math.ceil(rows.length / IMAGES_AT_ONCE),
+        checkpoint: 'whole',
+      },
+      async (item) => {
+        const images = rows.slice(item * IMAGES_AT_ONCE, (item + 1) * IMAGES_AT_ONCE);
+        return this.productsOf(await this.smoothed(images));
+      },
+    );
+    this.kernel = products.flat();
     const span = OrthonormalBasis.of([...task.covariates, Float64Array.from(rows, sum)]);
     const level = fitCovariates(
       { ...task, covariates: span.vectors.slice(0, span.rank) },
@@ -83,7 +93,7 @@ export class VariationLearner implements Learner {
   }
 
   start(sets: TrainingSet[], isRough: boolean): (penalty: number) => Promise<Fits<LinearModel>> {
-    const { differences, settings } = this;
+    const { differences, settings, context } = this;
     const fits = sets.map(
       (set) => new Admm(differences, this.kernel, this.task, set, this.firstThreshold),
     );
@@ -92,11 +102,11 @@ export class VariationLearner implements Learner {
       for (const fit of fits) fit.begin(penalty);
       let active = fits;
       for (let done = 0; active.length > 0 && done < settings.maxIterations; done++) {
-        if (!isRough) this.progress('Iterating', done, settings.maxIterations);
+        if (!isRough) context.progress('Iterating', done, settings.maxIterations);
         await this.iterate(active, tolerance);
         active = active.filter(({ isConverged }) => !isConverged);
       }
-      if (!isRough) this.progress('Iterating', settings.maxIterations, settings.maxIterations);
+      if (!isRough) context.progress('Iterating', settings.maxIterations, settings.maxIterations);
       return {
         means: fits.map(({ regression }) => regression.means()),
         converged: fits.map(({ isConverged }) => isConverged),
