@@ -36,6 +36,7 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
       ];
       const bases = designs.map((design) => fullDesign(design, LEAST_SPARE));
       const n = sample.kept.size;
+      const secondsAFit = 1e-3 * n + 4e-9 * n ** 3;
       return {
         description: [
           `${counted(subjects.filter(({ event }) => event).length, 'event')} and ${counted(
@@ -45,10 +46,13 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
         ],
         maps: ['score', 'hazard', 'total'],
         tables: ['coefficients', 'baseline', 'tuning', 'risks'],
+        pieces: Math.max(options.folds, options.bootstrap) || undefined,
         check: ({ domain }) => ({
           bytes: 8 * n * domain.size + 80 * n * n,
-          serialSeconds: (15 + options.folds + options.bootstrap) * (1e-3 * n + 4e-9 * n ** 3),
-          parallelSeconds: 1e-10 * n * n * domain.size,
+          // Each step of the search waits for the one before.
+          serialSeconds: 4 * secondsAFit,
+          parallelSeconds:
+            (11 + options.folds + options.bootstrap) * secondsAFit + 1e-10 * n * n * domain.size,
         }),
         run: (field, context) =>
           runJoint({ sample, subjects, scans, designs, bases }, field, options, context),

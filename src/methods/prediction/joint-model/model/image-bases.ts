@@ -12,7 +12,7 @@ import { addScaled, dot, mean, pickFrom, range } from '../../../../math/vectors.
 import type { TrainingSet } from '../../shared/model/learner.js';
 import { partialComponents } from '../../shared/model/partial-least-squares.js';
 import { JointFit, type JointSettings, type Terms } from './joint-fit.js';
-import type { Subject } from './posterior.js';
+import type { Parameters, Subject } from './posterior.js';
 import { scanPlaces, type Whitening, whitenScores } from './scans.js';
 
 export interface JointData {
@@ -23,8 +23,19 @@ export interface JointData {
   covariates: Rows[];
 }
 
+export interface ImageSettings extends JointSettings {
+  basis: 'pls' | 'pca';
+}
+
+export type Estimates = Pick<JointFit, 'scoreEffects' | 'hazardEffects'> &
+  Pick<Parameters, 'slope' | 'association' | 'noise' | 'covariance'>;
+
+/** Plain data, so that threads and checkpoints can pass it on. */
 export interface ImageFit {
-  fit: JointFit;
+  estimates: Estimates;
+  /** Breslow's estimate, at the times of events. */
+  baseline: { times: Float64Array; cumulativeHazard: Float64Array };
+  logLikelihood: number;
   /** The score's map, and the hazard's. */
   duals: Rows;
   /** The log hazard at time 0, from the image and the covariates alone. For everyone, in the set or not. */
@@ -67,7 +78,7 @@ export function fitImages(
   data: JointData,
   set: TrainingSet,
   sizes: readonly number[],
-  settings: JointSettings & { basis: 'pls' | 'pca' },
+  settings: ImageSettings,
 ): ImageFit {
   const places = scanPlaces(data.subjects);
   const scans = Int32Array.from([
@@ -183,13 +194,18 @@ export function fitImages(
     fit.parameters.association,
     level.map((value) => value - mean(level)),
   );
+  const { scoreEffects, hazardEffects, logLikelihood } = fit;
+  const { slope, association, noise, covariance, eventTimes, steps } = fit.parameters;
+  let cumulative = 0;
   return {
-    fit,
+    estimates: { scoreEffects, hazardEffects, slope, association, noise, covariance },
+    baseline: { times: eventTimes, cumulativeHazard: steps.map((step) => (cumulative += step)) },
+    logLikelihood,
     risks,
     undampedChange,
     duals: whole,
     converged: final.converged && isSettled,
-    bic: Math.log(set.length) * (sizes[0] + sizes[1]) - 2 * fit.logLikelihood,
+    bic: Math.log(set.length) * (sizes[0] + sizes[1]) - 2 * logLikelihood,
   };
 }
 
