@@ -56,17 +56,18 @@ const ROWS: Row[] = [
 export async function splineTable(): Promise<string> {
   const domain = domainOf(SLICE, TRUE_MAPS);
   const device = new CpuDevice(1);
+  const context = { device: () => Promise.resolve(device), progress: noProgress };
   const truths = [
     ...TRUE_MAPS.map((map) => pickFrom(map, domain.places)),
     new Float64Array(domain.size),
   ];
   const rows: string[][] = [];
   for (const { name, n, count, variances = [0.1, 0.02], basis = 'smooth', settings } of ROWS) {
-    const splines = new SlicedSplines(
+    const splines = await SlicedSplines.of(
       latticeOf(domain)!,
       n,
       { basis, degree: 5, smoothness: 1 },
-      noProgress,
+      context,
     );
     const measures = await replicate(count, async (random, turn) => {
       const {
@@ -80,6 +81,7 @@ export async function splineTable(): Promise<string> {
       const coefficients = await splines.project(
         images.map((image) => pickFrom(image, domain.places)),
         device,
+        context,
       );
       const own: number[] = [];
       for (const [column, truth] of truths.entries()) {

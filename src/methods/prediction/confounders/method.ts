@@ -4,72 +4,23 @@ import type { WholeMethod, WholeOutcome, WholeStudy } from '../../../analysis/wh
 import { InputError } from '../../../common/errors.js';
 import { counted, quote } from '../../../common/wording.js';
 import { sourceOf, using } from '../../../compute/data-matrix.js';
-import { balance, centre, locationMeans, type WholeField } from '../../../domain/whole-field.js';
-import { multiplyVector, type Rows } from '../../../math/matrices.js';
+import { centre, locationMeans, type WholeField } from '../../../domain/whole-field.js';
+import { multiplyVector } from '../../../math/matrices.js';
 import { dot, range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import { findColumn } from '../../../stats/design/table.js';
 import { TractDesign } from '../../../stats/functional/tract-design.js';
 import { residualVariances, testContrast } from './model/adjusted-tests.js';
-import {
-  countByGaps,
-  countFactors,
-  independentLocations,
-  parallelAnalysis,
-  projectFactors,
-  type Scree,
-} from './model/factors.js';
+import { PERMUTATIONS } from './model/factors.js';
+import { findFactors, MOST_CHOSEN } from './model/hidden-factors.js';
 import type { ConfounderOptions } from './options.js';
 
-const MOST_CHOSEN = 10;
 const LEAST_SPARE = 8;
 /** Past this share of a factor's variance in the covariates, the two are hard to tell apart. */
 const COLLINEAR = 0.9;
 const WIDESPREAD = 0.25;
-const FEW_INDEPENDENT = 100;
 
 const factorName = (at: number): string => `factor${at + 1}`;
-
-/** Each has a mean of 0 and a variance of 1. */
-async function findFactors(
-  field: WholeField,
-  variances: Float64Array,
-  { basis }: TractDesign,
-  options: ConfounderOptions,
-  context: ModelContext,
-): Promise<{ factors: Rows; scree?: Scree }> {
-  const { rows } = field;
-  const weighed = rows.map((row) =>
-    row.map((value, at) =>
-      options.standardise ? value / (Math.sqrt(variances[at]) || Infinity) : value,
-    ),
-  );
-  if (!options.standardise) balance({ ...field, rows: weighed }, false);
-  const scree =
-    options.factors === undefined ? await parallelAnalysis(weighed, basis, context) : undefined;
-  const most = Math.min(MOST_CHOSEN, Math.floor((rows.length - basis.length) / 4));
-  const isCorrected = options.method === 'corrected';
-  const wanted = scree
-    ? Math.min(countFactors(scree), isCorrected ? countByGaps(scree, most) : most)
-    : options.factors!;
-  if (scree && wanted === most)
-    context.warn(
-      `There may be more factors than the ${most} that are sought. Look at the scree and the loadings, and set "factors".`,
-    );
-  const gram = await using((await context.device(0)).dataMatrix(sourceOf(weighed)), (matrix) =>
-    matrix.gram(),
-  );
-  const found = projectFactors(gram, basis, wanted, options.shrinkage, isCorrected);
-  const independent = independentLocations(gram, [...basis, ...found]);
-  if (independent < FEW_INDEPENDENT)
-    context.warn(
-      `The data vary like only about ${counted(Math.round(independent), 'independent location')}. Factors are then missed or mistaken, and p-values can be far too small.`,
-    );
-  return {
-    scree,
-    factors: found.map((direction) => direction.map((value) => value * Math.sqrt(rows.length))),
-  };
-}
 
 async function adjust(
   field: WholeField,
@@ -88,7 +39,7 @@ async function adjust(
     const { factors, scree } = await findFactors(
       field,
       await residualVariances(rows, images, plain.basis),
-      plain,
+      plain.basis,
       options,
       context,
     );
@@ -205,6 +156,7 @@ export function confounderMethod(options: ConfounderOptions): WholeMethod {
         ],
         tables: ['table', 'scree'],
         gives: options.adjusted ? ['adjusted'] : [],
+        pieces: options.factors === undefined ? PERMUTATIONS : undefined,
         check({ domain }) {
           if (options.adjusted && domain.noun === 'vertex')
             throw new InputError(

@@ -15,6 +15,7 @@ import { range } from '../../../math/vectors.js';
 import type { Part } from '../../../report/content.js';
 import type { ModelContext } from '../../../stats/context.js';
 import type { TractDesign } from '../../../stats/functional/tract-design.js';
+import { mapItems } from '../../../stats/tasks/map.js';
 import { fitCoefficientMap } from './model/coefficient-map.js';
 import { MOST_SMOOTH_TRIANGLES, SlicedSplines } from './model/slices.js';
 import type { SplineOptions } from './options.js';
@@ -31,6 +32,8 @@ const KEYS = [
 ];
 const LEAST_SPARE = 4;
 const MOST_DRAWN = 6;
+/** Shards divide the slices, which are not counted until the mask is read. A brain has at least so many. */
+const MOST_SHARDS = 32;
 
 function axesOf({ domain }: WholeSpace): LatticeAxis[] {
   const axes = latticeOf(domain);
@@ -50,9 +53,9 @@ async function fitMaps(
 ): Promise<WholeOutcome> {
   closeGaps(field, context.warn);
   const { rows, domain } = field;
-  const splines = new SlicedSplines(axesOf(field), rows.length, options, context.progress);
+  const splines = await SlicedSplines.of(axesOf(field), rows.length, options, context);
   const device = await context.device(2 * options.resamples * rows.length * domain.size);
-  const coefficients = await splines.project(rows, device);
+  const coefficients = await splines.project(rows, device, context);
   const triangles = new Float64Array(domain.size);
   const contrasts = listCurves(study);
   let count = 0;
@@ -65,22 +68,19 @@ async function fitMaps(
   const tuning: Records = [];
   const results: Record<string, object> = {};
   const findings: string[] = [];
-  context.progress('Fitting maps', 0, contrasts.length);
-  for (const [done, { name, weights }] of contrasts.entries()) {
-    const {
-      maps: fittedMaps,
-      penalty,
-      df,
-      risks,
-    } = await fitCoefficientMap(
+  const fits = await mapItems(context, { key: 'Fitting maps', count: contrasts.length }, (item) =>
+    fitCoefficientMap(
       splines,
       coefficients,
       design,
-      weights,
+      contrasts[item].weights,
       study.blocks ?? range(rows.length),
       { ...options, seed: context.seed },
       device,
-    );
+    ),
+  );
+  for (const [at, { name }] of contrasts.entries()) {
+    const { maps: fittedMaps, penalty, df, risks } = fits[at];
     for (const [key, values] of Object.entries(fittedMaps)) maps[`${name}.${key}`] = values;
     tuning.push(...risks.map((risk) => ({ contrast: name, ...risk })));
     if (fittedMaps.pointwise_lower.every(Number.isNaN))
@@ -93,7 +93,6 @@ async function fitMaps(
     findings.push(
       `${name}: a map of ${shortNumber(df)} degrees of freedom${fittedMaps.side ? `, whose corridor is above 0 at ${counted(above, 'voxel')} and below at ${grouped(below)}. The least corrected p is ${shortNumber(p)}` : ''}.`,
     );
-    context.progress('Fitting maps', done + 1, contrasts.length);
   }
   return {
     maps,
@@ -141,6 +140,7 @@ export function splineMethod(options: SplineOptions): WholeMethod {
           ...contrasts.flatMap(({ name }) => KEYS.map((key) => `${name}.${key}`)),
         ],
         tables: ['tuning'],
+        pieces: basis === 'smooth' ? MOST_SHARDS : contrasts.length,
         check(space) {
           const { size } = space.domain;
           const slices = axesOf(space)[2]?.length ?? 1;
@@ -150,8 +150,9 @@ export function splineMethod(options: SplineOptions): WholeMethod {
               : 0;
           return {
             bytes: 40 * n * size + 16 * (slices + 4) * modes ** 2 + 64 * contrasts.length * size,
-            serialSeconds: 6e-9 * slices * modes ** 3 + 2e-7 * n * size * contrasts.length,
-            parallelSeconds: 1e-10 * resamples * n * size * contrasts.length,
+            serialSeconds: 6e-9 * modes ** 3 + 2e-7 * n * size * contrasts.length,
+            parallelSeconds:
+              6e-9 * (slices - 1) * modes ** 3 + 1e-10 * resamples * n * size * contrasts.length,
           };
         },
         run: (field, context) => fitMaps(field, study, design, options, context),

@@ -161,10 +161,12 @@ export function instrumentMethod(options: InstrumentOptions & { formula?: string
           'outcome',
         );
       const n = design.rowCount;
+      const dividedFits = options.windows * options.subjectGroups;
       return {
         description: [`${options.outcome}, with ${counted(names.length, 'candidate')}`],
         maps: ['effect', ...range(MOST_SHAPES).map((at) => `shape${at + 1}`)],
         tables: ['roles', 'tuning'],
+        pieces: dividedFits > 1 ? dividedFits : undefined,
         check: ({ domain: { size } }) => ({
           bytes: 8 * size * (n + 4 * MOST_FUNCTIONS) + 40 * n * names.length,
           serialSeconds: 1 + 2e-5 * size * options.windows,

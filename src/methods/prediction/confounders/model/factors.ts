@@ -8,8 +8,9 @@ import { copyRows, innerProducts, type Rows, transpose } from '../../../../math/
 import { Random } from '../../../../math/probability/random.js';
 import { addScaled, dot, mean, range, scale, sum } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
 
-const PERMUTATIONS = 19;
+export const PERMUTATIONS = 19;
 const MOST_PERMUTED_LOCATIONS = 10_000;
 const MOST_CORRECTION = 3;
 /** How many eigenvalues show the slope of the noise's. */
@@ -77,24 +78,24 @@ export async function parallelAnalysis(
     scale(values, 1 / sum(values));
     return values;
   };
+  const nullShares = await mapItems(
+    context,
+    { key: 'Counting factors', count: PERMUTATIONS },
+    (turn) => {
+      const random = new Random(context.seed, turn);
+      const permuted = copyRows(columns);
+      for (const column of permuted)
+        for (let at = n - 1; at > 0; at--) {
+          const other = random.below(at + 1);
+          const held = column[at];
+          column[at] = column[other];
+          column[other] = held;
+        }
+      return sharesOf(shrink(permuted, covariates, 0));
+    },
+  );
   const shares = await sharesOf(columns);
-  const bars = new Float64Array(spare);
-  context.progress('Counting factors', 0, PERMUTATIONS);
-  for (const turn of range(PERMUTATIONS)) {
-    const random = new Random(context.seed, turn);
-    const permuted = copyRows(columns);
-    for (const column of permuted)
-      for (let at = n - 1; at > 0; at--) {
-        const other = random.below(at + 1);
-        const held = column[at];
-        column[at] = column[other];
-        column[other] = held;
-      }
-    (await sharesOf(shrink(permuted, covariates, 0))).forEach(
-      (share, at) => (bars[at] = Math.max(bars[at], share)),
-    );
-    context.progress('Counting factors', turn + 1, PERMUTATIONS);
-  }
+  const bars = shares.map((_, at) => Math.max(0, ...nullShares.map((drawn) => drawn[at])));
   return { shares, bars };
 }
 

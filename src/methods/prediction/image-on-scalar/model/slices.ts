@@ -1,6 +1,6 @@
 // The splines of a whole mask, slice by slice.
-import type { Progress } from '../../../../common/progress.js';
 import type { Device } from '../../../../compute/device.js';
+import type { Routine } from '../../../../compute/routine.js';
 import type { Row } from '../../../../domain/field.js';
 import type { LatticeAxis } from '../../../../domain/lattice.js';
 import { type Rows, zeros } from '../../../../math/matrices.js';
@@ -11,7 +11,17 @@ import {
   range,
   scatter,
 } from '../../../../math/vectors.js';
-import { bernsteinSpace, constantSpace, type SplineSpace } from './spline-space.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import { onThisThread } from '../../../../stats/tasks/executors.js';
+import { mapBatches, mapOnThreads } from '../../../../stats/tasks/map.js';
+import type { TaskContext } from '../../../../stats/tasks/run-task.js';
+import {
+  bernsteinModes,
+  type BernsteinModes,
+  bernsteinSpace,
+  constantSpace,
+  type SplineSpace,
+} from './spline-space.js';
 import { triangulate, type Triangulation } from './triangulation.js';
 
 export interface SplineSettings {
@@ -39,55 +49,97 @@ function usualCount(
   );
 }
 
-export class SlicedSplines {
-  readonly slices: { locations: Int32Array; mesh: Triangulation; space: SplineSpace }[];
-  /** Of all slices' modes, end to end. */
-  readonly roughness: Float64Array;
-  private readonly size: number;
+interface Slicing {
+  columns: LatticeAxis;
+  lines: LatticeAxis;
+  /** Each slice's locations. */
+  members: Int32Array[];
+  /** Triangles for each pixel. */
+  density: number;
+  settings: SplineSettings;
+}
 
-  constructor(
-    [columns, lines, planes]: readonly LatticeAxis[],
-    observations: number,
-    settings: SplineSettings,
-    progress: Progress,
-  ) {
-    this.size = columns.places.length;
-    const members = planes
-      ? positionsByLabel(labelDistinct([...planes.places]))
-      : [range(this.size)];
-    const largest = Math.max(...members.map(({ length }) => length));
-    const density = (settings.triangles ?? usualCount(settings, observations, largest)) / largest;
-    progress('Making splines', 0, members.length);
-    this.slices = members.map((sliceMembers, done) => {
-      const locations = Int32Array.from(sliceMembers);
+export const sliceSplines: Routine<Slicing, { mesh: Triangulation; modes?: BernsteinModes }> = {
+  home: ['methods/prediction/image-on-scalar/model/slices.js', 'sliceSplines'],
+  prepare:
+    ({ columns, lines, members, density, settings }) =>
+    (slice) => {
+      const locations = members[slice];
       const mesh = triangulate(
         pickFrom(columns.places, locations),
         pickFrom(lines.places, locations),
         [columns.spacing, lines.spacing],
-        density * sliceMembers.length,
+        density * locations.length,
       );
-      const space =
-        settings.basis === 'constant'
-          ? constantSpace(mesh)
-          : bernsteinSpace(mesh, settings.degree, settings.smoothness);
-      progress('Making splines', done + 1, members.length);
-      return { locations, mesh, space };
-    });
-    this.roughness = Float64Array.from(this.slices.flatMap(({ space }) => [...space.roughness]));
+      if (settings.basis === 'constant') return { mesh };
+      return { mesh, modes: bernsteinModes(mesh, settings.degree, settings.smoothness) };
+    },
+};
+
+interface Slice {
+  locations: Int32Array;
+  mesh: Triangulation;
+  space: SplineSpace;
+}
+
+export class SlicedSplines {
+  /** Of all slices' modes, end to end. */
+  readonly roughness: Float64Array;
+
+  private constructor(
+    readonly slices: readonly Slice[],
+    private readonly size: number,
+  ) {
+    this.roughness = Float64Array.from(slices.flatMap(({ space }) => [...space.roughness]));
   }
 
-  async project(images: readonly Row[], device: Device): Promise<Rows> {
+  static async of(
+    [columns, lines, planes]: readonly LatticeAxis[],
+    observations: number,
+    settings: SplineSettings,
+    context: TaskContext & Pick<ModelContext, 'device'>,
+  ): Promise<SlicedSplines> {
+    const size = columns.places.length;
+    const members = (
+      planes ? positionsByLabel(labelDistinct([...planes.places])) : [range(size)]
+    ).map((locations) => Int32Array.from(locations));
+    const largest = Math.max(...members.map(({ length }) => length));
+    const density = (settings.triangles ?? usualCount(settings, observations, largest)) / largest;
+    // The eigenproblems of a volume's smooth splines are most of the work. Constants have none.
+    const ifSmooth = members.length > 1 ? 'shared' : 'whole';
+    const checkpoint = settings.basis === 'smooth' ? ifSmooth : 'none';
+    const made = await mapOnThreads(
+      context,
+      { key: 'Making splines', count: members.length, checkpoint },
+      sliceSplines,
+      { columns, lines, members, density, settings },
+    );
+    const slices = made.map(({ mesh, modes }, at) => ({
+      locations: members[at],
+      mesh,
+      space: modes ? bernsteinSpace(mesh, modes) : constantSpace(mesh),
+    }));
+    return new SlicedSplines(slices, size);
+  }
+
+  async project(images: readonly Row[], device: Device, context: TaskContext): Promise<Rows> {
+    const { slices } = this;
     const coefficients = zeros(images.length, this.roughness.length);
-    let start = 0;
-    for (const { locations, space } of this.slices) {
-      (
-        await space.project(
+    const starts = [0];
+    for (const { space } of slices) starts.push(starts.at(-1)! + space.roughness.length);
+    await mapBatches(context, {
+      key: 'Projecting images',
+      count: slices.length,
+      checkpoint: 'none',
+      executor: onThisThread((slice) => {
+        const { locations, space } = slices[slice];
+        return space.project(
           images.map((image) => pickFrom(image, locations)),
           device,
-        )
-      ).forEach((sliceCoefficients, at) => coefficients[at].set(sliceCoefficients, start));
-      start += space.roughness.length;
-    }
+        );
+      }),
+      merge: (found, slice) => found.forEach((row, at) => coefficients[at].set(row, starts[slice])),
+    });
     return coefficients;
   }
 

@@ -9,6 +9,7 @@ import {
   innerProducts,
   multiply,
   type Rows,
+  rowsOf,
   transpose,
   zeros,
 } from '../../../../math/matrices.js';
@@ -23,6 +24,15 @@ export interface SplineSpace {
   /** From [image][pixel] to [image][mode], and back. */
   project(images: Rows, device: Device): Promise<Rows>;
   evaluate(coefficients: Rows, device: Device): Promise<Rows>;
+}
+
+/** A slice's smooth splines as plain data, in few arrays, so that threads and checkpoints can pass them on. */
+export interface BernsteinModes {
+  /** [mode][triangle, then polynomial]. */
+  modes: Rows;
+  roughness: Float64Array;
+  /** For each triangle: [pixel][polynomial], flat. */
+  values: Float64Array[];
 }
 
 /** A mode that the pixels see less than this, beside its energy, lies outside the mask. */
@@ -53,7 +63,6 @@ export function constantSpace({ triangles, points }: Triangulation): SplineSpace
 }
 
 interface Patch {
-  pixels: number[];
   /** [pixel][polynomial]. */
   values: Rows;
   /** The free coefficients that reach it, and [polynomial][those]. */
@@ -93,11 +102,11 @@ function modesOf(mass: Rows, energy: Rows): { modes: Rows; roughness: Float64Arr
   };
 }
 
-export function bernsteinSpace(
+export function bernsteinModes(
   { triangles, joins, points, sides }: Triangulation,
   degree: number,
   smoothness: number,
-): SplineSpace {
+): BernsteinModes {
   const polynomials = new Bernstein(degree);
   const { size } = polynomials;
   const conditions = joins.flatMap((pair) =>
@@ -126,7 +135,7 @@ export function bernsteinSpace(
       multiply(transpose(weights), multiply(part, weights)).forEach((row, at) =>
         row.forEach((value, to) => (whole[reached[at]][reached[to]] += value)),
       );
-    return { pixels, values, reached, weights };
+    return { values, reached, weights };
   });
   const { modes, roughness } = modesOf(mass, energy);
 
@@ -138,22 +147,18 @@ export function bernsteinSpace(
       weights,
     ).forEach((polynomial, mode) => inPolynomials[mode].set(polynomial, triangle * size));
   });
-  return spaceOf(
-    patches.map(({ pixels, values }) => ({ pixels, values })),
-    inPolynomials,
-    roughness,
-    points.length,
-  );
+  return { modes: inPolynomials, roughness, values: patches.map(({ values }) => flatten(values)) };
 }
 
-/** @param modes [mode][triangle, then polynomial]. */
-function spaceOf(
-  patches: readonly Pick<Patch, 'pixels' | 'values'>[],
-  modes: Rows,
-  roughness: Float64Array,
-  pixelCount: number,
+export function bernsteinSpace(
+  { triangles, points }: Triangulation,
+  { modes, roughness, values: flatValues }: BernsteinModes,
 ): SplineSpace {
-  const size = patches[0].values[0].length;
+  const size = flatValues[0].length / triangles[0].pixels.length;
+  const patches = triangles.map(({ pixels }, at) => ({
+    pixels,
+    values: rowsOf(flatValues[at], size),
+  }));
   const momentsOf = (image: Float64Array): Float64Array => {
     const moments = new Float64Array(patches.length * size);
     patches.forEach(({ pixels, values }, triangle) => {
@@ -163,7 +168,7 @@ function spaceOf(
     return moments;
   };
   const imageOf = (coefficients: Float64Array): Float64Array => {
-    const image = new Float64Array(pixelCount);
+    const image = new Float64Array(points.length);
     patches.forEach(({ pixels, values }, triangle) => {
       const local = coefficients.subarray(triangle * size, (triangle + 1) * size);
       for (let at = 0; at < pixels.length; at++) image[pixels[at]] = dot(values[at], local);

@@ -1,10 +1,12 @@
 // The leading eigenfunctions of a smoothing kernel on any set of locations, by pivoted Cholesky.
+import { noProgress, type Progress } from '../../../../common/progress.js';
 import { sourceOf, using } from '../../../../compute/data-matrix.js';
 import type { Device } from '../../../../compute/device.js';
+import type { Row } from '../../../../domain/field.js';
 import type { WholeSpace } from '../../../../domain/whole-field.js';
 import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import { type Rows, transpose } from '../../../../math/matrices.js';
-import { addScaled, pickFrom, argmin, range } from '../../../../math/vectors.js';
+import { addScaled, pickFrom, argmin, range, scale } from '../../../../math/vectors.js';
 
 export interface KernelSettings {
   kernel: 'matern' | 'gaussian';
@@ -47,6 +49,7 @@ export async function kernelBasis(
   locations: Int32Array,
   { kernel, kernelWidth }: KernelSettings,
   device: Device,
+  progress: Progress = noProgress,
 ): Promise<KernelBasis> {
   const axes = coordinates.map((coordinate) => pickFrom(coordinate, locations));
   const size = locations.length;
@@ -58,6 +61,7 @@ export async function kernelBasis(
     factor.length < MOST_FUNCTIONS && -left[pivot] > LEAST_LEFT;
     pivot = argmin(left)
   ) {
+    progress('Factoring the kernel', factor.length, MOST_FUNCTIONS);
     const column = new Float64Array(size);
     for (const coordinate of axes)
       for (let at = 0; at < size; at++)
@@ -71,6 +75,7 @@ export async function kernelBasis(
     for (let at = 0; at < size; at++) left[at] += (column[at] /= root) ** 2;
     factor.push(column);
   }
+  progress('Factoring the kernel', MOST_FUNCTIONS, MOST_FUNCTIONS);
   return using(device.dataMatrix(sourceOf(factor, true)), async (matrix) => {
     const { values, vectors } = eigendecomposition(
       await matrix.gram(),
@@ -83,4 +88,21 @@ export async function kernelBasis(
       variances: values.slice(0, vectors.length).map((value) => value / size),
     };
   });
+}
+
+/** [function][image]. */
+export async function scoresOf(
+  rows: readonly Row[],
+  locations: Int32Array,
+  { functions }: KernelBasis,
+  device: Device,
+): Promise<Rows> {
+  const source = {
+    count: rows.length,
+    size: locations.length,
+    rowAt: (row: number) => pickFrom(rows[row], locations),
+  };
+  const scores = await using(device.dataMatrix(source), (matrix) => matrix.times(functions));
+  for (const score of scores) scale(score, 1 / locations.length);
+  return scores;
 }

@@ -13,6 +13,8 @@ import {
 import { logUpperF } from '../../../../math/probability/distributions.js';
 import { logUpperWeightedChiSquared } from '../../../../math/probability/weighted-chi-squared.js';
 import { addScaled, dot, logSpaced, argmin, scale, sum } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
 import { chooseSubset, freedomCost, type SubsetFit } from './active-set.js';
 
 export interface OutcomeFit extends SubsetFit {
@@ -39,19 +41,22 @@ function principalRows(rows: Rows): Rows {
 }
 
 /** @param exposure [function][observation]: the fitted images' scores, each times the root of its kernel eigenvalue. */
-export function fitOutcome(
+export async function fitOutcome(
   candidates: Rows,
   outcome: Float64Array,
   exposure: Rows,
   { size, penalty, most }: { size?: number; penalty?: number; most: number },
-): { best: OutcomeFit; path: number[] } {
+  context: ModelContext,
+): Promise<{ best: OutcomeFit; path: number[] }> {
   const n = outcome.length;
   const directions = principalRows(exposure);
   const values = directions.map((direction) => dot(direction, direction));
   const cost = freedomCost(n, candidates.length);
-  const searches = (
-    penalty === undefined ? PENALTIES.map((share) => (share * (values[0] ?? 1)) / n) : [penalty]
-  ).map((candidate) => {
+  const penalties =
+    penalty === undefined ? PENALTIES.map((share) => (share * (values[0] ?? 1)) / n) : [penalty];
+  const task = { key: 'Fitting the outcome', count: penalties.length };
+  const searches = await mapItems(context, task, (item) => {
+    const candidate = penalties[item];
     const kept = values.map((value) => (n * candidate) / (value + n * candidate));
     /** What ridge regression on the exposure leaves of a vector. */
     const leftOf = (vector: Float64Array): Float64Array => {

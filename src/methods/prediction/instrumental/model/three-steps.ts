@@ -2,100 +2,37 @@
 import { InputError } from '../../../../common/errors.js';
 import { sourceOf, using } from '../../../../compute/data-matrix.js';
 import type { Device } from '../../../../compute/device.js';
-import type { Row } from '../../../../domain/field.js';
 import type { WholeField } from '../../../../domain/whole-field.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
-import { innerProducts, multiply, type Rows, transpose } from '../../../../math/matrices.js';
+import { multiply, type Rows, transpose } from '../../../../math/matrices.js';
 import { Random } from '../../../../math/probability/random.js';
-import { addScaled, dot, pickFrom, range, scale } from '../../../../math/vectors.js';
+import { addScaled, dot, range } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
-import { fitExposure } from './exposure-model.js';
-import {
-  coordinatesOf,
-  type KernelBasis,
-  kernelBasis,
-  type KernelSettings,
-} from './kernel-basis.js';
+import { type ExposureMaps, type ExposureSettings, fitExposureMaps } from './exposure-maps.js';
+import { coordinatesOf, kernelBasis, scoresOf } from './kernel-basis.js';
 import { type EffectTest, fitOutcome, testEffect } from './outcome-model.js';
-import { windowsOf } from './windows.js';
+import { type Columns, Part } from './part.js';
 
-export interface InstrumentSettings extends KernelSettings {
+export interface InstrumentSettings extends ExposureSettings {
   estimator: 'instrumental' | 'naive';
-  exposureSize?: number;
-  exposurePenalty?: number;
   outcomeSize?: number;
   penalty?: number;
   subjectGroups: number;
-  windows: number;
   split: boolean;
   calibration: 'exact' | 'satterthwaite';
 }
 
-export interface Columns {
-  outcome: Float64Array;
-  /** [column][observation]. The covariates are in both models, and hold the intercept. */
-  covariates: Rows;
-  candidates: Rows;
-}
-
-export interface InstrumentFit {
+export interface InstrumentFit extends ExposureMaps {
   /** The outcome rises by the mean, over locations, of this times the image. */
   effect: Float64Array;
   test: EffectTest;
   penalty: number;
   df: number;
   /** By candidate, in its own units. */
-  shapes: Map<number, Float64Array>;
   direct: Map<number, number>;
-  /** The share of the divided fits that chose it. */
-  frequencies: Map<number, number>;
   /** The first stage's F, for the instruments given the direct effects. */
   strength: number;
   paths: Record<'exposure' | 'outcome', number[]>;
-}
-
-/** Some of the observations, adjusted for the covariates. */
-class Part {
-  readonly span: OrthonormalBasis;
-  readonly candidates: Rows;
-  /** What the candidates were divided by. */
-  readonly spreads: number[];
-
-  constructor(
-    { covariates, candidates }: Columns,
-    private readonly rows: Int32Array,
-  ) {
-    this.span = OrthonormalBasis.of(covariates.map((covariate) => pickFrom(covariate, rows)));
-    this.candidates = candidates.map((candidate) => this.adjusted(candidate));
-    this.spreads = this.candidates.map((candidate, at) => {
-      const spread = Math.sqrt(dot(candidate, candidate) / rows.length);
-      return spread > 1e-8 * Math.sqrt(dot(candidates[at], candidates[at])) ? spread : Infinity;
-    });
-    this.candidates.forEach((candidate, at) => scale(candidate, 1 / this.spreads[at]));
-  }
-
-  adjusted(values: Float64Array): Float64Array {
-    const picked = pickFrom(values, this.rows);
-    this.span.removeFrom(picked);
-    return picked;
-  }
-}
-
-/** [function][image]. */
-async function scoresOf(
-  rows: readonly Row[],
-  locations: Int32Array,
-  { functions }: KernelBasis,
-  device: Device,
-): Promise<Rows> {
-  const source = {
-    count: rows.length,
-    size: locations.length,
-    rowAt: (row: number) => pickFrom(rows[row], locations),
-  };
-  const scores = await using(device.dataMatrix(source), (matrix) => matrix.times(functions));
-  for (const score of scores) scale(score, 1 / locations.length);
-  return scores;
 }
 
 /** With more candidates than observations, those that go most with the outcome or with the image. */
@@ -154,7 +91,7 @@ export async function fitThreeSteps(
   const device = await context.device(200 * n * size);
   const coordinates = coordinatesOf(field);
   const everywhere = Int32Array.from(range(size));
-  const basis = await kernelBasis(coordinates, everywhere, settings, device);
+  const basis = await kernelBasis(coordinates, everywhere, settings, device, context.progress);
   const scores = await scoresOf(field.rows, everywhere, basis, device);
   const order = new Random(context.seed).permutation(n);
   const [first, second] = settings.split
@@ -167,54 +104,21 @@ export async function fitThreeSteps(
   if (kept.length === 0)
     throw new InputError('No candidate varies beyond the covariates. Give others.', 'candidates');
 
-  const shapes = new Map<number, Float64Array>();
-  const frequencies = new Map<number, number>();
   const groups = range(settings.subjectGroups).map((group) =>
     partOf(first.filter((_, at) => at % settings.subjectGroups === group)),
   );
-  const windows = windowsOf(coordinates, settings.windows);
-  const covers = new Float64Array(size);
-  for (const locations of windows) for (const at of locations) covers[at]++;
-  let exposurePath: number[] = [];
-  context.progress('Fitting the exposure', 0, windows.length);
-  for (const [done, locations] of windows.entries()) {
-    const windowBasis =
-      windows.length > 1 ? await kernelBasis(coordinates, locations, settings, device) : basis;
-    const ownScores =
-      windows.length > 1 ? await scoresOf(field.rows, locations, windowBasis, device) : scores;
-    const byLocation = transpose(windowBasis.functions);
-    const votes = new Map<number, Rows>();
-    for (const group of groups) {
-      const { best, path } = fitExposure(
-        kept.map((at) => group.candidates[at]),
-        ownScores.map((values) => group.adjusted(values)),
-        windowBasis.variances,
-        {
-          size: settings.exposureSize && Math.min(settings.exposureSize, kept.length),
-          penalty: settings.exposurePenalty,
-        },
-      );
-      exposurePath = path;
-      innerProducts(best.coefficients, byLocation).forEach((values, place) => {
-        const candidate = kept[best.active[place]];
-        scale(values, 1 / group.spreads[candidate]);
-        votes.set(candidate, [...(votes.get(candidate) ?? []), values]);
-      });
-    }
-    for (const [candidate, maps] of votes) {
-      // A plain average would let in whatever one group chose, and shrink what most did.
-      if (2 * maps.length <= groups.length) continue;
-      const shape =
-        shapes.get(candidate) ?? shapes.set(candidate, new Float64Array(size)).get(candidate)!;
-      for (const values of maps)
-        locations.forEach((at, inside) => (shape[at] += values[inside] / maps.length / covers[at]));
-      frequencies.set(
-        candidate,
-        (frequencies.get(candidate) ?? 0) + maps.length / windows.length / groups.length,
-      );
-    }
-    context.progress('Fitting the exposure', done + 1, windows.length);
-  }
+  const {
+    shapes,
+    frequencies,
+    path: exposurePath,
+  } = await fitExposureMaps(
+    { rows: field.rows, coordinates, basis, scores },
+    groups,
+    kept,
+    settings,
+    device,
+    context,
+  );
 
   const isNaive = settings.estimator === 'naive';
   const noInstrument = (cause: string): InputError =>
@@ -234,7 +138,7 @@ export async function fitThreeSteps(
   );
   const outcome = testing.adjusted(columns.outcome);
   const usable = kept.filter((at) => testing.spreads[at] < Infinity);
-  const { best, path } = fitOutcome(
+  const { best, path } = await fitOutcome(
     usable.map((at) => testing.candidates[at]),
     outcome,
     exposure,
@@ -243,6 +147,7 @@ export async function fitThreeSteps(
       penalty: settings.penalty,
       most: Math.min(usable.length, second.length / 4),
     },
+    context,
   );
   const controls = best.active.map((at) => usable[at]);
   const test = testEffect(
