@@ -1,12 +1,11 @@
 import type { TableMethod, TableOutcome } from '../../../analysis/table/method.js';
 import { rowNames } from '../../../analysis/whole/method.js';
-import { InputError } from '../../../common/errors.js';
+import { InputError, type Warn } from '../../../common/errors.js';
 import { counted, grouped, listSome, shortNumber } from '../../../common/wording.js';
 import type { ModelContext } from '../../../stats/context.js';
-import { type ChainFit, fitChain } from './model/fit.js';
-import { testFit } from './model/goodness-of-fit.js';
-import { localInfluence } from './model/local-influence.js';
-import { listSchemes } from './model/perturbations.js';
+import { diagnose } from './model/diagnostics.js';
+import { fitChain } from './model/fit.js';
+import type { FitTests } from './model/goodness-of-fit.js';
 import type { MissingOptions } from './options.js';
 import { buildModel, type MissingModel } from './specification.js';
 import { caseTable, coefficientTable, influenceTable } from './tables.js';
@@ -19,13 +18,10 @@ const OUTLIER = 3;
 
 function fitTables(
   model: MissingModel,
-  fit: ChainFit,
-  { resamples, weightedTest }: MissingOptions,
-  { seed, warn }: ModelContext,
+  { tests, leastChance }: FitTests,
+  { weightedTest }: MissingOptions,
+  warn: Warn,
 ): TableOutcome['tables'] {
-  if (resamples === 0) return {};
-  const { tests: all, leastChance } = testFit(fit, resamples, seed);
-  const tests = all.filter(({ test }) => test < 3 || (weightedTest && model.knowsPatterns));
   if (weightedTest && !model.knowsPatterns)
     warn(
       "One covariate's gaps always or never come with another's, so the weighted test of fit is left out.",
@@ -49,12 +45,12 @@ function fitTables(
   };
 }
 
-function analyse(
+async function analyse(
   model: MissingModel,
   ids: string[],
   options: MissingOptions,
   context: ModelContext,
-): TableOutcome {
+): Promise<TableOutcome> {
   const { chain, variables, fixed } = model;
   const fit = fitChain(model.chain);
   const coefficients = coefficientTable(model, fit, options.alpha);
@@ -77,8 +73,13 @@ function analyse(
     values: variables.map(({ name }) => name),
     fixed: (fixed[1] ?? []).map(({ name }) => name),
   };
-  const influence = localInfluence(fit, listSchemes(chain, names));
-  const cases = caseTable(model, fit, ids);
+  const settings = {
+    resamples: options.resamples,
+    isWeighted: options.weightedTest && model.knowsPatterns,
+  };
+  const diagnostics = await diagnose(fit, names, settings, context);
+  const { influence, fitTests } = diagnostics;
+  const cases = caseTable(model, diagnostics.cases, ids);
   const outliers = cases
     .filter((row) =>
       [row.standardised1, row.standardised2].some(
@@ -89,7 +90,7 @@ function analyse(
   const tables = {
     coefficients,
     cases,
-    ...fitTables(model, fit, options, context),
+    ...(fitTests && fitTables(model, fitTests, options, context.warn)),
     influence: influenceTable(influence, ids, options),
     assumptions: influence
       .filter(({ kind }) => kind !== 'case')
@@ -129,12 +130,13 @@ export function missingMethod(options: MissingOptions): TableMethod {
         `${counted(regressions.length, 'regression')} of ${counted(size, 'parameter')}`,
       ],
       tables: ['coefficients', 'cases', 'fit', 'cumulative', 'influence', 'assumptions'],
+      pieces: size,
       work: {
         bytes: 600 * model.completions + 40 * n * options.resamples,
-        serialSeconds:
+        serialSeconds: options.resamples > 0 ? 2e-8 * n ** 3 + 1e-6 * n * options.resamples : 0,
+        parallelSeconds:
           2e-7 * model.completions * regressions.length * (n + 60 * size) +
-          (options.resamples > 0 ? 4e-8 * n ** 3 + 1e-6 * n * options.resamples : 0),
-        parallelSeconds: 0,
+          (options.resamples > 0 ? 2e-8 * n ** 3 : 0),
       },
       run: (context) => analyse(model, rowNames(sample), options, context),
       report: async (view) => (await import('./report.js')).missingReport(view, options),

@@ -11,16 +11,9 @@ import { type Formula, formulaNames, parseFormula } from '../../../stats/design/
 import { columnName, textColumn } from '../../../stats/design/table.js';
 import type { FamilyName } from '../../../stats/families.js';
 import { type Chain, chainOf, type Regression } from './model/chain.js';
+import type { Scaled } from './model/coefficients.js';
 import { completionCount } from './model/completions.js';
 import type { MissingOptions } from './options.js';
-
-/** Its values are the user's, less the centre, over the spread. */
-export interface Scaled {
-  name: string;
-  centre: number;
-  spread: number;
-  values: Float64Array;
-}
 
 export interface MissingModel {
   chain: Chain;

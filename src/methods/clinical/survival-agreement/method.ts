@@ -6,6 +6,7 @@ import { counted, quote, shortNumber } from '../../../common/wording.js';
 import { labelDistinct, positionsByLabel, range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
 import { labelColumn } from '../../../stats/design/table.js';
+import { mapItems } from '../../../stats/tasks/map.js';
 import { type Estimate, fitAgreement, isApart, isTied } from './model/fit.js';
 import { PARAMETERS, type Patient } from './model/mixture.js';
 import type { AgreementOptions } from './options.js';
@@ -49,22 +50,21 @@ function readPatients(sample: Sample, options: AgreementOptions): Patient[] {
   });
 }
 
-function fitGroups(
+async function fitGroups(
   groups: readonly Group[],
   horizon: number,
   { by, alpha }: AgreementOptions,
-  { warn }: ModelContext,
-): TableOutcome {
+  context: ModelContext,
+): Promise<TableOutcome> {
   const times = range(TIMES).map((at) => (horizon * (at + 1)) / TIMES);
-  const fits = groups.map(({ name, patients }) => ({
-    ...fitAgreement(patients, times, horizon, alpha),
-    group: name,
-    n: patients.length,
-  }));
+  const fits = await mapItems(context, { key: 'Fitting groups', count: groups.length }, (item) => {
+    const { name, patients } = groups[item];
+    return { ...fitAgreement(patients, times, horizon, alpha), group: name, n: patients.length };
+  });
   const where = (group: string): string => (by ? `For ${quote(group)}, the` : 'The');
   for (const { group, converged } of fits)
     if (!converged)
-      warn(
+      context.warn(
         `${where(group)} fit did not converge, so it has no intervals. The data may have too few events that differ.`,
       );
   const shown = ({ estimate, lower, upper }: Estimate): string =>
@@ -133,6 +133,7 @@ export function agreementMethod(options: AgreementOptions): TableMethod {
         `${counted(patients.filter(isTied).length, 'tie')}; ${counted(groups.length, 'group')}`,
       ],
       tables: ['parameters', 'curves', 'areas'],
+      pieces: groups.length > 1 ? groups.length : undefined,
       work: { bytes: 0, serialSeconds: 1e-3 * patients.length, parallelSeconds: 0 },
       run: (context) => fitGroups(groups, horizon, options, context),
       report: async (view) => (await import('./report.js')).agreementReport(view, options),

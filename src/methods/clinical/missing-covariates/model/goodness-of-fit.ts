@@ -1,4 +1,5 @@
 // Sums of conditional residuals over half-spaces of the covariates, with multipliers for their null law.
+import type { Routine } from '../../../../compute/routine.js';
 import {
   innerProducts,
   multiply,
@@ -6,13 +7,15 @@ import {
   rowsOf,
   transpose,
 } from '../../../../math/matrices.js';
-import { jacobian } from '../../../../math/optimise/minimise.js';
 import { Random } from '../../../../math/probability/random.js';
 import { addScaled, dot, range } from '../../../../math/vectors.js';
+import type { ModelContext } from '../../../../stats/context.js';
 import { cramerFactor, standardiseColumns } from '../../../../stats/resampling/cramer-kernel.js';
 import { normalDraws } from '../../../../stats/resampling/curves/multipliers.js';
-import { termOf } from './chain.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
+import { type Chain, termOf } from './chain.js';
 import { expectation } from './completions.js';
+import { partialDerivatives } from './derivatives.js';
 import { type ChainFit, stateAt } from './fit.js';
 import { givenCovariates, residualLaws, residualOf } from './residuals.js';
 
@@ -30,10 +33,31 @@ export interface FitTest {
   curve: Record<'predictor' | 'sum' | 'reach', number>[];
 }
 
+export interface FitTests {
+  tests: FitTest[];
+  /** Of any subject's pattern of gaps. */
+  leastChance: number;
+}
+
+export interface TestSettings {
+  resamples: number;
+  /** Adds the third test. */
+  isWeighted: boolean;
+}
+
 const DIRECTIONS = 40;
+/** The complete covariates; and those with the incomplete ones, whose gaps hold their expectations. */
+export const COVARIATE_SETS = 2;
+/** Each with its place among MARKS, and among the sets of covariates. */
+const TESTS = [
+  { test: 1, mark: 0, set: 0 },
+  { test: 1, mark: 1, set: 0 },
+  { test: 2, mark: 1, set: 1 },
+  { test: 3, mark: 2, set: 1 },
+] as const;
 
 /** [mark][subject], and last the chance of each subject's own pattern of gaps. */
-function marksAt({ chain }: ChainFit, parameters: Float64Array): Rows {
+function marksAt(chain: Chain, parameters: Float64Array): Rows {
   const missingness = chain.regressions.filter(({ part }) => part === 'missingness');
   // Where a gap tells of the outcome, a residual's mean is not 0 given the gaps, and so is taken out.
   const isTelling = missingness.some(({ uses }) =>
@@ -73,6 +97,16 @@ function marksAt({ chain }: ChainFit, parameters: Float64Array): Rows {
   );
 }
 
+/** For one parameter: the derivatives of all marks, end to end. */
+export const markDerivatives: Routine<Pick<ChainFit, 'chain' | 'parameters'>, Float64Array> = {
+  home: ['methods/clinical/missing-covariates/model/goodness-of-fit.js', 'markDerivatives'],
+  prepare({ chain, parameters }) {
+    const allMarks = (point: Float64Array): number[] =>
+      marksAt(chain, point).flatMap((marks) => [...marks]);
+    return (parameter) => partialDerivatives(allMarks, parameters, parameter);
+  },
+};
+
 interface Ordering {
   order: number[];
   along: Float64Array;
@@ -95,7 +129,15 @@ function largestSum(marks: Float64Array, { order, along }: Ordering): number {
   return largest;
 }
 
-function spaceOf(covariates: Rows, seed: number): { roots: Rows; orderings: Ordering[] } {
+interface HalfSpaces {
+  /** Of the Cramér-von Mises kernel. */
+  roots: Rows;
+  /** The subjects along random directions, and along the fitted predictor. */
+  orderings: Ordering[];
+  fitted: Ordering;
+}
+
+function halfSpacesOf(covariates: Rows, parameters: Float64Array, seed: number): HalfSpaces {
   const n = covariates.length;
   const random = new Random(seed);
   const rows = standardiseColumns(covariates.map((row) => [...row])).map((row) =>
@@ -108,97 +150,100 @@ function spaceOf(covariates: Rows, seed: number): { roots: Rows; orderings: Orde
   return {
     roots: transpose(rowsOf(factor, n)),
     orderings: innerProducts(directions, rows).map(orderAlong),
+    fitted: orderAlong(innerProducts([parameters.subarray(1, 1 + rows[0].length)], covariates)[0]),
   };
 }
 
-export function testFit(
-  fit: ChainFit,
-  resamples: number,
-  seed: number,
-): { tests: FitTest[]; leastChance: number } {
-  const { chain, parameters, scores, covariance } = fit;
-  const [outcome] = chain.regressions;
+/** For one of the sets of covariates. Undefined if it is empty. */
+export const halfSpaces: Routine<
+  Pick<ChainFit, 'chain' | 'parameters'> & { seed: number },
+  HalfSpaces | undefined
+> = {
+  home: ['methods/clinical/missing-covariates/model/goodness-of-fit.js', 'halfSpaces'],
+  prepare({ chain, parameters, seed }) {
+    const [outcome] = chain.regressions;
+    const expected = (subject: number): number[] => {
+      const prior = givenCovariates(chain, subject, parameters);
+      return outcome.uses.map((value) => expectation(prior, (values) => values[value]));
+    };
+    return (set) => {
+      const rows = outcome.fixed.map((row, subject) =>
+        Float64Array.of(...row.subarray(1), ...(set > 0 ? expected(subject) : [])),
+      );
+      return rows[0].length > 0 ? halfSpacesOf(rows, parameters, seed) : undefined;
+    };
+  },
+};
+
+/** @param marks [draw][subject]. The observed ones are first. */
+function compareSums(marks: Rows, space: HalfSpaces): Omit<FitTest, 'test' | 'mark'> {
+  const n = marks[0].length;
+  const cm = innerProducts(marks, space.roots).map(
+    (projections) => dot(projections, projections) / n,
+  );
+  const ck = marks.map(
+    (residuals) =>
+      space.orderings.reduce(
+        (most, ordering) => Math.max(most, largestSum(residuals, ordering)),
+        0,
+      ) / Math.sqrt(n),
+  );
+  const [cmP, ckP] = [cm, ck].map(
+    (statistics) => statistics.filter((value) => value >= statistics[0]).length / marks.length,
+  );
+  const sums = new Float64Array(marks.length);
+  const curve = space.fitted.order.map((subject, at) => {
+    marks.forEach((residuals, draw) => (sums[draw] += residuals[subject] / Math.sqrt(n)));
+    return {
+      predictor: space.fitted.along[at],
+      sum: sums[0],
+      reach: 1.96 * Math.sqrt((dot(sums, sums) - sums[0] ** 2) / (marks.length - 1)),
+    };
+  });
+  return {
+    cm: cm[0],
+    cmP,
+    ck: ck[0],
+    ckP,
+    curve: curve.filter((point, at) => point.predictor !== curve[at + 1]?.predictor),
+  };
+}
+
+/**
+ * A test with all of its draws is one item, as its envelope is a sum over them for every subject.
+ * @param slopes From `markDerivatives`, for each parameter.
+ * @param spaces From `halfSpaces`, for each set of covariates.
+ */
+export async function testFit(
+  { chain, parameters, scores, covariance }: ChainFit,
+  slopes: Rows,
+  spaces: readonly (HalfSpaces | undefined)[],
+  { resamples, isWeighted }: TestSettings,
+  context: ModelContext,
+): Promise<FitTests> {
   const n = scores.length;
-  const observed = marksAt(fit, parameters);
-  const slopes = jacobian(
-    (point) => marksAt(fit, point).flatMap((marks) => [...marks]),
-    parameters,
-  );
-  const drawn = normalDraws(n, resamples, seed).values;
-  const multipliers = range(resamples).map((draw) =>
-    Float64Array.from(drawn.subarray(draw * n, (draw + 1) * n)),
-  );
+  const observed = marksAt(chain, parameters);
+  const multipliers = rowsOf(new Float64Array(normalDraws(n, resamples, context.seed).values), n);
   const moves = multiply(multiply(multipliers, scores), covariance!);
-  const filled = outcome.fixed.map((row, subject) => {
-    const prior = givenCovariates(chain, subject, parameters);
-    return Float64Array.of(
-      ...row.subarray(1),
-      ...outcome.uses.map((value) => expectation(prior, (values) => values[value])),
-    );
-  });
-  const spaces = [outcome.fixed.map((row) => row.subarray(1)), filled].map((rows) =>
-    rows[0].length === 0
-      ? undefined
-      : {
-          ...spaceOf(rows, seed),
-          fitted: orderAlong(innerProducts([parameters.subarray(1, 1 + rows[0].length)], rows)[0]),
-        },
+  const wanted = TESTS.filter(({ test, set }) => spaces[set] && (test < 3 || isWeighted));
+  const tests = await mapItems(
+    context,
+    { key: 'Testing the fit', count: wanted.length },
+    (item): FitTest => {
+      const { test, mark, set } = wanted[item];
+      const draws = multiply(
+        moves,
+        slopes.map((slope) => slope.subarray(mark * n, (mark + 1) * n)),
+      );
+      draws.forEach((drawn, draw) =>
+        addScaled(
+          drawn,
+          1,
+          multipliers[draw].map((value, subject) => value * observed[mark][subject]),
+        ),
+      );
+      return { test, mark: MARKS[mark], ...compareSums([observed[mark], ...draws], spaces[set]!) };
+    },
   );
-  const tests = (
-    [
-      [1, 0],
-      [1, 1],
-      [2, 1],
-      [3, 2],
-    ] as const
-  ).flatMap(([test, mark]): FitTest[] => {
-    const space = spaces[Number(test > 1)];
-    if (!space) return [];
-    const draws = multiply(
-      moves,
-      slopes.map((slope) => slope.subarray(mark * n, (mark + 1) * n)),
-    );
-    draws.forEach((sumsOfDraw, draw) =>
-      addScaled(
-        sumsOfDraw,
-        1,
-        multipliers[draw].map((value, subject) => value * observed[mark][subject]),
-      ),
-    );
-    const all = [observed[mark], ...draws];
-    const cm = innerProducts(all, space.roots).map(
-      (projections) => dot(projections, projections) / n,
-    );
-    const ck = all.map(
-      (residuals) =>
-        space.orderings.reduce(
-          (most, ordering) => Math.max(most, largestSum(residuals, ordering)),
-          0,
-        ) / Math.sqrt(n),
-    );
-    const [cmP, ckP] = [cm, ck].map(
-      (statistics) => statistics.filter((value) => value >= statistics[0]).length / all.length,
-    );
-    const sums = new Float64Array(all.length);
-    const curve = space.fitted.order.map((subject, at) => {
-      all.forEach((residuals, draw) => (sums[draw] += residuals[subject] / Math.sqrt(n)));
-      return {
-        predictor: space.fitted.along[at],
-        sum: sums[0],
-        reach: 1.96 * Math.sqrt((dot(sums, sums) - sums[0] ** 2) / resamples),
-      };
-    });
-    return [
-      {
-        test,
-        mark: MARKS[mark],
-        cm: cm[0],
-        cmP,
-        ck: ck[0],
-        ckP,
-        curve: curve.filter((point, at) => point.predictor !== curve[at + 1]?.predictor),
-      },
-    ];
-  });
   return { tests, leastChance: observed[3].reduce((least, value) => Math.min(least, value)) };
 }

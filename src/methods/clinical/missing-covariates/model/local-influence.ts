@@ -1,4 +1,5 @@
 // The effect of a small change on the estimate and on the likelihood, in the metric of its own information.
+import type { Routine } from '../../../../compute/routine.js';
 import { eigendecomposition } from '../../../../math/linear/eigendecomposition.js';
 import {
   identity,
@@ -8,12 +9,19 @@ import {
   transpose,
   zeros,
 } from '../../../../math/matrices.js';
-import { jacobian } from '../../../../math/optimise/minimise.js';
 import { logUpperWeightedChiSquared } from '../../../../math/probability/weighted-chi-squared.js';
-import { addScaled, dot, sum } from '../../../../math/vectors.js';
+import {
+  addScaled,
+  dot,
+  mean,
+  quantile,
+  standardDeviation,
+  sum,
+} from '../../../../math/vectors.js';
 import { termOf } from './chain.js';
+import { partialDerivatives } from './derivatives.js';
 import { type ChainFit, type ChainState, stateAt } from './fit.js';
-import { type Change, type Scheme, scoreOf } from './perturbations.js';
+import { type Change, listSchemes, type Names, type Scheme, scoreOf } from './perturbations.js';
 
 export interface Influence extends Scheme {
   /** For each subject; or the one greatest over the directions of ω. */
@@ -21,6 +29,8 @@ export interface Influence extends Scheme {
   onLikelihood: number[];
   p?: number;
 }
+
+const MAD_TO_SD = 1.4826;
 
 function overNodes(
   change: Change,
@@ -120,21 +130,35 @@ function globalInfluence(
   };
 }
 
-export function localInfluence(fit: ChainFit, schemes: readonly Scheme[]): Influence[] {
+/** For one parameter: the derivatives of every scheme's scores, end to end. */
+export const mixedDerivatives: Routine<
+  Pick<ChainFit, 'chain' | 'parameters'> & { names: Names },
+  Float64Array
+> = {
+  home: ['methods/clinical/missing-covariates/model/local-influence.js', 'mixedDerivatives'],
+  prepare({ chain, parameters, names }) {
+    const schemes = listSchemes(chain, names);
+    const scoresAt = (point: Float64Array): number[] => {
+      const state = stateAt(chain, point);
+      return schemes.flatMap(({ change }) =>
+        observedScores(change, state).flatMap((score) => [...score]),
+      );
+    };
+    return (parameter) => partialDerivatives(scoresAt, parameters, parameter);
+  },
+};
+
+/** @param derivatives From `mixedDerivatives`, for each parameter. */
+export function localInfluence(fit: ChainFit, names: Names, derivatives: Rows): Influence[] {
   const n = fit.scores.length;
-  const all = jacobian((parameters) => {
-    const state = stateAt(fit.chain, parameters);
-    return schemes.flatMap(({ change }) =>
-      observedScores(change, state).flatMap((score) => [...score]),
-    );
-  }, fit.parameters);
-  let next = 0;
-  return schemes.map((scheme) => {
+  let end = 0;
+  return listSchemes(fit.chain, names).map((scheme) => {
     const scores = observedScores(scheme.change, fit);
     // [ω][subject][parameter]: the likelihood's mixed second derivatives.
-    const slopes = scores.map(
-      () => ((next += n), transpose(all.map((row) => row.subarray(next - n, next)))),
-    );
+    const slopes = scores.map(() => {
+      end += n;
+      return transpose(derivatives.map((row) => row.subarray(end - n, end)));
+    });
     return {
       ...scheme,
       ...(scheme.kind === 'case'
@@ -142,4 +166,12 @@ export function localInfluence(fit: ChainFit, schemes: readonly Scheme[]): Influ
         : globalInfluence(fit, scheme, scores, slopes)),
     };
   });
+}
+
+/** The influence above which a case is flagged: so many SDs above the mean, or scaled MADs above the median. */
+export function flagThreshold(values: number[], rule: 'sd' | 'mad', spreads: number): number {
+  if (rule === 'sd') return mean(values) + spreads * standardDeviation(values);
+  const median = quantile(values, 0.5);
+  const deviations = values.map((value) => Math.abs(value - median));
+  return median + spreads * MAD_TO_SD * quantile(deviations, 0.5);
 }

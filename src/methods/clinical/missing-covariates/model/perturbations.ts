@@ -41,11 +41,10 @@ function bendsOf(sample: number[]): ((value: number) => number[]) | undefined {
   ];
 }
 
-/** @param names Of a subject's values, and of the outcome's fixed columns. */
-export function listSchemes(
-  { regressions, values: seen }: Chain,
-  names: Record<'values' | 'fixed', readonly string[]>,
-): Scheme[] {
+/** Of a subject's values, and of the outcome's fixed columns. */
+export type Names = Record<'values' | 'fixed', readonly string[]>;
+
+export function listSchemes({ regressions, values: seen }: Chain, names: Names): Scheme[] {
   const [outcome] = regressions;
   const schemes: Scheme[] =
     outcome.family === 'gaussian'

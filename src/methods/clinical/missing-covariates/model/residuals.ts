@@ -77,18 +77,21 @@ export function residualLaws(
   };
 }
 
-export function conditionalResiduals({
-  chain,
-  parameters,
-  completions,
-}: ChainFit): Record<'first' | 'second' | 'firstError' | 'secondError', number>[] {
-  return completions.map((completion, subject) => {
-    const { first, firstVariance, secondVariance } = residualLaws(chain, subject, parameters);
-    return {
-      first,
-      second: residualOf(chain, subject, completion, parameters),
-      firstError: Math.sqrt(firstVariance),
-      secondError: Math.sqrt(secondVariance),
-    };
-  });
+export type Residuals = Record<
+  'first' | 'second' | 'firstStandardised' | 'secondStandardised',
+  number
+>;
+
+export function conditionalResiduals(
+  { chain, parameters, completions }: ChainFit,
+  subject: number,
+): Residuals {
+  const { first, firstVariance, secondVariance } = residualLaws(chain, subject, parameters);
+  const second = residualOf(chain, subject, completions[subject], parameters);
+  return {
+    first,
+    second,
+    firstStandardised: first / Math.sqrt(firstVariance),
+    secondStandardised: second / Math.sqrt(secondVariance),
+  };
 }
