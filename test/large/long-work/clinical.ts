@@ -17,6 +17,7 @@ export default [
     table: sample('clinical/markers.tsv'),
     outcome: 'volume',
     formula: '~ age + carrier',
+    where: 'age > 70',
     resamples: 50,
   },
   {

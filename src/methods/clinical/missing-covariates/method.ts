@@ -52,7 +52,7 @@ async function analyse(
   context: ModelContext,
 ): Promise<TableOutcome> {
   const { chain, variables, fixed } = model;
-  const fit = fitChain(model.chain);
+  const fit = fitChain(chain, context.progress);
   const coefficients = coefficientTable(model, fit, options.alpha);
   const incomplete = chain.values.filter((row) => row.some(Number.isNaN)).length;
   const findings = [

@@ -1,4 +1,5 @@
 // Maximum likelihood by EM (Ibrahim 1990), which gives way to Newton's method wherever that climbs.
+import type { Progress } from '../../../../common/progress.js';
 import { addOuter, solved } from '../../../../math/linear/cholesky.js';
 import { multiplyVector, type Rows, zeros } from '../../../../math/matrices.js';
 import { halveStep } from '../../../../math/optimise/line-search.js';
@@ -89,12 +90,13 @@ function differentiate(
 }
 
 /** Each regression's fixed columns begin with the intercept, and continuous values are standardised. */
-export function fitChain(chain: Chain): ChainFit {
+export function fitChain(chain: Chain, progress: Progress): ChainFit {
   const first = new Float64Array(chain.size);
   if (chain.regressions[0].family === 'poisson')
     first[0] = Math.log(mean(chain.values.map(([count]) => count)));
   let state = stateAt(chain, first);
   for (let turn = 0; ; turn++) {
+    progress('Iterating', turn, MOST_STEPS + 1);
     const derivatives = differentiate(chain, state);
     const gradient = new Float64Array(chain.size);
     const covariance = inverseOf(derivatives.information);
@@ -116,6 +118,7 @@ export function fitChain(chain: Chain): ChainFit {
       state = next;
       continue;
     }
+    progress('Iterating', MOST_STEPS + 1, MOST_STEPS + 1);
     // The rule's own error can stop the climb a little short. Separated classes have no finite estimate.
     const converged =
       promise < 1e-3 && covariance!.every((row, at) => row[at] < LARGEST_ERROR ** 2);
