@@ -10,7 +10,7 @@ import {
   tabulateCurves,
 } from '../../../src/methods/tracts/bayesian-tract/model/curves.js';
 import { EffectDraws } from '../../../src/methods/tracts/bayesian-tract/model/effect-draws.js';
-import { runChains } from '../../../src/methods/tracts/bayesian-tract/model/run-chains.js';
+import { runChain } from '../../../src/methods/tracts/bayesian-tract/model/run-chains.js';
 import type { LocalRow } from '../../../src/methods/tracts/bayesian-tract/model/tables.js';
 import {
   type BayesianModelOptions,
@@ -39,7 +39,8 @@ export function fitVariants<Name extends string>(
       const [population, sample] = (['population', 'sample'] as const).map((estimand) =>
         effects.map((effect) => new EffectDraws(data, effect, estimand, chains, draws)),
       );
-      runChains(data, options, [seed, data.tract.name], [...population, ...sample]);
+      for (let chain = 0; chain < chains; chain++)
+        runChain(data, options, { seed, name: data.tract.name, chain }, [...population, ...sample]);
       return { population, sample };
     });
     // No study reads the diagnostics, which would take longer than the chain.
@@ -48,7 +49,11 @@ export function fitVariants<Name extends string>(
       const settings = { ...options, ...variant };
       const curves = kept
         .flatMap((tract) => tract[settings.effect])
-        .map((own) => describeCurve(own, diagnostics, settings));
+        .map((recorded) => ({
+          ...describeCurve(recorded, diagnostics, settings),
+          data: recorded.data,
+          planned: recorded.effect,
+        }));
       return [name, tabulateCurves(curves, settings).local];
     });
     return Object.fromEntries(tables) as Record<Name, LocalRow[]>;

@@ -140,7 +140,7 @@ export function bayesianMethod(options: BayesianModelOptions): TractMethod<Bayes
           parallelSeconds: 0,
         },
         figures: async (view) => (await import('./report.js')).bayesianFigures(view, options),
-        pieces: tracts.length,
+        pieces: tracts.length > 1 ? tracts.length : chains,
         run: async (context) => {
           const tables = await fitBayesian(tracts, hasPairs ? ids : undefined, options, context);
           return describeOutcome(tables, context.warn);

@@ -1,13 +1,15 @@
 import type { TractMethod, TractOutcome } from '../../../analysis/tract/method.js';
 import { describeTracts, type GlobalRow } from '../../../analysis/tract/rows.js';
 import type { TractStudy } from '../../../analysis/tract/study.js';
-import { InputError, type Warn } from '../../../common/errors.js';
+import { InputError } from '../../../common/errors.js';
 import { listSome } from '../../../common/wording.js';
+import type { Tract } from '../../../domain/tract.js';
 import type { ModelContext } from '../../../stats/context.js';
 import { adjustByHolm } from '../../../stats/corrections/holm.js';
 import { checkEstimability } from '../../../stats/design/estimability.js';
 import type { Band } from '../../../stats/resampling/curves/bands.js';
 import { normalDraws } from '../../../stats/resampling/curves/multipliers.js';
+import { mapItems } from '../../../stats/tasks/map.js';
 import { checkStudy, doubtAbout, type RegionOptions, singleContrasts } from './checks.js';
 import { type Curve, prepareCurve } from './model/curve.js';
 import { estimateCurves } from './model/estimate-curves.js';
@@ -15,11 +17,32 @@ import { degrasBand, ellipsoidBand } from './model/region-bands.js';
 import { componentMargins, testCurve } from './model/region.js';
 import { curveRows, REGION_COLUMNS, type RegionTables } from './tables.js';
 
+type BandMaker = (curve: Curve) => Promise<Band> | Band | undefined;
+
+interface TractMetric {
+  tract: Tract;
+  metric: string;
+}
+
+/** What one metric of one tract gives, over all contrasts. */
+interface MetricOutcome {
+  parts: RegionTables[];
+  tuning: object[];
+  /** Warnings of what could not be estimated. */
+  leftOut: string[];
+  /** Why its p-values may be too small. */
+  doubts: string[];
+}
+
+function tractMetrics({ tracts }: TractStudy): TractMetric[] {
+  return tracts.flatMap((tract) => [...tract.metrics.keys()].map((metric) => ({ tract, metric })));
+}
+
 async function bandMaker(
   { design, contrasts, tracts }: TractStudy,
   options: RegionOptions,
   context: ModelContext,
-): Promise<(curve: Curve) => Promise<Band> | Band | undefined> {
+): Promise<BandMaker> {
   if (options.band === 'none') return () => undefined;
   if (options.band === 'ellipsoid') return (curve) => ellipsoidBand(curve, options);
   const longest = Math.max(...tracts.map(({ nodes }) => nodes.length));
@@ -37,42 +60,54 @@ function adjustAcrossTracts(rows: readonly GlobalRow[]): void {
   }
 }
 
+async function testMetric(
+  { tract, metric }: TractMetric,
+  study: TractStudy,
+  options: RegionOptions,
+  bandOf: BandMaker,
+): Promise<MetricOutcome> {
+  const outcome: MetricOutcome = { parts: [], tuning: [], leftOut: [], doubts: [] };
+  const estimates = estimateCurves(tract, metric, study, options, (message) =>
+    outcome.leftOut.push(message),
+  );
+  for (const estimate of estimates) {
+    const curve = { ...estimate, ...prepareCurve(estimate, options.smoothing) };
+    const region = testCurve(curve, options);
+    const margins = componentMargins(region, options);
+    const result = { tract, metric, curve, region, margins, band: await bandOf(curve) };
+    outcome.parts.push(curveRows(result));
+    const { contrast, smoothingDf } = curve;
+    if (smoothingDf)
+      outcome.tuning.push({ tract: tract.name, metric, contrast, spline_df: smoothingDf });
+    const doubt = doubtAbout(result, options);
+    if (doubt) outcome.doubts.push(doubt);
+  }
+  return outcome;
+}
+
 async function run(
   study: TractStudy,
   options: RegionOptions,
   context: ModelContext,
 ): Promise<TractOutcome<RegionTables>> {
   const bandOf = await bandMaker(study, options, context);
-  const parts: RegionTables[] = [];
-  const tuning: object[] = [];
-  const leftOut: string[] = [];
-  const doubts = new Map<string, Set<string>>();
-  const warn: Warn = (message) => {
-    leftOut.push(message);
-    context.warn(message);
-  };
-  const jobs = study.tracts.flatMap((tract) =>
-    [...tract.metrics.keys()].map((metric) => ({ tract, metric })),
+  const jobs = tractMetrics(study);
+  const outcomes = await mapItems(context, { key: 'Testing tracts', count: jobs.length }, (at) =>
+    testMetric(jobs[at], study, options, bandOf),
   );
-  context.progress('Testing tracts', 0, jobs.length);
-  for (const [at, { tract, metric }] of jobs.entries()) {
-    for (const estimate of estimateCurves(tract, metric, study, options, warn)) {
-      const curve = { ...estimate, ...prepareCurve(estimate, options.smoothing) };
-      const region = testCurve(curve, options);
-      const margins = componentMargins(region, options);
-      const result = { tract, metric, curve, region, margins, band: await bandOf(curve) };
-      parts.push(curveRows(result));
-      const { contrast, smoothingDf } = curve;
-      if (smoothingDf) tuning.push({ tract: tract.name, metric, contrast, spline_df: smoothingDf });
-      const doubt = doubtAbout(result, options);
-      if (doubt) doubts.set(doubt, (doubts.get(doubt) ?? new Set()).add(`${tract.name} ${metric}`));
-    }
-    context.progress('Testing tracts', at + 1, jobs.length);
-  }
+  const parts = outcomes.flatMap((outcome) => outcome.parts);
+  const tuning = outcomes.flatMap((outcome) => outcome.tuning);
+  const leftOut = outcomes.flatMap((outcome) => outcome.leftOut);
+  for (const message of leftOut) context.warn(message);
   if (parts.length === 0)
     throw new InputError(
       `No tract can be tested. ${leftOut[0]} Check the profiles and the formula.`,
     );
+  const doubts = new Map<string, Set<string>>();
+  jobs.forEach(({ tract, metric }, at) => {
+    for (const doubt of outcomes[at].doubts)
+      doubts.set(doubt, (doubts.get(doubt) ?? new Set()).add(`${tract.name} ${metric}`));
+  });
   for (const [doubt, places] of doubts)
     context.warn(`The p-values of ${listSome([...places], 4)} may be too small. ${doubt}.`);
 
@@ -100,6 +135,7 @@ export function regionMethod(options: RegionOptions): TractMethod<RegionTables> 
       return {
         description: contrasts.map(({ name }) => `${name}: ${options.region} test, ${band} band`),
         columns: REGION_COLUMNS,
+        pieces: tractMetrics(study).length,
         workPerNode: {
           serialSeconds: 3e-6 * contrasts.length * study.design.rowCount,
           parallelSeconds:

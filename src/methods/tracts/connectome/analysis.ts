@@ -5,6 +5,7 @@ import { counted, listSome, shortNumber } from '../../../common/wording.js';
 import { transpose } from '../../../math/matrices.js';
 import { labelDistinct, positionsByLabel, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
+import { mapItems } from '../../../stats/tasks/map.js';
 import { sampleMap, type ScalarMap } from '../shared/model/bundles/sample.js';
 import { MOST_OUTSIDE } from '../shared/model/bundles/tract.js';
 import { buildAtlas } from './model/atlas.js';
@@ -61,27 +62,27 @@ const bySubject = (scans: readonly CountedScan[]): number[][] =>
 async function readProfiles(
   { scans, metrics }: ConnectomeStudy,
   bundles: readonly AtlasBundle[],
-  { progress, warn }: ModelContext,
+  context: ModelContext,
 ): Promise<Float64Array[][][]> {
-  const profiles = bundles.map(() => metrics.map((): Float64Array[] => []));
-  const astray = new Set<string>();
-  if (metrics.length === 0 || bundles.length === 0) return profiles;
-  for (const [done, scan] of scans.entries()) {
-    progress('Profiling', done, scans.length);
-    (await scan.maps()).forEach((map, metric) =>
-      bundles.forEach((bundle, at) => {
-        const { values, outside } = sampleMap(bundle, map);
-        profiles[at][metric].push(values);
-        if (outside > MOST_OUTSIDE) astray.add(nameOf(scan));
-      }),
-    );
-  }
-  progress('Profiling', scans.length, scans.length);
+  if (metrics.length === 0 || bundles.length === 0) return bundles.map(() => []);
+  const byScan = await mapItems(
+    context,
+    { key: 'Profiling', count: scans.length, checkpoint: 'whole' },
+    async (scan) =>
+      (await scans[scan].maps()).map((map) => bundles.map((bundle) => sampleMap(bundle, map))),
+  );
+  const astray = new Set(
+    scans
+      .filter((_, scan) => byScan[scan].flat().some(({ outside }) => outside > MOST_OUTSIDE))
+      .map(nameOf),
+  );
   if (astray.size > 0)
-    warn(
+    context.warn(
       `Bundles lie mostly off the maps of ${listSome([...astray])}. Check that those are in the parcellation's space.`,
     );
-  return profiles;
+  return bundles.map((_, bundle) =>
+    metrics.map((_, metric) => byScan.map((samples) => samples[metric][bundle].values)),
+  );
 }
 
 export async function analyseConnectome(

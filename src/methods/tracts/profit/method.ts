@@ -121,6 +121,7 @@ export function profitMethod(
           mean: [...names, 'time', ...place, 'value'],
           trends: [...names, 'direction', 'time', 'value'],
         },
+        pieces: study.tracts.reduce((count, { metrics }) => count + metrics.size, 0),
         workPerNode: {
           serialSeconds: 2e-5 * visits.times.length,
           parallelSeconds: 1e-9 * resamples * visits.unitCount,

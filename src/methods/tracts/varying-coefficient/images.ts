@@ -132,6 +132,7 @@ function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void
       return {
         tests: tests.map((test) => ({ ...test, statistic: test.contrast.kind, maps: [] })),
         maps: [],
+        isShareable: true,
         // The units' terms in the estimate and in each tested row, the folds' coefficients, and the smoother.
         memory: ({ size }) => ({
           state: size * (48 * columns + blending + 600),

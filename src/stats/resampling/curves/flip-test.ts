@@ -1,11 +1,13 @@
 // Local and global tests of a curve, by flipping the sign of each unit's residuals under the null.
 import type { Device } from '../../../compute/device.js';
-import type { Multipliers } from '../../../compute/multiplier-model.js';
+import type { MultiplierModel, Multipliers } from '../../../compute/multiplier-model.js';
 import { factorCholesky, solveLower } from '../../../math/linear/cholesky.js';
 import { flatGram, type Rows } from '../../../math/matrices.js';
 import { dot, sum } from '../../../math/vectors.js';
 import { greatest } from '../../corrections/enhancers.js';
 import { settleTies, tieMargin } from '../../corrections/maximum-null.js';
+import type { TaskContext } from '../../tasks/run-task.js';
+import { tallyLocations } from './location-tally.js';
 
 /** One location's linear terms. Each array has a value for each unit. */
 export interface FlipTerms {
@@ -28,6 +30,14 @@ export interface FlipTest {
   /** The share of flips that reach each location's statistic. */
   p?: Float64Array;
 }
+
+interface Flipping {
+  flips: Multipliers;
+  device: Device;
+}
+
+/** Enough to keep every thread or a GPU busy, and to outweigh laying out the flips for each batch. */
+const LOADINGS_A_BATCH = 2 ** 22;
 
 /** A response with less than this share of its variance left by the others repeats them. */
 const LEAST_OWN_SHARE = 1e-7;
@@ -90,23 +100,16 @@ function unfittedFactor({ tested, fitted, covariance }: FlipTerms): Float64Array
   return whole;
 }
 
-/** @param weights Each location's weight in the global statistic. */
-export async function flipTest(
+/** @param stat The observed statistics. */
+function flipModel(
   termsAt: (location: number) => FlipTerms,
+  stat: Float64Array,
   weights: Float64Array,
-  resampling?: { flips: Multipliers; device: Device },
-): Promise<FlipTest> {
-  const stat = weights.map((_, location) => observe(termsAt(location)));
-  const global = dot(
-    stat.map((value) => value || 0),
-    weights,
-  );
-  if (!resampling || stat.every(Number.isNaN)) return { stat, global };
-
-  const { flips, device } = resampling;
+  units: number,
+): MultiplierModel {
   const { tested, fitted } = termsAt(0);
   const responses = tested[0].length;
-  const rowLength = responses * flips.units;
+  const rowLength = responses * units;
   const white = new Float64Array((tested.length + fitted.length) * rowLength);
   const loadings = (location: number): Float64Array => {
     if (Number.isNaN(stat[location])) return white.fill(0);
@@ -117,25 +120,82 @@ export async function flipTest(
     );
     return white;
   };
+  return {
+    size: stat.length,
+    responses,
+    tested: tested.length,
+    fitted: fitted.length,
+    loadings,
+    weights,
+    bars: stat.map((value) => (value || 0) - tieMargin(value || 0)),
+  };
+}
+
+function pValuesOf(exceedances: Float64Array, { draws, units }: Multipliers): Float64Array {
+  // Flipping every sign changes nothing, so a full listing holds the data twice.
+  const least = draws === 2 ** units ? 2 : 1;
+  return exceedances.map((count) => Math.max(least, count) / draws);
+}
+
+/** @param weights Each location's weight in the global statistic. */
+export async function flipTest(
+  termsAt: (location: number) => FlipTerms,
+  weights: Float64Array,
+  resampling?: Flipping,
+): Promise<FlipTest> {
+  const stat = weights.map((_, location) => observe(termsAt(location)));
+  const global = dot(
+    stat.map((value) => value || 0),
+    weights,
+  );
+  if (!resampling || stat.every(Number.isNaN)) return { stat, global };
+
+  const { flips, device } = resampling;
   const { sums, maxima, exceedances } = await device.multiplierStatistics(
-    {
-      size: stat.length,
-      responses,
-      tested: tested.length,
-      fitted: fitted.length,
-      loadings,
-      weights,
-      bars: stat.map((value) => (value || 0) - tieMargin(value || 0)),
-    },
+    flipModel(termsAt, stat, weights, flips.units),
     flips,
   );
-  // Flipping every sign changes nothing, so a full listing holds the data twice.
-  const least = flips.draws === 2 ** flips.units ? 2 : 1;
   return {
     stat,
     global,
     sums: settleTies(sums, global),
     maxima: settleTies(maxima, greatest(stat)),
-    p: exceedances.map((count) => Math.max(least, count) / flips.draws),
+    p: pValuesOf(exceedances, flips),
   };
+}
+
+/**
+ * The local tests of `flipTest` for a whole image, as a task of `count` locations. It has no global
+ * test, as the digits of a sum would depend on how shards divide them.
+ */
+export async function flipImageTest(
+  context: TaskContext,
+  { key, count }: { key: string; count: number },
+  termsAt: (location: number) => FlipTerms,
+  resampling?: Flipping,
+): Promise<Pick<FlipTest, 'stat' | 'maxima' | 'p'>> {
+  const weights = new Float64Array(count);
+  const { stat } = await flipTest(termsAt, weights);
+  if (!resampling || stat.every(Number.isNaN)) return { stat };
+
+  const { flips, device } = resampling;
+  const model = flipModel(termsAt, stat, weights, flips.units);
+  const perLocation = (model.tested + model.fitted) * model.responses * flips.units;
+  const batchSize = Math.ceil(LOADINGS_A_BATCH / perLocation);
+  const { maps, maxima } = await tallyLocations(
+    context,
+    { key, count, batchSize, mapCount: 1, draws: flips.draws },
+    async (start, size) => {
+      const batch: MultiplierModel = {
+        ...model,
+        size,
+        loadings: (at) => model.loadings(start + at),
+        weights: weights.subarray(start, start + size),
+        bars: model.bars.subarray(start, start + size),
+      };
+      const found = await device.multiplierStatistics(batch, flips);
+      return { maps: [found.exceedances], maxima: found.maxima };
+    },
+  );
+  return { stat, maxima: settleTies(maxima, greatest(stat)), p: pValuesOf(maps[0], flips) };
 }

@@ -38,6 +38,33 @@ export function describePartition(partition: Partition): number[] {
   ];
 }
 
+/** Who shares a cluster with whom, in one draw. */
+export interface Memberships {
+  globalLabels: Int32Array;
+  /** [factor][subject]: the atom from which each score is read. */
+  sources: Int32Array[];
+  /** Each factor's. They sum to 1. */
+  weights: number[];
+}
+
+export function membershipsOf({
+  partition: { globalLabels, factors, scores },
+  loadings,
+}: Sampler): Memberships {
+  // A factor counts by the variance that it puts between subjects, or idle ones would drown the rest.
+  const variances = scores.map((factorScores, factor) => {
+    const centre = mean(factorScores);
+    const column = loadings.columns[factor];
+    return dot(column, column) * mean(factorScores.map((score) => (score - centre) ** 2));
+  });
+  const total = sum(variances);
+  return {
+    globalLabels: globalLabels.slice(),
+    sources: factors.map(({ sources }) => sources.slice()),
+    weights: variances.map((variance) => (total > 0 ? variance / total : 1 / factors.length)),
+  };
+}
+
 /** Pairs run (1, 0), (2, 0), (2, 1) and so on. */
 export class CoClustering {
   /** Summed over draws: whether a pair has one global label, and its weighted share of equal scores. */
@@ -49,20 +76,10 @@ export class CoClustering {
     [this.sameGlobal, this.sharedFactors] = zeros(2, (subjects * (subjects - 1)) / 2);
   }
 
-  record({ partition: { globalLabels, factors, scores }, loadings }: Sampler): void {
+  add({ globalLabels, sources, weights }: Memberships): void {
     this.draws++;
     this.addMatches(globalLabels, 1, this.sameGlobal);
-    // A factor counts by the variance that it puts between subjects, or idle ones would drown the rest.
-    const variances = scores.map((factorScores, factor) => {
-      const centre = mean(factorScores);
-      const column = loadings.columns[factor];
-      return dot(column, column) * mean(factorScores.map((score) => (score - centre) ** 2));
-    });
-    const total = sum(variances);
-    factors.forEach(({ sources }, factor) => {
-      const weight = total > 0 ? variances[factor] / total : 1 / factors.length;
-      this.addMatches(sources, weight, this.sharedFactors);
-    });
+    sources.forEach((atoms, factor) => this.addMatches(atoms, weights[factor], this.sharedFactors));
   }
 
   private addMatches(labels: Int32Array, weight: number, target: Float64Array): void {

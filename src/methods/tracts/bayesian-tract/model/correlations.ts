@@ -27,14 +27,11 @@ export class CorrelationDraws {
   /** Those that have both metrics. */
   readonly subjects: Int32Array;
   readonly nodes: Int32Array;
-  /** [place in `nodes`][draw]. */
-  readonly draws: Rows;
+  /** The two variances and the covariance, each [draw][place in `nodes`]. */
+  readonly moments: Rows;
   private readonly removed: OrthonormalBasis;
   private readonly curves: [Rows, Rows];
   private readonly products: Float64Array;
-  /** The two variances and the covariance: in this draw, and summed over draws. */
-  private readonly moments: Rows;
-  private readonly totals: Rows;
   private kept = 0;
 
   /** @param isAdjusted Takes the whole design out of the curves, and not only their mean. */
@@ -42,7 +39,7 @@ export class CorrelationDraws {
     private readonly data: StandardTract,
     readonly pair: readonly [number, number],
     isAdjusted: boolean,
-    count: number,
+    private readonly count: number,
   ) {
     const [first, second] = pair.map((metric) => data.metrics[metric]);
     const shared = (one: Int32Array, other: Int32Array): Int32Array => {
@@ -57,15 +54,15 @@ export class CorrelationDraws {
     const hasRoom = subjects.length > this.removed.rank + 1;
     this.nodes = hasRoom ? shared(first.nodes, second.nodes) : new Int32Array();
     const splines = data.basis.count;
-    this.draws = zeros(this.nodes.length, count);
+    this.moments = zeros(3, count * this.nodes.length);
     this.curves = [zeros(splines, subjects.length), zeros(splines, subjects.length)];
     this.products = new Float64Array(splines * splines);
-    [this.moments, this.totals] = [zeros(3, this.nodes.length), zeros(3, this.nodes.length)];
   }
 
   /** @param coefficients [term][subject]. */
   record(coefficients: Rows): void {
-    const { curves, moments, draws } = this;
+    const { curves, nodes } = this;
+    const moments = this.moments.map((moment) => moment.subarray(this.kept * nodes.length));
     curves.forEach((sideCurves, side) =>
       sideCurves.forEach((values, spline) => {
         pickInto(coefficients[this.pair[side] * sideCurves.length + spline], this.subjects, values);
@@ -75,10 +72,6 @@ export class CorrelationDraws {
     this.crossProducts(curves[0], curves[0], moments[0]);
     this.crossProducts(curves[1], curves[1], moments[1]);
     this.crossProducts(curves[0], curves[1], moments[2]);
-    moments.forEach((moment, at) => addScaled(this.totals[at], 1, moment));
-    // Where all subjects share one cluster, nothing covaries.
-    for (let at = 0; at < draws.length; at++)
-      draws[at][this.kept] = moments[2][at] / Math.sqrt(moments[0][at] * moments[1][at]) || 0;
     this.kept++;
   }
 
@@ -97,9 +90,21 @@ export class CorrelationDraws {
     }
   }
 
-  /** From the covariances averaged over draws. */
-  estimate(at: number): number {
-    const [first, second, both] = this.totals;
-    return both[at] / Math.sqrt(first[at] * second[at]);
+  /** A node's correlation in each draw, and its estimate from the covariances averaged over draws. */
+  atNode(at: number): { draws: Float64Array; estimate: number } {
+    const [first, second, both] = this.moments;
+    const draws = new Float64Array(this.count);
+    let firstTotal = 0;
+    let secondTotal = 0;
+    let bothTotal = 0;
+    for (let draw = 0; draw < draws.length; draw++) {
+      const place = draw * this.nodes.length + at;
+      // Where all subjects share one cluster, nothing covaries.
+      draws[draw] = both[place] / Math.sqrt(first[place] * second[place]) || 0;
+      firstTotal += first[place];
+      secondTotal += second[place];
+      bothTotal += both[place];
+    }
+    return { draws, estimate: bothTotal / Math.sqrt(firstTotal * secondTotal) };
   }
 }

@@ -28,19 +28,23 @@ export interface DecisionSettings {
   negligibleSd: number;
 }
 
-export interface Curve extends CurvePosterior {
-  data: StandardTract;
-  planned: Effect;
+/** Plain data. */
+export interface CurveSummary extends CurvePosterior {
   negligible: number;
   probabilities?: Float64Array;
   convergence: Convergence[];
+}
+
+export interface Curve extends CurveSummary {
+  data: StandardTract;
+  planned: Effect;
 }
 
 export function describeCurve(
   draws: EffectDraws,
   diagnostics: Pick<ChainDiagnostics, 'of'>,
   { negligible: given, negligibleSd, decision }: DecisionSettings,
-): Curve {
+): CurveSummary {
   const { data } = draws;
   const { nodes, metric } = draws.effect;
   const { name } = data.metrics[metric];
@@ -51,8 +55,6 @@ export function describeCurve(
   const values = new Float64Array(draws.count);
   return {
     ...posterior,
-    data,
-    planned: draws.effect,
     negligible,
     probabilities: negligible > 0 ? probabilitiesBeyond(draws, nodes, negligible) : undefined,
     convergence: Array.from(nodes, (node) => {

@@ -14,8 +14,10 @@ export class EffectDraws implements Recorder {
   readonly count: number;
   /** [draw][spline]. */
   private readonly draws: Float64Array;
-  /** Summed over draws before the sampling error is added, which would only blur their mean. */
-  private readonly total: Float64Array;
+  /** Likewise, before the sampling error is added, which would only blur their mean. */
+  private readonly estimates: Float64Array;
+  /** Their sum over the draws, once all are recorded. */
+  private total?: Float64Array;
   private readonly curves: Float64Array;
   /** Each subject's part in a draw's sampling error. */
   private readonly multipliers: Float64Array;
@@ -34,7 +36,7 @@ export class EffectDraws implements Recorder {
   ) {
     const count = (this.count = chains * perChain);
     this.draws = new Float64Array(count * data.basis.count);
-    this.total = new Float64Array(data.basis.count);
+    this.estimates = new Float64Array(this.draws.length);
     const { onSubjects } = effect;
     const level = sum(onSubjects);
     this.level = Math.abs(level) > 1e-6 * Math.sqrt(dot(onSubjects, onSubjects)) ? level : 0;
@@ -45,8 +47,12 @@ export class EffectDraws implements Recorder {
       this.detailErrors = zeros(data.tract.nodes.length, count);
   }
 
+  get traces(): Float64Array[] {
+    return [this.draws, this.estimates, ...(this.detailErrors ?? [])];
+  }
+
   record(sampler: Sampler, random: Variates): void {
-    const start = this.kept * this.total.length;
+    const start = this.kept * this.data.basis.count;
     if (this.estimand === 'sample') this.recordSample(sampler, start);
     else this.recordPopulation(sampler, start, random);
     this.kept++;
@@ -54,17 +60,18 @@ export class EffectDraws implements Recorder {
 
   /** The paper's: the mean of the subjects' own coefficients. */
   private recordSample({ loadings, partition }: Sampler, start: number): void {
-    const { draws, total } = this;
+    const { draws, estimates } = this;
+    const splines = this.data.basis.count;
     const { onCovariates, metric } = this.effect;
     loadings.columns.forEach((column, factor) => {
       const score = mean(partition.scores[factor]);
-      for (let spline = 0; spline < total.length; spline++) {
-        const first = (metric * total.length + spline) * onCovariates.length;
+      for (let spline = 0; spline < splines; spline++) {
+        const first = (metric * splines + spline) * onCovariates.length;
         for (let at = 0; at < onCovariates.length; at++)
           draws[start + spline] += score * onCovariates[at] * column[first + at];
       }
     });
-    for (let spline = 0; spline < total.length; spline++) total[spline] += draws[start + spline];
+    estimates.set(draws.subarray(start, start + splines), start);
   }
 
   /**
@@ -72,7 +79,8 @@ export class EffectDraws implements Recorder {
    * multivariate t draw of its error as an estimate for the population. That has the sandwich covariance.
    */
   private recordPopulation({ likelihood }: Sampler, start: number, random: Variates): void {
-    const { draws, total, curves, multipliers, detailErrors } = this;
+    const { draws, estimates, curves, multipliers, detailErrors } = this;
+    const splines = this.data.basis.count;
     const { onSubjects, onResiduals, df, metric, nodes } = this.effect;
     const { subjects, design, details } = this.data.metrics[metric];
     const stretch = Math.sqrt(df / 2 / random.gamma(df / 2));
@@ -80,14 +88,20 @@ export class EffectDraws implements Recorder {
       multipliers[at] = stretch * onResiduals[at] * random.normal();
     // Projecting the multipliers is the same as taking the curves' residuals.
     for (const vector of design.basis) addScaled(multipliers, -dot(multipliers, vector), vector);
-    for (let spline = 0; spline < total.length; spline++) {
-      pickInto(likelihood.fitted[metric * total.length + spline], subjects, curves);
+    for (let spline = 0; spline < splines; spline++) {
+      pickInto(likelihood.fitted[metric * splines + spline], subjects, curves);
       const estimate = dot(onSubjects, curves);
-      total[spline] += estimate;
+      estimates[start + spline] = estimate;
       draws[start + spline] = estimate + dot(multipliers, curves);
     }
     if (detailErrors)
       for (const node of nodes) detailErrors[node][this.kept] = dot(multipliers, details[node]);
+  }
+
+  private sumEstimates(): Float64Array {
+    const total = new Float64Array(this.data.basis.count);
+    this.estimates.forEach((estimate, at) => (total[at % total.length] += estimate));
+    return total;
   }
 
   /** Writes a node's draws to `target`, in the metric's units, and returns the posterior mean. */
@@ -100,6 +114,7 @@ export class EffectDraws implements Recorder {
     for (let draw = 0; draw < this.count; draw++)
       target[draw] = offset + unit * basis.at(node, this.draws, draw * basis.count);
     if (errors) addScaled(target, 1, errors);
+    this.total ??= this.sumEstimates();
     return offset + (unit * basis.at(node, this.total)) / this.count;
   }
 }

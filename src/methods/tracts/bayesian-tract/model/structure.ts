@@ -2,7 +2,13 @@
 import { type Rows, zeros } from '../../../../math/matrices.js';
 import { mean, quantile, range } from '../../../../math/vectors.js';
 import { ChainDiagnostics } from '../../../../stats/resampling/chains.js';
-import { CLUSTER_QUANTITIES, CoClustering, describePartition } from './clusters.js';
+import {
+  CLUSTER_QUANTITIES,
+  CoClustering,
+  describePartition,
+  type Memberships,
+  membershipsOf,
+} from './clusters.js';
 import { CorrelationDraws, subjectEffects } from './correlations.js';
 import type { Effect } from './effects.js';
 import type { ChainSettings, Recorder } from './run-chains.js';
@@ -21,12 +27,13 @@ interface CorrelationSet {
 
 export class StructureDraws implements Recorder {
   readonly perChain: number;
+  /** One for each draw, if subjects are paired. */
+  readonly memberships: Memberships[] = [];
   private readonly diagnostics: ChainDiagnostics;
   /** [metric][node][draw], and [quantity][draw]. */
   private readonly noiseDraws: Rows[];
   private readonly partitionDraws: Rows;
   private readonly correlationSets: CorrelationSet[];
-  private readonly together?: CoClustering;
   private readonly coefficients: Rows;
   private kept = 0;
 
@@ -34,7 +41,7 @@ export class StructureDraws implements Recorder {
     private readonly data: StandardTract,
     effects: readonly Effect[],
     { chains, draws }: ChainSettings,
-    pairsSubjects: boolean,
+    private readonly pairsSubjects: boolean,
   ) {
     const { metrics, tract, basis, design } = data;
     this.perChain = Math.min(draws, MOST_DRAWS);
@@ -43,7 +50,6 @@ export class StructureDraws implements Recorder {
     this.noiseDraws = metrics.map(() => zeros(tract.nodes.length, count));
     this.partitionDraws = zeros(CLUSTER_QUANTITIES.length, count);
     this.coefficients = zeros(metrics.length * basis.count, design.rows.length);
-    if (pairsSubjects) this.together = new CoClustering(design.rows.length);
     const pairsOf = (indices: number[], isAdjusted: boolean): CorrelationDraws[] =>
       indices.flatMap((first, at) =>
         indices
@@ -65,6 +71,15 @@ export class StructureDraws implements Recorder {
     ].filter(({ pairs }) => pairs.length > 0);
   }
 
+  get traces(): Float64Array[] {
+    const pairs = this.correlationSets.flatMap((set) => set.pairs);
+    return [
+      ...this.noiseDraws.flat(),
+      ...this.partitionDraws,
+      ...pairs.flatMap(({ moments }) => moments),
+    ];
+  }
+
   record(sampler: Sampler): void {
     const { likelihood, partition } = sampler;
     const draw = this.kept++;
@@ -74,7 +89,7 @@ export class StructureDraws implements Recorder {
           scale / Math.sqrt(likelihood.precisions[metric][node]);
     });
     describePartition(partition).forEach((value, at) => (this.partitionDraws[at][draw] = value));
-    this.together?.record(sampler);
+    if (this.pairsSubjects) this.memberships.push(membershipsOf(sampler));
     for (const { effect, pairs } of this.correlationSets) {
       const coefficients = effect
         ? subjectEffects(sampler, effect.onCovariates, this.coefficients)
@@ -115,10 +130,12 @@ export class StructureDraws implements Recorder {
 
   /** @param ids One for each scan of the study. */
   coclustering(ids: readonly string[]): PairRow[] {
-    const { together } = this;
+    if (!this.pairsSubjects) return [];
     const { tract, design } = this.data;
+    const together = new CoClustering(design.rows.length);
+    for (const draw of this.memberships) together.add(draw);
     const rows: PairRow[] = [];
-    for (let second = 1; together && second < design.rows.length; second++)
+    for (let second = 1; second < design.rows.length; second++)
       for (let first = 0; first < second; first++)
         rows.push({
           tract: tract.name,
@@ -134,16 +151,17 @@ export class StructureDraws implements Recorder {
     const { tract, metrics } = this.data;
     return this.correlationSets.flatMap(({ effect, pairs }) =>
       pairs.flatMap((pair) =>
-        pair.draws.map((draws, at) => {
+        Array.from(pair.nodes, (node, at) => {
+          const { draws, estimate } = pair.atNode(at);
           const centre = mean(draws);
           return {
             tract: tract.name,
             metric: metrics[pair.pair[0]].name,
             other_metric: metrics[pair.pair[1]].name,
             contrast: effect?.contrast.name,
-            ...describeNode(tract, pair.nodes[at]),
+            ...describeNode(tract, node),
             n: pair.subjects.length,
-            correlation: pair.estimate(at),
+            correlation: estimate,
             se: Math.sqrt(mean(draws.map((value) => (value - centre) ** 2))),
             ...this.diagnostics.of(draws),
           };

@@ -1,7 +1,7 @@
 // Draws fibres of the kept pairs from all scans alike, and makes their bundles.
 import { shared } from '../../../../compute/routine.js';
 import type { ModelContext } from '../../../../stats/context.js';
-import { mapOnThreads } from '../../../../stats/tasks/map.js';
+import { mapItems, mapOnThreads } from '../../../../stats/tasks/map.js';
 import { mergedPair } from './merging.js';
 import type { Pair } from './pairs.js';
 import type { Parcellation } from './parcellation.js';
@@ -54,8 +54,10 @@ export async function buildAtlas(
       fibres: shared(Float32Array, size * shares.reduce((sum, share) => sum + share)),
     };
   });
-  for (const [scan, countedScan] of pairs.length > 0 ? scans.entries() : []) {
-    context.progress('Drawing fibres', scan, scans.length);
+  // Each scan's fibres go straight into the memory that the threads share. A copy would be too large to keep.
+  const count = pairs.length > 0 ? scans.length : 0;
+  await mapItems(context, { key: 'Drawing fibres', count, checkpoint: 'none' }, async (scan) => {
+    const countedScan = scans[scan];
     const quotas = new Map(
       drawn.map(({ pair, shares, scans: owners, fibres }): [number, Quota] => [
         pair.pair,
@@ -76,8 +78,7 @@ export async function buildAtlas(
         return [quotas.get(pair), backwards];
       },
     );
-  }
-  context.progress('Drawing fibres', scans.length, scans.length);
+  });
   const skeletons = await mapOnThreads(
     context,
     { key: 'Making skeletons', count: pairs.length, checkpoint: 'whole' },

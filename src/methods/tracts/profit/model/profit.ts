@@ -6,7 +6,8 @@ import type { Rows } from '../../../../math/matrices.js';
 import { indicesWhere, pickFrom, sum } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import { rowsWith } from '../../../../stats/functional/tract-design.js';
-import { calibrate, type ProfitTest, type TractTest } from './calibrations.js';
+import { mapItems } from '../../../../stats/tasks/map.js';
+import { calibrate, type Calibration, type ProfitTest, type TractTest } from './calibrations.js';
 import {
   type Projections,
   type ProjectionSettings,
@@ -34,6 +35,16 @@ export type ProfitTables = {
   trends: Row<'direction' | 'time' | 'value'>[];
 };
 
+type DetailTables = Omit<ProfitTables, 'global'>;
+
+/** What one metric of one tract gives. It has either `tested` or `failure`. */
+interface MetricOutcome {
+  name: string;
+  row: ProfitTables['global'][number];
+  tested?: { test: TractTest; details: DetailTables; converged: boolean };
+  failure?: string;
+}
+
 const FEWEST_NODES = 3;
 
 /** The nodes that half of the scans have, and the scans that have half of those: gaps must be short. */
@@ -60,12 +71,12 @@ function usablePart(
 }
 
 function describe(
-  tables: ProfitTables,
   { tract, metric }: Row<never>,
   { nodes, positions }: Pick<Tract, 'nodes' | 'positions'>,
   { functions, variances, series, mean, start, span }: Projections,
   test: TractTest,
-): void {
+): DetailTables {
+  const tables: DetailTables = { directions: [], eigenfunctions: [], mean: [], trends: [] };
   const times = SHOWN_TIMES.map((time) => start + span * time);
   mean.forEach((profile, at) =>
     profile.forEach((value, nodeIndex) => {
@@ -107,6 +118,58 @@ function describe(
         tables.trends.push({ tract, metric, direction, time: times[step], value }),
       );
   });
+  return tables;
+}
+
+async function testMetric(
+  { tract, metric }: { tract: Tract; metric: string },
+  study: Visits,
+  settings: ProfitSettings,
+  calibration: Calibration,
+  warn: Warn,
+): Promise<MetricOutcome> {
+  const profiles = tract.metrics.get(metric)!;
+  const names = { tract: tract.name, metric };
+  const name = `${tract.name} ${metric}`;
+  const { rows, nodes } = usablePart(profiles, name, warn);
+  const visits: Visits = {
+    times: pickFrom(study.times, rows),
+    units: rows.map((row) => study.units[row]),
+    unitCount: study.unitCount,
+    covariates: study.covariates.map((values) => pickFrom(values, rows)),
+  };
+  const counts = { n: rows.length, subjects: new Set(visits.units).size };
+  const untested = {
+    ...names,
+    contrast: settings.time,
+    ...counts,
+    stat: NaN,
+    p: NaN,
+    p_adjusted: NaN,
+  };
+  const positions = pickFrom(tract.positions, nodes);
+  let projections: Projections;
+  try {
+    if (nodes.length < FEWEST_NODES)
+      throw new InputError(`Fewer than ${FEWEST_NODES} nodes are in half of the scans.`);
+    const used = Array.from(rows, (row) => pickFrom(profiles[row], nodes));
+    const isUnderNull = settings.test === 'flip';
+    projections = projectProfiles(used, positions, visits, { ...settings, isUnderNull });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { name, row: untested, failure: `${name} cannot be tested. ${error.message}` };
+  }
+  const test = await calibration.test(projections, visits);
+  const places = { nodes: pickFrom(tract.nodes, nodes), positions };
+  return {
+    name,
+    row: { ...untested, stat: test.stat, p: test.p },
+    tested: {
+      test,
+      details: describe(names, places, projections, test),
+      converged: projections.series.every(({ covariance }) => covariance.converged),
+    },
+  };
 }
 
 export async function testChange(
@@ -115,65 +178,38 @@ export async function testChange(
   settings: ProfitSettings,
   context: ModelContext,
 ): Promise<ProfitTables> {
-  const { seed, warn, progress } = context;
-  const { resamples, time: contrast } = settings;
-  const isUnderNull = settings.test === 'flip';
+  const { seed } = context;
+  const { resamples } = settings;
   const jobs = tracts.flatMap((tract) =>
-    [...tract.metrics].map((metric) => [tract, ...metric] as const),
+    [...tract.metrics.keys()].map((metric) => ({ tract, metric })),
   );
   const calibration = calibrate(settings.test, { resamples, subjects: study.unitCount, seed }, () =>
     context.device(50 * jobs.length * resamples * study.unitCount),
   );
-  const tables: ProfitTables = {
-    global: [],
-    directions: [],
-    eigenfunctions: [],
-    mean: [],
-    trends: [],
-  };
-  const tests = new Map<ProfitTables['global'][number], TractTest>();
-  const failures: string[] = [];
-  const unsettled: string[] = [];
-  for (const [done, [tract, metric, profiles]] of jobs.entries()) {
-    progress('Testing tracts', done, jobs.length);
-    const names = { tract: tract.name, metric };
-    const name = `${tract.name} ${metric}`;
-    const { rows, nodes } = usablePart(profiles, name, warn);
-    const visits: Visits = {
-      times: pickFrom(study.times, rows),
-      units: rows.map((row) => study.units[row]),
-      unitCount: study.unitCount,
-      covariates: study.covariates.map((values) => pickFrom(values, rows)),
-    };
-    const counts = { n: rows.length, subjects: new Set(visits.units).size };
-    const result = { ...names, contrast, ...counts, stat: NaN, p: NaN, p_adjusted: NaN };
-    tables.global.push(result);
-    const positions = pickFrom(tract.positions, nodes);
-    let projections: Projections;
-    try {
-      if (nodes.length < FEWEST_NODES)
-        throw new InputError(`Fewer than ${FEWEST_NODES} nodes are in half of the scans.`);
-      const used = Array.from(rows, (row) => pickFrom(profiles[row], nodes));
-      projections = projectProfiles(used, positions, visits, { ...settings, isUnderNull });
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      failures.push(`${name} cannot be tested. ${error.message}`);
-      continue;
-    }
-    if (projections.series.some(({ covariance }) => !covariance.converged)) unsettled.push(name);
-    const test = await calibration.test(projections, visits);
-    tests.set(Object.assign(result, { stat: test.stat, p: test.p }), test);
-    describe(tables, names, { nodes: pickFrom(tract.nodes, nodes), positions }, projections, test);
-  }
-  progress('Testing tracts', jobs.length, jobs.length);
-  if (tests.size === 0)
+  const outcomes = await mapItems(
+    context,
+    { key: 'Testing tracts', count: jobs.length },
+    (at, warn) => testMetric(jobs[at], study, settings, calibration, warn),
+  );
+  const failures = outcomes.flatMap(({ failure }) => failure ?? []);
+  const tests = outcomes.flatMap(({ name, row, tested }) =>
+    tested ? { name, row, ...tested } : [],
+  );
+  if (tests.length === 0)
     throw new InputError(`${failures[0]} No other can be either: check the profiles.`, 'profiles');
-  failures.forEach((failure) => warn(failure));
-  if (unsettled.length > 0)
-    warn(
-      `The covariance between visits did not converge for ${listSome(unsettled)}. With "test: flip" that can cost power, but not validity.`,
+  for (const failure of failures) context.warn(failure);
+  const unconverged = tests.filter(({ converged }) => !converged).map(({ name }) => name);
+  if (unconverged.length > 0)
+    context.warn(
+      `The covariance between visits did not converge for ${listSome(unconverged)}. With "test: flip" that can cost power, but not validity.`,
     );
-  const adjusted = calibration.adjust([...tests.values()]);
-  [...tests.keys()].forEach((result, at) => (result.p_adjusted = adjusted[at]));
-  return tables;
+  const adjusted = calibration.adjust(tests.map(({ test }) => test));
+  tests.forEach(({ row }, at) => (row.p_adjusted = adjusted[at]));
+  return {
+    global: outcomes.map(({ row }) => row),
+    directions: tests.flatMap(({ details }) => details.directions),
+    eigenfunctions: tests.flatMap(({ details }) => details.eigenfunctions),
+    mean: tests.flatMap(({ details }) => details.mean),
+    trends: tests.flatMap(({ details }) => details.trends),
+  };
 }

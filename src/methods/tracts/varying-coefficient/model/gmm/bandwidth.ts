@@ -1,4 +1,5 @@
 // The bandwidth, by five-fold cross-validation over units.
+import type { Progress } from '../../../../../common/progress.js';
 import { OrthonormalBasis } from '../../../../../math/linear/orthonormal-basis.js';
 import { type Rows, zeros } from '../../../../../math/matrices.js';
 import { addScaled, dot, quantile, range } from '../../../../../math/vectors.js';
@@ -89,8 +90,12 @@ export function chooseBandwidth(
   fits: Fits,
   variances: Float64Array,
   sizes: Float64Array,
+  progress: Progress,
 ): Bandwidth {
   const { data, size } = observations;
+  const bandwidths = candidates(data.lattice);
+  const report = (done: number): void => progress('Cross-validating', done, bandwidths.length);
+  report(0);
   const { coefficients, weights } = foldCoefficients(
     observations,
     fits,
@@ -116,14 +121,15 @@ export function chooseBandwidth(
     }
     return error;
   };
-  const bandwidths = candidates(data.lattice);
   let best = 0;
   let least = Infinity;
   // The search ends two steps past the best so far.
   for (let step = 0; step < bandwidths.length && step <= best + 2; step++) {
+    if (step > 0) report(step);
     const error = predictionError(bandwidths[step]);
     if (error < least) [best, least] = [step, error];
   }
+  report(bandwidths.length);
   return {
     bandwidth: UNDERSMOOTHING * bandwidths[best],
     isAtEdge: best === 0 || best === bandwidths.length - 1,

@@ -1,6 +1,7 @@
 // The local linear generalised method of moments for varying coefficients (Guha Niyogi, Zhong and
 // Zhou), on a lattice of any dimension. See docs/gmm.md for the departures from the paper.
 import type { Warn } from '../../../../../common/errors.js';
+import { noProgress, type Progress } from '../../../../../common/progress.js';
 import { counted } from '../../../../../common/wording.js';
 import type { Row } from '../../../../../domain/field.js';
 import { identity, type Rows } from '../../../../../math/matrices.js';
@@ -29,6 +30,7 @@ export class GmmFit {
   constructor(
     data: GmmData,
     private readonly settings: GmmSettings,
+    private readonly progress: Progress = noProgress,
   ) {
     this.observations = new Observations(data);
     this.ordinary = this.observations.fits(data.basis);
@@ -81,7 +83,7 @@ export class GmmFit {
     const sizes = residualSizes(observations, first);
     const model = variances ? knownVariances(variances) : fitVariances(sizes, covariates);
     const weighted = observations.fits(basis, model.variances);
-    this.chosen ??= chooseBandwidth(observations, weighted, model.variances, sizes);
+    this.chosen ??= chooseBandwidth(observations, weighted, model.variances, sizes, this.progress);
     const sums = new KernelSums(lattice, this.chosen.bandwidth);
     const blends =
       momentWeight === 'model'

@@ -23,8 +23,9 @@ import {
   type GlmResult,
 } from '../../../../../stats/glm/glm.js';
 import type { PlannedTest } from '../../../../../stats/glm/plan-tests.js';
-import { flipTest, scoreTerms } from '../../../../../stats/resampling/curves/flip-test.js';
+import { flipImageTest, scoreTerms } from '../../../../../stats/resampling/curves/flip-test.js';
 import { signFlips } from '../../../../../stats/resampling/curves/multipliers.js';
+import { independently } from '../../../../../stats/tasks/map.js';
 import { GmmFit, type GmmSettings } from './gmm.js';
 import { voxelLattice } from './lattice.js';
 import type { GmmData } from './observations.js';
@@ -59,14 +60,17 @@ async function testMaps(
   const { size } = fit.observations;
   const tested = rows.length;
   const isSigned = contrast.kind === 't';
+  context.progress(`Fitting ${contrast.name}`, 0, 1);
   const readers = fit.scores(rows).map((terms) => new LocationReader(terms));
+  context.progress(`Fitting ${contrast.name}`, 1, 1);
   const resampling = flips && {
     flips,
     device: await context.device(2 * flips.values.length * size * tested),
   };
-  const { stat, maxima, p } = await flipTest(
+  const { stat, maxima, p } = await flipImageTest(
+    context,
+    { key: `Resampling ${contrast.name}`, count: size },
     (location) => scoreTerms(readers.map((reader) => reader.read(location))),
-    new Float64Array(size),
     resampling,
   );
   const untested = indicesWhere(size, (location) => Number.isNaN(stat[location])).length;
@@ -112,18 +116,18 @@ export async function runGmm(
   settings: GmmSettings & InferenceSettings,
   context: ModelContext,
 ): Promise<GmmResult> {
-  const report = (done: number): void => context.progress('Fitting', done, 1 + tests.length);
-  report(0);
-  const fit = new GmmFit({ ...design, lattice: voxelLattice(domain), rows }, settings);
+  const fit = new GmmFit(
+    { ...design, lattice: voxelLattice(domain), rows },
+    settings,
+    context.progress,
+  );
   fit.warnIfSingular(domain.noun, context.warn);
   const flips = tests[0].shuffler && signFlips(design.unitCount, settings.resamples, context.seed);
-  const outcomes = [];
-  for (const test of tests) {
-    report(1 + outcomes.length);
+  const outcomes = await independently(context, tests, async (test) => {
+    const tested = await testMaps(fit, test, flips, settings, context);
     const estimates = test.contrast.kind === 't' ? estimateMaps(fit, test.rows[0]) : {};
-    outcomes.push({ estimates, ...(await testMaps(fit, test, flips, settings, context)) });
-  }
-  report(1 + tests.length);
+    return { ...tested, estimates };
+  });
   if (settings.acrossContrasts)
     poolAcrossContrasts(
       outcomes.map(({ map }) => map),
