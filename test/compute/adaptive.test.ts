@@ -34,7 +34,7 @@ const grid = VoxelDomain.masked(
 const mesh = SurfaceDomain.masked(new MeshGeometry(sphere(0, 1), ''));
 const quiet = { device: undefined, seed: 1, warn: () => {}, progress: noProgress };
 
-function analysisOf({
+async function analysisOf({
   domain = grid,
   responses = 1,
   gaps = false,
@@ -78,7 +78,7 @@ function analysisOf({
   const [planned] = planAdaptiveTests(study, settings, 1, quiet.warn);
   const stencil = domain.stencil(planned.schedule.radii.at(-1) ?? 0);
   const dissimilarities = options.similarity
-    ? signedRankDistances(measures[0], subjects, stencil, () => {})
+    ? await signedRankDistances(measures[0], subjects, stencil, quiet)
     : undefined;
   return {
     planned,
@@ -134,10 +134,10 @@ const CASES: Record<string, [object, boolean]> = {
 
 onEveryDevice((device) => {
   test.each(Object.entries(CASES))('%s', async (_, [options, isRerun]) => {
-    const { planned, analysis } = analysisOf(options);
+    const { planned, analysis } = await analysisOf(options);
     const { stencil, dissimilarities, settings, study, measures } = analysis;
     const model = bootstrapModel(
-      fitEquations(planned, analysis).equations,
+      (await fitEquations(planned, analysis)).equations,
       stencil,
       { ...planned.schedule, dissimilarities },
       settings,

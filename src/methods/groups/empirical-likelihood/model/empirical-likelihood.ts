@@ -1,6 +1,7 @@
 // Tests each contrast at every location by its tilted likelihood ratio.
 import { NothingToTest } from '../../../../common/errors.js';
 import { counted, quote } from '../../../../common/wording.js';
+import type { Neighbours } from '../../../../compute/reductions.js';
 import { shared } from '../../../../compute/routine.js';
 import { type AnyField, LocationReader } from '../../../../domain/any-rows.js';
 import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
@@ -27,6 +28,7 @@ import { flippedMapsStatistic } from '../../../../stats/resampling/null-statisti
 import { resampleInto } from '../../../../stats/resampling/resample.js';
 import { onThreads } from '../../../../stats/tasks/executors.js';
 import { independently, mapBatches } from '../../../../stats/tasks/map.js';
+import type { Task } from '../../../../stats/tasks/run-task.js';
 import type { Equation } from './equations.js';
 import { misfitMaps, overidentificationMaps, pooledDraws, shareReaching } from './model-checks.js';
 import { FLAGS, flippedRatios, type NullResiduals, OBSERVED, observedRatios } from './ratios.js';
@@ -46,6 +48,11 @@ export interface TiltedStudy {
 }
 
 type Observed = Record<(typeof OBSERVED)[number], Float64Array>;
+
+interface ContrastOutcome extends Pick<GlmResult, 'n' | 'maps'> {
+  map: TestedMap;
+  result: Omit<ContrastResult, 'p' | 'logp' | 'corrected'>;
+}
 
 /** Residuals of length 1 from the nuisance terms; and what turns the last coefficient into the contrast's value. */
 function nullResiduals(
@@ -90,13 +97,14 @@ async function observe(
   input: NullResiduals,
   size: number,
   name: string,
+  checkpoint: Task['checkpoint'],
   context: ModelContext,
 ): Promise<Observed> {
   const maps = zeros(OBSERVED.length, size);
   await mapBatches(context, {
     key: `Fitting ${name}`,
     count: size,
-    checkpoint: 'whole',
+    checkpoint,
     executor: onThreads(context, observedRatios, input, 512),
     merge: (found, start) =>
       found.forEach(
@@ -153,6 +161,105 @@ async function flippedMaps(
   return maps;
 }
 
+/** @param checksModel Whether it also makes the maps that check the equations, which serve all contrasts. */
+async function testContrast(
+  field: AnyField,
+  study: TiltedStudy,
+  test: PlannedTest,
+  { neighbours, checksModel }: { neighbours: Neighbours; checksModel: boolean },
+  settings: TiltedSettings,
+  context: ModelContext,
+): Promise<ContrastOutcome> {
+  const { domain } = field;
+  const { calibration } = settings;
+  const { shuffler, pValues } = test;
+  const { name } = test.contrast;
+  const { units, n, ...input } = nullResiduals(field, study, test, settings.extraPoint);
+  const instruments = study.equations.map((equation) => equation.instrument);
+  const testsOveridentification = checksModel && instruments.length > input.model.design.length;
+  const testsMisfit = checksModel && settings.goodnessOfFit;
+  // Shards divide either the observed fits or what follows them. A pooled draw costs one such fit.
+  const pooledFits =
+    settings.pooledDraws * (Number(calibration === 'pooled') + Number(testsOveridentification));
+  const fitsCostMost = !shuffler && !testsMisfit && domain.size >= pooledFits;
+  const { height, ratio, effect, se, misfit, flags } = await observe(
+    input,
+    domain.size,
+    name,
+    fitsCostMost ? 'shared' : 'whole',
+    context,
+  );
+  const tested = test.partition.tested.length;
+  const located = indicesWhere(domain.size, (at) => !Number.isNaN(height[at]));
+  const tail = tested > 1 ? 'greater' : settings.tail;
+  const sign = tail === 'less' ? -1 : 1;
+  const twoSided = tail === 'both';
+  const sizeOf = (z: number): number => (twoSided ? Math.abs(z) : sign * z);
+  const map: TestedMap = {
+    heights: height.map((z) => sign * z),
+    twoSided,
+    familyWise: new Map(),
+    uncorrected: pValuesFromLog(
+      height
+        .map((z) => logUpperNormal(sizeOf(z) || 0) + (twoSided ? Math.LN2 : 0))
+        .map((logP, at) => (Number.isNaN(height[at]) ? NaN : logP)),
+    ),
+  };
+
+  const maps: Record<string, Float64Array> = {};
+  const tasks: (() => Promise<void>)[] = [];
+  if (calibration === 'pooled')
+    tasks.push(async () => {
+      const draws = await pooledDraws(input, located, settings.pooledDraws, false, context);
+      const pOf = shareReaching(draws.map(sizeOf));
+      map.uncorrected = pValuesFromShares(height.map((z) => pOf(sizeOf(z)) || 1));
+    });
+  if (shuffler)
+    tasks.push(() => {
+      const statistic = flippedMapsStatistic(
+        map,
+        Math.min(250, Math.ceil(1e5 / domain.size)),
+        (flips) => flippedMaps(context, input, domain.size, sign, flips),
+      );
+      const resampling = { name, shuffler, statistic, isPointwise: calibration === 'resampled' };
+      return resampleInto(map, resampling, neighbours, settings, context);
+    });
+  if (testsOveridentification)
+    tasks.push(async () => {
+      Object.assign(maps, await overidentificationMaps(input, misfit, located, settings, context));
+    });
+  if (testsMisfit)
+    tasks.push(async () => {
+      const covariates = study.design.columns.map(({ values }) => values);
+      Object.assign(
+        maps,
+        await misfitMaps(input, { instruments, covariates }, located, settings, context),
+      );
+    });
+  await independently(context, tasks, (task) => task());
+
+  const inUnits = (values: Float64Array): Float64Array =>
+    values.map((value, at) => value * units[at]);
+  return {
+    n,
+    maps,
+    map,
+    result: {
+      name,
+      tail,
+      pValues,
+      z: height,
+      numeratorDf: tested,
+      df: height.map((z) => z * 0 + Infinity),
+      ...(tested > 1
+        ? { statistic: 'F', stat: ratio.map((statistic) => statistic / tested) }
+        : { statistic: 't', stat: height, effect: inUnits(effect), se: inUnits(se) }),
+      maps: { flags },
+      resampling: describeResampling(shuffler),
+    },
+  };
+}
+
 export async function runEmpiricalLikelihood(
   field: AnyField,
   study: TiltedStudy,
@@ -161,100 +268,18 @@ export async function runEmpiricalLikelihood(
   context: ModelContext,
 ): Promise<GlmResult> {
   const { domain } = field;
-  const { calibration } = settings;
   const neighbours = domain.neighbours(settings.connectivity);
-  const whole: Pick<GlmResult, 'n' | 'maps'> = { n: new Float64Array() };
-  const outcomes: { map: TestedMap; result: Omit<ContrastResult, 'p' | 'logp' | 'corrected'> }[] =
-    [];
-  await independently(context, tests, async (test) => {
-    const {
-      contrast: { name },
-      shuffler,
-      pValues,
-    } = test;
-    const { units, n, ...input } = nullResiduals(field, study, test, settings.extraPoint);
-    const { height, ratio, effect, se, misfit, flags } = await observe(
-      input,
-      domain.size,
-      name,
-      context,
-    );
-    const tested = test.partition.tested.length;
-    const located = indicesWhere(domain.size, (at) => !Number.isNaN(height[at]));
-    const tail = tested > 1 ? 'greater' : settings.tail;
-    const sign = tail === 'less' ? -1 : 1;
-    const twoSided = tail === 'both';
-    const sizeOf = (z: number): number => (twoSided ? Math.abs(z) : sign * z);
-    const map: TestedMap = {
-      heights: height.map((z) => sign * z),
-      twoSided,
-      familyWise: new Map(),
-      uncorrected: pValuesFromLog(
-        height
-          .map((z) => logUpperNormal(sizeOf(z) || 0) + (twoSided ? Math.LN2 : 0))
-          .map((logP, at) => (Number.isNaN(height[at]) ? NaN : logP)),
-      ),
-    };
-    if (calibration === 'pooled') {
-      const pOf = shareReaching(
-        (await pooledDraws(input, located, settings.pooledDraws, false, context)).map(sizeOf),
-      );
-      map.uncorrected = pValuesFromShares(height.map((z) => pOf(sizeOf(z)) || 1));
-    }
-    if (shuffler)
-      await resampleInto(
-        map,
-        {
-          name,
-          shuffler,
-          isPointwise: calibration === 'resampled',
-          statistic: flippedMapsStatistic(
-            map,
-            Math.min(250, Math.ceil(1e5 / domain.size)),
-            (flips) => flippedMaps(context, input, domain.size, sign, flips),
-          ),
-        },
-        neighbours,
-        settings,
-        context,
-      );
-    if (test === tests[0]) {
-      const instruments = study.equations.map((equation) => equation.instrument);
-      const covariates = study.design.columns.map(({ values }) => values);
-      whole.n = n;
-      whole.maps = {
-        ...(instruments.length > input.model.design.length &&
-          (await overidentificationMaps(input, misfit, located, settings, context))),
-        ...(settings.goodnessOfFit &&
-          (await misfitMaps(input, { instruments, covariates }, located, settings, context))),
-      };
-    }
-    const inUnits = (values: Float64Array): Float64Array =>
-      values.map((value, at) => value * units[at]);
-    outcomes.push({
-      map,
-      result: {
-        name,
-        tail,
-        pValues,
-        z: height,
-        numeratorDf: tested,
-        df: height.map((z) => z * 0 + Infinity),
-        ...(tested > 1
-          ? { statistic: 'F', stat: ratio.map((statistic) => statistic / tested) }
-          : { statistic: 't', stat: height, effect: inUnits(effect), se: inUnits(se) }),
-        maps: { flags },
-        resampling: describeResampling(shuffler),
-      },
-    });
-  });
+  const outcomes = await independently(context, tests, (test, index) =>
+    testContrast(field, study, test, { neighbours, checksModel: index === 0 }, settings, context),
+  );
   if (settings.acrossContrasts)
     poolAcrossContrasts(
       outcomes.map(({ map }) => map),
       settings,
     );
   return {
-    ...whole,
+    n: outcomes[0].n,
+    maps: outcomes[0].maps,
     contrasts: outcomes.map(({ map, result }) => ({
       ...result,
       ...map.uncorrected,

@@ -1,15 +1,22 @@
 // The maps that say where the estimating equations do not hold.
 import { counted } from '../../../../common/wording.js';
 import { type Rows, zeros } from '../../../../math/matrices.js';
+import { scatter } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import { greatest } from '../../../../stats/corrections/enhancers.js';
 import { adjustForFdr } from '../../../../stats/corrections/fdr.js';
 import { MaximumNull } from '../../../../stats/corrections/maximum-null.js';
+import {
+  type LocationTally,
+  tallyLocations,
+} from '../../../../stats/resampling/curves/location-tally.js';
 import { signFlips } from '../../../../stats/resampling/curves/multipliers.js';
 import { onThreads } from '../../../../stats/tasks/executors.js';
 import { mapBatches } from '../../../../stats/tasks/map.js';
 import { equationTests } from './equation-misfit.js';
 import { type NullResiduals, pooledRatios } from './ratios.js';
+
+const MISFITS_A_BATCH = 8;
 
 /** Gives the share of the draws, and the data themselves, that reach a value. */
 export function shareReaching(draws: Float64Array): (value: number) => number {
@@ -30,7 +37,6 @@ export async function pooledDraws(
   await mapBatches(context, {
     key: 'Calibrating',
     count: total,
-    checkpoint: 'whole',
     executor: onThreads(
       context,
       pooledRatios,
@@ -92,24 +98,39 @@ export async function misfitMaps(
     2 * locations.length * instruments.length * subjects.length * multipliers.values.length,
   );
   const test = equationTests(input, instruments, covariates, multipliers, device);
-  const [peaks, overall, ...each] = zeros(
-    instruments.length + 2,
-    input.residuals.length / subjects.length,
-  ).map((row) => row.fill(NaN));
-  const highest = new Float64Array(draws);
-  for (const [done, location] of locations.entries()) {
-    context.progress('Testing the equations', done, locations.length);
-    const { statistics, exceedances, maxima } = await test(location);
-    peaks[location] = greatest(statistics);
-    overall[location] =
-      (1 + maxima.filter((maximum) => maximum >= peaks[location]).length) / (1 + draws);
-    each.forEach((map, equation) => (map[location] = (1 + exceedances[equation]) / (1 + draws)));
-    maxima.forEach((maximum, draw) => (highest[draw] = Math.max(highest[draw], maximum)));
-  }
-  context.progress('Testing the equations', locations.length, locations.length);
+  // The greatest statistic, its p, and each equation's p.
+  const mapCount = 2 + instruments.length;
+  const testBatch = async (start: number, count: number): Promise<LocationTally> => {
+    const maps = zeros(mapCount, count);
+    const [peaks, overall, ...each] = maps;
+    const highest = new Float64Array(draws);
+    for (let at = 0; at < count; at++) {
+      const { statistics, exceedances, maxima } = await test(locations[start + at]);
+      peaks[at] = greatest(statistics);
+      overall[at] = (1 + maxima.filter((maximum) => maximum >= peaks[at]).length) / (1 + draws);
+      each.forEach((map, equation) => (map[at] = (1 + exceedances[equation]) / (1 + draws)));
+      maxima.forEach((maximum, draw) => (highest[draw] = Math.max(highest[draw], maximum)));
+    }
+    return { maps, maxima: highest };
+  };
+  const { maps, maxima } = await tallyLocations(
+    context,
+    {
+      key: 'Testing the equations',
+      count: locations.length,
+      batchSize: MISFITS_A_BATCH,
+      mapCount,
+      draws,
+    },
+    testBatch,
+  );
+  const size = input.residuals.length / subjects.length;
+  const [peaks, overall, ...each] = maps.map((map) =>
+    scatter(map, locations, new Float64Array(size).fill(NaN)),
+  );
   return {
     ...withFdr('misfit', overall, 'the formula misfits', alpha, context),
-    misfit_p_fwe: peaks.map(shareReaching(highest)),
+    misfit_p_fwe: peaks.map(shareReaching(maxima)),
     ...Object.fromEntries(each.map((map, at) => [`equation${at + 1}_p`, map])),
   };
 }

@@ -108,9 +108,7 @@ export async function runAdaptive(
   const stencil = domain.stencil(tests[0].schedule.radii.at(-1) ?? 0);
   const usesRanks = settings.similarity === 'signed-rank' && settings.scales > 0;
   const dissimilarities = usesRanks
-    ? signedRankDistances(inMemory(measures[0]), study.subjects, stencil, (done) =>
-        context.progress('Ranking', done, domain.size),
-      )
+    ? await signedRankDistances(inMemory(measures[0]), study.subjects, stencil, context)
     : undefined;
   const neighbours = domain.neighbours(settings.connectivity);
   const scratchFile = context.workspace?.scratchFile;

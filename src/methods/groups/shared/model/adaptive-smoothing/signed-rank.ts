@@ -1,6 +1,8 @@
 import type { Stencil } from '../../../../../compute/adaptive-model.js';
 import type { Row } from '../../../../../domain/field.js';
 import { countBelow } from '../../../../../math/vectors.js';
+import { eachLocation } from '../../../../../stats/tasks/each-location.js';
+import type { TaskContext } from '../../../../../stats/tasks/run-task.js';
 
 /**
  * Wilcoxon's signed-rank statistic for the differences between two locations, squared and
@@ -33,18 +35,17 @@ export function signedRankDistance(
 }
 
 /** [location][neighbour]. Each pair is worked out once. */
-export function signedRankDistances(
+export async function signedRankDistances(
   rows: readonly Row[],
   subjects: readonly number[],
   { size, table, bases, offsets }: Stencil,
-  report: (done: number) => void,
-): Float32Array {
+  context: TaskContext,
+): Promise<Float32Array> {
   const degree = offsets.length;
   const distances = new Float32Array(size * degree);
   const differences = new Float64Array(rows.length);
   const sizes = new Float64Array(rows.length);
-  for (let location = 0; location < size; location++) {
-    if (location % 256 === 0) report(location);
+  await eachLocation(context, { key: 'Ranking', count: size }, (location) => {
     for (let slot = 1; slot < degree; slot++) {
       const other = table[bases[location] + offsets[slot]];
       if (other === size) continue;
@@ -59,7 +60,6 @@ export function signedRankDistances(
           ? signedRankDistance(differences, subjects, sizes)
           : distances[other * degree + known];
     }
-  }
-  report(size);
+  });
   return distances;
 }

@@ -4,7 +4,7 @@ import { counted, quote } from '../../../../../common/wording.js';
 import type { AdaptivePart, Schedule, Stencil } from '../../../../../compute/adaptive-model.js';
 import type { ShuffledModel } from '../../../../../compute/linear-model.js';
 import type { Neighbours } from '../../../../../compute/reductions.js';
-import { type AnyRows, hasGaps, locationCount } from '../../../../../domain/any-rows.js';
+import { type AnyRows, hasGaps } from '../../../../../domain/any-rows.js';
 import { indicesWhere } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
 import { pValuesFromLog, type TestedMap } from '../../../../../stats/corrections/corrections.js';
@@ -48,7 +48,7 @@ export interface AdaptiveOutcome {
 }
 
 /** @param underNull Estimate correlations, between visits or responses, without the tested effect. */
-export function fitEquations(
+export async function fitEquations(
   { layout }: AdaptiveTest,
   {
     measures,
@@ -57,29 +57,23 @@ export function fitEquations(
     context,
   }: Pick<AdaptiveAnalysis, 'measures' | 'study' | 'settings' | 'context'>,
   underNull = false,
-): GeeFit {
+): Promise<GeeFit> {
   const [rows] = measures;
   if (settings.family !== 'gaussian')
     return {
       equations: linearisedEquations(rows, layout, FAMILIES[settings.family]),
       maps: new Map(),
     };
-  if (study.working)
-    return fitGee(rows, layout, study.working, underNull, (done) =>
-      context.progress('Fitting correlations', done, locationCount(rows)),
-    );
+  if (study.working) return fitGee(rows, layout, study.working, underNull, context);
   if (measures.length > 1 || !hasGaps(rows))
     return { equations: linearEquations(measures, layout, underNull), maps: new Map() };
-  return {
-    ...fitGee(
-      rows,
-      layout,
-      workingCorrelation('independence', { subjects: layout.subjects, visits: [] }, 0),
-      false,
-      () => {},
-    ),
-    maps: new Map(),
-  };
+  const independence = workingCorrelation(
+    'independence',
+    { subjects: layout.subjects, visits: [] },
+    0,
+  );
+  const { equations } = await fitGee(rows, layout, independence, false, context);
+  return { equations, maps: new Map() };
 }
 
 /** How a quadratic form becomes F: Hotelling's calibration, or chi-squared for the score test. */
@@ -179,7 +173,7 @@ export async function testAdaptively(
   const { measures, stencil, settings, context, dissimilarities } = analysis;
   const schedule = { ...test.schedule, dissimilarities };
   context.workspace?.tidy();
-  const { equations, maps: nuisance } = fitEquations(test, analysis);
+  const { equations, maps: nuisance } = await fitEquations(test, analysis);
   screen(equations, name, analysis);
   const degree = stencil.offsets.length;
   const local =
@@ -211,7 +205,7 @@ export async function testAdaptively(
   // those of the full fit suit the observed signs best, and would make them look extreme.
   const isCorrelated = layout.responses > 1 || Boolean(analysis.study.working?.pairs.length);
   const flippable =
-    shuffler && isCorrelated ? fitEquations(test, analysis, true).equations : equations;
+    shuffler && isCorrelated ? (await fitEquations(test, analysis, true)).equations : equations;
   equations.precision.forEach(
     (precision, location) => precision === 0 && (flippable.precision[location] = 0),
   );

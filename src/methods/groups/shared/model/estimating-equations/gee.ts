@@ -2,6 +2,8 @@
 import { type AnyRows, locationCount, LocationReader } from '../../../../../domain/any-rows.js';
 import { factorCholesky, solveCholesky } from '../../../../../math/linear/cholesky.js';
 import { dot, positionsByLabel, scale } from '../../../../../math/vectors.js';
+import { eachLocation } from '../../../../../stats/tasks/each-location.js';
+import type { TaskContext } from '../../../../../stats/tasks/run-task.js';
 import { Equations, type Layout } from './equations.js';
 import { ROUNDING, unitOf } from './linear.js';
 import { addFitted, splitMissing, WeightedFit } from './weighted-fit.js';
@@ -148,13 +150,13 @@ class LocationGee {
 }
 
 /** With no pairs this is least squares on the rows that each location has. */
-export function fitGee(
+export async function fitGee(
   rows: AnyRows,
   layout: Layout,
   working: WorkingCorrelation,
   underNull: boolean,
-  report: (done: number) => void,
-): GeeFit {
+  context: TaskContext,
+): Promise<GeeFit> {
   const equations = new Equations(
     { ...layout, side: layout.basis.length, hasSlopes: true },
     locationCount(rows),
@@ -166,14 +168,14 @@ export function fitGee(
   const reader = new LocationReader(rows);
   const locationFit = new LocationGee(layout, working, underNull);
   const { fit, values, present, residuals } = locationFit;
-  for (let location = 0; location < equations.size; location++) {
-    if (location % 1024 === 0) report(location);
+  const key = working.pairs.length > 0 ? 'Fitting correlations' : 'Least squares';
+  await eachLocation(context, { key, count: equations.size }, (location) => {
     splitMissing(reader.read(location), values, present);
     scale(values, 1 / unit);
     equations.count(location, present);
     const observed = equations.observed[location];
     const dispersion = observed > layout.basis.length ? locationFit.run(observed) : 0;
-    if (dispersion === 0) continue;
+    if (dispersion === 0) return;
     equations.store(
       location,
       1 / dispersion,
@@ -185,8 +187,7 @@ export function fitGee(
     dispersions[location] = dispersion * unit * unit;
     flags[location] = locationFit.flags;
     parameters.forEach((map, at) => (map[location] = locationFit.parameters[at]));
-  }
-  report(equations.size);
+  });
   return {
     equations,
     maps: new Map([
