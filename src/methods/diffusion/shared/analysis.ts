@@ -18,6 +18,7 @@ import type { ModelContext } from '../../../stats/context.js';
 import {
   analyseScan,
   checkAnalysis,
+  hasSharedTask,
   type Scan,
   type ScanResult,
   type StreamedFit,
@@ -63,6 +64,8 @@ export interface Analysis {
   gradients?: Gradients;
   maps: MapSpec[];
   run: (scan: Scan, context: ModelContext) => Promise<ScanResult>;
+  /** Whether `run` has a task that shards can divide. */
+  isShareable: boolean;
   /** Set if the signals need not all be in memory. */
   stream?: StreamedFit;
 }
@@ -212,6 +215,7 @@ export function planAnalysis(
     return {
       volumes,
       maps: BACKGROUND_MAPS,
+      isShareable: false,
       run: (voxels) => Promise.resolve(fitBackground(voxels.signals)),
     };
   const acquisition = keptEntries(choice.link, given, volumes, scan);
@@ -228,6 +232,7 @@ export function planAnalysis(
     ...scheme,
     maps: listMaps(link, choice, scan.hasSigma),
     run,
+    isShareable: hasSharedTask(link, choice),
     stream,
   };
 }

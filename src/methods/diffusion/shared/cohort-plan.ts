@@ -8,6 +8,7 @@ import type { Plan, PlanContext, RunContext } from '../../../analysis/stage.js';
 import { blame } from '../../../common/errors.js';
 import { counted } from '../../../common/wording.js';
 import { describeShells } from '../../../domain/gradients.js';
+import { voxelCount } from '../../../domain/grid.js';
 import type { ImageHeader } from '../../../io/nifti/header.js';
 import { type Cell, writeTable } from '../../../io/table.js';
 import { listing } from '../../../report/content.js';
@@ -24,6 +25,8 @@ export interface CohortScan extends Member {
 export interface ScanWork<Scan, Headlines> {
   /** The file of each output of one scan. */
   files: Record<string, string>;
+  /** Whether the work on one scan has a shared task, so that shards can divide its voxels. */
+  isShareable: boolean;
   /** An image that it reads, besides the scan and the mask. */
   alsoReads(scan: Scan): ImageHeader | undefined;
   /** The context's `output` takes a key without the scan's label. */
@@ -31,6 +34,9 @@ export interface ScanWork<Scan, Headlines> {
   describe(headlines: Headlines): string[];
   row(headlines: Headlines): Record<string, Cell>;
 }
+
+/** Of the grid. A shard of fewer would spend its time on reading the scan. */
+const FEWEST_VOXELS_A_SHARD = 1000;
 
 export const keyOf = ({ label }: Pick<Member, 'label'>, key: string): string =>
   label ? `${label}.${key}` : key;
@@ -79,6 +85,16 @@ export function schemesOf(scans: readonly CohortScan[]): string[] {
   return [...new Set(schemes)];
 }
 
+/** Without the names of its files, which depend on the folder that the command is run from. */
+function acquisitionFacts({ analysis: { acquisition = {} } }: CohortScan): unknown {
+  const { bvals, bvecs, times, design } = acquisition;
+  return [bvals?.values, bvecs?.values, bvecs?.frame, times?.values, design?.values];
+}
+
+function voxelShares({ header }: CohortScan): Plan['tasks'] {
+  return { kind: 'resamples', count: Math.ceil(voxelCount(header.grid) / FEWEST_VOXELS_A_SHARD) };
+}
+
 export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
   { sample, keyColumns }: Cohort,
   scans: readonly Scan[],
@@ -107,7 +123,7 @@ export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
         files: [scan.header, scan.mask, work.alsoReads(scan)].flatMap((image) =>
           image ? [image.path, image.dataPath] : [],
         ),
-        facts: scan.analysis.acquisition,
+        facts: acquisitionFacts(scan),
         run: (scanContext) =>
           work.run(scan, { ...scanContext, output: (key) => scanContext.output(keyOf(scan, key)) }),
       })),
@@ -138,6 +154,7 @@ export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
     };
   };
 
+  const tasksOfOne = work.isShareable ? voxelShares(scans[0]) : undefined;
   const perScan = scans.flatMap((scan) =>
     Object.entries(files).map(([key, file]) => [
       keyOf(scan, key),
@@ -157,7 +174,7 @@ export function cohortPlan<Scan extends CohortScan, Headlines extends object>(
       ]);
       return [listing('Pairing', { columns: [...keyColumns, 'scan', 'mask'], rows: files })];
     },
-    tasks: indexed.length > 0 ? { kind: 'rows', count: scans.length } : undefined,
+    tasks: indexed.length > 0 ? { kind: 'rows', count: scans.length } : tasksOfOne,
     run: indexed.length > 0 ? runAll : runOne,
   };
 }

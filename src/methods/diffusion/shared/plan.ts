@@ -136,6 +136,7 @@ async function planScans(
       scans,
       {
         files: scanFileNames(scans[0].analysis.maps, choice),
+        isShareable: scans[0].analysis.isShareable,
         alsoReads: ({ sigma }) => (typeof sigma === 'object' ? sigma : undefined),
         run: (scan, scanContext) => runScan(scan, options, choice, scanContext),
         describe: (headlines) => describeScan(headlines, choice.alpha),

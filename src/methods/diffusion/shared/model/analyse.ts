@@ -11,7 +11,7 @@ import { testGoodnessOfFit } from './diagnostics/goodness-of-fit.js';
 import { findOutliers, type OutlierCount } from './diagnostics/outliers.js';
 import { fitLink, isLogLinear, type LinkFits, logLinearModel, type Series } from './fit-link.js';
 import { fitMaps } from './fit-maps.js';
-import { streamFits } from './fits.js';
+import { type FitTask, streamFits } from './fits.js';
 import type { Link } from './links/link.js';
 import { countFlags, FLAGS, listMaps, type SignalSettings } from './map-list.js';
 import { standardErrors } from './standard-errors.js';
@@ -73,6 +73,19 @@ export function checkAnalysis(
     );
 }
 
+/** Only fits of several compartments take long enough to be worth the size of their checkpoint. */
+function checkpointOfFits(link: Link, settings: SignalSettings): FitTask['checkpoint'] {
+  if (link.squares.length < 2 || isLogLinear(settings.method)) return 'none';
+  return settings.diagnostics.includes('goodness-of-fit') ? 'whole' : 'shared';
+}
+
+export function hasSharedTask(link: Link, settings: SignalSettings): boolean {
+  return (
+    settings.diagnostics.includes('goodness-of-fit') ||
+    checkpointOfFits(link, settings) === 'shared'
+  );
+}
+
 async function diagnose(
   link: Link,
   scan: Scan,
@@ -89,7 +102,7 @@ async function diagnose(
       : await fitLink(link, scan, { ...settings, method: noise }, context);
   const likelihood = new VoxelLikelihood(link, noise, scan, fits);
   if (settings.diagnostics.includes('outliers')) {
-    const { maps, table } = findOutliers(likelihood, scan.domain, scan.volumes);
+    const { maps, table } = await findOutliers(likelihood, scan.domain, scan.volumes, context);
     for (const [key, columns] of Object.entries(maps)) result.maps.set(key, columns);
     result.outliers = table;
   }
@@ -101,7 +114,13 @@ async function diagnose(
         link,
         noise,
         free,
-        await fitLink(link, free, { ...settings, method: noise }, context),
+        await fitLink(
+          link,
+          free,
+          { ...settings, method: noise },
+          context,
+          checkpointOfFits(link, settings),
+        ),
       )
     : likelihood;
   const tests = await testGoodnessOfFit(
@@ -136,7 +155,7 @@ export function streamedFit(link: Link, settings: SignalSettings): StreamedFit |
       data,
       new Set(listMaps(link, settings, false).map(({ key }) => key)),
     );
-    await streamFits(logLinearModel(link, method), data, 'Fitting', context, describe);
+    await streamFits(logLinearModel(link, method), data, { key: 'Fitting' }, context, describe);
     return { maps, flagged: countFlags(flags) };
   };
 }
@@ -150,12 +169,12 @@ export async function analyseScan(
   const keys = new Set(listMaps(link, settings, scan.sigma !== undefined).map(({ key }) => key));
   const { method } = settings;
   const { maps, flags, describe } = fitMaps(link, scan, keys);
-  const fits = await fitLink(link, scan, settings, context);
+  const fits = await fitLink(link, scan, settings, context, checkpointOfFits(link, settings));
   describe(fits, 0, flags.length);
   for (const voxel of fits.constrained) flags[voxel] |= FLAGS.negative;
   if (keys.has('log_likelihood')) maps.set('log_likelihood', [fits.logLikelihood]);
   if (settings.standardErrors)
-    for (const [key, columns] of standardErrors(link, method, scan, fits, keys))
+    for (const [key, columns] of await standardErrors(link, method, scan, fits, keys, context))
       maps.set(key, columns);
   const result: ScanResult = { maps, flagged: countFlags(flags) };
   if (settings.diagnostics.length > 0) await diagnose(link, scan, fits, settings, result, context);

@@ -9,7 +9,16 @@ import {
 } from '../../../../compute/signal/signal-model.js';
 import { dot, indicesWhere, pickFrom } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
-import { copyFit, type Fits, fitVoxels, newColumns, readVoxel, writeVoxel } from './fits.js';
+import { independently } from '../../../../stats/tasks/map.js';
+import {
+  copyFit,
+  type Fits,
+  type FitTask,
+  fitVoxels,
+  newColumns,
+  readVoxel,
+  writeVoxel,
+} from './fits.js';
 import type { Link, Start } from './links/link.js';
 import { addMargin, isPositive, takeRoots } from './positivity.js';
 
@@ -66,11 +75,11 @@ function mapVoxels(
 }
 
 /** Takes and gives parameters, whether or not they are fitted as roots. */
-async function climbFrom(
+async function maximiseFrom(
   model: LikelihoodModel,
   data: SignalData,
   starts: Float64Array[],
-  task: string,
+  task: FitTask,
   context: ModelContext,
 ): Promise<Fits> {
   if (model.squares.length === 0) return fitVoxels(model, { ...data, starts }, task, context);
@@ -93,6 +102,7 @@ async function bestOfStarts(
   model: LikelihoodModel,
   series: Series,
   pilot: Fits,
+  checkpoint: FitTask['checkpoint'],
   context: ModelContext,
 ): Promise<Fits> {
   const data = { ...series, scale: pilot.scale };
@@ -104,17 +114,23 @@ async function bestOfStarts(
       start(given, made);
     });
   let best: Fits | undefined;
-  for (const [index, start] of link.starts.entries()) {
+  await independently(context, link.starts, async (start, index) => {
     let starts = startsOf(start);
     // The Rician likelihood is even, so a linear mean must start from least squares, not from 0.
     if (link.curve === 'identity' && model.noise !== 'normal') {
       starts = (
-        await climbFrom({ ...model, noise: 'normal' }, data, starts, 'Least squares', context)
+        await maximiseFrom(
+          { ...model, noise: 'normal' },
+          data,
+          starts,
+          { key: 'Least squares' },
+          context,
+        )
       ).parameters;
     }
-    const task =
+    const key =
       link.starts.length > 1 ? `Fitting, start ${index + 1} of ${link.starts.length}` : 'Fitting';
-    const fits = await climbFrom(model, data, starts, task, context);
+    const fits = await maximiseFrom(model, data, starts, { key, checkpoint }, context);
     const leader = (best ??= fits);
     // Between two fits of one optimum, the one that converged wins.
     const merit = (candidate: Fits, voxel: number): number =>
@@ -128,7 +144,7 @@ async function bestOfStarts(
       fits,
       Array.from(better, (voxel) => [voxel, voxel]),
     );
-  }
+  });
   return best!;
 }
 
@@ -154,7 +170,7 @@ async function asRegression(
   const earlier = await fitVoxels(
     { ...model, reweightings: model.reweightings - 1 },
     { signals },
-    'Weights',
+    { key: 'Weights' },
     context,
   );
   const rows = link.pilot.map((row) => Float64Array.from(row));
@@ -193,11 +209,11 @@ async function constrain(
     ? await asRegression(link, method, signals, scale, context)
     : { signals, scale, sigma: series.sigma && pick(series.sigma) };
   const curve = isLogLinear(method) ? 'identity' : model.curve;
-  const refits = await climbFrom(
+  const refits = await maximiseFrom(
     { ...model, curve, squares: link.squares },
     data,
     fits.parameters.map(pick),
-    'Keeping diffusivities positive',
+    { key: 'Keeping diffusivities positive' },
     context,
   );
   const kept = isLogLinear(method)
@@ -216,11 +232,13 @@ async function constrain(
   return voxels;
 }
 
+/** @param checkpoint For the likelihood's fit from each start. */
 export async function fitLink(
   link: Link,
   series: Series,
   { method, positiveDefinite, maxIterations }: FitSettings,
   context: ModelContext,
+  checkpoint: FitTask['checkpoint'] = 'none',
 ): Promise<LinkFits> {
   const { curve, terms, magnitude } = link;
   // Free compartments run off to cancelling pairs, so they are constrained from the start.
@@ -237,10 +255,11 @@ export async function fitLink(
   let fits = await fitVoxels(
     logLinearModel(link, isLogLinear(method) ? method : 'iwls'),
     series,
-    isLogLinear(method) ? 'Fitting' : 'Starting values',
+    { key: isLogLinear(method) ? 'Fitting' : 'Starting values' },
     context,
   );
-  if (!isLogLinear(method)) fits = await bestOfStarts(link, model, series, fits, context);
+  if (!isLogLinear(method))
+    fits = await bestOfStarts(link, model, series, fits, checkpoint, context);
   const constrained =
     positiveDefinite && link.squares.length === 1
       ? await constrain(link, model, method, series, fits, context)

@@ -12,6 +12,7 @@ import { range } from '../../../../math/vectors.js';
 import type { ModelContext } from '../../../../stats/context.js';
 import { onDevice } from '../../../../stats/tasks/executors.js';
 import { mapBatches } from '../../../../stats/tasks/map.js';
+import { isKept, type Task } from '../../../../stats/tasks/run-task.js';
 
 export type Fits = Record<(typeof FIT_FACTS)[number], Float64Array> & {
   parameters: Float64Array[];
@@ -61,13 +62,16 @@ function newFits(model: SignalModel, size: number): Fits {
   } as Fits;
 }
 
+/** Unless it says otherwise, the fits are not kept. */
+export type FitTask = Omit<Task, 'count'>;
+
 /** Receives the fits of `count` voxels from `start`. Their arrays are reused afterwards. */
 export type TakeFits = (fits: Fits, start: number, count: number) => void;
 
 export async function streamFits(
   model: SignalModel,
   data: SignalData<Sliceable>,
-  task: string,
+  { key, checkpoint = 'none' }: FitTask,
   context: ModelContext,
   take: TakeFits,
 ): Promise<void> {
@@ -76,11 +80,12 @@ export async function streamFits(
   const passes = model.kind === 'log-linear' ? 1 + model.reweightings : 8 * model.terms.length ** 2;
   const device = await context.device(size * passes * measurements * (parameters ** 2 + 100));
   const sample = fittingSample(model, data);
+  const task = { key, count: size, checkpoint };
+  // A checkpoint holds on to the arrays of each batch.
+  const reusesArrays = !isKept(context, task);
   const idle: Fits[] = [];
   await mapBatches<Fits>(context, {
-    key: task,
-    count: size,
-    checkpoint: 'none',
+    ...task,
     executor: onDevice(device, { kernel: 'signal', sample }, (chosen) => {
       const fitter = chosen.signalFitter(model);
       // Another device's batches may be larger.
@@ -90,7 +95,8 @@ export async function streamFits(
         concurrency: fitter.concurrency,
         dispose: () => fitter.dispose(),
         async run(start, count) {
-          const fits = idle.pop() ?? newFits(model, Math.min(size, fitter.batchSize));
+          const length = reusesArrays ? Math.min(size, fitter.batchSize) : count;
+          const fits = idle.pop() ?? newFits(model, length);
           const batch = mapColumns(data, (column) => column.subarray(start, start + count));
           await fitter.fit(batch, columnsOf(fits));
           return fits;
@@ -99,7 +105,7 @@ export async function streamFits(
     }),
     merge(fits, start, count) {
       take(fits, start, count);
-      idle.push(fits);
+      if (reusesArrays) idle.push(fits);
     },
   });
 }
@@ -107,7 +113,7 @@ export async function streamFits(
 export async function fitVoxels(
   model: SignalModel,
   data: SignalData,
-  task: string,
+  task: FitTask,
   context: ModelContext,
 ): Promise<Fits> {
   const all = newFits(model, data.signals[0].length);

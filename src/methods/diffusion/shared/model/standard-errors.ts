@@ -6,6 +6,8 @@ import {
   solveLower,
 } from '../../../../math/linear/cholesky.js';
 import { dot, range } from '../../../../math/vectors.js';
+import { eachLocation } from '../../../../stats/tasks/each-location.js';
+import type { TaskContext } from '../../../../stats/tasks/run-task.js';
 import { isLogLinear, type Method, type Series } from './fit-link.js';
 import { type Fits, newColumns } from './fits.js';
 import { layOut, type Link } from './links/link.js';
@@ -45,13 +47,14 @@ function fromSandwich(
 }
 
 /** Maps keyed `<quantity>_se`. NaN marks the voxels whose information is singular or unknown. */
-export function standardErrors(
+export async function standardErrors(
   link: Link,
   method: Method,
   series: Series,
   fits: Fits,
   keys: ReadonlySet<string>,
-): Map<string, Float32Array[]> {
+  context: TaskContext,
+): Promise<Map<string, Float32Array[]>> {
   const size = fits.scale.length;
   const likelihood = new VoxelLikelihood(
     link,
@@ -81,12 +84,12 @@ export function standardErrors(
 
   const [centre, ...shifted] = newColumns(parameters.length + 1, length);
   const gradient = new Float64Array(estimated);
-  for (let voxel = 0; voxel < size; voxel++) {
-    if (!likelihood.load(voxel)) continue;
+  await eachLocation(context, { key: 'Standard errors', count: size }, (voxel) => {
+    if (!likelihood.load(voxel)) return;
     const varianceOf = isLogLinear(method)
       ? fromSandwich(likelihood, method !== 'ols')
       : fromInformation(likelihood);
-    if (!varianceOf) continue;
+    if (!varianceOf) return;
     link.describe(parameters, fits.scale[voxel], centre);
     shifted.forEach((values, index) => {
       parameters[index] += STEP;
@@ -100,9 +103,9 @@ export function standardErrors(
       // A quantity that is stuck at a bound has no slope, and is not thereby known exactly.
       column[voxel] = Math.sqrt(varianceOf(gradient)) || NaN;
     }
-    if (!sigmaErrors) continue;
+    if (!sigmaErrors) return;
     gradient.fill(0)[estimated - 1] = fits.sigma[voxel] / 2;
     sigmaErrors[voxel] = Math.sqrt(varianceOf(gradient));
-  }
+  });
   return maps;
 }

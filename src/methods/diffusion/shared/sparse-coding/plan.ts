@@ -162,6 +162,7 @@ export async function planSparse(options: Options, context: PlanContext): Promis
       scans,
       {
         files: fileNames(options),
+        isShareable: true,
         alsoReads: (scan) => scan.regions,
         run: (scan, scanContext) => runScan(scan, options, scanContext),
         describe,

@@ -1,6 +1,8 @@
 // Standardised residuals and Cook's distances (Li 2009, section 2.3), counted by slice and volume.
 import type { VoxelDomain } from '../../../../../domain/voxel-domain.js';
 import { range } from '../../../../../math/vectors.js';
+import { eachLocation } from '../../../../../stats/tasks/each-location.js';
+import type { TaskContext } from '../../../../../stats/tasks/run-task.js';
 import type { VoxelLikelihood } from '../voxel-likelihood.js';
 import { Leverage } from './leverage.js';
 
@@ -27,11 +29,12 @@ export interface Outliers {
 }
 
 /** @param volumes The number by which the user knows each measurement. */
-export function findOutliers(
+export async function findOutliers(
   likelihood: VoxelLikelihood,
   domain: VoxelDomain,
   volumes: readonly number[],
-): Outliers {
+  context: TaskContext,
+): Promise<Outliers> {
   const [width, depth, slices] = domain.grid.shape;
   const [residuals, cook] = range(2).map(() =>
     volumes.map(() => new Float32Array(domain.size).fill(NaN)),
@@ -42,8 +45,8 @@ export function findOutliers(
   );
   const leverage = new Leverage(likelihood);
   const influenceLimit = (3 * likelihood.parameters.length) / volumes.length;
-  for (let voxel = 0; voxel < domain.size; voxel++) {
-    if (!likelihood.load(voxel) || !leverage.update()) continue;
+  await eachLocation(context, { key: 'Finding outliers', count: domain.size }, (voxel) => {
+    if (!likelihood.load(voxel) || !leverage.update()) return;
     const sliceCells = cells[Math.floor(domain.voxels[voxel] / (width * depth))];
     for (let row = 0; row < volumes.length; row++) {
       const share = leverage.values[row];
@@ -60,7 +63,7 @@ export function findOutliers(
       sliceCells[row].outliers++;
       sliceCells[row].low += Number(residual < 0);
     }
-  }
+  });
   const table = cells
     .flat()
     .filter(({ voxels }) => voxels > 0)

@@ -1,9 +1,11 @@
 // The second stage of TSASM: each coefficient's image is smoothed among neighbours that are like the centre.
-import type { Window } from '../../../../../compute/local-linear.js';
+import type { Smoothed, Window } from '../../../../../compute/local-linear.js';
 import { gridStencil } from '../../../../../domain/grid-stencil.js';
 import type { VoxelDomain } from '../../../../../domain/voxel-domain.js';
-import { indicesWhere, argmin } from '../../../../../math/vectors.js';
+import { argmin, indicesWhere, range } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
+import { onThisThread } from '../../../../../stats/tasks/executors.js';
+import { mapBatches } from '../../../../../stats/tasks/map.js';
 
 export interface SmoothingSettings {
   smoothing: 'patch' | 'voxel' | 'regions' | 'plain' | 'none';
@@ -24,6 +26,29 @@ const BANDWIDTHS = [1.5, 2, 2.5, 3, 4];
 const LEVEL = 1.642374;
 const IMAGES_AT_ONCE = 48;
 const TUNING_VOXELS = 8000;
+
+/** One bandwidth on one image, at `size` voxels: the residual sum of squares, and the smoother's trace. */
+type Trial = Record<'squares' | 'trace' | 'size', number>;
+
+/** Each bandwidth's criterion, summed over the images. @param tried [image][bandwidth]. */
+function scoreBandwidths(
+  tried: readonly Trial[][],
+  variances: readonly number[],
+  criterion: SmoothingSettings['criterion'],
+): number[] {
+  const gcvOf = ({ squares, trace, size }: Trial): number =>
+    squares / size / Math.max(1e-3, 1 - trace / size) ** 2;
+  const scores = BANDWIDTHS.map(() => 0);
+  tried.forEach((trials, image) => {
+    // A coefficient that is mostly 0 is less noisy than where it was kept. The narrowest window's GCV bounds that.
+    const noise = Math.min(variances[image], gcvOf(trials[0]));
+    trials.forEach((trial, at) => {
+      const { squares, trace, size } = trial;
+      scores[at] += criterion === 'gcv' ? gcvOf(trial) : (squares + 2 * noise * trace) / size;
+    });
+  });
+  return scores;
+}
 
 /**
  * @param variances Of each image's noise.
@@ -78,57 +103,57 @@ export async function smoothImages(
       ? Float32Array.from(inPatch.flatMap((isInside) => [Number(isInside), 0, 0, 0]))
       : undefined;
   const device = await context.device(0);
-  const inChunks = async (
-    task: string,
-    count: number,
-    windows: Window[],
-    take: (image: number, window: number, values: Float32Array, trace: number) => void,
-  ): Promise<void> => {
-    for (let first = 0; first < count; first += IMAGES_AT_ONCE) {
-      context.progress(task, first, count);
-      const end = Math.min(count, first + IMAGES_AT_ONCE);
-      const results = await device.smoothGated(
-        {
-          stencil,
-          patch,
-          regions,
-          images: images.slice(first, end),
-          limits: limits.slice(first, end),
-        },
-        windows,
-      );
-      results.forEach(({ values, traces }, window) =>
-        values.forEach((smoothed, at) => take(first + at, window, smoothed, traces[at])),
-      );
-    }
-    context.progress(task, count, count);
-  };
+  const smoothBatch = (windows: Window[], first: number, count: number): Promise<Smoothed[]> =>
+    device.smoothGated(
+      {
+        stencil,
+        patch,
+        regions,
+        images: images.slice(first, first + count),
+        limits: limits.slice(first, first + count),
+      },
+      windows,
+    );
+  const batching = { batchSize: IMAGES_AT_ONCE };
 
-  const scores: number[] = candidates.map(() => 0);
-  const noise: number[] = [];
   const trials = given
     ? []
     : candidates.map((candidate) => windowOf(candidate, Math.ceil(domain.size / TUNING_VOXELS)));
+  const tryBatch = async (first: number, count: number): Promise<Trial[][]> => {
+    const results = await smoothBatch(trials, first, count);
+    return range(count).map((image) =>
+      results.map(({ values, traces }, trial) => ({
+        squares: trials[trial].locations.reduce(
+          (sum, location, at) => sum + (images[first + image][location] - values[image][at]) ** 2,
+          0,
+        ),
+        trace: traces[image],
+        size: values[image].length,
+      })),
+    );
+  };
+  const tried: Trial[][] = [];
   if (!given)
-    await inChunks('Choosing the bandwidth', tuned, trials, (image, trial, values, trace) => {
-      const squares = trials[trial].locations.reduce(
-        (sum, location, at) => sum + (images[image][location] - values[at]) ** 2,
-        0,
-      );
-      const gcv = squares / values.length / Math.max(1e-3, 1 - trace / values.length) ** 2;
-      // A coefficient that is mostly 0 is less noisy than where it was kept. The narrowest window's GCV bounds that.
-      noise[image] ??= Math.min(variances[image], gcv);
-      scores[trial] +=
-        criterion === 'gcv' ? gcv : (squares + 2 * noise[image] * trace) / values.length;
+    await mapBatches(context, {
+      key: 'Choosing the bandwidth',
+      count: tuned,
+      checkpoint: 'whole',
+      executor: onThisThread(tryBatch, batching),
+      merge: (batch, first) =>
+        batch.forEach((imageTrials, at) => (tried[first + at] = imageTrials)),
     });
+  const scores = given ? [0] : scoreBandwidths(tried, variances, criterion);
   const bandwidth: number = candidates[argmin(scores)];
+
+  const chosen = [windowOf(bandwidth, 1)];
   const smoothed: Float32Array[] = [];
-  await inChunks(
-    'Smoothing',
-    images.length,
-    [windowOf(bandwidth, 1)],
-    (image, _, values) => (smoothed[image] = values),
-  );
+  await mapBatches(context, {
+    key: 'Smoothing',
+    count: images.length,
+    checkpoint: 'none',
+    executor: onThisThread((first, count) => smoothBatch(chosen, first, count), batching),
+    merge: ([{ values }], first) => values.forEach((image, at) => (smoothed[first + at] = image)),
+  });
   return {
     images: smoothed,
     bandwidth,

@@ -1,5 +1,5 @@
 // Two-stage sparse and adaptive smoothing (Wang 2021, chapter 3), of any series with a linear model.
-import { shared } from '../../../../../compute/routine.js';
+import type { Progress } from '../../../../../common/progress.js';
 import type { VoxelDomain } from '../../../../../domain/voxel-domain.js';
 import { innerProducts, type Rows, transpose } from '../../../../../math/matrices.js';
 import {
@@ -50,7 +50,11 @@ const VARIANCE_VOXELS = 4000;
 const PENALTY_VOXELS = 100;
 
 /** One for all voxels, by the sum of their BIC. */
-function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[]): number {
+function choosePenalty(
+  problem: SparseProblem,
+  signals: readonly Float32Array[],
+  progress: Progress,
+): number {
   const n = signals.length;
   const size = signals[0].length;
   const sample = range(Math.min(size, PENALTY_VOXELS)).map((at, _, all) =>
@@ -60,7 +64,9 @@ function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[])
   const candidates: number[] = logSpaced(top, top / 1000, 25);
   const criteria: number[] = [];
   if (!(top > 0 && top < Infinity)) return 0;
+  const report = (done: number): void => progress('Choosing the penalty', done, candidates.length);
   for (const penalty of candidates) {
+    report(criteria.length);
     const fit = new VoxelFit({
       ...problem,
       penalties: problem.penalties.map((relative) => relative * penalty),
@@ -79,7 +85,37 @@ function choosePenalty(problem: SparseProblem, signals: readonly Float32Array[])
       criterion + used * Math.log(n * Math.max(1, problem.design.length / Math.sqrt(n))),
     );
   }
+  report(candidates.length);
   return candidates[argmin(criteria)];
+}
+
+/** The first stage. Its lists of voxels are in no fixed order. */
+async function fitVoxels(
+  problem: SparseProblem,
+  signals: Float32Array[],
+  context: ModelContext,
+): Promise<Pick<SparseFit, 'first' | 'variances'> & Pick<BatchOutcome, 'unconverged' | 'sampled'>> {
+  const size = signals[0].length;
+  const first = problem.design.map(() => new Float32Array(size));
+  const variances = new Float32Array(size);
+  const unconverged: number[] = [];
+  const sampled: BatchOutcome['sampled'] = [];
+  const input = { ...problem, signals, stride: Math.ceil(size / VARIANCE_VOXELS) };
+  await mapBatches(context, {
+    key: 'Fitting voxels',
+    count: size,
+    executor: onThreads(context, voxelFits, input, Math.ceil(1e5 / problem.design.length)),
+    merge(batch, start, count) {
+      const { used, columns, coefficients } = batch;
+      for (let at = 0, entry = 0; at < count; at++)
+        for (const end = entry + used[at]; entry < end; entry++)
+          first[columns[entry]][start + at] = coefficients[entry];
+      variances.set(batch.variances, start);
+      unconverged.push(...batch.unconverged);
+      sampled.push(...batch.sampled);
+    },
+  });
+  return { first, variances, unconverged, sampled };
 }
 
 /** @param settings.penalty A multiple of the weights. By default BIC decides. */
@@ -97,32 +133,12 @@ export async function fitTwoStages(
     design: design.map((column, at) => column.map((value) => value / lengths[at])),
     penalties: Float64Array.from(weights, (weight, at) => weight / lengths[at]),
   };
-  const penalty = settings.penalty ?? choosePenalty(problem, signals);
-  const [variances, ...first] = range(design.length + 1).map(() => shared(Float32Array, size));
-  const unconverged: number[] = [];
-  const sampled: BatchOutcome['sampled'] = [];
-  await mapBatches(context, {
-    key: 'Fitting voxels',
-    count: size,
-    checkpoint: 'none',
-    executor: onThreads(
-      context,
-      voxelFits,
-      {
-        ...problem,
-        penalties: problem.penalties.map((relative) => relative * penalty),
-        signals,
-        variances,
-        coefficients: first,
-        stride: Math.ceil(size / VARIANCE_VOXELS),
-      },
-      Math.ceil(1e5 / design.length),
-    ),
-    merge(outcome) {
-      unconverged.push(...outcome.unconverged);
-      sampled.push(...outcome.sampled);
-    },
-  });
+  const penalty = settings.penalty ?? choosePenalty(problem, signals, context.progress);
+  const { first, variances, unconverged, sampled } = await fitVoxels(
+    { ...problem, penalties: problem.penalties.map((relative) => relative * penalty) },
+    signals,
+    context,
+  );
 
   const doubts = sampled.map(({ voxel }) => divisor?.doubtAt(voxel, variances[voxel]) ?? 0);
   const usual = (values: number[]): number => (values.length > 0 ? quantile(values, 0.75) : 0);

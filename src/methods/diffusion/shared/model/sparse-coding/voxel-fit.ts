@@ -101,14 +101,17 @@ export class VoxelFit {
 interface VoxelBatches extends SparseProblem {
   /** [measurement][voxel]. */
   signals: Float32Array[];
-  /** [column][voxel], written in place; as is the residual variance. */
-  coefficients: Float32Array[];
-  variances: Float32Array;
   /** Every so many voxels give their coefficients' variances too. */
   stride: number;
 }
 
 export interface BatchOutcome {
+  /** For each voxel: how many columns it uses, and its residual variance. */
+  used: Int32Array;
+  variances: Float32Array;
+  /** The columns in use and their coefficients, one voxel after another. */
+  columns: Int32Array;
+  coefficients: Float32Array;
   unconverged: number[];
   /** With 0 for a column that is not in use. */
   sampled: { voxel: number; variances: Float64Array }[];
@@ -117,25 +120,42 @@ export interface BatchOutcome {
 export const voxelFits: Routine<VoxelBatches, BatchOutcome> = {
   home: ['methods/diffusion/shared/model/sparse-coding/voxel-fit.js', 'voxelFits'],
   prepare(problem) {
-    const { signals, coefficients, variances, stride } = problem;
+    const { signals, design, stride } = problem;
     const fit = new VoxelFit(problem);
     const { lasso } = fit;
     const signal = new Float64Array(signals.length);
     return (start, count) => {
-      const outcome: BatchOutcome = { unconverged: [], sampled: [] };
+      const used = new Int32Array(count);
+      const variances = new Float32Array(count);
+      const columns: number[] = [];
+      const coefficients: number[] = [];
+      const unconverged: number[] = [];
+      const sampled: BatchOutcome['sampled'] = [];
       for (let voxel = start; voxel < start + count; voxel++) {
         for (let at = 0; at < signal.length; at++) signal[at] = signals[at][voxel];
-        if (!fit.run(signal)) outcome.unconverged.push(voxel);
-        for (const column of lasso.active) coefficients[column][voxel] = lasso.coefficients[column];
-        const variance = (variances[voxel] = fit.variance);
+        if (!fit.run(signal)) unconverged.push(voxel);
+        for (const column of lasso.active) {
+          columns.push(column);
+          coefficients.push(lasso.coefficients[column]);
+        }
+        const { variance } = fit;
+        used[voxel - start] = lasso.active.length;
+        variances[voxel - start] = variance;
         if (voxel % stride > 0) continue;
-        const solution = new Float64Array(coefficients.length);
+        const solution = new Float64Array(design.length);
         lasso.active.forEach(
           (column, place) => (solution[column] = variance * lasso.inverseAt(place)),
         );
-        outcome.sampled.push({ voxel, variances: solution });
+        sampled.push({ voxel, variances: solution });
       }
-      return outcome;
+      return {
+        used,
+        variances,
+        columns: Int32Array.from(columns),
+        coefficients: Float32Array.from(coefficients),
+        unconverged,
+        sampled,
+      };
     };
   },
 };
