@@ -4,6 +4,7 @@ import * as z from 'zod';
 import { choicesOf, type OptionShape, optionShapes } from '../src/analysis/options/shape.js';
 import { STAGES } from '../src/methods/registry.js';
 import { pipelineOptions } from '../src/pipeline/run-options.js';
+import { STAGE_FUNCTIONS } from './stage-functions.js';
 
 export const RECORD = 'test/interface/promises.json';
 
@@ -21,7 +22,9 @@ function promisesOf({ shape, required }: OptionShape): string[] {
 }
 
 export function currentPromises(): Promises {
-  const source = readFileSync('src/index.ts', 'utf8');
+  const source = ['src/index.ts', STAGE_FUNCTIONS]
+    .map((path) => readFileSync(path, 'utf8'))
+    .join('');
   const exported = [
     ...source.matchAll(
       /^export (?:type )?\{([^}]*)\}|^export (?:async )?(?:function|type|interface|const) (\w+)/gm,

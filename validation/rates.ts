@@ -1,5 +1,5 @@
 // Error rates, with their Monte Carlo error.
-import type { Records } from '../src/analysis/whole/method.js';
+import type { Records } from '../src/analysis/method.js';
 import { meanWithError } from './replicates.js';
 
 export function standardError(rate: number, replicates: number): number {

@@ -4,10 +4,13 @@ export interface DroppedRow {
   reason: string;
 }
 
-export interface Outcome {
-  rows: { used: number; dropped: DroppedRow[] };
-  /** Headline results, for programs. */
+export interface Headlines {
+  /** For programs. */
   results: Record<string, unknown>;
   /** The same, in sentences. */
   findings: string[];
+}
+
+export interface Outcome extends Headlines {
+  rows: { used: number; dropped: DroppedRow[] };
 }

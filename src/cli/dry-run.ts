@@ -1,6 +1,6 @@
 // Says what each stage would do, with whom, and at what cost.
 import { availableParallelism } from 'node:os';
-import type { Cost } from '../analysis/stage.js';
+import type { Cost } from '../analysis/plan.js';
 import { InputError } from '../common/errors.js';
 import { formatSize } from '../common/memory.js';
 import { counted, grouped } from '../common/wording.js';

@@ -1,16 +1,31 @@
 import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
 import { range } from '../math/vectors.js';
-import type { Triple } from './grid.js';
+import type { Grid, Triple } from './grid.js';
 
 /** Which voxels touch: by a face (6), also by an edge (18), also by a corner (26). */
 export type Connectivity = 6 | 18 | 26;
 
-/** The locations on which data live. Models know nothing else about space. */
+export interface LatticeAxis {
+  length: number;
+  /** In mm for voxels. */
+  spacing: number;
+  /** Each location's place along it. */
+  places: Int32Array;
+}
+
+/**
+ * The locations on which data live. Models know nothing else about space, and never ask what kind a
+ * domain is. One without adjacency gives no neighbours, and one without geometry gives NaN positions.
+ */
 export interface Domain {
   readonly size: number;
   /** What one location is called. */
-  readonly noun: 'voxel' | 'vertex' | 'node';
+  readonly noun: string;
+  /** Set if its places are the voxels of a grid. */
+  readonly grid?: Grid;
+  /** Set if it is evenly spaced: the smallest box that holds it, without the axes of one place. */
+  lattice?(): LatticeAxis[];
   /** In mm³ for voxels, mm² for vertices, and length for nodes. */
   extentOf(locations: readonly number[]): number;
   /** World coordinates in mm; on a tract, the first is the position along it. */
@@ -26,6 +41,14 @@ export interface Domain {
   toVolume(values: ArrayLike<number>, outside?: number): Float64Array;
   /** The domain of just these locations, which must be in ascending order. */
   subset(locations: Int32Array): this;
+}
+
+export function neighboursFromLists(links: readonly (readonly number[])[]): Neighbours {
+  const size = links.length;
+  const degree = links.reduce((most, { length }) => Math.max(most, length), 1);
+  const indices = new Int32Array(size * degree).fill(size);
+  links.forEach((neighbours, location) => indices.set(neighbours, location * degree));
+  return { size, degree, indices };
 }
 
 /** @param found Each location's neighbours, nearest first. */

@@ -1,7 +1,7 @@
 import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
 import { indicesWhere, mean, pickFrom, range, scatter } from '../math/vectors.js';
-import { type Domain, stencilFromLists } from './domain.js';
+import { type Domain, neighboursFromLists, stencilFromLists } from './domain.js';
 import type { Row } from './field.js';
 import type { Triple } from './grid.js';
 import type { MeshGeometry } from './mesh.js';
@@ -55,12 +55,8 @@ export class SurfaceDomain implements Domain {
   }
 
   neighbours(): Neighbours {
-    const { size } = this;
-    const links = this.links();
-    const degree = links.reduce((most, { length }) => Math.max(most, length), 1);
-    const indices = new Int32Array(size * degree).fill(size);
-    links.forEach((neighbours, location) => indices.set(neighbours, location * degree));
-    return { size, degree, indices, areas: pickFrom(this.geometry.areas, this.places) };
+    const areas = pickFrom(this.geometry.areas, this.places);
+    return { ...neighboursFromLists(this.links()), areas };
   }
 
   /** Distances run along the edges inside the mask, so they never jump a fold. */

@@ -1,7 +1,7 @@
 import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
 import { quantile, range, scatter } from '../math/vectors.js';
-import { type Domain, stencilFromLists } from './domain.js';
+import { type Domain, type LatticeAxis, stencilFromLists } from './domain.js';
 import type { Row } from './field.js';
 import type { Triple } from './grid.js';
 import { FWHM_PER_SIGMA } from './smooth.js';
@@ -27,6 +27,10 @@ export class TractDomain implements Domain {
 
   position(location: number): Triple {
     return [this.along(location), 0, 0];
+  }
+
+  lattice(): LatticeAxis[] {
+    return [{ length: this.places.at(-1)! + 1, spacing: 1, places: this.places }];
   }
 
   subset(locations: Int32Array): this {

@@ -1,18 +1,19 @@
 import type { Stencil } from '../compute/adaptive-model.js';
 import type { Neighbours } from '../compute/reductions.js';
 import { scatter } from '../math/vectors.js';
-import type { Connectivity, Domain } from './domain.js';
+import type { Connectivity, Domain, LatticeAxis } from './domain.js';
 import type { Row } from './field.js';
 import { gridStencil } from './grid-stencil.js';
 import {
+  type Grid,
   isUnchanged,
+  type Reorientation,
   signedVoxelVolume,
   toWorld,
+  type Triple,
   voxelCount,
   voxelIndices,
-  type Grid,
-  type Reorientation,
-  type Triple,
+  voxelSizes,
 } from './grid.js';
 import { Smoother } from './smooth.js';
 
@@ -57,6 +58,18 @@ export class VoxelDomain implements Domain {
 
   extentOf({ length }: readonly number[]): number {
     return length * Math.abs(signedVoxelVolume(this.grid));
+  }
+
+  lattice(): LatticeAxis[] {
+    const { grid, voxels } = this;
+    const axes = voxelSizes(grid).map((spacing, axis) => {
+      const indices = voxels.map((voxel) => voxelIndices(grid, voxel)[axis]);
+      const least = indices.reduce((first, second) => Math.min(first, second));
+      const most = indices.reduce((first, second) => Math.max(first, second));
+      return { length: most - least + 1, spacing, places: indices.map((index) => index - least) };
+    });
+    const long = axes.filter(({ length }) => length > 1);
+    return long.length > 0 ? long : [axes[0]];
   }
 
   stencil(radius: number): Stencil {

@@ -23,6 +23,9 @@ const OWN = /^[\da-f]{64}/;
 const LEAST_INTERVAL_MS = 1000;
 /** Saving takes at most this share of the time. */
 const SAVING_SHARE = 0.02;
+/** A finished record of more is not held in memory, nor written again with the others. */
+const LARGE_RECORD = 2 ** 23;
+const BYTES_SAVED_A_MS = 5e4;
 
 export function unfinishedPath(folder: string, name = ''): string {
   return join(folder, UNFINISHED, name);
@@ -64,7 +67,7 @@ export function clearUnfinished(folder: string): void {
 /** Each is serialised. */
 type Records = Map<string, Uint8Array>;
 
-/** Each process writes one file of its own, and reads all that have its fingerprint. */
+/** Each process writes files of its own, and reads all that have its fingerprint. */
 export class FileLedger implements Ledger {
   /** How many pieces of work were not done again. */
   reused = 0;
@@ -95,7 +98,7 @@ export class FileLedger implements Ledger {
       this.earlier = names
         .sort()
         .flatMap((name) => loadRecord<Records>(unfinishedPath(this.folder, name)) ?? []);
-      this.path = unfinishedPath(this.folder, `${fingerprint}-${randomUUID()}`);
+      this.path = this.newPath(fingerprint);
       this.nextSave = performance.now() + LEAST_INTERVAL_MS;
     }
     const place = `${this.branches.join('.')} ${label}`;
@@ -106,6 +109,7 @@ export class FileLedger implements Ledger {
       records.has(key) ? [deserialize(records.get(key)!) as Record] : [],
     );
     for (const records of this.earlier) records.delete(key);
+    const began = performance.now();
     return {
       earlier,
       reused: (count) => (this.reused += count),
@@ -114,10 +118,7 @@ export class FileLedger implements Ledger {
         this.isUnsaved = true;
         if (performance.now() >= this.nextSave) this.trySaving();
       },
-      close: () => {
-        if (this.growing.has(key)) this.closed.set(key, serialize(this.growing.get(key)));
-        this.growing.delete(key);
-      },
+      close: () => this.close(key, fingerprint, performance.now() - began),
     };
   }
 
@@ -128,6 +129,22 @@ export class FileLedger implements Ledger {
     } finally {
       this.branches.pop();
     }
+  }
+
+  private close(key: string, fingerprint: string, milliseconds: number): void {
+    if (!this.growing.has(key)) return;
+    this.orWarn(() => {
+      const record = serialize(this.growing.get(key));
+      const isWorthSaving = record.length / BYTES_SAVED_A_MS < SAVING_SHARE * milliseconds;
+      if (record.length <= LARGE_RECORD) this.closed.set(key, record);
+      else if (isWorthSaving || this.share)
+        saveRecord(this.newPath(fingerprint), new Map([[key, record]]));
+    });
+    this.growing.delete(key);
+  }
+
+  private newPath(fingerprint: string): string {
+    return unfinishedPath(this.folder, `${fingerprint}-${randomUUID()}`);
   }
 
   save(): void {
@@ -144,14 +161,16 @@ export class FileLedger implements Ledger {
     }
   }
 
+  readonly trySaving = (): void => this.orWarn(() => this.save());
+
   /** The work goes on without its checkpoint: the disk may have room again by the end. */
-  readonly trySaving = (): void => {
+  private orWarn(save: () => void): void {
     try {
-      this.save();
+      save();
     } catch (error) {
       this.warn(
         `A checkpoint was not saved. ${errorMessage(error).replace(/\.unfinished\S*:/, '.unfinished:')}`,
       );
     }
-  };
+  }
 }

@@ -4,7 +4,9 @@ import { homedir } from 'node:os';
 import { relative, resolve } from 'node:path';
 import type { MachineSettings } from '../analysis/options/machine.js';
 import { withFileSpelling } from '../analysis/options/parse.js';
-import { NotYetMade, type Plan, type PlanContext, type Stage } from '../analysis/stage.js';
+import { planStage } from '../analysis/plan-stage.js';
+import { NotYetMade, type Plan, type PlanContext } from '../analysis/plan.js';
+import type { Stage } from '../analysis/stage.js';
 import { machineMemory, parseSize } from '../common/memory.js';
 import { version } from '../common/package.js';
 import { compareNaturally } from '../common/wording.js';
@@ -59,7 +61,7 @@ export async function planJob(
     scratchFolder: scratchFolderOf(job),
     warn: (message) => warnings.add(message),
   };
-  const plan = await job.stage.plan(job.options, context);
+  const plan = await planStage(job.stage, job.options, context);
   const folder = await OutputFolder.open(job.output);
   folder.check(Object.values(plan.outputs), inputs, job.force);
   return { ...job, plan, inputs, warnings, folder };

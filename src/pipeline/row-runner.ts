@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, linkSync, mkdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import type { RowWork, RunContext } from '../analysis/stage.js';
+import type { RowWork, RunContext } from '../analysis/plan.js';
 import { errorMessage, InputError } from '../common/errors.js';
 import { isInShare, stopIfShared } from '../common/ledger.js';
 import { counted, listSome } from '../common/wording.js';

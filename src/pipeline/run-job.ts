@@ -1,7 +1,7 @@
 // Runs a planned stage, or a share of it, in a folder that it has locked.
 import { mkdirSync } from 'node:fs';
 import type { Outcome } from '../analysis/outcome.js';
-import type { RunContext } from '../analysis/stage.js';
+import type { RunContext } from '../analysis/plan.js';
 import type { Warn } from '../common/errors.js';
 import { type Share, ShareDone } from '../common/ledger.js';
 import type { Progress } from '../common/progress.js';

@@ -1,11 +1,11 @@
-import { NotYetMade } from '../analysis/stage.js';
+import { NotYetMade } from '../analysis/plan.js';
 import { InputError } from '../common/errors.js';
 import { collectGarbage } from '../common/memory.js';
 import { LazyDevice } from '../compute/open-device.js';
 import { withLock } from './folder-lock.js';
 import { hashInputs, isUpToDate, planJob, type PlannedJob, provenanceOf } from './job.js';
 import type { Pipeline, PipelineStep } from './pipeline-file.js';
-import { resolveReferences, type Producer } from './references.js';
+import { type Producer, resolveReferences } from './references.js';
 import { type Listener, runJob } from './run-job.js';
 import { RunReport } from './run-report.js';
 import { Submission } from './slurm/submission.js';

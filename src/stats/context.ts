@@ -8,6 +8,8 @@ import type { Device } from '../compute/device.js';
 export interface ModelContext {
   /** Opens the device on first use. `operations` is a rough count of the arithmetic to come. */
   device(operations: number): Promise<Device>;
+  /** Given, routines run on this, and so need no GPU to be opened. */
+  cpu?: () => Promise<Device>;
   seed: number;
   warn: Warn;
   progress: Progress;

@@ -2,13 +2,14 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import {
   densityPca,
-  readImage,
-  readTable,
   elasticMean as elasticMeanStage,
   fitDensityPca,
   fitElasticDistance,
   fitElasticMean,
   fitElasticRegression,
+  fitShapeBoosting,
+  readImage,
+  readTable,
 } from '../../src/index.js';
 import { writeTck } from '../../src/io/streamlines/tck.js';
 import { combine, flatten, rowsOf, transpose } from '../../src/math/matrices.js';
@@ -18,7 +19,6 @@ import { gaussHermite } from '../../src/math/quadrature.js';
 import { dot, evenPositions, mean, range, sum, times, unit } from '../../src/math/vectors.js';
 import { planarCovariance } from '../../src/methods/curves/elastic-mean/model/hermitian.js';
 import { transformed } from '../../src/methods/curves/elastic-mean/model/procrustes.js';
-import { fitShapeBoosting } from '../../src/methods/curves/shape-boosting/in-memory.js';
 import { bestLimits, SEARCH } from '../../src/methods/curves/shared/model/distances.js';
 import { textColumn } from '../../src/stats/design/table.js';
 import { align } from '../../src/stats/elastic/align.js';

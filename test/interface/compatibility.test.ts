@@ -2,6 +2,7 @@ import { cpSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { currentPromises, recordedPromises, unmatched } from '../../scripts/interface.js';
+import { STAGE_FUNCTIONS, stageFunctions } from '../../scripts/stage-functions.js';
 import { groupedBy } from '../../src/common/grouping.js';
 import { readTable, scalarOnImage } from '../../src/index.js';
 import { readSummary } from '../../src/pipeline/summary.js';
@@ -13,6 +14,12 @@ import { voxtract } from '../support/programs.js';
 it('every recorded export, option, default and output still holds, and none is unrecorded', () => {
   expect(unmatched(recordedPromises(), currentPromises())).toEqual([]);
   expect(unmatched(currentPromises(), recordedPromises()), 'Run: npm run interface').toEqual([]);
+});
+
+it("the library's functions are those of the list of stages", async () => {
+  expect(readFileSync(STAGE_FUNCTIONS, 'utf8'), 'Run: npm run interface').toBe(
+    await stageFunctions(),
+  );
 });
 
 // Each of these names one kind of choice or constant, whose value belongs to the method.

@@ -53,8 +53,9 @@ async function stopWhileBlocked(folder, output, signal) {
   return { ...(await ended), result };
 }
 
-it.skip('every stage has a study', () => {
-  expect(new Set(STUDIES.map(({ use }) => use))).toEqual(new Set(STAGES.map(({ name }) => name)));
+it('every stage has a study, but one that is a single chain of EM steps', () => {
+  const lacking = STAGES.filter(({ name }) => !STUDIES.some(({ use }) => use === name));
+  expect(lacking.map(({ name }) => name)).toEqual(['density-pca']);
 });
 
 it.each(STUDIES.map((study, at) => [study.use, study, at % 2 ? 'SIGINT' : 'SIGTERM']))(

@@ -85,3 +85,13 @@ it('a run that resumes has the results and warnings as they were made, in order'
   expect(second.warnings).toEqual(['item 0', 'item 1', 'item 2']);
   expect(second.ledger.reused).toBe(3);
 });
+
+it("a shard's large results reach the merge", async () => {
+  const folder = scratch();
+  const work = (context) =>
+    mapItems(context, { key: 'Fitting', count: 2 }, (item) => new Float64Array(2 ** 21).fill(item));
+  await shard(processIn(folder, { index: 1, count: 2 }), work);
+  const merge = processIn(folder);
+  expect((await work(merge)).map((values) => values.at(-1))).toEqual([0, 1]);
+  expect(merge.ledger.reused).toBe(1);
+});

@@ -4,6 +4,7 @@ import {
   fitFieldAlignment,
   fitMeanShape,
   fitProjectiveShape,
+  fitShapeClusters,
   fitShapeTest,
   shapeTest,
 } from '../../src/index.js';
@@ -13,7 +14,6 @@ import { Random } from '../../src/math/probability/random.js';
 import { dot, mean, norm, range, sum } from '../../src/math/vectors.js';
 import { tFields } from '../../src/methods/shapes/field-alignment/model/t-field.js';
 import { variogram } from '../../src/methods/shapes/field-alignment/model/variogram.js';
-import { fitShapeClusters } from '../../src/methods/shapes/shape-clusters/in-memory.js';
 import { OffsetNormal } from '../../src/methods/shapes/shape-clusters/model/offset-normal.js';
 import { contrastsOf, quarterTurn } from '../../src/stats/manifolds/shapes.js';
 import {

@@ -1,5 +1,5 @@
 // Landmarks, outlines and photographs with a known truth.
-import type { SpecimenArrays } from '../../src/analysis/specimens/in-memory.js';
+import type { SpecimenArrays } from '../../src/index.js';
 import { TENSOR_PARTS } from '../../src/io/nifti/tensor-order.js';
 import { combine, type Rows, rowsOf, transpose } from '../../src/math/matrices.js';
 import { Random } from '../../src/math/probability/random.js';

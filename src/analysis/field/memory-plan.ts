@@ -6,8 +6,8 @@ import { blockLocations } from '../../domain/stored-rows.js';
 import { shown } from '../../io/files.js';
 import { freeBytes } from '../../io/scratch.js';
 import type { CheckedImages } from '../inputs/image-field.js';
-import { NODE_ITSELF, type PlanContext, type RunContext } from '../stage.js';
-import type { MethodPlan } from './method.js';
+import { NODE_ITSELF, type PlanContext, type RunContext } from '../plan.js';
+import type { FieldPlan } from './method.js';
 
 export interface MemoryPlan {
   /** The images go to a scratch file; so do the model's own data. */
@@ -42,7 +42,7 @@ export function readingBytes({ wholeSize, volumeBytes }: CheckedImages, files: n
  */
 export function planMemory(
   images: CheckedImages,
-  method: MethodPlan,
+  method: FieldPlan,
   { domain, maps, hasGaps }: { domain: Domain; maps: number; hasGaps: boolean },
   { memoryLimit, scratchFolder }: Pick<PlanContext, 'memoryLimit' | 'scratchFolder'>,
 ): MemoryPlan {

@@ -2,31 +2,29 @@ import type { Warn } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import type { AnyField, AnyRows } from '../../domain/any-rows.js';
 import type { Domain } from '../../domain/domain.js';
-import type { ModelContext } from '../../stats/context.js';
 import type { InferenceSettings } from '../../stats/corrections/settings.js';
+import type { Table } from '../../stats/design/table.js';
 import type { GlmResult } from '../../stats/glm/glm.js';
 import type { PlannedTest } from '../../stats/glm/plan-tests.js';
-import type { GlmStudy } from '../../stats/glm/study.js';
 import type { Shuffler } from '../../stats/resampling/shuffler.js';
-import type { Sample } from '../inputs/sample.js';
-import type { Plan, Work } from '../stage.js';
+import { withSubject } from '../inputs/study.js';
+import type { DesignedStudy, Method, MethodPlan, Result } from '../method.js';
+import { type InferenceOptions, settleInference, type TfcePreset } from '../options/inference.js';
+import type { Work } from '../plan.js';
 
-/** A model of a field, as both its stage and its function on arrays see it. */
-export interface FieldMethod {
-  /** Leaves out the rows that lack what the method needs, besides the formula's columns. */
-  requireValues?(sample: Sample): void;
-  /** Whether a file's several volumes are several responses. */
-  takesResponses?: boolean;
-  /** Whether a tract's metrics are the parts of one response. */
-  joinsMetrics?: boolean;
-  plan(
-    study: GlmStudy,
-    sample: Sample,
-    responses: readonly string[],
-    seed: number,
-    warn: Warn,
-  ): MethodPlan;
+export interface FieldStudy extends DesignedStudy {
+  /** Their names. With one, it is empty. */
+  responses: readonly string[];
 }
+
+export interface FieldData {
+  field: AnyField;
+  /** The image covariates, or the responses after the first. */
+  others: Map<string, AnyRows>;
+}
+
+/** The source corrects, names and describes these maps, in the same way for every method. */
+export type TestedField = GlmResult & Partial<Pick<Result, 'tables'>>;
 
 /** In bytes, besides the images and the maps that are written. */
 export interface MemoryNeeds {
@@ -40,29 +38,36 @@ export interface MemoryNeeds {
   inBlocks?(): { shared: number; thread: number };
 }
 
-export interface MethodPlan {
+export interface FieldPlan extends MethodPlan<FieldData, TestedField> {
   tests: (PlannedTest & { statistic: 't' | 'F'; maps: [key: string, description: string][] })[];
   /** The keys of the maps that belong to no contrast. */
   maps: string[];
   /** Those of them that are p-values of a check, each with its caption, for the report. */
   checks?: [key: string, caption: string][];
+  /** The keys of any tables of its own. */
+  tables?: string[];
   /** What is compared with the resamples, if it is not z. */
   heights?: 't' | 'height';
   memory(domain: Domain, hasGaps: boolean): MemoryNeeds;
-  /** Whether its resampling goes through stats/resampling/resample.ts, and so can be shared among processes. */
-  isShareable?: boolean;
   workPerLocation: Work;
   /** The model, in the words of a methods section. */
   model: string;
-  /** `others` are the image covariates, or the responses after the first. */
-  run(field: AnyField, others: Map<string, AnyRows>, context: ModelContext): Promise<GlmResult>;
 }
 
-export type MethodFor<Options> = (options: Options & InferenceSettings) => FieldMethod;
+export type MethodFor<Options> = (
+  options: Options & InferenceSettings,
+) => Method<FieldStudy, FieldPlan>;
 
-/** Such a stage's subject is by default the identifier. */
-export function isLongitudinal(options: object): boolean {
-  return 'correlation' in options || 'equations' in options;
+/** Fills in the defaults that depend on the study, and makes the method. */
+export function settleMethod<Options extends InferenceOptions & { subject?: string }>(
+  given: Options,
+  methodFor: MethodFor<Options>,
+  { table, preset }: { table: Table | undefined; preset: TfcePreset },
+  warn: Warn,
+): { options: Options & InferenceSettings; method: Method<FieldStudy, FieldPlan> } {
+  const needs = methodFor(settleInference(given, preset, warn));
+  const options = settleInference(withSubject(given, needs, table), preset, () => {});
+  return { options, method: methodFor(options) };
 }
 
 export function describeTest({
@@ -113,7 +118,10 @@ export function inferenceBytes({
 /** A shard of fewer would spend its time on reading and fitting. */
 const FEWEST_IN_A_SHARD = 20;
 
-export function sharesOf({ tests, isShareable }: MethodPlan): Plan['tasks'] {
-  const count = Math.ceil(shuffleCount(tests) / tests.length / FEWEST_IN_A_SHARD);
-  return isShareable && count > 0 ? { kind: 'resamples', count } : undefined;
+/** For `pieces`, where shards divide the locations. Their number is not known before the images are read. */
+export const LOCATION_PIECES = 1000;
+
+/** For `pieces`, where shards divide the shuffles. */
+export function resampledPieces(tests: readonly PlannedTest[]): number {
+  return Math.ceil(shuffleCount(tests) / tests.length / FEWEST_IN_A_SHARD);
 }

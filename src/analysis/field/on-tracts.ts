@@ -10,15 +10,11 @@ import { rowsWith } from '../../stats/functional/tract-design.js';
 import type { FamilySettings } from '../../stats/resampling/curves/families.js';
 import { independently } from '../../stats/tasks/map.js';
 import { prepareField } from '../inputs/prepare-field.js';
-import type { TractMethod } from '../tract/method.js';
+import type { Method } from '../method.js';
+import type { TractPlan } from '../tract/method.js';
 import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
-import {
-  describeTest,
-  isLongitudinal,
-  type MethodFor,
-  type MethodPlan,
-  sharesOf,
-} from './method.js';
+import type { TractStudy } from '../tract/study.js';
+import { describeTest, type FieldPlan, type MethodFor } from './method.js';
 import {
   CLUSTER_COLUMNS,
   correctedColumn,
@@ -32,7 +28,7 @@ type Settings = InferenceSettings & FamilySettings & { smooth?: number };
 async function testProfiles(
   { name: tract, nodes, positions, metrics }: Tract,
   parts: readonly string[],
-  planned: MethodPlan,
+  planned: FieldPlan,
   { smooth = 0 }: Settings,
   context: ModelContext,
 ): Promise<TestedTract[]> {
@@ -46,7 +42,7 @@ async function testProfiles(
     parts.slice(1).map((name) => [name, metrics.get(name)!.map((profile) => profile.slice())]),
   );
   prepareField(field, others.values(), { zeros: 'data', smooth, hasMask: false }, context);
-  const whole = await planned.run(field, others, context);
+  const whole = await planned.run(context, { field, others });
   const scans = rowsWith(profiles).length;
   return whole.contrasts.map((result) => ({
     tract,
@@ -63,7 +59,7 @@ async function testProfiles(
 async function testTracts(
   tracts: readonly Tract[],
   joined: string[] | undefined,
-  planned: MethodPlan,
+  planned: FieldPlan,
   settings: Settings,
   context: ModelContext,
 ): Promise<TestedTract[]> {
@@ -75,7 +71,10 @@ async function testTracts(
   );
   const tests: TestedTract[] = [];
   const failures: string[] = [];
-  context.progress('Fitting tracts', 0, jobs.length);
+  // A lone tract shows the progress of its own steps.
+  const progress = jobs.length > 1 ? context.progress : noProgress;
+  const inner = jobs.length > 1 ? noProgress : context.progress;
+  progress('Fitting tracts', 0, jobs.length);
   await independently(context, jobs, async ({ tract, parts }, at) => {
     const place = `${quote(parts.join(' + '))} of ${quote(tract.name)}`;
     const warn = (message: string): void => context.warn(`For ${place}: ${message}`);
@@ -84,7 +83,7 @@ async function testTracts(
         ...(await testProfiles(tract, parts, planned, settings, {
           ...context,
           warn,
-          progress: noProgress,
+          progress: inner,
         })),
       );
     } catch (error) {
@@ -93,7 +92,7 @@ async function testTracts(
         `Left out ${place}: too few of its values are observed, or they do not vary beyond the design.`,
       );
     } finally {
-      context.progress('Fitting tracts', at + 1, jobs.length);
+      progress('Fitting tracts', at + 1, jobs.length);
     }
   });
   if (tests.length === 0)
@@ -116,14 +115,15 @@ function commonMetrics(tracts: readonly Tract[]): string[] {
 export function onTracts<Options extends Settings>(
   methodFor: MethodFor<Options>,
   settings: Options,
-): TractMethod<FieldTables> {
+): Method<TractStudy, TractPlan<FieldTables>> {
+  const needs = methodFor(settings);
   return {
-    isLongitudinal: isLongitudinal(settings),
-    requireValues: (sample) => methodFor(settings).requireValues?.(sample),
-    plan: (study, seed, warn) => {
+    isLongitudinal: needs.isLongitudinal,
+    requireValues: (sample) => needs.requireValues?.(sample),
+    plan: (study, warn) => {
       const method = methodFor({ ...settings, subject: study.subject });
       const joined = method.joinsMetrics ? commonMetrics(study.tracts) : undefined;
-      const planned = method.plan(study, study.sample, joined ?? [''], seed, warn);
+      const planned = method.plan({ ...study, responses: joined ?? [''] }, warn);
       const further = [
         ...planned.tests.flatMap(({ maps }) => maps.map(([key]) => key)),
         ...planned.maps,
@@ -144,7 +144,7 @@ export function onTracts<Options extends Settings>(
           clusters: CLUSTER_COLUMNS,
           ...(familyWiseCorrections(settings).length > 0 && { null: NULL_COLUMNS }),
         },
-        pieces: sharesOf(planned)?.count,
+        pieces: planned.pieces,
         workPerNode: planned.workPerLocation,
         figures: async (view) =>
           (await import('./tract-figures.js')).nodeFigures(view, planned, settings),

@@ -1,6 +1,6 @@
 // Reads a stage's images and prepares them: in memory, or through a scratch file.
 import { collectGarbage } from '../../common/memory.js';
-import { type AnyField, type AnyRows, hasGaps } from '../../domain/any-rows.js';
+import { hasGaps } from '../../domain/any-rows.js';
 import type { Domain } from '../../domain/domain.js';
 import { markMissing, type Row, Tally } from '../../domain/field.js';
 import { StoredRows } from '../../domain/stored-rows.js';
@@ -8,11 +8,12 @@ import type { CheckedImages } from '../inputs/image-field.js';
 import type { ImageSource } from '../inputs/image-sources.js';
 import { prepareField, requireVarying, warnOfZeros } from '../inputs/prepare-field.js';
 import type { FieldOptions } from '../options/observations.js';
-import type { RunContext } from '../stage.js';
+import type { RunContext } from '../plan.js';
 import { type MemoryPlan, type PlanFor, readingBytes, ROW_BLOCK_BYTES } from './memory-plan.js';
+import type { FieldData } from './method.js';
 import { takeLogarithms } from './responses.js';
 
-export interface FieldSource extends FieldOptions {
+export interface FieldReading extends FieldOptions {
   images: CheckedImages;
   /** The response's, and then those of the image covariates or further responses. */
   sets: [name: string, sources: ImageSource[]][];
@@ -21,17 +22,12 @@ export interface FieldSource extends FieldOptions {
   memoryLimit: number;
 }
 
-interface ReadField {
-  field: AnyField;
-  others: Map<string, AnyRows>;
-}
-
 /** Node's pool has four threads to inflate on. */
 const FILES_AT_ONCE = [4, 2];
 
 /** Passes on each image of the first `count` sets. A tensor's six come together, so that they can be transformed. */
 async function forEachRow(
-  { images, sets, takesLogarithms, memoryLimit }: FieldSource,
+  { images, sets, takesLogarithms, memoryLimit }: FieldReading,
   domain: Domain,
   { task, count }: { task: string; count: number },
   { progress }: RunContext,
@@ -62,10 +58,10 @@ async function forEachRow(
 }
 
 async function readIntoMemory(
-  source: FieldSource,
+  source: FieldReading,
   domain: Domain,
   context: RunContext,
-): Promise<ReadField> {
+): Promise<FieldData> {
   const { sets } = source;
   const [rows, ...others] = sets.map((): Row[] => []);
   await forEachRow(
@@ -83,7 +79,7 @@ async function readIntoMemory(
 }
 
 /** Without a mask, a first pass finds one: most of a grid is air, which need not be stored. */
-async function findVarying(source: FieldSource, context: RunContext): Promise<Domain> {
+async function findVarying(source: FieldReading, context: RunContext): Promise<Domain> {
   const { domain } = source.images;
   const tally = new Tally(domain.size);
   await forEachRow(source, domain, { task: 'Finding what varies', count: 1 }, context, (row) => {
@@ -95,10 +91,10 @@ async function findVarying(source: FieldSource, context: RunContext): Promise<Do
 
 /** Gives what `readIntoMemory` does. */
 async function readIntoScratch(
-  source: FieldSource,
+  source: FieldReading,
   domain: Domain,
   context: RunContext,
-): Promise<ReadField> {
+): Promise<FieldData> {
   const { images, sets, zeros, smooth } = source;
   collectGarbage();
   const stores = sets.map(
@@ -140,11 +136,11 @@ async function readIntoScratch(
 
 /** @param early From `planBeforeReading`. The plan that comes back allows for what was found. */
 export async function readField(
-  source: FieldSource,
+  source: FieldReading,
   early: MemoryPlan,
   planFor: PlanFor,
   context: RunContext,
-): Promise<ReadField & { memory: MemoryPlan }> {
+): Promise<FieldData & { memory: MemoryPlan }> {
   const domain =
     early.storesRows && !source.hasMask ? await findVarying(source, context) : source.images.domain;
   const memory = domain === source.images.domain ? early : planFor(domain, false);

@@ -9,7 +9,7 @@ import { SymmetricEigen } from '../../math/linear/symmetric-eigen.js';
 import { range } from '../../math/vectors.js';
 import { type ImageSource, readHeaders } from '../inputs/image-sources.js';
 import type { Observations } from '../inputs/observations.js';
-import type { PlanContext } from '../stage.js';
+import type { PlanContext } from '../plan.js';
 
 export interface Responses {
   names: string[];

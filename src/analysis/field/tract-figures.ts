@@ -8,12 +8,12 @@ import { CORRECTION_NAMES } from '../reports/inference-wording.js';
 import { effectParts } from '../reports/tracts/effects.js';
 import { keyOf, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
 import { pagedParts, type TractFigures, type TractView } from '../reports/tracts/tract-report.js';
-import type { MethodPlan } from './method.js';
+import type { FieldPlan } from './method.js';
 import { correctedColumn } from './tract-tables.js';
 
 export async function nodeFigures(
   { stored, local }: TractView,
-  planned: MethodPlan,
+  planned: FieldPlan,
   settings: InferenceSettings & { acrossTracts: boolean },
 ): Promise<TractFigures> {
   const leading = leadingCorrection(settings.correction);

@@ -7,8 +7,8 @@ import { isFile, shown } from '../../io/files.js';
 import { namesImage } from '../../io/images.js';
 import { parseTable } from '../../io/table.js';
 import { readText } from '../../io/text.js';
-import { textColumn, type Table } from '../../stats/design/table.js';
-import type { PlanContext } from '../stage.js';
+import { type Table, textColumn } from '../../stats/design/table.js';
+import type { PlanContext } from '../plan.js';
 import { INDEX_HEADER } from './image-index.js';
 
 const PLACEHOLDER = /\{([^{},]+)\}/g;

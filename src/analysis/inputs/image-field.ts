@@ -5,11 +5,11 @@ import type { Domain } from '../../domain/domain.js';
 import type { Row } from '../../domain/field.js';
 import { voxelCount } from '../../domain/grid.js';
 import { forEachVolume, pickVoxels, rowType } from '../../io/nifti/read.js';
-import type { PlanContext } from '../stage.js';
+import type { PlanContext } from '../plan.js';
+import { chooseSpace } from '../spaces/choose.js';
 import { requireOneVolume } from './grids.js';
-import { readHeaders, type ImageSource } from './image-sources.js';
+import { type ImageSource, readHeaders } from './image-sources.js';
 import type { Observations } from './observations.js';
-import { surfaceSpace, voxelSpace } from './spaces.js';
 
 /** Images whose headers have been checked. */
 export interface CheckedImages {
@@ -33,9 +33,10 @@ export interface CheckedImages {
 /** Undefined while an earlier stage has still to write some of the files. */
 export async function checkImages(
   { images, covariateImages }: Observations,
-  { mask, surface }: { mask?: string; surface?: string },
+  options: { mask?: string; surface?: string },
   context: PlanContext,
 ): Promise<CheckedImages | undefined> {
+  const { mask } = options;
   const sources = [images, ...covariateImages.values()].flat();
   const headers = await blame('images', () =>
     readHeaders(
@@ -52,11 +53,9 @@ export async function checkImages(
   if (headers.size === 0) return undefined;
   const all = [...headers.values()];
   const known = pending(mask) ? undefined : mask;
-  const space = await (surface === undefined
-    ? voxelSpace(all, known, context)
-    : surfaceSpace(all, surface, known, context));
+  const placement = await chooseSpace(options, context).locate(all, known);
   if (pending(mask) || sources.some(({ path }) => pending(path))) return undefined;
-  const { domain } = space;
+  const { domain } = placement;
 
   const read: CheckedImages['read'] = async (wanted, within, filesAtOnce, take) => {
     const rowsByFile = new Map<string, Map<number, number[]>>();
@@ -69,7 +68,7 @@ export async function checkImages(
     const readFile = async (path: string, rowsByVolume: Map<number, number[]>): Promise<void> => {
       if (failure) return;
       const header = headers.get(path)!;
-      const voxels = space.placesIn(header, within);
+      const voxels = placement.placesIn(header, within);
       await forEachVolume(header, (stored, volume) => {
         for (const row of rowsByVolume.get(volume) ?? [])
           take(pickVoxels(header, stored, voxels), row);

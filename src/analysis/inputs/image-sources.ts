@@ -6,9 +6,9 @@ import { isFile, shown } from '../../io/files.js';
 import { readImageHeader } from '../../io/images.js';
 import type { ImageHeader } from '../../io/nifti/header.js';
 import { range } from '../../math/vectors.js';
-import { textColumn, type Table } from '../../stats/design/table.js';
-import type { PlanContext } from '../stage.js';
-import { fillPattern, isPattern, listFiles, type FileSet } from './file-sets.js';
+import { type Table, textColumn } from '../../stats/design/table.js';
+import type { PlanContext } from '../plan.js';
+import { type FileSet, fillPattern, isPattern, listFiles } from './file-sets.js';
 import { inexactMatches, matchIdentifiers } from './identifiers.js';
 import { joinIndex } from './image-index.js';
 

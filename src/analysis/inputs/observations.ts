@@ -1,19 +1,20 @@
 // Decides which rows are analysed, and with which images.
-import { InputError, blame } from '../../common/errors.js';
+import { blame, InputError } from '../../common/errors.js';
 import { counted } from '../../common/wording.js';
 import { shown } from '../../io/files.js';
 import type { Table } from '../../stats/design/table.js';
+import type { Needs } from '../method.js';
 import type { ImageOptions, TableOptions } from '../options/observations.js';
-import type { PlanContext } from '../stage.js';
+import type { PlanContext } from '../plan.js';
 import {
-  pairImages,
-  unpairedImages,
   type ImageSource,
+  pairImages,
   type Pairing,
   type PairingRequest,
+  unpairedImages,
 } from './image-sources.js';
-import { Sample, blankTable } from './sample.js';
-import { dropIncompleteRows, type StudySpec } from './study.js';
+import { blankTable, Sample } from './sample.js';
+import { narrowSample, type StudySpec } from './study.js';
 
 export interface Observations {
   sample: Sample;
@@ -63,7 +64,7 @@ export async function selectObservations(
   further: readonly (readonly [name: string, images: string | string[]])[],
   given: Table | undefined,
   spec: StudySpec,
-  narrow: (sample: Sample) => void,
+  needs: Needs,
   context: PlanContext,
 ): Promise<Observations> {
   const notAnImage = options.mask && context.resolve(options.mask);
@@ -77,8 +78,7 @@ export async function selectObservations(
     blankTable(matrix?.source ?? 'the list of images', (matrix?.values ?? unpaired!).length);
   const sample = new Sample(table, context.warn);
   sample.filter(options.where);
-  dropIncompleteRows(sample, spec);
-  narrow(sample);
+  narrowSample(sample, spec, needs);
 
   const request: PairingRequest = { table, wanted: sample.kept, match: options.match, notAnImage };
   const pair = (option: string, images: string | string[]): Promise<Pairing[]> =>

@@ -1,12 +1,12 @@
-import { InputError, blame, type Warn } from '../../common/errors.js';
+import { blame, InputError, type Warn } from '../../common/errors.js';
 import { counted, listSome, quote } from '../../common/wording.js';
 import { readTable } from '../../io/table.js';
 import { range } from '../../math/vectors.js';
-import { columnName, selectRows, textColumn, type Table } from '../../stats/design/table.js';
+import { columnName, selectRows, type Table, textColumn } from '../../stats/design/table.js';
 import { filterRows } from '../../stats/design/where.js';
 import type { TableOptions } from '../options/observations.js';
 import type { DroppedRow } from '../outcome.js';
-import type { PlanContext } from '../stage.js';
+import type { PlanContext } from '../plan.js';
 import { usualIdColumn } from './identifiers.js';
 
 export async function readCovariates(

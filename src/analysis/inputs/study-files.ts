@@ -1,11 +1,11 @@
 // Reads the parts of a study that may be given as FSL files or plain matrices.
-import { InputError, blame } from '../../common/errors.js';
+import { blame, InputError } from '../../common/errors.js';
 import { isFile, shown } from '../../io/files.js';
 import { readMatrix } from '../../io/matrix.js';
 import { findColumn, type Table } from '../../stats/design/table.js';
 import type { DesignOptions } from '../options/design.js';
-import type { PlanContext } from '../stage.js';
-import { chooseModel, listContrasts, type Labels, type PerRow, type StudySpec } from './study.js';
+import type { PlanContext } from '../plan.js';
+import { chooseModel, type Labels, listContrasts, type PerRow, type StudySpec } from './study.js';
 
 const LOOKS_LIKE_FILE = /\.(con|grp|txt|csv|tsv|mat)$/i;
 
@@ -56,7 +56,7 @@ async function readContrasts(
 }
 
 export async function readStudySpec(
-  options: DesignOptions,
+  options: DesignOptions & { subject?: string },
   table: Table | undefined,
   offeredImages: readonly string[],
   context: PlanContext,
@@ -66,7 +66,9 @@ export async function readStudySpec(
     ...chooseModel(options.formula, matrix, offeredImages, context.warn),
     contrasts: await blame('contrasts', () => readContrasts(options.contrasts, context)),
     jointTests: await blame('fTests', () => readRows(options.fTests, context)),
-    blocks: await blame('blocks', () => readLabels(options.blocks, table, context)),
+    blocks: await blame('blocks', () =>
+      readLabels(options.blocks ?? options.subject, table, context),
+    ),
     varianceGroups: await blame('varianceGroups', () =>
       readLabels(options.varianceGroups, table, context),
     ),

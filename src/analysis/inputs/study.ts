@@ -1,18 +1,20 @@
 // Builds a design, contrasts and labels for a sample, whether they came from files or from memory.
-import { InputError, blame, type Warn } from '../../common/errors.js';
+import { blame, InputError, type Warn } from '../../common/errors.js';
 import { counted, quote } from '../../common/wording.js';
 import { labelDistinct } from '../../math/vectors.js';
 import {
+  type Contrast,
+  type ContrastSpec,
   defaultContrasts,
   parseContrast,
   warnOfConditionalEffect,
-  type Contrast,
-  type ContrastSpec,
 } from '../../stats/design/contrasts.js';
-import { buildDesign, designFromMatrix, type Design } from '../../stats/design/design.js';
-import { formulaNames, parseFormula, type Formula } from '../../stats/design/formula.js';
-import { findColumn, labelColumn } from '../../stats/design/table.js';
+import { buildDesign, type Design, designFromMatrix } from '../../stats/design/design.js';
+import { type Formula, formulaNames, parseFormula } from '../../stats/design/formula.js';
+import { findColumn, labelColumn, type Table, textColumn } from '../../stats/design/table.js';
 import type { GlmStudy } from '../../stats/glm/study.js';
+import type { DesignedStudy, Needs } from '../method.js';
+import { usualIdColumn } from './identifiers.js';
 import type { Sample } from './sample.js';
 
 /** Something with one entry for each row of the whole table. */
@@ -33,8 +35,6 @@ export interface StudySpec {
   images: string[];
   blocks?: Labels;
   varianceGroups?: Labels;
-  /** The model knows that rows of one identifier are one subject. */
-  takesRepeats?: boolean;
 }
 
 const MOST_CONTRASTS = 500;
@@ -76,6 +76,26 @@ export function dropIncompleteRows(
   for (const [option, labels] of Object.entries({ blocks, varianceGroups })) {
     if (typeof labels === 'string') blame(option, () => sample.requireValues(labels));
   }
+}
+
+export function narrowSample(sample: Sample, spec: StudySpec, needs: Needs): void {
+  dropIncompleteRows(sample, spec);
+  needs.requireValues?.(sample);
+}
+
+/** Where a program named no identifier, the column that a file's would be. */
+function identifierOf(table: Table | undefined): string | undefined {
+  return table && (table.id ?? usualIdColumn(table.columns));
+}
+
+/** A longitudinal method's subject is by default the identifier. */
+export function withSubject<Options extends { subject?: string }>(
+  options: Options,
+  { isLongitudinal }: Needs,
+  table: Table | undefined,
+): Options {
+  const subject = options.subject ?? (isLongitudinal ? identifierOf(table) : undefined);
+  return subject === undefined ? options : { ...options, subject };
 }
 
 function pickPerRow<Value>(sample: Sample, { source, values }: PerRow<Value>): Value[] {
@@ -174,15 +194,23 @@ function warnOfCodedCategories(
   }
 }
 
-export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn): GlmStudy {
+export function buildStudy(
+  sample: Sample,
+  spec: StudySpec,
+  warn: Warn,
+  { takesRepeats }: Needs = {},
+): GlmStudy {
   const { model, images } = spec;
   const design =
     'terms' in model
       ? blame('formula', () => buildDesign(model, sample.table, images))
       : blame('design', () => designFromMatrix(pickPerRow(sample, model), images));
   warnOfCodedCategories(design, spec.blocks, warn);
-  const ids = sample.pick(sample.ids).filter((id) => id !== undefined);
-  if (spec.blocks === undefined && !spec.takesRepeats && new Set(ids).size < ids.length) {
+  const identifier = identifierOf(sample.whole);
+  const ids = (identifier === undefined ? [] : textColumn(sample.table, identifier)).filter(
+    (id) => id !== undefined,
+  );
+  if (spec.blocks === undefined && !takesRepeats && new Set(ids).size < ids.length) {
     warn(
       `Identifiers repeat in ${sample.whole.source}, yet rows are taken as independent. For repeated measures, use gee or magee, or set "blocks" in glm or "subject" in varying-coefficient.`,
     );
@@ -193,6 +221,15 @@ export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn): GlmStud
     blocks: blame('blocks', () => numberLabels(sample, spec.blocks)),
     varianceGroups: blame('varianceGroups', () => numberLabels(sample, spec.varianceGroups)),
   };
+}
+
+export function designedStudy(
+  sample: Sample,
+  spec: StudySpec,
+  needs: Needs,
+  { seed, warn }: { seed: number; warn: Warn },
+): DesignedStudy {
+  return { ...buildStudy(sample, spec, warn, needs), sample, seed };
 }
 
 /** A lone number is a weight on a design of one column. */

@@ -10,6 +10,8 @@ const TFCE_PRESETS = {
   tract: { tfceHeight: 2, tfceExtent: 2, connectivity: 6 },
 } as const;
 
+export type TfcePreset = keyof typeof TFCE_PRESETS;
+
 export const USUAL_RESAMPLES = 5000;
 
 export const inferenceOptions = {
@@ -89,7 +91,7 @@ export type InferenceOptions = z.output<z.ZodObject<typeof inferenceOptions>>;
 /** Fills in the defaults that depend on other options. */
 export function settleInference<Options extends InferenceOptions>(
   options: Options,
-  usualPreset: keyof typeof TFCE_PRESETS,
+  usualPreset: TfcePreset,
   warn: Warn,
 ): Options & InferenceSettings {
   const { resamples, tfcePreset = usualPreset } = options;

@@ -19,3 +19,9 @@ export const names = z
   .union([text, z.array(text)])
   .transform((given) => [given].flat())
   .optional();
+
+/** On arrays, a typed array will do as well. */
+export const numberList = z.array(z.number()) as z.ZodType<
+  number[],
+  readonly number[] | Float32Array | Float64Array
+>;

@@ -40,6 +40,15 @@ export const imageOptions = {
     .describe('Analyse only where this image is not zero. Constant locations are always left out.'),
 };
 
+export const IMAGE_FILE_OPTIONS = [
+  'images',
+  'match',
+  'missingImages',
+  'imageCovariates',
+  'surface',
+  'mask',
+] as const;
+
 export const fieldOptions = {
   zeros: z
     .enum(['data', 'missing'])

@@ -24,6 +24,15 @@ export const profileOptions = {
   metrics: oneOrMore.optional().describe('The metrics to analyse. By default, all.'),
 };
 
+export const PROFILE_FILE_OPTIONS = [
+  'profiles',
+  'layout',
+  'profileColumns',
+  'tracts',
+  'metrics',
+  'match',
+] as const;
+
 /** The inputs of every stage that takes only profiles. */
 export const tractInputOptions = {
   ...profileOptions,

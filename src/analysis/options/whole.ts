@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { type DesignOptions, designOptions } from './design.js';
 import { fieldOptions, imageOptions, tableOptions } from './observations.js';
-import { imagesOrProfiles, profileOptions } from './profiles.js';
+import { imagesOrProfiles, type ProfileOptions, profileOptions } from './profiles.js';
 
 const { match, missingImages, surface, mask } = imageOptions;
 
@@ -19,7 +19,8 @@ export const wholeOptions = {
   formula: designOptions.formula,
 };
 
-export type WholeOptions = z.output<z.ZodObject<typeof wholeOptions>> &
+export type WholeOptions = Omit<z.output<z.ZodObject<typeof wholeOptions>>, 'layout'> &
+  Partial<Pick<ProfileOptions, 'layout'>> &
   Pick<DesignOptions, 'contrasts'> & { subject?: string };
 
 export const WHOLE_OUTPUTS = {

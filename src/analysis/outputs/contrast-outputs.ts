@@ -5,16 +5,16 @@ import { writeTable } from '../../io/table.js';
 import type { Corrected, PValues } from '../../stats/corrections/corrections.js';
 import type { Correction, InferenceSettings } from '../../stats/corrections/settings.js';
 import type { ContrastResult } from '../../stats/glm/glm.js';
+import { mapFile, type Space } from '../spaces/space.js';
 import { fileLabels } from './labels.js';
-import { writeMap } from './maps.js';
 
 export interface ContrastOutput {
   /** Follows the contrast's name and a dot. */
   key: string;
   /** Follows `contrast-<label>_`. */
-  file: string;
+  file(space: Space): string;
   isNeeded?: (result: ContrastResult) => boolean;
-  write(path: string, result: ContrastResult, domain: Domain): Promise<void>;
+  write(path: string, result: ContrastResult, space: Space, domain: Domain): Promise<void>;
 }
 
 export function dfRange({ df }: ContrastResult): [least: number, most: number] {
@@ -38,8 +38,9 @@ function map(
 ): ContrastOutput {
   return {
     key,
-    file: `stat-${entities}_statmap.nii.gz`,
-    write: (path, result, domain) => writeMap(path, domain, ...content(result), outside),
+    file: (space) => mapFile(space, `stat-${entities}`),
+    write: (path, result, space, domain) =>
+      space.writeMap(path, domain, ...content(result), outside),
   };
 }
 
@@ -93,7 +94,7 @@ function correctionsOf({ corrected }: ContrastResult): [Correction, Corrected][]
   return Object.entries(corrected) as [Correction, Corrected][];
 }
 
-function writeClusters(path: string, result: ContrastResult, { noun }: Domain): Promise<void> {
+function writeClusters(path: string, result: ContrastResult, { cluster }: Space): Promise<void> {
   const rows = correctionsOf(result).flatMap(([correction, { clusters }]) =>
     clusters.map(({ size, extent, peak, position, p }, index) => [
       correction,
@@ -110,7 +111,8 @@ function writeClusters(path: string, result: ContrastResult, { noun }: Domain): 
   const columns = [
     'correction',
     'cluster',
-    ...(noun === 'voxel' ? ['voxels', 'volume_mm3'] : ['vertices', 'area_mm2']),
+    cluster.count,
+    cluster.extent,
     'x',
     'y',
     'z',
@@ -163,12 +165,12 @@ export function contrastOutputs(
     },
     map('z', 'z', ({ z }) => [z, { intent: 'z', description: 'z' }]),
     ...[undefined, ...correction].flatMap((name) => pMaps(name, oneMinusP)),
-    { key: 'clusters', file: 'clusters.tsv', write: writeClusters },
+    { key: 'clusters', file: () => 'clusters.tsv', write: writeClusters },
   );
   if (correction.includes('tfce'))
     outputs.push(map('tfce', 'tfce', (result) => [signedTfce(result), { description: 'TFCE' }]));
   if (correction.some((name) => name !== 'fdr'))
-    outputs.push({ key: 'null', file: 'null.tsv', write: writeNulls });
+    outputs.push({ key: 'null', file: () => 'null.tsv', write: writeNulls });
   const labels = fileLabels(further.map(([key]) => key));
   return [
     ...outputs,

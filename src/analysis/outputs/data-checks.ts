@@ -10,13 +10,15 @@ import type { Design } from '../../stats/design/design.js';
 import { testedCovariate } from '../../stats/design/tested-covariate.js';
 import type { ContrastResult } from '../../stats/glm/glm.js';
 import type { Sample } from '../inputs/sample.js';
+import { type Space } from '../spaces/space.js';
 import { peakLocation } from './headlines.js';
-import { writeMap } from './maps.js';
 
 const MOST_PEAKS = 6;
 
-export function writeMean(path: string, { domain, rows }: AnyField): Promise<void> {
-  return writeMap(path, domain, locationMeans(rows), { description: 'mean of the observations' });
+export function writeMean(path: string, space: Space, { domain, rows }: AnyField): Promise<void> {
+  return space.writeMap(path, domain, locationMeans(rows), {
+    description: 'mean of the observations',
+  });
 }
 
 export function writeDeviations(

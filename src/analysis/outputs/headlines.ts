@@ -2,6 +2,7 @@
 import { counted } from '../../common/wording.js';
 import type { Domain } from '../../domain/domain.js';
 import type { ContrastResult } from '../../stats/glm/glm.js';
+import { type Space } from '../spaces/space.js';
 import { dfRange } from './contrast-outputs.js';
 
 export function peakLocation({ z, tail }: ContrastResult): number {
@@ -21,6 +22,7 @@ function smallest(values: Float64Array): number {
 /** @param heights The scale on which locations were compared under shuffles. */
 export function contrastHeadlines(
   result: ContrastResult,
+  space: Space,
   domain: Domain,
   heights: 'z' | 't' | 'height' = 'z',
 ): Record<string, unknown> {
@@ -31,7 +33,7 @@ export function contrastHeadlines(
     fdr: 'p <= threshold',
     fwe: `${{ both: `|${scale}|`, greater: scale, less: scale === 'height' ? scale : `-${scale}` }[tail]} > threshold`,
     tfce: '|tfce| > threshold',
-    'cluster-size': `${domain.noun === 'voxel' ? 'voxels' : 'area'} > threshold`,
+    'cluster-size': `${space.cluster.score} > threshold`,
     'cluster-mass': 'mass > threshold',
   };
   const corrections = Object.entries(result.corrected).map(

@@ -1,5 +1,6 @@
 // The record of who was analysed, with which image and which numbers.
 import { relative } from 'node:path';
+import { listSome } from '../../common/wording.js';
 import { writeTable } from '../../io/table.js';
 import { type Listing, listing } from '../../report/content.js';
 import type { Design } from '../../stats/design/design.js';
@@ -47,4 +48,9 @@ export function contrastListing({ design, contrasts }: GlmStudy): Listing {
     weights.map((row) => describeWeights(design, row)).join('; and '),
   ]);
   return listing('Contrasts', { columns: ['name', 'tests'], rows });
+}
+
+export function describeDesign({ columns }: Design): string {
+  const names = columns.map(({ name }) => name);
+  return `design columns: ${listSome(names, 12)}`;
 }

@@ -1,7 +1,7 @@
 // The methods paragraph of any model of a field.
 import { counted, joined } from '../../common/wording.js';
 import type { InferenceSettings } from '../../stats/corrections/settings.js';
-import { describeShuffles, type MethodPlan } from '../field/method.js';
+import { describeShuffles, type FieldPlan } from '../field/method.js';
 import { describeCorrections } from './inference-wording.js';
 
 const TAILS = {
@@ -11,9 +11,9 @@ const TAILS = {
 };
 
 export function describeFieldMethod(
-  { model, tests }: MethodPlan,
+  { model, tests }: FieldPlan,
   settings: InferenceSettings & { smooth?: number },
-  isGrid: boolean,
+  hasConnectivity: boolean,
 ): string {
   const shuffles = [
     ...new Set(tests.flatMap(({ shuffler }) => (shuffler ? describeShuffles(shuffler) : []))),
@@ -33,7 +33,7 @@ export function describeFieldMethod(
       `Tests of single effects were ${TAILS[settings.tail]}.`,
     shuffles.length > 0 && `Resampling used ${joined(shuffles)}.`,
     `Uncorrected p-values ${source}.`,
-    describeCorrections(settings, isGrid),
+    describeCorrections(settings, hasConnectivity),
   ]
     .filter(Boolean)
     .join(' ');

@@ -1,6 +1,5 @@
 // The report of any model of images or surfaces.
 import { counted } from '../../common/wording.js';
-import { readSurface } from '../../io/images.js';
 import { indicesWhere, pickFrom } from '../../math/vectors.js';
 import type { NullLaw } from '../../report/charts/distributions.js';
 import { listing, note, type Part, type StageReport, type Viewer } from '../../report/content.js';
@@ -8,8 +7,9 @@ import type { Scene } from '../../report/viewer/scene.js';
 import type { InferenceSettings } from '../../stats/corrections/settings.js';
 import { testedCovariate } from '../../stats/design/tested-covariate.js';
 import type { GlmStudy } from '../../stats/glm/study.js';
-import type { MethodPlan } from '../field/method.js';
+import type { FieldPlan } from '../field/method.js';
 import type { Sample } from '../inputs/sample.js';
+import { type Space } from '../spaces/space.js';
 import { WholeView } from '../whole/view.js';
 import {
   contrastMap,
@@ -20,48 +20,51 @@ import {
   scaleComparison,
   type ShownContrast,
 } from './contrast-maps.js';
-import { surfaceCanvas, volumeCanvas } from './field-canvas.js';
 import { describeFieldMethod } from './field-methods.js';
 import { describeContrasts, modelName, sampleSize, SCORE_NAMES } from './inference-wording.js';
 import type { StoredResult } from './stored-result.js';
 import { type Checked, checksPart, describeChecks } from './study-checks.js';
 
-export interface FieldAnalysis {
+export interface ReportedField {
   study: GlmStudy;
   sample: Sample;
-  planned: MethodPlan;
+  planned: FieldPlan;
   options: InferenceSettings & { formula?: string; design?: string; smooth?: number };
   /** Each observation's image. */
   files: string[];
-  /** The mesh's file. */
-  surface?: string;
+  space: Space;
 }
 
 const MOST_DRAWN = 8;
 const MOST_CLUSTERS = 50;
 
-type Cluster = Record<'x' | 'y' | 'z' | 'peak_stat' | 'peak_z' | 'p_corrected', number> &
-  Partial<Record<'voxels' | 'volume_mm3' | 'vertices' | 'area_mm2', number>> & {
-    correction: string;
-  };
+type Cluster = Record<'x' | 'y' | 'z' | 'peak_stat' | 'peak_z' | 'p_corrected', number> & {
+  correction: string;
+};
 
 async function viewerOf(
   contrasts: readonly ShownContrast[],
   scene: Scene,
+  { cluster }: Space,
   stored: StoredResult,
 ): Promise<Viewer> {
-  const rows: (Cluster & { layer: number })[] = [];
+  const rows: (Cluster & Record<'layer' | 'count' | 'extent', number>)[] = [];
   for (const [layer, contrast] of contrasts.entries()) {
-    const all = await stored.records<Cluster>(`${contrast.name}.clusters`);
+    const all = await stored.records<Cluster & Record<string, number>>(`${contrast.name}.clusters`);
     const leading = all.filter(({ correction }) => correction === leadingOf(contrast));
-    rows.push(...leading.slice(0, MOST_CLUSTERS).map((row) => ({ ...row, layer })));
+    rows.push(
+      ...leading
+        .slice(0, MOST_CLUSTERS)
+        .map((row) => ({ ...row, layer, count: row[cluster.count], extent: row[cluster.extent] })),
+    );
   }
   const peaks = listing(
     `The clusters that survive, largest first, up to ${MOST_CLUSTERS} a contrast. Click one to go to its peak.`,
     {
       columns: [
         'contrast',
-        ...(scene.mesh ? ['vertices', 'mm²'] : ['voxels', 'mm³']),
+        cluster.count,
+        cluster.unit,
         'x',
         'y',
         'z (mm)',
@@ -71,8 +74,8 @@ async function viewerOf(
       ],
       rows: rows.map((row) => [
         contrasts[row.layer].name,
-        row.voxels ?? row.vertices,
-        row.volume_mm3 ?? row.area_mm2,
+        row.count,
+        row.extent,
         row.x,
         row.y,
         row.z,
@@ -109,13 +112,13 @@ async function nullsOf(
 
 export async function fieldReport(
   stored: StoredResult,
-  { study, sample, planned, options, files, surface }: FieldAnalysis,
+  { study, sample, planned, options, files, space }: ReportedField,
 ): Promise<StageReport> {
   const results = stored.summary.results as {
     locations: { analysed: number };
     contrasts: Record<string, Headlines>;
   };
-  const noun = surface === undefined ? 'voxel' : 'vertex';
+  const { noun } = space;
   const all = study.contrasts.map(({ name }): ShownContrast => ({
     ...results.contrasts[name],
     name,
@@ -131,10 +134,7 @@ export async function fieldReport(
 
   const mask = await stored.volume('mask');
   const inside = indicesWhere(mask.data.length, (at) => mask.data[at] !== 0);
-  const canvas =
-    surface === undefined
-      ? await volumeCanvas(stored, mask)
-      : surfaceCanvas(await readSurface(surface));
+  const canvas = await space.canvas(stored, mask);
   const deviations = Float64Array.from(
     await stored.records<{ deviation: number }>('deviations'),
     (row) => row.deviation,
@@ -176,7 +176,7 @@ export async function fieldReport(
     };
     parts.push({
       title: caption.slice(0, -1),
-      blocks: await new WholeView(stored, surface).map(shown),
+      blocks: await new WholeView(stored, space).map(shown),
     });
   }
   if (drawn.length < all.length)
@@ -189,9 +189,9 @@ export async function fieldReport(
     findings: [`Tested: ${scope}.`, ...all.map(describeSurvivors), ...describeChecks(checked)],
     parts: [
       ...parts,
-      { title: 'Viewer and clusters', blocks: [await viewerOf(drawn, scene, stored)] },
+      { title: 'Viewer and clusters', blocks: [await viewerOf(drawn, scene, space, stored)] },
       checksPart(checked),
     ],
-    methods: `We analysed ${scope}. ${describeContrasts(study)} ${describeFieldMethod(planned, options, surface === undefined)}`,
+    methods: `We analysed ${scope}. ${describeContrasts(study)} ${describeFieldMethod(planned, options, space.hasConnectivity)}`,
   };
 }

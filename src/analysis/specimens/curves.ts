@@ -14,7 +14,7 @@ import {
   type Spline,
   warped,
 } from '../../stats/elastic/velocity.js';
-import type { Records } from '../whole/method.js';
+import { type Records } from '../method.js';
 import { outlineRecords } from './landmarks.js';
 import { requireAtMost, type Specimens } from './method.js';
 import { curveOptions, type Parsed, splineOptions } from './options.js';

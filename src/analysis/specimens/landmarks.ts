@@ -6,7 +6,7 @@ import { type Rows, rowsOf } from '../../math/matrices.js';
 import { mean, norm, range, times, type Vector } from '../../math/vectors.js';
 import { distance } from '../../stats/manifolds/manifold.js';
 import { contrastsOf, shapes, type ShapeSpace } from '../../stats/manifolds/shapes.js';
-import type { Records } from '../whole/method.js';
+import { type Records } from '../method.js';
 import type { Specimens } from './method.js';
 
 export interface Landmarks {

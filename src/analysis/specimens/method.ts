@@ -6,24 +6,15 @@ import { labelColumn } from '../../stats/design/table.js';
 import type { GlmStudy } from '../../stats/glm/study.js';
 import { Sample } from '../inputs/sample.js';
 import { buildStudy, chooseModel, dropIncompleteRows, listContrasts } from '../inputs/study.js';
+import type { Study } from '../method.js';
 import type { TablePlan } from '../table/method.js';
 import { modelOptions, type Parsed } from './options.js';
 
-export interface Specimens {
-  sample: Sample;
+export interface Specimens extends Study {
   /** One for each row of the whole table that is kept. */
   sets: PointSet[];
   /** A further specimen, such as a template. */
   reference?: PointSet;
-  seed: number;
-}
-
-/** A model of points and a table. It leaves out of the sample the rows that it cannot use. */
-export interface SpecimenMethod {
-  /** Columns that each point must have besides its place; and those of them that hold labels. */
-  extras?: string[];
-  categories?: string[];
-  plan(specimens: Specimens, warn: Warn): TablePlan;
 }
 
 export interface Group {

@@ -15,11 +15,12 @@ import { columnName, findColumn, type Table, tableFromColumns } from '../../stat
 import { fillPattern, findFiles, isPattern, isWildcard } from '../inputs/file-sets.js';
 import { identifierKey, matchIdentifiers, usualIdColumn } from '../inputs/identifiers.js';
 import { readCovariates, Sample } from '../inputs/sample.js';
+import type { Needs } from '../method.js';
 import type { TableOptions } from '../options/observations.js';
-import type { PlanContext } from '../stage.js';
-import { requireAtMost, type SpecimenMethod, type Specimens } from './method.js';
+import type { PlanContext } from '../plan.js';
+import { requireAtMost, type Specimens } from './method.js';
 
-type Columns = Pick<SpecimenMethod, 'extras' | 'categories'>;
+type Columns = Pick<Needs, 'extras' | 'categories'>;
 
 const NAMES_TEXT = /\.(csv|tsv|txt|tps|xls[xm])$/i;
 const TPS_NAME = /\.tps$/i;

@@ -1,10 +1,8 @@
 import type { Tract } from '../../domain/tract.js';
-import type { GlmStudy } from '../../stats/glm/study.js';
-import type { Sample } from '../inputs/sample.js';
+import type { DesignedStudy } from '../method.js';
 
-/** The design's rows, the sample's kept rows and the tracts' rows are the same scans, in one order. */
-export interface TractStudy extends GlmStudy {
-  sample: Sample;
+/** The design's rows and the tracts' rows are the same scans, in one order. */
+export interface TractStudy extends DesignedStudy {
   /** The column that `blocks` came from, if one did. */
   subject?: string;
   tracts: Tract[];

@@ -1,144 +1,36 @@
-// Images or profiles, paired with the rows of a table.
-import { InputError } from '../../common/errors.js';
-import { counted, quote } from '../../common/wording.js';
-import { markMissing, type Row } from '../../domain/field.js';
-import { hasValues } from '../../domain/tract.js';
-import { joinProfiles, type WholeField, type WholeSpace } from '../../domain/whole-field.js';
-import { pickFrom } from '../../math/vectors.js';
-import type { Listing } from '../../report/content.js';
-import { checkImages } from '../inputs/image-field.js';
-import { selectObservations } from '../inputs/observations.js';
-import { prepareField } from '../inputs/prepare-field.js';
-import { readCovariates, type Sample } from '../inputs/sample.js';
-import { readStudySpec } from '../inputs/study-files.js';
-import { dropIncompleteRows, type StudySpec } from '../inputs/study.js';
+import { type ArrayDesignOptions, TABLE_FILE_OPTIONS } from '../inputs/columns.js';
+import type { DesignedStudy, Method } from '../method.js';
+import { IMAGE_FILE_OPTIONS } from '../options/observations.js';
+import { PROFILE_FILE_OPTIONS } from '../options/profiles.js';
 import type { WholeOptions } from '../options/whole.js';
-import { imagePairing } from '../outputs/study-tables.js';
-import type { PlanContext, RunContext } from '../stage.js';
-import {
-  chooseProfiles,
-  describeProfiles,
-  profilePairing,
-  readProfileTable,
-} from '../tract/inputs/read-study.js';
-import type { WholeMethod } from './method.js';
+import type { Analysis } from '../source.js';
+import { type WholeArrays, wholeFromArrays, type WholeResult } from './arrays.js';
+import { wholeFromFiles } from './files.js';
+import type { WholePlan } from './method.js';
 
-export interface WholeSource {
-  sample: Sample;
-  spec: StudySpec;
-  description: string;
-  /** Unknown while an earlier stage has still to write the images. */
-  space?: WholeSpace;
-  bytes: number;
-  pairing(): Listing;
-  /** @param located See `WholePlan.locate`. */
-  read(context: RunContext, located?: Int32Array): Promise<WholeField>;
-}
+export const WHOLE_FILE_OPTIONS = [
+  ...TABLE_FILE_OPTIONS,
+  ...IMAGE_FILE_OPTIONS,
+  ...PROFILE_FILE_OPTIONS,
+] as const;
 
-const FILES_AT_ONCE = 2;
+export type WholeAnalysis<Options, Arrays = WholeArrays, Further extends string = never> = Analysis<
+  Options & WholeOptions,
+  Arrays,
+  WholeResult,
+  (typeof WHOLE_FILE_OPTIONS)[number] | Further
+>;
 
-/** The rows that have every profile. */
-export function completeRows(sample: Sample, { rows, stretches }: WholeField): Row[] {
-  const byRow = new Map([...sample.kept].map((row, at) => [row, rows[at]]));
-  sample.drop('a missing profile', (row) => {
-    const lacking = stretches!.find(
-      ({ start, nodes }) =>
-        !hasValues(byRow.get(row)!.subarray(start, start + nodes.length) as Float64Array),
-    );
-    return lacking && `it has no ${quote(lacking.metric)} of ${quote(lacking.tract)}`;
-  });
-  return Array.from(sample.kept, (row) => byRow.get(row)!);
-}
-
-async function profileSource(
-  options: WholeOptions & Required<Pick<WholeOptions, 'profiles'>>,
-  method: WholeMethod,
-  context: PlanContext,
-): Promise<WholeSource> {
-  const profiles = await readProfileTable(options, await readCovariates(options, context), context);
-  const spec = await readStudySpec(
-    { ...options, blocks: options.subject },
-    profiles.table,
-    [],
-    context,
-  );
-  const narrow = (sample: Sample): void => {
-    dropIncompleteRows(sample, spec);
-    method.requireValues?.(sample);
-  };
-  const chosen = chooseProfiles(profiles, options, narrow, context);
-  const { sample } = chosen;
-  const field = joinProfiles(chosen.tracts);
-  const before = [...sample.kept];
-  field.rows = completeRows(sample, field);
-  chosen.scans = chosen.scans.filter((_, at) => sample.kept.has(before[at]));
+/** Each image whole, or each scan's profiles end to end. */
+export function wholeSource<Options>(
+  methodFor: (options: Options) => Method<DesignedStudy, WholePlan>,
+): WholeAnalysis<Options> {
   return {
-    sample,
-    spec,
-    space: field,
-    description: describeProfiles(profiles, chosen),
-    bytes: 24 * field.domain.size * field.rows.length,
-    pairing: () => profilePairing(chosen),
-    read: (_, located) =>
-      Promise.resolve(
-        located ? { ...field, rows: field.rows.map((row) => pickFrom(row, located)) } : field,
-      ),
-  };
-}
-
-async function imageSource(
-  options: WholeOptions & Required<Pick<WholeOptions, 'images'>>,
-  method: WholeMethod,
-  context: PlanContext,
-): Promise<WholeSource> {
-  const table = await readCovariates(options, context);
-  const spec = await readStudySpec({ ...options, blocks: options.subject }, table, [], context);
-  const selected = await selectObservations(
-    options,
-    [],
-    table,
-    spec,
-    (sample) => method.requireValues?.(sample),
-    context,
-  );
-  const images = await checkImages(selected, options, context);
-  return {
-    spec,
-    sample: selected.sample,
-    space: images && { domain: images.domain },
-    description: counted(selected.images.length, 'image'),
-    bytes: images ? images.bytesPerLocation * images.domain.size + 8 * images.volumeBytes : 0,
-    pairing: () => imagePairing(selected, context.resolve('.')),
-    async read(run, located) {
-      const field: WholeField = { domain: images!.domain, rows: [] };
-      let done = 0;
-      run.progress('Reading images', done, selected.images.length);
-      await images!.read(selected.images, field.domain, FILES_AT_ONCE, (row, at) => {
-        field.rows[at] = located ? pickFrom(row, located) : row;
-        run.progress('Reading images', ++done, selected.images.length);
-      });
-      if (located) for (const row of field.rows) markMissing(row, options.zeros === 'missing');
-      else
-        prepareField(
-          field,
-          [],
-          { zeros: options.zeros, smooth: 0, hasMask: options.mask !== undefined },
-          run,
-        );
-      return field;
+    fileOptions: WHOLE_FILE_OPTIONS,
+    fromFiles: (options, context) => wholeFromFiles(options, methodFor(options), context),
+    fromArrays(arrays, given, context) {
+      const options = given as Options & ArrayDesignOptions;
+      return wholeFromArrays(arrays, options, methodFor(options), context);
     },
   };
-}
-
-export function openSource(
-  options: WholeOptions,
-  method: WholeMethod,
-  context: PlanContext,
-): Promise<WholeSource> {
-  const { images, profiles } = options;
-  if (images !== undefined && profiles === undefined)
-    return imageSource({ ...options, images }, method, context);
-  if (profiles !== undefined && images === undefined)
-    return profileSource({ ...options, profiles }, method, context);
-  throw new InputError('Give either "images" or "profiles".');
 }

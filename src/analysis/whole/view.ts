@@ -1,14 +1,14 @@
 // Draws a stored map on slices, on a surface or along tracts, whichever the study has.
 import { toWorld, voxelIndices } from '../../domain/grid.js';
-import { readSurface } from '../../io/images.js';
 import { readWritten } from '../../io/table.js';
 import { colourBar } from '../../report/charts/plot.js';
 import { signedColours } from '../../report/colours.js';
 import { type Figure, figure, type Listing, listing } from '../../report/content.js';
 import { stacked } from '../../report/drawing.js';
-import { type Canvas, surfaceCanvas, volumeCanvas } from '../reports/field-canvas.js';
+import type { Canvas } from '../reports/field-canvas.js';
 import type { StoredResult } from '../reports/stored-result.js';
 import { byProfile, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
+import { type Space } from '../spaces/space.js';
 import type { NodeRow } from '../tract/rows.js';
 
 export interface ShownMap {
@@ -29,7 +29,7 @@ export class WholeView {
 
   constructor(
     readonly stored: StoredResult,
-    private readonly surface?: string,
+    private readonly space?: Space,
   ) {}
 
   async table(key: string, caption: string): Promise<Listing> {
@@ -71,16 +71,13 @@ export class WholeView {
   }
 
   private async image({ key, label, caption, where, isP }: ShownMap): Promise<Figure[]> {
-    const { stored, surface } = this;
+    const { stored, space } = this;
     const [mask, { data }, p] = await Promise.all([
       stored.volume('mask'),
       stored.volume(key),
       where && stored.volume(where.p),
     ]);
-    const canvas = (this.canvas ??=
-      surface === undefined
-        ? await volumeCanvas(stored, mask)
-        : surfaceCanvas(await readSurface(surface)));
+    const canvas = (this.canvas ??= await space!.canvas(stored, mask));
     const values = data.map((value, at) =>
       mask.data[at] && (!p || p.data[at] <= Math.fround(where!.alpha))
         ? isP

@@ -1,32 +1,31 @@
 // Maps go in the geometry of the images; those of profiles, in one table.
-import { VoxelDomain } from '../../domain/voxel-domain.js';
 import type { WholeField } from '../../domain/whole-field.js';
 import { writeWhole } from '../../io/files.js';
-import { maskedImageWriter } from '../../io/nifti/write.js';
 import { type Cell, writeTable } from '../../io/table.js';
+import type { Result } from '../method.js';
 import { fileLabels } from '../outputs/labels.js';
-import { namesP, writeMap, writeMask } from '../outputs/maps.js';
-import type { WholeOutcome, WholePlan } from './method.js';
+import { namesP, writeMask } from '../outputs/maps.js';
+import { writeRecords } from '../outputs/records.js';
+import { mapFile, maskFile, type Space } from '../spaces/space.js';
+import type { WholePlan } from './method.js';
 
 const PLACE = ['tract', 'metric', 'node', 'position'];
 
 export function outputFiles(
   { maps, tables, gives = [] }: WholePlan,
-  kind: 'profiles' | 'volume' | 'surface',
+  space: Space | undefined,
 ): Record<string, string> {
   const keys = ['mean', ...maps];
-  const extension = kind === 'surface' ? 'func.gii' : 'nii.gz';
   const labels = fileLabels(keys);
-  const spatial =
-    kind === 'profiles'
-      ? [['local', 'local.csv']]
-      : [
-          ['mask', `desc-analysed_mask.${extension}`],
-          ...keys.map((key, at) => [key, `stat-${labels[at]}_statmap.${extension}`]),
-        ];
+  const spatial = !space
+    ? [['local', 'local.csv']]
+    : [
+        ['mask', maskFile(space)],
+        ...keys.map((key, at) => [key, mapFile(space, `stat-${labels[at]}`)]),
+      ];
   const further = {
     model: 'model.json',
-    adjusted: kind === 'profiles' ? 'adjusted.csv' : 'desc-adjusted_images.nii.gz',
+    adjusted: space ? `desc-adjusted_images.${space.extension}` : 'adjusted.csv',
   };
   return Object.fromEntries([
     ...(maps.length > 0 ? spatial : []),
@@ -43,49 +42,41 @@ function placesOf({ stretches = [] }: WholeField): Cell[][] {
 }
 
 async function writeMaps(
-  maps: WholeOutcome['maps'],
+  maps: Record<string, Float64Array>,
   field: WholeField,
+  space: Space | undefined,
   output: (key: string) => string,
 ): Promise<void> {
   const entries = Object.entries(maps);
-  if (field.stretches)
+  if (!space)
     return writeTable(
       output('local'),
       [...PLACE, ...Object.keys(maps)],
       placesOf(field).map((place, at) => [...place, ...entries.map(([, values]) => values[at])]),
     );
-  await writeMask(output('mask'), field.domain);
+  await writeMask(output('mask'), space, field.domain);
   for (const [key, values] of entries)
-    await writeMap(output(key), field.domain, values, { description: key }, namesP(key) ? 1 : 0);
-}
-
-export async function writeRecords(
-  tables: WholeOutcome['tables'],
-  output: (key: string) => string,
-): Promise<void> {
-  for (const [key, records] of Object.entries(tables)) {
-    if (records.length === 0) continue;
-    const columns = Object.keys(records[0]);
-    await writeTable(
+    await space.writeMap(
       output(key),
-      columns,
-      records.map((record) => columns.map((column) => record[column])),
+      field.domain,
+      values,
+      { description: key },
+      namesP(key) ? 1 : 0,
     );
-  }
 }
 
-export async function writeOutcome(
-  { maps, tables, model, adjusted }: WholeOutcome,
+export async function writeResult(
+  { maps = {}, tables, model, adjusted }: Result,
   field: WholeField,
+  space: Space | undefined,
   names: readonly string[],
   output: (key: string) => string,
 ): Promise<void> {
-  if (Object.keys(maps).length > 0) await writeMaps(maps, field, output);
+  if (Object.keys(maps).length > 0) await writeMaps(maps, field, space, output);
   await writeRecords(tables, output);
   if (model) await writeWhole(output('model'), JSON.stringify(model));
   if (!adjusted) return;
-  if (field.domain instanceof VoxelDomain)
-    return maskedImageWriter(field.domain)(output('adjusted'), [adjusted.length], adjusted, {});
+  if (space) return space.writeSeries!(output('adjusted'), field.domain, adjusted);
   const places = placesOf(field);
   await writeTable(
     output('adjusted'),

@@ -22,14 +22,14 @@ export function onThisThread<Output>(
 }
 
 export function onThreads<Input, Output>(
-  context: Pick<ModelContext, 'device'>,
+  context: Pick<ModelContext, 'device' | 'cpu'>,
   routine: Routine<Input, Output>,
   input: Input,
   batchSize = 1,
 ): Executor<Output> {
   return {
     async lend(use, itemsLeft) {
-      const device = await context.device(0);
+      const device = await (context.cpu?.() ?? context.device(0));
       await use({ batchSize, ...device.routineRunner(routine, input, itemsLeft <= batchSize) });
     },
   };

@@ -44,7 +44,7 @@ async function inOrder<Result>(
 
 /** A result for each item, from a routine of one item at a time, on all threads. */
 export function mapOnThreads<Input, Result>(
-  context: TaskContext & Pick<ModelContext, 'device'>,
+  context: TaskContext & Pick<ModelContext, 'device' | 'cpu'>,
   task: Task,
   routine: Routine<Input, Result>,
   input: Input,

@@ -1,4 +1,4 @@
-import type { Records } from '../../../src/analysis/whole/method.js';
+import type { Records } from '../../../src/analysis/method.js';
 import { fitShapeBoosting } from '../../../src/index.js';
 import { centred, centreOf, flatten, type Rows } from '../../../src/math/matrices.js';
 import { Random } from '../../../src/math/probability/random.js';

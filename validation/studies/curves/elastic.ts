@@ -1,6 +1,5 @@
 // Elastic alignment, means and regression, in the designs of Steyer (2023).
-import type { TableFit } from '../../../src/analysis/table/in-memory.js';
-import { fitElasticRegression } from '../../../src/index.js';
+import { fitElasticRegression, type TableFit } from '../../../src/index.js';
 import { flatten } from '../../../src/math/matrices.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { evenPositions, mean, range, standardDeviation } from '../../../src/math/vectors.js';

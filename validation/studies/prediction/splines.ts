@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import { domainOf } from '../../../src/analysis/inputs/arrays.js';
 import { noProgress } from '../../../src/common/progress.js';
 import { CpuDevice } from '../../../src/compute/cpu/cpu-device.js';
-import { latticeOf } from '../../../src/domain/lattice.js';
 import { fitImageOnScalar, imageOnScalar } from '../../../src/index.js';
 import { mean, pickFrom, range } from '../../../src/math/vectors.js';
 import {
@@ -64,7 +63,7 @@ export async function splineTable(): Promise<string> {
   const rows: string[][] = [];
   for (const { name, n, count, variances = [0.1, 0.02], basis = 'smooth', settings } of ROWS) {
     const splines = await SlicedSplines.of(
-      latticeOf(domain)!,
+      domain.lattice!(),
       n,
       { basis, degree: 5, smoothness: 1 },
       context,

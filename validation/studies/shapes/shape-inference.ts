@@ -1,8 +1,7 @@
 // Regions and tests of mean shapes.
-import { fitShapeTest } from '../../../src/index.js';
+import { fitMeanShape, fitShapeTest } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';
-import { fitMeanShape } from '../../../src/methods/shapes/mean-shape/in-memory.js';
 import type { RegionName } from '../../../src/methods/shapes/mean-shape/model/regions.js';
 import type { ShapeTestName } from '../../../src/methods/shapes/shape-test/model/group-tests.js';
 import { markdownTable } from '../../markdown.js';

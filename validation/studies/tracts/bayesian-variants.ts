@@ -1,10 +1,9 @@
 // Every band and decision rule of the Bayesian tract model, from one run of its sampler.
-import * as z from 'zod';
-import { fitTracts, tractArrayOptions } from '../../../src/analysis/tract/in-memory.js';
+import { arraySchema, fitArrays } from '../../../src/analysis/fit-arrays.js';
+import { tractsFromArrays } from '../../../src/analysis/tract/arrays.js';
 import type { TractStudy } from '../../../src/analysis/tract/study.js';
-import type { ProfileArrays } from '../../../src/index.js';
-import type { FitBayesianTractOptions } from '../../../src/methods/tracts/bayesian-tract/in-memory.js';
-import { planEach } from '../../../src/methods/tracts/bayesian-tract/method.js';
+import type { FitBayesianTractOptions, ProfileArrays } from '../../../src/index.js';
+import { analysis, planEach } from '../../../src/methods/tracts/bayesian-tract/analysis.js';
 import {
   describeCurve,
   tabulateCurves,
@@ -12,10 +11,8 @@ import {
 import { EffectDraws } from '../../../src/methods/tracts/bayesian-tract/model/effect-draws.js';
 import { runChain } from '../../../src/methods/tracts/bayesian-tract/model/run-chains.js';
 import type { LocalRow } from '../../../src/methods/tracts/bayesian-tract/model/tables.js';
-import {
-  type BayesianModelOptions,
-  bayesianModelOptions,
-} from '../../../src/methods/tracts/bayesian-tract/options.js';
+import type { BayesianModelOptions } from '../../../src/methods/tracts/bayesian-tract/options.js';
+import { bayesianTractStage } from '../../../src/methods/tracts/bayesian-tract/stage.js';
 
 /** A tenth of the default's sweeps. Pooling several chains can only add their disagreement to a band. */
 export const SHORT_CHAIN = { chains: 1, warmup: 100, draws: 300 };
@@ -24,7 +21,7 @@ export type Variant = Partial<
   Pick<BayesianModelOptions, 'effect' | 'band' | 'decision' | 'negligible' | 'negligibleSd'>
 >;
 
-const schema = z.object({ ...tractArrayOptions, ...bayesianModelOptions });
+const schema = arraySchema(bayesianTractStage.options, analysis);
 
 /** For each variant, the `local` table that `fitBayesianTract` gives with its options. */
 export function fitVariants<Name extends string>(
@@ -32,7 +29,7 @@ export function fitVariants<Name extends string>(
   given: FitBayesianTractOptions,
   variants: Record<Name, Variant>,
 ): Promise<Record<Name, LocalRow[]>> {
-  const options = schema.parse(given);
+  const options = schema.parse(given) as BayesianModelOptions & { seed: number; formula?: string };
   const { chains, draws, seed } = options;
   const tablesOf = (study: TractStudy): Record<Name, LocalRow[]> => {
     const kept = planEach(study, options, () => {}).map(({ data, effects }) => {
@@ -58,15 +55,15 @@ export function fitVariants<Name extends string>(
     });
     return Object.fromEntries(tables) as Record<Name, LocalRow[]>;
   };
-  return fitTracts(arrays, options, {
-    plan: (study) => ({
-      description: [],
+  const method = {
+    plan: (study: TractStudy) => ({
       columns: {},
       workPerNode: { serialSeconds: 0, parallelSeconds: 0 },
       figures: () => Promise.resolve({ parts: [], methods: '' }),
       run: () => Promise.resolve({ tables: tablesOf(study), results: {}, findings: [] }),
     }),
-  });
+  };
+  return fitArrays(options, (context) => tractsFromArrays(arrays, options, method, context));
 }
 
 export function covers(band: readonly LocalRow[], truth: (row: LocalRow) => number): number {

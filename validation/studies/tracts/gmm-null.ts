@@ -4,11 +4,11 @@ import { VoxelDomain } from '../../../src/domain/voxel-domain.js';
 import { logUpperF } from '../../../src/math/probability/distributions.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { evenPositions, mean, range } from '../../../src/math/vectors.js';
-import { fitVaryingImages } from '../../../src/methods/tracts/varying-coefficient/images.js';
 import {
   fitVaryingCoefficient,
   type FitVaryingCoefficientOptions,
-} from '../../../src/methods/tracts/varying-coefficient/in-memory.js';
+  fitVaryingImages,
+} from '../../../src/index.js';
 import type { GmmSettings } from '../../../src/methods/tracts/varying-coefficient/model/gmm/gmm.js';
 import { adjustForFdr } from '../../../src/stats/corrections/fdr.js';
 import { markdownTable } from '../../markdown.js';

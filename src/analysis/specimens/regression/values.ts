@@ -11,7 +11,7 @@ import { type Table, typedColumn } from '../../../stats/design/table.js';
 import { type Manifold, meanOf } from '../../../stats/manifolds/manifold.js';
 import { NEEDS } from '../../../stats/manifolds/named.js';
 import { procrustesMean } from '../../../stats/manifolds/shapes.js';
-import type { Records } from '../../whole/method.js';
+import { type Records } from '../../method.js';
 import { type Landmarks, landmarksOf, outlineRecords } from '../landmarks.js';
 import type { Specimens } from '../method.js';
 import { type Parsed, spaceOptions } from '../options.js';

@@ -19,7 +19,7 @@ import {
   patternColumns,
 } from '../../inputs/file-sets.js';
 import type { ProfileOptions } from '../../options/profiles.js';
-import type { PlanContext } from '../../stage.js';
+import type { PlanContext } from '../../plan.js';
 
 interface Source {
   path: string;

@@ -6,8 +6,10 @@ import type { ProfileFile } from '../../../io/profiles/profile-file.js';
 import { type Listing, listing } from '../../../report/content.js';
 import type { Table } from '../../../stats/design/table.js';
 import { Sample } from '../../inputs/sample.js';
+import { narrowSample, type StudySpec } from '../../inputs/study.js';
+import type { Needs } from '../../method.js';
 import type { TractInputOptions } from '../../options/profiles.js';
-import type { PlanContext } from '../../stage.js';
+import type { PlanContext } from '../../plan.js';
 import { assembleTracts } from './assemble.js';
 import { readProfileFiles } from './profile-files.js';
 import { describeScan, joinScans, mergeScans, scansByRow, type WholeScan } from './scans.js';
@@ -61,19 +63,24 @@ export interface ChosenProfiles {
   tracts: Tract[];
 }
 
-/** @param narrow Leaves out the rows that lack something which the analysis needs. */
+export function dropEmptyScans(
+  sample: Sample,
+  hasProfile: (row: number) => boolean | undefined,
+): void {
+  sample.drop('no profile', (row) => (hasProfile(row) ? undefined : 'it has no profile'));
+}
+
 export function chooseProfiles(
   { table, scans: all }: ProfileTable,
   { where, zeros }: TractInputOptions,
-  narrow: (sample: Sample) => void,
+  spec: StudySpec,
+  needs: Needs,
   { warn }: PlanContext,
 ): ChosenProfiles {
   const sample = new Sample(table, warn);
   sample.filter(where);
-  sample.drop('no profile', (row) =>
-    all[row]?.profiles.some(({ values }) => hasValues(values)) ? undefined : 'it has no profile',
-  );
-  narrow(sample);
+  dropEmptyScans(sample, (row) => all[row]?.profiles.some(({ values }) => hasValues(values)));
+  narrowSample(sample, spec, needs);
   const scans = sample.pick(all) as WholeScan[];
   const seen = new Map<WholeScan, number>();
   sample.table.rows.forEach(({ line }, row) => {

@@ -6,7 +6,7 @@ import { hasValues, type Tract } from '../../../domain/tract.js';
 import { copiedProfiles, reversedProfiles } from '../../../stats/functional/odd-profiles.js';
 import type { FieldOptions } from '../../options/observations.js';
 
-export function warnOfZeroProfiles(count: number, warn: Warn): void {
+function warnOfZeroProfiles(count: number, warn: Warn): void {
   if (count > 0)
     warn(
       `There is an exact 0 in ${counted(count, 'profile')}, and that is taken as data. Set "zeros" to missing if it means no value, or to data if not.`,

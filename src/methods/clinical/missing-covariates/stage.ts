@@ -32,11 +32,5 @@ export const missingCovariatesStage: Stage<typeof options> = {
     'Ibrahim JG (1990). Incomplete data in generalized linear models. J Am Stat Assoc 85:765-769.',
     'Louis TA (1982). Finding the observed information matrix when using the EM algorithm. J R Stat Soc B 44:226-233.',
   ],
-  plan: async (given, context) => {
-    const [{ planTable }, { missingMethod }] = await Promise.all([
-      import('../../../analysis/table/plan.js'),
-      import('./method.js'),
-    ]);
-    return planTable(given, missingMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

@@ -1,5 +1,5 @@
 // The fit and its diagnostics, in the user's units.
-import type { Records } from '../../../analysis/whole/method.js';
+import { type Records } from '../../../analysis/method.js';
 import { sum } from '../../../math/vectors.js';
 import type { CaseDiagnostics } from './model/cases.js';
 import { PARTS } from './model/chain.js';

@@ -24,11 +24,5 @@ export const survivalAgreementStage: Stage<typeof options> = {
   references: [
     'Cornea E (2014). Advanced biostatistical methods for curved and censored biomedical data. PhD dissertation, University of North Carolina at Chapel Hill. Chapter 4.',
   ],
-  plan: async (given, context) => {
-    const [{ planTable }, { agreementMethod }] = await Promise.all([
-      import('../../../analysis/table/plan.js'),
-      import('./method.js'),
-    ]);
-    return planTable(given, agreementMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

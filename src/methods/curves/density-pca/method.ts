@@ -1,8 +1,9 @@
+import { type Method, type Records, type Result, type Study } from '../../../analysis/method.js';
 import { groupsOf, requireColumns, workOf } from '../../../analysis/specimens/method.js';
 import type { Parsed } from '../../../analysis/specimens/options.js';
-import type { TableMethod, TableOutcome, TablePlan } from '../../../analysis/table/method.js';
+import type { TablePlan } from '../../../analysis/table/method.js';
 import { numberColumn } from '../../../analysis/whole/columns.js';
-import { type Records, rowNames } from '../../../analysis/whole/method.js';
+import { rowNames } from '../../../analysis/whole/method.js';
 import { InputError } from '../../../common/errors.js';
 import { counted, joined, listSome, shortNumber } from '../../../common/wording.js';
 import { type Rows, transpose } from '../../../math/matrices.js';
@@ -64,11 +65,7 @@ function silverman(counts: Rows): number {
   return Math.max(1, quantile(widths, 0.5));
 }
 
-function fitUnits(
-  given: Units,
-  options: Options,
-  { seed, warn, progress }: ModelContext,
-): TableOutcome {
+function fitUnits(given: Units, options: Options, { seed, warn, progress }: ModelContext): Result {
   const isFilled = given.counts.map((unitCounts) => sum(unitCounts) > 0);
   const ids = given.ids.filter((_, at) => isFilled[at]);
   const counts = given.counts.filter((_, at) => isFilled[at]);
@@ -165,44 +162,49 @@ export function densityPlan(
   };
 }
 
-export function densityPcaMethod(options: Options): TableMethod {
+export function densityPcaMethod(options: Options): Method<Study, TablePlan> {
   checkDensityOptions(options, false);
-  return (sample) => {
-    const { source, id } = sample.whole;
-    const names = options.counts ?? [options.value!];
-    if (options.value && id === undefined)
-      throw new InputError(`${source} has no column that says whose each draw is. Set "id".`, 'id');
-    for (const name of names)
-      requireColumns(sample, { [options.counts ? 'counts' : 'value']: name, id });
-    const columns = names.map((name) =>
-      numberColumn(sample, name, options.counts ? 'counts' : 'value'),
-    );
-    const { rows } = sample.table;
-    const placeOf = (row: number): string => `${source}, line ${rows[row].line}`;
-    if (options.counts) {
-      const counts = transpose(columns);
-      const stray = counts.findIndex((unitCounts) =>
-        unitCounts.some((count) => count < 0 || !Number.isInteger(count)),
-      );
-      if (stray >= 0)
+  return {
+    plan({ sample }) {
+      const { source, id } = sample.whole;
+      const names = options.counts ?? [options.value!];
+      if (options.value && id === undefined)
         throw new InputError(
-          `${placeOf(stray)}: a count is negative, or not whole. Give counts, not shares.`,
-          'counts',
+          `${source} has no column that says whose each draw is. Set "id".`,
+          'id',
         );
-      return densityPlan(counts.length, () => ({ ids: rowNames(sample), counts }), options);
-    }
-    const units = groupsOf(sample, id);
-    const counts = units.map((unit) =>
-      binned(
-        unit.rows.map((row) => columns[0][row]),
+      for (const name of names)
+        requireColumns(sample, { [options.counts ? 'counts' : 'value']: name, id });
+      const columns = names.map((name) =>
+        numberColumn(sample, name, options.counts ? 'counts' : 'value'),
+      );
+      const { rows } = sample.table;
+      const placeOf = (row: number): string => `${source}, line ${rows[row].line}`;
+      if (options.counts) {
+        const counts = transpose(columns);
+        const stray = counts.findIndex((unitCounts) =>
+          unitCounts.some((count) => count < 0 || !Number.isInteger(count)),
+        );
+        if (stray >= 0)
+          throw new InputError(
+            `${placeOf(stray)}: a count is negative, or not whole. Give counts, not shares.`,
+            'counts',
+          );
+        return densityPlan(counts.length, () => ({ ids: rowNames(sample), counts }), options);
+      }
+      const units = groupsOf(sample, id);
+      const counts = units.map((unit) =>
+        binned(
+          unit.rows.map((row) => columns[0][row]),
+          options,
+          (at) => placeOf(unit.rows[at]),
+        ),
+      );
+      return densityPlan(
+        units.length,
+        () => ({ ids: units.map(({ name }) => name), counts }),
         options,
-        (at) => placeOf(unit.rows[at]),
-      ),
-    );
-    return densityPlan(
-      units.length,
-      () => ({ ids: units.map(({ name }) => name), counts }),
-      options,
-    );
+      );
+    },
   };
 }

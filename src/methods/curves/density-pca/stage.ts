@@ -15,5 +15,5 @@ export const densityPcaStage: Stage<typeof options> = {
   references: [
     'Steyer L, Greven S (2023). Principal component analysis in Bayes spaces for sparsely sampled density functions. arXiv:2309.11352.',
   ],
-  plan: async (given, context) => (await import('./plan.js')).planDensities(given, context),
+  load: () => import('./analysis.js'),
 };

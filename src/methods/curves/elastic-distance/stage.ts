@@ -28,16 +28,5 @@ export const elasticDistanceStage: Stage<typeof options> = {
   references: [
     'Steyer L, Stöcker A, Greven S (2023). Elastic analysis of irregularly or sparsely sampled curves. Biometrics 79:2103-2115.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { elasticDistanceMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['curves', given.curves], reference: ['template', given.template] },
-      elasticDistanceMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

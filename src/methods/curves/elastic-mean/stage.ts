@@ -24,16 +24,5 @@ export const elasticMeanStage: Stage<typeof options> = {
     'Steyer L, Stöcker A, Greven S (2023). Elastic analysis of irregularly or sparsely sampled curves. Biometrics 79:2103-2115.',
     'Stöcker A, Pfeuffer M, Steyer L, Greven S (2022). Elastic full Procrustes analysis of plane curves via Hermitian covariance smoothing. arXiv:2203.10522.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { elasticMeanMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['curves', given.curves] },
-      elasticMeanMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

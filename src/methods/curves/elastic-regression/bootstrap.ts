@@ -1,7 +1,7 @@
+import { type Records } from '../../../analysis/method.js';
 import { curveRecords } from '../../../analysis/specimens/curves.js';
 import type { Parsed } from '../../../analysis/specimens/options.js';
 import type { Scenario } from '../../../analysis/specimens/regression/values.js';
-import type { Records } from '../../../analysis/whole/method.js';
 import { counted } from '../../../common/wording.js';
 import { mean, quantile, range, sum } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';

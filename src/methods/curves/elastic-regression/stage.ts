@@ -25,16 +25,5 @@ export const elasticRegressionStage: Stage<typeof options> = {
   references: [
     'Steyer L, Stöcker A, Greven S (2023). Regression in quotient metric spaces with a focus on elastic curves. arXiv:2305.02075.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { elasticRegressionMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['curves', given.curves] },
-      elasticRegressionMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

@@ -22,16 +22,5 @@ export const shapeBoostingStage: Stage<typeof options> = {
   references: [
     'Stöcker A, Steyer L, Greven S (2023). Functional additive models on manifolds of planar shapes and forms. J Comput Graph Stat 32:1600-1612.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { shapeBoostingMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['curves', given.curves] },
-      shapeBoostingMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

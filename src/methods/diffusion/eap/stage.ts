@@ -1,5 +1,5 @@
 import type { Stage } from '../../../analysis/stage.js';
-import { files, SHARED_OUTPUTS, REFERENCES } from '../shared/sparse-coding/declaration.js';
+import { files, REFERENCES, SHARED_OUTPUTS } from '../shared/sparse-coding/declaration.js';
 import { propagatorOptions } from '../shared/sparse-coding/options.js';
 
 const eapOptions = files.extend(propagatorOptions);
@@ -20,6 +20,5 @@ export const eapStage: Stage<typeof eapOptions> = {
     ...REFERENCES,
     'Cheng J, Ghosh A, Jiang T, Deriche R (2010). Model-free and analytical EAP reconstruction via spherical polar Fourier diffusion MRI. MICCAI, LNCS 6361:590-597.',
   ],
-  plan: async (given, context) =>
-    (await import('../shared/sparse-coding/plan.js')).planSparse(given, context),
+  load: () => import('./analysis.js'),
 };

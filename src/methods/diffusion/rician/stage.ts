@@ -1,12 +1,8 @@
 import * as z from 'zod';
 import type { Stage } from '../../../analysis/stage.js';
-import { SHARED_OUTPUTS, RICIAN_REFERENCE, TEST_REFERENCE } from '../shared/declaration.js';
-import {
-  layoutOptions,
-  ricianModelOptions,
-  scanOptions,
-  seriesOptions,
-} from '../shared/options.js';
+import { RICIAN_REFERENCE, SHARED_OUTPUTS, TEST_REFERENCE } from '../shared/declaration.js';
+import { layoutOptions, scanOptions, seriesOptions } from '../shared/options.js';
+import { ricianModelOptions } from './options.js';
 
 const ricianOptions = z.object({
   ...scanOptions,
@@ -32,5 +28,5 @@ export const ricianStage: Stage<typeof ricianOptions> = {
     ...SHARED_OUTPUTS,
   },
   references: [RICIAN_REFERENCE, TEST_REFERENCE],
-  plan: async (given, context) => (await import('../shared/plan.js')).planRician(given, context),
+  load: () => import('./analysis.js'),
 };

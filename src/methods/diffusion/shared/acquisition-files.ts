@@ -1,13 +1,13 @@
 // Reads what each scan's volumes were acquired with.
 import type { PerRow } from '../../../analysis/inputs/study.js';
-import type { PlanContext } from '../../../analysis/stage.js';
+import type { PlanContext } from '../../../analysis/plan.js';
 import { blame, InputError } from '../../../common/errors.js';
 import { shown } from '../../../io/files.js';
 import { findBeside, readNumbers, readVectors } from '../../../io/gradients.js';
 import { readMatrix } from '../../../io/matrix.js';
-import { type Acquisition, type ModelChoice, NEEDS } from './analysis.js';
 import { type Cohort, textFiles } from './cohort.js';
 import type { ScanSources } from './options.js';
+import { type Acquisition, type ModelChoice, NEEDS } from './scan-analysis.js';
 
 type Paths = Partial<Record<keyof Acquisition, string>>;
 

@@ -14,7 +14,7 @@ import {
 import { refuseRepeats, requireImages } from '../../../analysis/inputs/observations.js';
 import { blankTable, readCovariates, Sample } from '../../../analysis/inputs/sample.js';
 import { folderLabels } from '../../../analysis/outputs/labels.js';
-import type { PlanContext } from '../../../analysis/stage.js';
+import type { PlanContext } from '../../../analysis/plan.js';
 import { blame, InputError } from '../../../common/errors.js';
 import { quote } from '../../../common/wording.js';
 import { namesImage } from '../../../io/images.js';

@@ -1,8 +1,8 @@
-import { type Cost, NODE_ITSELF } from '../../../analysis/stage.js';
+import { type Cost, NODE_ITSELF } from '../../../analysis/plan.js';
 import { voxelCount } from '../../../domain/grid.js';
-import type { ModelChoice } from './analysis.js';
 import type { PlannedScan } from './planned-scan.js';
 import { bytesFor } from './read-scan.js';
+import type { ModelChoice } from './scan-analysis.js';
 
 /** The mask is not yet read. A brain fills about this share of its grid. */
 export const INSIDE = 0.37;

@@ -12,7 +12,7 @@ import { colourBar, schemeColours } from '../../../report/charts/plot.js';
 import { type ColourScale, greys, signedColours } from '../../../report/colours.js';
 import { type Figure, figure } from '../../../report/content.js';
 import { type Drawing, FULL_WIDTH, legend, stacked, titled } from '../../../report/drawing.js';
-import { keyOf } from './cohort-plan.js';
+import { keyOf } from './cohort-study.js';
 import type { ScanHeadlines } from './headlines.js';
 import type { OutlierCount } from './model/diagnostics/outliers.js';
 

@@ -90,50 +90,6 @@ export const TENSOR_EXTRAS = [
   'cp',
 ] as const;
 
-export const tensorModelOptions = {
-  method: z
-    .enum(['iwls', 'ols', 'wls', 'nlls', 'shifted-normal', 'rician'])
-    .default('iwls')
-    .describe(
-      "iwls is MRtrix3's fit and wls is DIPY's. rician is maximum likelihood, free of the noise floor's bias.",
-    ),
-  positiveDefinite: z
-    .boolean()
-    .default(false)
-    .describe('Find the best fit among positive-definite tensors.'),
-  maps: someOf([...TENSOR_EXTRAS, 'all'])
-    .optional()
-    .describe('More maps to write.'),
-  standardErrors: z
-    .boolean()
-    .default(false)
-    .describe('Also write the standard errors of the tensor, FA, MD, AD, RD, S0 and sigma.'),
-  ...fitOptions,
-};
-
-export const ricianModelOptions = {
-  link: z
-    .enum(['adc', 't1', 't2', 'linear', 'tensor', 'background'])
-    .describe(
-      'How the signal depends on the acquisition. t1 is inversion recovery; background has no signal.',
-    ),
-  noise: z
-    .enum(['rician', 'shifted-normal', 'normal'])
-    .default('rician')
-    .describe('The law of the measurements. normal gives nonlinear least squares.'),
-  compartments: z
-    .int()
-    .min(1)
-    .max(3)
-    .default(1)
-    .describe('How many diffusivities or tensors are mixed.'),
-  positiveDefinite: z
-    .boolean()
-    .optional()
-    .describe('Keep diffusivities and rates positive. By default, only for several compartments.'),
-  ...fitOptions,
-};
-
 export const layoutOptions = {
   tensorOrder: z
     .enum(['nifti', 'fsl', 'mrtrix'])
@@ -162,11 +118,29 @@ export const seriesOptions = {
 };
 
 type Output<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
-export type TensorModelOptions = Output<typeof tensorModelOptions>;
-export type RicianModelOptions = Output<typeof ricianModelOptions>;
+export type FitOptions = Output<typeof fitOptions>;
 export type ScanOptions = Omit<Output<typeof scanOptions>, 'dwi'> &
   Output<typeof seriesOptions> &
   Output<typeof layoutOptions>;
 
 /** The options that say where scans and their companions are. */
 export type ScanSources = Omit<ScanOptions, 'tensorOrder'>;
+
+export const SCAN_FILE_OPTIONS = [
+  'dwi',
+  'series',
+  'bvals',
+  'bvecs',
+  'times',
+  'design',
+  'mask',
+  'sigma',
+  'regions',
+  'table',
+  'sheet',
+  'id',
+  'where',
+  'match',
+  'missingImages',
+  'tensorOrder',
+] as const;

@@ -1,7 +1,7 @@
-import type { Analysis } from './analysis.js';
 import type { Member } from './cohort.js';
 import type { ScanFiles } from './read-scan.js';
+import type { ScanAnalysis } from './scan-analysis.js';
 
 export interface PlannedScan extends Member, ScanFiles {
-  analysis: Analysis;
+  analysis: ScanAnalysis;
 }

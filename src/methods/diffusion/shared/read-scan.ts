@@ -1,5 +1,5 @@
 import { readMask, readOnGrid } from '../../../analysis/inputs/grids.js';
-import type { RunContext } from '../../../analysis/stage.js';
+import type { RunContext } from '../../../analysis/plan.js';
 import type { Warn } from '../../../common/errors.js';
 import { voxelCount } from '../../../domain/grid.js';
 import { VoxelDomain } from '../../../domain/voxel-domain.js';
@@ -9,9 +9,9 @@ import type { StoredArray } from '../../../io/nifti/data-types.js';
 import type { ImageHeader } from '../../../io/nifti/header.js';
 import { forEachVolume, isScaled, pickVoxels } from '../../../io/nifti/read.js';
 import { openSliced } from '../../../io/nifti/slices.js';
-import type { Analysis } from './analysis.js';
 import type { Scan, ScanResult } from './model/analyse.js';
 import { keepVoxels, needsWholeGrid, prepareScan } from './prepare-scan.js';
+import type { ScanAnalysis } from './scan-analysis.js';
 
 export interface ScanFiles {
   header: ImageHeader;
@@ -24,7 +24,7 @@ export interface ScanFiles {
 const LARGE_SCAN = 1e7;
 
 /** An upper bound, for the signals and for the maps while they are made and written. */
-export function bytesFor({ header }: ScanFiles, { volumes, maps }: Analysis): number {
+export function bytesFor({ header }: ScanFiles, { volumes, maps }: ScanAnalysis): number {
   const components = maps.map(({ components = 1 }) => components);
   const perSignal = isScaled(header) ? 8 : header.dataType.View.BYTES_PER_ELEMENT;
   const perVoxel =
@@ -54,7 +54,7 @@ export async function readScan(
 
 export async function readAndFit(
   files: ScanFiles,
-  { volumes, run, stream }: Analysis,
+  { volumes, run, stream }: ScanAnalysis,
   context: RunContext,
 ): Promise<{ domain: VoxelDomain; result: ScanResult }> {
   const { header, mask, sigma } = files;

@@ -14,10 +14,10 @@ import {
   type StageReport,
 } from '../../../report/content.js';
 import { beside, type Drawing, inGroups, stacked } from '../../../report/drawing.js';
-import type { ModelChoice } from './analysis.js';
 import { directionKey, ScanFigures } from './figures.js';
 import type { ScanHeadlines } from './headlines.js';
 import type { PlannedScan } from './planned-scan.js';
+import type { ModelChoice } from './scan-analysis.js';
 
 const MOST_THUMBNAILS = 24;
 const COLUMNS = 6;

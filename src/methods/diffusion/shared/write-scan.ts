@@ -1,18 +1,22 @@
 // The files of one scan.
 import { fileLabels } from '../../../analysis/outputs/labels.js';
-import { writeMap } from '../../../analysis/outputs/maps.js';
 import type { Row } from '../../../domain/field.js';
 import { voxelCount } from '../../../domain/grid.js';
 import type { VoxelDomain } from '../../../domain/voxel-domain.js';
 import { TENSOR_ORDERS } from '../../../io/nifti/tensor-order.js';
-import { type ImageMeaning, maskedImageWriter, writeImage } from '../../../io/nifti/write.js';
+import {
+  type ImageMeaning,
+  maskedImageWriter,
+  writeImage,
+  writeSpread,
+} from '../../../io/nifti/write.js';
 import { writeTable } from '../../../io/table.js';
 import { scatter } from '../../../math/vectors.js';
-import type { ModelChoice } from './analysis.js';
 import type { ScanResult } from './model/analyse.js';
 import type { OutlierCount } from './model/diagnostics/outliers.js';
 import { fittedMask, type MapSpec } from './model/map-list.js';
 import type { ScanOptions } from './options.js';
+import type { ModelChoice } from './scan-analysis.js';
 
 const MASK: MapSpec = {
   key: 'mask',
@@ -67,7 +71,7 @@ export async function writeScan(
   ): Promise<void> => {
     const path = pathOf(key);
     if (encoding === 'p')
-      return writeMap(path, domain, columns[0] as Float64Array, { intent: 'p', description }, 1);
+      return writeSpread(path, domain, columns[0] as Float64Array, { intent: 'p', description }, 1);
     if (encoding === 'flags')
       return writeImage(
         path,

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import type { Stage } from '../../../analysis/stage.js';
-import { SHARED_OUTPUTS, RICIAN_REFERENCE, TEST_REFERENCE } from '../shared/declaration.js';
-import { layoutOptions, scanOptions, tensorModelOptions } from '../shared/options.js';
+import { RICIAN_REFERENCE, SHARED_OUTPUTS, TEST_REFERENCE } from '../shared/declaration.js';
+import { layoutOptions, scanOptions } from '../shared/options.js';
+import { tensorModelOptions } from './options.js';
 
 const tensorOptions = z.object({ ...scanOptions, ...tensorModelOptions, ...layoutOptions });
 
@@ -23,5 +24,5 @@ export const tensorStage: Stage<typeof tensorOptions> = {
     `rician, shifted-normal, diagnostics: ${RICIAN_REFERENCE}`,
     TEST_REFERENCE,
   ],
-  plan: async (given, context) => (await import('../shared/plan.js')).planTensor(given, context),
+  load: () => import('./analysis.js'),
 };

@@ -1,7 +1,7 @@
 import { text } from '../../../analysis/options/kinds.js';
 import type { Stage } from '../../../analysis/stage.js';
 import { seriesOptions } from '../shared/options.js';
-import { files, SHARED_OUTPUTS, REFERENCES } from '../shared/sparse-coding/declaration.js';
+import { files, REFERENCES, SHARED_OUTPUTS } from '../shared/sparse-coding/declaration.js';
 import { sparseOptions } from '../shared/sparse-coding/options.js';
 
 const tsasmOptions = files.extend({
@@ -29,6 +29,5 @@ export const tsasmStage: Stage<typeof tsasmOptions> = {
     ...SHARED_OUTPUTS,
   },
   references: REFERENCES,
-  plan: async (given, context) =>
-    (await import('../shared/sparse-coding/plan.js')).planSparse(given, context),
+  load: () => import('./analysis.js'),
 };

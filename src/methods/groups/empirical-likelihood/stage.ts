@@ -45,11 +45,5 @@ export const empiricalLikelihoodStage: Stage<typeof options> = {
     ...CORRECTION_REFERENCES,
     ...FDR_REFERENCES,
   ],
-  plan: async (given, context) => {
-    const [{ planFieldOrTracts }, { tiltedMethod }] = await Promise.all([
-      import('../../../analysis/field/plan-any.js'),
-      import('./method.js'),
-    ]);
-    return planFieldOrTracts(given, tiltedMethod, context);
-  },
+  load: () => import('./analysis.js'),
 };

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { mapOptions } from '../../../analysis/options/inference.js';
 import type { Stage } from '../../../analysis/stage.js';
-import { inputs, AS_GLM, LONGITUDINAL, GEE_REFERENCES } from '../shared/declaration.js';
-import { geeModelOptions } from '../shared/options.js';
+import { AS_GLM, GEE_REFERENCES, inputs, LONGITUDINAL } from '../shared/declaration.js';
+import { geeModelOptions } from './options.js';
 
 const geeOptions = z.object({ ...inputs, ...geeModelOptions, ...mapOptions });
 
@@ -14,11 +14,5 @@ export const geeStage: Stage<typeof geeOptions> = {
   options: geeOptions,
   outputs: { ...AS_GLM, ...LONGITUDINAL },
   references: GEE_REFERENCES,
-  plan: async (given, context) => {
-    const [{ planFieldOrTracts }, { geeMethod }] = await Promise.all([
-      import('../../../analysis/field/plan-any.js'),
-      import('./method.js'),
-    ]);
-    return planFieldOrTracts(given, geeMethod, context);
-  },
+  load: () => import('./analysis.js'),
 };

@@ -32,3 +32,5 @@ export const glmModelOptions = {
       'The source of uncorrected and FDR p. auto resamples where blocks or small variance groups make the t and F distributions unsafe.',
     ),
 };
+
+export type GlmModelOptions = z.output<z.ZodObject<typeof glmModelOptions>>;

@@ -53,11 +53,5 @@ export const glmStage: Stage<typeof options> = {
     'variance-groups: Johansen S (1980). The Welch-James approximation to the distribution of the residual sum of squares in a weighted linear regression. Biometrika 67:85-92.',
     'blocks: Winkler AM, Webster MA, Vidaurre D, Nichols TE, Smith SM (2015). Multi-level block permutation. NeuroImage 123:253-268.',
   ],
-  plan: async (given, context) => {
-    const [{ planFieldOrTracts }, { glmMethod }] = await Promise.all([
-      import('../../../analysis/field/plan-any.js'),
-      import('./method.js'),
-    ]);
-    return planFieldOrTracts(given, glmMethod, context);
-  },
+  load: () => import('./analysis.js'),
 };

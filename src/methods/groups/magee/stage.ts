@@ -2,14 +2,14 @@ import * as z from 'zod';
 import { mapOptions } from '../../../analysis/options/inference.js';
 import type { Stage } from '../../../analysis/stage.js';
 import {
-  inputs,
   AS_GLM,
-  SMOOTHED,
-  LONGITUDINAL,
-  THESIS,
   GEE_REFERENCES,
+  inputs,
+  LONGITUDINAL,
+  SMOOTHED,
+  THESIS,
 } from '../shared/declaration.js';
-import { mageeModelOptions } from '../shared/options.js';
+import { mageeModelOptions } from './options.js';
 
 const mageeOptions = z.object({ ...inputs, ...mageeModelOptions, ...mapOptions });
 
@@ -21,11 +21,5 @@ export const mageeStage: Stage<typeof mageeOptions> = {
   options: mageeOptions,
   outputs: { ...AS_GLM, ...SMOOTHED, ...LONGITUDINAL },
   references: [`${THESIS} Chapter 4.`, ...GEE_REFERENCES],
-  plan: async (given, context) => {
-    const [{ planFieldOrTracts }, { mageeMethod }] = await Promise.all([
-      import('../../../analysis/field/plan-any.js'),
-      import('../shared/methods.js'),
-    ]);
-    return planFieldOrTracts(given, mageeMethod, context);
-  },
+  load: () => import('./analysis.js'),
 };

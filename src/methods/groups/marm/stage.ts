@@ -2,15 +2,15 @@ import * as z from 'zod';
 import { mapOptions } from '../../../analysis/options/inference.js';
 import type { Stage } from '../../../analysis/stage.js';
 import {
-  images,
-  imageCovariates,
-  inputs,
   AS_GLM,
-  SMOOTHED,
   CORRECTIONS,
+  imageCovariates,
+  images,
+  inputs,
+  SMOOTHED,
   THESIS,
 } from '../shared/declaration.js';
-import { marmModelOptions } from '../shared/options.js';
+import { marmModelOptions } from './options.js';
 
 const marmOptions = z.object({
   ...inputs,
@@ -48,11 +48,5 @@ export const marmStage: Stage<typeof marmOptions> = {
     'Li Y, Zhu H, Shen D, Lin W, Gilmore JH, Ibrahim JG (2011). Multiscale adaptive regression models for neuroimaging data. J R Stat Soc B 73:559-578.',
     ...CORRECTIONS,
   ],
-  plan: async (given, context) => {
-    const [{ planFieldOrTracts }, { marmMethod }] = await Promise.all([
-      import('../../../analysis/field/plan-any.js'),
-      import('./method.js'),
-    ]);
-    return planFieldOrTracts(given, marmMethod, context);
-  },
+  load: () => import('./analysis.js'),
 };

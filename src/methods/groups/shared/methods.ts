@@ -1,17 +1,19 @@
 import {
   enhancingSeconds,
-  type FieldMethod,
+  type FieldPlan,
+  type FieldStudy,
   inferenceBytes,
   type MemoryNeeds,
+  resampledPieces,
   shuffleCount,
 } from '../../../analysis/field/method.js';
+import { type Method } from '../../../analysis/method.js';
 import { blame } from '../../../common/errors.js';
 import { counted, shortNumber } from '../../../common/wording.js';
 import type { Stencil } from '../../../compute/adaptive-model.js';
 import { PAGE_LOCATIONS, slotsFor } from '../../../compute/paged-records.js';
 import type { Domain } from '../../../domain/domain.js';
 import { range } from '../../../math/vectors.js';
-import type { InferenceSettings } from '../../../stats/corrections/settings.js';
 import { furtherMaps, runAdaptive } from './model/adaptive-smoothing/adaptive.js';
 import {
   type AdaptiveSettings,
@@ -19,7 +21,7 @@ import {
   planAdaptiveTests,
 } from './model/adaptive-smoothing/plan-tests.js';
 import { workingCorrelation } from './model/estimating-equations/working-correlation.js';
-import type { MageeModelOptions, VisitOptions } from './options.js';
+import type { VisitOptions } from './options.js';
 import { orderVisits } from './visits.js';
 
 function describeModel(
@@ -77,14 +79,18 @@ function memoryOf(
   };
 }
 
-export function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptions): FieldMethod {
+export function adaptiveMethod(
+  settings: AdaptiveSettings,
+  repeated?: VisitOptions,
+): Method<FieldStudy, FieldPlan> {
   return {
     takesResponses: !repeated,
+    isLongitudinal: Boolean(repeated),
     requireValues: (sample) => {
       for (const option of ['time', 'visit'] as const)
         if (repeated?.[option]) blame(option, () => sample.requireValues(repeated[option]!));
     },
-    plan: ({ design, contrasts }, sample, responses, seed, warn) => {
+    plan: ({ design, contrasts, sample, responses, seed }, warn) => {
       const everyone = range(design.rowCount);
       const visits = repeated && orderVisits(sample.table, repeated, warn);
       const working = visits && workingCorrelation(repeated.correlation, visits, repeated.lags);
@@ -112,7 +118,7 @@ export function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptio
         })),
         maps: working ? ['dispersion', 'flags', ...working.names] : [],
         heights: 'height',
-        isShareable: true,
+        pieces: resampledPieces(tests),
         memory: (domain, hasGaps) => {
           const hasSlopes = series > responses.length || (hasGaps && responses.length === 1);
           return memoryOf(
@@ -134,7 +140,7 @@ export function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptio
           (shuffleCount(tests) > 0
             ? " The wild bootstrap flipped the signs of subjects' residuals under the null hypothesis."
             : ''),
-        run: ({ domain, rows }, others, context) =>
+        run: (context, { field: { domain, rows }, others }) =>
           runAdaptive(
             domain,
             new Map([[responses[0], rows], ...others]),
@@ -146,8 +152,4 @@ export function adaptiveMethod(settings: AdaptiveSettings, repeated?: VisitOptio
       };
     },
   };
-}
-
-export function mageeMethod(options: MageeModelOptions & InferenceSettings): FieldMethod {
-  return adaptiveMethod({ ...options, family: 'gaussian' }, options);
 }

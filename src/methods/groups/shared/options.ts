@@ -3,7 +3,7 @@ import { inferenceOptions } from '../../../analysis/options/inference.js';
 import { text } from '../../../analysis/options/kinds.js';
 import { fieldOptions, minObservations } from '../../../analysis/options/observations.js';
 
-const testOptions = {
+export const testOptions = {
   zeros: fieldOptions.zeros,
   minObservations,
   ...inferenceOptions,
@@ -15,7 +15,7 @@ const testOptions = {
     ),
 };
 
-const smoothingOptions = {
+export const smoothingOptions = {
   preset: z
     .enum(['thesis', 'conservative'])
     .default('thesis')
@@ -70,8 +70,8 @@ const smoothingOptions = {
     .describe('Also write the effect, standard error and statistic at every scale.'),
 };
 
-const residualsAt = z.enum(['neighbour', 'centre']);
-const RESIDUALS_HELP = "About whose estimate a neighbour's residuals enter the sandwich.";
+export const residualsAt = z.enum(['neighbour', 'centre']);
+export const RESIDUALS_HELP = "About whose estimate a neighbour's residuals enter the sandwich.";
 
 export const visitOptions = {
   subject: text
@@ -103,39 +103,7 @@ export const visitOptions = {
   test: z.enum(['wald', 'score']).default('wald').describe('The test statistic.'),
 };
 
-export const marmModelOptions = {
-  family: z
-    .enum(['gaussian', 'binomial', 'probit', 'poisson', 'gamma'])
-    .default('gaussian')
-    .describe(
-      'The model of the values. binomial has the logit link, and poisson and gamma the log link.',
-    ),
-  ...smoothingOptions,
-  residualsAt: residualsAt
-    .default('neighbour')
-    .describe(`${RESIDUALS_HELP} Generalised models always use centre.`),
-  ...testOptions,
-};
-
-export const geeModelOptions = { ...visitOptions, smooth: fieldOptions.smooth, ...testOptions };
-
-export const mageeModelOptions = {
-  ...visitOptions,
-  ...smoothingOptions,
-  similarity: z
-    .enum(['estimates', 'signed-rank'])
-    .default('estimates')
-    .describe(
-      "What makes neighbours alike: their estimates, or the signed ranks of their scans' differences.",
-    ),
-  residualsAt: residualsAt.default('centre').describe(RESIDUALS_HELP),
-  ...testOptions,
-};
-
 type Output<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
-export type MarmModelOptions = Output<typeof marmModelOptions>;
-export type GeeModelOptions = Output<typeof geeModelOptions>;
-export type MageeModelOptions = Output<typeof mageeModelOptions>;
 export type VisitOptions = Output<typeof visitOptions>;
 
 /** The smoothing options of a model that is not smoothed. */

@@ -23,16 +23,5 @@ export const geodesicRegressionStage: Stage<typeof options> = {
     specimens: "Each row's distance from its fit, and its weight",
   },
   references: ['Shin HY, Oh HS (2022). Robust geodesic regression. Int J Comput Vis 130:478-503.'],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { geodesicRegressionMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['landmarks', given.landmarks] },
-      geodesicRegressionMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

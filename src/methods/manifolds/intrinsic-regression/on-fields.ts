@@ -1,4 +1,11 @@
-import { type FieldMethod, inferenceBytes } from '../../../analysis/field/method.js';
+import {
+  type FieldPlan,
+  type FieldStudy,
+  inferenceBytes,
+  LOCATION_PIECES,
+  resampledPieces,
+} from '../../../analysis/field/method.js';
+import { type Method } from '../../../analysis/method.js';
 import { requireColumns } from '../../../analysis/specimens/method.js';
 import type { Parsed } from '../../../analysis/specimens/options.js';
 import {
@@ -22,13 +29,14 @@ import { runIntrinsic } from './model/field.js';
 
 export function intrinsicFieldMethod(
   options: Omit<Parsed<typeof intrinsicOptions>, 'tail'> & InferenceSettings,
-): FieldMethod {
+): Method<FieldStudy, FieldPlan> {
   const { subject, centres, test, resamples } = options;
   return {
     takesResponses: true,
     joinsMetrics: true,
     requireValues: (sample) => requireColumns(sample, { subject, centres }),
-    plan(given, sample, responses, seed, warn) {
+    plan(given, warn) {
+      const { sample, responses, seed } = given;
       const study = curvedStudy(given, sample, options);
       const { spec, space, order } = spaceFor(responses, options);
       const { dimension } = space;
@@ -62,7 +70,7 @@ export function intrinsicFieldMethod(
         tests,
         maps: ['flags'],
         heights: 'height',
-        isShareable: true,
+        pieces: resampledPieces(tests) || LOCATION_PIECES,
         memory: ({ size }) => ({
           state: size * (inferenceBytes(options).state + 500 * tests.length),
           data: 4 * size * n * (spec.size + (shuffler ? 2 * terms : 0)),
@@ -73,7 +81,7 @@ export function intrinsicFieldMethod(
           parallelSeconds: n * (1e-5 * (1 + tests.length) + 6e-11 * terms * resamples),
         },
         model: `At each location the ${spec.name} values were modelled by intrinsic regression (Cornea et al. 2017), with the ${options.link} link${subject ? ` and errors clustered by ${subject}` : ''}, and tested by a ${test} statistic.`,
-        run(field, others, context) {
+        run(context, { field, others }) {
           const parts = [field.rows, ...others.values()];
           return runIntrinsic(
             field.domain,

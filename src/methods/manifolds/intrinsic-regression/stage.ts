@@ -30,5 +30,5 @@ export const intrinsicRegressionStage: Stage<typeof options> = {
     ...CORRECTION_REFERENCES,
     ...FDR_REFERENCES,
   ],
-  plan: async (given, context) => (await import('./plan.js')).planIntrinsic(given, context),
+  load: () => import('./analysis.js'),
 };

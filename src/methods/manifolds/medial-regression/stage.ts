@@ -30,16 +30,5 @@ export const medialRegressionStage: Stage<typeof options> = {
     'Shi X, Zhu H, Ibrahim JG, Liang F, Lieberman J, Styner M (2012). Intrinsic regression models for medial representation of subcortical structures. J Am Stat Assoc 107:12-23.',
     ...FDR_REFERENCES,
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { medialRegressionMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['atoms', given.atoms] },
-      medialRegressionMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

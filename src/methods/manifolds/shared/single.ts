@@ -1,4 +1,5 @@
-import { requireAtMost, type SpecimenMethod, workOf } from '../../../analysis/specimens/method.js';
+import { type Method, type Result } from '../../../analysis/method.js';
+import { requireAtMost, type Specimens, workOf } from '../../../analysis/specimens/method.js';
 import { modelOptions, type Parsed } from '../../../analysis/specimens/options.js';
 import { regressionReport, regressionStudy } from '../../../analysis/specimens/regression/plan.js';
 import {
@@ -12,7 +13,7 @@ import {
   readValues,
   type Values,
 } from '../../../analysis/specimens/regression/values.js';
-import type { TableOutcome } from '../../../analysis/table/method.js';
+import { type TablePlan } from '../../../analysis/table/method.js';
 import { InputError } from '../../../common/errors.js';
 import { counted } from '../../../common/wording.js';
 import { combine } from '../../../math/matrices.js';
@@ -36,7 +37,7 @@ async function fitValues(
   study: CurvedStudy,
   options: Options,
   context: ModelContext,
-): Promise<TableOutcome> {
+): Promise<Result> {
   const { seed, warn } = context;
   const { space, points, ids, reference } = values;
   const problem = {
@@ -97,7 +98,7 @@ async function fitValues(
   };
 }
 
-export function singleMethod(options: Options): SpecimenMethod {
+export function singleMethod(options: Options): Method<Specimens, TablePlan> {
   const { subject, centres } = options;
   return {
     plan(specimens, warn) {

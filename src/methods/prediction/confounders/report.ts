@@ -1,4 +1,5 @@
-import type { WholePlan, WholeStudy } from '../../../analysis/whole/method.js';
+import { type DesignedStudy } from '../../../analysis/method.js';
+import type { WholePlan } from '../../../analysis/whole/method.js';
 import type { WholeView } from '../../../analysis/whole/view.js';
 import { counted } from '../../../common/wording.js';
 import { range } from '../../../math/vectors.js';
@@ -13,7 +14,7 @@ const SCREE_LENGTH = 20;
 
 export async function confounderReport(
   view: WholeView,
-  { contrasts }: WholeStudy,
+  { contrasts }: DesignedStudy,
   { alpha, shrinkage, factors: given }: ConfounderOptions,
 ): ReturnType<WholePlan['report']> {
   const factors = view.stored.summary.results.factors as number;

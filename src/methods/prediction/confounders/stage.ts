@@ -33,11 +33,5 @@ export const confoundersStage: Stage<typeof options> = {
     'method corrected: McKennan C, Nicolae D (2019). Accounting for unobserved covariates with varying degrees of estimability in high-dimensional biological data. Biometrika 106:823-840.',
     'Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate. J R Stat Soc B 57:289-300.',
   ],
-  plan: async (given, context) => {
-    const [{ planWhole }, { confounderMethod }] = await Promise.all([
-      import('../../../analysis/whole/plan.js'),
-      import('./method.js'),
-    ]);
-    return planWhole(given, confounderMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

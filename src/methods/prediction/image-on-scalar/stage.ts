@@ -46,12 +46,5 @@ export const imageOnScalarStage: Stage<typeof options> = {
     'Yu S, Wang G, Wang L, Yang L (2021). Multivariate spline estimation and inference for image-on-scalar regression. Stat Sin 31:1463-1487.',
     'Lai MJ, Schumaker LL (2007). Spline functions on triangulations. Cambridge University Press.',
   ],
-  plan: async (given, context) => {
-    const [{ planWhole }, { splineMethod }] = await Promise.all([
-      import('../../../analysis/whole/plan.js'),
-      import('./method.js'),
-    ]);
-    const plan = await planWhole({ ...given, layout: 'auto' }, splineMethod(given), context);
-    return { ...plan, options: given };
-  },
+  load: () => import('./analysis.js'),
 };

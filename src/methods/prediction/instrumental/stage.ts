@@ -29,11 +29,5 @@ export const instrumentalStage: Stage<typeof options> = {
     'Li T, Fan E, Li T, Zhu H. Causal inference in biomedical imaging via functional linear structural equation models.',
     'Huang J, Jiao Y, Liu Y, Lu X (2018). A constructive approach to L0 penalized regression. J Mach Learn Res 19(10):1-37.',
   ],
-  plan: async (given, context) => {
-    const [{ planWhole }, { instrumentMethod }] = await Promise.all([
-      import('../../../analysis/whole/plan.js'),
-      import('./method.js'),
-    ]);
-    return planWhole(given, instrumentMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

@@ -1,5 +1,6 @@
+import { type DesignedStudy, type Method } from '../../../analysis/method.js';
 import { fullDesign } from '../../../analysis/whole/columns.js';
-import type { WholeMethod } from '../../../analysis/whole/method.js';
+import { type WholePlan } from '../../../analysis/whole/method.js';
 import { blame } from '../../../common/errors.js';
 import { counted } from '../../../common/wording.js';
 import { buildDesign } from '../../../stats/design/design.js';
@@ -11,7 +12,10 @@ import { joinVisits } from './subjects.js';
 
 const LEAST_SPARE = 20;
 
-export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
+export function jointMethod(
+  options: JointOptions,
+  visits: Table,
+): Method<DesignedStudy, WholePlan> {
   const option = options.hazardFormula === undefined ? 'formula' : 'hazardFormula';
   const hazard = blame(option, () =>
     parseFormula(options.hazardFormula ?? options.formula ?? '~ 1'),
@@ -54,7 +58,7 @@ export function jointMethod(options: JointOptions, visits: Table): WholeMethod {
           parallelSeconds:
             (11 + options.folds + options.bootstrap) * secondsAFit + 1e-10 * n * n * domain.size,
         }),
-        run: (field, context) =>
+        run: (context, field) =>
           runJoint({ sample, subjects, scans, designs, bases }, field, options, context),
         report: async (view) => (await import('./report.js')).jointReport(view, options),
       };

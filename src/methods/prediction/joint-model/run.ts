@@ -1,8 +1,9 @@
 // Prepares the images, fits the joint model, and tabulates it in the user's terms.
 import type { Sample } from '../../../analysis/inputs/sample.js';
+import { type Result } from '../../../analysis/method.js';
 import { onColumns } from '../../../analysis/whole/columns.js';
 import { warnOfGaps } from '../../../analysis/whole/gaps.js';
-import { rowNames, type WholeOutcome } from '../../../analysis/whole/method.js';
+import { rowNames } from '../../../analysis/whole/method.js';
 import { counted, shortNumber } from '../../../common/wording.js';
 import {
   balance,
@@ -60,7 +61,7 @@ export async function runJoint(
   field: WholeField,
   options: JointOptions,
   context: ModelContext,
-): Promise<WholeOutcome> {
+): Promise<Result> {
   const { subjects, scans, bases } = study;
   const order = [
     ...scans.map(([first]) => first),

@@ -40,12 +40,5 @@ export const jointModelStage: Stage<typeof options> = {
     "Wang Y, Ibrahim JG, Zhu H (2020). Partial least squares for functional joint models with applications to the Alzheimer's disease neuroimaging initiative study. Biometrics 76:1109-1119.",
     'Wulfsohn MS, Tsiatis AA (1997). A joint model for survival and longitudinal data measured with error. Biometrics 53:330-339.',
   ],
-  plan: async (given, context) => {
-    const [{ planWhole }, { jointMethod }, { readVisits }] = await Promise.all([
-      import('../../../analysis/whole/plan.js'),
-      import('./method.js'),
-      import('./subjects.js'),
-    ]);
-    return planWhole(given, jointMethod(given, await readVisits(given, context)), context);
-  },
+  load: () => import('./analysis.js'),
 };

@@ -1,7 +1,7 @@
 // Joins each subject's visits to their row of the table.
 import { usualIdColumn } from '../../../analysis/inputs/identifiers.js';
 import { Sample } from '../../../analysis/inputs/sample.js';
-import type { PlanContext } from '../../../analysis/stage.js';
+import type { PlanContext } from '../../../analysis/plan.js';
 import { eventColumn, numberColumn } from '../../../analysis/whole/columns.js';
 import { blame, InputError, type Warn } from '../../../common/errors.js';
 import { counted, listSome, quote } from '../../../common/wording.js';

@@ -1,7 +1,8 @@
 // Predicts for new subjects from a saved model.
 import type { Sample } from '../../../analysis/inputs/sample.js';
+import { type DesignedStudy, type Method } from '../../../analysis/method.js';
 import { warnOfGaps } from '../../../analysis/whole/gaps.js';
-import { rowNames, type WholeMethod } from '../../../analysis/whole/method.js';
+import { rowNames, type WholePlan } from '../../../analysis/whole/method.js';
 import { blame, InputError, type Warn } from '../../../common/errors.js';
 import { counted, listSome, quote, shortNumber } from '../../../common/wording.js';
 import type { Row } from '../../../domain/field.js';
@@ -83,10 +84,9 @@ function locate({ grid, vertices, stretches, places }: SavedModel, space: WholeS
         );
       }),
     );
-  const turned =
-    grid && domain instanceof VoxelDomain ? matchGrid(grid, domain.grid).reorientation : undefined;
+  const turned = grid && domain.grid ? matchGrid(grid, domain.grid).reorientation : undefined;
   if (turned) return new VoxelDomain(grid!, Int32Array.from(places)).voxelsIn(turned);
-  if (domain.noun === 'vertex' && vertices === domain.size) return Int32Array.from(places);
+  if (!domain.lattice && vertices === domain.size) return Int32Array.from(places);
   const wanted = grid
     ? `images on its grid of ${grid.shape.join('×')}`
     : vertices
@@ -139,7 +139,7 @@ function knownOutcomes({ outcome, levels }: SavedModel, { table }: Sample): Floa
   );
 }
 
-export function applyModel(model: SavedModel): WholeMethod {
+export function applyModel(model: SavedModel): Method<DesignedStudy, WholePlan> {
   return {
     requireValues(sample) {
       for (const name of blame('model', () => formulaNames(parseFormula(model.formula))))
@@ -159,7 +159,7 @@ export function applyModel(model: SavedModel): WholeMethod {
           parallelSeconds: 0,
         }),
         locate: (space) => locate(model, space),
-        run({ rows }, { warn }) {
+        run({ warn }, { rows }) {
           const predicted = predict(model, rows, design, warn);
           const isKnown = (_: number, row: number): boolean => !Number.isNaN(observed[row]);
           const outcome = observed.filter(isKnown);

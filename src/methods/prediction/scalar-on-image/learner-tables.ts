@@ -1,5 +1,5 @@
 // What bilinear and features give besides their map.
-import type { Records } from '../../../analysis/whole/method.js';
+import { type Records } from '../../../analysis/method.js';
 import type { WholeField } from '../../../domain/whole-field.js';
 import { innerProducts } from '../../../math/matrices.js';
 import { dot, quantile, range } from '../../../math/vectors.js';

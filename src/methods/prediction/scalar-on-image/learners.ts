@@ -1,8 +1,7 @@
 // Sets up each method on a field, and says what it gives besides its map.
-import type { Work } from '../../../analysis/stage.js';
+import type { Work } from '../../../analysis/plan.js';
 import { InputError } from '../../../common/errors.js';
 import { sourceOf, using } from '../../../compute/data-matrix.js';
-import { latticeOf } from '../../../domain/lattice.js';
 import type { WholeField, WholeSpace } from '../../../domain/whole-field.js';
 import { type Rows, transpose } from '../../../math/matrices.js';
 import type { ModelContext } from '../../../stats/context.js';
@@ -37,7 +36,7 @@ export function checkSpace(
   const values = n * space.domain.size;
   const bytes = 8 * values + 12 * fits * n * n;
   if (method === 'total-variation') {
-    const lattice = latticeOf(space.domain);
+    const lattice = space.domain.lattice?.();
     if (!lattice)
       throw new InputError(
         'total-variation needs a grid or profiles, not a surface. Use pls or ridge.',
@@ -101,7 +100,7 @@ export async function withLearner<Result>(
       new VariationLearner(
         task,
         rows,
-        new Differences(latticeOf(domain)!, options.isotropic),
+        new Differences(domain.lattice!(), options.isotropic),
         options,
         device,
         context,

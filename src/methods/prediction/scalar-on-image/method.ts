@@ -1,6 +1,7 @@
 import { readOutcome } from '../../../analysis/inputs/outcome.js';
+import { type DesignedStudy, type Method } from '../../../analysis/method.js';
 import { fullDesign } from '../../../analysis/whole/columns.js';
-import type { WholeMethod } from '../../../analysis/whole/method.js';
+import { type WholePlan } from '../../../analysis/whole/method.js';
 import { blame, InputError } from '../../../common/errors.js';
 import { counted, quote } from '../../../common/wording.js';
 import { range } from '../../../math/vectors.js';
@@ -35,7 +36,7 @@ function checkOptions(options: PredictionOptions, units: number): void {
     );
 }
 
-export function predictionMethod(options: PredictionOptions): WholeMethod {
+export function predictionMethod(options: PredictionOptions): Method<DesignedStudy, WholePlan> {
   const { outcome: name, method, folds, bootstrap, formula = '~ 1' } = options;
   if (name === undefined)
     throw new InputError(
@@ -92,7 +93,7 @@ export function predictionMethod(options: PredictionOptions): WholeMethod {
           const cost = checkSpace(space, options, n, fits);
           return { ...cost, bytes: cost.bytes + 4 * bootstrap * space.domain.size };
         },
-        run: (field, context) => train({ study, design, outcome, units }, field, options, context),
+        run: (context, field) => train({ study, design, outcome, units }, field, options, context),
         report: async (view) =>
           (await import('./report.js')).predictionReport(view, options, outcome),
       };

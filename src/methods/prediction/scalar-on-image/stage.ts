@@ -44,20 +44,5 @@ export const scalarOnImageStage: Stage<typeof options> = {
     'method features: Zhong Q, Liu W, Liu L, Liang H, Lin H. Generalized functional feature regression models. Stat Sin, doi:10.5705/ss.202022.0379.',
     'Varma S, Simon R (2006). Bias in error estimation when using cross-validation for model selection. BMC Bioinformatics 7:91.',
   ],
-  plan: async (given, context) => {
-    const { planWhole } = await import('../../../analysis/whole/plan.js');
-    if (given.model === undefined)
-      return planWhole(given, (await import('./method.js')).predictionMethod(given), context);
-    const [{ readModel }, { applyModel }] = await Promise.all([
-      import('./saved-model.js'),
-      import('./apply.js'),
-    ]);
-    const model = await readModel(context.input(given.model));
-    const profiles = model.stretches && {
-      tracts: [...new Set(model.stretches.map(({ tract }) => tract))],
-      metrics: [...new Set(model.stretches.map(({ metric }) => metric))],
-    };
-    const applied = { ...given, ...profiles, formula: undefined, mask: undefined };
-    return planWhole(applied, applyModel(model), context);
-  },
+  load: () => import('./analysis.js'),
 };

@@ -1,9 +1,9 @@
 // Prepares the images, tunes and fits a method, and tabulates what came of it.
 import type { Outcome } from '../../../analysis/inputs/outcome.js';
+import { type DesignedStudy, type Result } from '../../../analysis/method.js';
 import { onColumns } from '../../../analysis/whole/columns.js';
-import { rowNames, type WholeOutcome, type WholeStudy } from '../../../analysis/whole/method.js';
+import { rowNames } from '../../../analysis/whole/method.js';
 import { counted, shortNumber } from '../../../common/wording.js';
-import { VoxelDomain } from '../../../domain/voxel-domain.js';
 import { locationMeans, type WholeField } from '../../../domain/whole-field.js';
 import { mean, range, standardDeviation } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
@@ -21,7 +21,7 @@ import { type Preparation, prepare } from './prepare.js';
 import type { SavedModel } from './saved-model.js';
 
 interface Training {
-  study: WholeStudy;
+  study: DesignedStudy;
   design: TractDesign;
   outcome: Outcome;
   units: number[];
@@ -62,7 +62,7 @@ function saved(
     coefficients: coefficientsOf(model, design),
     ...(stretches
       ? { stretches }
-      : domain instanceof VoxelDomain
+      : domain.grid
         ? { grid: { shape: domain.grid.shape, affine: domain.grid.affine } }
         : { vertices: domain.toVolume([]).length }),
     places: [...domain.places],
@@ -117,7 +117,7 @@ export async function train(
   field: WholeField,
   options: PredictionOptions,
   context: ModelContext,
-): Promise<WholeOutcome> {
+): Promise<Result> {
   const { study, design, outcome, units } = training;
   const task: Task = { outcome: outcome.values, family: outcome.family, covariates: design.basis };
   const tuned: (typeof TUNED)[keyof typeof TUNED] = TUNED[options.method];

@@ -1,8 +1,7 @@
+import { type Records, type Result } from '../../../analysis/method.js';
 import { distanceRecords, outlineRecords } from '../../../analysis/specimens/landmarks.js';
 import { type Group, labelsOf } from '../../../analysis/specimens/method.js';
 import type { Parsed } from '../../../analysis/specimens/options.js';
-import type { TableOutcome } from '../../../analysis/table/method.js';
-import type { Records } from '../../../analysis/whole/method.js';
 import { counted, shortNumber } from '../../../common/wording.js';
 import { cutTree, linkage } from '../../../math/linkage.js';
 import { centreOf, flatten, identity, type Rows, zeros } from '../../../math/matrices.js';
@@ -50,7 +49,7 @@ async function joinAll(
   { sets, ids, groups, anchor, settings }: Study,
   chains: readonly ChainSummary[],
   context: ModelContext,
-): Promise<Pick<TableOutcome, 'tables' | 'images' | 'results'> & { distances: Rows }> {
+): Promise<Pick<Result, 'tables' | 'images' | 'results'> & { distances: Rows }> {
   const { axes } = settings;
   const movingStates: ChainState[] = chains.map(({ pose, masks }) => ({
     pose,
@@ -106,7 +105,7 @@ export async function alignAll(
   study: Study,
   options: Options,
   context: ModelContext,
-): Promise<TableOutcome> {
+): Promise<Result> {
   const { sets, ids, pairs, settings } = study;
   const { lags, values, impacts } = variogram(sets, 0, settings.axes);
   const cut = quantile(impacts.flat(), 1 - options.screen);

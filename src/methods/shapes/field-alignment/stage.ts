@@ -28,16 +28,5 @@ export const fieldAlignmentStage: Stage<typeof options> = {
   references: [
     'Czogiel I, Dryden IL, Brignell CJ (2011). Bayesian matching of unlabeled marked point sets using random fields, with an application to molecular alignment. Ann Appl Stat 5:2603-2629.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { fieldAlignmentMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['points', given.points] },
-      fieldAlignmentMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

@@ -28,16 +28,5 @@ export const meanShapeStage: Stage<typeof options> = {
     'Amaral GJA, Dryden IL, Wood ATA (2007). Pivotal bootstrap methods for k-sample problems in directional statistics and shape analysis. J Am Stat Assoc 102:695-707.',
     'Amaral GJA (2004). Bootstrap and empirical likelihood methods in statistical shape analysis. PhD thesis, University of Nottingham.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { meanShapeMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['landmarks', given.landmarks], reference: ['template', given.template] },
-      meanShapeMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

@@ -28,16 +28,5 @@ export const projectiveShapeStage: Stage<typeof options> = {
   references: [
     'Patrangenaru V, Liu X, Sugathadasa S (2010). A nonparametric approach to 3D shape analysis from digital camera images, I. J Multivar Anal 101:11-31.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { projectiveShapeMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['landmarks', given.landmarks], reference: ['template', given.template] },
-      projectiveShapeMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

@@ -22,16 +22,5 @@ export const shapeClustersStage: Stage<typeof options> = {
   references: [
     'Huang C, Styner M, Zhu H (2015). Clustering high-dimensional landmark-based two-dimensional shape data. J Am Stat Assoc 110:946-961.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { shapeClustersMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['landmarks', given.landmarks] },
-      shapeClustersMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

@@ -22,16 +22,5 @@ export const shapeTestStage: Stage<typeof options> = {
     'Amaral GJA, Dryden IL, Wood ATA (2007). Pivotal bootstrap methods for k-sample problems in directional statistics and shape analysis. J Am Stat Assoc 102:695-707.',
     'Czogiel I (2010). Statistical inference for molecular shapes. PhD thesis, University of Nottingham.',
   ],
-  plan: async (given, context) => {
-    const [{ planSpecimens }, { shapeTestMethod }] = await Promise.all([
-      import('../../../analysis/specimens/plan.js'),
-      import('./method.js'),
-    ]);
-    return planSpecimens(
-      given,
-      { points: ['landmarks', given.landmarks] },
-      shapeTestMethod(given),
-      context,
-    );
-  },
+  load: () => import('./analysis.js'),
 };

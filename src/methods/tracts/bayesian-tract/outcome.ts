@@ -1,5 +1,5 @@
 // Headlines, and warnings of what the chains showed.
-import type { TractOutcome } from '../../../analysis/tract/method.js';
+import { type Result } from '../../../analysis/method.js';
 import type { Warn } from '../../../common/errors.js';
 import { counted, listSome } from '../../../common/wording.js';
 import {
@@ -14,7 +14,7 @@ import type { BayesianTables } from './model/tables.js';
 const describe = ({ rhat, ess }: Convergence): string =>
   `R-hat up to ${rhat.toFixed(3)}, effective sample size down to ${Math.floor(ess)}`;
 
-export function describeOutcome(tables: BayesianTables, warn: Warn): TractOutcome<BayesianTables> {
+export function describeOutcome(tables: BayesianTables, warn: Warn): Result<BayesianTables> {
   const { global, clusters, correlations, noise } = tables;
   const convergence = {
     effects: worstOf(global),

@@ -29,11 +29,5 @@ export const bayesianTractStage: Stage<typeof options> = {
     'effect population: Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with multi-stage samples. Surv Methodol 28:169-181.',
     'decision posterior-fdr: Müller P, Parmigiani G, Robert C, Rousseau J (2004). Optimal sample size for multiple testing. J Am Stat Assoc 99:990-1001.',
   ],
-  plan: async (given, context) => {
-    const [{ planTracts }, { bayesianMethod }] = await Promise.all([
-      import('../../../analysis/tract/plan.js'),
-      import('./method.js'),
-    ]);
-    return planTracts(given, bayesianMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

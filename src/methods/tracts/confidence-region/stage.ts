@@ -34,11 +34,5 @@ export const confidenceRegionStage: Stage<typeof options> = {
     'Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with multi-stage samples. Surv Methodol 28:169-181.',
     'Holm S (1979). A simple sequentially rejective multiple test procedure. Scand J Stat 6:65-70.',
   ],
-  plan: async (given, context) => {
-    const [{ planTracts }, { regionMethod }] = await Promise.all([
-      import('../../../analysis/tract/plan.js'),
-      import('./method.js'),
-    ]);
-    return planTracts(given, regionMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

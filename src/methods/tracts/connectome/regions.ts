@@ -1,9 +1,9 @@
 // The parcellation, and what is known of its regions.
 import { domainOf } from '../../../analysis/inputs/arrays.js';
-import type { PlanContext } from '../../../analysis/stage.js';
+import type { PlanContext } from '../../../analysis/plan.js';
 import { blame, InputError } from '../../../common/errors.js';
 import { quote } from '../../../common/wording.js';
-import { MeshGeometry, type Mesh } from '../../../domain/mesh.js';
+import { type Mesh, MeshGeometry } from '../../../domain/mesh.js';
 import { SurfaceDomain } from '../../../domain/surface-domain.js';
 import { VoxelDomain } from '../../../domain/voxel-domain.js';
 import { shown } from '../../../io/files.js';

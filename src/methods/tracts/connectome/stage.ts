@@ -23,5 +23,5 @@ export const connectomeStage: Stage<typeof options> = {
     'Garyfallidis E, Brett M, Correia MM, Williams GB, Nimmo-Smith I (2012). QuickBundles, a method for tractography simplification. Front Neurosci 6:175.',
     'Steyer L, Stöcker A, Greven S (2023). Elastic analysis of irregularly or sparsely sampled curves. Biometrics 79:2103-2115.',
   ],
-  plan: async (given, context) => (await import('./plan.js')).planConnectome(given, context),
+  load: () => import('./analysis.js'),
 };

@@ -1,6 +1,6 @@
-import type { Outcome } from '../../../analysis/outcome.js';
+import type { Headlines } from '../../../analysis/outcome.js';
 import { writeListing } from '../../../analysis/outputs/study-tables.js';
-import type { RunContext } from '../../../analysis/stage.js';
+import type { RunContext } from '../../../analysis/plan.js';
 import { InputError, type Warn } from '../../../common/errors.js';
 import { counted, listSome, quote } from '../../../common/wording.js';
 import { shown } from '../../../io/files.js';
@@ -16,7 +16,7 @@ import {
   profileBundle,
   warnOfTract,
 } from '../shared/model/bundles/tract.js';
-import { type ProfiledTract, writeBundleChecks, filePairing, writeProfiles } from './tables.js';
+import { filePairing, type ProfiledTract, writeBundleChecks, writeProfiles } from './tables.js';
 
 export interface ProfileStudy extends Scans {
   options: ProfileOptions;
@@ -103,7 +103,7 @@ function finishTract(
   };
 }
 
-function headlines(tracts: readonly ProfiledTract[]): Pick<Outcome, 'results' | 'findings'> {
+function headlines(tracts: readonly ProfiledTract[]): Headlines {
   const facts = tracts.flatMap(({ name, ends, profiles }) => {
     const present = profiles.filter((profile) => profile !== undefined);
     const median = (key: 'streamlines' | 'length'): number =>
@@ -127,20 +127,24 @@ function headlines(tracts: readonly ProfiledTract[]): Pick<Outcome, 'results' | 
   };
 }
 
-export async function runProfiles(study: ProfileStudy, context: RunContext): Promise<Outcome> {
-  const { output, timed, warn } = context;
+export async function profileTracts(
+  study: ProfileStudy,
+  context: RunContext,
+): Promise<ProfiledTract[]> {
   const profiles = await sampleAll(study, context);
   requireValues(study, profiles);
-  const tracts = study.tracts.map((tract, place) =>
-    finishTract(tract, profiles[place], study, warn),
+  return study.tracts.map((tract, place) =>
+    finishTract(tract, profiles[place], study, context.warn),
   );
-  await timed('write', async () => {
-    await writeProfiles(output('profiles'), study, tracts);
-    await writeBundleChecks(output('bundles'), study, tracts);
-    await writeListing(output('pairing'), filePairing(study, tracts, study.base));
-  });
-  return {
-    rows: { used: study.scans.length, dropped: study.sample.dropped },
-    ...headlines(tracts),
-  };
+}
+
+export async function writeProfiled(
+  study: ProfileStudy,
+  tracts: ProfiledTract[],
+  output: RunContext['output'],
+): Promise<Headlines> {
+  await writeProfiles(output('profiles'), study, tracts);
+  await writeBundleChecks(output('bundles'), study, tracts);
+  await writeListing(output('pairing'), filePairing(study, tracts, study.base));
+  return headlines(tracts);
 }

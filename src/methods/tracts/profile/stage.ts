@@ -17,5 +17,5 @@ export const profileStage: Stage<typeof profileOptions> = {
   references: [
     'Yeatman JD, Dougherty RF, Myall NJ, Wandell BA, Feldman HM (2012). Tract profiles of white matter properties: automating fiber-tract quantification. PLoS ONE 7:e49790.',
   ],
-  plan: async (given, context) => (await import('./plan.js')).planProfiles(given, context),
+  load: () => import('./analysis.js'),
 };

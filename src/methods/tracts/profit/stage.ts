@@ -28,11 +28,5 @@ export const profitStage: Stage<typeof options> = {
     'Koner S, Park SY, Staicu AM (2021). PROFIT: projection-based test in longitudinal functional data. arXiv:2104.11355.',
     'flip: Hemerik J, Goeman JJ, Finos L (2020). Robust testing in generalized linear models by sign flipping score contributions. J R Stat Soc B 82:841-864.',
   ],
-  async plan(given, context) {
-    const [{ planTracts }, { profitMethod }] = await Promise.all([
-      import('../../../analysis/tract/plan.js'),
-      import('./method.js'),
-    ]);
-    return planTracts(given, profitMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

@@ -1,24 +1,30 @@
 // The varying-coefficient model of images, from files and from arrays.
 import * as z from 'zod';
 import {
-  arrayOptions,
   type FieldArrays,
-  type FieldFit,
-  fitField,
-} from '../../../analysis/field/in-memory.js';
-import { type FieldMethod, shuffleCount } from '../../../analysis/field/method.js';
-import { planField } from '../../../analysis/field/plan.js';
+  fieldFromArrays,
+  type FieldResult,
+} from '../../../analysis/field/arrays.js';
+import { fieldFromFiles } from '../../../analysis/field/files.js';
+import type { TestedField } from '../../../analysis/field/method.js';
+import {
+  type FieldPlan,
+  type FieldStudy,
+  resampledPieces,
+  shuffleCount,
+} from '../../../analysis/field/method.js';
+import { FIELD_FILE_OPTIONS } from '../../../analysis/field/source.js';
+import { designForms } from '../../../analysis/inputs/columns.js';
+import { type Method } from '../../../analysis/method.js';
 import type { DesignOptions } from '../../../analysis/options/design.js';
 import { inferenceOptions } from '../../../analysis/options/inference.js';
-import { fieldOptions } from '../../../analysis/options/observations.js';
-import { parseOptions } from '../../../analysis/options/parse.js';
 import type { TractInputOptions } from '../../../analysis/options/profiles.js';
-import type { Plan, PlanContext } from '../../../analysis/stage.js';
+import type { PlanContext } from '../../../analysis/plan.js';
+import type { ArrayContext, ArrayStudy, FileStudy } from '../../../analysis/source.js';
 import { InputError, type Warn } from '../../../common/errors.js';
 import { counted, grouped, quote } from '../../../common/wording.js';
 import { inMemory } from '../../../domain/any-rows.js';
 import { VoxelDomain } from '../../../domain/voxel-domain.js';
-import { writeTable } from '../../../io/table.js';
 import { range } from '../../../math/vectors.js';
 import type { InferenceSettings } from '../../../stats/corrections/settings.js';
 import { checkEstimability } from '../../../stats/design/estimability.js';
@@ -31,30 +37,16 @@ import { Shuffler } from '../../../stats/resampling/shuffler.js';
 import { refuseOthersOptions } from './estimators.js';
 import { type GmmImageOptions, gmmSettings } from './gmm.js';
 import { type GmmResult, type ImageDesign, type ImageTest, runGmm } from './model/gmm/images.js';
-import { type VaryingModelOptions, varyingModelOptions } from './options.js';
+import { type VaryingModelOptions } from './options.js';
 
-const modelSchema = z.object({ ...varyingModelOptions, zeros: fieldOptions.zeros }).pick({
-  subject: true,
-  bandwidth: true,
-  momentWeight: true,
-  zeros: true,
-  minObservations: true,
-  correction: true,
-  resamples: true,
-  pValues: true,
-  alpha: true,
-  fdrMethod: true,
-  acrossContrasts: true,
-});
-const arraySchema = modelSchema.extend(arrayOptions);
-
-type ModelOptions = Omit<z.output<typeof modelSchema>, 'correction'> & InferenceSettings;
-type StageOptions = VaryingModelOptions &
+type ModelOptions = Omit<VaryingModelOptions, 'correction'> & InferenceSettings;
+export type StageOptions = VaryingModelOptions &
   GmmImageOptions &
   DesignOptions &
-  Omit<TractInputOptions, 'profiles'> & { profiles?: unknown };
-export type FitVaryingImagesOptions = z.input<typeof arraySchema>;
-export type VaryingImagesFit = FieldFit & GmmResult;
+  Omit<TractInputOptions, 'profiles'> &
+  Partial<Pick<TractInputOptions, 'profiles'>>;
+type VaryingImages = FieldResult & GmmResult;
+export type VaryingImagesFit = VaryingImages & { warnings: string[] };
 
 /** The tests are two-sided, and of single voxels. The rest of glm's inference keeps its defaults. */
 const FIXED_INFERENCE = z.object(inferenceOptions).parse({});
@@ -114,15 +106,10 @@ function planImageTests(
   return { design, tests };
 }
 
-/** What a run finds besides the maps. */
-interface ScanVariances {
-  ids: (string | undefined)[];
-  variances: Float64Array;
-}
-
-function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void): FieldMethod {
+function imageMethod(options: ModelOptions): Method<FieldStudy, FieldPlan> {
   return {
-    plan: (study, sample, _responses, seed, warn) => {
+    plan: (study, warn) => {
+      const { sample, seed } = study;
       const settings = { ...options, ...gmmSettings(options, warn) };
       const { design, tests } = planImageTests(study, options, seed, warn);
       const columns = design.basis.length;
@@ -132,7 +119,8 @@ function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void
       return {
         tests: tests.map((test) => ({ ...test, statistic: test.contrast.kind, maps: [] })),
         maps: [],
-        isShareable: true,
+        tables: ['variances'],
+        pieces: resampledPieces(tests),
         // The units' terms in the estimate and in each tested row, the folds' coefficients, and the smoother.
         memory: ({ size }) => ({
           state: size * (48 * columns + blending + 600),
@@ -145,24 +133,29 @@ function imageMethod(options: ModelOptions, keep: (found: ScanVariances) => void
         },
         model:
           "Smooth coefficient maps were estimated by the local linear generalised method of moments, which allows for each scan's variance (Guha Niyogi, Zhong and Zhou). Tests flipped the signs of subjects' scores.",
-        run: async ({ domain, rows }, _others, context) => {
-          if (!(domain instanceof VoxelDomain)) throw new InputError(NO_SURFACE);
+        run: async (context, { field: { domain, rows } }) => {
+          if (!domain.grid) throw new InputError(NO_SURFACE);
           const result = await runGmm(
-            { domain, rows: inMemory(rows) },
+            { domain: new VoxelDomain(domain.grid, domain.places), rows: inMemory(rows) },
             design,
             tests,
             settings,
             context,
           );
-          keep({ ids: sample.pick(sample.ids), variances: result.variances });
-          return result;
+          const variances = sample
+            .pick(sample.ids)
+            .map((id, scan) => ({ id, variance: result.variances[scan] }));
+          return { ...result, tables: { variances } };
         },
       };
     },
   };
 }
 
-export async function planImages(given: StageOptions, context: PlanContext): Promise<Plan> {
+export async function imagesFromFiles(
+  given: StageOptions,
+  context: PlanContext,
+): Promise<FileStudy> {
   if (given.images === undefined)
     throw new InputError(
       'There is nothing to analyse. Give "profiles", or with "estimator: gmm", "images".',
@@ -177,6 +170,19 @@ export async function planImages(given: StageOptions, context: PlanContext): Pro
       `The ${given.estimator} estimator takes only profiles. For images, use "estimator: gmm".`,
       'estimator',
     );
+  checkImageOptions(given);
+  const options = { ...FIXED_INFERENCE, ...given, oneMinusP: false };
+  const study = await fieldFromFiles(options, imageMethod, context).catch((error: unknown) => {
+    // The shared reader asks for a mesh, which this stage cannot take.
+    if (error instanceof InputError)
+      error.message = error.message.replace('Give their mesh as "surface".', NO_SURFACE);
+    throw error;
+  });
+  // The summary lists only the options that this stage has.
+  return { ...study, options: given };
+}
+
+function checkImageOptions(given: StageOptions): void {
   refuseOthersOptions(given);
   const ofProfiles = [
     'tracts',
@@ -186,46 +192,33 @@ export async function planImages(given: StageOptions, context: PlanContext): Pro
     'individualCurves',
   ] as const;
   const stray =
-    ofProfiles.find((option) => given[option]) ?? (given.layout === 'auto' ? undefined : 'layout');
+    ofProfiles.find((option) => given[option]) ??
+    ((given.layout ?? 'auto') === 'auto' ? undefined : 'layout');
   if (stray)
     throw new InputError(
       'This option is for tract profiles, and "images" is given. Leave one of them out.',
       stray,
     );
-  let found: ScanVariances;
-  const plan = await planField(
-    { ...FIXED_INFERENCE, ...given, oneMinusP: false },
-    (options) => imageMethod(options, (fitted) => (found = fitted)),
-    context,
-  ).catch((error: unknown) => {
-    // The shared reader asks for a mesh, which this stage cannot take.
-    if (error instanceof InputError)
-      error.message = error.message.replace('Give their mesh as "surface".', NO_SURFACE);
-    throw error;
-  });
-  return {
-    ...plan,
-    // The summary lists only the options that this stage has.
-    options: given,
-    outputs: { ...plan.outputs, variances: 'variances.csv' },
-    run: async (runContext) => {
-      const outcome = await plan.run(runContext);
-      const rows = found.ids.map((id, scan) => [id, found.variances[scan]]);
-      await writeTable(runContext.output('variances'), ['id', 'variance'], rows);
-      return outcome;
-    },
-  };
 }
 
 /** Smooth coefficient maps by the method of moments. `subject` names one of the covariates. */
-export async function fitVaryingImages(
-  arrays: Omit<FieldArrays, 'surface'>,
-  given: FitVaryingImagesOptions = {},
-): Promise<VaryingImagesFit> {
-  const options = { ...FIXED_INFERENCE, ...parseOptions(arraySchema, given, 'key') };
-  let found: ScanVariances;
-  const fit = await fitField(arrays, {}, undefined, options, (settled) =>
-    imageMethod(settled, (fitted) => (found = fitted)),
-  );
-  return { ...fit, variances: found!.variances };
-}
+export const imagesAnalysis = {
+  fileOptions: [...FIELD_FILE_OPTIONS, 'estimator' as const],
+  arrayForms: { design: designForms.design },
+  fromArrays(
+    arrays: Omit<FieldArrays, 'surface'>,
+    given: Omit<StageOptions, keyof typeof designForms>,
+    context: ArrayContext,
+  ): ArrayStudy<VaryingImages> {
+    checkImageOptions({ ...given, estimator: 'gmm' });
+    const options = { ...FIXED_INFERENCE, ...given };
+    const study = fieldFromArrays({ arrays, further: {} }, options, imageMethod, context);
+    return {
+      ...study,
+      present: (result: TestedField & GmmResult) => ({
+        ...study.present(result),
+        variances: result.variances,
+      }),
+    };
+  },
+};

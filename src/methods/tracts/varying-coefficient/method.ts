@@ -1,4 +1,5 @@
-import type { TractMethod, TractOutcome, TractPlan } from '../../../analysis/tract/method.js';
+import { type Method, type Result } from '../../../analysis/method.js';
+import type { TractPlan } from '../../../analysis/tract/method.js';
 import {
   describeTracts,
   GLOBAL_COLUMNS,
@@ -103,7 +104,7 @@ async function run(
   planned: Omit<VaryingAnalysis, 'warn'>,
   options: VaryingModelOptions,
   context: ModelContext,
-): Promise<TractOutcome<VaryingTables>> {
+): Promise<Result<VaryingTables>> {
   const { design, contrasts, tracts, sample } = study;
   const { unitCount } = planned;
   const { resamples } = options;
@@ -176,9 +177,11 @@ async function run(
   };
 }
 
-export function varyingMethod(options: VaryingModelOptions): TractMethod<VaryingTables> {
+export function varyingMethod(
+  options: VaryingModelOptions,
+): Method<TractStudy, TractPlan<VaryingTables>> {
   return {
-    plan: (study, _, warn) => {
+    plan: (study, warn) => {
       const { design, contrasts } = study;
       checkEstimability(design, contrasts, warn);
       const units = study.blocks ?? range(design.rowCount);

@@ -45,15 +45,5 @@ export const varyingCoefficientStage: Stage<typeof options> = {
     'estimator covariance-weighted: Cai X, Xue L, Pu X, Yan X (2020). Efficient estimation for varying-coefficient mixed effects models with functional response data. Metrika 84:467-495.',
     ...FDR_REFERENCES.map((reference) => reference.replace('fdr:', 'fdr-method bh:')),
   ],
-  plan: async (given, context) => {
-    const { profiles, images, mask } = given;
-    if (profiles === undefined || images !== undefined)
-      return (await import('./images.js')).planImages(given, context);
-    if (mask !== undefined) context.warn('"mask" is for images, so it is not used with profiles.');
-    const [{ planTracts }, { varyingMethod }] = await Promise.all([
-      import('../../../analysis/tract/plan.js'),
-      import('./method.js'),
-    ]);
-    return planTracts({ ...given, profiles }, varyingMethod(given), context);
-  },
+  load: () => import('./analysis.js'),
 };

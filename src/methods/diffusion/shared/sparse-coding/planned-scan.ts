@@ -1,6 +1,6 @@
 import type { ImageHeader } from '../../../../io/nifti/header.js';
-import type { CohortScan } from '../cohort-plan.js';
-import type { SparseAnalysis } from './analysis.js';
+import type { CohortScan } from '../cohort-study.js';
+import type { SparseAnalysis } from './scan-analysis.js';
 
 export interface SparseScan extends CohortScan {
   analysis: SparseAnalysis;

@@ -5,7 +5,7 @@ import { WholeView } from '../../../../analysis/whole/view.js';
 import { counted, listSome } from '../../../../common/wording.js';
 import { toWorld, voxelCount, voxelIndices, voxelSizes } from '../../../../domain/grid.js';
 import { forEachVolume, pickVoxels } from '../../../../io/nifti/read.js';
-import { indicesWhere, argmin, range } from '../../../../math/vectors.js';
+import { argmin, indicesWhere, range } from '../../../../math/vectors.js';
 import { usualRange } from '../../../../report/brain/volume.js';
 import { curvePanel } from '../../../../report/charts/curves.js';
 import { type Path, planePanel } from '../../../../report/charts/plane.js';
@@ -13,11 +13,11 @@ import { colourBar } from '../../../../report/charts/plot.js';
 import { greys } from '../../../../report/colours.js';
 import { type Figure, figure, type StageReport } from '../../../../report/content.js';
 import { FULL_WIDTH, panels, stacked, titled } from '../../../../report/drawing.js';
-import { schemesOf } from '../cohort-plan.js';
+import { schemesOf } from '../cohort-study.js';
 import { directionKey, ScanFigures, SIDES } from '../figures.js';
-import type { SparseHeadlines } from './analysis.js';
 import type { SparseOptions } from './options.js';
 import type { SparseScan } from './planned-scan.js';
+import type { SparseHeadlines } from './scan-analysis.js';
 
 const PENALTIES = {
   lasso: 'the lasso',

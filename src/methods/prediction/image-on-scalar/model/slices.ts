@@ -1,8 +1,8 @@
 // The splines of a whole mask, slice by slice.
 import type { Device } from '../../../../compute/device.js';
 import type { Routine } from '../../../../compute/routine.js';
+import type { LatticeAxis } from '../../../../domain/domain.js';
 import type { Row } from '../../../../domain/field.js';
-import type { LatticeAxis } from '../../../../domain/lattice.js';
 import { type Rows, zeros } from '../../../../math/matrices.js';
 import {
   labelDistinct,

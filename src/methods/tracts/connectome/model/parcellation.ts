@@ -3,7 +3,6 @@ import { InputError } from '../../../../common/errors.js';
 import { grouped } from '../../../../common/wording.js';
 import type { Domain } from '../../../../domain/domain.js';
 import { voxelSizes } from '../../../../domain/grid.js';
-import { VoxelDomain } from '../../../../domain/voxel-domain.js';
 import { range } from '../../../../math/vectors.js';
 
 export interface LabelledDomain {
@@ -34,9 +33,7 @@ export class Parcellation {
     // An end inside a labelled voxel always counts.
     this.reach = Math.max(
       reach,
-      ...parts.map(({ domain }) =>
-        domain instanceof VoxelDomain ? Math.hypot(...voxelSizes(domain.grid)) / 2 : 0,
-      ),
+      ...parts.map(({ domain }) => (domain.grid ? Math.hypot(...voxelSizes(domain.grid)) / 2 : 0)),
     );
     const owners = new Map<number, string>();
     for (const { source, labels } of parts)

@@ -8,7 +8,7 @@ import {
   isWildcard,
   patternColumns,
 } from '../../../../analysis/inputs/file-sets.js';
-import type { PlanContext } from '../../../../analysis/stage.js';
+import type { PlanContext } from '../../../../analysis/plan.js';
 import { InputError } from '../../../../common/errors.js';
 import { quote } from '../../../../common/wording.js';
 import { isFile } from '../../../../io/files.js';

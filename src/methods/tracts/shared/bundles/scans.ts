@@ -3,15 +3,15 @@ import { isPattern, patternColumns } from '../../../../analysis/inputs/file-sets
 import { requireOneVolume, warnOfOrientation } from '../../../../analysis/inputs/grids.js';
 import {
   type ImageSource,
-  type Pairing,
   pairImages,
+  type Pairing,
   readHeaders,
   unpairedImages,
 } from '../../../../analysis/inputs/image-sources.js';
 import { refuseRepeats, requireImages } from '../../../../analysis/inputs/observations.js';
 import { blankTable, readCovariates, Sample } from '../../../../analysis/inputs/sample.js';
 import type { TableOptions } from '../../../../analysis/options/observations.js';
-import type { PlanContext } from '../../../../analysis/stage.js';
+import type { PlanContext } from '../../../../analysis/plan.js';
 import { blame, InputError } from '../../../../common/errors.js';
 import { counted, quote } from '../../../../common/wording.js';
 import { shown } from '../../../../io/files.js';

@@ -1,5 +1,5 @@
 // Which tracts are profiled, and where each scan's bundle of each is.
-import type { PlanContext } from '../../../../analysis/stage.js';
+import type { PlanContext } from '../../../../analysis/plan.js';
 import { InputError } from '../../../../common/errors.js';
 import { listSome, quote, suggest } from '../../../../common/wording.js';
 import { fileSize, shown } from '../../../../io/files.js';

@@ -1,6 +1,5 @@
 // Each observation as a matrix: the lines of a slice, or its profiles one under another.
 import { InputError } from '../../../../../common/errors.js';
-import { latticeOf } from '../../../../../domain/lattice.js';
 import type { WholeSpace } from '../../../../../domain/whole-field.js';
 
 export interface Sheet {
@@ -25,7 +24,7 @@ function arrange({ domain, stretches }: WholeSpace): Sheet | undefined {
       pointOf: places.map((at) => at % length),
     };
   }
-  const axes = latticeOf(domain);
+  const axes = domain.lattice?.();
   if (!axes || axes.length > 2) return undefined;
   const [along, across = { length: 1, places: along.places.map(() => 0) }] = axes;
   return {

@@ -1,7 +1,7 @@
 // Differences between neighbours in a box around the mask. Those that leave the mask cost nothing,
 // so the problem is the mask's own, and yet its Laplacian is a box's, which is solved exactly.
 import type { Laplacian } from '../../../../../compute/data-matrix.js';
-import type { LatticeAxis } from '../../../../../domain/lattice.js';
+import type { LatticeAxis } from '../../../../../domain/domain.js';
 import { range } from '../../../../../math/vectors.js';
 
 const NONE = 0;
