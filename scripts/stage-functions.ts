@@ -24,7 +24,7 @@ async function sourceOf(stage: Stage): Promise<{ imports: string; exports: strin
     export type ${type}Options = OptionsOf<typeof ${name}Stage>;\n`;
   if ('fromArrays' in (await stage.load()).analysis) {
     imports += `import { analysis as ${name}Analysis } from '${folder}/analysis.js';\n`;
-    exports += `export const fit${type}: FitFunction<typeof ${name}Analysis, Fit${type}Options> = fitFunction(${name}Stage, ${name}Analysis);
+    exports += `export const fit${type}: FitFunction<typeof ${name}Analysis, Fit${type}Options> = fitFunction('fit${type}', ${name}Stage, ${name}Analysis);
       export type Fit${type}Options = FitOptions<typeof ${name}Stage, typeof ${name}Analysis>;\n`;
   }
   return { imports, exports };

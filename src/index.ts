@@ -9,13 +9,13 @@ export * from './stage-functions.js';
 
 // Further forms of some stages on arrays.
 export const fitIntrinsicMaps: FitFunction<typeof mapsAnalysis, FitIntrinsicMapsOptions> =
-  fitFunction(intrinsicRegressionStage, mapsAnalysis);
+  fitFunction('fitIntrinsicMaps', intrinsicRegressionStage, mapsAnalysis);
 export type FitIntrinsicMapsOptions = FitOptions<
   typeof intrinsicRegressionStage,
   typeof mapsAnalysis
 >;
 export const fitVaryingImages: FitFunction<typeof imagesAnalysis, FitVaryingImagesOptions> =
-  fitFunction(varyingCoefficientStage, imagesAnalysis);
+  fitFunction('fitVaryingImages', varyingCoefficientStage, imagesAnalysis);
 export type FitVaryingImagesOptions = FitOptions<
   typeof varyingCoefficientStage,
   typeof imagesAnalysis

@@ -82,12 +82,17 @@ export async function fitArrays<Fit>(
 export function fitFunction<
   Declared extends { options: z.ZodObject },
   Analysis extends TakesArrays,
->(stage: Declared, analysis: Analysis): FitFunction<Analysis, FitOptions<Declared, Analysis>> {
+>(
+  name: string,
+  stage: Declared,
+  analysis: Analysis,
+): FitFunction<Analysis, FitOptions<Declared, Analysis>> {
   let schema: z.ZodObject | undefined;
   const fit = async (arrays: never, given: object = {}): Promise<unknown> => {
     schema ??= arraySchema(stage.options, analysis);
     const options = parseOptions(schema, withLists(given), 'key') as Machine & { seed: number };
     return fitArrays(options, (context) => analysis.fromArrays(arrays, options as never, context));
   };
+  Object.defineProperty(fit, 'name', { value: name });
   return fit as unknown as FitFunction<Analysis, FitOptions<Declared, Analysis>>;
 }

@@ -17,6 +17,7 @@ export type WorkReport = { stream: StreamName; text: string } | { leftovers: Lef
 /** The working thread has this long to save its checkpoint and end by itself. */
 const GRACE_MS = 500;
 const RETRY_MS = 20;
+const STOPPED = 'voxtract: stopped. The same command goes on from whatever was saved.';
 
 export function supervise(words: string[]): void {
   const holds = new Int32Array(new SharedArrayBuffer(4));
@@ -51,6 +52,8 @@ export function supervise(words: string[]): void {
   worker.on('error', printFailure);
   worker.on('exit', (code) => {
     leftovers.forEach(removeLeftover);
+    // On a terminal, a progress bar may have been left open.
+    if (stopCode) process.stderr.write(`${process.stderr.isTTY ? '\n' : ''}${STOPPED}\n`);
     process.exitCode = stopCode ?? code;
   });
 }

@@ -117,3 +117,10 @@ it('a program may reuse its arrays as soon as the call returns', async () => {
   for (const row of images) row.fill(1);
   expect(await fitting).toEqual(expected);
 });
+
+it('a metric with no values is refused where the maps that come back would shift', async () => {
+  const metrics = { MD: values.map((row) => row.map(() => NaN)), FA: values };
+  await expect(
+    voxtract.fitConfounders({ tracts: { CST: { metrics } }, covariates }, { formula: '~ group' }),
+  ).rejects.toThrow(/No scan has a value of "MD" of "CST"/);
+});

@@ -83,9 +83,12 @@ export function narrowSample(sample: Sample, spec: StudySpec, needs: Needs): voi
   needs.requireValues?.(sample);
 }
 
-/** Where a program named no identifier, the column that a file's would be. */
+/** Where a program named no identifier, the column that a file's would be, if its values repeat. */
 function identifierOf(table: Table | undefined): string | undefined {
-  return table && (table.id ?? usualIdColumn(table.columns));
+  if (!table || table.id !== undefined) return table?.id;
+  const usual = usualIdColumn(table.columns);
+  const ids = usual === undefined ? [] : textColumn(table, usual).filter(Boolean);
+  return new Set(ids).size < ids.length ? usual : undefined;
 }
 
 /** A longitudinal method's subject is by default the identifier. */

@@ -26,7 +26,7 @@ function setOf(
   id: string,
   extras: (ArrayLike<number> | undefined)[] = [],
 ): PointSet {
-  const axes = points[0]?.length;
+  const axes = points?.[0]?.length;
   const place = `Specimen ${id}`;
   if (
     !axes ||

@@ -17,7 +17,7 @@ import type { FieldOptions } from '../options/observations.js';
 import type { DroppedRow } from '../outcome.js';
 import type { ArrayContext, ArrayStudy } from '../source.js';
 import { dropEmptyScans } from './inputs/read-study.js';
-import { screenTracts } from './inputs/screen.js';
+import { type Screening, screenTracts } from './inputs/screen.js';
 import type { Tables, TractPlan } from './method.js';
 import type { TractStudy } from './study.js';
 
@@ -67,7 +67,7 @@ export function takeTracts(
   given: ProfileArrays['tracts'],
   sample: Sample,
   narrow: () => void,
-  zeros: FieldOptions['zeros'],
+  screening: Screening,
   warn: Warn,
 ): Tract[] {
   const scans = sample.whole.rows.length;
@@ -80,7 +80,7 @@ export function takeTracts(
   for (const { metrics } of tracts)
     for (const [metric, profiles] of metrics) metrics.set(metric, sample.pick(profiles));
   const names = Array.from(sample.kept, (row) => sample.ids[row] ?? `scan ${row + 1}`);
-  const screened = screenTracts(tracts, names, zeros, warn);
+  const screened = screenTracts(tracts, names, screening, warn);
   if (screened.length === 0) throw noValues;
   return screened;
 }
@@ -96,7 +96,7 @@ export function tractsFromArrays<Own extends Tables>(
   const options = withSubject(given, method, sample.whole);
   const spec = arrayStudySpec(options, [], warn);
   const narrow = (): void => narrowSample(sample, spec, method);
-  const tracts = takeTracts(arrays.tracts, sample, narrow, options.zeros, warn);
+  const tracts = takeTracts(arrays.tracts, sample, narrow, options, warn);
   const study = {
     ...designedStudy(sample, spec, method, context),
     subject: options.subject,

@@ -1,4 +1,7 @@
+import { InputError } from '../../common/errors.js';
 import { noProgress } from '../../common/progress.js';
+import { quote } from '../../common/wording.js';
+import type { Tract } from '../../domain/tract.js';
 import { joinProfiles, type WholeField } from '../../domain/whole-field.js';
 import { pickFrom } from '../../math/vectors.js';
 import { domainOfArrays, type FieldArrays } from '../field/arrays.js';
@@ -28,6 +31,18 @@ export type WholeFit = WholeResult & { warnings: string[] };
 
 type Options = ArrayDesignOptions & RowOptions & Pick<FieldOptions, 'zeros'>;
 
+/** The maps that come back have no labels, so no metric may drop out of them. */
+function requireEveryMetric(given: ProfileArrays, kept: readonly Tract[]): void {
+  for (const [name, { metrics }] of Object.entries(given.tracts)) {
+    const tract = kept.find((candidate) => candidate.name === name);
+    const empty = Object.keys(metrics).find((metric) => !tract?.metrics.has(metric));
+    if (empty !== undefined)
+      throw new InputError(
+        `No scan has a value of ${quote(empty)} of ${quote(name)}. Leave it out.`,
+      );
+  }
+}
+
 function takeField(
   arrays: WholeArrays,
   sample: Sample,
@@ -37,7 +52,9 @@ function takeField(
 ): WholeField {
   const narrow = (): void => narrowSample(sample, spec, needs);
   if ('tracts' in arrays) {
-    const field = joinProfiles(takeTracts(arrays.tracts, sample, narrow, zeros, warn));
+    const tracts = takeTracts(arrays.tracts, sample, narrow, { zeros, areJoined: true }, warn);
+    requireEveryMetric(arrays, tracts);
+    const field = joinProfiles(tracts);
     return { ...field, rows: completeRows(sample, field) };
   }
   narrow();

@@ -67,7 +67,7 @@ async function pairProfiles(
 ): Promise<WholeObservations> {
   const profiles = await readProfileTable(options, await readCovariates(options, context), context);
   const spec = await readStudySpec(options, profiles.table, [], context);
-  const chosen = chooseProfiles(profiles, options, spec, needs, context);
+  const chosen = chooseProfiles(profiles, { ...options, areJoined: true }, spec, needs, context);
   const { sample } = chosen;
   const field = joinProfiles(chosen.tracts);
   const before = [...sample.kept];

@@ -25,7 +25,7 @@ export const executorOptions = {
     .min(1)
     .max(1000)
     .default(10)
-    .describe("With slurm, how many tasks share a group stage's resamples."),
+    .describe("With slurm, how many tasks share a stage's resamples or other items."),
   retries: z
     .int()
     .min(0)

@@ -157,7 +157,8 @@ test('signs are flipped by subject', async () => {
 });
 
 test('what cannot be ordered or resampled is refused', async () => {
-  await expect(fit(fitGee, { subject: undefined })).rejects.toThrow(/name its column in "subject"/);
+  const unnamed = { images: [[1], [2], [4], [3]], covariates: { x: [1, 2, 3, 5] } };
+  await expect(fitGee(unnamed, { formula: '~ x' })).rejects.toThrow(/name its column in "subject"/);
   await expect(fit(fitGee, { correlation: 'ar1', time: 'group' })).rejects.toThrow(
     /lines 1 and 2: one subject's scans are not at different/,
   );

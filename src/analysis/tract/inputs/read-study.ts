@@ -13,7 +13,7 @@ import type { PlanContext } from '../../plan.js';
 import { assembleTracts } from './assemble.js';
 import { readProfileFiles } from './profile-files.js';
 import { describeScan, joinScans, mergeScans, scansByRow, type WholeScan } from './scans.js';
-import { screenTracts } from './screen.js';
+import { type Screening, screenTracts } from './screen.js';
 
 export interface ProfileTable {
   /** The covariates, joined with those in the profiles' own files. */
@@ -72,13 +72,13 @@ export function dropEmptyScans(
 
 export function chooseProfiles(
   { table, scans: all }: ProfileTable,
-  { where, zeros }: TractInputOptions,
+  options: TractInputOptions & Screening,
   spec: StudySpec,
   needs: Needs,
   { warn }: PlanContext,
 ): ChosenProfiles {
   const sample = new Sample(table, warn);
-  sample.filter(where);
+  sample.filter(options.where);
   dropEmptyScans(sample, (row) => all[row]?.profiles.some(({ values }) => hasValues(values)));
   narrowSample(sample, spec, needs);
   const scans = sample.pick(all) as WholeScan[];
@@ -93,7 +93,7 @@ export function chooseProfiles(
   return {
     sample,
     scans,
-    tracts: screenTracts(assembleTracts(scans), scans.map(describeScan), zeros, warn),
+    tracts: screenTracts(assembleTracts(scans), scans.map(describeScan), options, warn),
   };
 }
 

@@ -13,11 +13,16 @@ function warnOfZeroProfiles(count: number, warn: Warn): void {
     );
 }
 
+export interface Screening extends Pick<FieldOptions, 'zeros'> {
+  /** The tracts will be laid end to end, so a scan that lacks one is left out of all. */
+  areJoined?: boolean;
+}
+
 /** Gives the tracts and metrics that have any value. @param names One for each row. */
 export function screenTracts(
   tracts: readonly Tract[],
   names: readonly string[],
-  zeros: FieldOptions['zeros'],
+  { zeros, areJoined }: Screening,
   warn: Warn,
 ): Tract[] {
   const reversed: string[] = [];
@@ -50,7 +55,7 @@ export function screenTracts(
       lacking.push(`${name} (${absent.length > 3 ? absent.length : absent.join(', ')})`);
   }
   warnOfZeroProfiles(zeroCount, warn);
-  if (lacking.length > 0)
+  if (lacking.length > 0 && !areJoined)
     warn(`Some scans lack a tract, and are left out of that one alone: ${listSome(lacking)}.`);
   if (reversed.length > 0)
     warn(

@@ -52,6 +52,18 @@ export type VaryingImagesFit = VaryingImages & { warnings: string[] };
 const FIXED_INFERENCE = z.object(inferenceOptions).parse({});
 /** Resamples × subjects. The flips then take 0.8 GB, here and on the device. */
 const MOST_FLIPS = 2e8;
+/** The stage's options that have no meaning for images. */
+const OF_CURVES = [
+  'estimator',
+  'individualBandwidth',
+  'biasCorrection',
+  'knots',
+  'solution',
+  'pilotBandwidth',
+  'joint',
+  'components',
+  'individualCurves',
+] as const;
 const NO_SURFACE = 'This model smooths on a grid, so it takes no surface. Use marm for that.';
 
 function planImageTests(
@@ -203,14 +215,13 @@ function checkImageOptions(given: StageOptions): void {
 
 /** Smooth coefficient maps by the method of moments. `subject` names one of the covariates. */
 export const imagesAnalysis = {
-  fileOptions: [...FIELD_FILE_OPTIONS, 'estimator' as const],
+  fileOptions: [...FIELD_FILE_OPTIONS, ...OF_CURVES],
   arrayForms: { design: designForms.design },
   fromArrays(
     arrays: Omit<FieldArrays, 'surface'>,
     given: Omit<StageOptions, keyof typeof designForms>,
     context: ArrayContext,
   ): ArrayStudy<VaryingImages> {
-    checkImageOptions({ ...given, estimator: 'gmm' });
     const options = { ...FIXED_INFERENCE, ...given };
     const study = fieldFromArrays({ arrays, further: {} }, options, imageMethod, context);
     return {

@@ -232,7 +232,9 @@ export async function testAdaptively(
     context.workspace?.tidy();
     // The cut-off makes weights jump, so rounding can move a statistic. The map that is compared with
     // the resamples therefore comes from the same float32 procedure as they do.
+    context.progress(`Loading the bootstrap of ${name}`, 0, 1);
     map.heights = await unshuffledHeights(device, model, shuffler);
+    context.progress(`Loading the bootstrap of ${name}`, 1, 1);
     await resampleInto(
       map,
       {
