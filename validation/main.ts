@@ -1,6 +1,6 @@
 // `npm run validate`, or `npm run validate -- glm-null --write` for one study and its place in the docs.
 import { gpusOnRealMaps, gpusOnRealScans, gpusOnRealTracts } from './gpu/real-data.js';
-import { runParts } from './markdown.js';
+import { runStudies } from './run-studies.js';
 import { agreementTable } from './studies/clinical/agreement.js';
 import {
   missingCoverage,
@@ -83,7 +83,7 @@ import { tractNodeRates } from './studies/tracts/tract-nodes.js';
 import { varyingNullRates } from './studies/tracts/varying-null.js';
 import { varyingOnRealData } from './studies/tracts/varying-real.js';
 
-await runParts(
+await runStudies(
   {
     'glm-null': glmNullRates,
     'glm-mrtrix': glmBesideMrtrix,

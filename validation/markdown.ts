@@ -20,6 +20,9 @@ export async function fillRegion(path: string, name: string, text: string): Prom
   writeFileSync(path, await format(filled, { parser: 'markdown' }));
 }
 
+/** A part that lacks its data or its peer returns a sentence that says so. */
+export const isSkipped = (text: string): boolean => text.startsWith('Skipped');
+
 /** Runs the parts that the command line names, or all. With --write, their tables go into `page`. */
 export async function runParts(
   parts: Record<string, () => Promise<string>>,
@@ -35,6 +38,6 @@ export async function runParts(
     console.log(`## ${name}\n`);
     const text = await parts[name]();
     console.log(`${text}\n`);
-    if (values.write && !text.startsWith('Skipped')) await fillRegion(page, name, text);
+    if (values.write && !isSkipped(text)) await fillRegion(page, name, text);
   }
 }
