@@ -43,9 +43,12 @@ function describeCheck({ cell, kind, rate, replicates, bound }: Check, miss?: Kn
   return `"${cell}" has a ${kind} of ${rate.toFixed(3)} in ${replicates} studies (${limit}${recorded}).`;
 }
 
-function judgeStudy({ study, text, checks }: StudyResult, misses: readonly KnownMiss[]): Finding[] {
+function judgeStudy(
+  { study, text, checks, skippedParts }: StudyResult,
+  misses: readonly KnownMiss[],
+): Finding[] {
   if (isSkipped(text)) return [{ status: 'skipped', study, detail: text.replace('Skipped: ', '') }];
-  const findings: Finding[] = [];
+  const findings = skippedParts.map((detail): Finding => ({ status: 'skipped', study, detail }));
   const measured = new Set<string>();
   for (const check of checks) {
     const miss = misses.find(({ cell }) => cell === check.cell);

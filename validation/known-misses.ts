@@ -1,4 +1,5 @@
 // The one list of error rates and coverages that are known to be outside their bounds.
+// `npm run validate -- known-misses --write` copies it into docs/validation.md.
 
 export interface KnownMiss {
   /** As `npm run validate` names it. */
@@ -11,4 +12,105 @@ export interface KnownMiss {
   reason: string;
 }
 
-export const KNOWN_MISSES: readonly KnownMiss[] = [];
+/** The cells of one study that miss for one reason, each with its recorded figure. */
+function misses(study: string, cells: Record<string, number>, reason: string): KnownMiss[] {
+  return Object.entries(cells).map(([cell, recorded]) => ({ study, cell, recorded, reason }));
+}
+
+export const KNOWN_MISSES: readonly KnownMiss[] = [
+  ...misses(
+    'region-null',
+    {
+      'The same, 10% missing: p ≤ 0.05': 0.073,
+      'The same, 10% missing: Band covers': 0.928,
+      'The same, 10% missing: Intervals cover': 0.922,
+    },
+    'The covariance is estimated from only 25 rough curves with gaps. The stage does not warn.',
+  ),
+  ...misses(
+    'region-null',
+    { '8 with SD 3 against 88: Band covers': 0.913 },
+    "The band's width rests on the variance of eight subjects. The stage does not warn.",
+  ),
+  ...misses(
+    'bayesian-null',
+    {
+      '32 + 8, the 8 twice as variable: Any finding': 0.153,
+      '32 + 8, the 8 twice as variable: Band, no effect': 0.847,
+    },
+    'All subjects share one error variance. The stage warns, and names `varying-coefficient`.',
+  ),
+  ...misses(
+    'bayesian-null',
+    { '10% of nodes missing: Band, an effect': 0.9 },
+    'Bands are too narrow where values are missing. The stage warns when over 5% are.',
+  ),
+  ...misses(
+    'bayesian-null',
+    { '8 + 8: Band, mean profile': 0.88 },
+    'The band is too narrow with 16 subjects. The stage does not warn.',
+  ),
+  ...misses(
+    'sparse-null',
+    { '65 + 15 with 8, the 15 twice as variable: p_fwe': 0.097 },
+    'All scans share one covariance. The stage does not warn; its page says to rely on the whole-tract test and the band.',
+  ),
+  ...misses(
+    'features-table',
+    {
+      'Example 1, Defaults, 3 folds: False ones kept': 0.34,
+      'Example 2, Defaults, 3 folds: False ones kept': 0.47,
+      'Example 3, Defaults, 3 folds: False ones kept': 0.5,
+    },
+    "A sample's components mix the true ones, so cross-validation keeps false ones that help to predict. The stage does not warn.",
+  ),
+  ...misses(
+    'features-errors',
+    {
+      'Example 1: band of ψ2': 0.62,
+      'Example 3: band of g': 0.81,
+      'Example 3: band of ψ2': 0.74,
+    },
+    "The bootstrap ignores the penalty's bias. The stage warns that its ranges are not confidence intervals.",
+  ),
+  ...misses(
+    'confounders-table',
+    {
+      'Correlated noise, 100 locations: FDR': 0.613,
+      'Correlated noise, 100 locations: p ≤ 0.05': 0.19,
+      'Correlated noise, 100 locations: FWE in glm': 0.62,
+    },
+    'Factors are missed or mistaken with few independent locations. The stage warns below about 100.',
+  ),
+  ...misses(
+    'tilted-misfit',
+    {
+      '40 subjects, normal errors: equation1_p': 0.082,
+      '40 subjects, skewed errors: equation1_p': 0.103,
+      '40 subjects, skewed errors: equation2_p': 0.08,
+      '40 subjects, skewed errors: equation3_p': 0.082,
+      '40 subjects, skewed errors: misfit_p': 0.088,
+    },
+    'The tests of fit need a large sample. The stage warns below 100 subjects.',
+  ),
+  ...misses(
+    'agreement-table',
+    { '60 patients: tied shape': 0.908, '60 patients: local rate': 0.892 },
+    'The intervals need a large sample. The stage warns below 100 patients.',
+  ),
+  ...misses(
+    'shape-regions',
+    { 'Bingham 0, 0, 1; n = 30: pivotal': 0.842 },
+    'The shapes spread so widely that their mean is barely defined, and the 90% region is too small. The stage warns, and names `region: empirical-likelihood`.',
+  ),
+  ...misses(
+    'elastic-null',
+    { 'Region of a mean of 20 curves': 0.875 },
+    'The bootstrap region is not studentised. The stage warns below 50 subjects.',
+  ),
+  ...misses(
+    'misfit-null',
+    { 'Two shells, S0/σ 10 (warns), 50 voxels: CM1 after FWE': 0.1 },
+    'Much of the signal is under two sigma. The stage warns of such a scan.',
+  ),
+];

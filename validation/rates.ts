@@ -21,6 +21,9 @@ export function shareAtMost(values: ArrayLike<number>, limit: number): number {
 export const pOf = (records: Records | undefined, at = 0, key = 'p'): number =>
   Number(records![at][key]);
 
+export const rejections = (p: Float64Array, alpha = 0.05): Float64Array =>
+  p.map((value) => Number(value <= alpha));
+
 /** The share of p-values that reject, with its Monte Carlo error. */
 export const rejected = (p: Float64Array, alpha = 0.05): string =>
-  meanWithError(p.map((own) => Number(own <= alpha)));
+  meanWithError(rejections(p, alpha));

@@ -1,5 +1,6 @@
 import { judge } from './judge.js';
 import { KNOWN_MISSES } from './known-misses.js';
+import { knownMissesTable } from './known-misses-table.js';
 import { runParts } from './markdown.js';
 import { runStudy, type StudyResult } from './verdict.js';
 
@@ -17,7 +18,8 @@ export async function runStudies(
       return result.text;
     },
   ]);
-  await runParts(Object.fromEntries(parts), page);
+  const listMisses = (): Promise<string> => Promise.resolve(knownMissesTable(KNOWN_MISSES));
+  await runParts({ 'known-misses': listMisses, ...Object.fromEntries(parts) }, page);
   const { text, failed } = judge(results, KNOWN_MISSES);
   console.log(`## Verdict\n\n${text}`);
   if (failed) process.exitCode = 1;

@@ -25,9 +25,11 @@ export interface StudyResult {
   /** Markdown, for the study's place in the docs. */
   text: string;
   checks: Check[];
+  /** Why each part that did not run was left out. */
+  skippedParts: string[];
 }
 
-const runningChecks = new AsyncLocalStorage<Check[]>();
+const running = new AsyncLocalStorage<Pick<StudyResult, 'checks' | 'skippedParts'>>();
 
 /** The binomial's upper quantile, as a share. A normal one is too tight for few replicates. */
 function highestByChance(rate: number, replicates: number): number {
@@ -57,7 +59,7 @@ export function isWithin({ kind, rate }: Check, bound: number): boolean {
 
 function record(kind: Check['kind'], measurement: Measurement, nominal: number): string {
   const { cell, rate, replicates, bound = chanceBound(kind, nominal, replicates) } = measurement;
-  runningChecks.getStore()?.push({ kind, cell, rate, replicates, nominal, bound });
+  running.getStore()?.checks.push({ kind, cell, rate, replicates, nominal, bound });
   return markedRate(rate, replicates, nominal);
 }
 
@@ -71,8 +73,14 @@ export function checkedCoverage(measurement: Measurement): string {
   return record('coverage', measurement, measurement.nominal ?? 0.95);
 }
 
+/** Tells the verdict that a study ran without some of its rows. */
+export function skipPart(reason: string): void {
+  running.getStore()?.skippedParts.push(reason);
+}
+
 /** Runs a study, and collects what it checks. */
 export async function runStudy(study: string, run: () => Promise<string>): Promise<StudyResult> {
-  const checks: Check[] = [];
-  return { study, text: await runningChecks.run(checks, run), checks };
+  const collected = { checks: [], skippedParts: [] };
+  const text = await running.run(collected, run);
+  return { study, text, ...collected };
 }

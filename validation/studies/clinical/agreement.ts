@@ -5,9 +5,9 @@ import {
   PARAMETERS,
 } from '../../../src/methods/clinical/survival-agreement/model/mixture.js';
 import { markdownTable } from '../../markdown.js';
-import { markedRate } from '../../rates.js';
 import { replicate } from '../../replicates.js';
 import { AGREEMENT, READINGS, readingStudy } from '../../simulator/clinical.js';
+import { checkedCoverage } from '../../verdict.js';
 
 export function modelOf(natural: readonly number[]): AgreementModel {
   return new AgreementModel(
@@ -64,19 +64,25 @@ export async function agreementTable(): Promise<string> {
           ...[19, 49, 119, 149].map((at) => fit.tables.curves[at]),
           ...fit.tables.areas,
         ];
-        return truths.flatMap((own, at) => {
+        return truths.flatMap((trueValue, at) => {
           const { estimate, se, lower, upper } = (rows?.[at] ?? { se: NaN }) as Record<
             string,
             number
           >;
           return Number.isNaN(se)
             ? [NaN, NaN, NaN]
-            : [estimate, se, Number(lower <= own && own <= upper)];
+            : [estimate, se, Number(lower <= trueValue && trueValue <= upper)];
         });
       })
-    ).map((own) => own.filter(Number.isFinite));
+    ).map((values) => values.filter(Number.isFinite));
   const large = await measure(200);
   const small = await measure(SMALL);
+  const coverage = (measures: Float64Array[], patients: number, at: number): string =>
+    checkedCoverage({
+      cell: `${patients} patients: ${names[at]}`,
+      rate: mean(measures[3 * at + 2]),
+      replicates: measures[0].length,
+    });
   const rows = names.map((name, at) => [
     name,
     truths[at].toFixed(4),
@@ -84,7 +90,8 @@ export async function agreementTable(): Promise<string> {
     ...[mean(large[3 * at]), standardDeviation(large[3 * at]), mean(large[3 * at + 1])].map(
       (value) => value.toFixed(3),
     ),
-    ...[large, small].map((own) => markedRate(mean(own[3 * at + 2]), own[0].length, 0.95)),
+    coverage(large, 200, at),
+    coverage(small, SMALL, at),
   ]);
   return `${markdownTable(['Quantity', 'True', 'Published mean, SD, SE, coverage', 'Mean', 'SD', 'SE', 'Coverage', `With ${SMALL} patients`], rows)}\n\n${STUDIES} studies of 200 patients, of which ${large[0].length} converged; with ${SMALL}, ${small[0].length} were fitted and converged. The Monte Carlo error of a coverage is 0.010.`;
 }

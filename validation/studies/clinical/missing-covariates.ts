@@ -10,6 +10,7 @@ import { markdownTable } from '../../markdown.js';
 import { markedRate } from '../../rates.js';
 import { replicate } from '../../replicates.js';
 import { type GappyDesign, gappyStudy } from '../../simulator/clinical.js';
+import { checkedCoverage, checkedRate, type Measurement } from '../../verdict.js';
 
 const fit = (
   columns: Record<string, number[]>,
@@ -17,6 +18,10 @@ const fit = (
 ): Promise<TableFit> =>
   fitMissingCovariates(columns, { outcome: 'y', formula: '~ x + z', resamples: 0, ...options });
 const byOutcome: GappyDesign['gap'] = (x, y) => logistic(-1.2 + 0.3 * x + 0.4 * y);
+
+const FIT_TESTS = ['CM', 'CK'].flatMap((statistic) =>
+  ['1, first', '1, second', '2', '3'].map((test) => `${statistic} ${test}`),
+);
 
 export async function missingFitTests(): Promise<string> {
   const gap = (): number => 0.2;
@@ -44,9 +49,13 @@ export async function missingFitTests(): Promise<string> {
         [0, 1, 2, 3].map((at) => Number(Number(tables.fit?.[at]?.[column]) <= 0.05)),
       );
     });
-    const shown = rates.map((own) =>
-      design.extra ? mean(own).toFixed(3) : markedRate(mean(own), count),
-    );
+    const shown = rates.map((outcomes, at) => {
+      const rate = mean(outcomes);
+      if (design.extra) return rate.toFixed(3);
+      // The third test is the thesis's weighted one, which is not a default.
+      if (FIT_TESTS[at].endsWith('3')) return markedRate(rate, count);
+      return checkedRate({ cell: `${name}: ${FIT_TESTS[at]}`, rate, replicates: count });
+    });
     rows.push([name, String(count), published, ...shown.slice(0, 4), shown.slice(4).join(', ')]);
   }
   return `${markdownTable(['Term left out', 'Studies', 'Published CM', 'CM 1, first', 'CM 1, second', 'CM 2', 'CM 3', 'The four CK'], rows)}\n\n100 subjects and 199 draws. The Monte Carlo error at 0.05 is 0.011 for 400 studies, and at 0.8 it is 0.028 for 200.`;
@@ -73,13 +82,21 @@ export async function missingCoverage(): Promise<string> {
           ...tables.assumptions.slice(1).map(({ p }) => Number(Number(p) <= 0.05)),
         ];
       })
-    ).map((own) => own.filter(Number.isFinite));
+    ).map((values) => values.filter(Number.isFinite));
+    const { family = 'gaussian', n = 100 } = design;
+    const measured = (column: string, outcomes: Float64Array): Measurement => ({
+      cell: `${family}, ${n} subjects: ${column}`,
+      rate: mean(outcomes),
+      replicates: x.length,
+    });
     rows.push([
-      design.family ?? 'gaussian',
-      String(design.n ?? 100),
+      family,
+      String(n),
       `${x.length} of ${count}`,
-      ...[x, z].map((own) => markedRate(mean(own), x.length, 0.95)),
-      ...linear.map((own) => markedRate(mean(own), x.length)),
+      checkedCoverage(measured("x's interval", x)),
+      checkedCoverage(measured("z's interval", z)),
+      checkedRate(measured('y is linear in z', linear[0])),
+      checkedRate(measured('z is linear in x', linear[1])),
     ]);
   }
   return markdownTable(
@@ -116,7 +133,7 @@ export async function missingInfluence(): Promise<string> {
         Number(cases.every(({ cook }) => Number(cook) <= Number(cases[99].cook))),
       ];
     });
-    rows.push([String(at + 1), theirs, ...rates.map((own) => mean(own).toFixed(3))]);
+    rows.push([String(at + 1), theirs, ...rates.map((outcomes) => mean(outcomes).toFixed(3))]);
   }
   return `${markdownTable(['Added to one outcome', 'Published', 'Flagged: on the estimate', 'On the likelihood', "Greatest Cook's distance"], rows)}\n\n150 studies each, so the Monte Carlo error is at most 0.04.`;
 }

@@ -11,6 +11,7 @@ import { SEARCH } from '../../../src/methods/curves/shared/model/distances.js';
 import { align } from '../../../src/stats/elastic/align.js';
 import { elasticMean, meanSquare } from '../../../src/stats/elastic/mean.js';
 import { type Polygon, polygonOf, velocityOf } from '../../../src/stats/elastic/velocity.js';
+import { AIMS, checkedMeanCoverage, checkedRejections } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { pOf, rejected } from '../../rates.js';
 import { meanWithError, replicate } from '../../replicates.js';
@@ -61,10 +62,10 @@ export async function fishTable(): Promise<string> {
       String(noise),
       `${fewest} to ${fewest + spread - 1}`,
       published,
-      ...errors.map((own) => meanWithError(own, 2)),
+      ...errors.map((squares) => meanWithError(squares, 2)),
     ]);
   }
-  return `${markdownTable(['Noise', 'Points', 'Published, in order', ...METHODS.map((own) => `\`${own}\``)], rows)}\n\nThe mean squared distance of new curves from the fit, in 25 studies of 11 curves.`;
+  return `${markdownTable(['Noise', 'Points', 'Published, in order', ...METHODS.map((method) => `\`${method}\``)], rows)}\n\nThe mean squared distance of new curves from the fit, in 25 studies of 11 curves.`;
 }
 
 export async function elasticRates(): Promise<string> {
@@ -76,8 +77,14 @@ export async function elasticRates(): Promise<string> {
   ] as const) {
     const p = await replicate(count, async (random, seed) => {
       const [a, b, c] = range(3).map(() => range(30).map(() => 2 * random.uniform() - 1));
-      const points = a.map((own, at) =>
-        templateCurve(own, b[at], 10 + random.below(6), random, name.includes('noisy') ? 0.3 : 0),
+      const points = a.map((covariate, at) =>
+        templateCurve(
+          covariate,
+          b[at],
+          10 + random.below(6),
+          random,
+          name.includes('noisy') ? 0.3 : 0,
+        ),
       );
       const { tests, knots } = (
         await fitElasticRegression(
@@ -99,7 +106,14 @@ export async function elasticRates(): Promise<string> {
           : pOf(tests, at),
       );
     });
-    rows.push([name, String(count), published, ...p.map((own) => rejected(own))]);
+    rows.push([
+      name,
+      String(count),
+      published,
+      rejected(p[0]),
+      rejected(p[1]),
+      checkedRejections(`${name}: No effect`, p[2]),
+    ]);
   }
   const [refit] = await replicate(100, async (random, seed) => {
     const arrays = {
@@ -127,14 +141,20 @@ export async function elasticRates(): Promise<string> {
         { points: range(n).map(() => templateCurve(0, 0, 12, random, 0.3)) },
         { knots: 6, bootstrap, seed, threads: 1 },
       );
-    const own = (await fitOf(20, 60)).tables;
+    const small = (await fitOf(20, 60)).tables;
     const large = (await fitOf(400, 0)).tables;
-    const [first, second] = [own, large].map(({ predictions }) =>
+    const [first, second] = [small, large].map(({ predictions }) =>
       velocityOf(polygonOf(predictions.map(({ x, y }) => Float64Array.of(Number(x), Number(y))))),
     );
-    return [Number(curveDistance(first, second) <= pOf(own.regions, 0, 'radius'))];
+    return [Number(curveDistance(first, second) <= pOf(small.regions, 0, 'radius'))];
   });
-  return `${markdownTable(['Test', 'Studies', 'Published', 'Large effect', 'Small, local effect', 'No effect'], rows)}\n\nThe share of p ≤ 0.05, with 30 curves. With no effect, \`refits\` rejects in ${rejected(refit)} of 100 studies of 12 curves. The 95% region of a mean of 20 curves holds that of 400 in ${meanWithError(covered)} of 40 studies.`;
+  const refitRate = checkedRejections('refits', refit);
+  const coverage = checkedMeanCoverage({
+    cell: 'Region of a mean of 20 curves',
+    outcomes: covered,
+    bound: AIMS.coverage,
+  });
+  return `${markdownTable(['Test', 'Studies', 'Published', 'Large effect', 'Small, local effect', 'No effect'], rows)}\n\nThe share of p ≤ 0.05, with 30 curves. With no effect, \`refits\` rejects in ${refitRate} of 100 studies of 12 curves. The 95% region of a mean of 20 curves holds that of 400 in ${coverage} of 40 studies.`;
 }
 
 /** The thesis does not say how uneven its times are, so only the size of a distance can be compared. */
@@ -144,7 +164,8 @@ export async function alignmentTable(): Promise<string> {
     return polygonOf(
       Array.from(Float64Array.from(range(count), () => random.uniform()).sort(), (time) =>
         Float64Array.of(Math.cos(12 * time) + 2 * time, Math.sin(12 * time) + time).map(
-          (own, axis) => Math.sin(time) * own + (walk[axis] += 0.01 * random.normal()),
+          (coordinate, axis) =>
+            Math.sin(time) * coordinate + (walk[axis] += 0.01 * random.normal()),
         ),
       ),
     );
@@ -163,7 +184,7 @@ export async function alignmentTable(): Promise<string> {
         ),
       );
     });
-    rows.push([String(count), published, ...distances.map((own) => meanWithError(own, 2))]);
+    rows.push([String(count), published, ...distances.map((values) => meanWithError(values, 2))]);
   }
   return `${markdownTable(['Points', 'Published; by fdasrvf', 'Default', '`start-from: length`', 'Not aligned'], rows)}\n\nThe mean distance of 100 pairs of noisy spirals.`;
 }
@@ -194,7 +215,7 @@ export async function meanConvergence(): Promise<string> {
         closed ? 'Closed' : 'Open',
         String(n),
         `${fewest} to ${fewest + spread - 1}`,
-        mean(coefficients.map((own) => standardDeviation(own) ** 2)).toFixed(3),
+        mean(coefficients.map((values) => standardDeviation(values) ** 2)).toFixed(3),
         meanWithError(distances, 2),
         mean(converged).toFixed(2),
       ]);

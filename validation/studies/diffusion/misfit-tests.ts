@@ -3,6 +3,7 @@ import { MISFIT_TESTS } from '../../../src/compute/signal/misfit.js';
 import { fitTensor, type FitTensorOptions } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { mean, range } from '../../../src/math/vectors.js';
+import { checkedPlainRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost } from '../../rates.js';
 import {
@@ -13,6 +14,7 @@ import {
   scheme,
   signalOf,
 } from '../../simulator/diffusion/diffusion.js';
+import { checkedRate, type Measurement } from '../../verdict.js';
 
 const NAMES = MISFIT_TESTS.map((test) => test.toUpperCase());
 const TWO_SHELLS = scheme(6, 30, [1000, 3000]);
@@ -20,7 +22,11 @@ const ONE_SHELL = scheme(5, 45, [1000]);
 
 const along = (axis: number, gradients: Scheme): number[] =>
   signalOf(
-    { axial: 1.7e-3, radial: 0.2e-3, direction: range(3).map((own) => Number(own === axis)) },
+    {
+      axial: 1.7e-3,
+      radial: 0.2e-3,
+      direction: range(3).map((coordinate) => Number(coordinate === axis)),
+    },
     gradients,
     150,
   );
@@ -81,7 +87,17 @@ export async function misfitPower(): Promise<string> {
         gradients,
         { resamples: 1000, ...options },
       );
-      row.push(rates.map(({ raw }) => raw.toFixed(3)).join(' '));
+      const isJudged = name === 'One tensor' && !('multipliers' in options);
+      const cells = rates.map(({ raw }, at) =>
+        isJudged
+          ? checkedPlainRate({
+              cell: `${name}, S0/σ ${snr}: ${NAMES[at]}`,
+              rate: raw,
+              replicates: 4000,
+            })
+          : raw.toFixed(3),
+      );
+      row.push(cells.join(' '));
     }
     rows.push(row);
   }
@@ -119,12 +135,22 @@ export async function misfitFamilyRates(): Promise<string> {
         random,
       );
     const rates = await overScans(scans, volumesOf, gradients, { resamples: 200, ...options });
+    const isJudged = options?.multipliers === undefined;
+    const measured = (column: string, rate: number): Measurement => ({
+      cell: `${name}, ${voxels} voxels: ${column}`,
+      rate,
+      replicates: scans,
+    });
+    const plain = (column: string, rate: number): string =>
+      isJudged ? checkedPlainRate(measured(column, rate)) : rate.toFixed(3);
+    const marked = (column: string, rate: number): string =>
+      isJudged ? checkedRate(measured(column, rate)) : markedRate(rate, scans);
     rows.push([
       name,
       `${scans} × ${voxels}`,
-      rates.map(({ raw }) => raw.toFixed(3)).join(' '),
-      rates.map(({ fwe }) => markedRate(fwe, scans)).join(' '),
-      mean(rates.map(({ fdr }) => fdr)).toFixed(3),
+      rates.map(({ raw }, at) => plain(`${NAMES[at]} uncorrected`, raw)).join(' '),
+      rates.map(({ fwe }, at) => marked(`${NAMES[at]} after FWE`, fwe)).join(' '),
+      plain('after FDR', mean(rates.map(({ fdr }) => fdr))),
     ]);
     console.error(rows.at(-1)!.join('  '));
   }

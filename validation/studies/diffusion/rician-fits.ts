@@ -18,6 +18,7 @@ import {
   scheme,
   signalOf,
 } from '../../simulator/diffusion/diffusion.js';
+import { checkedCoverage } from '../../verdict.js';
 
 const REPLICATES = 4000;
 const ADC_B = range(23).map((step) => 50 * step);
@@ -62,9 +63,9 @@ export async function adcTable(): Promise<string> {
       const volumes = noisyVoxels(REPLICATES, () => adcSignal, sigma, new Random(snr));
       const { maps, flagged } = await fitRician({ volumes, bvals: ADC_B }, { link: 'adc', noise });
       const errors = [
-        maps.sigma.map((own) => own ** 2 - sigma ** 2),
-        maps.s0.map((own) => own - 500),
-        maps.adc.map((own) => 1000 * own - 2),
+        maps.sigma.map((estimate) => estimate ** 2 - sigma ** 2),
+        maps.s0.map((estimate) => estimate - 500),
+        maps.adc.map((estimate) => 1000 * estimate - 2),
       ].map((values) => values.filter((_, voxel) => (maps.flags[voxel] & 2) === 0));
       const cells = [...errors.map(mean), ...errors.map(standardDeviation)].map((ours, column) => {
         const theirs = PUBLISHED[noise][snr][column];
@@ -97,11 +98,11 @@ export async function tensorBias(): Promise<string> {
         fits.push(await fitTensor({ volumes, ...gradients }, { method }));
       fits.push(await fitTensor({ volumes, ...gradients, sigma: 1 }, { method: 'rician' }));
       const cells = fits.map(({ maps, flagged }) => {
-        const [ownMd, ownFa] = [maps.md, maps.fa].map((values) =>
+        const [meanMd, meanFa] = [maps.md, maps.fa].map((values) =>
           mean(values.filter((_, voxel) => (maps.flags[voxel] & 2) === 0)),
         );
         const failed = Math.round((100 * flagged.unconverged) / REPLICATES);
-        return `${(100 * (ownMd / md - 1)).toFixed(1)}%, ${(ownFa - fa).toFixed(3)}${failed > 0 ? ` (${failed}% fail)` : ''}`;
+        return `${(100 * (meanMd / md - 1)).toFixed(1)}%, ${(meanFa - fa).toFixed(3)}${failed > 0 ? ` (${failed}% fail)` : ''}`;
       });
       rows.push([String(b), String(snr), ...cells]);
     }
@@ -187,16 +188,19 @@ export async function errorCoverage(): Promise<string> {
     Object.entries(truth).map(([key, value]) => {
       const ratios = maps[key]
         .slice(0, REPLICATES)
-        .map((own, voxel) => Math.abs(own - value) / maps[`${key}_se`][voxel]);
+        .map((estimate, voxel) => Math.abs(estimate - value) / maps[`${key}_se`][voxel]);
       const tails = ratios.map(
         (ratio) => 2 * Math.exp(logUpperT(ratio * Math.sqrt(df / divisor), df)),
       );
       return [
         name,
         key,
-        ...[shareAtMost(ratios, 1.96), 1 - shareAtMost(tails, 0.05)].map((rate) =>
-          markedRate(rate, REPLICATES, 0.95),
-        ),
+        markedRate(shareAtMost(ratios, 1.96), REPLICATES, 0.95),
+        checkedCoverage({
+          cell: `${name}: ${key}`,
+          rate: 1 - shareAtMost(tails, 0.05),
+          replicates: REPLICATES,
+        }),
       ];
     }),
   );

@@ -18,9 +18,11 @@ import { brainGrid } from '../../simulator/diffusion/phantom.js';
 import { correlatedVisits, visitSchedule } from '../../simulator/longitudinal.js';
 import { normals, smoothNoise } from '../../simulator/noise.js';
 import { sphere } from '../../simulator/sphere.js';
+import { checkedRate } from '../../verdict.js';
 
 const REPLICATES = 500;
 const RESAMPLES = 100;
+const COLUMNS = ['nominal', 'uncorrected', 'fwe', 'tfce'];
 const grid = { ...brainGrid(2), shape: [7, 7, 5] as Triple };
 const domain = VoxelDomain.masked(grid);
 const smooth = smoothNoise(domain, 4);
@@ -54,10 +56,10 @@ function marmStudy(
 ): Study {
   return (random, seed) => {
     const group = range(count).map((row) => Number(row < 0.4 * count));
-    const age = group.map((own) => random.normal() + 0.5 * own);
+    const age = group.map((membership) => random.normal() + 0.5 * membership);
     const measures = range(responses).map((index) => [
       `m${index}`,
-      group.map((own, row) => draw(random, 0.5 * age[row], own === 1)),
+      group.map((membership, row) => draw(random, 0.5 * age[row], membership === 1)),
     ]);
     return fitMarm(
       { ...space, measures: Object.fromEntries(measures), covariates: { group, age } },
@@ -124,12 +126,17 @@ async function ratesOf(studies: [string, Study][], firstStream: number): Promise
     }
     rows.push([
       name,
-      ...range(4).map((column) => markedRate(mean(outcomes.map((own) => own[column])), REPLICATES)),
+      ...COLUMNS.map((column, at) => {
+        const rate = mean(outcomes.map((outcome) => outcome[at]));
+        return column === 'nominal'
+          ? markedRate(rate, REPLICATES)
+          : checkedRate({ cell: `${name}: ${column}`, rate, replicates: REPLICATES });
+      }),
     ]);
     console.error(rows.at(-1)!.join('  '));
   }
   const method = `${REPLICATES} studies a row, ${grid.shape.join('×')} voxels, ${RESAMPLES} resamples. Monte Carlo error ${standardError(0.05, REPLICATES).toFixed(3)}.`;
-  return `${method}\n\n${markdownTable(['Null study', 'nominal', 'uncorrected', 'fwe', 'tfce'], rows)}`;
+  return `${method}\n\n${markdownTable(['Null study', ...COLUMNS], rows)}`;
 }
 
 export function marmNullRates(): Promise<string> {

@@ -6,6 +6,7 @@ import {
 } from '../../../src/index.js';
 import type { Random } from '../../../src/math/probability/random.js';
 import { mean, range } from '../../../src/math/vectors.js';
+import { checkedMeanRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { shareAtMost } from '../../rates.js';
 import { meanWithError, replicate } from '../../replicates.js';
@@ -36,7 +37,9 @@ export function crossSection(
   const b = normals(n, random);
   return {
     covariates: { a, b },
-    images: Array.from(a, (own) => range(size).map(() => meanAt(own) + noise(random, own))),
+    images: Array.from(a, (covariate) =>
+      range(size).map(() => meanAt(covariate) + noise(random, covariate)),
+    ),
   };
 }
 
@@ -75,35 +78,47 @@ export async function tiltedSizes(): Promise<string> {
   const rows: string[][] = [];
   for (const [noise, slope, ...published] of designs)
     for (const [at, n] of [20, 40, 60].entries()) {
-      const cell = async (studies: number, size: number, options: Options): Promise<string> =>
-        meanWithError(
-          (
-            await replicate(studies, async (random, seed) => [
-              rate(
-                await fitEmpiricalLikelihood(
-                  crossSection(n, size, (a) => slope * a, NOISES[noise], random),
-                  { ...PLAIN, seed, ...options },
-                ),
+      const measure = async (
+        studies: number,
+        size: number,
+        options: Options,
+      ): Promise<Float64Array> =>
+        (
+          await replicate(studies, async (random, seed) => [
+            rate(
+              await fitEmpiricalLikelihood(
+                crossSection(n, size, (a) => slope * a, NOISES[noise], random),
+                { ...PLAIN, seed, ...options },
               ),
-            ])
-          )[0],
-        );
+            ),
+          ])
+        )[0];
+      // The 5,000 tests of `pooled` share their laws, so they count as no more than the 2,000 of `resampled`.
+      const shown = (calibration: string, outcomes: Float64Array): string =>
+        slope === 0
+          ? checkedMeanRate({
+              cell: `${noise} errors, ${n} subjects: ${calibration}`,
+              outcomes,
+              replicates: 2000,
+            })
+          : meanWithError(outcomes);
       const beside = (ours: string, which: number): string =>
         `${ours}${published[which] ? `; ${published[which].split(' ')[at]}` : ''}`;
       rows.push([
         noise,
         String(slope),
         String(n),
-        beside(await cell(100, 50, { ...PAPER, extraPoint: false }), 0),
-        beside(await cell(100, 50, PAPER), 1),
-        await cell(100, 20, { resamples: 60, correction: 'none' }),
-        await cell(40, 125, { resamples: 0, pooledDraws: 1000 }),
+        beside(meanWithError(await measure(100, 50, { ...PAPER, extraPoint: false })), 0),
+        beside(meanWithError(await measure(100, 50, PAPER)), 1),
+        shown('resampled', await measure(100, 20, { resamples: 60, correction: 'none' })),
+        shown('pooled', await measure(40, 125, { resamples: 0, pooledDraws: 1000 })),
       ]);
     }
   return `${markdownTable(['Errors', 'Slope', 'Subjects', 'Unadjusted, chi-squared; published', 'Adjusted, chi-squared; published', '`resampled`', '`pooled`'], rows)}\n\n5,000 tests a cell, or 2,000 of 60 flips for \`resampled\`, with Monte Carlo errors.`;
 }
 
 export async function tiltedVisits(): Promise<string> {
+  const locations = 20;
   const common = {
     formula: '~ t * x',
     contrasts: { tx: 't:x' },
@@ -129,7 +144,7 @@ export async function tiltedVisits(): Promise<string> {
     const [size, family, over] = await replicate(
       options.equations ? 40 : 200,
       async (random, seed) => {
-        const fit = await fitEmpiricalLikelihood(visitStudy(n, 20, random), {
+        const fit = await fitEmpiricalLikelihood(visitStudy(n, locations, random), {
           ...common,
           seed,
           ...options,
@@ -141,17 +156,30 @@ export async function tiltedVisits(): Promise<string> {
         ];
       },
     );
+    const shown = (column: string, outcomes: Float64Array, testsAStudy: number): string => {
+      if (Number.isNaN(outcomes[0])) return '';
+      if (options.calibration === 'chi-squared') return meanWithError(outcomes);
+      return checkedMeanRate({
+        cell: `${name}: ${column}`,
+        outcomes,
+        replicates: testsAStudy * outcomes.length,
+      });
+    };
     rows.push([
       name,
       String(n),
       published,
-      ...[size, family, over].map((own) => (Number.isNaN(own[0]) ? '' : meanWithError(own))),
+      shown('p', size, locations),
+      shown('any p_fwe', family, 1),
+      shown('overidentification_p', over, locations),
     ]);
   }
   return `${markdownTable(['Options', 'Subjects', 'Published', 'p ≤ 0.05', 'Any p_fwe ≤ 0.05', 'overidentification_p ≤ 0.05'], rows)}\n\n200 studies of 20 locations, or 40 with more equations.`;
 }
 
 export async function equationMisfit(): Promise<string> {
+  const locations = 10;
+  const tests = ['equation1', 'equation2', 'equation3', 'misfit'];
   const designs: [n: number, square: number, noise: string, published: string][] = [
     [200, 0, 'normal', '0.062, 0.052, 0.056, 0.048'],
     [200, 0.2, 'normal', '0.656, 0.888, 0.066, 0.828'],
@@ -162,13 +190,11 @@ export async function equationMisfit(): Promise<string> {
   for (const [n, square, noise, published] of designs) {
     const rates = await replicate(n > 100 ? 50 : 200, async (random, seed) => {
       const { maps } = await fitEmpiricalLikelihood(
-        crossSection(n, 10, (a) => square * a * a, NOISES[noise], random),
+        crossSection(n, locations, (a) => square * a * a, NOISES[noise], random),
         { ...PLAIN, ...PAPER, goodnessOfFit: true, misfitDraws: 199, seed },
       );
       return [
-        ...['equation1', 'equation2', 'equation3', 'misfit'].map((key) =>
-          shareAtMost(maps![`${key}_p`], 0.05),
-        ),
+        ...tests.map((key) => shareAtMost(maps![`${key}_p`], 0.05)),
         Number(maps!.misfit_p_fwe.some((p) => p <= 0.05)),
       ];
     });
@@ -177,7 +203,17 @@ export async function equationMisfit(): Promise<string> {
       String(square),
       noise,
       published,
-      ...rates.map((own) => meanWithError(own)),
+      ...rates.map((outcomes, at) => {
+        if (square !== 0) return meanWithError(outcomes);
+        const design = `${n} subjects, ${noise} errors`;
+        if (at === tests.length)
+          return checkedMeanRate({ cell: `${design}: any misfit_p_fwe`, outcomes });
+        return checkedMeanRate({
+          cell: `${design}: ${tests[at]}_p`,
+          outcomes,
+          replicates: locations * outcomes.length,
+        });
+      }),
     ]);
   }
   return `${markdownTable(['Subjects', 'Square term', 'Errors', 'Published', 'Equation 1', '2', '3', 'Overall', 'Any misfit_p_fwe'], rows)}\n\n50 studies of 10 locations, or 200 with 40 subjects.`;

@@ -8,11 +8,13 @@ import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { brainGrid } from '../../simulator/diffusion/phantom.js';
 import { normals, smoothNoise } from '../../simulator/noise.js';
+import { checkedRate } from '../../verdict.js';
 
 const REPLICATES = 1000;
 const OBSERVATIONS = 24;
 const RESAMPLES = 200;
 const CORRECTIONS = ['fdr', 'fwe', 'tfce', 'cluster-size', 'cluster-mass'] as const;
+const COLUMNS = ['uncorrected', ...CORRECTIONS];
 const grid = { ...brainGrid(2), shape: [8, 8, 6] as Triple };
 const noise = smoothNoise(VoxelDomain.masked(grid), 4);
 
@@ -138,14 +140,17 @@ export async function glmNullRates(): Promise<string> {
       outcomes.push(await replicate(scenario, rows.length * REPLICATES + index));
     rows.push([
       name,
-      ...outcomes[0].map((_, column) =>
-        markedRate(mean(outcomes.map((own) => own[column])), REPLICATES),
-      ),
+      ...COLUMNS.map((column, at) => {
+        const rate = mean(outcomes.map((outcome) => outcome[at]));
+        return scenario.options.pValues === 'parametric'
+          ? markedRate(rate, REPLICATES)
+          : checkedRate({ cell: `${name}: ${column}`, rate, replicates: REPLICATES });
+      }),
     ]);
     console.error(rows.at(-1)!.join('  '));
   }
   return [
     `${REPLICATES} studies a row; ${OBSERVATIONS} observations, ${grid.shape.join('×')} voxels of smooth noise, ${RESAMPLES} shuffles, clusters above z = 2.3. Monte Carlo error ${standardError(0.05, REPLICATES).toFixed(3)}.`,
-    markdownTable(['Null study', 'uncorrected', ...CORRECTIONS], rows),
+    markdownTable(['Null study', ...COLUMNS], rows),
   ].join('\n\n');
 }

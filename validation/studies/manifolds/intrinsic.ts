@@ -5,6 +5,7 @@ import { combine, multiplyVector, type Rows, transpose } from '../../../src/math
 import { dot, mean, norm, plus, range } from '../../../src/math/vectors.js';
 import type { EstimateSettings } from '../../../src/methods/manifolds/shared/model/estimate.js';
 import { fitSingle, type SingleFit } from '../../../src/methods/manifolds/shared/model/single.js';
+import { checkedMeanCoverage, checkedRejections } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { pOf, rejected } from '../../rates.js';
 import { meanWithError, replicate } from '../../replicates.js';
@@ -37,7 +38,9 @@ function atSouthPole({ model, parameters, link }: SingleFit): Rows {
   const centre = SPHERE.exp(CENTRE, shift);
   return [
     centre,
-    ...slopes.map((own) => SPHERE.transport(centre, SOUTH, SPHERE.transport(CENTRE, centre, own))),
+    ...slopes.map((slope) =>
+      SPHERE.transport(centre, SOUTH, SPHERE.transport(CENTRE, centre, slope)),
+    ),
   ];
 }
 
@@ -64,7 +67,7 @@ export async function intrinsicPower(): Promise<string> {
     );
     rows.push([
       String(slope),
-      ...rates.map((own, at) => `${meanWithError(own)}; ${published[at]}`),
+      ...rates.map((outcomes, at) => `${meanWithError(outcomes)}; ${published[at]}`),
     ]);
   }
   return `${markdownTable(['True slope', '40 subjects; published', '80', '120'], rows)}\n\nThe share in which \`wald\` rejects a slope of 1: 600 studies in the first row, and 200 in the others.`;
@@ -84,13 +87,13 @@ export async function intrinsicVisits(): Promise<string> {
     );
     const [[x, y, z], ...slopes] = atSouthPole(fits[0]);
     return Promise.resolve([
-      ...[x / (1 - z), y / (1 - z), ...slopes.flatMap((own) => [own[0], own[1]])].map(
-        (own) => (own - 1) ** 2,
+      ...[x / (1 - z), y / (1 - z), ...slopes.flatMap((slope) => [slope[0], slope[1]])].map(
+        (estimate) => (estimate - 1) ** 2,
       ),
       ...fits.map((fit) => mean([2, 3, 4, 5].map((at) => rejects(fit, at, truth[at % 2])))),
     ]);
   });
-  const errors = measures.slice(0, 6).map((own) => (100 * Math.sqrt(mean(own))).toFixed(1));
+  const errors = measures.slice(0, 6).map((squares) => (100 * Math.sqrt(mean(squares))).toFixed(1));
   return `${markdownTable(
     ['RMSE × 100', 'Centre, 1', '2', 'Slope of x, 1', '2', 'Slope of time, 1', '2'],
     [
@@ -122,9 +125,9 @@ export async function intrinsicTable(): Promise<string> {
           SPHERE.transport(CENTRE, SOUTH, combine([1, 1], fit.link.frame)),
         );
         return Promise.resolve([
-          mean(errors.map((own) => own ** 2)),
+          mean(errors.map((error) => error ** 2)),
           mean(spreads),
-          mean(errors.map((own, at) => Number(Math.abs(own) < 1.96 * spreads[at]))),
+          mean(errors.map((error, at) => Number(Math.abs(error) < 1.96 * spreads[at]))),
           dot(there, there) / 2,
         ]);
       },
@@ -132,9 +135,13 @@ export async function intrinsicTable(): Promise<string> {
     rows.push([
       `\`${estimator}\``,
       published,
-      ...[southern, squares].map((own) => (100 * Math.sqrt(mean(own))).toFixed(1)),
+      ...[southern, squares].map((squaredErrors) =>
+        (100 * Math.sqrt(mean(squaredErrors))).toFixed(1),
+      ),
       (100 * mean(variances)).toFixed(1),
-      meanWithError(covered),
+      estimator === 'kernel'
+        ? meanWithError(covered)
+        : checkedMeanCoverage({ cell: estimator, outcomes: covered }),
     ]);
   }
   return `${markdownTable(['Estimator', 'Published RMSE × 100', 'Ours, in its frame', 'In the frame at the true centre', 'Mean SE × 100', 'Estimate ± 1.96 SE covers'], rows)}\n\n300 studies of 80 directions, or 100 for \`kernel\`; an RMSE is known to 3% or 5%.`;
@@ -152,8 +159,8 @@ export async function curvedTestRates(): Promise<string> {
     const p = await replicate(subjects * visits > 40 ? 200 : 400, async (random, seed) => {
       const who = range(subjects * visits).map((at) => at % subjects);
       const x = who.map(() => 0.3 * random.normal());
-      const group = who.map((own) => Number(own % (isUnequal ? 4 : 2) === 0));
-      const own = range(subjects).map(() => (visits > 1 ? 0.1 * random.normal() : 0));
+      const group = who.map((subject) => Number(subject % (isUnequal ? 4 : 2) === 0));
+      const levels = range(subjects).map(() => (visits > 1 ? 0.1 * random.normal() : 0));
       const arrays = {
         covariates: {
           x,
@@ -161,7 +168,7 @@ export async function curvedTestRates(): Promise<string> {
           who,
           ...vectorsAsColumns(
             who.map((subject, at) =>
-              directionAt(x[at] + own[subject], isUnequal && group[at] ? 0.4 : 0.2, random),
+              directionAt(x[at] + levels[subject], isUnequal && group[at] ? 0.4 : 0.2, random),
             ),
           ),
         },
@@ -183,10 +190,17 @@ export async function curvedTestRates(): Promise<string> {
       ];
       return fits.map(({ tables }) => pOf(tables.tests));
     });
-    rows.push([name, ...p.map((own) => rejected(own))]);
+    const [score, wald, l2, tukey] = p;
+    rows.push([
+      name,
+      checkedRejections(`${name}: score`, score),
+      rejected(wald),
+      checkedRejections(`${name}: l2`, l2),
+      checkedRejections(`${name}: tukey`, tukey),
+    ]);
   }
   const template = arch(0, 4);
-  const centre = await replicate(200, async (random, seed) => {
+  const [score, wald, geodesic] = await replicate(200, async (random, seed) => {
     const points = range(30).map(() => jittered(template, 1, random));
     const p = [];
     for (const centreTest of ['score', 'wald', 'geodesic'] as const)
@@ -198,5 +212,10 @@ export async function curvedTestRates(): Promise<string> {
       );
     return p;
   });
-  return `${markdownTable(['Directions', 'Intrinsic `score`', '`wald`', 'Geodesic `l2`', '`tukey`'], rows)}\n\nThe share of p ≤ 0.05 for a group with no effect, beside a covariate that has one: 400 studies, or 200 with over 40 rows. A true \`template\` of 30 shapes is rejected in ${joined(centre.map((own) => rejected(own)))} of 200, by \`score\`, \`wald\` and \`geodesic\`.`;
+  const templateRates = [
+    checkedRejections('A true template: score', score),
+    rejected(wald),
+    checkedRejections('A true template: geodesic', geodesic),
+  ];
+  return `${markdownTable(['Directions', 'Intrinsic `score`', '`wald`', 'Geodesic `l2`', '`tukey`'], rows)}\n\nThe share of p ≤ 0.05 for a group with no effect, beside a covariate that has one: 400 studies, or 200 with over 40 rows. A true \`template\` of 30 shapes is rejected in ${joined(templateRates)} of 200, by \`score\`, \`wald\` and \`geodesic\`.`;
 }

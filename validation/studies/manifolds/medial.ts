@@ -5,10 +5,19 @@ import {
   fitSpoke,
   spokeAt,
 } from '../../../src/methods/manifolds/medial-regression/model/angle-link.js';
+import { checkedMeanRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { meanWithError, replicate } from '../../replicates.js';
 import { SPHERE } from '../../simulator/directions.js';
 import { atomArrays, medialAtom, scattered } from '../../simulator/shapes.js';
+
+const COLUMNS = [
+  'Whole atom: p ≤ 0.05',
+  'Position',
+  'Radius',
+  'Spokes',
+  'Any corrected p of a family',
+];
 
 export async function medialRates(): Promise<string> {
   const rows: string[][] = [];
@@ -24,13 +33,22 @@ export async function medialRates(): Promise<string> {
       ).tables;
       const families = range(4).map((part) => tests.slice(2 * part, 2 * part + 2));
       return [
-        ...families.map((own) => mean(own.map(({ p }) => Number(Number(p) <= 0.05)))),
+        ...families.map((family) => mean(family.map(({ p }) => Number(Number(p) <= 0.05)))),
         mean(
-          families.map((own) => Number(own.some((row) => Number(row.p_fwe ?? row.p_fdr) <= 0.05))),
+          families.map((family) =>
+            Number(family.some((row) => Number(row.p_fwe ?? row.p_fdr) <= 0.05)),
+          ),
         ),
       ];
     });
-    rows.push([`\`${link}\``, ...rates.map((own) => meanWithError(own))]);
+    rows.push([
+      `\`${link}\``,
+      ...rates.map((outcomes, at) =>
+        link === 'exponential'
+          ? checkedMeanRate({ cell: COLUMNS[at], outcomes })
+          : meanWithError(outcomes),
+      ),
+    ]);
   }
   const truth = [Math.PI / 2, 1, Math.PI, 1];
   const spoke = await replicate(200, (random) => {
@@ -46,18 +64,18 @@ export async function medialRates(): Promise<string> {
     );
     const errors = fits
       .flatMap(({ coefficients }) => [...coefficients])
-      .map((own, at) => own - truth[at])
-      .map((own, at) => (at === 2 ? Math.atan2(Math.sin(own), Math.cos(own)) : own));
+      .map((estimate, at) => estimate - truth[at])
+      .map((error, at) => (at === 2 ? Math.atan2(Math.sin(error), Math.cos(error)) : error));
     return Promise.resolve([
-      ...errors.map((own) => own ** 2),
+      ...errors.map((error) => error ** 2),
       Number(Math.abs(errors[3]) > 1.96 * norm(transpose(fits[1].influences)[1])),
     ]);
   });
-  return `${markdownTable(['Link', 'Whole atom: p ≤ 0.05', 'Position', 'Radius', 'Spokes', 'Any corrected p of a family'], rows)}\n\n100 null studies of 40 subjects and two atoms. In 200 studies of the thesis's spoke, with 120 subjects, the RMS errors × 100 (in brackets, as the median implies) are ${spoke
+  return `${markdownTable(['Link', ...COLUMNS], rows)}\n\n100 null studies of 40 subjects and two atoms. In 200 studies of the thesis's spoke, with 120 subjects, the RMS errors × 100 (in brackets, as the median implies) are ${spoke
     .slice(0, 4)
     .map(
-      (own) =>
-        `${(100 * Math.sqrt(mean(own))).toFixed(1)} (${(148 * Math.sqrt(quantile(own, 0.5))).toFixed(1)})`,
+      (squares) =>
+        `${(100 * Math.sqrt(mean(squares))).toFixed(1)} (${(148 * Math.sqrt(quantile(squares, 0.5))).toFixed(1)})`,
     )
     .join(
       ', ',

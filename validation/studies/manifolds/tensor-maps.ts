@@ -1,10 +1,20 @@
 import type { Triple } from '../../../src/domain/grid.js';
 import { fitGlm, fitIntrinsicMaps } from '../../../src/index.js';
 import { range } from '../../../src/math/vectors.js';
+import { checkedMeanRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { shareAtMost } from '../../rates.js';
 import { meanWithError, replicate } from '../../replicates.js';
 import { anisotropies, tensorParts } from '../../simulator/shapes.js';
+
+/** Each with its nominal level. */
+const COLUMNS = [
+  ['p ≤ 0.05', 0.05],
+  ['p ≤ 0.01', 0.01],
+  ['Any p_fwe ≤ 0.05', 0.05],
+  ['Any p_tfce', 0.05],
+  ['`glm` on FA: p ≤ 0.05', 0.05],
+] as const;
 
 export async function tensorRotations(): Promise<string> {
   const rows: string[][] = [];
@@ -26,7 +36,7 @@ export async function tensorRotations(): Promise<string> {
       );
       const arrays = {
         shape: [12, 1, 1] as Triple,
-        covariates: { group, age: group.map((own) => own / 2 + random.normal()) },
+        covariates: { group, age: group.map((membership) => membership / 2 + random.normal()) },
       };
       const options = {
         formula: '~ group + age',
@@ -56,8 +66,16 @@ export async function tensorRotations(): Promise<string> {
     rows.push([
       name,
       String(n),
-      ...rates.map((own, at) => (at === 4 && ratio > 1 ? '' : meanWithError(own))),
+      ...COLUMNS.map(([column, nominal], at) => {
+        if (at === 4 && ratio > 1) return '';
+        if (angle !== 0 || test === 'wald') return meanWithError(rates[at]);
+        return checkedMeanRate({
+          cell: `${name}, ${n} subjects: ${column}`,
+          outcomes: rates[at],
+          nominal,
+        });
+      }),
     ]);
   }
-  return `${markdownTable(['Rotation', 'Subjects', 'p ≤ 0.05', 'p ≤ 0.01', 'Any p_fwe ≤ 0.05', 'Any p_tfce', '`glm` on FA: p ≤ 0.05'], rows)}\n\n300 studies of 12 voxels, or 40 in the last two rows.`;
+  return `${markdownTable(['Rotation', 'Subjects', ...COLUMNS.map(([column]) => column)], rows)}\n\n300 studies of 12 voxels, or 40 in the last two rows.`;
 }

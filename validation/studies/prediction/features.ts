@@ -7,6 +7,7 @@ import type { Random } from '../../../src/math/probability/random.js';
 import { dot, indicesWhere, mean, pickFrom, range } from '../../../src/math/vectors.js';
 import type { SavedModel } from '../../../src/methods/prediction/scalar-on-image/saved-model.js';
 import { BOUNDED_FAMILIES, type FamilyName } from '../../../src/stats/families.js';
+import { AIMS, checkedMeanCoverage, checkedMeanRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { meanWithError, replicate } from '../../replicates.js';
 import {
@@ -25,6 +26,7 @@ const EXAMPLES = {
   poisson: '2 (0.919, 0.001)',
   gaussian: '3 (0.943, 0.000)',
 };
+const FUNCTIONS = ['g', 'ψ1', 'ψ2'];
 /** The means of the true ψ. */
 const LEVELS = [-0.015, 0];
 /** The standard deviation of their sum. */
@@ -58,13 +60,13 @@ export async function featureTable(): Promise<string> {
   for (const [family, example] of Object.entries(EXAMPLES) as [FamilyName, string][])
     for (const [name, options, isWhite, count] of variants) {
       const [found, stray, error, converged] = await replicate(count, async (random) => {
-        const own = await fit(family, isWhite, options, random);
-        const selected = own.tables.directions.map((row) => Number(row.selected));
+        const fitted = await fit(family, isWhite, options, random);
+        const selected = fitted.tables.directions.map((row) => Number(row.selected));
         return [
           mean(selected.slice(4)),
           mean(selected.slice(0, 4)),
-          (await testError(own, featureStudy(family, 1000, random))) ** 2,
-          Number(own.results.converged),
+          (await testError(fitted, featureStudy(family, 1000, random))) ** 2,
+          Number(fitted.results.converged),
         ];
       });
       rows.push([
@@ -72,7 +74,15 @@ export async function featureTable(): Promise<string> {
         name,
         String(count),
         meanWithError(found, 2),
-        meanWithError(stray, 2),
+        // Selection has no level. The paper keeps almost none of the four, so they are held to 0.05.
+        options.penalty === undefined
+          ? checkedMeanRate({
+              cell: `Example ${example[0]}, ${name}: False ones kept`,
+              outcomes: stray,
+              replicates: 4 * count,
+              digits: 2,
+            })
+          : meanWithError(stray, 2),
         meanWithError(error),
         mean(converged).toFixed(2),
       ]);
@@ -103,11 +113,11 @@ function judge({ maps, tables, model }: WholeFit, family: FamilyName): number[] 
   const truths = [Float64Array.of(0.5, 0.5), Float64Array.of(0.5, -0.5)];
   const order =
     Math.abs(dot(found[0], truths[0])) >= Math.abs(dot(found[0], truths[1])) ? [0, 1] : [1, 0];
-  const turns = order.map((own, at) => Math.sign(dot(found[own], truths[at])));
+  const turns = order.map((index, at) => Math.sign(dot(found[index], truths[at])));
   const curve = (name: string): CurveRow[] =>
     tables.curves.filter(({ quantity }) => quantity === name) as CurveRow[];
-  const ridges = order.map((own) =>
-    curve(`index ${own + 1}`).filter(({ place }) => Math.abs(place) < 1.96),
+  const ridges = order.map((index) =>
+    curve(`index ${index + 1}`).filter(({ place }) => Math.abs(place) < 1.96),
   );
   const flip = turns[1] * Math.sign(mean(ridges[1].map(({ place, value }) => place * value)));
   const compare = (
@@ -148,8 +158,8 @@ function judge({ maps, tables, model }: WholeFit, family: FamilyName): number[] 
         LOADINGS[4 + k],
       ),
     ),
-    ...order.flatMap((own, at) =>
-      Array.from(found[own], (value, k) => (turns[at] * value - truths[at][k]) ** 2),
+    ...order.flatMap((index, at) =>
+      Array.from(found[index], (value, k) => (turns[at] * value - truths[at][k]) ** 2),
     ),
     ...functions.map(([error]) => error),
     ...functions.map(([, held]) => held),
@@ -174,27 +184,35 @@ export async function featureErrors(): Promise<string> {
     const example = `Example ${EXAMPLES[family][0]}`;
     const errors = (await measure(50, 0)).slice(0, 10);
     const found = indicesWhere(50, (study) =>
-      errors.slice(3, 7).every((own) => own[study] < 0.15 ** 2),
+      errors.slice(3, 7).every((squares) => squares[study] < 0.15 ** 2),
     );
-    const shown = (pick: (own: Float64Array) => Float64Array): string[] =>
-      errors.map((own) => Math.sqrt(mean(pick(own))).toFixed(3));
+    const shown = (pick: (squares: Float64Array) => Float64Array): string[] =>
+      errors.map((squares) => Math.sqrt(mean(pick(squares))).toFixed(3));
     rows.push(
       [`${example}, published`, ...published[family].split(' ')],
-      ['Ours', ...shown((own) => own)],
+      ['Ours', ...shown((squares) => squares)],
     );
     if (found.length < 50)
       rows.push([
         `The ${found.length} with every h within 0.15`,
-        ...shown((own) => pickFrom(own, found)),
+        ...shown((squares) => pickFrom(squares, found)),
       ]);
-    bands.push([example, ...(await measure(6, 30)).slice(10).map((own) => meanWithError(own, 2))]);
+    const held = (await measure(6, 30)).slice(10);
+    bands.push([
+      example,
+      ...FUNCTIONS.map((name, at) =>
+        checkedMeanCoverage({
+          cell: `${example}: band of ${name}`,
+          outcomes: held[at],
+          bound: AIMS.coverage,
+          digits: 2,
+        }),
+      ),
+    ]);
   }
   return [
-    markdownTable(
-      ['RMS error', 'μ', 'φ5', 'φ6', 'h15', 'h16', 'h25', 'h26', 'g', 'ψ1', 'ψ2'],
-      rows,
-    ),
+    markdownTable(['RMS error', 'μ', 'φ5', 'φ6', 'h15', 'h16', 'h25', 'h26', ...FUNCTIONS], rows),
     '50 studies each, so an error is known to about a tenth of itself. Below, 6 studies of 30 refits.',
-    markdownTable(['Share of the function in its 95% band', 'g', 'ψ1', 'ψ2'], bands),
+    markdownTable(['Share of the function in its 95% band', ...FUNCTIONS], bands),
   ].join('\n\n');
 }

@@ -15,6 +15,7 @@ import {
   SHEET_SHAPE,
   sheetTruth,
 } from '../../simulator/responses.js';
+import { checkedRate } from '../../verdict.js';
 
 type Options = Partial<FitInstrumentalOptions>;
 const USUAL = { outcome: 'y', candidates: 'rs*', threads: 1 };
@@ -43,8 +44,8 @@ function judge(
   const direct = names.map((name) =>
     Number(tables.roles.find(({ candidate }) => candidate === name)?.direct_effect ?? 0),
   );
-  const count = (test: (own: number, truth: number) => boolean): number =>
-    direct.filter((own, at) => test(own, truth.direct[at] ?? 0)).length;
+  const count = (test: (estimate: number, truth: number) => boolean): number =>
+    direct.filter((estimate, at) => test(estimate, truth.direct[at] ?? 0)).length;
   const gaps = names.map((name, at) => {
     const map = maps[`shape${tables.roles.findIndex(({ candidate }) => candidate === name) + 1}`];
     return truth.effect.map((_, place) => (map?.[place] ?? 0) - (truth.shapes[at]?.[place] ?? 0));
@@ -54,9 +55,9 @@ function judge(
   );
   return [
     meanSquaredGap(maps.effect, truth.effect),
-    sum(direct.map((own, at) => (own - (truth.direct[at] ?? 0)) ** 2)),
-    count((own, real) => own !== 0 && !real),
-    count((own, real) => own === 0 && real > 0),
+    sum(direct.map((estimate, at) => (estimate - (truth.direct[at] ?? 0)) ** 2)),
+    count((estimate, real) => estimate !== 0 && !real),
+    count((estimate, real) => estimate === 0 && real > 0),
     mean(range(5).map((at) => products[at][at])),
     sum(products.map((row, at) => sum(row.map((value, to) => value * 0.3 ** Math.abs(at - to))))),
   ];
@@ -77,7 +78,12 @@ export async function instrumentImageTable(): Promise<string> {
       const arrays = { images: tracts.curve.metrics.z, shape: SHEET_SHAPE, covariates };
       return judge(await fitInstrumental(arrays, { ...USUAL, ...options }), truth);
     });
-    rows.push([name, String(confounding), published, ...measures.map((own) => meanWithError(own))]);
+    rows.push([
+      name,
+      String(confounding),
+      published,
+      ...measures.map((values) => meanWithError(values)),
+    ]);
   }
   return `${markdownTable(['Options', 'Confounding', 'Published', ...MEASURES], rows)}\n\n20 studies each, with Monte Carlo errors.`;
 }
@@ -100,7 +106,12 @@ export async function instrumentTable(): Promise<string> {
         shapes: INSTRUMENT_SHAPES,
       });
     });
-    rows.push([name, String(confounding), published, ...measures.map((own) => meanWithError(own))]);
+    rows.push([
+      name,
+      String(confounding),
+      published,
+      ...measures.map((values) => meanWithError(values)),
+    ]);
   }
   return `${markdownTable(['Options', 'Confounding', 'Published', ...MEASURES], rows)}\n\n100 studies each, with Monte Carlo errors.`;
 }
@@ -134,10 +145,18 @@ export async function instrumentNullRates(): Promise<string> {
         (error: Error) => (error.name === 'InputError' ? [0, 0, 1] : Promise.reject(error)),
       ),
     );
+    const rate = mean(rejected);
+    const shownRate = (): string => {
+      if (design.effect) return rate.toFixed(2);
+      const isAsPublished = options.kernel === PAPER.kernel;
+      return isAsPublished
+        ? markedRate(rate, count)
+        : checkedRate({ cell: name, rate, replicates: count });
+    };
     rows.push([
       name,
       String(count),
-      design.effect ? mean(rejected).toFixed(2) : markedRate(mean(rejected), count),
+      shownRate(),
       mean(warned).toFixed(2),
       mean(refused).toFixed(2),
     ]);

@@ -18,6 +18,7 @@ import { meanWithError, replicate } from '../../replicates.js';
 import { inScratch } from '../../scratch.js';
 import { normals } from '../../simulator/prediction/predictors.js';
 import { meanSquaredGap, SLICE, sliceStudy, TRUE_MAPS } from '../../simulator/responses.js';
+import { checkedCoverage, checkedRate, type Measurement } from '../../verdict.js';
 
 const DEFAULTS: MapSettings = {
   undersmoothing: 10,
@@ -82,7 +83,7 @@ export async function splineTable(): Promise<string> {
         device,
         context,
       );
-      const own: number[] = [];
+      const outcomes: number[] = [];
       for (const [column, truth] of truths.entries()) {
         const { maps } = await fitCoefficientMap(
           splines,
@@ -100,7 +101,7 @@ export async function splineTable(): Promise<string> {
             ),
           ),
         );
-        own.push(
+        outcomes.push(
           meanSquaredGap(maps.effect, truth),
           Number(whole === 1),
           mean(maps.upper) - mean(maps.lower),
@@ -108,21 +109,32 @@ export async function splineTable(): Promise<string> {
           Number(maps.p_fwe.some((p) => p <= 0.05)),
         );
       }
-      return own;
+      return outcomes;
     });
     const at = (column: number, measure: number): number => mean(measures[5 * column + measure]);
     const three = (text: (column: number) => string): string => range(3).map(text).join(', ');
+    // The stage warns of each option that a row sets.
+    const isJudged = basis === 'smooth' && settings === undefined;
+    const measured = (column: string, rate: number): Measurement => ({
+      cell: `${name}, ${n} subjects: ${column}`,
+      rate,
+      replicates: count,
+    });
+    const coverage = (column: string, rate: number): string =>
+      isJudged ? checkedCoverage(measured(column, rate)) : markedRate(rate, count, 0.95);
+    const pointwise = mean(range(3).map((column) => at(column, 3)));
+    if (isJudged) checkedCoverage(measured('pointwise', pointwise));
     rows.push([
       name,
       String(n),
       String(count),
       three((column) => at(column, 0).toFixed(4)),
 
-      three((column) => markedRate(at(column, 1), count, 0.95)),
+      three((column) => coverage(`corridor of map ${column + 1}`, at(column, 1))),
       three((column) => at(column, 2).toFixed(2)),
-      mean(range(3).map((column) => at(column, 3))).toFixed(3),
-      markedRate(at(3, 1), count, 0.95),
-      markedRate(at(3, 4), count),
+      pointwise.toFixed(3),
+      coverage('corridor of no effect', at(3, 1)),
+      isJudged ? checkedRate(measured('p_fwe', at(3, 4))) : markedRate(at(3, 4), count),
     ]);
   }
   await device.close();
@@ -177,7 +189,7 @@ export async function constantTable(): Promise<string> {
       mean(theory).toFixed(4),
       meanWithError(level, 4),
       meanWithError(slope, 4),
-      markedRate(mean(covered), 100, 0.95),
+      checkedCoverage({ cell: `${n} subjects: corridor`, rate: mean(covered), replicates: 100 }),
     ]);
   }
   return `${markdownTable(['Subjects', 'Published MSE', 'The same formula on our mesh', 'Intercept', 'Slope', 'Corridor covers'], rows)}\n\n100 studies each, with Monte Carlo errors.`;

@@ -2,8 +2,9 @@
 import { fitProjectiveShape } from '../../../src/index.js';
 import { transpose } from '../../../src/math/matrices.js';
 import { dot, plus, range, times } from '../../../src/math/vectors.js';
+import { checkedRejections } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
-import { pOf, rejected } from '../../rates.js';
+import { pOf } from '../../rates.js';
 import { replicate } from '../../replicates.js';
 import { CUBES, CUBES_FRAME, jittered, type Points } from '../../simulator/shapes.js';
 
@@ -100,7 +101,12 @@ export async function projectiveCoverage(): Promise<string> {
         ).tables.tests,
       ),
     ]);
-    rows.push([String(n), String(others), n >= 9 * others ? 'joint' : 'bonferroni', rejected(p)]);
+    rows.push([
+      String(n),
+      String(others),
+      n >= 9 * others ? 'joint' : 'bonferroni',
+      checkedRejections(`${n} specimens, ${others} outside the frame`, p),
+    ]);
   }
   return `${markdownTable(['Specimens', 'Landmarks outside the frame', 'Test', 'p ≤ 0.05 for the true design'], rows)}\n\n400 studies with one landmark, and 200 with four.`;
 }

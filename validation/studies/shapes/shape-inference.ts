@@ -4,6 +4,7 @@ import { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';
 import type { RegionName } from '../../../src/methods/shapes/mean-shape/model/regions.js';
 import type { ShapeTestName } from '../../../src/methods/shapes/shape-test/model/group-tests.js';
+import { checkedMeanCoverage, checkedRejections } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { pOf, rejected } from '../../rates.js';
 import { meanWithError, replicate } from '../../replicates.js';
@@ -63,7 +64,12 @@ export async function regionCoverage(): Promise<string> {
           ) > 0.1,
         ),
       ]);
-      cells.push(count ? meanWithError(covered) : '');
+      // Each case lists its default region first.
+      if (region === regions[0])
+        cells.push(
+          checkedMeanCoverage({ cell: `${name}: ${region}`, outcomes: covered, nominal: 0.9 }),
+        );
+      else cells.push(count ? meanWithError(covered) : '');
     }
     rows.push([name, published, ...cells]);
   }
@@ -75,7 +81,7 @@ export async function shapeTestRates(): Promise<string> {
     (rates: number[]) =>
     (group: number, random: Random): Points =>
       binghamShape(
-        rates.map((own) => own * (group ? 15 : 1)),
+        rates.map((rate) => rate * (group ? 15 : 1)),
         random,
       );
   const solids =
@@ -89,7 +95,7 @@ export async function shapeTestRates(): Promise<string> {
       state =
         group === last
           ? jittered(
-              state.map((own) => own.map((value) => memory * value)),
+              state.map((point) => point.map((value) => memory * value)),
               spread * Math.sqrt(1 - memory ** 2),
               random,
             )
@@ -99,8 +105,8 @@ export async function shapeTestRates(): Promise<string> {
               random,
             );
       last = group;
-      return tetrahedron(group * away).map((own, at) =>
-        own.map((value, axis) => value + state[at][axis]),
+      return tetrahedron(group * away).map((point, at) =>
+        point.map((value, axis) => value + state[at][axis]),
       );
     };
   };
@@ -163,7 +169,7 @@ export async function shapeTestRates(): Promise<string> {
     const group = range(2 * n).map((at) => Number(at >= n));
     const p = await replicate(count, async (random, seed) => {
       const { tables } = await fitShapeTest(
-        { points: group.map((own) => draw(own, random)), covariates: { group } },
+        { points: group.map((membership) => draw(membership, random)), covariates: { group } },
         { group: 'group', tests, arOrder: 1, resamples: count < 200 ? 60 : 100, seed },
       );
       return tables.tests.flatMap((_, at) => [
@@ -171,11 +177,13 @@ export async function shapeTestRates(): Promise<string> {
         pOf(tables.tests, at, 'p_table'),
       ]);
     });
+    // The first test of a case is the one meant for such data. The others are for comparison.
+    const isNull = !name.endsWith('apart');
     rows.push(
       ...tests.map((test, at) => [
         ...(at ? ['', '', '', ''] : [name, String(n), String(count), published]),
         `\`${test}\``,
-        rejected(p[2 * at]),
+        isNull && at === 0 ? checkedRejections(`${name}: ${test}`, p[0]) : rejected(p[2 * at]),
         rejected(p[2 * at + 1]),
       ]),
     );

@@ -3,9 +3,11 @@ import { fitBayesianTract } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { mean, range } from '../../../src/math/vectors.js';
 import type { LocalRow } from '../../../src/methods/tracts/bayesian-tract/model/tables.js';
+import { AIMS } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, standardError } from '../../rates.js';
 import { bump, meanProfile } from '../../simulator/tracts/tracts.js';
+import { checkedCoverage, checkedRate } from '../../verdict.js';
 import { covers, findsAny, fitVariants, SHORT_CHAIN } from './bayesian-variants.js';
 import { groupsOf, nullProfiles, type NullStudy } from './varying-null.js';
 
@@ -55,6 +57,7 @@ const COLUMNS = [
   ['`posterior-fdr` and `sample`', 0.05],
 ] as const;
 const OF_DEFAULTS = 4;
+const BOUNDS: Record<string, number> = { '10% of nodes missing: Band, an effect': AIMS.coverage };
 
 async function outcomesOf(study: Study, stream: number, seed: number): Promise<number[]> {
   const arrays = nullProfiles(new Random(seed, 6e8 + stream), study);
@@ -89,9 +92,13 @@ export async function bayesianNullRates(): Promise<string> {
     const { replicates } = study;
     const outcomes: number[][] = [];
     for (const seed of range(replicates)) outcomes.push(await outcomesOf(study, stream, seed));
-    const rates = COLUMNS.map(([, nominal], column) =>
-      markedRate(mean(outcomes.map((own) => own[column])), replicates, nominal),
-    );
+    const rates = COLUMNS.map(([column, nominal], at) => {
+      const rate = mean(outcomes.map((outcome) => outcome[at]));
+      if (at >= OF_DEFAULTS) return markedRate(rate, replicates, nominal);
+      const cell = `${name}: ${column}`;
+      const checked = column.startsWith('Band') ? checkedCoverage : checkedRate;
+      return checked({ cell, rate, replicates, nominal, bound: BOUNDS[cell] });
+    });
     const error = standardError(0.05, replicates).toFixed(3);
     defaults.push([name, String(replicates), error, ...rates.slice(0, OF_DEFAULTS)]);
     options.push([name, ...rates.slice(OF_DEFAULTS)]);

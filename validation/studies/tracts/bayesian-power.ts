@@ -5,9 +5,11 @@ import { logUpperT } from '../../../src/math/probability/distributions.js';
 import { dot, mean, range, standardDeviation } from '../../../src/math/vectors.js';
 import type { LocalRow } from '../../../src/methods/tracts/bayesian-tract/model/tables.js';
 import { adjustForFdr } from '../../../src/stats/corrections/fdr.js';
+import { checkedPlainRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
-import { markedRate, shareAtMost, standardError } from '../../rates.js';
+import { shareAtMost, standardError } from '../../rates.js';
 import { simulateCoefficients } from '../../simulator/tracts/random-coefficients.js';
+import { checkedCoverage } from '../../verdict.js';
 import { covers, findsAny, fitVariants, SHORT_CHAIN } from './bayesian-variants.js';
 
 const REPLICATES = 100;
@@ -28,7 +30,7 @@ type Arrays = ReturnType<typeof simulateCoefficients>['arrays'];
 
 /** The share of nodes at which a t test of age passes a false discovery rate of 0.05. */
 function nodeByNode({ tracts, covariates }: Arrays): number {
-  const [sex, age] = [covariates.sex, covariates.age].map((own) => Float64Array.from(own));
+  const [sex, age] = [covariates.sex, covariates.age].map((values) => Float64Array.from(values));
   const nuisance = OrthonormalBasis.of([sex.map(() => 1), sex]);
   nuisance.removeFrom(age);
   const df = age.length - 3;
@@ -73,16 +75,24 @@ export async function bayesianPower(): Promise<string> {
     for (const replicate of range(REPLICATES))
       outcomes.push(await outcomesOf(subjects, strength, row * REPLICATES + replicate));
     const columns = transpose(outcomes);
-    const errors = columns.slice(0, 4).map((own) => standardDeviation(own) / Math.sqrt(REPLICATES));
+    const errors = columns
+      .slice(0, 4)
+      .map((shares) => standardDeviation(shares) / Math.sqrt(REPLICATES));
     largestError = Math.max(largestError, ...errors);
     const rates = columns.map(mean);
+    const design = `${subjects} subjects, c = ${strength}`;
     rows.push([
       String(subjects),
       String(strength),
       ...published.map((share, at) => `${rates[at].toFixed(2)} (${share.toFixed(2)})`),
       rates[3].toFixed(2),
-      rates[4].toFixed(2),
-      markedRate(rates[5], 2 * REPLICATES, 0.95),
+      strength === 0
+        ? checkedPlainRate(
+            { cell: `${design}: any finding`, rate: rates[4], replicates: REPLICATES },
+            2,
+          )
+        : rates[4].toFixed(2),
+      checkedCoverage({ cell: `${design}: band`, rate: rates[5], replicates: 2 * REPLICATES }),
     ]);
   }
   const table = markdownTable(

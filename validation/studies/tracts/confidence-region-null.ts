@@ -13,6 +13,7 @@ import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { firstMsVisits, MS_PROFILES } from '../../refund.js';
 import { type CurveMaker, maternCurves } from '../../simulator/tracts/matern.js';
 import { dropNodes, smoothCurve } from '../../simulator/tracts/tracts.js';
+import { checkedCoverage, checkedRate, type Measurement, skipPart } from '../../verdict.js';
 
 const POSITIONS = evenPositions(50);
 const TRACTS_A_STUDY = 50;
@@ -22,7 +23,9 @@ const tractLike =
   (draw = (random: Random): number => random.normal()): CurveMaker =>
   (count, random) =>
     range(count).map(() =>
-      smoothCurve(POSITIONS, random, () => draw(random)).map((own) => own + 0.3 * random.normal()),
+      smoothCurve(POSITIONS, random, () => draw(random)).map(
+        (value) => value + 0.3 * random.normal(),
+      ),
     );
 const rough = maternCurves('rough', POSITIONS);
 
@@ -52,7 +55,7 @@ async function replicate(
   const formula = groups.length === 1 ? '~ 1' : hasVisits ? '~ group + age' : '~ group';
   for (let seed = 0; seed < replicates / TRACTS_A_STUDY; seed++) {
     const random = new Random(seed, members.length);
-    const age = group.map((own) => own + random.normal());
+    const age = group.map((membership) => membership + random.normal());
     const tracts = range(TRACTS_A_STUDY).map((tract) => {
       const lasting = curves(members.length, random);
       const fa = hasVisits ? curves(subject.length, random) : lasting;
@@ -89,10 +92,20 @@ async function replicate(
   return rates;
 }
 
-const size = (p: number[], level = 0.05): string =>
-  markedRate(shareAtMost(p, level), p.length, level);
-const coverage = (misses: number[]): string =>
-  markedRate(shareAtMost(misses, 0), misses.length, 0.95);
+const size = (cell: string, p: number[], nominal = 0.05): Measurement => ({
+  cell,
+  rate: shareAtMost(p, nominal),
+  replicates: p.length,
+  nominal,
+});
+const coverage = (cell: string, misses: number[]): Measurement => ({
+  cell,
+  rate: shareAtMost(misses, 0),
+  replicates: misses.length,
+  nominal: 0.95,
+});
+const unjudged = ({ rate, replicates, nominal }: Measurement): string =>
+  markedRate(rate, replicates, nominal);
 const caption = (replicates: number): string =>
   `${replicates} studies a row; Monte Carlo error ${standardError(0.05, replicates).toFixed(3)} at 0.05.`;
 
@@ -129,15 +142,24 @@ export async function regionDefaultRates(replicates = 2000): Promise<string> {
     const curves = await shuffledMs();
     scenarios['Real, shuffled, 42 against 100'] = { groups: [42, 100], curves };
     scenarios['Real, shuffled, 8 against 88'] = { groups: [8, 88], curves };
-  }
+  } else skipPart(`its real rows need ${MS_PROFILES}.`);
   const rows: string[][] = [];
   for (const [name, scenario] of Object.entries(scenarios)) {
     const { p, bands, components } = await replicate(scenario, {}, replicates);
-    rows.push([name, size(p), size(p, 0.005), coverage(bands), coverage(components)]);
+    rows.push([
+      name,
+      checkedRate(size(`${name}: p ≤ 0.05`, p)),
+      checkedRate(size(`${name}: p ≤ 0.005`, p, 0.005)),
+      checkedCoverage(coverage(`${name}: Band covers`, bands)),
+      checkedCoverage(coverage(`${name}: Intervals cover`, components)),
+    ]);
   }
   const columns = ['Null study', 'p ≤ 0.05', 'p ≤ 0.005', 'Band covers', 'Intervals cover'];
   return `${caption(replicates)}\n\n${markdownTable(columns, rows)}`;
 }
+
+/** The paper's options that the stage warns of in samples this small. */
+const INVALID_VARIANTS = ['region: mahalanobis', 'calibration: normal', 'calibration: t'];
 
 export async function regionVariantRates(replicates = 1000): Promise<string> {
   const variants: Record<string, FitConfidenceRegionOptions> = {
@@ -155,12 +177,19 @@ export async function regionVariantRates(replicates = 1000): Promise<string> {
   const rows: string[][] = [];
   for (const [name, options] of Object.entries(variants)) {
     const row = [`\`${name}\``];
+    const isJudged = !INVALID_VARIANTS.includes(name);
+    const showSize = isJudged ? checkedRate : unjudged;
+    const showCoverage = isJudged ? checkedCoverage : unjudged;
     for (const groups of [
       [15, 15],
       [8, 88],
     ]) {
       const { p, bands } = await replicate({ groups }, options, replicates);
-      row.push(size(p), options.band === 'none' ? '' : coverage(bands));
+      const design = `${name}, ${groups.join(' against ')}`;
+      row.push(
+        showSize(size(`${design}: p ≤ 0.05`, p)),
+        options.band === 'none' ? '' : showCoverage(coverage(`${design}: Band covers`, bands)),
+      );
     }
     rows.push(row);
   }

@@ -11,11 +11,13 @@ import {
 } from '../../../src/index.js';
 import type { GmmSettings } from '../../../src/methods/tracts/varying-coefficient/model/gmm/gmm.js';
 import { adjustForFdr } from '../../../src/stats/corrections/fdr.js';
+import { checkedPlainRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { brainGrid } from '../../simulator/diffusion/phantom.js';
 import { normals, smoothNoise } from '../../simulator/noise.js';
 import { bump, dropNodes, meanProfile, smoothCurve } from '../../simulator/tracts/tracts.js';
+import { checkedCoverage, checkedRate, type Measurement } from '../../verdict.js';
 
 interface Scenario {
   subjects?: number;
@@ -64,7 +66,7 @@ function people({ subjects = SUBJECTS, isEqual }: Scenario, random: Random): Peo
   return {
     covariates: {
       age,
-      group: isPatient.map((own) => (own ? 'patient' : 'control')),
+      group: isPatient.map((patient) => (patient ? 'patient' : 'control')),
       sex: rows.map((row) => (row < 2 ? 'FM'[row] : 'FM'[random.below(2)])),
       site: rows.map((row) => 'abc'[row % 3]),
       family: rows.map((row) => row >> 1),
@@ -110,8 +112,8 @@ function simulateProfiles(
   };
   const families = isPaired ? range(spreads.length / 2).map(curve) : undefined;
   const profiles = spreads.map((spread, scan) => {
-    const profile = curve().map((own, node) => {
-      const error = families ? 0.6 * own + 0.8 * families[scan >> 1][node] : own;
+    const profile = curve().map((deviation, node) => {
+      const error = families ? 0.6 * deviation + 0.8 * families[scan >> 1][node] : deviation;
       return (
         (scenario.isFlat ? 0.5 : meanProfile(positions[node])) +
         covariates.age[scan] * ageCurve(scenario, node) +
@@ -135,8 +137,8 @@ async function tractRun(scenario: Scenario, seed: number): Promise<number[]> {
   const fa = simulateProfiles(scenario, sample, random);
   const md =
     hasTwoMetrics &&
-    simulateProfiles(scenario, sample, random).map((own, scan) =>
-      own.map((value, node) => value - fa[scan][node]),
+    simulateProfiles(scenario, sample, random).map((profile, scan) =>
+      profile.map((value, node) => value - fa[scan][node]),
     );
   const { local, global } = await fitVaryingCoefficient(
     { tracts: { tract: { metrics: { fa, ...(md && { md }) } } }, covariates: sample.covariates },
@@ -177,10 +179,14 @@ async function tractRun(scenario: Scenario, seed: number): Promise<number[]> {
   ];
 }
 
-type Format = (value: number, replicates: number) => string;
-const plain: Format = (rate) => rate.toFixed(3);
-const size: Format = (rate, replicates) => markedRate(rate, replicates);
-const coverage: Format = (rate, replicates) => markedRate(rate, replicates, 0.95);
+type Format = (measurement: Measurement, scenario: Scenario) => string;
+const size: Format = (measurement) => checkedRate(measurement);
+const plainSize: Format = (measurement) => checkedPlainRate(measurement);
+/** The stage warns that the bands of the other weights miss their level. */
+const coverage: Format = (measurement, { momentWeight = 'model' }) =>
+  momentWeight === 'model'
+    ? checkedCoverage(measurement)
+    : markedRate(measurement.rate, measurement.replicates, 0.95);
 
 /**
  * @param columns For a run's first outcomes, in order.
@@ -198,9 +204,11 @@ async function rateTable(
     const outcomes: number[][] = [];
     for (const index of range(replicates))
       outcomes.push(await run(scenario, rows.length * seedStep + index));
-    const cells = Object.values(columns).map((format, column) => {
-      const value = mean(outcomes.map((own) => own[column]));
-      return Number.isNaN(value) ? '' : format(value, replicates);
+    const cells = Object.entries(columns).map(([column, format], at) => {
+      const rate = mean(outcomes.map((outcome) => outcome[at]));
+      return Number.isNaN(rate)
+        ? ''
+        : format({ cell: `${name}: ${column}`, rate, replicates }, scenario);
     });
     rows.push([name, String(replicates), ...cells]);
   }
@@ -214,7 +222,7 @@ const ERRORS = `Monte Carlo error at 0.05 or 0.95: ${[REPLICATES, FEWER_REPLICAT
 const TRACT_COLUMNS = {
   node: size,
   fwe: size,
-  fdr: plain,
+  fdr: plainSize,
   'whole tract': size,
   'band of group': coverage,
   'band of age': coverage,
@@ -263,7 +271,11 @@ export async function gmmGain(): Promise<string> {
     await rateTable(
       scenarios,
       (scenario, seed) => tractRun({ ...scenario, ageEffect: WEAK_AGE_EFFECT }, seed),
-      { ...TRACT_COLUMNS, power: plain, RMSE: (error) => Math.sqrt(error).toFixed(4) },
+      {
+        ...TRACT_COLUMNS,
+        power: ({ rate }) => rate.toFixed(3),
+        RMSE: ({ rate: squaredError }) => Math.sqrt(squaredError).toFixed(4),
+      },
       0,
     ),
   ].join('\n\n');
@@ -281,10 +293,10 @@ async function imageRun(scenario: Scenario, seed: number): Promise<number[]> {
   const families = scenario.isPaired && range(spreads.length / 2).map(() => noise(normals(random)));
   const images = spreads.map((spread, scan) =>
     (families ? families[scan >> 1] : noise(normals(random))).map(
-      (own, voxel) =>
+      (deviation, voxel) =>
         (scenario.isFlat ? 0 : Math.sin(voxel % 6)) +
         covariates.age[scan] +
-        spread * (own + 0.5 * random.normal()),
+        spread * (deviation + 0.5 * random.normal()),
     ),
   );
   dropNodes(images, scenario.missing ?? 0, random);
@@ -294,7 +306,9 @@ async function imageRun(scenario: Scenario, seed: number): Promise<number[]> {
     { ...grid, images, covariates },
     { ...modelOf(scenario, seed), contrasts: { tested: scenario.isJoint ? 'site' : 'group' } },
   );
-  const logTails = stat.map((own) => logUpperF(effect ? own * own : own, numeratorDf, Infinity));
+  const logTails = stat.map((value) =>
+    logUpperF(effect ? value * value : value, numeratorDf, Infinity),
+  );
   return [
     shareAtMost(p, 0.05),
     Number(corrected.fwe!.significant > 0),
@@ -302,7 +316,7 @@ async function imageRun(scenario: Scenario, seed: number): Promise<number[]> {
     Number(shareAtMost(adjustForFdr(logTails, 'bh'), Math.log(0.05)) > 0),
     effect
       ? shareAtMost(
-          effect.map((own, voxel) => Math.abs(own / se![voxel])),
+          effect.map((value, voxel) => Math.abs(value / se![voxel])),
           NORMAL_LIMIT,
         )
       : NaN,
@@ -324,7 +338,7 @@ export async function gmmImageRates(): Promise<string> {
       voxel: size,
       fwe: size,
       'voxel, parametric': size,
-      'fdr, parametric': plain,
+      'fdr, parametric': plainSize,
       'effect ± 1.96 se': coverage,
     }),
   ].join('\n\n');

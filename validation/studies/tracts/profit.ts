@@ -31,13 +31,14 @@ import {
   type VisitStudy,
   WAVES,
 } from '../../simulator/tracts/profit.js';
+import { checkedRate } from '../../verdict.js';
 
 const RESAMPLES = 1000;
 
 /** The likelihood ratio's p with the true directions and the true covariance between visits. */
 function knownP({ tracts: { tract }, covariates }: VisitStudy, seed: number): number {
   const times = Float64Array.from(covariates.time);
-  const subjects = positionsByLabel(covariates.subject).map((own) => Int32Array.from(own));
+  const subjects = positionsByLabel(covariates.subject).map((scans) => Int32Array.from(scans));
   const plain = timeColumns(times, [], 'broken-line');
   const draws = squaredNormals(RESAMPLES - 1, seed);
   const directions = WAVES.map((wave) => tract.positions.map((at) => wave(at) / 101));
@@ -132,7 +133,14 @@ async function paperRows(study: PaperStudy, lazy: LazyDevice): Promise<string[][
     test === 'known' ? '`likelihood-ratio`, true covariances' : `\`${test}\``,
     ...[0.01, 0.05, 0.1, 0.15].map((level) => {
       const rate = shareAtMost(p[at], level);
-      return change ? rate.toFixed(2) : markedRate(rate, replicates, level);
+      if (change) return rate.toFixed(2);
+      if (test !== 'flip') return markedRate(rate, replicates, level);
+      return checkedRate({
+        cell: `${subjects} subjects, flip: p ≤ ${level}`,
+        rate,
+        replicates,
+        nominal: level,
+      });
     }),
     published[test]!,
     String(replicates),
@@ -175,7 +183,7 @@ const CLINICS: [string, ClinicDesign, number, boolean?][] = [
 export async function profitNullRates(): Promise<string> {
   const rows: string[][] = [];
   for (const [name, design, replicates, withPaper] of CLINICS) {
-    const rateOf = async (options: Partial<FitProfitOptions>): Promise<string> => {
+    const rateOf = async (options: Partial<FitProfitOptions>): Promise<number> => {
       const p: number[] = [];
       for (const seed of range(replicates)) {
         const { global } = await fitProfit(clinicVisits(design, seed), {
@@ -189,12 +197,17 @@ export async function profitNullRates(): Promise<string> {
         });
         p.push(global[0].p);
       }
-      return markedRate(shareAtMost(p, 0.05), replicates);
+      return shareAtMost(p, 0.05);
     };
     rows.push([
       name,
-      await rateOf({}),
-      withPaper ? await rateOf({ test: 'likelihood-ratio', visitCovariance: 'components' }) : '',
+      checkedRate({ cell: name, rate: await rateOf({}), replicates }),
+      withPaper
+        ? markedRate(
+            await rateOf({ test: 'likelihood-ratio', visitCovariance: 'components' }),
+            replicates,
+          )
+        : '',
       String(replicates),
       standardError(0.05, replicates).toFixed(3),
     ]);

@@ -6,13 +6,20 @@ import {
 } from '../../../src/index.js';
 import { Random } from '../../../src/math/probability/random.js';
 import { mean, range } from '../../../src/math/vectors.js';
+import { AIMS } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
-import { markedRate, shareAtMost, standardError } from '../../rates.js';
+import { shareAtMost, standardError } from '../../rates.js';
 import { PAPER_CURVES, paperCurves, thinProfiles } from '../../simulator/tracts/sparse.js';
 import { bump } from '../../simulator/tracts/tracts.js';
+import { checkedCoverage, checkedRate } from '../../verdict.js';
 import { groupsOf, nullProfiles, type NullStudy } from './varying-null.js';
 
 const REPLICATES = 300;
+const RATES = ['p', 'p_fwe', 'Whole tract'];
+const COLUMNS = [...RATES, 'Band, tested effect', 'Band, another effect'];
+const BOUNDS: Record<string, number> = {
+  '65 + 15 with 8, the 15 twice as variable: p_fwe': AIMS.rate,
+};
 
 interface Simulated {
   arrays: ProfileArrays;
@@ -111,21 +118,14 @@ export async function sparseNullRates(): Promise<string> {
   for (const [name, simulate] of Object.entries(STUDIES)) {
     const outcomes: number[][] = [];
     for (const seed of range(REPLICATES)) outcomes.push(await outcomesOf(simulate(seed), seed));
-    const rates = outcomes[0].map((_, column) => mean(outcomes.map((own) => own[column])));
-    rows.push([
-      name,
-      ...rates.map((rate, at) =>
-        Number.isNaN(rate) ? '' : markedRate(rate, REPLICATES, at < 3 ? 0.05 : 0.95),
-      ),
-    ]);
+    const cells = COLUMNS.map((column, at) => {
+      const rate = mean(outcomes.map((outcome) => outcome[at]));
+      if (Number.isNaN(rate)) return '';
+      const cell = `${name}: ${column}`;
+      const checked = RATES.includes(column) ? checkedRate : checkedCoverage;
+      return checked({ cell, rate, replicates: REPLICATES, bound: BOUNDS[cell] });
+    });
+    rows.push([name, ...cells]);
   }
-  const columns = [
-    'Study',
-    'p',
-    'p_fwe',
-    'Whole tract',
-    'Band, tested effect',
-    'Band, another effect',
-  ];
-  return `${markdownTable(columns, rows)}\n\n${REPLICATES} studies each, with 500 flips. The Monte Carlo error is ${standardError(0.05, REPLICATES).toFixed(3)}.`;
+  return `${markdownTable(['Study', ...COLUMNS], rows)}\n\n${REPLICATES} studies each, with 500 flips. The Monte Carlo error is ${standardError(0.05, REPLICATES).toFixed(3)}.`;
 }

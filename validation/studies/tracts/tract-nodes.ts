@@ -12,8 +12,9 @@ import {
 import { Random } from '../../../src/math/probability/random.js';
 import { range } from '../../../src/math/vectors.js';
 import { markdownTable } from '../../markdown.js';
-import { markedRate, shareAtMost, standardError } from '../../rates.js';
+import { shareAtMost, standardError } from '../../rates.js';
 import { inScratch } from '../../scratch.js';
+import { checkedRate } from '../../verdict.js';
 import { groupsOf, nullProfiles } from './varying-null.js';
 
 const REPLICATES = 500;
@@ -32,6 +33,7 @@ function writeWide(path: string, { tracts, covariates }: ProfileArrays): Promise
 }
 
 async function ratesOf(
+  stageName: string,
   stage: typeof glm & typeof gee,
   scans: number,
   folder: string,
@@ -61,8 +63,12 @@ async function ratesOf(
       ...COLUMNS.map((name) => Math.sign(shareAtMost(valuesOf(name), 0.05))),
     ]);
   }
-  return outcomes[0].map((_, column) =>
-    markedRate(outcomes.reduce((sum, own) => sum + own[column], 0) / REPLICATES, REPLICATES),
+  return ['p', ...COLUMNS].map((column, at) =>
+    checkedRate({
+      cell: `${stageName}: ${column}`,
+      rate: outcomes.reduce((sum, outcome) => sum + outcome[at], 0) / REPLICATES,
+      replicates: REPLICATES,
+    }),
   );
 }
 
@@ -72,7 +78,7 @@ export async function tractNodeRates(): Promise<string> {
     rows.push([
       name,
       ...(await inScratch((folder) =>
-        ratesOf(stage as typeof glm & typeof gee, name.endsWith('gee') ? 3 : 1, folder),
+        ratesOf(name, stage as typeof glm & typeof gee, name.endsWith('gee') ? 3 : 1, folder),
       )),
     ]);
   return `${markdownTable(['Stage', 'p', ...COLUMNS], rows)}\n\n${REPLICATES} studies each, with 200 resamples. The Monte Carlo error is ${standardError(0.05, REPLICATES).toFixed(3)}.`;

@@ -9,8 +9,12 @@ import { evenPositions, mean, range } from '../../../src/math/vectors.js';
 import { markdownTable } from '../../markdown.js';
 import { markedRate, shareAtMost, standardError } from '../../rates.js';
 import { dropNodes, meanProfile, smoothCurve } from '../../simulator/tracts/tracts.js';
+import { checkedCoverage, checkedRate } from '../../verdict.js';
 
 const REPLICATES = 1000;
+const RATES = ['p', 'p_fdr', 'p_fwe', 'Whole tract'];
+const COLUMNS = [...RATES, 'Band, no effect', 'Band, an effect'];
+const INVALID_STUDY = 'The same without `subject` (invalid)';
 
 interface Simulated {
   arrays: ProfileArrays;
@@ -33,8 +37,8 @@ function twoResponses(random: Random, subjects: number, missing: number): Simula
       const [sine, cosine] = variances.map((variance) => Math.sqrt(2 * variance) * random.normal());
       return positions.map((s) => {
         const [intercept, slope] = curves(s);
-        const own = sine * Math.sin(2 * Math.PI * s) + cosine * Math.cos(2 * Math.PI * s);
-        return intercept + slope * x + own + Math.sqrt(noise) * random.normal();
+        const deviation = sine * Math.sin(2 * Math.PI * s) + cosine * Math.cos(2 * Math.PI * s);
+        return intercept + slope * x + deviation + Math.sqrt(noise) * random.normal();
       });
     });
     dropNodes(profiles, missing, random);
@@ -82,12 +86,12 @@ export function nullProfiles(random: Random, study: NullStudy): ProfileArrays {
       const passing = smoothCurve(positions, random, draw);
       const size = group === 1 ? spread : 1;
       const profile = positions.map((position, node) => {
-        const own =
+        const deviation =
           scans > 1 ? 0.84 * lasting[subject][node] + 0.55 * passing[node] : passing[node];
         return (
           meanProfile(position, tract) -
           0.02 * age * position +
-          size * (0.03 * own + 0.008 * random.normal())
+          size * (0.03 * deviation + 0.008 * random.normal())
         );
       });
       if (study.isCutShort && group === 1 && subject % 2 === 0) profile.fill(NaN, 0, 6);
@@ -143,11 +147,11 @@ const STUDIES: Record<string, (random: Random) => Simulated> = {
     { groups: even, scans: 4 },
     { subject: 'subject' },
   ),
-  'The same without `subject` (invalid)': likeFa({ groups: even, scans: 4 }),
+  [INVALID_STUDY]: likeFa({ groups: even, scans: 4 }),
   '6 tracts, 10% of profiles missing': likeFa({ groups: even, tracts: 6, absent: 0.1 }),
 };
 
-async function ratesOf(simulate: (random: Random) => Simulated): Promise<string[]> {
+async function ratesOf(name: string, simulate: (random: Random) => Simulated): Promise<string[]> {
   const outcomes: number[][] = [];
   for (const replicate of range(REPLICATES)) {
     const { arrays, options, curved } = simulate(new Random(replicate, 5e8));
@@ -190,19 +194,20 @@ async function ratesOf(simulate: (random: Random) => Simulated): Promise<string[
       covers('curved', curved),
     ]);
   }
-  return outcomes[0].map((_, column) => {
-    const rate = mean(outcomes.map((own) => own[column]));
-    return Number.isNaN(rate) ? '' : markedRate(rate, REPLICATES, column < 4 ? 0.05 : 0.95);
+  return COLUMNS.map((column, at) => {
+    const rate = mean(outcomes.map((outcome) => outcome[at]));
+    if (Number.isNaN(rate)) return '';
+    const isRate = RATES.includes(column);
+    if (name === INVALID_STUDY) return markedRate(rate, REPLICATES, isRate ? 0.05 : 0.95);
+    const checked = isRate ? checkedRate : checkedCoverage;
+    return checked({ cell: `${name}: ${column}`, rate, replicates: REPLICATES });
   });
 }
 
 export async function varyingNullRates(): Promise<string> {
   const rows = [];
   for (const [name, simulate] of Object.entries(STUDIES))
-    rows.push([name, ...(await ratesOf(simulate))]);
-  const table = markdownTable(
-    ['Study', 'p', 'p_fdr', 'p_fwe', 'Whole tract', 'Band, no effect', 'Band, an effect'],
-    rows,
-  );
+    rows.push([name, ...(await ratesOf(name, simulate))]);
+  const table = markdownTable(['Study', ...COLUMNS], rows);
   return `${table}\n\n${REPLICATES.toLocaleString('en-US')} studies each, with 500 flips. The Monte Carlo error is ${standardError(0.05, REPLICATES).toFixed(3)}.`;
 }
