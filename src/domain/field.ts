@@ -21,6 +21,8 @@ export function markMissing(row: Row, zerosAreMissing: boolean): void {
 /** What each location has held, in the rows that it has seen. */
 export class Tally {
   readonly hasZero: Uint8Array;
+  /** Whether every value so far is 0 or 1. */
+  isBinary = true;
   private readonly first: Float64Array;
   private readonly varies: Uint8Array;
 
@@ -31,6 +33,7 @@ export class Tally {
 
   add(row: Row): void {
     const { first, varies, hasZero } = this;
+    this.isBinary &&= row.every((value) => value === 0 || value === 1 || Number.isNaN(value));
     for (let location = 0; location < row.length; location++) {
       const value = row[location];
       if (value === 0) hasZero[location] = 1;

@@ -44,6 +44,8 @@ export interface FieldPlan extends MethodPlan<FieldData, TestedField> {
   maps: string[];
   /** Those of them that are p-values of a check, each with its caption, for the report. */
   checks?: [key: string, caption: string][];
+  /** Those of the tests' maps that only some studies call for. */
+  optionalMaps?: string[];
   /** The keys of any tables of its own. */
   tables?: string[];
   /** What is compared with the resamples, if it is not z. */

@@ -52,8 +52,10 @@ export function correctedColumn(correction: Correction): string {
   return `p_${correction.replace('-', '_')}`;
 }
 
-function logPOf({ result: { stat, logp } }: TestedTract): Float64Array {
-  return logp.map((value, at) => (Number.isNaN(stat[at]) ? NaN : -value * Math.LN10));
+function logPOf({ result: { stat, logp, corrected } }: TestedTract): Float64Array {
+  return (corrected.fdr?.scores ?? logp).map((value, at) =>
+    Number.isNaN(stat[at]) ? NaN : -value * Math.LN10,
+  );
 }
 
 function familyMaxima(family: readonly TestedTract[], name: Correction): Float64Array {

@@ -7,7 +7,7 @@ import type { InferenceSettings } from '../../stats/corrections/settings.js';
 import type { Headlines } from '../outcome.js';
 import { type ContrastOutput, contrastOutputs } from '../outputs/contrast-outputs.js';
 import { writeDeviations, writeMean, writePeaks } from '../outputs/data-checks.js';
-import { contrastHeadlines, describeContrast } from '../outputs/headlines.js';
+import { contrastHeadlines, describeContrast, describeProcedures } from '../outputs/headlines.js';
 import { fileLabels } from '../outputs/labels.js';
 import { namesP, writeMask } from '../outputs/maps.js';
 import { csvFiles, writeRecords } from '../outputs/records.js';
@@ -123,6 +123,7 @@ export class FieldOutputs {
       findings: [
         `${counted(study.sample.kept.size, 'observation')} at ${counted(domain.size, domain.noun)}${leftOut}.`,
         ...contrasts.map((result) => describeContrast(result, domain, settings.alpha)),
+        ...describeProcedures(contrasts),
       ],
     };
   }

@@ -16,7 +16,13 @@ export function requireVarying(tally: Tally): Int32Array {
 }
 
 /** @param among The locations that count. By default, all. */
-export function warnOfZeros({ hasZero }: Tally, among: Int32Array | undefined, warn: Warn): void {
+export function warnOfZeros(
+  { hasZero, isBinary }: Tally,
+  among: Int32Array | undefined,
+  warn: Warn,
+): void {
+  // In a lesion map or a mask, 0 is plainly a value.
+  if (isBinary) return;
   const flags = among?.map((location) => hasZero[location]) ?? hasZero;
   let count = 0;
   for (let at = 0; at < flags.length; at++) count += flags[at];

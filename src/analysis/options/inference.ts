@@ -82,6 +82,13 @@ export const inferenceOptions = {
     .describe("How many neighbours a voxel has, for TFCE and clusters. By default, the preset's."),
 };
 
+export const errors = z
+  .enum(['auto', 'exchangeable', 'robust'])
+  .default('auto')
+  .describe(
+    'What is assumed of the errors. auto looks at the design and the residuals, takes a procedure that holds there, and says which. exchangeable never looks, as in randomise. robust always takes the safest.',
+  );
+
 export const mapOptions = {
   oneMinusP: z.boolean().default(false).describe('Also write each p map as 1 - p, as FSL does.'),
 };

@@ -174,8 +174,9 @@ export function contrastOutputs(
   const labels = fileLabels(further.map(([key]) => key));
   return [
     ...outputs,
-    ...further.map(([key, description], at) =>
-      map(key, labels[at], ({ maps }) => [maps![key], { description }]),
-    ),
+    ...further.map(([key, description], at) => ({
+      ...map(key, labels[at], ({ maps }) => [maps![key], { description }]),
+      isNeeded: ({ maps }: ContrastResult) => maps?.[key] !== undefined,
+    })),
   ];
 }

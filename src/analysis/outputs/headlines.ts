@@ -1,6 +1,7 @@
 // A contrast's main results, for summary.json and for the terminal.
 import { counted } from '../../common/wording.js';
 import type { Domain } from '../../domain/domain.js';
+import { describeErrors } from '../../stats/errors/procedure.js';
 import type { ContrastResult } from '../../stats/glm/glm.js';
 import { type Space } from '../spaces/space.js';
 import { dfRange } from './contrast-outputs.js';
@@ -19,15 +20,16 @@ function smallest(values: Float64Array): number {
   return values.reduce((least, value) => Math.min(least, value));
 }
 
-/** @param heights The scale on which locations were compared under shuffles. */
+/** @param planned The scale on which locations were compared under shuffles. */
 export function contrastHeadlines(
   result: ContrastResult,
   space: Space,
   domain: Domain,
-  heights: 'z' | 't' | 'height' = 'z',
+  planned: 'z' | 't' | 'height' = 'z',
 ): Record<string, unknown> {
   const { statistic, tail, numeratorDf, resampling } = result;
   const peak = peakLocation(result);
+  const heights = result.errors && result.maps?.height ? 'height' : planned;
   const scale = statistic === 't' || heights === 'height' ? heights : 'z';
   const scores: Record<string, string> = {
     fdr: 'p <= threshold',
@@ -55,6 +57,7 @@ export function contrastHeadlines(
     df: { numerator: numeratorDf, least, most },
     p_values: result.pValues,
     resampling,
+    errors: result.errors,
     smoothing: result.smoothing,
     peak: {
       stat: result.stat[peak],
@@ -74,4 +77,14 @@ export function describeContrast(result: ContrastResult, domain: Domain, alpha: 
   );
   const found = survivors.length > 0 ? `; at ${alpha}, ${survivors.join(', ')}` : '';
   return `${result.name}: peak ${result.statistic} ${result.stat[peak].toPrecision(4)} at (${position.join(', ')}) mm${found}.`;
+}
+
+/** A sentence for each contrast whose errors called for more than the planned shuffles. */
+export function describeProcedures(
+  contrasts: readonly Pick<ContrastResult, 'name' | 'errors' | 'pValues'>[],
+): string[] {
+  return contrasts.flatMap(({ name, errors, pValues }) => {
+    const clause = pValues === 'resampled' && describeErrors(errors);
+    return clause ? `For ${name}, ${clause}.` : [];
+  });
 }

@@ -5,7 +5,7 @@ import type { Table } from '../../stats/design/table.js';
 import { readCovariates, Sample } from '../inputs/sample.js';
 import { readStudySpec } from '../inputs/study-files.js';
 import { buildStudy, designedStudy, dropIncompleteRows, withSubject } from '../inputs/study.js';
-import type { Method, Result } from '../method.js';
+import type { Method, Records, Result } from '../method.js';
 import type { DesignOptions } from '../options/design.js';
 import type { TractInputOptions } from '../options/profiles.js';
 import { csvFiles, writeRecords } from '../outputs/records.js';
@@ -35,6 +35,21 @@ function describeTract({ nodes, metrics }: Tract): object {
     return [metric, { n: present.length, missing_values: missing }];
   });
   return { nodes: nodes.length, metrics: Object.fromEntries(counts) };
+}
+
+function filledColumns<Own extends Tables>(
+  { columns, optionalColumns = [] }: TractPlan<Own>,
+  tables: Own,
+): Record<string, string[]> {
+  const entries = Object.entries(columns as Record<string, readonly string[]>).map(([key, names]) => {
+    const isFilled = (name: string): boolean =>
+      (tables[key] as Records).some((row) => row[name] !== undefined);
+    return [
+      key,
+      names.filter((name) => !optionalColumns.includes(name) || isFilled(name)),
+    ] as const;
+  });
+  return Object.fromEntries(entries);
 }
 
 /** While the profiles are still to be made, mistakes in the model can be found without them. */
@@ -100,7 +115,7 @@ export async function tractsFromFiles<Own extends Tables>(
       parallelSeconds: workPerNode.parallelSeconds * nodes,
     },
     async write({ tables, results, findings }, { output }) {
-      await writeRecords(tables, output, columns);
+      await writeRecords(tables, output, filledColumns(planned, tables));
       await writeListing(output('design'), designListing(study.design, sample));
       await writeListing(output('pairing'), profilePairing(chosen));
       const described = Object.fromEntries(

@@ -29,12 +29,12 @@ export interface Corrected extends PValues {
   significant: number;
   /**
    * Those are exactly the locations whose score is above this. For FDR, they are those whose
-   * uncorrected p is at most this.
+   * uncorrected p is at most this; but of those at the floor of resampled p, only the highest may be.
    */
   threshold: number;
   /** The connected regions that they form, largest first. */
   clusters: Cluster[];
-  /** Each location's height, TFCE, or cluster size or mass. Absent for FDR. */
+  /** Each location's height, TFCE, or cluster size or mass. For FDR from resampled p, -log10 of the p that was ranked. */
   scores?: Float64Array;
   /** The greatest score under each shuffle; p is the share of these at or above a score. */
   nullMaxima?: Float64Array;
@@ -48,6 +48,8 @@ export interface TestedMap {
   heights: Float64Array;
   twoSided: boolean;
   uncorrected: PValues;
+  /** Set if p was resampled: what FDR takes in its place. See resampling/pooled-tail.ts. */
+  pooled?: PValues;
   /** Set where the family is wider than this map. */
   fdr?: PValues;
   familyWise: Map<FamilyWiseCorrection, { scores: Float64Array; nullMaxima: Float64Array }>;
@@ -69,8 +71,8 @@ export function pValuesFromShares(p: Float64Array): PValues {
 
 /** FDR-adjusted p for each of several maps on one domain, which form one family. */
 function adjustTogether(maps: readonly TestedMap[], method: FdrMethod): PValues[] {
-  const logP = maps.map(({ heights, uncorrected }) =>
-    uncorrected.logp.map((value, at) => (Number.isNaN(heights[at]) ? NaN : -value * Math.LN10)),
+  const logP = maps.map(({ heights, uncorrected, pooled = uncorrected }) =>
+    pooled.logp.map((value, at) => (Number.isNaN(heights[at]) ? NaN : -value * Math.LN10)),
   );
   return adjustEachForFdr(logP, method).map(pValuesFromLog);
 }
@@ -123,7 +125,13 @@ export function correct(
   if (correction.includes('fdr')) {
     const { p, logp } = map.fdr ?? adjustTogether([map], fdrMethod)[0];
     const passing = uncorrected.p.map((pValue, location) => (p[location] <= alpha ? pValue : 0));
-    corrections.fdr = { p, logp, threshold: greatest(passing), ...findings(p) };
+    corrections.fdr = {
+      p,
+      logp,
+      threshold: greatest(passing),
+      ...findings(p),
+      ...(map.pooled && { scores: map.pooled.logp }),
+    };
   }
   for (const [name, { scores, nullMaxima }] of familyWise) {
     const distribution = new MaximumNull(nullMaxima);

@@ -80,3 +80,14 @@ export function partitionDesign(design: Design, contrast: Contrast): Partition {
     tested,
   };
 }
+
+/** Multiplies each row of every regressor. */
+export function weighPartition({ nuisance, tested }: Partition, weights: Float64Array): Partition {
+  const weighed = (values: Float64Array): Float64Array =>
+    values.map((value, row) => value * weights[row]);
+  const weigh = ({ fixed, multipliers }: Regressor): Regressor => ({
+    fixed: weighed(fixed),
+    multipliers: new Map([...multipliers].map(([name, values]) => [name, weighed(values)])),
+  });
+  return { nuisance: nuisance.map(weigh), tested: tested.map(weigh) };
+}

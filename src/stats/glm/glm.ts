@@ -1,5 +1,6 @@
 // The general linear model at every location, with inference by the permutation method of
 // Freedman and Lane (1983) as Winkler et al. (2014) apply it to images.
+import type { Warn } from '../../common/errors.js';
 import type { ModelContext } from '../context.js';
 import {
   correct,
@@ -8,9 +9,11 @@ import {
   type PValues,
 } from '../corrections/corrections.js';
 import type { Tail } from '../corrections/settings.js';
+import type { ErrorsChoice } from '../errors/procedure.js';
+import { type LocationSample, sampleLocations } from '../errors/residual-sample.js';
 import type { BlockMode, ShuffleKind, Shuffler } from '../resampling/shuffler.js';
 import { independently } from '../tasks/map.js';
-import type { PlannedTest } from './plan-tests.js';
+import type { PlannedGlmTest } from './plan-tests.js';
 import type { GlmData, GlmSettings, GlmStudy } from './study.js';
 import { testContrast } from './test-contrast.js';
 
@@ -30,7 +33,8 @@ export interface ContrastResult extends PValues {
   pValues: 'parametric' | 'resampled';
   corrected: Corrections;
   resampling?: { shuffle: ShuffleKind; blocks?: BlockMode; count: number; exhaustive: boolean };
-  /** Further maps of the adaptive models, under their output keys. */
+  errors?: ErrorsChoice;
+  /** Further maps, under their output keys. */
   maps?: Record<string, Float64Array>;
   smoothing?: { radii: number[]; similarity_scale: number } | { bandwidth: number };
 }
@@ -54,17 +58,33 @@ export function describeResampling(shuffler: Shuffler | undefined): ContrastResu
   );
 }
 
+/** A location where fewer have a lesion can show next to nothing. */
+const RARE_OVERLAP = 3;
+
+function warnOfRareLesions({ columns }: LocationSample, warn: Warn): void {
+  if (columns.some((column) => column.some((value) => Boolean(value) && value !== 1))) return;
+  const rare = columns.filter(
+    (column) => column.filter((value) => value === 1).length < RARE_OVERLAP,
+  );
+  if (rare.length < 0.1 * columns.length) return;
+  warn(
+    `The maps are binary, and at ${Math.round((100 * rare.length) / columns.length)}% of the locations fewer than ${RARE_OVERLAP} are 1. Those tests cost power at the others. Set "min-overlap", such as to a tenth of the subjects.`,
+  );
+}
+
 export async function runGlm(
   data: GlmData,
-  { varianceGroups }: GlmStudy,
-  tests: readonly PlannedTest[],
+  study: GlmStudy,
+  tests: readonly PlannedGlmTest[],
   settings: GlmSettings,
   context: ModelContext,
 ): Promise<GlmResult> {
   const { domain } = data.field;
   const neighbours = domain.neighbours(settings.connectivity);
+  const sample = settings.errors === 'exchangeable' ? undefined : sampleLocations(data.field.rows);
+  if (sample && settings.minOverlap === undefined) warnOfRareLesions(sample, context.warn);
   const outcomes = await independently(context, tests, (test) =>
-    testContrast(test, { data, varianceGroups, neighbours, settings, context }),
+    testContrast(test, { data, study, sample, neighbours, settings, context }),
   );
   if (settings.acrossContrasts)
     poolAcrossContrasts(
@@ -73,9 +93,12 @@ export async function runGlm(
     );
 
   const contrasts = outcomes.map(
-    ({ observed: { effect, se, stat, z, df }, map }, index): ContrastResult => {
+    (
+      { observed: { effect, se, stat, z, df }, map, errors, shuffler, pValues, height },
+      index,
+    ): ContrastResult => {
       context.workspace?.tidy();
-      const { contrast, partition, shuffler, pValues } = tests[index];
+      const { contrast, partition } = tests[index];
       return {
         name: contrast.name,
         statistic: contrast.kind,
@@ -88,6 +111,8 @@ export async function runGlm(
         ...map.uncorrected,
         corrected: correct(map, domain, neighbours, settings),
         resampling: describeResampling(shuffler),
+        errors,
+        ...(height && { maps: { height } }),
       };
     },
   );

@@ -12,6 +12,8 @@ const ROUNDING = 1e-28;
 export class LocationFit {
   /** How many observations have a value, in the data and in every image covariate. */
   observed = 0;
+  /** How many of those are not 0. */
+  overlap = 0;
   /** For a t contrast. */
   effect = NaN;
   standardError = NaN;
@@ -35,6 +37,8 @@ export class LocationFit {
     private readonly partition: Partition,
     { field: { rows }, imageCovariates }: GlmData,
     varianceGroups?: number[],
+    /** Multiply the data's rows. The partition's must have been multiplied already. */
+    private readonly weights?: Float64Array,
   ) {
     this.data = new LocationReader(rows);
     this.images = new Map(
@@ -85,18 +89,21 @@ export class LocationFit {
   }
 
   private fitNuisance(location: number): number {
-    const { residuals, present, images } = this;
+    const { residuals, present, images, weights } = this;
     residuals.set(this.data.read(location));
     // Multiplying by zero spreads just the NaN.
     for (const image of images.values()) addScaled(residuals, 0, image.read(location));
     let changed = images.size > 0;
     this.observed = 0;
+    this.overlap = 0;
     for (let row = 0; row < residuals.length; row++) {
       const isPresent = Number.isNaN(residuals[row]) ? 0 : 1;
       if (isPresent === 0) residuals[row] = 0;
       if (isPresent !== present[row]) changed = true;
       present[row] = isPresent;
       this.observed += isPresent;
+      if (residuals[row] !== 0) this.overlap++;
+      if (weights) residuals[row] *= weights[row];
     }
     if (changed) this.buildBasis(location);
     this.rssFloor = ROUNDING * dot(residuals, residuals);

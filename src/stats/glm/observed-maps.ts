@@ -13,6 +13,8 @@ export interface ObservedMaps {
   z: Float64Array;
   /** The natural logarithm of the parametric p. */
   logP: Float64Array;
+  /** How many locations were left out for too little overlap. */
+  sparse: number;
 }
 
 /** The z score and log p of an F; or, given the sign of its effect, of a t. */
@@ -35,15 +37,21 @@ export function observeContrast(
   fit: LocationFit,
   size: number,
   { kind, numeratorDf }: Pick<Contrast, 'kind'> & { numeratorDf: number },
-  { tail, minObservations }: { tail: Tail; minObservations: number },
+  {
+    tail,
+    minObservations,
+    minOverlap = 0,
+  }: { tail: Tail; minObservations: number; minOverlap?: number },
 ): ObservedMaps {
   const [n, effect, se, stat, df, z, logP] = Array.from({ length: 7 }, () =>
     new Float64Array(size).fill(NaN),
   );
+  let sparse = 0;
   for (let location = 0; location < size; location++) {
     const testable = fit.fit(location);
     n[location] = fit.observed;
-    if (!testable || fit.observed < minObservations) continue;
+    if (fit.overlap < minOverlap) sparse++;
+    if (!testable || fit.observed < minObservations || fit.overlap < minOverlap) continue;
     df[location] = fit.df;
     [z[location], logP[location]] = tailsOf(
       fit.f,
@@ -55,5 +63,5 @@ export function observeContrast(
     stat[location] = kind === 't' ? fit.effect / fit.standardError : fit.f;
     if (kind === 't') [effect[location], se[location]] = [fit.effect, fit.standardError];
   }
-  return { n, effect, se, stat, df, z, logP };
+  return { n, effect, se, stat, df, z, logP, sparse };
 }

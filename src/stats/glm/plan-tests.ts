@@ -6,11 +6,11 @@ import { labelDistinct, positionsByLabel, range } from '../../math/vectors.js';
 import { familyWiseCorrections, type InferenceSettings } from '../corrections/settings.js';
 import type { Contrast } from '../design/contrasts.js';
 import { checkEstimability, typicalDesign } from '../design/estimability.js';
-import { partitionDesign, type Partition } from '../design/partition.js';
-import { chooseScheme } from '../resampling/choose-scheme.js';
-import { Shuffler, blockIndicators } from '../resampling/shuffler.js';
+import { type Partition, partitionDesign } from '../design/partition.js';
+import { chooseScheme, rivalScheme } from '../resampling/choose-scheme.js';
+import { blockIndicators, Shuffler, type ShuffleScheme } from '../resampling/shuffler.js';
 import type { GlmSettings, GlmStudy } from './study.js';
-import { UnequalVarianceTest } from './unequal-variances.js';
+import { hasGroupVariances } from './unequal-variances.js';
 
 export interface PlannedTest {
   contrast: Contrast;
@@ -20,13 +20,17 @@ export interface PlannedTest {
   pValues: 'parametric' | 'resampled';
 }
 
+export interface PlannedGlmTest extends PlannedTest {
+  scheme: ShuffleScheme;
+  /** The shuffles that the residuals may turn out to call for. Absent without resamples. */
+  reserve?: { first: Shuffler; second?: Shuffler };
+}
+
 function checkVarianceGroups({ design, contrasts, varianceGroups }: GlmStudy): void {
   if (!varianceGroups) return;
   for (const contrast of contrasts) {
-    const { nuisance, tested } = partitionDesign(typicalDesign(design), contrast);
-    const basis = OrthonormalBasis.of([...nuisance, ...tested].map(({ fixed }) => fixed));
-    const all = new Uint8Array(design.rowCount).fill(1);
-    if (new UnequalVarianceTest(varianceGroups, tested.length).setDesign(basis, all)) continue;
+    if (hasGroupVariances(partitionDesign(typicalDesign(design), contrast), varianceGroups))
+      continue;
     throw new InputError(
       `Contrast ${quote(contrast.name)} rests on a variance group that the model fits exactly, so its variance is unknown. Merge that group with another.`,
       'varianceGroups',
@@ -83,7 +87,7 @@ export function planTests(
   settings: GlmSettings,
   seed: number,
   warn: Warn,
-): PlannedTest[] {
+): PlannedGlmTest[] {
   const { design, contrasts, blocks, varianceGroups } = study;
   checkEstimability(design, contrasts, warn);
   checkVarianceGroups(study);
@@ -109,16 +113,34 @@ export function planTests(
   return contrasts.map((contrast) => {
     const partition = partitionDesign(design, contrast);
     const pValues = resamplesP ? 'resampled' : 'parametric';
-    if (!resamplesP && familyWiseCorrections(settings).length === 0)
-      return { contrast, partition, pValues };
-    const scheme = chooseScheme(
-      design,
-      settings.acrossContrasts ? contrasts : [contrast],
-      request,
-      warn,
+    const isResampled = resamplesP || familyWiseCorrections(settings).length > 0;
+    const family = settings.acrossContrasts ? contrasts : [contrast];
+    const scheme = isResampled
+      ? chooseScheme(design, family, request, warn)
+      : chooseScheme(
+          design,
+          family,
+          { ...request, shuffle: 'auto', shuffleBlocks: 'auto' },
+          () => {},
+        );
+    if (settings.resamples === 0) return { contrast, partition, pValues, scheme };
+    const isFree = settings.shuffle === 'auto' && settings.shuffleBlocks === 'auto';
+    const rival =
+      isFree || settings.errors === 'robust' ? rivalScheme(design, family, scheme) : undefined;
+    const [first, second] = [scheme, rival].map(
+      (chosen) => chosen && new Shuffler(chosen, classes, settings.resamples, seed),
     );
-    const shuffler = new Shuffler(scheme, classes, settings.resamples, seed);
-    checkShuffleCount(contrast, shuffler, settings, warn);
-    return { contrast, partition, shuffler, pValues };
+    if (isResampled) checkShuffleCount(contrast, first!, settings, warn);
+    // A second kind with only a few shuffles would leave nothing that could be found.
+    const isUsable = second && (!second.exhaustive || second.count * settings.alpha >= 1);
+    const reserve = { first: first!, second: isUsable ? second : undefined };
+    return {
+      contrast,
+      partition,
+      pValues,
+      scheme,
+      reserve,
+      shuffler: isResampled ? first : undefined,
+    };
   });
 }

@@ -2,6 +2,7 @@ import type { AnyField, AnyRows } from '../../domain/any-rows.js';
 import type { InferenceSettings } from '../corrections/settings.js';
 import type { Contrast } from '../design/contrasts.js';
 import type { Design } from '../design/design.js';
+import type { ErrorsOption } from '../errors/procedure.js';
 import type { BlockMode, ShuffleKind } from '../resampling/shuffler.js';
 
 /** All that is known of a study before its images are read. */
@@ -25,4 +26,6 @@ export interface GlmSettings extends InferenceSettings {
   heights: 'z' | 't';
   pValues: 'auto' | 'parametric' | 'resampled';
   minObservations: number;
+  minOverlap?: number;
+  errors: ErrorsOption;
 }

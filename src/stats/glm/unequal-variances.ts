@@ -1,7 +1,8 @@
 import { LEAST_GROUP_DF } from '../../compute/linear-model.js';
 import { factorCholesky, solveLower } from '../../math/linear/cholesky.js';
-import type { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { dot, positionsByLabel } from '../../math/vectors.js';
+import type { Partition } from '../design/partition.js';
 
 /**
  * The Welch-James test (Johansen 1980) of least-squares effects, with one variance for each group
@@ -98,4 +99,16 @@ export class UnequalVarianceTest {
     this.standardError = covariance[0];
     return true;
   }
+}
+
+/** Whether every group that the test rests on has a variance of its own. */
+export function hasGroupVariances(
+  { nuisance, tested }: Partition,
+  groups: readonly number[],
+): boolean {
+  const basis = OrthonormalBasis.of([...nuisance, ...tested].map(({ fixed }) => fixed));
+  return new UnequalVarianceTest(groups, tested.length).setDesign(
+    basis,
+    new Uint8Array(groups.length).fill(1),
+  );
 }

@@ -94,3 +94,30 @@ export function chooseScheme(
   }
   return { kind, blocks: { labels: blocks, mode } };
 }
+
+/** With fewer, blocks can be neither flipped as wholes nor used to find a variance. */
+export const FEWEST_BLOCKS = 8;
+
+/**
+ * A scheme that holds where `first` may not: sign flips for permutations, which allow unequal
+ * variances; and permutations for flips, which allow skewed errors. Undefined if there is none.
+ */
+export function rivalScheme(
+  design: Design,
+  contrasts: readonly Contrast[],
+  first: ShuffleScheme,
+): ShuffleScheme | undefined {
+  const labels = first.blocks?.labels;
+  if (first.kind === 'permute') {
+    const isWhole = first.blocks?.mode !== 'within' || new Set(labels).size >= FEWEST_BLOCKS;
+    return { kind: 'flip', blocks: labels && { labels, mode: isWhole ? 'whole' : 'within' } };
+  }
+  const request = {
+    shuffle: 'auto',
+    shuffleBlocks: 'auto',
+    blocks: labels,
+    hasVarianceGroups: false,
+  } as const;
+  const scheme = chooseScheme(design, contrasts, request, () => {});
+  return scheme.kind === 'permute' ? scheme : undefined;
+}

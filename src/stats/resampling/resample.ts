@@ -9,6 +9,7 @@ import { familyWiseCorrections, type InferenceSettings } from '../corrections/se
 import { runTask, type TaskContext } from '../tasks/run-task.js';
 import type { NullStatistic, ShuffledMaxima } from './null-statistic.js';
 import { addTally, emptyTally, exceedanceCounters, type NullTally } from './null-tally.js';
+import { pooledP } from './pooled-tail.js';
 import type { Shuffler } from './shuffler.js';
 
 export interface Resampling {
@@ -57,7 +58,7 @@ async function tallier(
           tally.reachesUnshuffled[kind][at] = Number(raised >= unshuffled[kind][0]);
         }
       });
-      return counter ? { ...tally, exceedances: counter.counts } : tally;
+      return counter ? { ...tally, exceedances: counter.exceedances, bins: counter.bins } : tally;
     },
   };
 }
@@ -106,7 +107,7 @@ export async function resampleInto(
     reduction,
     isCount: corrections[index] === 'cluster-size' && !neighbours.areas,
   }));
-  const { maxima, reachesUnshuffled, exceedances } = await tallyShuffles(
+  const { maxima, reachesUnshuffled, exceedances, bins } = await tallyShuffles(
     map,
     resampling,
     wanted,
@@ -121,8 +122,11 @@ export async function resampleInto(
     );
     map.familyWise.set(corrections[kind], { scores, nullMaxima });
   });
-  if (isPointwise)
-    map.uncorrected = pValuesFromShares(
-      heights.map((height, at) => (Number.isNaN(height) ? 1 : exceedances[at] / shuffler.count)),
-    );
+  if (!isPointwise) return;
+  map.uncorrected = pValuesFromShares(
+    heights.map((height, at) => (Number.isNaN(height) ? 1 : exceedances[at] / shuffler.count)),
+  );
+  if (!settings.correction.includes('fdr')) return;
+  const sizes = twoSided ? heights.map(Math.abs) : heights;
+  map.pooled = pValuesFromShares(pooledP(sizes, exceedances, bins, shuffler.count));
 }

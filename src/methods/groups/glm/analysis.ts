@@ -25,8 +25,16 @@ export function glmMethod(
       const cells = rowCount * columns.length;
       const isRefitted = study.varianceGroups !== undefined || columns.some(({ image }) => image);
       return {
-        tests: tests.map((test) => ({ ...test, statistic: test.contrast.kind, maps: [] })),
+        tests: tests.map((test) => ({
+          ...test,
+          statistic: test.contrast.kind,
+          maps:
+            settings.errors === 'exchangeable'
+              ? []
+              : [['height', 'the weighted statistic that was tested']],
+        })),
         maps: [],
+        optionalMaps: ['height'],
         heights: settings.heights === 't' ? 't' : undefined,
         pieces: resampledPieces(tests),
         memory: ({ size }, hasGaps) => ({

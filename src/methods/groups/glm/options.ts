@@ -1,12 +1,20 @@
 import * as z from 'zod';
-import { inferenceOptions } from '../../../analysis/options/inference.js';
+import { errors, inferenceOptions } from '../../../analysis/options/inference.js';
 import { fieldOptions, minObservations } from '../../../analysis/options/observations.js';
 
 /** The options that have nothing to do with files. */
 export const glmModelOptions = {
   ...fieldOptions,
   minObservations,
+  minOverlap: z
+    .int()
+    .min(0)
+    .optional()
+    .describe(
+      'For lesions and other maps that are mostly 0: test a location only if this many observations are not 0 there.',
+    ),
   ...inferenceOptions,
+  errors,
   shuffle: z
     .enum(['auto', 'permute', 'flip', 'both'])
     .default('auto')
@@ -29,7 +37,7 @@ export const glmModelOptions = {
     .enum(['auto', 'parametric', 'resampled'])
     .default('auto')
     .describe(
-      'The source of uncorrected and FDR p. auto resamples where blocks or small variance groups make the t and F distributions unsafe.',
+      'The source of uncorrected and FDR p. auto resamples where blocks, variances or skewed errors make the t and F distributions unsafe.',
     ),
 };
 

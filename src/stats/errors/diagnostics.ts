@@ -1,0 +1,161 @@
+// Whether errors are alike enough, in the ways that matter to one test, to be permuted and to follow t or F.
+import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
+import { centreOf } from '../../math/matrices.js';
+import { Random } from '../../math/probability/random.js';
+import {
+  dot,
+  mean,
+  pickInto,
+  range,
+  standardDeviation,
+  sum,
+  type Vector,
+} from '../../math/vectors.js';
+import type { ResidualSample } from './residual-sample.js';
+
+export interface VarianceRatio {
+  /** The tested effect's variance, over what it would be if errors were independent and alike. */
+  ratio: number;
+  /** Its standard error under normal errors that are so. */
+  error: number;
+}
+
+const REFERENCE_SHUFFLES = 99;
+/** The spread of the ratios must pass the shuffles' mean by this factor too, to matter. */
+const LEAST_SPREAD = 1.5;
+/** The hardest test of the tails that a correction over many locations makes. */
+const FAR_Z = 4;
+/** A tail probability may be out by this share. */
+const TAIL_TOLERANCE = 0.5;
+const SCORING_STEPS = 20;
+const WIDEST_LOG_VARIANCE = Math.log(100);
+
+/** Of the tested direction in which it is furthest above 1. */
+export function varianceRatio(sample: ResidualSample): VarianceRatio {
+  const variances = centreOf(sample.squares);
+  const n = variances.length;
+  const noise = Math.sqrt(2 * sample.meanCorrelation(2));
+  const directions = sample.design.directions();
+  // The greatest of several strays further by chance.
+  const allowance = Math.sqrt(1 + Math.log(directions.length));
+  const ratios = directions.map((direction) => {
+    const shares = direction.map((value) => value * value);
+    const unevenness = Math.sqrt(Math.max(0, dot(shares, shares) - 1 / n));
+    return { ratio: dot(shares, variances), error: allowance * noise * unevenness };
+  });
+  return ratios.reduce((most, next) =>
+    next.ratio - next.error > most.ratio - most.error ? next : most,
+  );
+}
+
+/** The same where a block's errors may be correlated, as under random slopes: a cluster-robust variance over the usual. */
+export function blockVarianceRatio(
+  sample: ResidualSample,
+  blocks: readonly number[][],
+): VarianceRatio {
+  const { basis } = sample.design;
+  const along = (first: Vector, second: Vector, rows: readonly number[]): number =>
+    rows.reduce((total, row) => total + first[row] * second[row], 0);
+  const ratios = sample.design.directions().map((direction) => {
+    const expected = blocks.map(
+      (rows) =>
+        along(direction, direction, rows) -
+        sum(basis.map((vector) => along(direction, vector, rows) ** 2)),
+    );
+    const found = sample.residuals.map((residuals) =>
+      sum(blocks.map((rows) => along(direction, residuals, rows) ** 2)),
+    );
+    const total = sum(expected);
+    const unevenness = Math.hypot(...expected) / total;
+    return {
+      ratio: mean(found) / total,
+      error: Math.sqrt(2 * sample.meanCorrelation(2)) * unevenness,
+    };
+  });
+  return ratios.reduce((most, next) => (next.ratio > most.ratio ? next : most));
+}
+
+/** Whether the ratio is high at some locations and not at others, by more than it is for any shuffle of the rows. */
+export function ratioVariesByLocation({ design, squares }: ResidualSample): boolean {
+  const ratios = new Float64Array(squares.length);
+  const spreadOf = (shares: Vector): number => {
+    for (let at = 0; at < ratios.length; at++) ratios[at] = dot(shares, squares[at]);
+    const usual = mean(ratios);
+    return mean(ratios.map((ratio) => Math.max(0, ratio / usual - 1) ** 3));
+  };
+  const { shares } = design;
+  if (standardDeviation(shares) < 0.1 * mean(shares)) return false;
+  const observed = spreadOf(shares);
+  const shuffled = shares.slice();
+  const reference: number[] = [];
+  for (const turn of range(REFERENCE_SHUFFLES)) {
+    const order = Int32Array.from(new Random(1, turn).permutation(shares.length));
+    reference.push(spreadOf(pickInto(shares, order, shuffled)));
+    if (reference[turn] >= observed) return false;
+  }
+  return observed > LEAST_SPREAD * mean(reference);
+}
+
+/** Each row's variance, up to a factor for each location: a gamma regression on the design, pooled over locations. */
+export function fitRowVariances({ design, squares }: ResidualSample): Vector {
+  const observed = centreOf(squares);
+  const n = observed.length;
+  const terms = 5 * design.basis.length <= n ? design.basis : design.tested;
+  const span = OrthonormalBasis.of([observed.map(() => 1), ...terms, design.shares]);
+  let logs: Vector = new Float64Array(n);
+  for (let step = 0; step < SCORING_STEPS; step++)
+    logs = span
+      .projectionOf(logs.map((log, row) => log + Math.min(2, observed[row] / Math.exp(log) - 1)))
+      .map((log) => Math.max(-WIDEST_LOG_VARIANCE, Math.min(WIDEST_LOG_VARIANCE, log)));
+  return logs.map(Math.exp);
+}
+
+export interface Shape {
+  /** The mean square of the statistic's skewness over locations, and its mean excess kurtosis. Both are 0 unless the residuals clearly are not normal. */
+  squaredSkewness: number;
+  kurtosis: number;
+}
+
+/** The statistic's cumulants are the errors' times the design's, so balanced designs have none. */
+export function statisticShape(sample: ResidualSample): Shape {
+  const { design, residuals } = sample;
+  const n = design.shares.length;
+  const moments = residuals.map((values) => {
+    let second = 0;
+    let third = 0;
+    let fourth = 0;
+    for (const value of values) {
+      second += (value * value) / n;
+      third += (value * value * value) / n;
+      fourth += (value * value * value * value) / n;
+    }
+    return { squaredSkewness: third ** 2 / second ** 3, kurtosis: fourth / second ** 2 - 3 };
+  });
+  // What normal errors give, and three standard errors more. Leverage and gaps add a little.
+  const slack = (3 * design.basis.length) / n;
+  const skewFloor = (6 / n) * (1 + slack + 3 * Math.sqrt(2 * sample.meanCorrelation(6)));
+  const kurtosisFloor = slack + 3 * Math.sqrt((24 / n) * sample.meanCorrelation(4));
+  const squaredSkewness = Math.max(
+    0,
+    mean(moments.map((moment) => moment.squaredSkewness)) - skewFloor,
+  );
+  const kurtosis = Math.max(0, mean(moments.map((moment) => moment.kurtosis)) - kurtosisFloor);
+
+  const ofDesign = design.directions().map((direction) => {
+    const level = mean(direction);
+    const spread = direction.map((value) => value - level);
+    const squares = spread.map((value) => value * value);
+    return { third: dot(squares, spread) ** 2, fourth: dot(squares, squares) - 3 / n };
+  });
+  return {
+    squaredSkewness: squaredSkewness * Math.max(...ofDesign.map(({ third }) => third)),
+    kurtosis: kurtosis * Math.max(0, ...ofDesign.map(({ fourth }) => fourth)),
+  };
+}
+
+/** Whether an Edgeworth expansion puts the far tails of t or F too low. */
+export function hasHeavyTails({ squaredSkewness, kurtosis }: Shape): boolean {
+  const hermite3 = FAR_Z ** 3 - 3 * FAR_Z;
+  const hermite5 = FAR_Z ** 5 - 10 * FAR_Z ** 3 + 15 * FAR_Z;
+  return FAR_Z * ((kurtosis * hermite3) / 24 + (squaredSkewness * hermite5) / 72) > TAIL_TOLERANCE;
+}

@@ -1,0 +1,117 @@
+// Residuals at a sample of locations, from which the errors' law is judged.
+import { type AnyRows, evenSample } from '../../domain/any-rows.js';
+import type { Rows } from '../../math/matrices.js';
+import { Random } from '../../math/probability/random.js';
+import { addScaled, dot, scale, type Vector } from '../../math/vectors.js';
+import type { TestedDesign } from './tested-design.js';
+
+const MOST_LOCATIONS = 2000;
+const FEWEST_LOCATIONS = 300;
+const MOST_VALUES = 4e5;
+/** A location with more of its values missing says little of the design's rows. */
+const MOST_MISSING = 0.25;
+/** A row with more leverage has no residual to speak of. */
+const MOST_LEVERAGE = 0.99;
+const PAIRS = 1000;
+
+export interface LocationSample {
+  /** [location][observation]. NaN is missing. */
+  columns: Rows;
+  /** For each, whether more than half of its values are one number. */
+  isTied: boolean[];
+}
+
+/** By Boyer and Moore's vote. */
+function isMostlyTied(values: Vector): boolean {
+  const present = values.filter((value) => !Number.isNaN(value));
+  let candidate = NaN;
+  let lead = 0;
+  for (const value of present) {
+    if (lead === 0) candidate = value;
+    lead += value === candidate ? 1 : -1;
+  }
+  return 2 * present.filter((value) => value === candidate).length > present.length;
+}
+
+export function sampleLocations(rows: AnyRows): LocationSample {
+  const count = Math.min(MOST_LOCATIONS, Math.max(FEWEST_LOCATIONS, MOST_VALUES / rows.length));
+  const all = evenSample(rows, Math.floor(count));
+  const covered = all.filter(
+    (column) => column.filter(Number.isNaN).length <= MOST_MISSING * column.length,
+  );
+  const columns = covered.length > 0 ? covered : all;
+  return { columns, isTied: columns.map(isMostlyTied) };
+}
+
+/** Residuals of the whole model, with 0 for a missing value, and a mean square of 1 after allowing for leverage. */
+export class ResidualSample {
+  /** [location][observation]. */
+  readonly residuals: Rows = [];
+  /** Each squared residual over what it would be on average, if all errors had one variance. Where unknown it is 1. */
+  readonly squares: Rows = [];
+
+  constructor(
+    readonly design: TestedDesign,
+    columns: Rows,
+  ) {
+    const room = design.leverages.map((leverage) =>
+      leverage < MOST_LEVERAGE ? 1 - leverage : NaN,
+    );
+    for (const column of columns) {
+      const residuals = this.residualsOf(column);
+      if (!residuals) continue;
+      const squares = new Float64Array(column.length);
+      let total = 0;
+      let count = 0;
+      for (let row = 0; row < column.length; row++) {
+        // Multiplying by zero spreads just the NaN.
+        squares[row] = residuals[row] ** 2 / room[row] + 0 * column[row];
+        if (Number.isNaN(squares[row])) residuals[row] = 0;
+        else {
+          total += squares[row];
+          count++;
+        }
+      }
+      if (!(total > 0)) continue;
+      for (let row = 0; row < column.length; row++)
+        squares[row] = Number.isNaN(squares[row]) ? 1 : (squares[row] * count) / total;
+      scale(residuals, Math.sqrt(count / total));
+      this.residuals.push(residuals);
+      this.squares.push(squares);
+    }
+  }
+
+  get size(): number {
+    return this.residuals.length;
+  }
+
+  /** The mean of this power of the correlation between two locations. For 2 it is one over the number of independent ones. */
+  meanCorrelation(power: 2 | 4 | 6): number {
+    const { residuals, size } = this;
+    const random = new Random(1);
+    let total = 0;
+    for (let pair = 0; pair < PAIRS; pair++) {
+      const first = residuals[random.below(size)];
+      const second = residuals[random.below(size)];
+      total += (dot(first, second) ** 2 / dot(first, first) / dot(second, second)) ** (power / 2);
+    }
+    const chance = power === 2 ? 1 / (this.design.shares.length - this.design.basis.length) : 0;
+    return Math.max(1 / size, total / PAIRS - chance);
+  }
+
+  /** Gaps take the fitted value, found by a few rounds of EM. Undefined if the model fits exactly. */
+  private residualsOf(column: Vector): Vector | undefined {
+    const present = column.filter((value) => !Number.isNaN(value));
+    const level = present.reduce((total, value) => total + value, 0) / present.length;
+    const filled = this.design.prepare(
+      column.map((value) => (Number.isNaN(value) ? level : value)),
+    );
+    const residuals = filled.slice();
+    for (let round = present.length < column.length ? 4 : 1; round > 0; round--) {
+      for (let row = 0; row < column.length; row++)
+        if (Number.isNaN(column[row]) && round < 4) residuals[row] = 0;
+      for (const vector of this.design.basis) addScaled(residuals, -dot(residuals, vector), vector);
+    }
+    return dot(residuals, residuals) > 1e-20 * dot(filled, filled) ? residuals : undefined;
+  }
+}
