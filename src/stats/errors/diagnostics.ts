@@ -27,6 +27,8 @@ const LEAST_SPREAD = 1.5;
 const FAR_Z = 4;
 /** A tail probability may be out by this share. */
 const TAIL_TOLERANCE = 0.5;
+/** With fewer, the nuisance terms would fit the variances' noise. */
+const ROWS_A_TERM = 5;
 const SCORING_STEPS = 20;
 const WIDEST_LOG_VARIANCE = Math.log(100);
 
@@ -38,14 +40,17 @@ export function varianceRatio(sample: ResidualSample): VarianceRatio {
   const directions = sample.design.directions();
   // The greatest of several strays further by chance.
   const allowance = Math.sqrt(1 + Math.log(directions.length));
-  const ratios = directions.map((direction) => {
+  const nuisance = OrthonormalBasis.of([variances.map(() => 1), ...sample.design.nuisance]);
+  const ratios = directions.flatMap((direction) => {
     const shares = direction.map((value) => value * value);
-    const unevenness = Math.sqrt(Math.max(0, dot(shares, shares) - 1 / n));
-    return { ratio: dot(shares, variances), error: allowance * noise * unevenness };
+    // What goes with the nuisance, such as a noisy site, is measured on more rows and so more precisely.
+    return [shares, nuisance.projectionOf(shares)].map((weights) => {
+      const unevenness = Math.sqrt(Math.max(0, dot(weights, weights) - 1 / n));
+      return { ratio: dot(weights, variances), error: allowance * noise * unevenness };
+    });
   });
-  return ratios.reduce((most, next) =>
-    next.ratio - next.error > most.ratio - most.error ? next : most,
-  );
+  const evidence = ({ ratio, error }: VarianceRatio): number => ratio - error;
+  return ratios.reduce((most, next) => (evidence(next) > evidence(most) ? next : most));
 }
 
 /** The same where a block's errors may be correlated, as under random slopes: a cluster-robust variance over the usual. */
@@ -96,12 +101,16 @@ export function ratioVariesByLocation({ design, squares }: ResidualSample): bool
   return observed > LEAST_SPREAD * mean(reference);
 }
 
-/** Each row's variance, up to a factor for each location: a gamma regression on the design, pooled over locations. */
-export function fitRowVariances({ design, squares }: ResidualSample): Vector {
+/**
+ * Each row's variance, up to a factor for each location: a gamma regression, pooled over locations.
+ * @param on The nuisance terms alone, or the tested ones too.
+ */
+export function fitRowVariances({ design, squares }: ResidualSample, on: 'nuisance' | 'all'): Vector {
   const observed = centreOf(squares);
   const n = observed.length;
-  const terms = 5 * design.basis.length <= n ? design.basis : design.tested;
-  const span = OrthonormalBasis.of([observed.map(() => 1), ...terms, design.shares]);
+  const nuisance = ROWS_A_TERM * design.basis.length <= n ? design.nuisance : [];
+  const tested = on === 'all' ? [...design.tested, design.shares] : [];
+  const span = OrthonormalBasis.of([observed.map(() => 1), ...nuisance, ...tested]);
   let logs: Vector = new Float64Array(n);
   for (let step = 0; step < SCORING_STEPS; step++)
     logs = span

@@ -36,8 +36,9 @@ export interface DesignSetting {
 
 /** Regressors that hold images are left out, as they differ from one location to the next. */
 export class TestedDesign {
-  /** Orthonormal: the nuisance, then `tested`. */
+  /** Orthonormal: `nuisance`, then `tested`. */
   readonly basis: Rows;
+  readonly nuisance: Rows;
   readonly tested: Rows;
   /** Each row's diagonal entry of the hat matrix. */
   readonly leverages: Vector;
@@ -64,6 +65,7 @@ export class TestedDesign {
     const held = span.rank;
     tested.forEach(add);
     this.basis = span.vectors.slice(0, span.rank);
+    this.nuisance = this.basis.slice(0, held);
     this.tested = this.basis.slice(held);
 
     const rows = range(partition.tested[0].fixed.length);

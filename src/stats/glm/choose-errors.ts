@@ -64,20 +64,21 @@ function forRows(
   isAsked: boolean,
 ): Procedure | undefined {
   const found = varianceRatio(sample);
-  const isLocal = ratioVariesByLocation(sample);
-  if (!isAsked && !isHigh(found) && !isLocal) return undefined;
+  if (!isAsked && !isHigh(found) && !ratioVariesByLocation(sample)) return undefined;
 
-  const weights = fitRowVariances(sample).map((variance) => variance ** -0.5);
-  const weighted = new ResidualSample(
-    new TestedDesign(test.partition, { ...sample.design.setting, weights }),
-    columns,
-  );
-  const isImprecise = found.error > PRECISE && isHigh(found, 2);
   const reason = isAsked ? ASKED : isHigh(found) ? unequal(found) : LOCAL;
-  const remains = (): boolean =>
-    isHigh(varianceRatio(weighted), 2) || ratioVariesByLocation(weighted);
-  if (!isAsked && !isLocal && !isImprecise && !remains())
-    return { procedure: 'weighted', reason, weights };
+  const weighed = (on: 'nuisance' | 'all'): ResidualSample => {
+    const weights = fitRowVariances(sample, on).map((variance) => variance ** -0.5);
+    return new ResidualSample(new TestedDesign(test.partition, { ...sample.design.setting, weights }), columns);
+  };
+  // The tested terms get a variance of their own only if they need it: by chance it could be too small.
+  const byNuisance = weighed('nuisance');
+  const left = varianceRatio(byNuisance);
+  const weighted = isHigh(left) ? weighed('all') : byNuisance;
+  const { weights } = weighted.design.setting;
+  const isImprecise = left.error > PRECISE && isHigh(left, 1.5);
+  const remains = (): boolean => isHigh(varianceRatio(weighted), 2) || ratioVariesByLocation(weighted);
+  if (!isAsked && !isImprecise && !remains()) return { procedure: 'weighted', reason, weights };
 
   const groups = weighted.design.varianceGroups();
   const varianceGroups = groups && hasGroupVariances(test.partition, groups) ? groups : undefined;
