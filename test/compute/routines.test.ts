@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { inBatches } from '../../src/compute/batches.js';
 import { RoutinePool } from '../../src/compute/cpu/routine-pool.js';
 import { peakSearch } from '../../src/methods/diffusion/shared/model/propagator/peaks.js';
 import { noiseImages } from '../support/numbers.js';
@@ -6,14 +7,12 @@ import { noiseImages } from '../support/numbers.js';
 async function peaksOn(threads, home = peakSearch.home) {
   const pool = Object.assign(new RoutinePool(threads), { milliseconds: Infinity });
   const found = new Float32Array(300);
-  const profile = noiseImages(15, 100).map((own) => Float32Array.from(own));
+  const profile = noiseImages(15, 100).map((row) => Float32Array.from(row));
   const input = { order: 4, profile, peaks: 1, peakThreshold: 0.5, peakSeparation: 25 };
-  await pool
-    .run(
-      { ...peakSearch, home },
-      { input, total: 100, batchSize: 7, take: (own, start) => found.set(own, 3 * start) },
-    )
-    .finally(() => pool.close());
+  const runner = pool.runner({ ...peakSearch, home }, input, false);
+  await inBatches(100, { ...runner, batchSize: 7 }, async (start, count) =>
+    found.set(await runner.run(start, count), 3 * start),
+  ).finally(() => pool.close());
   return found;
 }
 

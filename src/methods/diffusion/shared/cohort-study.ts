@@ -112,7 +112,7 @@ export function cohortStudy<Scan extends CohortScan, Facts extends object>(
         files: [scan.header, scan.mask, work.alsoReads(scan)].flatMap((image) =>
           image ? [image.path, image.dataPath] : [],
         ),
-        facts: scan.analysis.acquisition,
+        facts: acquisitionFacts(scan),
         run: (scanContext) =>
           work.run(scan, { ...scanContext, output: (key) => scanContext.output(keyOf(scan, key)) }),
       })),
