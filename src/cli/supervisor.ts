@@ -12,9 +12,10 @@ export interface WorkOrder {
   terminals: Record<StreamName, Pick<OutputStream, 'isTTY' | 'columns'>>;
 }
 
-export type WorkReport = { stream: StreamName; text: string } | { leftovers: Leftover[] };
+export type WorkReport =
+  { stream: StreamName; text: string } | { leftovers: Leftover[] } | 'uses-gpu' | 'ready-to-end';
 
-/** The working thread has this long to save its checkpoint and end by itself. */
+/** The working thread has this long to save its checkpoint and say so. */
 const GRACE_MS = 500;
 const RETRY_MS = 20;
 const STOPPED = 'voxtract: stopped. The same command goes on from whatever was saved.';
@@ -32,28 +33,40 @@ export function supervise(words: string[]): void {
     env: SHARE_ENV,
   });
   let leftovers: Leftover[] = [];
-  let stopCode: number | undefined;
+  let usesGpu = false;
+  let heard: 'SIGINT' | 'SIGTERM' | undefined;
 
+  const tidy = (): void => {
+    leftovers.forEach(removeLeftover);
+    // On a terminal, a progress bar may have been left open.
+    if (heard) process.stderr.write(`${process.stderr.isTTY ? '\n' : ''}${STOPPED}\n`);
+  };
+  const end = (): void => {
+    if (!usesGpu) return void worker.terminate();
+    // Nothing listens for the signal any more, so it ends all threads at once.
+    tidy();
+    process.kill(process.pid, heard);
+  };
   const cutShort = (): void => {
-    if (Atomics.compareExchange(holds, 0, 0, STOPPING) === 0) void worker.terminate();
+    if (Atomics.compareExchange(holds, 0, 0, STOPPING) === 0) end();
     else setTimeout(cutShort, RETRY_MS).unref();
   };
   for (const signal of ['SIGINT', 'SIGTERM'] as const)
     process.once(signal, () => {
-      stopCode = 128 + constants.signals[signal];
+      heard = signal;
       worker.postMessage('stop');
       setTimeout(cutShort, GRACE_MS).unref();
     });
 
   worker.on('message', (report: WorkReport) => {
-    if ('stream' in report) process[report.stream].write(report.text);
+    if (report === 'uses-gpu') usesGpu = true;
+    else if (report === 'ready-to-end') end();
+    else if ('stream' in report) process[report.stream].write(report.text);
     else leftovers = report.leftovers;
   });
   worker.on('error', printFailure);
   worker.on('exit', (code) => {
-    leftovers.forEach(removeLeftover);
-    // On a terminal, a progress bar may have been left open.
-    if (stopCode) process.stderr.write(`${process.stderr.isTTY ? '\n' : ''}${STOPPED}\n`);
-    process.exitCode = stopCode ?? code;
+    tidy();
+    process.exitCode = heard ? 128 + constants.signals[heard] : code;
   });
 }

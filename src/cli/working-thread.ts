@@ -20,11 +20,13 @@ for (const stream of ['stdout', 'stderr'] as const) {
   });
   streams[stream] = Object.assign(relay, terminals[stream]);
 }
-reportTo({ holds, note: (leftovers) => send({ leftovers }) });
+reportTo({ holds, note: (leftovers) => send({ leftovers }), noteGpu: () => send('uses-gpu') });
 port.once('message', () => {
   holdOffStop();
-  // Exiting saves the checkpoint, and cancels any Slurm jobs.
-  process.exit();
+  // What waits for the exit saves the checkpoint, and cancels any Slurm jobs.
+  process.emit('exit', 0);
+  send('ready-to-end');
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
 });
 port.unref();
 

@@ -14,6 +14,7 @@ export interface Supervisor {
   holds: Int32Array;
   /** Hears of all the leftovers, newest first, whenever they change. */
   note(leftovers: Leftover[]): void;
+  noteGpu(): void;
 }
 
 export const STOPPING = -1;
@@ -23,6 +24,11 @@ let supervisor: Supervisor | undefined;
 
 export function reportTo(given: Supervisor): void {
   supervisor = given;
+}
+
+/** A GPU's library aborts the process if its thread is ended while work is under way. */
+export function noteGpu(): void {
+  supervisor?.noteGpu();
 }
 
 export function removeLeftover({ path, made }: Leftover): void {

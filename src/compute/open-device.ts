@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Warn } from '../common/errors.js';
+import { noteGpu } from '../common/stopping.js';
 import { AutoDevice } from './auto/auto-device.js';
 import { Gpus } from './auto/gpus.js';
 import { CpuDevice } from './cpu/cpu-device.js';
@@ -23,6 +24,7 @@ export async function startDevice(
   threads = availableParallelism(),
 ): Promise<Device> {
   if (name === 'cpu') return new CpuDevice(threads);
+  noteGpu();
   const backend = await (name === 'cuda'
     ? (await import('./tensor/cuda-backend.js')).openCuda()
     : (await import('./tensor/webgpu/open-webgpu.js')).openWebGpu());

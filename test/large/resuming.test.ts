@@ -6,6 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { withLock } from '../../src/pipeline/folder-lock.js';
 import { resultsIn, sample, scratch, summaryIn } from '../support/files.js';
 import { COMMAND, flags, voxtract } from '../support/programs.js';
+import { hasWebGpu } from '../support/requirements.js';
 import { checkpointsIn, cohortStudy, started, until } from './support.js';
 
 const GROUP = {
@@ -36,6 +37,21 @@ it('after Ctrl-C and kill -9 the same command resumes, and gives the files of an
   expect(resultsIn(out)).toEqual(resultsIn(join(folder, 'whole')));
   expect(readdirSync(out).filter((name) => name.startsWith('.'))).toEqual([]);
 });
+
+it.runIf(hasWebGpu())(
+  'a run that is stopped on a GPU ends by its signal, and leaves only its checkpoint',
+  async () => {
+    const folder = scratch();
+    const out = join(folder, 'out');
+    const options = { ...GROUP, resamples: 1e6, device: 'webgpu', output: 'out' };
+    const { child, ended } = started(['glm', ...flags(options)], folder);
+    await until(() => checkpointsIn(out).length > 0);
+    child.kill('SIGTERM');
+    const { printed } = await ended;
+    expect(child.signalCode, printed).toBe('SIGTERM');
+    expect(readdirSync(out)).toEqual(['.unfinished']);
+  },
+);
 
 it('a disk that fills keeps the earlier result and the resamples', () => {
   const folder = scratch();
