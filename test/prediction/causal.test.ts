@@ -116,7 +116,7 @@ describe('confounders', () => {
     );
   });
 
-  it("smooth noise is taken for many factors only by the thesis's rule, and too few locations draw a warning", async () => {
+  it("smooth noise is taken for many factors only by the thesis's rule, and too few locations are refused", async () => {
     const smooth = (size, options = {}) =>
       fitConfounders(
         hiddenStudy(
@@ -132,7 +132,11 @@ describe('confounders', () => {
     expect((await smooth(3000, { method: 'thesis' })).results.factors).toBeGreaterThan(
       Number(own.results.factors),
     );
-    expect((await smooth(100)).warnings.join()).toMatch(/only about \d+ independent locations/);
+    expect((await smooth(500, { method: 'thesis' })).warnings.join()).toMatch(/smooth noise/);
+    expect((await smooth(500)).warnings).toEqual([]);
+    await expect(smooth(100)).rejects.toThrow(/only about \d+ independent locations.*Use glm/);
+    expect((await smooth(100, { factors: 1 })).warnings.join()).toMatch(/only about \d+ indep/);
+    expect((await smooth(100, { factors: 0 })).warnings).toEqual([]);
   });
 
   it("its tests are glm's with the factor, and the adjusted data keep the effect", async () => {

@@ -1,4 +1,5 @@
 // How many hidden factors the images have, and each scan's score on them.
+import { InputError, type Warn } from '../../../../common/errors.js';
 import { counted } from '../../../../common/wording.js';
 import { sourceOf, using } from '../../../../compute/data-matrix.js';
 import { balance, type WholeField } from '../../../../domain/whole-field.js';
@@ -21,7 +22,21 @@ export interface FactorSettings {
 }
 
 export const MOST_CHOSEN = 10;
-const FEW_INDEPENDENT = 100;
+/** In simulations the false discovery rate held at 50 independent locations, and doubled at 30. */
+const FEWEST_INDEPENDENT = 40;
+
+function checkLocations(independent: number, { factors }: FactorSettings, warn: Warn): void {
+  // Without factors, the stage is a plain linear model.
+  if (independent >= FEWEST_INDEPENDENT || factors === 0) return;
+  const few = `The data vary like only about ${counted(Math.round(independent), 'independent location')}`;
+  if (factors === undefined)
+    throw new InputError(
+      `${few}, and hidden factors cannot be counted in fewer than ${FEWEST_INDEPENDENT}: p-values would be far too small. Use glm with the covariates that were measured, or give more locations. If you know how many factors there are, set "factors".`,
+    );
+  warn(
+    `${few}. A factor may then be mistaken, which makes p-values too small. Compare the result with that of glm.`,
+  );
+}
 
 /**
  * Each has a mean of 0 and a variance of 1.
@@ -52,15 +67,15 @@ export async function findFactors(
     context.warn(
       `There may be more factors than the ${most} that are sought. Look at the scree and the loadings, and set "factors".`,
     );
+  if (scree && wanted > countByGaps(scree, most))
+    context.warn(
+      `Not all of the ${counted(wanted, 'factor')} stand clear of smooth noise, which makes p-values too small. The default "method" leaves such factors out.`,
+    );
   const gram = await using((await context.device(0)).dataMatrix(sourceOf(weighed)), (matrix) =>
     matrix.gram(),
   );
   const found = projectFactors(gram, basis, wanted, settings.shrinkage, isCorrected);
-  const independent = independentLocations(gram, [...basis, ...found]);
-  if (independent < FEW_INDEPENDENT)
-    context.warn(
-      `The data vary like only about ${counted(Math.round(independent), 'independent location')}. Factors are then missed or mistaken, and p-values can be far too small.`,
-    );
+  checkLocations(independentLocations(gram, [...basis, ...found]), settings, context.warn);
   return {
     scree,
     factors: found.map((direction) => direction.map((value) => value * Math.sqrt(rows.length))),
