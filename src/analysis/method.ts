@@ -22,6 +22,10 @@ export interface Needs {
   requireValues?(sample: Sample): void;
   /** Rows of one subject are expected, so by default `subject` is the identifier column. */
   isLongitudinal?: boolean;
+  /** The option that allows for repeated scans or families, for warnings to name. */
+  relatedRows?: 'subject' | 'blocks' | 'unsupported';
+  /** The formula's terms are adjusted for, and none is tested. */
+  onlyAdjusts?: boolean;
   /** It gathers the rows of one identifier itself. */
   takesRepeats?: boolean;
   /** A file's several volumes are several responses. */

@@ -2,13 +2,25 @@
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
 import { shown } from '../../io/files.js';
-import { ID_NAMES, plainName } from '../../stats/design/table.js';
+import { ID_NAMES, plainName, type Table, textColumn } from '../../stats/design/table.js';
 
 export function usualIdColumn(columns: readonly string[]): string | undefined {
   const plain = columns.map(plainName);
   return ID_NAMES.map((name) => columns[plain.indexOf(name)]).find(
     (column) => column !== undefined,
   );
+}
+
+/** Where a program named no identifier, the column that a file's would be. */
+export function identifierOf(table: Table | undefined): string | undefined {
+  return table && (table.id ?? usualIdColumn(table.columns));
+}
+
+/** That column, if its values repeat. */
+export function repeatedIdentifier(table: Table | undefined): string | undefined {
+  const column = identifierOf(table);
+  const ids = column === undefined ? [] : textColumn(table!, column).filter(Boolean);
+  return new Set(ids).size < ids.length ? column : undefined;
 }
 
 /** A run of letters or of digits, without its case or leading zeros. */

@@ -11,10 +11,12 @@ import {
 } from '../../stats/design/contrasts.js';
 import { buildDesign, type Design, designFromMatrix } from '../../stats/design/design.js';
 import { type Formula, formulaNames, parseFormula } from '../../stats/design/formula.js';
-import { findColumn, labelColumn, type Table, textColumn } from '../../stats/design/table.js';
+import { findColumn, labelColumn, type Table } from '../../stats/design/table.js';
 import type { GlmStudy } from '../../stats/glm/study.js';
 import type { DesignedStudy, Needs } from '../method.js';
-import { usualIdColumn } from './identifiers.js';
+import { warnOfDesign } from './design-warnings.js';
+import { repeatedIdentifier } from './identifiers.js';
+import { warnOfRepeatedIdentifiers, warnOfUnusedClusters } from './related-rows.js';
 import type { Sample } from './sample.js';
 
 /** Something with one entry for each row of the whole table. */
@@ -83,21 +85,14 @@ export function narrowSample(sample: Sample, spec: StudySpec, needs: Needs): voi
   needs.requireValues?.(sample);
 }
 
-/** Where a program named no identifier, the column that a file's would be, if its values repeat. */
-function identifierOf(table: Table | undefined): string | undefined {
-  if (!table || table.id !== undefined) return table?.id;
-  const usual = usualIdColumn(table.columns);
-  const ids = usual === undefined ? [] : textColumn(table, usual).filter(Boolean);
-  return new Set(ids).size < ids.length ? usual : undefined;
-}
-
 /** A longitudinal method's subject is by default the identifier. */
 export function withSubject<Options extends { subject?: string }>(
   options: Options,
   { isLongitudinal }: Needs,
   table: Table | undefined,
 ): Options {
-  const subject = options.subject ?? (isLongitudinal ? identifierOf(table) : undefined);
+  const subject =
+    options.subject ?? (isLongitudinal ? (table?.id ?? repeatedIdentifier(table)) : undefined);
   return subject === undefined ? options : { ...options, subject };
 }
 
@@ -197,33 +192,33 @@ function warnOfCodedCategories(
   }
 }
 
-export function buildStudy(
-  sample: Sample,
-  spec: StudySpec,
-  warn: Warn,
-  { takesRepeats }: Needs = {},
-): GlmStudy {
+/** @param needs Without them it is not known what the stage tests or allows for, so little is checked. */
+export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn, needs?: Needs): GlmStudy {
   const { model, images } = spec;
   const design =
     'terms' in model
       ? blame('formula', () => buildDesign(model, sample.table, images))
       : blame('design', () => designFromMatrix(pickPerRow(sample, model), images));
   warnOfCodedCategories(design, spec.blocks, warn);
-  const identifier = identifierOf(sample.whole);
-  const ids = (identifier === undefined ? [] : textColumn(sample.table, identifier)).filter(
-    (id) => id !== undefined,
-  );
-  if (spec.blocks === undefined && !takesRepeats && new Set(ids).size < ids.length) {
-    warn(
-      `Identifiers repeat in ${sample.whole.source}, yet rows are taken as independent. For repeated measures, use gee or magee, or set "blocks" in glm or "subject" in varying-coefficient.`,
-    );
-  }
-  return {
+  const { table } = sample;
+  const ignoresRepeats =
+    spec.blocks === undefined &&
+    !needs?.takesRepeats &&
+    warnOfRepeatedIdentifiers(table, needs ?? {}, warn);
+  const study = {
     design,
     contrasts: chooseContrasts(design, spec, warn),
     blocks: blame('blocks', () => numberLabels(sample, spec.blocks)),
     varianceGroups: blame('varianceGroups', () => numberLabels(sample, spec.varianceGroups)),
   };
+  if (!needs || needs.takesRepeats) return study;
+  if (!ignoresRepeats) {
+    const used = design.terms.flatMap(({ variables }) => variables.flatMap(({ reads }) => reads));
+    warnOfUnusedClusters(table, { used, blocks: study.blocks }, needs, warn);
+  }
+  const subject = typeof spec.blocks === 'string' ? spec.blocks : undefined;
+  if (!needs.onlyAdjusts) warnOfDesign({ ...study, table, subject, needs }, warn);
+  return study;
 }
 
 export function designedStudy(

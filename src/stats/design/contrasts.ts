@@ -218,10 +218,13 @@ export function defaultContrasts(design: Design): Contrast[] {
   });
 }
 
+export function weighs({ weights }: Contrast, { columns }: DesignTerm): boolean {
+  return columns.some(({ index }) => weights.some((row) => row[index] !== 0));
+}
+
 /** Warns that a main effect beside its interaction holds only where the other variable is zero. */
 export function warnOfConditionalEffect(design: Design, contrast: Contrast, warn: Warn): void {
-  const isWeighted = ({ columns }: DesignTerm): boolean =>
-    columns.some(({ index }) => contrast.weights.some((row) => row[index] !== 0));
+  const isWeighted = (term: DesignTerm): boolean => weighs(contrast, term);
   const isCentred = (key: string): boolean => {
     const column = design.columns.find(({ name }) => name === key);
     return !!column && Math.abs(mean(column.values)) <= 1e-8 * mean(column.values.map(Math.abs));

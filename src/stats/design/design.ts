@@ -17,6 +17,8 @@ export interface TermVariable {
   key: string;
   /** The one table column that it is made of, such as `site`. */
   column?: string;
+  /** The columns and images whose values it is made of. None in a ready-made matrix. */
+  reads: string[];
   /** A factor's levels, reference first, or the numbers of a basis's columns. */
   levels?: string[];
   isFactor: boolean;
@@ -109,9 +111,13 @@ export function buildDesign(
   const code = (node: Expression, term: Term): [TermVariable, CodedColumn[]] => {
     const key = expressionKey(node);
     const names = [...new Set(namesIn(node))];
+    const reads = namesIn(node, false);
     if (names.some((name) => images.includes(name))) {
       if (node.kind === 'name') {
-        return [{ key, isFactor: false }, [{ name: key, values: ones, levels: [''], image: key }]];
+        return [
+          { key, reads, isFactor: false },
+          [{ name: key, values: ones, levels: [''], image: key }],
+        ];
       }
       throw new InputError(
         `${quote(node.text)} transforms an image covariate. Transform the images beforehand.`,
@@ -125,7 +131,7 @@ export function buildDesign(
     if (isFactor) present.add(margin);
     const numbered = coded.length > 1 ? coded.map(({ levels }) => levels[0]) : undefined;
     const column = names.length === 1 ? names[0] : undefined;
-    return [{ key, column, levels: isFactor ? variable.levels : numbered, isFactor }, coded];
+    return [{ key, column, reads, levels: isFactor ? variable.levels : numbered, isFactor }, coded];
   };
 
   for (const term of formula.terms) {
@@ -152,7 +158,7 @@ export function designFromMatrix(
   ];
   requireColumnCount(columns.length);
   const terms = columns.map(({ name }, index) => ({
-    variables: [{ key: name, isFactor: false }],
+    variables: [{ key: name, reads: [], isFactor: false }],
     columns: [{ index, levels: [''] }],
   }));
   return { rowCount: matrix.length, columns, terms };

@@ -184,17 +184,28 @@ export function expressionKey(expression: Expression): string {
   return expression.kind === 'name' ? expression.name : expression.text.replace(/[\s`]/g, '');
 }
 
-/** The names of the data that an expression reads. Later and named arguments are settings. */
-export function namesIn(expression: Expression): string[] {
+/** A column's name as a formula must have it. */
+export function spellName(name: string): string {
+  return /^[\p{L}_][\p{L}\p{N}_.]*$/u.test(name) ? name : `\`${name}\``;
+}
+
+/** The functions whose second argument is the column of subjects. */
+export const BY_SUBJECT = ['within', 'between'];
+
+/** The names of the data that an expression reads. Other later and named arguments are settings. */
+export function namesIn(expression: Expression, withSubjects = true): string[] {
+  const inner = (part: Expression): string[] => namesIn(part, withSubjects);
   switch (expression.kind) {
     case 'name':
       return [expression.name];
-    case 'call':
-      return expression.positional.slice(0, 1).flatMap(namesIn);
+    case 'call': {
+      const count = withSubjects && BY_SUBJECT.includes(expression.name) ? 2 : 1;
+      return expression.positional.slice(0, count).flatMap(inner);
+    }
     case 'unary':
-      return namesIn(expression.operand);
+      return inner(expression.operand);
     case 'binary':
-      return [...namesIn(expression.left), ...namesIn(expression.right)];
+      return [...inner(expression.left), ...inner(expression.right)];
     default:
       return [];
   }

@@ -93,5 +93,5 @@ export function parseFormula(source: string): Formula {
 
 /** The columns and image covariates that a formula reads. */
 export function formulaNames({ terms }: Formula): string[] {
-  return [...new Set(terms.flat().flatMap(namesIn))];
+  return [...new Set(terms.flat().flatMap((node) => namesIn(node)))];
 }

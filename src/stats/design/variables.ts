@@ -3,7 +3,8 @@ import { InputError } from '../../common/errors.js';
 import { compareNaturally, quote, suggest } from '../../common/wording.js';
 import { naturalSplineBasis, polynomialBasis } from '../../math/bases.js';
 import { dot, mean } from '../../math/vectors.js';
-import { literalText, type Expression } from './expression.js';
+import { BY_SUBJECT, literalText, type Expression } from './expression.js';
+import { subjectMeans } from './subject-means.js';
 import { labelColumn, typedColumn, type Table } from './table.js';
 
 export type Variable =
@@ -58,6 +59,24 @@ function callArguments(call: Call, setting?: string): [Expression, Expression | 
   throw new InputError(`${quote(call.text)} has the wrong arguments. Write ${usage}.`);
 }
 
+/** `between(x, subject)` is the subject's mean of x, and `within(x, subject)` is x less that. */
+function splitBySubject(call: Call, table: Table): Float64Array {
+  const [data, subject] = call.positional;
+  if (call.positional.length !== 2 || call.named.size > 0 || subject.kind !== 'name') {
+    throw new InputError(
+      `${quote(call.text)} has the wrong arguments. Write ${call.name}(column, subject), with the column that names each row's subject.`,
+    );
+  }
+  const values = evaluateNumbers(data, table);
+  const means = subjectMeans(values, labelColumn(table, subject.name));
+  if (call.name === 'between') return means;
+  const changes = values.map((value, row) => value - means[row]);
+  if (changes.some((change) => change !== 0)) return changes;
+  throw new InputError(
+    `${table.source}: ${data.text} never varies within a ${quote(subject.name)} in the rows that are used, so ${call.text} is always 0. Use ${data.text} by itself.`,
+  );
+}
+
 /** Arithmetic on columns. Missing values give NaN. */
 export function evaluateNumbers(node: Expression, table: Table): Float64Array {
   if (node.kind === 'number') return new Float64Array(table.rows.length).fill(node.value);
@@ -80,9 +99,15 @@ export function evaluateNumbers(node: Expression, table: Table): Float64Array {
   if (node.kind !== 'call' || node.name === 'factor' || BASES.has(node.name)) {
     throw new InputError(`${quote(node.text)} is not a number. Use columns, + - * / ^ and log().`);
   }
+  if (BY_SUBJECT.includes(node.name)) return splitBySubject(node, table);
   const transform = TRANSFORMS.get(node.name);
   if (transform) return transform(evaluateNumbers(callArguments(node)[0], table));
-  const remedy = suggest(node.name, [...TRANSFORMS.keys(), ...BASES.keys(), 'factor']);
+  const remedy = suggest(node.name, [
+    ...TRANSFORMS.keys(),
+    ...BASES.keys(),
+    ...BY_SUBJECT,
+    'factor',
+  ]);
   throw new InputError(`There is no function ${quote(node.name)}. ${remedy}`);
 }
 

@@ -16,13 +16,14 @@ export function marmMethod(
   options: MarmModelOptions & InferenceSettings,
 ): Method<FieldStudy, FieldPlan> {
   const residualsAt = options.family === 'gaussian' ? options.residualsAt : 'centre';
-  return adaptiveMethod({
+  const method = adaptiveMethod({
     ...options,
     residualsAt,
     similarity: 'estimates',
     sandwich: 'plain',
     test: 'wald',
   });
+  return { ...method, relatedRows: 'unsupported' };
 }
 
 /** Several named sets of images, in place of `images`, are tested jointly. */

@@ -126,6 +126,7 @@ async function adjust(
 
 export function confounderMethod(options: ConfounderOptions): Method<DesignedStudy, WholePlan> {
   return {
+    relatedRows: 'unsupported',
     plan(study) {
       const most = options.factors ?? MOST_CHOSEN;
       const n = study.design.rowCount;

@@ -117,6 +117,7 @@ export function splineMethod(options: SplineOptions): Method<DesignedStudy, Whol
       'resamples',
     );
   return {
+    relatedRows: 'subject',
     plan(study, warn) {
       const design = fullDesign(study.design, LEAST_SPARE);
       const contrasts = listCurves(study);

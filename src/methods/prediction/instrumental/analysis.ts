@@ -140,6 +140,8 @@ export function instrumentMethod(
   options: InstrumentOptions & { formula?: string },
 ): Method<DesignedStudy, WholePlan> {
   return {
+    relatedRows: 'unsupported',
+    onlyAdjusts: true,
     requireValues: (sample) => blame('outcome', () => sample.requireValues(options.outcome)),
     plan({ sample, design }, warn) {
       const names = candidateNames(sample.whole, options);

@@ -118,6 +118,7 @@ export function bayesianMethod(
   options: BayesianModelOptions,
 ): Method<TractStudy, TractPlan<BayesianTables>> {
   return {
+    relatedRows: 'unsupported',
     plan: (study, warn) => {
       const { sample } = study;
       refuseRepeats(sample);

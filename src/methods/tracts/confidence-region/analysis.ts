@@ -131,6 +131,7 @@ async function run(
 
 export function regionMethod(options: RegionOptions): Method<TractStudy, TractPlan<RegionTables>> {
   return {
+    relatedRows: 'subject',
     plan: (study, warn) => {
       const contrasts = singleContrasts(study.contrasts, options.contrasts === undefined, warn);
       checkEstimability(study.design, contrasts, warn);

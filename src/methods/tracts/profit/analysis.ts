@@ -86,6 +86,7 @@ export function profitMethod(
   const { time, test, resamples, alpha = 0.05 } = settings;
   return {
     isLongitudinal: true,
+    onlyAdjusts: true,
     requireValues: (sample) => blame('time', () => sample.requireValues(time)),
     plan(study, warn) {
       const visits = readVisits(study, time);

@@ -5,7 +5,11 @@ import { tractSource } from '../../../analysis/tract/source.js';
 import type { StageOptions } from './images.js';
 import { varyingMethod } from './method.js';
 
-const onTracts = tractSource(varyingMethod);
+const methodFor: typeof varyingMethod = (options) => ({
+  ...varyingMethod(options),
+  relatedRows: 'subject',
+});
+const onTracts = tractSource(methodFor);
 
 async function fromFiles(given: StageOptions, context: PlanContext): Promise<FileStudy> {
   const { profiles, images, mask } = given;
