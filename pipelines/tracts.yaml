@@ -26,8 +26,9 @@ stages:
     profiles:
       fa: ../data-samples/tracts/visits.csv
     subject: participant_id
-    formula: ~ years + group + age
-    contrasts: years
+    formula: ~ within(years, participant_id) + between(years, participant_id) + group + age
+    contrasts:
+      years: within(years, participant_id)
   visits-by-node:
     use: gee
     table: null

@@ -11,8 +11,8 @@ export interface MixedSlope {
   between: number;
 }
 
-/** Missed visits alone seldom give so much. */
-const LEAST_BETWEEN = 1 / 3;
+/** A few missed visits give less. Follow-up of very unequal length gives more. */
+const LEAST_BETWEEN = 1 / 6;
 /** With less, as for the ages of twins, the slope is plainly one between subjects. */
 const LEAST_WITHIN = 0.01;
 
