@@ -1,3 +1,4 @@
+import { InputError } from '../../../src/common/errors.js';
 import { fitConfounders, fitGlm } from '../../../src/index.js';
 import { mean, range } from '../../../src/math/vectors.js';
 import { markdownTable } from '../../markdown.js';
@@ -12,16 +13,26 @@ const DESIGNS: [string, HiddenDesign, number, 'thesis'?][] = [
   ['The same, `method: thesis`', SMALL, 150, 'thesis'],
   ['Noise correlated at 0.9 between neighbours', { ...SMALL, smoothness: 0.9 }, 300],
   ['The same, `method: thesis`', { ...SMALL, smoothness: 0.9 }, 150, 'thesis'],
+  ['Correlated noise, 400 locations', { ...SMALL, smoothness: 0.9, size: 400 }, 300],
   ['Correlated noise, 100 locations', { ...SMALL, smoothness: 0.9, size: 100 }, 150],
 ];
+const MEASURES = 9;
+
+function unlessRefused(error: unknown): undefined {
+  if (error instanceof InputError) return undefined;
+  throw error;
+}
 
 export async function confounderTable(): Promise<string> {
   const rows: string[][] = [];
   for (const [name, design, count, method] of DESIGNS) {
-    const [factors, warned, ...measures] = await replicate(count, async (random) => {
+    const all = await replicate(count, async (random) => {
       const study = hiddenStudy(design, random);
       const nulls = range(study.truth.length).filter((at) => study.truth[at] === 0);
-      const own = await fitConfounders(study, { formula: '~ x', method, threads: 1 });
+      const own = await fitConfounders(study, { formula: '~ x', method, threads: 1 }).catch(
+        unlessRefused,
+      );
+      if (!own) return range(MEASURES).map(() => NaN);
       const [known, none] = await Promise.all(
         ['~ x + z', '~ x'].map((formula) =>
           fitConfounders(study, { formula, factors: 0, threads: 1 }),
@@ -57,9 +68,16 @@ export async function confounderTable(): Promise<string> {
         ...[own, known].map(({ maps }) => meanSquaredGap(maps['x.effect'], study.truth)),
       ];
     });
+    const [factors, warned, ...measures] = all.map((values) => values.filter(Number.isFinite));
+    const refused = (1 - factors.length / count).toFixed(2);
+    if (factors.length === 0) {
+      rows.push([name, String(count), refused, ...range(MEASURES).map(() => 'n/a')]);
+      continue;
+    }
     rows.push([
       name,
       String(count),
+      refused,
       mean(factors).toFixed(1),
       mean(warned).toFixed(2),
       ...measures.map((own) => meanWithError(own)),
@@ -69,6 +87,7 @@ export async function confounderTable(): Promise<string> {
     [
       'Study',
       'Studies',
+      'Refused',
       'Factors',
       'Warned',
       'FDR',
