@@ -1,6 +1,7 @@
 import { InputError } from '../../../src/common/errors.js';
 import { fitConfounders, fitGlm } from '../../../src/index.js';
 import { mean, range } from '../../../src/math/vectors.js';
+import { checkedMeanRate } from '../../cells.js';
 import { markdownTable } from '../../markdown.js';
 import { meanWithError, replicate } from '../../replicates.js';
 import { type HiddenDesign, hiddenStudy, meanSquaredGap } from '../../simulator/responses.js';
@@ -17,6 +18,8 @@ const DESIGNS: [string, HiddenDesign, number, 'thesis'?][] = [
   ['Correlated noise, 100 locations', { ...SMALL, smoothness: 0.9, size: 100 }, 150],
 ];
 const MEASURES = 9;
+/** The measures after the first two, where they are the stage's own error rates. */
+const CHECKED = ['FDR', undefined, undefined, 'p ≤ 0.05', 'FWE in glm'];
 
 function unlessRefused(error: unknown): undefined {
   if (error instanceof InputError) return undefined;
@@ -80,7 +83,11 @@ export async function confounderTable(): Promise<string> {
       refused,
       mean(factors).toFixed(1),
       mean(warned).toFixed(2),
-      ...measures.map((own) => meanWithError(own)),
+      ...measures.map((outcomes, at) =>
+        CHECKED[at] && !method
+          ? checkedMeanRate({ cell: `${name}: ${CHECKED[at]}`, outcomes })
+          : meanWithError(outcomes),
+      ),
     ]);
   }
   return markdownTable(
