@@ -15,7 +15,13 @@ const age = first.map((value) => 50 + 10 * value);
 const group = rows.map((row) => 'ab'[row % 2]);
 const pairs = rows.map((row) => 100 + (row >> 1));
 
-function warningsOf(columns, formula, { contrasts, blocks, needs = {}, count = ROWS }: any = {}) {
+type Choices = Partial<{ contrasts; blocks: string; needs: object; count: number }>;
+
+function warningsOf(
+  columns,
+  formula,
+  { contrasts, blocks, needs = {}, count = ROWS }: Choices = {},
+) {
   const warnings: string[] = [];
   const warn = (message) => warnings.push(message);
   const table = tableFromColumns({ age, group, ...columns }, ROWS);
