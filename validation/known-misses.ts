@@ -74,15 +74,6 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
     "The bootstrap ignores the penalty's bias. The stage warns that its ranges are not confidence intervals.",
   ),
   ...misses(
-    'confounders-table',
-    {
-      'Correlated noise, 100 locations: FDR': 0.613,
-      'Correlated noise, 100 locations: p ≤ 0.05': 0.19,
-      'Correlated noise, 100 locations: FWE in glm': 0.62,
-    },
-    'Factors are missed or mistaken with few independent locations. The stage warns below about 100.',
-  ),
-  ...misses(
     'tilted-misfit',
     {
       '40 subjects, normal errors: equation1_p': 0.082,

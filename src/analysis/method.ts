@@ -14,7 +14,16 @@ export interface Study {
 }
 
 /** The design's rows are the sample's kept rows. */
-export interface DesignedStudy extends Study, GlmStudy {}
+export interface DesignedStudy extends Study, GlmStudy {
+  doubtfulSlopes?: DoubtfulSlope[];
+}
+
+/** A tested slope that is worth a warning if the data show it to differ within and between subjects. */
+export interface DoubtfulSlope {
+  /** The tested column, less what the other terms explain. */
+  direction: Float64Array;
+  describe: (verdict: string) => string;
+}
 
 /** What a method asks of its source, before the study is made. */
 export interface Needs {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Sample } from '../../src/analysis/inputs/sample.js';
 import { buildStudy, listContrasts } from '../../src/analysis/inputs/study.js';
-import { fitMarm, fitVaryingCoefficient } from '../../src/index.js';
+import { fitGlm, fitMarm, fitVaryingCoefficient } from '../../src/index.js';
 import { Random } from '../../src/math/probability/random.js';
 import { range } from '../../src/math/vectors.js';
 import { parseFormula } from '../../src/stats/design/formula.js';
@@ -170,4 +170,47 @@ describe('a slope', () => {
     'is one slope in %s',
     (formula) => expect(warningsOf(columns, formula, { blocks: 'id' })).toBe(''),
   );
+});
+
+describe('with the data', () => {
+  const options = { formula: '~ group', correction: 'fdr', resamples: 0, threads: 1 } as const;
+  const glmWarnings = async (images, columns, more = {}) =>
+    (
+      await fitGlm({ images, covariates: { group, ...columns } }, { ...options, ...more })
+    ).warnings.join();
+
+  it('glm names its blocks', async () => {
+    expect(await glmWarnings(noiseImages(ROWS, 8), { famid: pairs })).toContain(
+      'Set "blocks" to "famid"',
+    );
+  });
+
+  it('a corrupted scan is named, and a noisy one is not', async () => {
+    const scaled = (factor) =>
+      noiseImages(ROWS, 40).map((image, row) =>
+        image.map((value) => (row === 9 ? factor : 1) * value),
+      );
+    expect(await glmWarnings(scaled(10), {})).toMatch(/median scan: scan 10 \(/);
+    expect(await glmWarnings(scaled(2), {})).toBe('');
+  });
+
+  it('a slope that is mostly within subjects is doubted only if the two differ', async () => {
+    const id = rows.map((row) => Math.floor(row / 3));
+    const start = id.map((subject) => (subject % 4) / 3);
+    const years = rows.map((row) => start[row] + (row % 3));
+    const warningsWith = async (excess, seed = 1) => {
+      const fa = noiseImages(ROWS, 8, seed).map((profile, row) =>
+        profile.map((value) => value + years[row] + excess * start[row]),
+      );
+      const { warnings } = await fitVaryingCoefficient(
+        { tracts: { cst: { metrics: { fa } } }, covariates: { id, years } },
+        { formula: '~ years', subject: 'id', resamples: 100, threads: 1 },
+      );
+      return warnings.join();
+    };
+    expect(await warningsWith(-3)).toMatch(/two slopes, which differ here/);
+    // Equal slopes are doubted in about 1 study of 40.
+    const alike = await Promise.all(range(20).map((seed) => warningsWith(0, seed)));
+    expect(alike.filter(Boolean).length).toBeLessThanOrEqual(3);
+  });
 });

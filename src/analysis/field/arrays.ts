@@ -14,6 +14,7 @@ import {
   type RowOptions,
   sampleOfColumns,
 } from '../inputs/columns.js';
+import { warnOfData } from '../inputs/data-warnings.js';
 import { prepareField } from '../inputs/prepare-field.js';
 import { designedStudy, narrowSample } from '../inputs/study.js';
 import { type InferenceOptions } from '../options/inference.js';
@@ -127,6 +128,7 @@ export function fieldFromArrays<Options extends FieldArrayOptions>(
   const { zeros, smooth = 0 } = options;
   const hasMask = arrays.mask !== undefined;
   prepareField(field, others.values(), { zeros, smooth, hasMask }, { warn, progress: noProgress });
+  warnOfData([field.rows], study, warn);
   return {
     planned,
     data: { field, others },

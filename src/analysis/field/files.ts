@@ -7,6 +7,7 @@ import type { Listing } from '../../report/content.js';
 import type { Table } from '../../stats/design/table.js';
 import { type CheckedImages, checkImages } from '../inputs/image-field.js';
 import { type Observations, selectObservations } from '../inputs/observations.js';
+import { warnOfData } from '../inputs/data-warnings.js';
 import { readCovariates } from '../inputs/sample.js';
 import { readStudySpec } from '../inputs/study-files.js';
 import { designedStudy, type StudySpec } from '../inputs/study.js';
@@ -171,7 +172,11 @@ export async function fieldFromFiles<Options extends FieldFileOptions>(
       contrastListing(study),
     ],
     cost: images && costOf(images, planned, maps, early!),
-    read: (run) => readField(reading(), early!, planFor, run),
+    async read(run) {
+      const data = await readField(reading(), early!, planFor, run);
+      warnOfData([data.field.rows], study, run.warn);
+      return data;
+    },
     confine: (run, { memory }) => confine(memory, memoryLimit, run),
     async write(result, { output }, { field }) {
       await outputs.write(result, field, output);

@@ -138,6 +138,7 @@ export function onTracts<Options extends Settings>(
   const needs = methodFor(settings);
   return {
     isLongitudinal: needs.isLongitudinal,
+    relatedRows: needs.relatedRows,
     requireValues: (sample) => needs.requireValues?.(sample),
     plan: (study, warn) => {
       const method = methodFor({ ...settings, subject: study.subject });

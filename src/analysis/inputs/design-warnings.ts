@@ -15,7 +15,7 @@ import { spellName } from '../../stats/design/expression.js';
 import { subjectMeans } from '../../stats/design/subject-means.js';
 import { type Table, textColumn } from '../../stats/design/table.js';
 import type { GlmStudy } from '../../stats/glm/study.js';
-import type { Needs } from '../method.js';
+import type { DoubtfulSlope, Needs } from '../method.js';
 import { identifierOf } from './identifiers.js';
 
 export interface CheckedDesign extends GlmStudy {
@@ -29,6 +29,8 @@ export interface CheckedDesign extends GlmStudy {
 type Check = (study: CheckedDesign, contrast: Contrast, part: TestedPart) => string | undefined;
 
 const FEWEST_DF = 5;
+/** Missed visits alone seldom put so much of a slope between subjects. */
+const MUCH_BETWEEN = 1 / 3;
 /** Between a subject's scans, where the stage will estimate it. Most measures have more. */
 const MODEST_CORRELATION = 0.5;
 
@@ -73,17 +75,23 @@ const termsAreCollinear: Check = ({ design, table, subject }, contrast, part) =>
   return `Contrast ${quote(contrast.name)} is nearly collinear with ${causes}, which makes its variance ${shortNumber(found.factor, 2)} times as great. ${remedy}`;
 };
 
-const slopesAreMixed: Check = ({ design, blocks, subject, needs }, contrast, part) => {
+function doubtfulSlope(
+  { design, blocks, subject, needs }: CheckedDesign,
+  contrast: Contrast,
+  part: TestedPart,
+): (DoubtfulSlope & { between: number }) | undefined {
   if (!blocks || subject === undefined) return undefined;
   const correlation = needs.isLongitudinal ? MODEST_CORRELATION : 0;
   const found = mixedSlope(design, contrast, part, blocks, correlation);
   if (!found) return undefined;
   const covariate = found.covariate.column!;
   const both = `${spellName(covariate)}, ${spellName(subject)}`;
-  return `Contrast ${quote(contrast.name)} mixes two slopes, which may differ: ${quote(covariate)} varies within each ${quote(subject)} and between them, and about ${percent(found.between)} of the estimate comes from between. Put within(${both}) + between(${both}) in its place, and test the one that you mean.`;
-};
+  const describe = (verdict: string): string =>
+    `Contrast ${quote(contrast.name)} mixes two slopes, which ${verdict}: ${quote(covariate)} varies within each ${quote(subject)} and between them, and about ${percent(found.between)} of the estimate comes from between. Put within(${both}) + between(${both}) in its place, and test the one that you mean.`;
+  return { between: found.between, direction: part.directions[0], describe };
+}
 
-const CHECKS = [oneSubjectDominates, levelIsExtrapolated, termsAreCollinear, slopesAreMixed];
+const CHECKS = [oneSubjectDominates, levelIsExtrapolated, termsAreCollinear];
 
 /** With none left, the stage refuses the design. */
 function warnOfFewDegrees({ design, blocks, needs }: CheckedDesign, warn: Warn): void {
@@ -104,13 +112,15 @@ function warnOfFewDegrees({ design, blocks, needs }: CheckedDesign, warn: Warn):
   );
 }
 
-export function warnOfDesign(given: CheckedDesign, warn: Warn): void {
+/** Gives the slopes on which only the data can decide. */
+export function warnOfDesign(given: CheckedDesign, warn: Warn): DoubtfulSlope[] {
   const study = { ...given, design: typicalDesign(given.design) };
   warnOfFewDegrees(study, warn);
   // Terms with an image covariate differ from place to place.
   const imageTerms = given.design.terms.filter(({ columns }) =>
     columns.some(({ index }) => given.design.columns[index].image),
   );
+  const doubtful: DoubtfulSlope[] = [];
   for (const contrast of study.contrasts) {
     if (imageTerms.some((term) => weighs(contrast, term))) continue;
     const part = testedPart(study.design, contrast);
@@ -119,5 +129,9 @@ export function warnOfDesign(given: CheckedDesign, warn: Warn): void {
       const message = check(study, contrast, part);
       if (message) warn(message);
     }
+    const slope = doubtfulSlope(study, contrast, part);
+    if (slope && slope.between >= MUCH_BETWEEN) warn(slope.describe('may differ'));
+    else if (slope) doubtful.push(slope);
   }
+  return doubtful;
 }

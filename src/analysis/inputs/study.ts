@@ -12,8 +12,7 @@ import {
 import { buildDesign, type Design, designFromMatrix } from '../../stats/design/design.js';
 import { type Formula, formulaNames, parseFormula } from '../../stats/design/formula.js';
 import { findColumn, labelColumn, type Table } from '../../stats/design/table.js';
-import type { GlmStudy } from '../../stats/glm/study.js';
-import type { DesignedStudy, Needs } from '../method.js';
+import type { DesignedStudy, Needs, Study } from '../method.js';
 import { warnOfDesign } from './design-warnings.js';
 import { repeatedIdentifier } from './identifiers.js';
 import { warnOfRepeatedIdentifiers, warnOfUnusedClusters } from './related-rows.js';
@@ -192,8 +191,12 @@ function warnOfCodedCategories(
   }
 }
 
-/** @param needs Without them it is not known what the stage tests or allows for, so little is checked. */
-export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn, needs?: Needs): GlmStudy {
+export function buildStudy(
+  sample: Sample,
+  spec: StudySpec,
+  warn: Warn,
+  needs: Needs,
+): Omit<DesignedStudy, keyof Study> {
   const { model, images } = spec;
   const design =
     'terms' in model
@@ -203,22 +206,22 @@ export function buildStudy(sample: Sample, spec: StudySpec, warn: Warn, needs?: 
   const { table } = sample;
   const ignoresRepeats =
     spec.blocks === undefined &&
-    !needs?.takesRepeats &&
-    warnOfRepeatedIdentifiers(table, needs ?? {}, warn);
+    !needs.takesRepeats &&
+    warnOfRepeatedIdentifiers(table, needs, warn);
   const study = {
     design,
     contrasts: chooseContrasts(design, spec, warn),
     blocks: blame('blocks', () => numberLabels(sample, spec.blocks)),
     varianceGroups: blame('varianceGroups', () => numberLabels(sample, spec.varianceGroups)),
   };
-  if (!needs || needs.takesRepeats) return study;
+  if (needs.takesRepeats) return study;
   if (!ignoresRepeats) {
     const used = design.terms.flatMap(({ variables }) => variables.flatMap(({ reads }) => reads));
     warnOfUnusedClusters(table, { used, blocks: study.blocks }, needs, warn);
   }
   const subject = typeof spec.blocks === 'string' ? spec.blocks : undefined;
-  if (!needs.onlyAdjusts) warnOfDesign({ ...study, table, subject, needs }, warn);
-  return study;
+  if (needs.onlyAdjusts) return study;
+  return { ...study, doubtfulSlopes: warnOfDesign({ ...study, table, subject, needs }, warn) };
 }
 
 export function designedStudy(

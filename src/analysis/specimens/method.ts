@@ -6,7 +6,7 @@ import { labelColumn } from '../../stats/design/table.js';
 import type { GlmStudy } from '../../stats/glm/study.js';
 import { Sample } from '../inputs/sample.js';
 import { buildStudy, chooseModel, dropIncompleteRows, listContrasts } from '../inputs/study.js';
-import type { Study } from '../method.js';
+import type { Needs, Study } from '../method.js';
 import type { TablePlan } from '../table/method.js';
 import { modelOptions, type Parsed } from './options.js';
 
@@ -67,15 +67,17 @@ export function requireAtMost(count: number, most: number, noun: string, remedy:
 
 export function specimenStudy(
   sample: Sample,
-  { formula, contrasts }: Partial<Parsed<typeof modelOptions>>,
+  { formula, contrasts, subject }: Partial<Parsed<typeof modelOptions>> & { subject?: string },
   warn: Warn,
+  needs: Needs,
 ): GlmStudy {
   const spec = {
     ...chooseModel(formula, undefined, [], warn),
     contrasts: listContrasts(Array.isArray(contrasts) ? [...new Set(contrasts)] : contrasts),
+    blocks: subject,
   };
   dropIncompleteRows(sample, spec);
-  return buildStudy(sample, spec, warn);
+  return buildStudy(sample, spec, warn, needs);
 }
 
 /** Leaves out the specimens that have a gap. */

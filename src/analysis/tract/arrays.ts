@@ -10,6 +10,7 @@ import {
   type RowOptions,
   sampleOfColumns,
 } from '../inputs/columns.js';
+import { warnOfData } from '../inputs/data-warnings.js';
 import { Sample } from '../inputs/sample.js';
 import { designedStudy, narrowSample, withSubject } from '../inputs/study.js';
 import type { Method, Result } from '../method.js';
@@ -102,8 +103,14 @@ export function tractsFromArrays<Own extends Tables>(
     subject: options.subject,
     tracts,
   };
+  const planned = method.plan(study, warn);
+  warnOfData(
+    tracts.flatMap(({ metrics }) => [...metrics.values()]),
+    study,
+    warn,
+  );
   return {
-    planned: method.plan(study, warn),
+    planned,
     present: ({ tables }) => ({ ...tables, dropped: sample.dropped }),
   };
 }

@@ -2,6 +2,7 @@ import { requireMemory } from '../../common/memory.js';
 import { hasValues, type Tract } from '../../domain/tract.js';
 import { sum } from '../../math/vectors.js';
 import type { Table } from '../../stats/design/table.js';
+import { warnOfData } from '../inputs/data-warnings.js';
 import { readCovariates, Sample } from '../inputs/sample.js';
 import { readStudySpec } from '../inputs/study-files.js';
 import { buildStudy, designedStudy, dropIncompleteRows, withSubject } from '../inputs/study.js';
@@ -62,7 +63,7 @@ async function checkModel(
   const sample = new Sample(covariates, () => {});
   sample.filter(options.where);
   dropIncompleteRows(sample, spec);
-  buildStudy(sample, spec, () => {});
+  buildStudy(sample, spec, () => {}, { onlyAdjusts: true });
 }
 
 export async function tractsFromFiles<Own extends Tables>(
@@ -96,6 +97,11 @@ export async function tractsFromFiles<Own extends Tables>(
     tracts,
   };
   const planned = method.plan(study, context.warn);
+  warnOfData(
+    tracts.flatMap(({ metrics }) => [...metrics.values()]),
+    study,
+    context.warn,
+  );
   const { columns, workPerNode, figures } = planned;
   const read = describeProfiles(profiles, chosen);
   return {

@@ -11,8 +11,8 @@ export interface MixedSlope {
   between: number;
 }
 
-/** A few missed visits give less. Follow-up of very unequal length gives more. */
-const LEAST_BETWEEN = 1 / 6;
+/** With less, even slopes that differ hardly move the estimate. */
+const LEAST_BETWEEN = 0.1;
 /** With less, as for the ages of twins, the slope is plainly one between subjects. */
 const LEAST_WITHIN = 0.01;
 

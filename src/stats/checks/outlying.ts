@@ -11,6 +11,8 @@ const MOST_VALUES = 1e6;
 const LEAST_SCORE = 3.5;
 /** As a multiple of the median. Both limits must be passed. */
 const LEAST_RATIO = 1.5;
+/** As a multiple of the median. Lesion maps, and contrasts from different studies, reach 3 or 4. */
+const GROSS_RATIO = 5;
 const SD_IN_MADS = 1.4826;
 
 /**
@@ -68,4 +70,16 @@ export function outlyingLimit(all: Float64Array): number {
       0.5,
     );
   return Math.exp(centre + Math.max(LEAST_SCORE * spread, Math.log(LEAST_RATIO)));
+}
+
+/** The outlying observations that natural variation does not explain, the furthest first. */
+export function grossOutliers(all: Float64Array): { row: number; ratio: number }[] {
+  const positive = all.filter((deviation) => deviation > 0);
+  if (positive.length === 0) return [];
+  const median = quantile(positive, 0.5);
+  const limit = Math.max(outlyingLimit(all), GROSS_RATIO * median);
+  return Array.from(all.keys())
+    .filter((row) => all[row] > limit)
+    .map((row) => ({ row, ratio: all[row] / median }))
+    .sort((first, second) => second.ratio - first.ratio);
 }

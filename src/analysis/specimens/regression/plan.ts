@@ -17,7 +17,7 @@ export function regressionStudy(
   const { sample } = specimens;
   requireColumns(sample, { subject: options.subject, centres: options.centres });
   dropGaps(specimens);
-  const given = specimenStudy(sample, options, warn);
+  const given = specimenStudy(sample, options, warn, { relatedRows: 'subject' });
   return { given, study: curvedStudy(given, sample, options) };
 }
 

@@ -172,7 +172,10 @@ export function shapeBoostingMethod(options: Options): Method<Specimens, TablePl
       const { sample } = specimens;
       requireColumns(sample, { subject });
       dropGaps(specimens);
-      const { design } = specimenStudy(sample, options, warn);
+      const { design } = specimenStudy(sample, options, warn, {
+        relatedRows: 'subject',
+        onlyAdjusts: true,
+      });
       fullDesign(design, 2);
       const outlined = readOutlines(specimens, options, warn);
       const terms = boostedTerms(design, options.smoothTerms ?? []);

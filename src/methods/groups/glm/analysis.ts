@@ -18,6 +18,7 @@ export function glmMethod(
   settings: GlmModelOptions & InferenceSettings,
 ): Method<FieldStudy, FieldPlan> {
   return {
+    relatedRows: 'blocks',
     plan: (study, warn) => {
       const { sample, seed } = study;
       const tests = planTests(study, settings, seed, warn);

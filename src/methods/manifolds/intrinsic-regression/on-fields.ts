@@ -34,6 +34,7 @@ export function intrinsicFieldMethod(
   return {
     takesResponses: true,
     joinsMetrics: true,
+    relatedRows: 'subject',
     requireValues: (sample) => requireColumns(sample, { subject, centres }),
     plan(given, warn) {
       const { sample, responses, seed } = given;

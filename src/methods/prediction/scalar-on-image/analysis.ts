@@ -15,19 +15,14 @@ import { predictionMethod } from './method.js';
 import type { PredictionOptions } from './options.js';
 import { parseModel, readModel } from './saved-model.js';
 
-const methodFor: typeof predictionMethod = (options) => ({
-  ...predictionMethod(options),
-  relatedRows: 'subject',
-  onlyAdjusts: true,
-});
-
 /** On arrays, the result's `model` is plain data, for `predictScalarOnImage`. */
 export const analysis: WholeAnalysis<PredictionOptions & { model?: string }, WholeArrays, 'model'> =
   {
-    ...wholeSource(methodFor),
+    ...wholeSource(predictionMethod),
     fileOptions: [...WHOLE_FILE_OPTIONS, 'model'],
     async fromFiles(options, context) {
-      if (options.model === undefined) return wholeFromFiles(options, methodFor(options), context);
+      if (options.model === undefined)
+        return wholeFromFiles(options, predictionMethod(options), context);
       const model = await readModel(context.input(options.model));
       const profiles = model.stretches && {
         tracts: [...new Set(model.stretches.map(({ tract }) => tract))],

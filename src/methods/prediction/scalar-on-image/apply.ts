@@ -21,7 +21,7 @@ import { predictFromFeatures } from './model/features/learner.js';
 import type { SavedModel } from './saved-model.js';
 
 /** These take their meaning from the rows that they are given. */
-export const FITTED_FUNCTIONS = /\b(center|scale|poly|ns)\s*\(/;
+export const FITTED_FUNCTIONS = /\b(center|scale|poly|ns|within|between)\s*\(/;
 
 /** [subject][column], coded as in training: rows that hold every level are added for the purpose. */
 function designFor({ formula, factors, columns }: SavedModel, { table }: Sample): Rows {

@@ -44,6 +44,8 @@ export function predictionMethod(options: PredictionOptions): Method<DesignedStu
       'outcome',
     );
   return {
+    relatedRows: 'subject',
+    onlyAdjusts: true,
     requireValues: (sample) => blame('outcome', () => sample.requireValues(name)),
     plan(study, warn) {
       const { sample } = study;

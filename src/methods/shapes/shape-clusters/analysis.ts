@@ -136,7 +136,7 @@ export function shapeClustersMethod(options: Options): Method<Specimens, TablePl
       const { sample } = specimens;
       requireColumns(sample, { compare: options.compare });
       dropGaps(specimens);
-      const { design } = specimenStudy(sample, options, warn);
+      const { design } = specimenStudy(sample, options, warn, { takesRepeats: true });
       const data = landmarksOf(specimens, warn);
       const { space, points } = data;
       const size = 2 * data.space.landmarks - 2;

@@ -5,11 +5,7 @@ import { tractSource } from '../../../analysis/tract/source.js';
 import type { StageOptions } from './images.js';
 import { varyingMethod } from './method.js';
 
-const methodFor: typeof varyingMethod = (options) => ({
-  ...varyingMethod(options),
-  relatedRows: 'subject',
-});
-const onTracts = tractSource(methodFor);
+const onTracts = tractSource(varyingMethod);
 
 async function fromFiles(given: StageOptions, context: PlanContext): Promise<FileStudy> {
   const { profiles, images, mask } = given;

@@ -120,6 +120,7 @@ function planImageTests(
 
 function imageMethod(options: ModelOptions): Method<FieldStudy, FieldPlan> {
   return {
+    relatedRows: 'subject',
     plan: (study, warn) => {
       const { sample, seed } = study;
       const settings = { ...options, ...gmmSettings(options, warn) };

@@ -181,6 +181,7 @@ export function varyingMethod(
   options: VaryingModelOptions,
 ): Method<TractStudy, TractPlan<VaryingTables>> {
   return {
+    relatedRows: 'subject',
     plan: (study, warn) => {
       const { design, contrasts } = study;
       checkEstimability(design, contrasts, warn);
