@@ -1,6 +1,8 @@
 // `npm run validate`, or `npm run validate -- glm-null --write` for one study and its place in the docs.
 import { gpusOnRealMaps, gpusOnRealScans, gpusOnRealTracts } from './gpu/real-data.js';
 import { runStudies } from './run-studies.js';
+import { GLM_SUITE } from './real-noise/glm.js';
+import { suiteTable } from './real-noise/suite.js';
 import { agreementTable } from './studies/clinical/agreement.js';
 import {
   missingCoverage,
@@ -85,6 +87,7 @@ import { varyingOnRealData } from './studies/tracts/varying-real.js';
 
 await runStudies(
   {
+    'real-glm': () => suiteTable(GLM_SUITE),
     'glm-null': glmNullRates,
     'glm-mrtrix': glmBesideMrtrix,
     'glm-pain': glmOnPain,

@@ -14,6 +14,8 @@ export interface Workspace {
   threadBytes: number;
   /** Given, data that grow with observations × locations must be kept in such files. */
   scratchFile?: () => ScratchFile;
+  /** Set if memory is tight: for such data as the plan did not foresee. */
+  overflow?: () => ScratchFile;
   /** Frees now what is no longer used, before the next large step. */
   tidy(): void;
 }

@@ -39,22 +39,34 @@ function thinned(volumes: ArrayLike<number>[], shape: readonly number[], step: n
 async function readAll(folder: string, name: RegExp, step: number): Promise<Pool> {
   const files = readdirSync(join(DATA, folder)).filter((file) => name.test(file));
   const images = await Promise.all(files.sort().map((file) => readImage(join(DATA, folder, file))));
-  return thinned(images.map(({ data }) => data), images[0].shape, step);
+  return thinned(
+    images.map(({ data }) => data),
+    images[0].shape,
+    step,
+  );
 }
 
 async function readSeries(path: string): Promise<{ volumes: Rows; shape: readonly number[] }> {
   const { data, shape } = await readImage(join(DATA, path));
   const size = data.length / shape.at(-1)!;
-  const volumes = range(shape.at(-1)!).map((at) => Float64Array.from(data.subarray(at * size, (at + 1) * size)));
+  const volumes = range(shape.at(-1)!).map((at) =>
+    Float64Array.from(data.subarray(at * size, (at + 1) * size)),
+  );
   return { volumes, shape };
 }
 
-async function wideProfiles(path: string, prefix: string): Promise<{ rows: Rows; column: (name: string) => string[] }> {
+async function wideProfiles(
+  path: string,
+  prefix: string,
+): Promise<{ rows: Rows; column: (name: string) => string[] }> {
   const table = await readTable(join(DATA, 'tract-profiles', path));
   const nodes = table.columns.filter((name) => name.startsWith(prefix));
   const all = transpose(nodes.map((name) => textColumn(table, name).map(Number)));
   const isWhole = (_: unknown, row: number): boolean => !all[row].includes(NaN);
-  return { rows: all.filter(isWhole), column: (name) => textColumn(table, name).filter(isWhole) as string[] };
+  return {
+    rows: all.filter(isWhole),
+    column: (name) => textColumn(table, name).filter(isWhole) as string[],
+  };
 }
 
 const READERS = {
@@ -69,11 +81,18 @@ const READERS = {
   },
   /** White-matter density of 28 people, unmasked, so that its rim is mostly 0. */
   callosum: (): Promise<Pool> => readAll('group-volumes/chung-autism-callosum', /\.nii\.gz$/, 2),
+  /** The same, where 26 or more have white matter. */
+  async callosumCore(): Promise<Pool> {
+    const { rows, space } = await readAll('group-volumes/chung-autism-callosum', /\.nii\.gz$/, 2);
+    const mask = rows[0].map((_, at) => Number(rows.filter((row) => row[at] > 0.01).length >= 26));
+    return { rows, space: { ...space, mask } };
+  },
   /** Contrasts of 21 studies, where all have coverage. Their units differ thirtyfold, so each is scaled to one spread. */
   async pain(): Promise<Pool> {
     const { rows, space } = await readAll('group-volumes/pain21', /^contrast/, 6);
     const mask = rows[0].map((_, voxel) => Number(rows.every((row) => row[voxel])));
-    const spreadOf = (row: Float64Array): number => standardDeviation(row.filter((_, voxel) => mask[voxel]));
+    const spreadOf = (row: Float64Array): number =>
+      standardDeviation(row.filter((_, voxel) => mask[voxel]));
     return { rows: rows.map((row) => times(1 / spreadOf(row), row)), space: { ...space, mask } };
   },
   /** 60 binary maps. */
@@ -83,13 +102,17 @@ const READERS = {
   },
   /** Callosal FA at the first visit of 141 people. */
   async ms(): Promise<Pool> {
-    return { rows: (await firstMsVisits()).profiles.filter((row) => !row.includes(NaN)), space: {} };
+    return {
+      rows: (await firstMsVisits()).profiles.filter((row) => !row.includes(NaN)),
+      space: {},
+    };
   },
   /** The same at every visit of the patients. */
   async msVisits(): Promise<Pool> {
     const { rows, column } = await wideProfiles('refund-ms/DTI.csv', 'cca_');
     const cases = column('case');
-    const ofPatients = <Value>(values: Value[]): Value[] => values.filter((_, row) => cases[row] === '1');
+    const ofPatients = <Value>(values: Value[]): Value[] =>
+      values.filter((_, row) => cases[row] === '1');
     return {
       rows: ofPatients(rows),
       space: {},
@@ -109,10 +132,16 @@ const READERS = {
   /** Spinal cord area of 203 people. The site is the scanner's maker. */
   async cord(): Promise<Pool> {
     const { rows, column } = await wideProfiles('spine-generic-multisite/cord_area.csv', 'area_');
-    const people = await readTable(join(DATA, 'tract-profiles/spine-generic-multisite/participants.tsv'));
+    const people = await readTable(
+      join(DATA, 'tract-profiles/spine-generic-multisite/participants.tsv'),
+    );
     const ids = textColumn(people, 'participant_id');
     const makers = textColumn(people, 'manufacturer');
-    return { rows, space: {}, sites: column('participant_id').map((id) => makers[ids.indexOf(id)]!) };
+    return {
+      rows,
+      space: {},
+      sites: column('participant_id').map((id) => makers[ids.indexOf(id)]!),
+    };
   },
 };
 

@@ -23,12 +23,24 @@ function draw(count: number, among: number, random: Random): number[] {
   return random.permutation(among).slice(0, count);
 }
 
+const centres = new WeakMap<Rows, Float64Array>();
+
 /** Multiplies each scan's departure from the pool's mean, which keeps the null hypothesis true. */
-function scaled({ rows }: Pool, scans: number[], factor: (row: number, location: number) => number): Rows {
-  const centre = centreOf(rows);
-  return scans.map((scan, row) =>
-    rows[scan].map((value, at) => (factor(row, at) === 1 ? value : centre[at] + factor(row, at) * (value - centre[at]))),
-  );
+function scaled(
+  { rows }: Pool,
+  scans: number[],
+  factor: (row: number, location: number) => number,
+): Rows {
+  if (!centres.has(rows)) centres.set(rows, centreOf(rows));
+  const centre = centres.get(rows)!;
+  return scans.map((scan, row) => {
+    const values = rows[scan].slice();
+    for (let at = 0; at < values.length; at++) {
+      const multiple = factor(row, at);
+      if (multiple !== 1) values[at] = centre[at] + multiple * (values[at] - centre[at]);
+    }
+    return values;
+  });
 }
 
 const labels = (flags: number[]): string[] => flags.map((flag) => (flag ? 'patient' : 'control'));
@@ -43,7 +55,13 @@ export function twoGroups(first: number, second: number, ratio = 1, everyNth = 1
     const images = scaled(pool, draw(first + second, pool.rows.length, random), (row, at) =>
       tested[row] && Math.floor(at / 20) % everyNth === 0 ? ratio : 1,
     );
-    return { images, covariates: { group: labels(tested) }, formula: '~ group', contrast: 'group', tested };
+    return {
+      images,
+      covariates: { group: labels(tested) },
+      formula: '~ group',
+      contrast: 'group',
+      tested,
+    };
   };
 }
 
@@ -52,7 +70,9 @@ export function threeGroups(sizes: number[], ratio: number): Design {
   return (pool, random) => {
     const group = sizes.flatMap((size, at) => range(size).map(() => 'abc'[at]));
     const tested = group.map((level) => Number(level === 'a'));
-    const images = scaled(pool, draw(group.length, pool.rows.length, random), (row) => (tested[row] ? ratio : 1));
+    const images = scaled(pool, draw(group.length, pool.rows.length, random), (row) =>
+      tested[row] ? ratio : 1,
+    );
     return { images, covariates: { group }, formula: '~ group', contrast: 'group', tested };
   };
 }
@@ -62,7 +82,11 @@ export function skewedCovariate(count: number, ratio = 1): Design {
   return (pool, random) => {
     const logs = range(count).map(() => random.normal());
     const dose = logs.map((log) => Math.exp(0.8 * log));
-    const images = scaled(pool, draw(count, pool.rows.length, random), (row) => ratio ** (logs[row] / 2));
+    const images = scaled(
+      pool,
+      draw(count, pool.rows.length, random),
+      (row) => ratio ** (logs[row] / 2),
+    );
     return { images, covariates: { dose }, formula: '~ dose', contrast: 'dose', tested: dose };
   };
 }
@@ -73,10 +97,18 @@ export function sites(count: number, ratio: number): Design {
     const scans = draw(count, pool.rows.length, random);
     const site = scans.map((scan) => pool.sites![scan]);
     const sizeOf = (name: string): number => pool.sites!.filter((other) => other === name).length;
-    const [smallest] = [...new Set(pool.sites)].sort((first, second) => sizeOf(first) - sizeOf(second));
+    const [smallest] = [...new Set(pool.sites)].sort(
+      (first, second) => sizeOf(first) - sizeOf(second),
+    );
     const tested = site.map((name) => Number(random.uniform() < (name === smallest ? 0.5 : 0.1)));
     const images = scaled(pool, scans, (row) => (site[row] === smallest ? ratio : 1));
-    return { images, covariates: { site, group: labels(tested) }, formula: '~ site + group', contrast: 'group', tested };
+    return {
+      images,
+      covariates: { site, group: labels(tested) },
+      formula: '~ site + group',
+      contrast: 'group',
+      tested,
+    };
   };
 }
 
@@ -90,7 +122,8 @@ export function units(first: number, second: number, slopes = false): Design {
     const flags = unit.map((at) => Number(at < first));
     const covariates = { group: labels(flags), unit: unit.map((at) => `u${at}`) };
     const study = { images: scans.map((scan) => pool.rows[scan].slice()), subject: 'unit' };
-    if (!slopes) return { ...study, covariates, formula: '~ group', contrast: 'group', tested: flags };
+    if (!slopes)
+      return { ...study, covariates, formula: '~ group', contrast: 'group', tested: flags };
     const years = scans.map((scan) => pool.times![scan]);
     const change = years.map((time, row) => time * flags[row]);
     return {
@@ -104,7 +137,11 @@ export function units(first: number, second: number, slopes = false): Design {
 }
 
 /** Adds to a run of a fortieth of the locations an effect whose expected t is about `size`, were rows independent. */
-export function plantEffect({ images, tested }: NullStudy, { rows, space }: Pool, size: number): void {
+export function plantEffect(
+  { images, tested }: NullStudy,
+  { rows, space }: Pool,
+  size: number,
+): void {
   const spreads = rows[0].map((_, at) => standardDeviation(rows.map((row) => row[at])));
   const inside = range(spreads.length).filter((at) => spreads[at] > 0 && (space.mask?.[at] ?? 1));
   const start = Math.floor(inside.length / 2);

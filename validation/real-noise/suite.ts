@@ -34,7 +34,12 @@ export interface Suite<Options> {
   corrections: string[];
   cells: Cell<Options>[];
   /** @param isChecked False for `errors: exchangeable`. */
-  analyse(study: NullStudy, pool: Pool, options: Options & { seed: number }, isChecked: boolean): Promise<Findings>;
+  analyse(
+    study: NullStudy,
+    pool: Pool,
+    options: Options & { seed: number },
+    isChecked: boolean,
+  ): Promise<Findings>;
 }
 
 /** A refused study has no findings. */
@@ -62,17 +67,30 @@ async function run<Options>(
 const shareOf = (all: (Findings | undefined)[], test: (findings?: Findings) => unknown): number =>
   mean(all.map((findings) => Number(Boolean(test(findings)))));
 
-export async function cellRow<Options>(suite: Suite<Options>, cell: Cell<Options>, studies = STUDIES): Promise<string[]> {
+export async function cellRow<Options>(
+  suite: Suite<Options>,
+  cell: Cell<Options>,
+  studies = STUDIES,
+): Promise<string[]> {
   const checked = await run(suite, cell, { studies, isChecked: true });
   const plain = await run(suite, cell, { studies, isChecked: false });
   const rates = suite.corrections.map((correction, at) => {
     const rateOf = (all: typeof checked): number => shareOf(all, (findings) => findings?.found[at]);
     const name = `${cell.data}, ${cell.design}, ${correction}`;
-    const rate = checkedRate({ cell: name, rate: rateOf(checked), replicates: studies, bound: HIGHEST_RATE });
+    const rate = checkedRate({
+      cell: name,
+      rate: rateOf(checked),
+      replicates: studies,
+      bound: HIGHEST_RATE,
+    });
     return `${rate} (${rateOf(plain).toFixed(2)})`;
   });
   const power = async (isChecked: boolean): Promise<string> => {
-    const all = await run(suite, cell, { studies: Math.min(studies, POWER_STUDIES), effect: cell.effect, isChecked });
+    const all = await run(suite, cell, {
+      studies: Math.min(studies, POWER_STUDIES),
+      effect: cell.effect,
+      isChecked,
+    });
     return shareOf(all, (findings) => findings?.found[0]).toFixed(2);
   };
   return [

@@ -5,9 +5,9 @@ import { counted } from '../../common/wording.js';
 import type { Workspace } from '../../common/workspace.js';
 import type { Listing } from '../../report/content.js';
 import type { Table } from '../../stats/design/table.js';
+import { warnOfData } from '../inputs/data-warnings.js';
 import { type CheckedImages, checkImages } from '../inputs/image-field.js';
 import { type Observations, selectObservations } from '../inputs/observations.js';
-import { warnOfData } from '../inputs/data-warnings.js';
 import { readCovariates } from '../inputs/sample.js';
 import { readStudySpec } from '../inputs/study-files.js';
 import { designedStudy, type StudySpec } from '../inputs/study.js';
@@ -104,10 +104,12 @@ async function pairResponses(
 }
 
 function confine(memory: MemoryPlan, limit: number, run: RunContext): Partial<RunContext> {
+  const isTight = memory.storesRows || 2 * memory.bytes > limit;
   const workspace: Workspace = {
     threadBytes: memory.threadBytes,
     scratchFile: memory.storesData ? run.scratchFile : undefined,
-    tidy: memory.storesRows || 2 * memory.bytes > limit ? collectGarbage : () => {},
+    overflow: isTight ? run.scratchFile : undefined,
+    tidy: isTight ? collectGarbage : () => {},
   };
   workspace.tidy();
   return { workspace, device: lenderUnderCap(memory, run) };

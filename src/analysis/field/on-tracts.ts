@@ -1,7 +1,7 @@
 // Runs a model of a field on profiles. Every tract gets the same shuffles, so their maxima can be pooled.
 import { InputError, NothingToTest } from '../../common/errors.js';
 import { noProgress } from '../../common/progress.js';
-import { counted, quote } from '../../common/wording.js';
+import { quote } from '../../common/wording.js';
 import { TractDomain } from '../../domain/tract-domain.js';
 import type { Tract } from '../../domain/tract.js';
 import type { ModelContext } from '../../stats/context.js';
@@ -11,11 +11,11 @@ import type { FamilySettings } from '../../stats/resampling/curves/families.js';
 import { independently } from '../../stats/tasks/map.js';
 import { prepareField } from '../inputs/prepare-field.js';
 import type { Method } from '../method.js';
-import { describeProcedures } from '../outputs/headlines.js';
 import type { TractPlan } from '../tract/method.js';
 import { describeTracts, GLOBAL_COLUMNS, LOCAL_COLUMNS, NULL_COLUMNS } from '../tract/rows.js';
 import type { TractStudy } from '../tract/study.js';
 import { describeTest, type FieldPlan, type MethodFor } from './method.js';
+import { describeTractErrors, tractErrors } from './tract-errors.js';
 import {
   CLUSTER_COLUMNS,
   correctedColumn,
@@ -113,24 +113,6 @@ function commonMetrics(tracts: readonly Tract[]): string[] {
   );
 }
 
-const MOST_DESCRIBED = 3;
-
-function describeTractErrors(amiss: readonly TestedTract[]): string[] {
-  const sentences = describeProcedures(
-    amiss.map(({ tract, metric, result }) => ({
-      ...result,
-      name: `${result.name} in ${tract} ${metric}`,
-    })),
-  );
-  const others = sentences.splice(MOST_DESCRIBED).length;
-  return others > 0
-    ? [
-        ...sentences,
-        `The errors of ${counted(others, 'more test')} were allowed for too: see summary.json.`,
-      ]
-    : sentences;
-}
-
 export function onTracts<Options extends Settings>(
   methodFor: MethodFor<Options>,
   settings: Options,
@@ -172,19 +154,13 @@ export function onTracts<Options extends Settings>(
         run: async (context) => {
           const tests = await testTracts(study.tracts, joined, planned, settings, context);
           const tables = tractTables(tests, settings);
-          const amiss = tests.filter(({ result }) => result.errors?.reason);
-          const errors = amiss.map(({ tract, metric, contrast, result }) => ({
-            tract,
-            metric,
-            contrast,
-            ...result.errors,
-          }));
+          const errors = tractErrors(tests);
           return {
             tables,
             results: { global: tables.global, ...(errors.length > 0 && { errors }) },
             findings: [
               ...describeTracts(tables.global, settings.alpha),
-              ...describeTractErrors(amiss),
+              ...describeTractErrors(errors),
             ],
           };
         },

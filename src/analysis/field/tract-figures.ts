@@ -9,6 +9,7 @@ import { effectParts } from '../reports/tracts/effects.js';
 import { keyOf, nameOf, pagesOf, pointsOf, positionLabel } from '../reports/tracts/panels.js';
 import { pagedParts, type TractFigures, type TractView } from '../reports/tracts/tract-report.js';
 import type { FieldPlan } from './method.js';
+import { storedProcedures } from './tract-errors.js';
 import { correctedColumn } from './tract-tables.js';
 
 export async function nodeFigures(
@@ -73,6 +74,7 @@ export async function nodeFigures(
       ...pagedParts('Fit of the model', checks),
     ],
     methods:
-      describeFieldMethod(planned, settings, false) + (leading ? ` Corrections ${scope}.` : ''),
+      describeFieldMethod(planned, settings, false, storedProcedures(stored.summary)) +
+      (leading ? ` Corrections ${scope}.` : ''),
   };
 }

@@ -79,12 +79,13 @@ export function describeContrast(result: ContrastResult, domain: Domain, alpha: 
   return `${result.name}: peak ${result.statistic} ${result.stat[peak].toPrecision(4)} at (${position.join(', ')}) mm${found}.`;
 }
 
+export type Procedure = Pick<ContrastResult, 'name' | 'errors' | 'pValues'>;
+
 /** A sentence for each contrast whose errors called for more than the planned shuffles. */
-export function describeProcedures(
-  contrasts: readonly Pick<ContrastResult, 'name' | 'errors' | 'pValues'>[],
-): string[] {
+export function describeProcedures(contrasts: readonly Procedure[]): string[] {
   return contrasts.flatMap(({ name, errors, pValues }) => {
-    const clause = pValues === 'resampled' && describeErrors(errors);
+    const clause =
+      (pValues === 'resampled' || errors?.procedure !== 'exchangeable') && describeErrors(errors);
     return clause ? `For ${name}, ${clause}.` : [];
   });
 }

@@ -11,6 +11,7 @@ import { packed, packedZ } from '../../report/viewer/pack.js';
 import type { SceneLayer } from '../../report/viewer/scene.js';
 import { type Correction, leadingCorrection } from '../../stats/corrections/settings.js';
 import type { TestedCovariate } from '../../stats/design/tested-covariate.js';
+import type { ErrorsChoice } from '../../stats/errors/procedure.js';
 import type { Canvas } from './field-canvas.js';
 import { CORRECTION_NAMES } from './inference-wording.js';
 import type { StoredResult } from './stored-result.js';
@@ -24,6 +25,8 @@ export interface Headlines {
     { threshold: number | null; significant: number; clusters: number }
   >;
   smoothing?: { radii: number[] };
+  p_values: 'parametric' | 'resampled';
+  errors?: ErrorsChoice;
 }
 
 export interface ShownContrast extends Headlines {

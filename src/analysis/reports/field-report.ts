@@ -9,6 +9,7 @@ import { testedCovariate } from '../../stats/design/tested-covariate.js';
 import type { GlmStudy } from '../../stats/glm/study.js';
 import type { FieldPlan } from '../field/method.js';
 import type { Sample } from '../inputs/sample.js';
+import { describeProcedures } from '../outputs/headlines.js';
 import { type Space } from '../spaces/space.js';
 import { WholeView } from '../whole/view.js';
 import {
@@ -184,14 +185,20 @@ export async function fieldReport(
       note(`Of ${all.length} contrasts, ${MOST_DRAWN} are drawn: those with findings first.`),
     );
 
+  const taken = all.map(({ name, errors, p_values: pValues }) => ({ name, errors, pValues }));
   const scope = `${sampleSize(sample, 'image')} at ${counted(results.locations.analysed, noun)}, with ${modelName(options)}`;
   return {
-    findings: [`Tested: ${scope}.`, ...all.map(describeSurvivors), ...describeChecks(checked)],
+    findings: [
+      `Tested: ${scope}.`,
+      ...all.map(describeSurvivors),
+      ...describeProcedures(taken),
+      ...describeChecks(checked),
+    ],
     parts: [
       ...parts,
       { title: 'Viewer and clusters', blocks: [await viewerOf(drawn, scene, space, stored)] },
       checksPart(checked),
     ],
-    methods: `We analysed ${scope}. ${describeContrasts(study)} ${describeFieldMethod(planned, options, space.hasConnectivity)}`,
+    methods: `We analysed ${scope}. ${describeContrasts(study)} ${describeFieldMethod(planned, options, space.hasConnectivity, taken)}`,
   };
 }

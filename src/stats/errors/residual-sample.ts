@@ -2,10 +2,10 @@
 import { type AnyRows, evenSample } from '../../domain/any-rows.js';
 import type { Rows } from '../../math/matrices.js';
 import { Random } from '../../math/probability/random.js';
-import { addScaled, dot, scale, type Vector } from '../../math/vectors.js';
+import { addScaled, dot, indicesWhere, mean, scale, sum, type Vector } from '../../math/vectors.js';
 import type { TestedDesign } from './tested-design.js';
 
-const MOST_LOCATIONS = 2000;
+const MOST_LOCATIONS = 1000;
 const FEWEST_LOCATIONS = 300;
 const MOST_VALUES = 4e5;
 /** A location with more of its values missing says little of the design's rows. */
@@ -13,6 +13,7 @@ const MOST_MISSING = 0.25;
 /** A row with more leverage has no residual to speak of. */
 const MOST_LEVERAGE = 0.99;
 const PAIRS = 1000;
+const EM_ROUNDS = 3;
 
 export interface LocationSample {
   /** [location][observation]. NaN is missing. */
@@ -21,23 +22,31 @@ export interface LocationSample {
   isTied: boolean[];
 }
 
+function countPresent(values: Vector): number {
+  let count = 0;
+  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) count++;
+  return count;
+}
+
 /** By Boyer and Moore's vote. */
 function isMostlyTied(values: Vector): boolean {
-  const present = values.filter((value) => !Number.isNaN(value));
   let candidate = NaN;
   let lead = 0;
-  for (const value of present) {
-    if (lead === 0) candidate = value;
-    lead += value === candidate ? 1 : -1;
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(values[row])) continue;
+    if (lead === 0) candidate = values[row];
+    lead += values[row] === candidate ? 1 : -1;
   }
-  return 2 * present.filter((value) => value === candidate).length > present.length;
+  let count = 0;
+  for (let row = 0; row < values.length; row++) if (values[row] === candidate) count++;
+  return 2 * count > countPresent(values);
 }
 
 export function sampleLocations(rows: AnyRows): LocationSample {
   const count = Math.min(MOST_LOCATIONS, Math.max(FEWEST_LOCATIONS, MOST_VALUES / rows.length));
   const all = evenSample(rows, Math.floor(count));
   const covered = all.filter(
-    (column) => column.filter(Number.isNaN).length <= MOST_MISSING * column.length,
+    (column) => countPresent(column) >= (1 - MOST_MISSING) * column.length,
   );
   const columns = covered.length > 0 ? covered : all;
   return { columns, isTied: columns.map(isMostlyTied) };
@@ -49,6 +58,7 @@ export class ResidualSample {
   readonly residuals: Rows = [];
   /** Each squared residual over what it would be on average, if all errors had one variance. Where unknown it is 1. */
   readonly squares: Rows = [];
+  private squaredCorrelations?: Vector;
 
   constructor(
     readonly design: TestedDesign,
@@ -89,29 +99,33 @@ export class ResidualSample {
   meanCorrelation(power: 2 | 4 | 6): number {
     const { residuals, size } = this;
     const random = new Random(1);
-    let total = 0;
-    for (let pair = 0; pair < PAIRS; pair++) {
+    this.squaredCorrelations ??= new Float64Array(PAIRS).map(() => {
       const first = residuals[random.below(size)];
       const second = residuals[random.below(size)];
-      total += (dot(first, second) ** 2 / dot(first, first) / dot(second, second)) ** (power / 2);
-    }
+      return dot(first, second) ** 2 / dot(first, first) / dot(second, second);
+    });
+    const average = mean(this.squaredCorrelations.map((square) => square ** (power / 2)));
     const chance = power === 2 ? 1 / (this.design.shares.length - this.design.basis.length) : 0;
-    return Math.max(1 / size, total / PAIRS - chance);
+    return Math.max(1 / size, average - chance);
   }
 
   /** Gaps take the fitted value, found by a few rounds of EM. Undefined if the model fits exactly. */
   private residualsOf(column: Vector): Vector | undefined {
-    const present = column.filter((value) => !Number.isNaN(value));
-    const level = present.reduce((total, value) => total + value, 0) / present.length;
-    const filled = this.design.prepare(
-      column.map((value) => (Number.isNaN(value) ? level : value)),
-    );
-    const residuals = filled.slice();
-    for (let round = present.length < column.length ? 4 : 1; round > 0; round--) {
-      for (let row = 0; row < column.length; row++)
-        if (Number.isNaN(column[row]) && round < 4) residuals[row] = 0;
-      for (const vector of this.design.basis) addScaled(residuals, -dot(residuals, vector), vector);
+    const { design } = this;
+    const residuals = column.slice();
+    const present = countPresent(column);
+    const gaps =
+      present < column.length
+        ? indicesWhere(column.length, (row) => Number.isNaN(column[row]))
+        : [];
+    for (const row of gaps) residuals[row] = 0;
+    const level = gaps.length > 0 ? sum(residuals) / present : 0;
+    for (const row of gaps) residuals[row] = level;
+    const before = dot(design.prepare(residuals), residuals);
+    for (let round = 0; round <= (gaps.length > 0 ? EM_ROUNDS : 0); round++) {
+      if (round > 0) for (const row of gaps) residuals[row] = 0;
+      for (const vector of design.basis) addScaled(residuals, -dot(residuals, vector), vector);
     }
-    return dot(residuals, residuals) > 1e-20 * dot(filled, filled) ? residuals : undefined;
+    return dot(residuals, residuals) > 1e-20 * before ? residuals : undefined;
   }
 }

@@ -67,17 +67,23 @@ function forRows(
   if (!isAsked && !isHigh(found) && !ratioVariesByLocation(sample)) return undefined;
 
   const reason = isAsked ? ASKED : isHigh(found) ? unequal(found) : LOCAL;
-  const weighed = (on: 'nuisance' | 'all'): ResidualSample => {
-    const weights = fitRowVariances(sample, on).map((variance) => variance ** -0.5);
-    return new ResidualSample(new TestedDesign(test.partition, { ...sample.design.setting, weights }), columns);
+  const reweighed = (last: ResidualSample, on: 'nuisance' | 'all'): ResidualSample => {
+    const { setting } = last.design;
+    const weights = fitRowVariances(last, on).map(
+      (variance, row) => (setting.weights?.[row] ?? 1) / Math.sqrt(variance),
+    );
+    return new ResidualSample(new TestedDesign(test.partition, { ...setting, weights }), columns);
   };
+  // Each location is scaled by its own mean square, which shrinks the ratios. A second round undoes that.
+  const weighed = (on: 'nuisance' | 'all'): ResidualSample => reweighed(reweighed(sample, on), on);
   // The tested terms get a variance of their own only if they need it: by chance it could be too small.
-  const byNuisance = weighed('nuisance');
+  const byNuisance = sample.design.nuisance.length > 1 ? weighed('nuisance') : sample;
   const left = varianceRatio(byNuisance);
-  const weighted = isHigh(left) ? weighed('all') : byNuisance;
+  const weighted = isHigh(left) || byNuisance === sample ? weighed('all') : byNuisance;
   const { weights } = weighted.design.setting;
   const isImprecise = left.error > PRECISE && isHigh(left, 1.5);
-  const remains = (): boolean => isHigh(varianceRatio(weighted), 2) || ratioVariesByLocation(weighted);
+  const remains = (): boolean =>
+    isHigh(varianceRatio(weighted), 2) || ratioVariesByLocation(weighted);
   if (!isAsked && !isImprecise && !remains()) return { procedure: 'weighted', reason, weights };
 
   const groups = weighted.design.varianceGroups();

@@ -170,6 +170,18 @@ export async function testContrast(
       `For ${quote(contrast.name)}, ${errors.reason}. Uncorrected and FDR p-values from t or F may then be too small: resample them.`,
     );
 
+  if (!shuffler && errors.procedure === 'robust')
+    errors.procedure = weights ? 'weighted' : 'exchangeable';
+
+  // Unforeseen shuffles or variance groups need a larger copy of the data than was planned for.
+  const { workspace } = context;
+  const overflows = workspace?.overflow && (varianceGroups !== undefined || !test.shuffler);
+  const lent = overflows
+    ? {
+        ...setting,
+        context: { ...context, workspace: { ...workspace, scratchFile: workspace.overflow } },
+      }
+    : setting;
   const shufflers = shuffler ? (second ? [shuffler, second] : [shuffler]) : [];
   const maps = await independently(context, shufflers, (each, at) => {
     const name = at > 0 ? `${contrast.name} again` : contrast.name;
@@ -177,7 +189,7 @@ export async function testContrast(
       contrast,
       tested,
       { name, shuffler: each, isPointwise: pValues === 'resampled' },
-      setting,
+      lent,
     );
   });
   const map =

@@ -24,7 +24,10 @@ export function glmMethod(
       const tests = planTests(study, settings, seed, warn);
       const { rowCount, columns } = study.design;
       const cells = rowCount * columns.length;
-      const isRefitted = study.varianceGroups !== undefined || columns.some(({ image }) => image);
+      const isRefitted =
+        study.varianceGroups !== undefined ||
+        settings.errors === 'robust' ||
+        columns.some(({ image }) => image);
       return {
         tests: tests.map((test) => ({
           ...test,
