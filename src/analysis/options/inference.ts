@@ -86,7 +86,7 @@ export const errors = z
   .enum(['auto', 'exchangeable', 'robust'])
   .default('auto')
   .describe(
-    'What is assumed of the errors. auto looks at the design and the residuals, takes a procedure that holds there, and says which. exchangeable never looks, as in randomise. robust always takes the safest.',
+    'What is assumed of the errors. auto looks at the design and the residuals, allows for what it finds, and says so. exchangeable never looks, as in randomise. robust allows for unequal variances and skew whatever it finds.',
   );
 
 export const mapOptions = {

@@ -32,7 +32,7 @@ export function contrastHeadlines(
   const heights = result.errors && result.maps?.height ? 'height' : planned;
   const scale = statistic === 't' || heights === 'height' ? heights : 'z';
   const scores: Record<string, string> = {
-    fdr: 'p <= threshold',
+    fdr: result.corrected.fdr?.scores ? 'p_fdr <= alpha' : 'p <= threshold',
     fwe: `${{ both: `|${scale}|`, greater: scale, less: scale === 'height' ? scale : `-${scale}` }[tail]} > threshold`,
     tfce: '|tfce| > threshold',
     'cluster-size': `${space.cluster.score} > threshold`,

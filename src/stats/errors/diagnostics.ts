@@ -1,6 +1,6 @@
 // Whether errors are alike enough, in the ways that matter to one test, to be permuted and to follow t or F.
 import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
-import { centreOf } from '../../math/matrices.js';
+import type { Rows } from '../../math/matrices.js';
 import { Random } from '../../math/probability/random.js';
 import {
   dot,
@@ -9,9 +9,10 @@ import {
   range,
   standardDeviation,
   sum,
+  times,
   type Vector,
 } from '../../math/vectors.js';
-import type { ResidualSample } from './residual-sample.js';
+import { ResidualSample } from './residual-sample.js';
 
 export interface VarianceRatio {
   /** The tested effect's variance, over what it would be if errors were independent and alike. */
@@ -34,7 +35,7 @@ const WIDEST_LOG_VARIANCE = Math.log(100);
 
 /** Of the tested direction in which it is furthest above 1. */
 export function varianceRatio(sample: ResidualSample): VarianceRatio {
-  const variances = centreOf(sample.squares);
+  const variances = sample.rowVariances;
   const n = variances.length;
   const noise = Math.sqrt(2 * sample.meanCorrelation(2));
   const directions = sample.design.directions();
@@ -53,15 +54,27 @@ export function varianceRatio(sample: ResidualSample): VarianceRatio {
   return ratios.reduce((most, next) => (evidence(next) > evidence(most) ? next : most));
 }
 
-/** The same where a block's errors may be correlated, as under random slopes: a cluster-robust variance over the usual. */
+/** The same for an image covariate, whose spread may be greater in the noisier rows. */
+export function imageVarianceRatio(sample: ResidualSample, image: Rows): VarianceRatio {
+  const n = sample.rowVariances.length;
+  const shares = times(1 / n, new ResidualSample(sample.design, image).rowVariances);
+  const unevenness = Math.sqrt(Math.max(0, dot(shares, shares) - 1 / n));
+  const noise = sample.size > 0 ? Math.sqrt(2 * sample.meanCorrelation(2)) : Infinity;
+  return { ratio: dot(shares, sample.rowVariances), error: noise * unevenness };
+}
+
+/**
+ * The same where a block's errors may be correlated, as under random slopes: a cluster-robust variance
+ * over that which the permutations imply. `blocks` counts those that bear on the test.
+ */
 export function blockVarianceRatio(
   sample: ResidualSample,
   blocks: readonly number[][],
-): VarianceRatio {
-  const { basis } = sample.design;
+): VarianceRatio & { blocks: number } {
+  const { basis, setting, shares } = sample.design;
   const along = (first: Vector, second: Vector, rows: readonly number[]): number =>
     rows.reduce((total, row) => total + first[row] * second[row], 0);
-  const ratios = sample.design.directions().map((direction) => {
+  const ratioAlong = (direction: Vector): VarianceRatio & { blocks: number } => {
     const expected = blocks.map(
       (rows) =>
         along(direction, direction, rows) -
@@ -71,13 +84,21 @@ export function blockVarianceRatio(
       sum(blocks.map((rows) => along(direction, residuals, rows) ** 2)),
     );
     const total = sum(expected);
-    const unevenness = Math.hypot(...expected) / total;
+    // With one block that bears on the test, the model leaves nothing to judge by.
+    if (!(total > 1e-6)) return { ratio: 1, error: Infinity, blocks: 1 };
     return {
       ratio: mean(found) / total,
-      error: Math.sqrt(2 * sample.meanCorrelation(2)) * unevenness,
+      error: (Math.sqrt(2 * sample.meanCorrelation(2)) * Math.hypot(...expected)) / total,
+      blocks: expected.filter((share) => share > (0.1 * total) / blocks.length).length,
     };
-  });
-  return ratios.reduce((most, next) => (next.ratio > most.ratio ? next : most));
+  };
+  // Blocks that move as wholes take their own correlation with them.
+  const implied = setting.within ? 1 : ratioAlong(shares.map(() => shares.length ** -0.5)).ratio;
+  const highest = sample.design
+    .directions()
+    .map(ratioAlong)
+    .reduce((most, next) => (next.ratio > most.ratio ? next : most));
+  return { ...highest, ratio: highest.ratio / implied };
 }
 
 /** Whether the ratio is high at some locations and not at others, by more than it is for any shuffle of the rows. */
@@ -105,8 +126,10 @@ export function ratioVariesByLocation({ design, squares }: ResidualSample): bool
  * Each row's variance, up to a factor for each location: a gamma regression, pooled over locations.
  * @param on The nuisance terms alone, or the tested ones too.
  */
-export function fitRowVariances({ design, squares }: ResidualSample, on: 'nuisance' | 'all'): Vector {
-  const observed = centreOf(squares);
+export function fitRowVariances(
+  { design, rowVariances: observed }: ResidualSample,
+  on: 'nuisance' | 'all',
+): Vector {
   const n = observed.length;
   const nuisance = ROWS_A_TERM * design.basis.length <= n ? design.nuisance : [];
   const tested = on === 'all' ? [...design.tested, design.shares] : [];

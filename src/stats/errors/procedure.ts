@@ -14,7 +14,7 @@ export interface ErrorsChoice {
 const ACTIONS: Record<ErrorsChoice['procedure'], string> = {
   exchangeable: 'uncorrected and FDR p-values were resampled',
   weighted: 'each observation was scaled by its fitted standard deviation',
-  robust: 'each p-value is the larger of those from permutations and from sign flips',
+  robust: 'each resampled p-value is the larger of those from permutations and from sign flips',
 };
 
 /** Undefined if nothing was amiss. It has no capital or full stop. */

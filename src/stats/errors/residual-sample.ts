@@ -1,8 +1,18 @@
 // Residuals at a sample of locations, from which the errors' law is judged.
-import { type AnyRows, evenSample } from '../../domain/any-rows.js';
+import { type AnyRows, columnsAt, locationCount } from '../../domain/any-rows.js';
 import type { Rows } from '../../math/matrices.js';
 import { Random } from '../../math/probability/random.js';
-import { addScaled, dot, indicesWhere, mean, scale, sum, type Vector } from '../../math/vectors.js';
+import {
+  addScaled,
+  dot,
+  indicesWhere,
+  mean,
+  range,
+  scale,
+  sum,
+  times,
+  type Vector,
+} from '../../math/vectors.js';
 import type { TestedDesign } from './tested-design.js';
 
 const MOST_LOCATIONS = 1000;
@@ -18,7 +28,9 @@ const EM_ROUNDS = 3;
 export interface LocationSample {
   /** [location][observation]. NaN is missing. */
   columns: Rows;
-  /** For each, whether more than half of its values are one number. */
+  /** Where they lie in the field. */
+  locations: number[];
+  /** For each, whether half of its values or more are one number. */
   isTied: boolean[];
 }
 
@@ -39,17 +51,19 @@ function isMostlyTied(values: Vector): boolean {
   }
   let count = 0;
   for (let row = 0; row < values.length; row++) if (values[row] === candidate) count++;
-  return 2 * count > countPresent(values);
+  return 2 * count >= countPresent(values);
 }
 
 export function sampleLocations(rows: AnyRows): LocationSample {
   const count = Math.min(MOST_LOCATIONS, Math.max(FEWEST_LOCATIONS, MOST_VALUES / rows.length));
-  const all = evenSample(rows, Math.floor(count));
-  const covered = all.filter(
-    (column) => countPresent(column) >= (1 - MOST_MISSING) * column.length,
-  );
-  const columns = covered.length > 0 ? covered : all;
-  return { columns, isTied: columns.map(isMostlyTied) };
+  const size = locationCount(rows);
+  const taken = Math.min(size, Math.floor(count));
+  const spread = range(taken).map((at) => Math.floor((at * size) / taken));
+  const all = columnsAt(rows, spread);
+  const isCovered = all.map((column) => countPresent(column) >= (1 - MOST_MISSING) * column.length);
+  const isUsed = (_: unknown, at: number): boolean => isCovered[at] || !isCovered.includes(true);
+  const columns = all.filter(isUsed);
+  return { columns, locations: spread.filter(isUsed), isTied: columns.map(isMostlyTied) };
 }
 
 /** Residuals of the whole model, with 0 for a missing value, and a mean square of 1 after allowing for leverage. */
@@ -58,6 +72,8 @@ export class ResidualSample {
   readonly residuals: Rows = [];
   /** Each squared residual over what it would be on average, if all errors had one variance. Where unknown it is 1. */
   readonly squares: Rows = [];
+  /** Each row's mean of those, where it is known. */
+  readonly rowVariances: Vector;
   private squaredCorrelations?: Vector;
 
   constructor(
@@ -67,6 +83,8 @@ export class ResidualSample {
     const room = design.leverages.map((leverage) =>
       leverage < MOST_LEVERAGE ? 1 - leverage : NaN,
     );
+    const totals = new Float64Array(room.length);
+    const counts = new Float64Array(room.length);
     for (const column of columns) {
       const residuals = this.residualsOf(column);
       if (!residuals) continue;
@@ -83,12 +101,20 @@ export class ResidualSample {
         }
       }
       if (!(total > 0)) continue;
-      for (let row = 0; row < column.length; row++)
-        squares[row] = Number.isNaN(squares[row]) ? 1 : (squares[row] * count) / total;
+      for (let row = 0; row < column.length; row++) {
+        if (Number.isNaN(squares[row])) squares[row] = 1;
+        else {
+          squares[row] *= count / total;
+          totals[row] += squares[row];
+          counts[row]++;
+        }
+      }
       scale(residuals, Math.sqrt(count / total));
       this.residuals.push(residuals);
       this.squares.push(squares);
     }
+    const means = totals.map((total, row) => (counts[row] > 0 ? total / counts[row] : 1));
+    this.rowVariances = times(1 / mean(means), means);
   }
 
   get size(): number {

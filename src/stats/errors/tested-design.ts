@@ -4,7 +4,6 @@ import { centreOf, type Rows, transpose } from '../../math/matrices.js';
 import {
   dot,
   labelDistinct,
-  mean,
   positionsByLabel,
   range,
   sum,
@@ -18,14 +17,6 @@ import { isFixed, type Partition } from '../design/partition.js';
 const MOST_CELLS = 20;
 /** Of a variance group that is cut from a covariate. */
 const FEWEST_IN_GROUP = 5;
-
-export function removeBlockMeans(values: Vector, blocks: readonly number[][]): Vector {
-  for (const rows of blocks) {
-    const level = mean(rows.map((row) => values[row]));
-    for (const row of rows) values[row] -= level;
-  }
-  return values;
-}
 
 export interface DesignSetting {
   /** Multiply each row. */
@@ -72,19 +63,34 @@ export class TestedDesign {
     const squares = (vectors: Rows): Vector =>
       Float64Array.from(rows, (row) => sum(vectors.map((vector) => vector[row] ** 2)));
     this.leverages = squares(this.basis);
-    for (const block of setting.within ?? [])
-      for (const row of block) this.leverages[row] += 1 / block.length;
+    for (const block of setting.within ?? []) {
+      const total = sum(block.map((row) => this.weightOf(row) ** 2));
+      for (const row of block) this.leverages[row] += this.weightOf(row) ** 2 / total;
+    }
     this.shares = times(1 / this.tested.length, squares(this.tested));
     const cells = labelDistinct(rows.map((row) => tested.map((column) => column[row]).join()));
     const sizes = positionsByLabel(cells).map(({ length }) => length);
     if (sizes.length <= MOST_CELLS && Math.min(...sizes) > 1) this.cells = cells;
   }
 
-  /** Weighs and centres a column or a location's values, in place. */
+  /** Takes each block's weighted mean from a column or a location's values, and weighs them, in place. */
   prepare(values: Vector): Vector {
-    const { weights, within } = this.setting;
+    const { weights, within = [] } = this.setting;
+    for (const block of within) {
+      let total = 0;
+      let level = 0;
+      for (const row of block) {
+        total += this.weightOf(row) ** 2;
+        level += this.weightOf(row) ** 2 * values[row];
+      }
+      for (const row of block) values[row] -= level / total;
+    }
     if (weights) for (let row = 0; row < values.length; row++) values[row] *= weights[row];
-    return within ? removeBlockMeans(values, within) : values;
+    return values;
+  }
+
+  private weightOf(row: number): number {
+    return this.setting.weights?.[row] ?? 1;
   }
 
   /** Unit vectors in the tested space. Of several groups, each sets one against the rest. */

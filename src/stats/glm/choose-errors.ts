@@ -1,19 +1,21 @@
 // Looks at one test's design and residuals, and takes a procedure that holds there.
-import { shortNumber } from '../../common/wording.js';
-import { mean, positionsByLabel, type Vector } from '../../math/vectors.js';
+import { InputError } from '../../common/errors.js';
+import { quote, shortNumber } from '../../common/wording.js';
+import type { Rows } from '../../math/matrices.js';
+import { positionsByLabel, type Vector } from '../../math/vectors.js';
 import {
   blockVarianceRatio,
   fitRowVariances,
   hasHeavyTails,
+  imageVarianceRatio,
   ratioVariesByLocation,
   statisticShape,
   type VarianceRatio,
   varianceRatio,
 } from '../errors/diagnostics.js';
-import type { ErrorsChoice, ErrorsOption } from '../errors/procedure.js';
+import type { ErrorsChoice } from '../errors/procedure.js';
 import { type LocationSample, ResidualSample } from '../errors/residual-sample.js';
 import { TestedDesign } from '../errors/tested-design.js';
-import { FEWEST_BLOCKS } from '../resampling/choose-scheme.js';
 import type { Shuffler } from '../resampling/shuffler.js';
 import type { PlannedGlmTest } from './plan-tests.js';
 import type { GlmStudy } from './study.js';
@@ -25,6 +27,25 @@ export interface Procedure extends ErrorsChoice {
   varianceGroups?: number[];
   /** A finding must hold under these shuffles too. */
   second?: Shuffler;
+  /** Set if what was found has no remedy here: what the user can do. */
+  advice?: string;
+}
+
+export interface ErrorsEvidence extends LocationSample {
+  /** At the same locations, the values of any image covariate that is tested. */
+  testedImage?: Rows;
+}
+
+/** One test, with its residuals. */
+interface Examined {
+  test: PlannedGlmTest;
+  /** Set for `errors: robust`. */
+  isAsked: boolean;
+  /** The locations that are not mostly tied. Elsewhere a variance only follows its mean. */
+  untied: Rows;
+  sample: ResidualSample;
+  /** Whether a ratio is too high, by more than so many standard errors. */
+  isHigh: (found: VarianceRatio, errors?: number) => boolean;
 }
 
 const AS_PLANNED: Procedure = { procedure: 'exchangeable' };
@@ -32,39 +53,44 @@ const AS_PLANNED: Procedure = { procedure: 'exchangeable' };
 const HARMLESS_EXCESS = 0.03;
 /** A ratio with a greater error cannot be allowed for by weights alone. */
 const PRECISE = 0.12;
-/** Where more of the locations are mostly tied, a variance only follows its mean. */
-const MOSTLY_TIED = 0.5;
+const LEAST_UNTIED = 0.05;
+/** With fewer that bear on the test, flipping whole blocks is neither valid nor able to find much. */
+const FEWEST_BLOCKS = 8;
+/** With this many, flipping them costs little power, so slighter evidence will do. */
+const MANY_BLOCKS = 20;
+/** Past this, most studies with no effect would have a finding. */
+const GROSS_RATIO = 2;
+/** Weights put every block into the kernel's design. */
+const MOST_WEIGHTED_BLOCKS = 40;
 
-const isHigh = ({ ratio, error }: VarianceRatio, errors = 1): boolean =>
-  ratio > 1 + HARMLESS_EXCESS + errors * error;
-
-const unequal = ({ ratio }: VarianceRatio): string =>
-  `unequal variances give the effect ${shortNumber(ratio)} times its nominal variance`;
+const times = ({ ratio }: VarianceRatio): string =>
+  `give the effect ${shortNumber(ratio)} times its nominal variance`;
+const unequal = (found: VarianceRatio): string => `unequal variances ${times(found)}`;
 const LOCAL = 'variances are unequal at some locations';
 const TIED = 'most values are tied';
 const SKEWED = 'the errors are skewed or heavy-tailed, and the design is unbalanced';
 const ASKED = 'robust errors were asked for';
 
+/** @param second Absent if there is no such scheme, or it has too few shuffles. */
 function robust(
-  test: PlannedGlmTest,
   reason: string,
+  second: Shuffler | undefined,
   statistic: Partial<Procedure> = {},
 ): Procedure {
-  const second = test.reserve?.second;
-  const { weights, varianceGroups } = statistic;
-  const procedure = second ? 'robust' : (weights ?? varianceGroups) ? 'weighted' : 'exchangeable';
+  const procedure = second ? 'robust' : statistic.weights ? 'weighted' : 'exchangeable';
   return { ...statistic, procedure, reason, second };
 }
 
-/** The rows are independent, and are to be permuted. */
-function forRows(
-  test: PlannedGlmTest,
-  sample: ResidualSample,
-  columns: Vector[],
-  isAsked: boolean,
-): Procedure | undefined {
+/** For rows that are permuted as independent. Gives the residuals that its weights leave too. */
+function allowForVariances({
+  test,
+  isAsked,
+  untied,
+  sample,
+  isHigh,
+}: Examined): [Procedure, ResidualSample] {
   const found = varianceRatio(sample);
-  if (!isAsked && !isHigh(found) && !ratioVariesByLocation(sample)) return undefined;
+  if (!isAsked && !isHigh(found) && !ratioVariesByLocation(sample)) return [AS_PLANNED, sample];
 
   const reason = isAsked ? ASKED : isHigh(found) ? unequal(found) : LOCAL;
   const reweighed = (last: ResidualSample, on: 'nuisance' | 'all'): ResidualSample => {
@@ -72,7 +98,7 @@ function forRows(
     const weights = fitRowVariances(last, on).map(
       (variance, row) => (setting.weights?.[row] ?? 1) / Math.sqrt(variance),
     );
-    return new ResidualSample(new TestedDesign(test.partition, { ...setting, weights }), columns);
+    return new ResidualSample(new TestedDesign(test.partition, { ...setting, weights }), untied);
   };
   // Each location is scaled by its own mean square, which shrinks the ratios. A second round undoes that.
   const weighed = (on: 'nuisance' | 'all'): ResidualSample => reweighed(reweighed(sample, on), on);
@@ -84,53 +110,77 @@ function forRows(
   const isImprecise = left.error > PRECISE && isHigh(left, 1.5);
   const remains = (): boolean =>
     isHigh(varianceRatio(weighted), 2) || ratioVariesByLocation(weighted);
-  if (!isAsked && !isImprecise && !remains()) return { procedure: 'weighted', reason, weights };
+  if (!isAsked && !isImprecise && !remains())
+    return [{ procedure: 'weighted', reason, weights }, weighted];
 
   const groups = weighted.design.varianceGroups();
   const varianceGroups = groups && hasGroupVariances(test.partition, groups) ? groups : undefined;
-  return robust(test, reason, { weights, varianceGroups });
+  return [robust(reason, test.reserve?.second, { weights, varianceGroups }), weighted];
 }
 
-/** @param sample Of the field that is tested. */
+/** Undefined unless a block's errors go together, or differ, in a way that permutation ignores. */
+function allowForBlocks(
+  { test, isAsked, isHigh }: Examined,
+  residuals: ResidualSample,
+  blocks: readonly number[][],
+  forRows: Procedure,
+): Procedure | undefined {
+  const found = blockVarianceRatio(residuals, blocks);
+  const reason = `errors that vary or go together within blocks ${times(found)}`;
+  if (found.blocks >= FEWEST_BLOCKS) {
+    const isAmiss = isHigh(found, found.blocks >= MANY_BLOCKS ? 1 : 2.5);
+    if (!isAmiss && !isAsked) return undefined;
+    return robust(isAmiss ? reason : ASKED, test.reserve?.wholeBlocks, forRows);
+  }
+  if (!isHigh(found, 4)) return undefined;
+  const problem = `${reason}, and ${found.blocks} blocks are too few to allow for that`;
+  const remedy = 'To generalise to other such blocks, test one summary of each, such as its slope';
+  if (found.ratio < GROSS_RATIO) return { ...forRows, advice: `${problem}. ${remedy}` };
+  throw new InputError(
+    `For ${quote(test.contrast.name)}, ${problem}. ${remedy}. For p-values that hold only for these blocks, set "errors: exchangeable".`,
+    'blocks',
+  );
+}
+
 export function chooseErrors(
   test: PlannedGlmTest,
   { blocks, varianceGroups }: Pick<GlmStudy, 'blocks' | 'varianceGroups'>,
-  { columns, isTied }: LocationSample,
-  option: ErrorsOption,
+  { columns, isTied, testedImage }: ErrorsEvidence,
+  isAsked: boolean,
 ): Procedure {
-  const { scheme } = test;
-  if (option === 'exchangeable') return AS_PLANNED;
-  const isAsked = option === 'robust';
+  const { scheme, reserve } = test;
+  // With no resamples to turn to, the user is warned, and that takes clearer evidence.
+  const isHigh: Examined['isHigh'] = ({ ratio, error }, errors = 1) =>
+    ratio > 1 + HARMLESS_EXCESS + Math.max(errors, reserve ? 0 : 3) * error;
   const members = blocks && positionsByLabel(blocks);
-  const isWithin = scheme.kind === 'permute' && scheme.blocks?.mode === 'within';
+  const isPermuted = scheme.kind !== 'flip';
+  const isWithin = isPermuted && scheme.blocks?.mode === 'within';
   const design = new TestedDesign(test.partition, { within: isWithin ? members : undefined });
   const all = new ResidualSample(design, columns);
-  if (design.tested.length === 0 || all.size === 0)
-    return isAsked ? robust(test, ASKED) : AS_PLANNED;
+  if (design.tested.length === 0 || all.size === 0) {
+    if (isAsked) return robust(ASKED, reserve?.second);
+    const found = isPermuted && testedImage && imageVarianceRatio(all, testedImage);
+    return found && isHigh(found, 2) ? robust(unequal(found), reserve?.second) : AS_PLANNED;
+  }
 
-  const areTied = mean(isTied.map(Number)) > MOSTLY_TIED;
   const untied = columns.filter((_, at) => !isTied[at]);
   const sample = untied.length < columns.length ? new ResidualSample(design, untied) : all;
-  const hasVariances = !areTied && sample.size > 0;
-  const shape = hasHeavyTails(statisticShape(all)) ? (areTied ? TIED : SKEWED) : undefined;
+  const checksVariances = !varianceGroups && sample.size > LEAST_UNTIED * all.size;
+  const shape =
+    hasHeavyTails(statisticShape(all)) && (2 * untied.length < columns.length ? TIED : SKEWED);
 
   // Sign flips allow for any variances, but not for skewed errors.
-  if (scheme.kind !== 'permute') {
-    if (isAsked || shape) return robust(test, shape ?? ASKED);
-    const found = hasVariances && !varianceGroups && !blocks && varianceRatio(sample);
+  if (!isPermuted) {
+    if (isAsked || shape) return robust(shape || ASKED, reserve?.second);
+    const found = checksVariances && !blocks && varianceRatio(sample);
     return found && isHigh(found) ? { ...AS_PLANNED, reason: unequal(found) } : AS_PLANNED;
   }
-  if (members && members.length >= FEWEST_BLOCKS) {
-    const found = blockVarianceRatio(all, members);
-    if (isAsked) return robust(test, ASKED);
-    if (isHigh(found))
-      return robust(
-        test,
-        `errors that vary or go together within blocks give the effect ${shortNumber(found.ratio)} times its nominal variance`,
-      );
-  } else if (hasVariances && !varianceGroups) {
-    const procedure = forRows(test, sample, untied, isAsked);
-    if (procedure) return procedure;
-  } else if (isAsked) return robust(test, ASKED);
-  return shape ? { ...AS_PLANNED, reason: shape } : AS_PLANNED;
+  const examined = { test, isAsked, untied, sample, isHigh };
+  const mayWeigh =
+    checksVariances && (!members || (isWithin && members.length <= MOST_WEIGHTED_BLOCKS));
+  const [forRows, residuals] = mayWeigh ? allowForVariances(examined) : [AS_PLANNED, all];
+  const chosen = (members && allowForBlocks(examined, residuals, members, forRows)) ?? forRows;
+  if (chosen.reason) return chosen;
+  if (isAsked) return robust(ASKED, reserve?.second, chosen);
+  return shape ? { ...chosen, reason: shape } : chosen;
 }

@@ -5,9 +5,10 @@ import { OrthonormalBasis } from '../../math/linear/orthonormal-basis.js';
 import { labelDistinct, positionsByLabel, range } from '../../math/vectors.js';
 import { familyWiseCorrections, type InferenceSettings } from '../corrections/settings.js';
 import type { Contrast } from '../design/contrasts.js';
+import type { Design } from '../design/design.js';
 import { checkEstimability, typicalDesign } from '../design/estimability.js';
 import { type Partition, partitionDesign } from '../design/partition.js';
-import { chooseScheme, rivalScheme } from '../resampling/choose-scheme.js';
+import { chooseScheme, rivalScheme, type SchemeRequest } from '../resampling/choose-scheme.js';
 import { blockIndicators, Shuffler, type ShuffleScheme } from '../resampling/shuffler.js';
 import type { GlmSettings, GlmStudy } from './study.js';
 import { hasGroupVariances } from './unequal-variances.js';
@@ -23,7 +24,7 @@ export interface PlannedTest {
 export interface PlannedGlmTest extends PlannedTest {
   scheme: ShuffleScheme;
   /** The shuffles that the residuals may turn out to call for. Absent without resamples. */
-  reserve?: { first: Shuffler; second?: Shuffler };
+  reserve?: { first: Shuffler; second?: Shuffler; wholeBlocks?: Shuffler };
 }
 
 function checkVarianceGroups({ design, contrasts, varianceGroups }: GlmStudy): void {
@@ -82,6 +83,25 @@ export function checkShuffleCount(
   );
 }
 
+/** For shuffles that may never be needed, so nothing is refused or warned of yet. */
+function reserveScheme(
+  design: Design,
+  contrasts: readonly Contrast[],
+  request: SchemeRequest,
+): ShuffleScheme {
+  try {
+    return chooseScheme(design, contrasts, request, () => {});
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return chooseScheme(
+      design,
+      contrasts,
+      { ...request, shuffle: 'auto', shuffleBlocks: 'auto' },
+      () => {},
+    );
+  }
+}
+
 export function planTests(
   study: GlmStudy,
   settings: GlmSettings,
@@ -117,23 +137,20 @@ export function planTests(
     const family = settings.acrossContrasts ? contrasts : [contrast];
     const scheme = isResampled
       ? chooseScheme(design, family, request, warn)
-      : chooseScheme(
-          design,
-          family,
-          { ...request, shuffle: 'auto', shuffleBlocks: 'auto' },
-          () => {},
-        );
+      : reserveScheme(design, family, request);
     if (settings.resamples === 0) return { contrast, partition, pValues, scheme };
-    const isFree = settings.shuffle === 'auto' && settings.shuffleBlocks === 'auto';
-    const rival =
-      isFree || settings.errors === 'robust' ? rivalScheme(design, family, scheme) : undefined;
-    const [first, second] = [scheme, rival].map(
-      (chosen) => chosen && new Shuffler(chosen, classes, settings.resamples, seed),
-    );
-    if (isResampled) checkShuffleCount(contrast, first!, settings, warn);
-    // A second kind with only a few shuffles would leave nothing that could be found.
-    const isUsable = second && (!second.exhaustive || second.count * settings.alpha >= 1);
-    const reserve = { first: first!, second: isUsable ? second : undefined };
+    const first = new Shuffler(scheme, classes, settings.resamples, seed);
+    if (isResampled) checkShuffleCount(contrast, first, settings, warn);
+    const usable = (rival: ShuffleScheme | undefined): Shuffler | undefined => {
+      const shuffler = rival && new Shuffler(rival, classes, settings.resamples, seed);
+      // A second kind with only a few shuffles would leave nothing that could be found.
+      return shuffler?.exhaustive && shuffler.count * settings.alpha < 2 ? undefined : shuffler;
+    };
+    const reserve = {
+      first,
+      second: usable(rivalScheme(design, family, scheme)),
+      wholeBlocks: usable(blocks && { kind: 'flip', blocks: { labels: blocks, mode: 'whole' } }),
+    };
     return {
       contrast,
       partition,

@@ -2,6 +2,7 @@ import { NothingToTest } from '../../common/errors.js';
 import { counted, quote } from '../../common/wording.js';
 import type { ShuffledModel } from '../../compute/linear-model.js';
 import type { Neighbours } from '../../compute/reductions.js';
+import { columnsAt } from '../../domain/any-rows.js';
 import type { ModelContext } from '../context.js';
 import { pValuesFromLog, type TestedMap } from '../corrections/corrections.js';
 import { largerP } from '../corrections/larger-p.js';
@@ -13,8 +14,9 @@ import type { LocationSample } from '../errors/residual-sample.js';
 import { kernelStatistic } from '../resampling/null-statistic.js';
 import { resampleInto, type Resampling } from '../resampling/resample.js';
 import type { Shuffler } from '../resampling/shuffler.js';
+import { blockIndicators, type ShuffleScheme } from '../resampling/shuffler.js';
 import { independently } from '../tasks/map.js';
-import { chooseErrors, type Procedure } from './choose-errors.js';
+import { chooseErrors, type ErrorsEvidence, type Procedure } from './choose-errors.js';
 import { LocationFit } from './location-fit.js';
 import { observeContrast, type ObservedMaps } from './observed-maps.js';
 import { checkShuffleCount, type PlannedGlmTest } from './plan-tests.js';
@@ -83,12 +85,38 @@ interface Statistic {
   observed: ObservedMaps;
 }
 
+/** Permuting within blocks keeps each block's offset out of a test, but weights would let it in. */
+function withBlocks({ nuisance, tested }: Partition, { blocks }: ShuffleScheme): Partition {
+  const indicators = blocks ? blockIndicators(blocks.labels) : [];
+  const offsets = indicators.map((fixed) => ({
+    fixed,
+    multipliers: new Map<string, Float64Array>(),
+  }));
+  return { nuisance: [...offsets, ...nuisance], tested };
+}
+
+/** The effects of image covariates must come out before the errors can be seen. */
+function evidenceOf(
+  sample: LocationSample,
+  { fit, partition }: Statistic,
+  { imageCovariates }: GlmData,
+): ErrorsEvidence {
+  if (imageCovariates.size === 0) return sample;
+  const [tested] = partition.tested.flatMap(({ multipliers }) => [...multipliers.keys()]);
+  return {
+    ...sample,
+    columns: sample.locations.map((location) => fit.nullResiduals(location).slice()),
+    testedImage:
+      tested === undefined ? undefined : columnsAt(imageCovariates.get(tested)!, sample.locations),
+  };
+}
+
 function observe(
-  { contrast, partition: unweighted }: PlannedGlmTest,
+  { contrast, partition: unweighted, scheme }: PlannedGlmTest,
   { weights, varianceGroups }: Pick<Procedure, 'weights' | 'varianceGroups'>,
   { data, settings, context }: GlmSetting,
 ): Statistic {
-  const partition = weights ? weighPartition(unweighted, weights) : unweighted;
+  const partition = weights ? weighPartition(withBlocks(unweighted, scheme), weights) : unweighted;
   const fit = new LocationFit(partition, data, varianceGroups, weights);
   const task = `${weights ? 'Refitting' : 'Fitting'} ${contrast.name}`;
   const shape = { kind: contrast.kind, numeratorDf: partition.tested.length };
@@ -157,9 +185,15 @@ export async function testContrast(
   const reported = observe(test, study, setting);
   reportUntested(contrast.name, reported.observed, context);
 
-  const { weights, varianceGroups, second, ...errors }: Procedure = sample
-    ? chooseErrors(test, study, sample, settings.errors)
+  const { weights, varianceGroups, second, advice, ...errors }: Procedure = sample
+    ? chooseErrors(
+        test,
+        study,
+        evidenceOf(sample, reported, setting.data),
+        settings.errors === 'robust',
+      )
     : { procedure: 'exchangeable' };
+  if (advice) context.warn(`For ${quote(contrast.name)}, ${advice}.`);
   const tested = weights ? observe(test, { weights, varianceGroups }, setting) : reported;
   const mayResample = settings.pValues !== 'parametric' && test.reserve !== undefined;
   const pValues = errors.reason && mayResample ? 'resampled' : test.pValues;

@@ -95,9 +95,6 @@ export function chooseScheme(
   return { kind, blocks: { labels: blocks, mode } };
 }
 
-/** With fewer, blocks can be neither flipped as wholes nor used to find a variance. */
-export const FEWEST_BLOCKS = 8;
-
 /**
  * A scheme that holds where `first` may not: sign flips for permutations, which allow unequal
  * variances; and permutations for flips, which allow skewed errors. Undefined if there is none.
@@ -108,9 +105,9 @@ export function rivalScheme(
   first: ShuffleScheme,
 ): ShuffleScheme | undefined {
   const labels = first.blocks?.labels;
-  if (first.kind === 'permute') {
-    const isWhole = first.blocks?.mode !== 'within' || new Set(labels).size >= FEWEST_BLOCKS;
-    return { kind: 'flip', blocks: labels && { labels, mode: isWhole ? 'whole' : 'within' } };
+  if (first.kind !== 'flip') {
+    const mode = first.blocks?.mode === 'within' ? 'within' : 'whole';
+    return { kind: 'flip', blocks: labels && { labels, mode } };
   }
   const request = {
     shuffle: 'auto',

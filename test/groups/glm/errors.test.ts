@@ -36,6 +36,39 @@ function noisySite(random) {
   };
 }
 
+/** The maps are normal in a core, and mostly 0 around it. */
+const looseMask = (random) => ({
+  images: images(50, 150, (row, at) =>
+    at < 60 ? random.normal() * (row < 10 ? 2 : 1) : Number(random.uniform() < 0.1),
+  ),
+  covariates: { group: groups(10, 40) },
+});
+
+const blockedSites = (random) => ({
+  images: images(
+    60,
+    150,
+    (row) => 5 * Math.floor(row / 15) + random.normal() * (row % 15 < 3 ? 2 : 1),
+  ),
+  covariates: {
+    site: range(60).map((row) => `s${Math.floor(row / 15)}`),
+    group: range(60).map((row) => (row % 15 < 3 ? 'b' : 'a')),
+  },
+});
+
+function adjustedForImage(random) {
+  const density = images(50, 60, () => random.normal());
+  return {
+    images: images(
+      50,
+      60,
+      (row, at) => 3 * density[row][at] + random.normal() * (row < 10 ? 2 : 1),
+    ),
+    imageCovariates: { density },
+    covariates: { group: groups(10, 40) },
+  };
+}
+
 function skewedDose(random) {
   return {
     images: images(28, 150, () => Math.max(0, random.normal() - 1)),
@@ -43,15 +76,19 @@ function skewedDose(random) {
   };
 }
 
-function randomSlopes(random) {
-  const rows = range(20 * 4);
-  const slopes = images(20, 60, () => random.normal());
+function randomSlopes(random, people = 20) {
+  const rows = range(people * 4);
+  const slopes = images(people, 60, () => random.normal());
   return {
-    images: images(80, 60, (row, at) => random.normal() + slopes[row >> 2][at] * (row % 4)),
+    images: images(
+      rows.length,
+      60,
+      (row, at) => random.normal() + slopes[row >> 2][at] * (row % 4),
+    ),
     covariates: {
       person: rows.map((row) => `p${row >> 2}`),
       years: rows.map((row) => row % 4),
-      change: rows.map((row) => (row % 4) * Number(row < 40)),
+      change: rows.map((row) => (row % 4) * Number(row < rows.length / 2)),
     },
   };
 }
@@ -67,6 +104,10 @@ describe('with no effect', () => {
       {},
     ],
     ['most patients come from a noisy site', 'fwe', noisySite, { formula: '~ site + group' }],
+    ['the mask is loose', 'fwe', looseMask, {}],
+    ['the sites are blocks', 'fwe', blockedSites, { blocks: 'site' }],
+    ['signs are flipped as well', 'fwe', noisyGroup(10, 40, () => 2), { shuffle: 'both' }],
+    ['an image explains most', 'fwe', adjustedForImage, { formula: '~ group + density' }],
     ['a small group has lesion maps', 'fdr', lesions(4, 60), {}],
     ['lesion maps get variance groups', 'fwe', lesions(8, 60), { varianceGroups: 'group' }],
     [
@@ -95,6 +136,18 @@ describe('with no effect', () => {
     expect(await rateOf('auto')).toBeLessThan(0.14);
     expect(await rateOf('exchangeable')).toBeGreaterThan(0.14);
   });
+});
+
+it('random slopes in too few people to allow for are refused', async () => {
+  const options = {
+    ...OPTIONS,
+    formula: '~ person + years + change',
+    contrasts: 'change',
+    blocks: 'person',
+  };
+  await expect(fitGlm(randomSlopes(new Random(1), 6), options)).rejects.toThrow(
+    /6 blocks are too few/,
+  );
 });
 
 it('where nothing is amiss, the results are those of plain permutation', async () => {

@@ -30,7 +30,7 @@ export const glmStage: Stage<typeof options> = {
     'C.effect, C.se': 'The value of a t contrast, and its standard error',
     'C.stat, C.z': 't or F, and the z score with the same tail probability',
     'C.height':
-      'Only where unequal variances were found: the z score of the weighted test. The p-values and thresholds then belong to it',
+      'Only where unequal variances were found: the weighted statistic, on the scale of "heights", and reversed for the tail less. The p-values and thresholds then belong to it',
     'C.df': 'Residual degrees of freedom, written only if they differ between voxels',
     'C.p, C.logp': 'Uncorrected p, and -log10 p. Every p map holds 1 outside the mask',
     'C.p_fdr, C.p_fwe, C.p_tfce, C.p_cluster_size, C.p_cluster_mass':
