@@ -10,7 +10,7 @@ async function runStudy(study: FileStudy, context: RunContext): Promise<Outcome>
   const timed: RunContext['timed'] = isStreamed ? (_, work) => work() : context.timed;
   const data = study.read && (await timed('read', () => study.read!(context)));
   const lent = { ...context, ...study.confine?.(context, data) };
-  const result = await timed('model', async () => planned.run(lent, data));
+  const result = await timed('model', () => Promise.resolve(planned.run(lent, data)));
   stopIfShared(context.ledger);
   lent.workspace?.tidy();
   const { results, findings } = await context.timed('write', () =>
