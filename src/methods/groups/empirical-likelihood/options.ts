@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { inferenceOptions } from '../../../analysis/options/inference.js';
 import { names } from '../../../analysis/options/kinds.js';
 import { fieldOptions } from '../../../analysis/options/observations.js';
-import { visitOptions } from '../shared/options.js';
+import { flipErrors, visitOptions } from '../shared/options.js';
 
 /** The options that have nothing to do with files. */
 export const tiltedOptions = {
@@ -42,6 +42,7 @@ export const tiltedOptions = {
   misfitDraws: z.int().min(100).max(100_000).default(1000).describe('For goodness-of-fit.'),
   ...inferenceOptions,
   resamples: inferenceOptions.resamples,
+  errors: flipErrors,
 };
 
 export type TiltedOptions = z.output<z.ZodObject<typeof tiltedOptions>>;

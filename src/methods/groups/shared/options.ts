@@ -1,12 +1,17 @@
 import * as z from 'zod';
-import { inferenceOptions } from '../../../analysis/options/inference.js';
+import { errors, inferenceOptions } from '../../../analysis/options/inference.js';
 import { text } from '../../../analysis/options/kinds.js';
 import { fieldOptions, minObservations } from '../../../analysis/options/observations.js';
+
+export const flipErrors = errors.describe(
+  'Sign flips allow for unequal variances, but not for skewed values in an unbalanced design. auto looks for that, and leaves such locations untested or refuses. exchangeable never looks. robust leaves out every location that is skewed, even by chance.',
+);
 
 export const testOptions = {
   zeros: fieldOptions.zeros,
   minObservations,
   ...inferenceOptions,
+  errors: flipErrors,
   pValues: z
     .enum(['resampled', 'parametric'])
     .default('resampled')

@@ -18,6 +18,7 @@ import {
 } from '../../../../stats/corrections/corrections.js';
 import type { InferenceSettings } from '../../../../stats/corrections/settings.js';
 import type { Design } from '../../../../stats/design/design.js';
+import type { ErrorsOption } from '../../../../stats/errors/procedure.js';
 import {
   type ContrastResult,
   describeResampling,
@@ -29,6 +30,7 @@ import { resampleInto } from '../../../../stats/resampling/resample.js';
 import { onThreads } from '../../../../stats/tasks/executors.js';
 import { independently, mapBatches } from '../../../../stats/tasks/map.js';
 import type { Task } from '../../../../stats/tasks/run-task.js';
+import { screenSkewed, type SkewScreen } from '../../shared/model/skewed-locations.js';
 import type { Equation } from './equations.js';
 import { misfitMaps, overidentificationMaps, pooledDraws, shareReaching } from './model-checks.js';
 import { FLAGS, flippedRatios, type NullResiduals, OBSERVED, observedRatios } from './ratios.js';
@@ -39,6 +41,7 @@ export interface TiltedSettings extends InferenceSettings {
   extraPoint: boolean;
   goodnessOfFit: boolean;
   misfitDraws: number;
+  errors: ErrorsOption;
 }
 
 export interface TiltedStudy {
@@ -60,6 +63,7 @@ function nullResiduals(
   { equations, subjects }: TiltedStudy,
   { partition }: PlannedTest,
   adjusted: boolean,
+  skewed: ReadonlySet<number>,
 ): NullResiduals & { units: Float64Array; n: Float64Array } {
   const whole = OrthonormalBasis.of(partition.nuisance.map(({ fixed }) => fixed));
   const nuisance = whole.rank;
@@ -78,6 +82,7 @@ function nullResiduals(
       column.map((value, scan) => (Number.isNaN(seen[scan]) ? 0 : value));
     n[location] = seen.reduce((count, value) => count + Number(!Number.isNaN(value)), 0);
     const hasGaps = n[location] < seen.length;
+    const isLeftOut = skewed.has(location);
     values.set(hasGaps ? masked(seen) : seen);
     const size = Math.sqrt(dot(values, values));
     (hasGaps ? OrthonormalBasis.of(design.slice(0, nuisance).map(masked)) : whole).removeFrom(
@@ -88,14 +93,14 @@ function nullResiduals(
     units[location] = left / length;
     for (let scan = 0; scan < values.length; scan++)
       residuals[location * values.length + scan] =
-        Number.isNaN(seen[scan]) || left <= 1e-10 * size ? NaN : values[scan] / left;
+        isLeftOut || Number.isNaN(seen[scan]) || left <= 1e-10 * size ? NaN : values[scan] / left;
   }
   return { model: { design, instruments, nuisance, subjects, adjusted }, residuals, units, n };
 }
 
 async function observe(
   input: NullResiduals,
-  size: number,
+  { size, leftOut }: { size: number; leftOut: number },
   name: string,
   checkpoint: Task['checkpoint'],
   context: ModelContext,
@@ -122,7 +127,7 @@ async function observe(
     (flag) => observed.flags.filter((bits) => bits & flag).length,
   );
   for (const [count, trouble] of [
-    [untested, `has p = 1, since ${cause}`],
+    [untested - leftOut, `has p = 1, since ${cause}`],
     [unconverged, `did not converge (flag ${FLAGS.unconverged})`],
     [
       saturated,
@@ -166,7 +171,12 @@ async function testContrast(
   field: AnyField,
   study: TiltedStudy,
   test: PlannedTest,
-  { neighbours, checksModel }: { neighbours: Neighbours; checksModel: boolean },
+  {
+    neighbours,
+    checksModel,
+    errors,
+    skewed,
+  }: SkewScreen & { neighbours: Neighbours; checksModel: boolean },
   settings: TiltedSettings,
   context: ModelContext,
 ): Promise<ContrastOutcome> {
@@ -174,7 +184,7 @@ async function testContrast(
   const { calibration } = settings;
   const { shuffler, pValues } = test;
   const { name } = test.contrast;
-  const { units, n, ...input } = nullResiduals(field, study, test, settings.extraPoint);
+  const { units, n, ...input } = nullResiduals(field, study, test, settings.extraPoint, skewed);
   const instruments = study.equations.map((equation) => equation.instrument);
   const testsOveridentification = checksModel && instruments.length > input.model.design.length;
   const testsMisfit = checksModel && settings.goodnessOfFit;
@@ -184,7 +194,7 @@ async function testContrast(
   const fitsCostMost = !shuffler && !testsMisfit && domain.size >= pooledFits;
   const { height, ratio, effect, se, misfit, flags } = await observe(
     input,
-    domain.size,
+    { size: domain.size, leftOut: skewed.size },
     name,
     fitsCostMost ? 'shared' : 'whole',
     context,
@@ -256,6 +266,7 @@ async function testContrast(
         : { statistic: 't', stat: height, effect: inUnits(effect), se: inUnits(se) }),
       maps: { flags },
       resampling: describeResampling(shuffler),
+      errors,
     },
   };
 }
@@ -269,8 +280,18 @@ export async function runEmpiricalLikelihood(
 ): Promise<GlmResult> {
   const { domain } = field;
   const neighbours = domain.neighbours(settings.connectivity);
+  const screens = tests.map((test) =>
+    screenSkewed([field.rows], study.subjects, test, settings.errors, context.warn),
+  );
   const outcomes = await independently(context, tests, (test, index) =>
-    testContrast(field, study, test, { neighbours, checksModel: index === 0 }, settings, context),
+    testContrast(
+      field,
+      study,
+      test,
+      { ...screens[index], neighbours, checksModel: index === 0 },
+      settings,
+      context,
+    ),
   );
   if (settings.acrossContrasts)
     poolAcrossContrasts(

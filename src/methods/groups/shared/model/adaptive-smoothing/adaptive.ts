@@ -4,6 +4,7 @@ import { counted } from '../../../../../common/wording.js';
 import { slotsFor } from '../../../../../compute/paged-records.js';
 import { type AnyRows, blocksOf, inMemory, reordered } from '../../../../../domain/any-rows.js';
 import type { Domain } from '../../../../../domain/domain.js';
+import { scatter } from '../../../../../math/vectors.js';
 import type { ModelContext } from '../../../../../stats/context.js';
 import { correct, poolAcrossContrasts } from '../../../../../stats/corrections/corrections.js';
 import { FAMILIES } from '../../../../../stats/families.js';
@@ -14,8 +15,10 @@ import {
 } from '../../../../../stats/glm/glm.js';
 import { independently } from '../../../../../stats/tasks/map.js';
 import { GEE_FLAGS } from '../estimating-equations/gee.js';
+import { screenSkewed } from '../skewed-locations.js';
 import type { AdaptiveSettings, AdaptiveStudy, AdaptiveTest } from './plan-tests.js';
 import { signedRankDistances } from './signed-rank.js';
+import { residualSmoothness, warnIfSmooth } from './smoothness.js';
 import { type AdaptiveOutcome, testAdaptively } from './test-contrast.js';
 
 type Pick = (outcome: AdaptiveOutcome) => Float64Array;
@@ -104,8 +107,17 @@ export async function runAdaptive(
   context: ModelContext,
 ): Promise<GlmResult> {
   for (const rows of given.values()) checkRange(rows, settings);
+  const subjectOfRow = scatter(study.subjects, Int32Array.from(study.order), study.order.slice());
+  const screens = tests.map((test) =>
+    screenSkewed([...given.values()], subjectOfRow, test, settings.errors, context.warn),
+  );
   const measures = Array.from(given.values(), (rows) => reordered(rows, study.order));
   const stencil = domain.stencil(tests[0].schedule.radii.at(-1) ?? 0);
+  const smoothness =
+    settings.scales > 0
+      ? residualSmoothness(measures[0], tests[0].layout.basis, stencil)
+      : undefined;
+  if (smoothness) warnIfSmooth(smoothness, study.working ? 'gee' : 'glm', context.warn);
   const usesRanks = settings.similarity === 'signed-rank' && settings.scales > 0;
   const dissimilarities = usesRanks
     ? await signedRankDistances(inMemory(measures[0]), study.subjects, stencil, context)
@@ -113,10 +125,19 @@ export async function runAdaptive(
   const neighbours = domain.neighbours(settings.connectivity);
   const scratchFile = context.workspace?.scratchFile;
   const paging = scratchFile && { scratchFile, slots: slotsFor(stencil) };
-  const outcomes = await independently(context, tests, (test) =>
+  const outcomes = await independently(context, tests, (test, index) =>
     testAdaptively(
       { ...test, layout: { ...test.layout, paging } },
-      { measures, study, stencil, dissimilarities, neighbours, settings, context },
+      {
+        measures,
+        study,
+        stencil,
+        dissimilarities,
+        skewed: screens[index].skewed,
+        neighbours,
+        settings,
+        context,
+      },
     ),
   );
   context.workspace?.tidy();
@@ -144,12 +165,13 @@ export async function runAdaptive(
       ...outcome.map.uncorrected,
       corrected: correct(outcome.map, domain, neighbours, settings),
       resampling: describeResampling(shuffler),
+      errors: screens[index].errors,
       maps: Object.fromEntries(
         furtherMaps(test, settings, [...given.keys()]).map(([key, , pick]) => [key, pick(outcome)]),
       ),
       smoothing:
         schedule.radii.length > 0
-          ? { radii: schedule.radii, similarity_scale: schedule.similarityScale }
+          ? { radii: schedule.radii, similarity_scale: schedule.similarityScale, ...smoothness }
           : undefined,
     };
   });

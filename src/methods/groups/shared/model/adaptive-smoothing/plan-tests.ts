@@ -13,6 +13,7 @@ import { type Contrast, termName } from '../../../../../stats/design/contrasts.j
 import type { Design } from '../../../../../stats/design/design.js';
 import { checkEstimability } from '../../../../../stats/design/estimability.js';
 import { partitionDesign } from '../../../../../stats/design/partition.js';
+import type { ErrorsOption } from '../../../../../stats/errors/procedure.js';
 import type { FAMILIES } from '../../../../../stats/families.js';
 import { checkShuffleCount, type PlannedTest } from '../../../../../stats/glm/plan-tests.js';
 import { Shuffler } from '../../../../../stats/resampling/shuffler.js';
@@ -36,6 +37,7 @@ export interface AdaptiveSettings extends InferenceSettings, Omit<Reporting, 'te
   stopLevel: number;
   pValues: 'resampled' | 'parametric';
   minObservations: number;
+  errors: ErrorsOption;
 }
 
 export interface AdaptiveStudy {

@@ -32,6 +32,8 @@ export interface AdaptiveAnalysis {
   study: AdaptiveStudy;
   stencil: Stencil;
   dissimilarities?: Float32Array;
+  /** The locations that are neither tested nor borrowed from. */
+  skewed: ReadonlySet<number>;
   neighbours: Neighbours;
   settings: AdaptiveSettings;
   context: ModelContext;
@@ -141,15 +143,18 @@ export function bootstrapModel(
 function screen(
   { precision, subjects, observed, shape, size }: Equations,
   name: string,
-  { settings, context }: AdaptiveAnalysis,
+  { skewed, settings, context }: AdaptiveAnalysis,
 ): void {
+  for (const location of skewed) precision[location] = 0;
   const fewest = Math.max(shape.compared, shape.basis.length) + 2;
   const unused = indicesWhere(
     size,
-    (at) => precision[at] === 0 || subjects[at] < fewest || observed[at] < settings.minObservations,
+    (at) =>
+      !skewed.has(at) &&
+      (precision[at] === 0 || subjects[at] < fewest || observed[at] < settings.minObservations),
   );
   const cause = `too few values are observed there${shape.responses > 1 ? ' (several responses need all)' : ''}, or the model fits them exactly`;
-  if (unused.length === size)
+  if (unused.length + skewed.size === size)
     throw new NothingToTest(
       `Contrast ${quote(name)} can be tested nowhere: ${cause}. Check the images and the mask.`,
     );
