@@ -1,5 +1,13 @@
 // `npm run validate`, or `npm run validate -- glm-null --write` for one study and its place in the docs.
 import { gpusOnRealMaps, gpusOnRealScans, gpusOnRealTracts } from './gpu/real-data.js';
+import {
+  flipTable,
+  GEE_SUITE,
+  LIKELIHOOD_SUITE,
+  MAGEE_SUITE,
+  MARM_SUITE,
+} from './real-noise/adaptive.js';
+import { marmPowerOnRealNoise } from './real-noise/marm-power.js';
 import { runStudies } from './run-studies.js';
 import { GLM_SUITE } from './real-noise/glm.js';
 import { suiteTable } from './real-noise/suite.js';
@@ -97,6 +105,11 @@ await runStudies(
     'adaptive-errors': adaptiveErrors,
     'marm-bivariate': bivariatePower,
     'marm-comparison': smoothingComparison,
+    'marm-real-power': marmPowerOnRealNoise,
+    'real-marm': () => flipTable(MARM_SUITE),
+    'real-gee': () => flipTable(GEE_SUITE),
+    'real-magee': () => flipTable(MAGEE_SUITE),
+    'real-empirical-likelihood': () => flipTable(LIKELIHOOD_SUITE),
     'varying-null': varyingNullRates,
     'varying-real': varyingOnRealData,
     'tract-nodes': tractNodeRates,
