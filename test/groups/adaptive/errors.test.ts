@@ -45,11 +45,9 @@ describe.each([
   const run = (images, covariates, errors = 'auto') =>
     fit({ images, covariates }, { ...MODEL, ...options, errors });
 
-  test.each([
-    ['balanced lesions', lesions(40, 1, 20), groups(20, 20)],
-    ['normal noise in unequal groups', noiseImages(40, 20, 1), groups(8, 32)],
-  ])('%s are tested as without the check', async (_, images, covariates) => {
-    expect(await run(images, covariates)).toEqual(await run(images, covariates, 'exchangeable'));
+  test('normal noise in unequal groups is tested as without the check', async () => {
+    const study = [noiseImages(40, 20, 1), groups(8, 32)] as const;
+    expect(await run(...study)).toEqual(await run(...study, 'exchangeable'));
   });
 
   test('a rim of zeros is left untested, and the run says why', async () => {
@@ -69,6 +67,19 @@ describe.each([
     const images = noiseImages(131, 20, 3).map((image) => image.map(Math.exp));
     await expect(run(images, groups(20, 111))).rejects.toThrow(/are skewed.*Use "glm"/);
   });
+});
+
+test('balanced lesions are tested as without the check, but a likelihood ratio needs spread', async () => {
+  const arrays = { images: lesions(60, 1, 20), covariates: groups(30, 30) };
+  const unchecked = { ...MODEL, errors: 'exchangeable' } as const;
+  expect(await fitMarm(arrays, MODEL)).toEqual(await fitMarm(arrays, unchecked));
+
+  const images = noiseImages(30, 10, 7);
+  images.forEach((image, row) => (image[0] = Number(row < 2)));
+  const rim = { images, covariates: groups(15, 15) };
+  const { contrasts, warnings } = await fitEmpiricalLikelihood(rim, MODEL);
+  expect(contrasts[0].p[0]).toBe(1);
+  expect(warnings.join()).toMatch(/1 of 10 locations: all but a few values there are tied/);
 });
 
 test('a strong effect in a small group is not taken for skew, except by robust', async () => {

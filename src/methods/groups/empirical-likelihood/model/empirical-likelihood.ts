@@ -281,7 +281,13 @@ export async function runEmpiricalLikelihood(
   const { domain } = field;
   const neighbours = domain.neighbours(settings.connectivity);
   const screens = tests.map((test) =>
-    screenSkewed([field.rows], study.subjects, test, settings.errors, context.warn),
+    screenSkewed(
+      [field.rows],
+      study.subjects,
+      test,
+      { errors: settings.errors, needsSpread: true },
+      context.warn,
+    ),
   );
   const outcomes = await independently(context, tests, (test, index) =>
     testContrast(

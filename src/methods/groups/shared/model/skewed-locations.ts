@@ -10,6 +10,7 @@ import {
   dot,
   mean,
   positionsByLabel,
+  range,
   standardDeviation,
   sum,
   type Vector,
@@ -33,6 +34,7 @@ const LEAST_TESTED_SHARE = 0.1;
 
 const REASONS = {
   tied: 'most values there are tied, and the design is unbalanced',
+  sparse: 'all but a few values there are tied',
   skewed: 'the values there are skewed, and the design is unbalanced',
 };
 
@@ -88,12 +90,14 @@ function nullResidualsInto(values: Vector, nuisance: Rows, target: Vector): Vect
   return target;
 }
 
-/** Whether over half of the values all but agree, as at the rim of lesions, smoothed or not. */
-function isNearlyTied(values: Vector): boolean {
+/** How many values lie outside a majority that all but agrees, as at the rim of lesions, smoothed or not. Infinity if there is none. */
+function untiedCount(values: Vector): number {
   const ascending = values.filter((value) => !Number.isNaN(value)).sort();
   const width = TIE_WIDTH * standardDeviation(ascending);
-  const half = Math.floor(ascending.length / 2);
-  return ascending.some((value, rank) => ascending[rank + half] - value < width);
+  let most = 0;
+  for (let first = 0; first + most < ascending.length; first++)
+    while (ascending[first + most] - ascending[first] < width) most++;
+  return 2 * most > ascending.length ? ascending.length - most : Infinity;
 }
 
 /** The root mean square over locations, less what chance explains. It takes the whole model's residuals, which a true effect does not skew. */
@@ -130,22 +134,31 @@ function findSkewed(
   for (let location = 0; location < locationCount(rows); location++) {
     const values = reader.read(location);
     const skewness = imbalance * skewnessOf(nullResidualsInto(values, nuisance, residuals));
-    if (isGeneral ? skewness > HARMLESS : skewness > HARMFUL && isNearlyTied(values))
+    if (isGeneral ? skewness > HARMLESS : skewness > HARMFUL && untiedCount(values) < Infinity)
       locations.push(location);
   }
   return locations.length > 0 ? { locations, reason: isGeneral ? 'skewed' : 'tied' } : undefined;
+}
+
+function findSparse(rows: AnyRows): Found | undefined {
+  const reader = new LocationReader(rows);
+  const locations = range(locationCount(rows)).filter(
+    (location) => untiedCount(reader.read(location)) < FEWEST_IN_TAIL,
+  );
+  return locations.length > 0 ? { locations, reason: 'sparse' } : undefined;
 }
 
 /**
  * Finds where sign flips do not hold, and says so. It refuses a test that would have too little left.
  * @param measures Each response's rows, in the design's order.
  * @param subjects Of each of those rows, numbered from 0.
+ * @param needsSpread The statistic is extreme wherever one group is all tied, even in a balanced design.
  */
 export function screenSkewed(
   measures: readonly AnyRows[],
   subjects: readonly number[],
   { contrast, partition }: PlannedTest,
-  option: ErrorsOption,
+  { errors: option, needsSpread }: { errors: ErrorsOption; needsSpread?: boolean },
   warn: Warn,
 ): SkewScreen {
   const errors: FlipChoice = { procedure: 'exchangeable' };
@@ -155,6 +168,7 @@ export function screenSkewed(
   const found = measures.flatMap(
     (rows) => findSkewed(rows, design, members, option === 'robust') ?? [],
   );
+  if (needsSpread) found.push(...measures.flatMap((rows) => findSparse(rows) ?? []));
   const skewed = new Set(found.flatMap(({ locations }) => locations));
   if (skewed.size === 0) return { errors, skewed };
 

@@ -109,7 +109,7 @@ export async function runAdaptive(
   for (const rows of given.values()) checkRange(rows, settings);
   const subjectOfRow = scatter(study.subjects, Int32Array.from(study.order), study.order.slice());
   const screens = tests.map((test) =>
-    screenSkewed([...given.values()], subjectOfRow, test, settings.errors, context.warn),
+    screenSkewed([...given.values()], subjectOfRow, test, settings, context.warn),
   );
   const measures = Array.from(given.values(), (rows) => reordered(rows, study.order));
   const stencil = domain.stencil(tests[0].schedule.radii.at(-1) ?? 0);
