@@ -11,7 +11,6 @@ import {
 } from '../../src/index.js';
 import { Random } from '../../src/math/probability/random.js';
 import { mean, range } from '../../src/math/vectors.js';
-import type { FlipChoice } from '../../src/methods/groups/shared/model/skewed-locations.js';
 import { markdownTable } from '../markdown.js';
 import { checkedRate } from '../verdict.js';
 import { enlarged, maskOf, outwards, slopes, varyingLocations } from './adaptive-designs.js';
@@ -81,7 +80,7 @@ async function runCell(
       const [result] = (await fit({ ...space, images, covariates }, settings)).contrasts;
       outcomes.push({
         found: CORRECTIONS.map((name) => result.corrected[name]!.significant > 0),
-        untestedShare: ((result.errors as FlipChoice).untested?.locations ?? 0) / locations,
+        untestedShare: (result.errors?.untested?.locations ?? 0) / locations,
         isRefused: false,
       });
     } catch (error) {

@@ -89,9 +89,11 @@ async function testTracts(
       );
     } catch (error) {
       if (!(error instanceof NothingToTest)) throw error;
-      failures.push(
-        `Left out ${place}: too few of its values are observed, or they do not vary beyond the design.`,
-      );
+      // One that an option caused says why itself.
+      const cause = error.option
+        ? `. ${error.message}`
+        : ': too few of its values are observed, or they do not vary beyond the design.';
+      failures.push(`Left out ${place}${cause}`);
     } finally {
       progress('Fitting tracts', at + 1, jobs.length);
     }

@@ -9,6 +9,8 @@ export interface ErrorsChoice {
   procedure: 'exchangeable' | 'weighted' | 'robust';
   /** What was amiss, as a clause. Absent if nothing was. */
   reason?: string;
+  /** Set if some locations were left out, as the procedure does not hold there. */
+  untested?: { locations: number; reason: string };
 }
 
 const ACTIONS: Record<ErrorsChoice['procedure'], string> = {

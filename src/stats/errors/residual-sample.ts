@@ -74,6 +74,8 @@ export class ResidualSample {
   readonly squares: Rows = [];
   /** Each row's mean of those, where it is known. */
   readonly rowVariances: Vector;
+  /** The share of the test that falls on missing values. */
+  readonly gapShare: number;
   private squaredCorrelations?: Vector;
 
   constructor(
@@ -113,6 +115,10 @@ export class ResidualSample {
       this.residuals.push(residuals);
       this.squares.push(squares);
     }
+    this.gapShare = dot(
+      design.shares,
+      counts.map((count) => 1 - count / this.size),
+    );
     const means = totals.map((total, row) => (counts[row] > 0 ? total / counts[row] : 1));
     this.rowVariances = times(1 / mean(means), means);
   }

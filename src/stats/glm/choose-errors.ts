@@ -53,6 +53,8 @@ const AS_PLANNED: Procedure = { procedure: 'exchangeable' };
 const HARMLESS_EXCESS = 0.03;
 /** A ratio with a greater error cannot be allowed for by weights alone. */
 const PRECISE = 0.12;
+/** Nor can one from rows with more gaps, whose residuals are smaller than the design suggests. */
+const MOST_GAPS = 0.1;
 const LEAST_UNTIED = 0.05;
 /** With fewer that bear on the test, flipping whole blocks is neither valid nor able to find much. */
 const FEWEST_BLOCKS = 8;
@@ -107,7 +109,7 @@ function allowForVariances({
   const left = varianceRatio(byNuisance);
   const weighted = isHigh(left) || byNuisance === sample ? weighed('all') : byNuisance;
   const { weights } = weighted.design.setting;
-  const isImprecise = left.error > PRECISE && isHigh(left, 1.5);
+  const isImprecise = (left.error > PRECISE || sample.gapShare > MOST_GAPS) && isHigh(left, 1.5);
   const remains = (): boolean =>
     isHigh(varianceRatio(weighted), 2) || ratioVariesByLocation(weighted);
   if (!isAsked && !isImprecise && !remains())

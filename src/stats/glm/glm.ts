@@ -36,7 +36,14 @@ export interface ContrastResult extends PValues {
   errors?: ErrorsChoice;
   /** Further maps, under their output keys. */
   maps?: Record<string, Float64Array>;
-  smoothing?: { radii: number[]; similarity_scale: number } | { bandwidth: number };
+  smoothing?:
+    | {
+        radii: number[];
+        similarity_scale: number;
+        neighbour_correlation?: number;
+        residual_fwhm?: number;
+      }
+    | { bandwidth: number };
 }
 
 export interface GlmResult {

@@ -1,7 +1,7 @@
 // Sign flips allow for any variances, but give a statistic a symmetric null. Where values are skewed
 // and the design is unbalanced, its true null is not: a small group that holds none of the long tail
 // has both a low mean and a small sandwich variance. Such locations are left untested.
-import { InputError, type Warn } from '../../../../common/errors.js';
+import { NothingToTest, type Warn } from '../../../../common/errors.js';
 import { counted, quote } from '../../../../common/wording.js';
 import { type AnyRows, locationCount, LocationReader } from '../../../../domain/any-rows.js';
 import type { Rows } from '../../../../math/matrices.js';
@@ -38,12 +38,8 @@ const REASONS = {
   skewed: 'the values there are skewed, and the design is unbalanced',
 };
 
-export interface FlipChoice extends ErrorsChoice {
-  untested?: { locations: number; reason: string };
-}
-
 export interface SkewScreen {
-  errors: FlipChoice;
+  errors: ErrorsChoice;
   /** The locations to leave untested. */
   skewed: ReadonlySet<number>;
 }
@@ -161,7 +157,7 @@ export function screenSkewed(
   { errors: option, needsSpread }: { errors: ErrorsOption; needsSpread?: boolean },
   warn: Warn,
 ): SkewScreen {
-  const errors: FlipChoice = { procedure: 'exchangeable' };
+  const errors: ErrorsChoice = { procedure: 'exchangeable' };
   if (option === 'exchangeable') return { errors, skewed: new Set() };
   const design = new TestedDesign(partition);
   const members = positionsByLabel(subjects);
@@ -178,7 +174,7 @@ export function screenSkewed(
   const glm = members.length < subjects.length ? '"glm" on one map a subject' : '"glm"';
   const remedy = `${glm}, which permutes, and has "min-overlap" for lesions`;
   if (size - skewed.size < LEAST_TESTED_SHARE * size)
-    throw new InputError(
+    throw new NothingToTest(
       `Contrast ${quote(contrast.name)} cannot be tested at ${place}: ${reason}, so sign flips would give p-values that are too small. Use ${remedy}.`,
       'errors',
     );
