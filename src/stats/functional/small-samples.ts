@@ -1,8 +1,8 @@
 // The sandwich's allowance for few or unequal units (Bell and McCaffrey 2002).
 import { addOuter } from '../../math/linear/cholesky.js';
-import { type Rows, zeros } from '../../math/matrices.js';
-import { dot } from '../../math/vectors.js';
-import type { CurveData } from './estimator.js';
+import { innerProducts, multiply, type Rows, transpose, zeros } from '../../math/matrices.js';
+import { addScaled, dot, sum } from '../../math/vectors.js';
+import { type CurveData, sumByUnit } from './estimator.js';
 
 export interface Allowance {
   /** Each scan's weight times its unit's factor, which makes up for what the fit took from its residuals. */
@@ -46,4 +46,38 @@ export function allowForFit(
     weights: weights.map((weight, scan) => weight * factors[units[scan]]),
     df: total ** 2 / spread,
   };
+}
+
+/**
+ * Satterthwaite's degrees of freedom where independent scans have these variances. The units' terms
+ * have the covariance D + PT' + TP', with D diagonal and P and T thin, so no units × units matrix is formed.
+ */
+export function dfUnderVariances(
+  { weights }: Allowance,
+  basis: Rows,
+  data: Pick<CurveData, 'units' | 'unitCount'>,
+  variances: Float64Array,
+): number {
+  const weighted = weights.map((weight, scan) => weight * variances[scan]);
+  const diagonal = sumByUnit(weights, data, weighted);
+  const projections = basis.map((column) => sumByUnit(column, data, weights));
+  const halfScaled = basis.map((column) =>
+    column.map((entry, scan) => (entry * variances[scan]) / 2),
+  );
+  const partners = multiply(innerProducts(halfScaled, basis), projections);
+  const lowRankDiagonal = new Float64Array(data.unitCount);
+  partners.forEach((partner, column) => {
+    addScaled(partner, -1, sumByUnit(basis[column], data, weighted));
+    for (let unit = 0; unit < partner.length; unit++)
+      lowRankDiagonal[unit] += 2 * partner[unit] * projections[column][unit];
+  });
+  const sumOfProducts = (first: Rows, second: Rows): number =>
+    sum(first.map((row, at) => dot(row, second[at])));
+  const cross = innerProducts(projections, partners);
+  const spread =
+    dot(diagonal, diagonal) +
+    2 * dot(diagonal, lowRankDiagonal) +
+    2 * sumOfProducts(innerProducts(projections), innerProducts(partners)) +
+    2 * sumOfProducts(cross, transpose(cross));
+  return (sum(diagonal) + sum(lowRankDiagonal)) ** 2 / spread;
 }

@@ -43,14 +43,14 @@ export function planEach(
       const left = tract.nodes.length - nodes.length;
       if (left > 0) thin.push(`${tract.name} ${name} (${left})`);
       return contrasts.flatMap((contrast) => {
-        const effect = planEffect(data, metric, contrast);
+        const effect = planEffect(data, metric, contrast, options.errors);
         const place = `${contrast.name} in ${tract.name} ${name}`;
         if (!effect) unknown.push(place);
         else if (effect.df < FEW_DF) few.push(place);
         if (effect && effect.nodes.length < nodes.length)
           partial.push(`${place} (${nodes.length - effect.nodes.length})`);
         if (effect?.isSharp) sharp.push(place);
-        if (effect?.isUneven) uneven.push(place);
+        if (effect?.isUneven && !effect.errors) uneven.push(place);
         return effect ?? [];
       });
     });
@@ -98,7 +98,7 @@ export function planEach(
   warnOfSome(
     uneven,
     (list) =>
-      `Some effects rest on subjects who vary more than the rest, so their bands may be too narrow: ${list}. Use varying-coefficient, which allows for that.`,
+      `Some effects rest on subjects who vary more than the rest, so their bands may be too narrow: ${list}. Set "errors" to robust, or use varying-coefficient.`,
     warn,
   );
   const outcome =

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { errors } from '../../../analysis/options/inference.js';
 import { text } from '../../../analysis/options/kinds.js';
 import { acrossTracts, alpha } from '../../../analysis/options/profiles.js';
 
@@ -37,6 +38,9 @@ export const bayesianModelOptions = {
     .describe(
       "What is estimated. sample is the paper's mean of the subjects' own coefficients, whose bands are too narrow for the population.",
     ),
+  errors: errors.describe(
+    'auto looks for a few or more variable subjects on whom a contrast rests, widens its band for their few degrees of freedom, and says so. exchangeable never widens a band, and robust always does.',
+  ),
   alpha,
   band: z
     .enum(['standard', 'paper'])

@@ -9,13 +9,14 @@ import {
   MOST_RHAT,
   worstOf,
 } from '../../../stats/resampling/chains.js';
+import { describeErrorsRows } from '../shared/model/error-choices.js';
 import type { BayesianTables } from './model/tables.js';
 
 const describe = ({ rhat, ess }: Convergence): string =>
   `R-hat up to ${rhat.toFixed(3)}, effective sample size down to ${Math.floor(ess)}`;
 
 export function describeOutcome(tables: BayesianTables, warn: Warn): Result<BayesianTables> {
-  const { global, clusters, correlations, noise } = tables;
+  const { global, clusters, correlations, noise, errors } = tables;
   const convergence = {
     effects: worstOf(global),
     clusters: worstOf(clusters),
@@ -47,6 +48,7 @@ export function describeOutcome(tables: BayesianTables, warn: Warn): Result<Baye
     );
     return `${name}: ${places.length > 0 ? `significant in ${listSome(places)}` : 'no significant node'}.`;
   });
+  findings.push(...describeErrorsRows(errors));
   const state = unsettled.size > 0 ? 'have NOT converged' : 'have converged';
   findings.push(`The effects' chains ${state}: ${describe(convergence.effects)}.`);
   const results = {
@@ -68,6 +70,7 @@ export function describeOutcome(tables: BayesianTables, warn: Warn): Result<Baye
           { ...diagnostics, converged: hasConverged(diagnostics) },
         ]),
     ),
+    ...(errors.length > 0 && { errors }),
   };
   return { tables, results, findings };
 }

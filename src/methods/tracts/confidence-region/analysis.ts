@@ -14,6 +14,7 @@ import { checkEstimability } from '../../../stats/design/estimability.js';
 import type { Band } from '../../../stats/resampling/curves/bands.js';
 import { normalDraws } from '../../../stats/resampling/curves/multipliers.js';
 import { mapItems } from '../../../stats/tasks/map.js';
+import { describeErrorsRows } from '../shared/model/error-choices.js';
 import { checkStudy, doubtAbout, type RegionOptions, singleContrasts } from './checks.js';
 import { type Curve, prepareCurve } from './model/curve.js';
 import { estimateCurves } from './model/estimate-curves.js';
@@ -71,7 +72,10 @@ async function testMetric(
   bandOf: BandMaker,
 ): Promise<MetricOutcome> {
   const outcome: MetricOutcome = { parts: [], tuning: [], leftOut: [], doubts: [] };
-  const estimates = estimateCurves(tract, metric, study, options, (message) =>
+  // The paper's calibrations set their own degrees of freedom.
+  const isPublished = options.calibration === 'normal' || options.calibration === 't';
+  const choices: RegionOptions = isPublished ? { ...options, errors: 'exchangeable' } : options;
+  const estimates = estimateCurves(tract, metric, study, choices, (message) =>
     outcome.leftOut.push(message),
   );
   for (const estimate of estimates) {
@@ -120,12 +124,18 @@ async function run(
     local: parts.flatMap(({ local }) => local),
     components: parts.flatMap(({ components }) => components),
     eigenfunctions: parts.flatMap(({ eigenfunctions }) => eigenfunctions),
+    errors: parts.flatMap(({ errors }) => errors),
   };
+  const { errors } = tables;
   adjustAcrossTracts(tables.global);
   return {
     tables,
-    results: { ...(tuning.length > 0 && { tuning }), global: tables.global },
-    findings: describeTracts(tables.global, options.alpha),
+    results: {
+      ...(tuning.length > 0 && { tuning }),
+      global: tables.global,
+      ...(errors.length > 0 && { errors }),
+    },
+    findings: [...describeTracts(tables.global, options.alpha), ...describeErrorsRows(errors)],
   };
 }
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { USUAL_RESAMPLES } from '../../../analysis/options/inference.js';
+import { errors, USUAL_RESAMPLES } from '../../../analysis/options/inference.js';
 import { text } from '../../../analysis/options/kinds.js';
 import { minObservations } from '../../../analysis/options/observations.js';
 import { alpha } from '../../../analysis/options/profiles.js';
@@ -37,6 +37,9 @@ export const regionModelOptions = {
     .describe(
       "normal takes the covariance as known, and t is the paper's allowance for estimating it. small-sample also cross-validates the components' variances; auto uses it where normal is unsafe.",
     ),
+  errors: errors.describe(
+    "auto looks for a few or more variable subjects on whom a contrast rests, allows for their few degrees of freedom, and says so. exchangeable never looks, and nor do the paper's calibrations. robust always allows for them.",
+  ),
   varianceShare: z
     .number()
     .gt(0)

@@ -4,6 +4,7 @@ import { GLOBAL_COLUMNS, type GlobalRow } from '../../../analysis/tract/rows.js'
 import type { Tract } from '../../../domain/tract.js';
 import { scatter, sum } from '../../../math/vectors.js';
 import { type Band, standardErrors } from '../../../stats/resampling/curves/bands.js';
+import { type ErrorsRow, errorsRows } from '../shared/model/error-choices.js';
 import type { Curve } from './model/curve.js';
 import type { ContrastCurve } from './model/estimate-curves.js';
 import type { Region } from './model/region.js';
@@ -23,6 +24,8 @@ export type RegionTables = {
   local: Row<typeof LOCAL>[];
   components: Row<typeof COMPONENT>[];
   eigenfunctions: Row<typeof ALONG>[];
+  /** The curves whose errors were allowed for. A run puts them in its summary. */
+  errors: ErrorsRow[];
 };
 
 export const REGION_COLUMNS: TractPlan<RegionTables>['columns'] = {
@@ -124,5 +127,6 @@ export function curveRows(result: CurveResult): RegionTables {
     })),
     components,
     eigenfunctions,
+    errors: errorsRows({ tract, metric, contrast }, curve.errors),
   };
 }

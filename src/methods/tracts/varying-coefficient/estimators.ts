@@ -24,6 +24,11 @@ export function refuseOthersOptions(options: VaryingModelOptions): void {
         `The ${options.estimator} estimator does not take this option. Leave it out, or use "estimator: ${takers[0]}".`,
         option,
       );
+  if (options.errors === 'robust' && options.estimator !== 'local-linear')
+    throw new InputError(
+      `The ${options.estimator} estimator has no robust procedure. Leave "errors" out, or use "estimator: local-linear" on profiles.`,
+      'errors',
+    );
 }
 
 export function chooseEstimator(options: VaryingModelOptions, warn: Warn): Estimator {

@@ -63,6 +63,7 @@ const OF_CURVES = [
   'joint',
   'components',
   'individualCurves',
+  'errors',
 ] as const;
 const NO_SURFACE = 'This model smooths on a grid, so it takes no surface. Use marm for that.';
 

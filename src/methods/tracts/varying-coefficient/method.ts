@@ -9,14 +9,15 @@ import {
 import type { TractStudy } from '../../../analysis/tract/study.js';
 import { InputError, type Warn } from '../../../common/errors.js';
 import { counted, grouped, quote } from '../../../common/wording.js';
-import { mean, range } from '../../../math/vectors.js';
+import { range } from '../../../math/vectors.js';
 import type { ModelContext } from '../../../stats/context.js';
-import type { Design } from '../../../stats/design/design.js';
 import { checkEstimability } from '../../../stats/design/estimability.js';
 import { normalDraws, signFlips } from '../../../stats/resampling/curves/multipliers.js';
 import { mapItems } from '../../../stats/tasks/map.js';
+import { describeErrorsRows, errorsRows } from '../shared/model/error-choices.js';
 import { chooseEstimator } from './estimators.js';
 import { correctTests } from './model/correct-tests.js';
+import { refuseUnequalVariances } from './model/covariance-weighted/unequal-variances.js';
 import { fitTract, type VaryingAnalysis } from './model/fit-tract.js';
 import type { VaryingModelOptions } from './options.js';
 import { fitRows, type FitTables, testRows, type VaryingTables } from './tables.js';
@@ -61,14 +62,6 @@ function checkResampling(
     warn(
       `There are only ${counted(distinct, 'distinct sign flip')}, so no p can be below ${(1 / distinct).toPrecision(2)}. ${distinct === resamples ? 'Raise "resamples".' : 'There are no more with so few subjects.'}`,
     );
-}
-
-function hasSmallGroup({ columns }: Design): boolean {
-  return columns.some(
-    ({ values }) =>
-      new Set(values).size === 2 &&
-      Math.abs(mean(values.map((value) => Number(value === values[0]))) - 0.5) > 0.25,
-  );
 }
 
 function columnsFor({
@@ -165,15 +158,17 @@ async function run(
       fits.flatMap((metricFit): object[] => metricFit[key]),
     ]),
   ) as FitTables;
+  const errors = tests.flatMap((test) => errorsRows(test, test.errors));
   return {
-    tables: { ...tested, ...described },
+    tables: { ...tested, ...described, errors },
     results: {
       units: unitCount,
       resamples: resampling?.flips.draws ?? 0,
       tuning: parts.flatMap((part) => part.tuning),
       global: tested.global,
+      ...(errors.length > 0 && { errors }),
     },
-    findings: describeTracts(tested.global, options.alpha),
+    findings: [...describeTracts(tested.global, options.alpha), ...describeErrorsRows(errors)],
   };
 }
 
@@ -188,18 +183,19 @@ export function varyingMethod(
       const units = study.blocks ?? range(design.rowCount);
       const unitCount = new Set(units).size;
       checkResampling(options, study, unitCount, warn);
-      if (options.estimator === 'covariance-weighted' && hasSmallGroup(design))
-        warn(
-          'A group has under a quarter of the scans. Where such a group was twice as variable, the family-wise error of covariance-weighted was about twice alpha. Rely on the whole-tract test.',
-        );
       const { joint, alpha, resamples } = options;
-      const planned = {
+      const isChecked = options.estimator === 'covariance-weighted' && options.errors === 'auto';
+      const curves = study.tracts.reduce((count, { metrics }) => count + metrics.size, 0);
+      const planned: Omit<VaryingAnalysis, 'warn'> = {
         design,
         contrasts,
         units,
         unitCount,
         joint,
         alpha,
+        // The other estimators' bands have degrees of freedom of their own.
+        errors: options.estimator === 'local-linear' ? options.errors : 'exchangeable',
+        checkTest: isChecked ? refuseUnequalVariances(curves * contrasts.length) : undefined,
         estimator: chooseEstimator(options, warn),
       };
       const flips = `${counted(Math.min(resamples, 2 ** unitCount), 'sign flip')} of ${counted(unitCount, study.blocks ? 'cluster' : 'scan')}`;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { inferenceOptions, USUAL_RESAMPLES } from '../../../analysis/options/inference.js';
+import { errors, inferenceOptions, USUAL_RESAMPLES } from '../../../analysis/options/inference.js';
 import { someOf, text } from '../../../analysis/options/kinds.js';
 import { minObservations } from '../../../analysis/options/observations.js';
 import { acrossTracts, alpha } from '../../../analysis/options/profiles.js';
@@ -62,6 +62,9 @@ export const varyingModelOptions = {
     .describe(
       "The source of the nodes' uncorrected and FDR p. parametric is the paper's chi-squared.",
     ),
+  errors: errors.describe(
+    'auto looks for a few or more variable subjects on whom a contrast rests: local-linear then widens the band and says so, and covariance-weighted refuses to run. exchangeable never looks. robust always widens the band of local-linear.',
+  ),
   alpha,
   fdrMethod: inferenceOptions.fdrMethod,
   acrossTracts,

@@ -11,6 +11,7 @@ import { nodeShares } from '../../../domain/tract.js';
 import { multiplyVector, transpose } from '../../../math/matrices.js';
 import { addScaled, range, sum } from '../../../math/vectors.js';
 import type { Design } from '../../../stats/design/design.js';
+import type { ErrorsRow } from '../shared/model/error-choices.js';
 import type { CorrectedTest } from './model/correct-tests.js';
 import type { MetricFit, TractResult } from './model/fit-tract.js';
 
@@ -19,6 +20,8 @@ export type VaryingTables = {
   global: GlobalRow[];
   /** Of the single metrics' statistics, each over its mean under the flips. */
   null: NullRow[];
+  /** The bands that were widened. A run puts them in its summary. */
+  errors: ErrorsRow[];
   coefficients: (NodeRow & { term: string; estimate: number })[];
   variation: (NodeRow & Record<'deviation_sd' | 'noise_sd', number>)[];
   eigenfunctions: (NodeRow & Record<'component' | 'variance' | 'share' | 'value', number>)[];
@@ -71,7 +74,7 @@ export function testRows(
   };
 }
 
-export type FitTables = Omit<VaryingTables, 'local' | 'global' | 'null'>;
+export type FitTables = Omit<VaryingTables, 'local' | 'global' | 'null' | 'errors'>;
 
 /** @param ids One for each row of the study. */
 export function fitRows(

@@ -3,7 +3,7 @@ import type { Device } from '../../../compute/device.js';
 import type { Multipliers } from '../../../compute/multiplier-model.js';
 import type { Rows } from '../../../math/matrices.js';
 import { dot, quantile } from '../../../math/vectors.js';
-import { tProcessCritical } from './t-process.js';
+import { roughnessCritical, stepRoughness, tProcessCritical } from './t-process.js';
 
 export interface CurveEstimate {
   effect: Float64Array;
@@ -11,6 +11,8 @@ export interface CurveEstimate {
   influence: Rows;
   /** The degrees of freedom of each node's standard error; infinite if it is known. */
   df: Float64Array;
+  /** So few units carry the errors that draws from their covariance understate the curve's roughness. */
+  hasFewUnits?: boolean;
 }
 
 export interface Band {
@@ -20,6 +22,16 @@ export interface Band {
 
 export function standardErrors({ influence }: CurveEstimate): Float64Array {
   return Float64Array.from(influence, (terms) => Math.sqrt(dot(terms, terms)));
+}
+
+/** From neighbours' correlations, which few units estimate with little bias (Taylor and Worsley 2007). */
+function roughnessOf(influence: Rows): number {
+  const varying = influence.filter((terms) => dot(terms, terms) > 0);
+  return varying.slice(1).reduce((total, terms, before) => {
+    const previous = varying[before];
+    const lengths = Math.sqrt(dot(terms, terms) * dot(previous, previous));
+    return total + stepRoughness(dot(terms, previous) / lengths);
+  }, 0);
 }
 
 /**
@@ -55,11 +67,14 @@ export async function simultaneousBand(
     draws,
   );
   const critical = Math.sqrt(quantile(maxima, 1 - alpha));
+  const roughness = estimate.hasFewUnits ? roughnessOf(influence) : undefined;
+  const boundFor = (degrees: number): number => {
+    const drawn = tProcessCritical(critical, alpha, degrees, se.length);
+    if (roughness === undefined) return drawn;
+    return Math.max(drawn, roughnessCritical(roughness, alpha, degrees, se.length));
+  };
   const widened = new Map(
-    [...new Set(df)].map((degrees) => [
-      degrees,
-      degrees > 0 ? tProcessCritical(critical, alpha, degrees, se.length) : NaN,
-    ]),
+    [...new Set(df)].map((degrees) => [degrees, degrees > 0 ? boundFor(degrees) : NaN]),
   );
   const edge = (side: number): Float64Array =>
     effect.map((value, node) => value + side * widened.get(df[node])! * se[node]);

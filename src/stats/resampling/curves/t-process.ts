@@ -21,7 +21,21 @@ export function tProcessCritical(
 ): number {
   if (df === Infinity) return gaussian;
   const crossings = Math.max(0, alpha - 2 * Math.exp(logUpperNormal(gaussian)));
-  const roughness = crossings * Math.exp(gaussian ** 2 / 2);
+  return roughnessCritical(crossings * Math.exp(gaussian ** 2 / 2), alpha, df, nodes);
+}
+
+/** What a step between two nodes adds to a curve's roughness: the angle between their errors, over π. */
+export function stepRoughness(correlation: number): number {
+  return Math.acos(Math.min(1, Math.abs(correlation))) / Math.PI;
+}
+
+/** The same bound from the roughness itself. It counts every crossing of the level, so it is conservative. */
+export function roughnessCritical(
+  roughness: number,
+  alpha: number,
+  df: number,
+  nodes: number,
+): number {
   const chance = (t: number): number =>
     2 * Math.exp(logUpperT(t, df)) + roughness * (1 + t ** 2 / df) ** ((1 - df) / 2);
   // Bonferroni's bound always holds, and is finite even where the formula's is not.

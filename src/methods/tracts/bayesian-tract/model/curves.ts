@@ -6,6 +6,8 @@ import {
   hasConverged,
   worstOf,
 } from '../../../../stats/resampling/chains.js';
+import { roughnessCritical } from '../../../../stats/resampling/curves/t-process.js';
+import { errorsRows } from '../../shared/model/error-choices.js';
 import {
   type CurvePosterior,
   posteriorFdrThreshold,
@@ -64,14 +66,25 @@ export function describeCurve(
   };
 }
 
-function criticalValue(curves: readonly Curve[], { alpha, band }: DecisionSettings): number {
+const levelOf = ({ alpha, band }: DecisionSettings): number =>
+  band === 'paper' ? alpha / 2 : alpha;
+
+/**
+ * A draw stretches all nodes alike, but a few subjects' standard errors fall short at some nodes and
+ * not at others. So a curve that rests on them must pass the bound of a t process too.
+ */
+function leastCritical({ planned: { errors, nodes }, roughness }: Curve, level: number): number {
+  return errors ? roughnessCritical(roughness, level, errors.df, nodes.length) : 0;
+}
+
+function criticalValue(curves: readonly Curve[], settings: DecisionSettings): number {
   const maxima = curves[0].maxima.map((_, draw) =>
     curves.reduce((largest, curve) => Math.max(largest, curve.maxima[draw]), 0),
   );
-  return quantile(maxima, 1 - (band === 'paper' ? alpha / 2 : alpha));
+  return quantile(maxima, 1 - levelOf(settings));
 }
 
-/** Each curve's threshold, which it shares with its family. */
+/** Each curve's threshold, which allows for its whole family. */
 function chooseThresholds(
   curves: readonly Curve[],
   settings: DecisionSettings,
@@ -85,13 +98,18 @@ function chooseThresholds(
   }
   return new Map(
     [...families.values()].flatMap((family) => {
-      const threshold =
-        settings.decision === 'band'
-          ? criticalValue(family, settings)
-          : posteriorFdrThreshold(
-              family.flatMap(({ probabilities }) => [...probabilities!]),
-              settings.alpha,
-            );
+      if (settings.decision === 'band') {
+        const shared = criticalValue(family, settings);
+        const level = levelOf(settings) / family.length;
+        return family.map((curve): [Curve, number] => [
+          curve,
+          Math.max(shared, leastCritical(curve, level)),
+        ]);
+      }
+      const threshold = posteriorFdrThreshold(
+        family.flatMap(({ probabilities }) => [...probabilities!]),
+        settings.alpha,
+      );
       return family.map((curve): [Curve, number] => [curve, threshold]);
     }),
   );
@@ -105,7 +123,10 @@ function tabulate(
   const { tract, metrics } = curve.data;
   const { name, counts, subjects } = metrics[curve.planned.metric];
   const names = { tract: tract.name, metric: name, contrast: curve.planned.contrast.name };
-  const critical = criticalValue([curve], settings);
+  const critical = Math.max(
+    criticalValue([curve], settings),
+    leastCritical(curve, levelOf(settings)),
+  );
   const places = new Map(Array.from(curve.planned.nodes, (node, at) => [node, at]));
   const local = Array.from(counts, (n, node): LocalRow => {
     const at = places.get(node) ?? -1;
@@ -146,8 +167,12 @@ function tabulate(
 export function tabulateCurves(
   curves: readonly Curve[],
   settings: DecisionSettings,
-): Pick<BayesianTables, 'local' | 'global'> {
+): Pick<BayesianTables, 'local' | 'global' | 'errors'> {
   const thresholds = chooseThresholds(curves, settings);
   const rows = curves.map((curve) => tabulate(curve, thresholds.get(curve)!, settings));
-  return { local: rows.flatMap(([local]) => local), global: rows.map(([, global]) => global) };
+  return {
+    local: rows.flatMap(([local]) => local),
+    global: rows.map(([, global]) => global),
+    errors: rows.flatMap(([, global], at) => errorsRows(global, curves[at].planned.errors)),
+  };
 }

@@ -3,7 +3,9 @@ import { OrthonormalBasis } from '../../../../math/linear/orthonormal-basis.js';
 import type { Rows } from '../../../../math/matrices.js';
 import { logUpperT } from '../../../../math/probability/distributions.js';
 import { dot, mean, scale } from '../../../../math/vectors.js';
+import type { ErrorsOption } from '../../../../stats/errors/procedure.js';
 import type { CurveContrast } from '../../../../stats/functional/curve-contrast.js';
+import { chooseCurveErrors, type CurveErrors } from '../../../../stats/functional/curve-errors.js';
 import { allowForFit } from '../../../../stats/functional/small-samples.js';
 import { TractDesign } from '../../../../stats/functional/tract-design.js';
 import type { Metric, StandardTract } from './standardise.js';
@@ -24,6 +26,8 @@ export interface Effect {
   isSharp: boolean;
   /** It rests on subjects who vary more than the rest, which the model does not allow for. */
   isUneven: boolean;
+  /** What its band is widened for. */
+  errors?: CurveErrors;
 }
 
 type SubjectWeights = Pick<Effect, 'onSubjects' | 'onResiduals' | 'df'>;
@@ -84,11 +88,29 @@ function varianceRatio(
   return weighted / plain;
 }
 
+function chooseErrors(
+  { design, subjects, nodes }: Metric,
+  responses: Rows,
+  contrast: CurveContrast,
+  option: ErrorsOption,
+): CurveErrors | undefined {
+  const curves = {
+    profiles: Array.from(subjects, (subject) =>
+      Float64Array.from(nodes, (node) => responses[node][subject]),
+    ),
+    basis: design.basis,
+    units: design.rows.map((_, at) => at),
+    unitCount: design.rows.length,
+  };
+  return chooseCurveErrors(curves, design.weightsFor(contrast.weights)!, option);
+}
+
 /** Undefined if no node can estimate the contrast with an error. */
 export function planEffect(
   { study, design, metrics, responses }: StandardTract,
   metric: number,
   contrast: CurveContrast,
+  option: ErrorsOption,
 ): Effect | undefined {
   const weights = weighSubjects(metrics[metric].design, contrast);
   const onCovariates = design.weightsFor(contrast.weights);
@@ -104,5 +126,6 @@ export function planEffect(
   const isSharp = outrunsSplines(metrics[metric], nodes, weights);
   const isUneven =
     varianceRatio(metrics[metric], responses[metric], weights.onSubjects) > UNEVEN_RATIO;
-  return { contrast, metric, nodes, onCovariates, ...weights, isSharp, isUneven };
+  const errors = chooseErrors(metrics[metric], responses[metric], contrast, option);
+  return { contrast, metric, nodes, onCovariates, ...weights, isSharp, isUneven, errors };
 }

@@ -41,7 +41,7 @@ interface ChainDraws {
   memberships: Memberships[];
 }
 
-interface TractFit extends Omit<BayesianTables, 'local' | 'global'> {
+interface TractFit extends Omit<BayesianTables, 'local' | 'global' | 'errors'> {
   /** One for each effect. */
   curves: CurveSummary[];
 }

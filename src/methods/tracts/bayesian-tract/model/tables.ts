@@ -1,5 +1,6 @@
 // The Bayesian tract model's tidy tables. None holds a p-value.
 import type { Convergence } from '../../../../stats/resampling/chains.js';
+import type { ErrorsRow } from '../../shared/model/error-choices.js';
 
 interface AtNode {
   node: number;
@@ -75,6 +76,8 @@ export type BayesianTables = {
   noise: NoiseRow[];
   clusters: ClusterRow[];
   coclustering: PairRow[];
+  /** The bands that were widened. A run puts them in its summary. */
+  errors: ErrorsRow[];
 };
 
 const curve = ['tract', 'metric', 'contrast'] as const;

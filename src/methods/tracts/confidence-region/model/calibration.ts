@@ -49,10 +49,10 @@ export function calibrate(curve: Curve, settings: RegionSettings): Calibrated {
     return { calibration, variances, df: df.fill(residualDf), isUnsafe };
   }
   const kept = df.slice(0, Math.max(1, Math.floor(errorDf / LEAST_DF_A_COMPONENT + SLACK)));
-  return {
-    calibration,
-    variances: heldOutVariances(curve, kept.length),
-    df: kept,
-    isUnsafe: false,
-  };
+  const heldOut = heldOutVariances(curve, kept.length);
+  // An estimate that follows its residuals leans along their components, as new data would not.
+  const safe = curve.errors?.followsResiduals
+    ? heldOut.map((variance, at) => Math.max(variance, variances[at]))
+    : heldOut;
+  return { calibration, variances: safe, df: kept, isUnsafe: false };
 }

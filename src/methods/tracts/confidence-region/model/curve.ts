@@ -3,6 +3,7 @@ import { nodeShares } from '../../../../domain/tract.js';
 import type { Components } from '../../../../math/linear/components.js';
 import { multiply, multiplyVector } from '../../../../math/matrices.js';
 import { quantile } from '../../../../math/vectors.js';
+import type { CurveErrors } from '../../../../stats/functional/curve-errors.js';
 import type { CurveEstimate } from '../../../../stats/resampling/curves/bands.js';
 import { componentsOfTerms } from './error-components.js';
 import type { RegionSettings } from './settings.js';
@@ -14,6 +15,8 @@ export interface CurveInput extends CurveEstimate {
   nullCurve: Float64Array;
   /** Scans less coefficients, but fewer than the independent units. */
   residualDf: number;
+  /** What `df` has been lowered for. */
+  errors?: CurveErrors;
 }
 
 export interface Curve extends CurveInput, Components {

@@ -5,6 +5,8 @@ import { hasValues, type Tract } from '../../../../domain/tract.js';
 import { indicesWhere, labelDistinct, pickFrom } from '../../../../math/vectors.js';
 import type { Contrast } from '../../../../stats/design/contrasts.js';
 import type { Design } from '../../../../stats/design/design.js';
+import type { ErrorsOption } from '../../../../stats/errors/procedure.js';
+import { allowForErrors, chooseCurveErrors } from '../../../../stats/functional/curve-errors.js';
 import { TractDesign } from '../../../../stats/functional/tract-design.js';
 import { standardErrors } from '../../../../stats/resampling/curves/bands.js';
 import { NodeFits } from '../../shared/model/node-fits.js';
@@ -23,6 +25,7 @@ export interface CurveChoices {
   nullValue: number | readonly number[];
   completeProfiles: boolean;
   minObservations: number;
+  errors: ErrorsOption;
 }
 
 export interface ContrastCurve extends CurveInput {
@@ -101,7 +104,8 @@ export function estimateCurves(
     };
     const weights = design.weightsFor(row);
     if (!weights) return skip('the scans that have it cannot estimate it');
-    const estimate = fits.estimate(weights);
+    const errors = chooseCurveErrors(fits.data, weights, choices.errors);
+    const estimate = allowForErrors(fits.estimate(weights), errors);
     const se = standardErrors(estimate);
     const least = NEGLIGIBLE * Math.max(...se);
     const kept = indicesWhere(se.length, (at) => estimate.df[at] > 0 && se[at] > least);
@@ -120,6 +124,8 @@ export function estimateCurves(
       effect: pickFrom(estimate.effect, kept),
       influence: Array.from(kept, (at) => estimate.influence[at]),
       df: pickFrom(estimate.df, kept),
+      errors,
+      hasFewUnits: estimate.hasFewUnits,
       nullCurve: Float64Array.from(places, (node) =>
         typeof nullValue === 'number' ? nullValue : nullValue[node],
       ),

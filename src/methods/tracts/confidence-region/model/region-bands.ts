@@ -37,7 +37,12 @@ export function degrasBand(
     for (let node = 0; node < eigenfunction.length; node++)
       influence[node][at] = deviation * eigenfunction[node];
   });
-  const estimate = { effect, influence, df: bandDf(curve, settings) };
+  const estimate = {
+    effect,
+    influence,
+    df: bandDf(curve, settings),
+    hasFewUnits: curve.hasFewUnits,
+  };
   return simultaneousBand(estimate, settings.alpha, draws, device);
 }
 

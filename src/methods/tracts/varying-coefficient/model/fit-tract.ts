@@ -7,7 +7,13 @@ import { nodeShares, type Tract } from '../../../../domain/tract.js';
 import type { Rows } from '../../../../math/matrices.js';
 import type { Contrast } from '../../../../stats/design/contrasts.js';
 import type { Design } from '../../../../stats/design/design.js';
-import type { CurveFit, Estimator } from '../../../../stats/functional/estimator.js';
+import type { ErrorsOption } from '../../../../stats/errors/procedure.js';
+import {
+  allowForErrors,
+  chooseCurveErrors,
+  type CurveErrors,
+} from '../../../../stats/functional/curve-errors.js';
+import type { CurveData, CurveFit, Estimator } from '../../../../stats/functional/estimator.js';
 import { allowForFit } from '../../../../stats/functional/small-samples.js';
 import { rowsWith, TractDesign } from '../../../../stats/functional/tract-design.js';
 import {
@@ -27,6 +33,10 @@ export interface VaryingAnalysis {
   estimator: Estimator;
   joint: boolean;
   alpha: number;
+  /** For the bands. */
+  errors: ErrorsOption;
+  /** Throws an InputError if the tests of this contrast would not hold their level. */
+  checkTest?: (fit: MetricFit, rows: Rows, place: string) => void;
   /** The same draws serve every tract, so that their maxima can be compared. */
   resampling?: { flips: Multipliers; normals: Multipliers; device: Device };
   warn: Warn;
@@ -35,6 +45,7 @@ export interface VaryingAnalysis {
 export interface MetricFit {
   metric: string;
   design: TractDesign;
+  data: CurveData;
   fit: CurveFit;
 }
 
@@ -52,6 +63,7 @@ export interface CurveTest extends FlipTest, Partial<Band> {
   tested: number;
   effect?: Float64Array;
   se?: Float64Array;
+  errors?: CurveErrors;
 }
 
 export interface TractResult {
@@ -84,6 +96,7 @@ function fitMetric(
     profiles: Array.from(rows, (row) => profiles[row]),
     basis,
     covariates,
+    ...unitsOf(design, analysis),
   };
   const place = `${quote(metric)} of ${quote(tract.name)}`;
   if (rows.length < basis.length + 2)
@@ -92,11 +105,7 @@ function fitMetric(
     );
   try {
     const warn: Warn = (message) => analysis.warn(`For ${place}: ${message}`);
-    return {
-      metric,
-      design,
-      fit: analysis.estimator.fit({ ...data, ...unitsOf(design, analysis) }, warn),
-    };
+    return { metric, design, data, fit: analysis.estimator.fit(data, warn) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     analysis.warn(`Left out ${place}: ${error.message.replace(/\.$/, '')}.`);
@@ -155,15 +164,17 @@ async function testCurves(
   grid: Grid,
   contrast: Contrast,
   members: readonly (MetricFit & { contrast: Rows })[],
-  { estimator, resampling, alpha }: VaryingAnalysis,
+  { estimator, resampling, alpha, errors: option, checkTest }: VaryingAnalysis,
 ): Promise<CurveTest> {
-  const [{ fit, design, contrast: rows }] = members;
+  const [{ metric, fit, design, data, contrast: rows }] = members;
+  if (members.length === 1)
+    checkTest?.(members[0], rows, `${quote(contrast.name)} in ${grid.tract} ${metric}`);
   // With a mean of 1, an even tract's global statistic is the plain sum.
   const weights = nodeShares(grid.positions).map((share) => share * grid.positions.length);
   const test: CurveTest = {
     ...grid,
 
-    metric: members.map(({ metric }) => metric).join('+'),
+    metric: members.map((member) => member.metric).join('+'),
     isJoint: members.length > 1,
     contrast: contrast.name,
     scans: design.rows.length,
@@ -172,11 +183,12 @@ async function testCurves(
     ...(await flipTest(estimator.terms(members), weights, resampling)),
   };
   if (members.length > 1 || contrast.kind !== 't') return test;
-  const estimate = fit.estimate(rows[0]);
+  const errors = resampling && chooseCurveErrors(data, rows[0], option);
+  const estimate = allowForErrors(fit.estimate(rows[0]), errors);
   const band =
     resampling && (await simultaneousBand(estimate, alpha, resampling.normals, resampling.device));
   const se = standardErrors(estimate).map((value, node) => (estimate.df[node] > 0 ? value : NaN));
-  return { ...test, effect: estimate.effect, se, ...band };
+  return { ...test, effect: estimate.effect, se, errors, ...band };
 }
 
 export async function fitTract(tract: Tract, analysis: VaryingAnalysis): Promise<TractResult> {
