@@ -24,6 +24,8 @@ export interface CurveErrors {
   hasFewUnits: boolean;
   /** The estimate goes with its residuals, as it does where the variance rises along a covariate. */
   followsResiduals: boolean;
+  /** Each scan's, up to a factor. Absent if they seem alike. */
+  variances?: Vector;
 }
 
 /** With more degrees of freedom, their exact number changes no band or calibration that matters. */
@@ -116,7 +118,7 @@ export function chooseCurveErrors(
   const followsResiduals =
     variances !== undefined &&
     dependenceOnResiduals(weights, curves, variances) > HARMLESS_DEPENDENCE;
-  const allowed = { df, dfShare, followsResiduals };
+  const allowed = { df, dfShare, followsResiduals, variances };
   if (isAsked) return { ...allowed, reason: 'robust errors were asked for', hasFewUnits: true };
 
   const hasFewUnits = restsOnFewUnits(weights, curves, variances);

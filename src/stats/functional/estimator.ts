@@ -46,6 +46,8 @@ export interface Tested<Fit> {
   fit: Fit;
   /** [row][column]. Under the null hypothesis these sums of its coefficients are 0 everywhere. */
   contrast: Rows;
+  /** Each scan's, where they are unequal. */
+  variances?: Float64Array;
 }
 
 export interface Estimator<Fit extends CurveFit = CurveFit> {

@@ -193,7 +193,7 @@ export function varyingMethod(
         unitCount,
         joint,
         alpha,
-        // The other estimators' bands have degrees of freedom of their own.
+        // The other estimators weigh the scans in their own ways.
         errors: options.estimator === 'local-linear' ? options.errors : 'exchangeable',
         checkTest: isChecked ? refuseUnequalVariances(curves * contrasts.length) : undefined,
         estimator: chooseEstimator(options, warn),

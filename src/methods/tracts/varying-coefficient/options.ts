@@ -63,7 +63,7 @@ export const varyingModelOptions = {
       "The source of the nodes' uncorrected and FDR p. parametric is the paper's chi-squared.",
     ),
   errors: errors.describe(
-    'auto looks for a few or more variable subjects on whom a contrast rests: local-linear then widens the band and says so, and covariance-weighted refuses to run. exchangeable never looks. robust always widens the band of local-linear.',
+    'auto looks for a few or more variable subjects on whom a contrast rests: local-linear then allows for them and says so, and covariance-weighted refuses to run. exchangeable never looks. robust always allows for them, with local-linear.',
   ),
   alpha,
   fdrMethod: inferenceOptions.fdrMethod,

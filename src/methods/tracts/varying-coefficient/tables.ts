@@ -20,7 +20,7 @@ export type VaryingTables = {
   global: GlobalRow[];
   /** Of the single metrics' statistics, each over its mean under the flips. */
   null: NullRow[];
-  /** The bands that were widened. A run puts them in its summary. */
+  /** The curves whose errors were allowed for. A run puts them in its summary. */
   errors: ErrorsRow[];
   coefficients: (NodeRow & { term: string; estimate: number })[];
   variation: (NodeRow & Record<'deviation_sd' | 'noise_sd', number>)[];

@@ -27,7 +27,7 @@ export function describeErrorsRows(rows: readonly ErrorsRow[]): string[] {
     .slice(0, MOST_DESCRIBED)
     .map(
       ({ tract, metric, contrast, reason, df }) =>
-        `For ${contrast} in ${tract} ${metric}, ${reason}, so the bounds were widened to allow for ${shortNumber(df)} degrees of freedom.`,
+        `For ${contrast} in ${tract} ${metric}, ${reason}, so a robust procedure was used, with ${shortNumber(df)} degrees of freedom.`,
     );
   const others = rows.length - sentences.length;
   if (others > 0)

@@ -21,6 +21,7 @@ import {
 } from '../../../../math/vectors.js';
 import { type CurveData, sumsByUnit } from '../../../../stats/functional/estimator.js';
 import { allowForFit } from '../../../../stats/functional/small-samples.js';
+import { freeColumns } from '../../../../stats/functional/tract-design.js';
 import type { CurveEstimate } from '../../../../stats/resampling/curves/bands.js';
 
 const FEWEST_NODES = 3;
@@ -167,6 +168,23 @@ export class NodeFits {
         addScaled(nodeResiduals, along, direction);
       }
       return nodeResiduals;
+    });
+  }
+
+  /** The same by weighted least squares, so that the errors of variable scans stay out of the others' residuals. */
+  weightedNullResiduals(contrast: Rows, variances: Float64Array): Rows {
+    const free = freeColumns(this.data.basis, contrast);
+    const spans = new Map<NodeDesign, OrthonormalBasis>();
+    const deviations = variances.map(Math.sqrt);
+    return this.nullResiduals(contrast).map((residuals, node) => {
+      const values = this.values[node];
+      const standardise = (column: Float64Array): Float64Array =>
+        column.map((entry, scan) => (Number.isNaN(values[scan]) ? 0 : entry / deviations[scan]));
+      const design = this.designs[node];
+      if (!spans.has(design)) spans.set(design, OrthonormalBasis.of(free.map(standardise)));
+      const standard = standardise(residuals);
+      spans.get(design)!.removeFrom(standard);
+      return standard.map((residual, scan) => residual * deviations[scan]);
     });
   }
 

@@ -13,7 +13,12 @@ import {
   chooseCurveErrors,
   type CurveErrors,
 } from '../../../../stats/functional/curve-errors.js';
-import type { CurveData, CurveFit, Estimator } from '../../../../stats/functional/estimator.js';
+import type {
+  CurveData,
+  CurveFit,
+  Estimator,
+  Tested,
+} from '../../../../stats/functional/estimator.js';
 import { allowForFit } from '../../../../stats/functional/small-samples.js';
 import { rowsWith, TractDesign } from '../../../../stats/functional/tract-design.js';
 import {
@@ -33,7 +38,6 @@ export interface VaryingAnalysis {
   estimator: Estimator;
   joint: boolean;
   alpha: number;
-  /** For the bands. */
   errors: ErrorsOption;
   /** Throws an InputError if the tests of this contrast would not hold their level. */
   checkTest?: (fit: MetricFit, rows: Rows, place: string) => void;
@@ -72,6 +76,11 @@ export interface TractResult {
   positions: Float64Array;
   fits: MetricFit[];
   tests: CurveTest[];
+}
+
+/** One metric's part in the tests of one contrast. */
+interface Member extends MetricFit, Tested<CurveFit> {
+  errors?: CurveErrors;
 }
 
 type Grid = Pick<TractResult, 'tract' | 'nodes' | 'positions'>;
@@ -160,35 +169,49 @@ function weightsOf(
   );
 }
 
+function memberOf(
+  fit: MetricFit,
+  contrast: Contrast,
+  tract: string,
+  analysis: VaryingAnalysis,
+): Member | undefined {
+  const rows = weightsOf(contrast, fit, tract, analysis);
+  if (!rows) return undefined;
+  if (!analysis.resampling) return { ...fit, contrast: rows };
+  analysis.checkTest?.(fit, rows, `${quote(contrast.name)} in ${tract} ${fit.metric}`);
+  const choices = rows.flatMap((row) => chooseCurveErrors(fit.data, row, analysis.errors) ?? []);
+  // Without a band, only unequal variances change anything.
+  const errors = choices.find(({ variances }) => variances || contrast.kind === 't');
+  return { ...fit, contrast: rows, errors, variances: errors?.variances };
+}
+
 async function testCurves(
   grid: Grid,
   contrast: Contrast,
-  members: readonly (MetricFit & { contrast: Rows })[],
-  { estimator, resampling, alpha, errors: option, checkTest }: VaryingAnalysis,
+  members: readonly Member[],
+  { estimator, resampling, alpha }: VaryingAnalysis,
 ): Promise<CurveTest> {
-  const [{ metric, fit, design, data, contrast: rows }] = members;
-  if (members.length === 1)
-    checkTest?.(members[0], rows, `${quote(contrast.name)} in ${grid.tract} ${metric}`);
+  const [{ fit, design, contrast: rows, errors }] = members;
   // With a mean of 1, an even tract's global statistic is the plain sum.
   const weights = nodeShares(grid.positions).map((share) => share * grid.positions.length);
   const test: CurveTest = {
     ...grid,
 
-    metric: members.map((member) => member.metric).join('+'),
+    metric: members.map(({ metric }) => metric).join('+'),
     isJoint: members.length > 1,
     contrast: contrast.name,
     scans: design.rows.length,
     n: fit.n,
+    errors: members.length > 1 ? members.find(({ variances }) => variances)?.errors : errors,
     tested: rows.length * members.length,
     ...(await flipTest(estimator.terms(members), weights, resampling)),
   };
   if (members.length > 1 || contrast.kind !== 't') return test;
-  const errors = resampling && chooseCurveErrors(data, rows[0], option);
   const estimate = allowForErrors(fit.estimate(rows[0]), errors);
   const band =
     resampling && (await simultaneousBand(estimate, alpha, resampling.normals, resampling.device));
   const se = standardErrors(estimate).map((value, node) => (estimate.df[node] > 0 ? value : NaN));
-  return { ...test, effect: estimate.effect, se, errors, ...band };
+  return { ...test, effect: estimate.effect, se, ...band };
 }
 
 export async function fitTract(tract: Tract, analysis: VaryingAnalysis): Promise<TractResult> {
@@ -207,15 +230,15 @@ export async function fitTract(tract: Tract, analysis: VaryingAnalysis): Promise
   const joint = analysis.joint && fits.length > 1 ? jointFits(tract, fits, analysis) : undefined;
   const tests: CurveTest[] = [];
   for (const contrast of analysis.contrasts) {
-    const weights = new Map(
+    const prepared = new Map(
       [...new Set([...fits, ...(joint ?? [])])].map((fit) => [
         fit,
-        weightsOf(contrast, fit, tract.name, analysis),
+        memberOf(fit, contrast, tract.name, analysis),
       ]),
     );
     for (const members of [...(joint ? [joint] : []), ...fits.map((fit) => [fit])]) {
-      if (members.some((fit) => !weights.get(fit))) continue;
-      const tested = members.map((fit) => ({ ...fit, contrast: weights.get(fit)! }));
+      const tested = members.map((fit) => prepared.get(fit));
+      if (!tested.every((member) => member !== undefined)) continue;
       tests.push(await testCurves(grid, contrast, tested, analysis));
     }
   }

@@ -99,14 +99,17 @@ class LocalLinearFit implements CurveFit {
     });
   }
 
-  termsFor(contrast: Rows): (MetricTerms | undefined)[] {
-    if (this.last?.contrast !== contrast) this.last = { contrast, terms: this.findTerms(contrast) };
+  termsFor(contrast: Rows, variances?: Float64Array): (MetricTerms | undefined)[] {
+    if (this.last?.contrast !== contrast)
+      this.last = { contrast, terms: this.findTerms(contrast, variances) };
     return this.last.terms;
   }
 
-  private findTerms(contrast: Rows): (MetricTerms | undefined)[] {
+  private findTerms(contrast: Rows, variances?: Float64Array): (MetricTerms | undefined)[] {
     const { fits } = this;
-    const residuals = fits.nullResiduals(contrast);
+    const residuals = variances
+      ? fits.weightedNullResiduals(contrast, variances)
+      : fits.nullResiduals(contrast);
     const smooth = this.individuals.smoother.applyByNode(withoutGaps(residuals, fits));
     const designs = fits.byDesign((design) => {
       const weights = contrast.map((row) => design.scanWeights(row));
@@ -146,7 +149,7 @@ class LocalLinearFit implements CurveFit {
 }
 
 function jointTerms(metrics: readonly Tested<LocalLinearFit>[]): (node: number) => FlipTerms {
-  const all = metrics.map(({ fit, contrast }) => fit.termsFor(contrast));
+  const all = metrics.map(({ fit, contrast, variances }) => fit.termsFor(contrast, variances));
   const { basis, unitCount, profiles } = metrics[0].fit.fits.data;
   const nothing: MetricTerms = {
     tested: zeros(metrics[0].contrast.length, unitCount),
