@@ -3,6 +3,7 @@ import { gpusOnRealMaps, gpusOnRealScans, gpusOnRealTracts } from './gpu/real-da
 import { runStudies } from './run-studies.js';
 import { GLM_SUITE } from './real-noise/glm.js';
 import { suiteTable } from './real-noise/suite.js';
+import { PROFIT_SUITE, REGION_SUITE, VARYING_SUITE } from './real-noise/tracts.js';
 import { agreementTable } from './studies/clinical/agreement.js';
 import {
   missingCoverage,
@@ -75,7 +76,7 @@ import { gmmGain, gmmImageRates, gmmRates } from './studies/tracts/gmm-null.js';
 import { gmmTable } from './studies/tracts/gmm-table.js';
 import { profilesBesideDipy } from './studies/tracts/profile-peers.js';
 import { profitNullRates, profitOnRealData, profitTables } from './studies/tracts/profit.js';
-import { sparseNullRates } from './studies/tracts/sparse-null.js';
+import { sparseNullRates, sparseUnequalRates } from './studies/tracts/sparse-null.js';
 import {
   sparseErrors,
   sparseOnRealData,
@@ -97,14 +98,17 @@ await runStudies(
     'adaptive-errors': adaptiveErrors,
     'marm-bivariate': bivariatePower,
     'marm-comparison': smoothingComparison,
+    'real-varying': () => suiteTable(VARYING_SUITE),
     'varying-null': varyingNullRates,
     'varying-real': varyingOnRealData,
     'tract-nodes': tractNodeRates,
+    'real-region': () => suiteTable(REGION_SUITE),
     'region-ms': regionsOnMs,
     'region-sizes': regionSizes,
     'region-power': regionPower,
     'region-null': regionDefaultRates,
     'region-variants': regionVariantRates,
+    'real-profit': () => suiteTable(PROFIT_SUITE),
     'profit-tables': profitTables,
     'profit-null': profitNullRates,
     'profit-real': profitOnRealData,
@@ -119,6 +123,7 @@ await runStudies(
     'sparse-errors': sparseErrors,
     'sparse-curves': sparseReconstruction,
     'sparse-null': sparseNullRates,
+    'sparse-unequal': sparseUnequalRates,
     'sparse-real': sparseOnRealData,
     'variation-table': variationTable,
     'bilinear-table': bilinearTable,

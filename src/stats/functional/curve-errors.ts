@@ -39,9 +39,9 @@ const CLEAR_TREND = 2.5;
 /** A mean squared correlation between the estimate and the units' terms. */
 const HARMLESS_DEPENDENCE = 0.002;
 /** Where so few units give so much of the variance, the rest put no floor under a standard error. */
-const FEW_UNITS = { count: 8, share: 0.97 };
+const FEW_UNITS = { ifAlike: 6, ifUnequal: 8, share: 0.97 };
 
-const FEW = `${FEW_UNITS.count} subjects or fewer give the effect nearly all of its variance`;
+const FEW = `${FEW_UNITS.ifAlike} subjects or fewer give the effect nearly all of its variance`;
 const TREND = 'the variance changes with what is tested';
 
 export const describeRatio = ({ ratio }: VarianceRatio): string =>
@@ -82,7 +82,8 @@ function hasVarianceTrend({ squares }: ResidualSample, weights: Vector): boolean
 function restsOnFewUnits(weights: Vector, curves: Curves, variances?: Vector): boolean {
   const squares = weights.map((weight) => weight * weight);
   const rising = sumByUnit(squares, curves, variances).sort();
-  return sum(rising.subarray(-FEW_UNITS.count)) > FEW_UNITS.share * sum(rising);
+  const count = variances ? FEW_UNITS.ifUnequal : FEW_UNITS.ifAlike;
+  return sum(rising.subarray(-count)) > FEW_UNITS.share * sum(rising);
 }
 
 /** It is 0 where each group has a mean of its own, whatever the groups' variances. */
@@ -110,7 +111,7 @@ export function chooseCurveErrors(
   const isAsked = option === 'robust';
   const isHigh = found && found.ratio > 1 + 1e-6 + CLEAR_EXCESS * found.error;
   const isUnequal = isHigh || (sample && hasVarianceTrend(sample, weights));
-  const variances = sample && (isAsked || isUnequal) ? fitRowVariances(sample) : undefined;
+  const variances = sample && (isAsked || isUnequal) ? fitRowVariances(sample, 'all') : undefined;
   const df = variances
     ? Math.min(allowance.df, dfUnderVariances(allowance, curves.basis, curves, variances))
     : allowance.df;

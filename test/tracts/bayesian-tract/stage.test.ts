@@ -80,7 +80,7 @@ test.each([
   );
   const { warnings } = await fitBayesianTract(
     { tracts: { one: { metrics: { fa } } }, covariates: { group } },
-    { formula: '~ group', ...QUICK },
+    { formula: '~ group', errors: 'exchangeable', ...QUICK },
   );
   expect(/vary more than the rest/.test(warnings.join())).toBe(warns);
 });

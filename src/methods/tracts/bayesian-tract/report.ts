@@ -12,6 +12,7 @@ import { heatMap } from '../../../report/charts/heat-map.js';
 import { schemeColours } from '../../../report/charts/plot.js';
 import { type Figure, figure } from '../../../report/content.js';
 import { panels, titled } from '../../../report/drawing.js';
+import { errorsMethods } from '../shared/model/error-choices.js';
 import type { CorrelationRow, GlobalRow, PairRow } from './model/tables.js';
 import type { BayesianModelOptions } from './options.js';
 
@@ -106,6 +107,7 @@ export async function bayesianFigures(
   const methods = [
     `Each tract's metrics were fitted together by the semiparametric Bayesian model of Hua et al. (2012), with ${splines} cubic B-splines a curve, a sparse factor prior (Bhattacharya and Dunson 2011) and a local partition prior (Dunson 2009).`,
     `We ran ${counted(chains, 'chain')} of ${counted(draws, 'draw')} after ${counted(warmup, 'warm-up sweep')}; the effects' greatest R-hat was ${shortNumber(Math.max(...tests.map(({ rhat }) => rhat)), 4)} (Vehtari et al. 2021).`,
+    errorsMethods(stored.summary.results),
     `Effects are ${effect === 'population' ? "the population's, and include a sandwich sampling error (Bell and McCaffrey 2002)" : "the means of the sampled subjects' own"}, each with a ${band}.`,
     `Nodes were declared at ${alpha} ${rule}, ${acrossTracts ? 'over all tracts and metrics' : 'along each curve'}.`,
   ];
@@ -115,6 +117,6 @@ export async function bayesianFigures(
       ...pagedParts('Correlations', correlations),
       { title: 'Subgroups', blocks: clusters },
     ],
-    methods: methods.join(' '),
+    methods: methods.filter(Boolean).join(' '),
   };
 }

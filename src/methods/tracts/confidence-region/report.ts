@@ -14,6 +14,7 @@ import {
 } from '../../../analysis/reports/tracts/tract-report.js';
 import { groupedBy } from '../../../common/grouping.js';
 import { counted, joined } from '../../../common/wording.js';
+import { errorsMethods } from '../shared/model/error-choices.js';
 import type { RegionOptions } from './checks.js';
 import type { RegionTables } from './tables.js';
 
@@ -65,6 +66,7 @@ export async function regionFigures(
     smoothing !== 'none' &&
       `The curves were smoothed by penalised splines (${smoothing === 'cross-validated' ? smoothing : `${smoothing} degrees of freedom`}).`,
     `Whole curves were tested against ${String(nullValue)} with the ${region} confidence region of Choi and Reimherr (2018), on ${kept}, using ${joined([...new Set(tests.map(({ calibration }) => CALIBRATIONS[calibration]))], 'or')}.`,
+    errorsMethods(stored.summary.results),
     'P-values were adjusted over tracts and metrics by the method of Holm (1979).',
     band !== 'none' &&
       `The ${percent(alpha)} simultaneous bands ${band === 'degras' ? 'follow Degras (2011)' : 'enclose the ellipsoid'}.`,

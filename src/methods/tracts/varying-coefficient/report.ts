@@ -10,6 +10,7 @@ import {
   type TractView,
 } from '../../../analysis/reports/tracts/tract-report.js';
 import { counted, joined } from '../../../common/wording.js';
+import { errorsMethods } from '../shared/model/error-choices.js';
 import type { VaryingModelOptions } from './options.js';
 
 const ESTIMATORS = {
@@ -43,6 +44,7 @@ function describeMethod(
     hasJoint && "Each contrast was tested in a tract's metrics jointly, and in each alone.",
     resamples > 0 &&
       `Two-sided tests used a wild bootstrap with ${counted(resamples, 'sign flip')} of ${study.blocks ? `all scans that share a value of ${study.subject}` : 'whole scans'}. Whole-tract p-values were adjusted over tracts and metrics by the step-down method of Westfall and Young (1993). The ${percent(alpha)} bands are simultaneous along each curve, with sandwich standard errors (Bell and McCaffrey 2002).`,
+    errorsMethods(stored.summary.results),
     (resamples === 0 || pValues === 'parametric') &&
       "The nodes' uncorrected p-values came from the chi-squared distribution.",
     rates.length > 0 && `At single nodes we controlled ${joined(rates)} at ${alpha}, ${family}.`,

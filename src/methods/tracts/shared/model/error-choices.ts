@@ -36,3 +36,11 @@ export function describeErrorsRows(rows: readonly ErrorsRow[]): string[] {
     );
   return sentences;
 }
+
+/** For a report's methods. @param results Of the run's summary. */
+export function errorsMethods({ errors }: { errors?: unknown }): string | false {
+  return (
+    Array.isArray(errors) &&
+    `For ${counted(errors.length, 'curve')} that rested on a few or more variable subjects, the degrees of freedom followed the subjects' fitted variances (Satterthwaite 1946), and bands used the bound of a t process (Worsley 1994).`
+  );
+}
