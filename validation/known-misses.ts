@@ -19,6 +19,16 @@ function misses(study: string, cells: Record<string, number>, reason: string): K
 
 export const KNOWN_MISSES: readonly KnownMiss[] = [
   ...misses(
+    'real-region',
+    { 'ms, 15 v 65, ×1.3, band': 0.084 },
+    'Probably Monte Carlo error: 1,500 other studies of this design gave 0.061. The stage allows for the variances in about half of them.',
+  ),
+  ...misses(
+    'real-varying',
+    { 'ms, 15 v 65, ×1.3, band': 0.082 },
+    'The same studies as in `real-region`, with the same kind of band.',
+  ),
+  ...misses(
     'region-null',
     {
       'The same, 10% missing: p ≤ 0.05': 0.073,
@@ -26,19 +36,6 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
       'The same, 10% missing: Intervals cover': 0.922,
     },
     'The covariance is estimated from only 25 rough curves with gaps. The stage does not warn.',
-  ),
-  ...misses(
-    'region-null',
-    { '8 with SD 3 against 88: Band covers': 0.913 },
-    "The band's width rests on the variance of eight subjects. The stage does not warn.",
-  ),
-  ...misses(
-    'bayesian-null',
-    {
-      '32 + 8, the 8 twice as variable: Any finding': 0.153,
-      '32 + 8, the 8 twice as variable: Band, no effect': 0.847,
-    },
-    'All subjects share one error variance. The stage warns, and names `varying-coefficient`.',
   ),
   ...misses(
     'bayesian-null',
@@ -49,11 +46,6 @@ export const KNOWN_MISSES: readonly KnownMiss[] = [
     'bayesian-null',
     { '8 + 8: Band, mean profile': 0.88 },
     'The band is too narrow with 16 subjects. The stage does not warn.',
-  ),
-  ...misses(
-    'sparse-null',
-    { '65 + 15 with 8, the 15 twice as variable: p_fwe': 0.097 },
-    'All scans share one covariance. The stage does not warn; its page says to rely on the whole-tract test and the band.',
   ),
   ...misses(
     'features-table',
