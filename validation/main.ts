@@ -3,7 +3,7 @@ import { gpusOnRealMaps, gpusOnRealScans, gpusOnRealTracts } from './gpu/real-da
 import { runStudies } from './run-studies.js';
 import { GLM_SUITE } from './real-noise/glm.js';
 import { suiteTable } from './real-noise/suite.js';
-import { PROFIT_SUITE, REGION_SUITE, VARYING_SUITE } from './real-noise/tracts.js';
+import { REGION_SUITE, VARYING_SUITE } from './real-noise/tracts.js';
 import { agreementTable } from './studies/clinical/agreement.js';
 import {
   missingCoverage,
@@ -108,7 +108,6 @@ await runStudies(
     'region-power': regionPower,
     'region-null': regionDefaultRates,
     'region-variants': regionVariantRates,
-    'real-profit': () => suiteTable(PROFIT_SUITE),
     'profit-tables': profitTables,
     'profit-null': profitNullRates,
     'profit-real': profitOnRealData,

@@ -1,14 +1,12 @@
 import {
   fitConfidenceRegion,
   type FitConfidenceRegionOptions,
-  fitProfit,
   fitVaryingCoefficient,
   type FitVaryingCoefficientOptions,
   type ProfileArrays,
 } from '../../src/index.js';
 import { type NullStudy, sites, skewedCovariate, twoGroups, units } from './designs.js';
 import { type Cell, RESAMPLES, type Suite } from './suite.js';
-import { madeUpTimes } from './visit-designs.js';
 
 const ALPHA = 0.05;
 /** The cost of choosing a bandwidth grows with the cube of the nodes. */
@@ -76,24 +74,5 @@ export const REGION_SUITE: Suite<FitConfidenceRegionOptions> = {
       ...options,
     });
     return { found: [excludesZero(local), global[0].p <= ALPHA], hasAdapted: errors.length > 0 };
-  },
-};
-
-export const PROFIT_SUITE: Suite<object> = {
-  corrections: ['whole tract'],
-  cells: [
-    { data: 'msVisits', design: '30 patients', draw: madeUpTimes(30) },
-    { data: 'msVisits', design: '12 patients', draw: madeUpTimes(12) },
-    { data: 'msVisits', design: '30, of whom 5 ×2 and followed longer', draw: madeUpTimes(30, 5) },
-  ],
-  async analyse(study, _, { seed }) {
-    const { global } = await fitProfit(arraysOf(study, MOST_SMOOTHED_NODES), {
-      time: study.contrast,
-      subject: study.subject,
-      resamples: RESAMPLES,
-      threads: 1,
-      seed,
-    });
-    return { found: [global[0].p <= ALPHA], hasAdapted: false };
   },
 };

@@ -1,6 +1,6 @@
 // Looks at one contrast's design and residual curves, and says how few degrees of freedom its band has.
 import { shortNumber } from '../../common/wording.js';
-import { centreOf, multiplyVector, type Rows, transpose } from '../../math/matrices.js';
+import { multiplyVector, type Rows, transpose } from '../../math/matrices.js';
 import { addScaled, dot, mean, sum, type Vector } from '../../math/vectors.js';
 import type { Regressor } from '../design/partition.js';
 import { fitRowVariances, type VarianceRatio, varianceRatio } from '../errors/diagnostics.js';
@@ -66,7 +66,7 @@ export function residualCurves(
  * Whether the scans' log variances follow their weights. Unlike the variance ratio, this draws on all
  * scans, and sees groups of one size. Roots keep a skewed covariate's far values from deciding it.
  */
-function hasVarianceTrend({ squares }: ResidualSample, weights: Vector): boolean {
+function hasVarianceTrend({ rowVariances }: ResidualSample, weights: Vector): boolean {
   const centred = (values: Vector): Vector => {
     const level = mean(values);
     return values.map((value) => value - level);
@@ -74,7 +74,7 @@ function hasVarianceTrend({ squares }: ResidualSample, weights: Vector): boolean
   const spread = centred(weights);
   if (dot(spread, spread) < 1e-12 * dot(weights, weights)) return false;
   const roots = centred(spread.map((value) => Math.sign(value) * Math.sqrt(Math.abs(value))));
-  const logs = centred(centreOf(squares).map(Math.log));
+  const logs = centred(rowVariances.map(Math.log));
   const explained = dot(roots, logs) ** 2 / dot(roots, roots);
   return explained * (logs.length - 2) > CLEAR_TREND ** 2 * (dot(logs, logs) - explained);
 }

@@ -90,7 +90,12 @@ function* meanCurves(
   const random = new Random(1, subjects);
   const design = designFromMatrix(range(subjects).map(() => [1]));
   const study = { design, contrasts: [parseContrast(design, 'mean', [1], () => {})] };
-  const choices = { nullValue: [...mean], completeProfiles: false, minObservations: 0 };
+  const choices = {
+    nullValue: [...mean],
+    completeProfiles: false,
+    minObservations: 0,
+    errors: 'exchangeable' as const,
+  };
   for (let replicate = 0; replicate < replicates; replicate++) {
     const profiles = draw(subjects, random);
     for (const profile of profiles) addScaled(profile, 1, mean);
