@@ -11,6 +11,7 @@ import { marmPowerOnRealNoise } from './real-noise/marm-power.js';
 import { runStudies } from './run-studies.js';
 import { GLM_SUITE } from './real-noise/glm.js';
 import { suiteTable } from './real-noise/suite.js';
+import { REGION_SUITE, VARYING_SUITE } from './real-noise/tracts.js';
 import { agreementTable } from './studies/clinical/agreement.js';
 import {
   missingCoverage,
@@ -83,7 +84,7 @@ import { gmmGain, gmmImageRates, gmmRates } from './studies/tracts/gmm-null.js';
 import { gmmTable } from './studies/tracts/gmm-table.js';
 import { profilesBesideDipy } from './studies/tracts/profile-peers.js';
 import { profitNullRates, profitOnRealData, profitTables } from './studies/tracts/profit.js';
-import { sparseNullRates } from './studies/tracts/sparse-null.js';
+import { sparseNullRates, sparseUnequalRates } from './studies/tracts/sparse-null.js';
 import {
   sparseErrors,
   sparseOnRealData,
@@ -110,9 +111,11 @@ await runStudies(
     'real-gee': () => flipTable(GEE_SUITE),
     'real-magee': () => flipTable(MAGEE_SUITE),
     'real-empirical-likelihood': () => flipTable(LIKELIHOOD_SUITE),
+    'real-varying': () => suiteTable(VARYING_SUITE),
     'varying-null': varyingNullRates,
     'varying-real': varyingOnRealData,
     'tract-nodes': tractNodeRates,
+    'real-region': () => suiteTable(REGION_SUITE),
     'region-ms': regionsOnMs,
     'region-sizes': regionSizes,
     'region-power': regionPower,
@@ -132,6 +135,7 @@ await runStudies(
     'sparse-errors': sparseErrors,
     'sparse-curves': sparseReconstruction,
     'sparse-null': sparseNullRates,
+    'sparse-unequal': sparseUnequalRates,
     'sparse-real': sparseOnRealData,
     'variation-table': variationTable,
     'bilinear-table': bilinearTable,

@@ -7,7 +7,18 @@ import { nodeShares, type Tract } from '../../../../domain/tract.js';
 import type { Rows } from '../../../../math/matrices.js';
 import type { Contrast } from '../../../../stats/design/contrasts.js';
 import type { Design } from '../../../../stats/design/design.js';
-import type { CurveFit, Estimator } from '../../../../stats/functional/estimator.js';
+import type { ErrorsOption } from '../../../../stats/errors/procedure.js';
+import {
+  allowForErrors,
+  chooseCurveErrors,
+  type CurveErrors,
+} from '../../../../stats/functional/curve-errors.js';
+import type {
+  CurveData,
+  CurveFit,
+  Estimator,
+  Tested,
+} from '../../../../stats/functional/estimator.js';
 import { allowForFit } from '../../../../stats/functional/small-samples.js';
 import { rowsWith, TractDesign } from '../../../../stats/functional/tract-design.js';
 import {
@@ -27,6 +38,9 @@ export interface VaryingAnalysis {
   estimator: Estimator;
   joint: boolean;
   alpha: number;
+  errors: ErrorsOption;
+  /** Throws an InputError if the tests of this contrast would not hold their level. */
+  checkTest?: (fit: MetricFit, rows: Rows, place: string) => void;
   /** The same draws serve every tract, so that their maxima can be compared. */
   resampling?: { flips: Multipliers; normals: Multipliers; device: Device };
   warn: Warn;
@@ -35,6 +49,7 @@ export interface VaryingAnalysis {
 export interface MetricFit {
   metric: string;
   design: TractDesign;
+  data: CurveData;
   fit: CurveFit;
 }
 
@@ -52,6 +67,7 @@ export interface CurveTest extends FlipTest, Partial<Band> {
   tested: number;
   effect?: Float64Array;
   se?: Float64Array;
+  errors?: CurveErrors;
 }
 
 export interface TractResult {
@@ -60,6 +76,11 @@ export interface TractResult {
   positions: Float64Array;
   fits: MetricFit[];
   tests: CurveTest[];
+}
+
+/** One metric's part in the tests of one contrast. */
+interface Member extends MetricFit, Tested<CurveFit> {
+  errors?: CurveErrors;
 }
 
 type Grid = Pick<TractResult, 'tract' | 'nodes' | 'positions'>;
@@ -84,6 +105,7 @@ function fitMetric(
     profiles: Array.from(rows, (row) => profiles[row]),
     basis,
     covariates,
+    ...unitsOf(design, analysis),
   };
   const place = `${quote(metric)} of ${quote(tract.name)}`;
   if (rows.length < basis.length + 2)
@@ -92,11 +114,7 @@ function fitMetric(
     );
   try {
     const warn: Warn = (message) => analysis.warn(`For ${place}: ${message}`);
-    return {
-      metric,
-      design,
-      fit: analysis.estimator.fit({ ...data, ...unitsOf(design, analysis) }, warn),
-    };
+    return { metric, design, data, fit: analysis.estimator.fit(data, warn) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     analysis.warn(`Left out ${place}: ${error.message.replace(/\.$/, '')}.`);
@@ -151,13 +169,29 @@ function weightsOf(
   );
 }
 
+function memberOf(
+  fit: MetricFit,
+  contrast: Contrast,
+  tract: string,
+  analysis: VaryingAnalysis,
+): Member | undefined {
+  const rows = weightsOf(contrast, fit, tract, analysis);
+  if (!rows) return undefined;
+  if (!analysis.resampling) return { ...fit, contrast: rows };
+  analysis.checkTest?.(fit, rows, `${quote(contrast.name)} in ${tract} ${fit.metric}`);
+  const choices = rows.flatMap((row) => chooseCurveErrors(fit.data, row, analysis.errors) ?? []);
+  // Without a band, only unequal variances change anything.
+  const errors = choices.find(({ variances }) => variances || contrast.kind === 't');
+  return { ...fit, contrast: rows, errors, variances: errors?.variances };
+}
+
 async function testCurves(
   grid: Grid,
   contrast: Contrast,
-  members: readonly (MetricFit & { contrast: Rows })[],
+  members: readonly Member[],
   { estimator, resampling, alpha }: VaryingAnalysis,
 ): Promise<CurveTest> {
-  const [{ fit, design, contrast: rows }] = members;
+  const [{ fit, design, contrast: rows, errors }] = members;
   // With a mean of 1, an even tract's global statistic is the plain sum.
   const weights = nodeShares(grid.positions).map((share) => share * grid.positions.length);
   const test: CurveTest = {
@@ -168,11 +202,12 @@ async function testCurves(
     contrast: contrast.name,
     scans: design.rows.length,
     n: fit.n,
+    errors: members.length > 1 ? members.find(({ variances }) => variances)?.errors : errors,
     tested: rows.length * members.length,
     ...(await flipTest(estimator.terms(members), weights, resampling)),
   };
   if (members.length > 1 || contrast.kind !== 't') return test;
-  const estimate = fit.estimate(rows[0]);
+  const estimate = allowForErrors(fit.estimate(rows[0]), errors);
   const band =
     resampling && (await simultaneousBand(estimate, alpha, resampling.normals, resampling.device));
   const se = standardErrors(estimate).map((value, node) => (estimate.df[node] > 0 ? value : NaN));
@@ -195,15 +230,15 @@ export async function fitTract(tract: Tract, analysis: VaryingAnalysis): Promise
   const joint = analysis.joint && fits.length > 1 ? jointFits(tract, fits, analysis) : undefined;
   const tests: CurveTest[] = [];
   for (const contrast of analysis.contrasts) {
-    const weights = new Map(
+    const prepared = new Map(
       [...new Set([...fits, ...(joint ?? [])])].map((fit) => [
         fit,
-        weightsOf(contrast, fit, tract.name, analysis),
+        memberOf(fit, contrast, tract.name, analysis),
       ]),
     );
     for (const members of [...(joint ? [joint] : []), ...fits.map((fit) => [fit])]) {
-      if (members.some((fit) => !weights.get(fit))) continue;
-      const tested = members.map((fit) => ({ ...fit, contrast: weights.get(fit)! }));
+      const tested = members.map((fit) => prepared.get(fit));
+      if (!tested.every((member) => member !== undefined)) continue;
       tests.push(await testCurves(grid, contrast, tested, analysis));
     }
   }
