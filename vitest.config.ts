@@ -16,7 +16,7 @@ function builtModule(source: string, importer = ''): string | undefined {
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
     const isSlow = ({ moduleId }: TestSpecification): number =>
-      Number(/(install|commands|manual)\.test/.test(moduleId));
+      Number(/(install|commands|manual|every-stage)\.test/.test(moduleId));
     return (await super.sort(files)).sort((first, second) => isSlow(second) - isSlow(first));
   }
 }

@@ -159,6 +159,7 @@ onEveryDevice((device) => {
     for (const [draw, { signs }] of shuffles.entries()) {
       const { map } = await testAdaptively(planned, {
         ...analysis,
+        skewed: new Set(),
         measures: draw === 0 ? measures : [flipped(measures[0], signs)],
       });
       expectClose(maps[draw], map.heights, 1e-3);
