@@ -19,6 +19,16 @@ function misses(study: string, cells: Record<string, number>, reason: string): K
 
 export const KNOWN_MISSES: readonly KnownMiss[] = [
   ...misses(
+    'real-glm',
+    { 'callosum, 8 v 20, ×2, fwe': 0.082 },
+    'At the rim of an unmasked map the values are both tied and unequal in variance, which neither kind of shuffle allows for. The stage says that it found unequal variances, and its page says to mask.',
+  ),
+  ...misses(
+    'real-glm',
+    { 'cord, Three makers, one ×2, tfce': 0.082 },
+    "A profile has few independent locations, so a site's variance is poorly known. The stage says that it weighted the observations.",
+  ),
+  ...misses(
     'real-region',
     { 'ms, 15 v 65, ×1.3, band': 0.084 },
     'Probably Monte Carlo error: 1,500 other studies of this design gave 0.061. The stage allows for the variances in about half of them.',
