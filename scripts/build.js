@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 
 function run(script, args) {
@@ -39,6 +40,15 @@ function buildKernels() {
   ]);
 }
 
+const plainTextWidth = {
+  name: 'plain-text-width',
+  setup(bundle) {
+    bundle.onResolve({ filter: /^string-width$/ }, ({ importer }) =>
+      importer.includes('cli-progress') ? undefined : { path: resolve('src/cli/text-width.ts') },
+    );
+  },
+};
+
 /** Bundled, because Node takes half a second to load the command's hundreds of modules singly. */
 async function buildCommand() {
   const { metafile } = await build({
@@ -55,6 +65,7 @@ async function buildCommand() {
     lineLimit: 200,
     legalComments: 'none',
     metafile: true,
+    plugins: [plainTextWidth],
     external: ['webgpu', '@tensorflow/*', 'iconv-lite', 'canvas', 'read-excel-file/*'],
     banner: {
       js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
