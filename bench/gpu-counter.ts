@@ -1,10 +1,7 @@
-// Loaded before the command, this prints what the command asked of WebGPU as it ends.
-import { writeSync } from 'node:fs';
-import { workerData } from 'node:worker_threads';
+// Runs the command on this thread, and then prints what it asked of WebGPU.
+import { execute } from '../src/cli/execute.js';
 import { GpuWatch } from '../validation/gpu/watch.js';
 
-// Of the command's threads, the one that is given its words drives the GPU.
-if (workerData?.words) {
-  const watch = await GpuWatch.start();
-  process.on('exit', () => writeSync(1, `${JSON.stringify(watch.take())}\n`));
-}
+const watch = await GpuWatch.start();
+await execute(process.argv.slice(2));
+console.log(JSON.stringify(watch.take()));

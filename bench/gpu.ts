@@ -2,7 +2,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { grouped } from '../src/common/wording.js';
 import { useSoftwareAdapter } from '../validation/gpu/software.js';
 import type { GpuCounts } from '../validation/gpu/watch.js';
@@ -23,8 +22,7 @@ function lastLineOf<Value>(command: string[], cwd: string): Value {
 }
 
 function countsOf(words: string[], cwd: string): GpuCounts {
-  const counter = pathToFileURL(resolve('bench/gpu-counter.ts')).href;
-  return lastLineOf([...WITH_TYPESCRIPT, '--import', counter, VOXTRACT[1], ...words], cwd);
+  return lastLineOf([...WITH_TYPESCRIPT, resolve('bench/gpu-counter.ts'), ...words], cwd);
 }
 
 const megabytes = (bytes: number): string => figure(bytes / MB, 'MB');
