@@ -42,14 +42,16 @@ function filledColumns<Own extends Tables>(
   { columns, optionalColumns = [] }: TractPlan<Own>,
   tables: Own,
 ): Record<string, string[]> {
-  const entries = Object.entries(columns as Record<string, readonly string[]>).map(([key, names]) => {
-    const isFilled = (name: string): boolean =>
-      (tables[key] as Records).some((row) => row[name] !== undefined);
-    return [
-      key,
-      names.filter((name) => !optionalColumns.includes(name) || isFilled(name)),
-    ] as const;
-  });
+  const entries = Object.entries(columns as Record<string, readonly string[]>).map(
+    ([key, names]) => {
+      const isFilled = (name: string): boolean =>
+        (tables[key] as Records).some((row) => row[name] !== undefined);
+      return [
+        key,
+        names.filter((name) => !optionalColumns.includes(name) || isFilled(name)),
+      ] as const;
+    },
+  );
   return Object.fromEntries(entries);
 }
 
