@@ -1,5 +1,6 @@
 // Draws each cell's null studies, runs a model on them as a user would, and tabulates its findings.
 import { InputError } from '../../src/common/errors.js';
+import { grouped } from '../../src/common/wording.js';
 import { Random } from '../../src/math/probability/random.js';
 import { mean, range } from '../../src/math/vectors.js';
 import { markdownTable } from '../markdown.js';
@@ -10,6 +11,7 @@ import { type Design, type NullStudy, plantEffect } from './designs.js';
 
 export const STUDIES = 500;
 export const RESAMPLES = 200;
+const STUDIES_NEAR_BOUND = 2000;
 const POWER_STUDIES = 200;
 const HIGHEST_RATE = 0.08;
 
@@ -20,6 +22,8 @@ export interface Cell<Options> {
   options?: Options;
   /** The expected t of the effect that measures power. Set where the unchecked procedure is valid. */
   effect?: number;
+  /** Set where a rate of the first studies passed 0.065, so near the bound that more must settle it. */
+  isNearBound?: boolean;
 }
 
 export interface Findings {
@@ -72,7 +76,8 @@ export async function cellRow<Options>(
   cell: Cell<Options>,
   studies = STUDIES,
 ): Promise<string[]> {
-  const checked = await run(suite, cell, { studies, isChecked: true });
+  const replicates = cell.isNearBound && studies === STUDIES ? STUDIES_NEAR_BOUND : studies;
+  const checked = await run(suite, cell, { studies: replicates, isChecked: true });
   const plain = await run(suite, cell, { studies, isChecked: false });
   const rates = suite.corrections.map((correction, at) => {
     const rateOf = (all: typeof checked): number => shareOf(all, (findings) => findings?.found[at]);
@@ -80,7 +85,7 @@ export async function cellRow<Options>(
     const rate = checkedRate({
       cell: name,
       rate: rateOf(checked),
-      replicates: studies,
+      replicates,
       bound: HIGHEST_RATE,
     });
     return `${rate} (${rateOf(plain).toFixed(2)})`;
@@ -95,7 +100,7 @@ export async function cellRow<Options>(
   };
   return [
     cell.data,
-    cell.design,
+    replicates > studies ? `${cell.design} †` : cell.design,
     ...rates,
     shareOf(checked, (findings) => findings?.hasAdapted).toFixed(2),
     shareOf(checked, (findings) => !findings).toFixed(2),
@@ -109,5 +114,8 @@ export async function suiteTable<Options>(suite: Suite<Options>): Promise<string
   for (const cell of suite.cells) rows.push(await cellRow(suite, cell));
   const columns = ['Data', 'Design', ...suite.corrections, 'Adapted', 'Refused', 'Power'];
   const error = standardError(0.05, STUDIES).toFixed(3);
-  return `${markdownTable(columns, rows)}\n\n${STUDIES} studies a row, with ${RESAMPLES} resamples; the Monte Carlo error at 0.05 is ${error}. Power is that of ${suite.corrections[0]}, in ${POWER_STUDIES} studies. In brackets is \`errors: exchangeable\`, on the same studies.`;
+  const longer = suite.cells.some(({ isNearBound }) => isNearBound)
+    ? ` Rows with † passed 0.065 in those, and went on to ${grouped(STUDIES_NEAR_BOUND)} (error ${standardError(0.05, STUDIES_NEAR_BOUND).toFixed(3)}).`
+    : '';
+  return `${markdownTable(columns, rows)}\n\n${STUDIES} studies a row, with ${RESAMPLES} resamples; the Monte Carlo error at 0.05 is ${error}.${longer} Power is that of ${suite.corrections[0]}, in ${POWER_STUDIES} studies. In brackets is \`errors: exchangeable\`, on the same ${STUDIES} studies.`;
 }

@@ -24,6 +24,8 @@ export interface VarianceRatio {
 const REFERENCE_SHUFFLES = 99;
 /** The spread of the ratios must pass the shuffles' mean by this factor too, to matter. */
 const LEAST_SPREAD = 1.5;
+/** Generous, as flipping many whole blocks costs little. */
+const BLOCK_SPREAD_LEVEL = 0.1;
 /** The hardest test of the tails that a correction over many locations makes. */
 const FAR_Z = 4;
 /** A tail probability may be out by this share. */
@@ -63,6 +65,12 @@ export function imageVarianceRatio(sample: ResidualSample, image: Rows): Varianc
   return { ratio: dot(shares, sample.rowVariances), error: noise * unevenness };
 }
 
+function along(first: Vector, second: Vector, rows: readonly number[]): number {
+  let total = 0;
+  for (const row of rows) total += first[row] * second[row];
+  return total;
+}
+
 /**
  * The same where a block's errors may be correlated, as under random slopes: a cluster-robust variance
  * over that which the permutations imply. `blocks` counts those that bear on the test.
@@ -72,8 +80,6 @@ export function blockVarianceRatio(
   blocks: readonly number[][],
 ): VarianceRatio & { blocks: number } {
   const { basis, setting, shares } = sample.design;
-  const along = (first: Vector, second: Vector, rows: readonly number[]): number =>
-    rows.reduce((total, row) => total + first[row] * second[row], 0);
   const ratioAlong = (direction: Vector): VarianceRatio & { blocks: number } => {
     const expected = blocks.map(
       (rows) =>
@@ -101,13 +107,53 @@ export function blockVarianceRatio(
   return { ...highest, ratio: highest.ratio / implied };
 }
 
+/** Grows with the ratios that are far above the usual one. */
+function upperSpread(ratios: Vector): number {
+  const usual = mean(ratios);
+  return mean(ratios.map((ratio) => Math.max(0, ratio / usual - 1) ** 3));
+}
+
+/**
+ * Whether blocks differ in their effects at some locations, by more than they do in most shuffles
+ * within the blocks. Random slopes are often local, and then hardly move the mean ratio.
+ */
+export function blockRatioVariesByLocation(
+  { design, residuals }: ResidualSample,
+  blocks: readonly number[][],
+): boolean {
+  const ratios = new Float64Array(residuals.length);
+  const spreadOf = (direction: Vector): number => {
+    residuals.forEach((values, at) => {
+      ratios[at] = 0;
+      for (const rows of blocks) ratios[at] += along(direction, values, rows) ** 2;
+    });
+    return upperSpread(ratios);
+  };
+  const directions = design.directions();
+  const mostRivals = (BLOCK_SPREAD_LEVEL * (REFERENCE_SHUFFLES + 1)) / directions.length;
+  return directions.some((direction) => {
+    const observed = spreadOf(direction);
+    const shuffled = direction.slice();
+    let rivals = 0;
+    for (let turn = 0; turn < REFERENCE_SHUFFLES && rivals < mostRivals; turn++) {
+      const random = new Random(1, turn);
+      for (const rows of blocks)
+        random.permutation(rows.length).forEach((from, to) => {
+          shuffled[rows[to]] = direction[rows[from]];
+        });
+      // In pairs every shuffle ties, but for rounding.
+      if (spreadOf(shuffled) >= observed * (1 - 1e-9)) rivals++;
+    }
+    return rivals < mostRivals;
+  });
+}
+
 /** Whether the ratio is high at some locations and not at others, by more than it is for any shuffle of the rows. */
 export function ratioVariesByLocation({ design, squares }: ResidualSample): boolean {
   const ratios = new Float64Array(squares.length);
   const spreadOf = (shares: Vector): number => {
     for (let at = 0; at < ratios.length; at++) ratios[at] = dot(shares, squares[at]);
-    const usual = mean(ratios);
-    return mean(ratios.map((ratio) => Math.max(0, ratio / usual - 1) ** 3));
+    return upperSpread(ratios);
   };
   const { shares } = design;
   if (standardDeviation(shares) < 0.1 * mean(shares)) return false;

@@ -4,6 +4,7 @@ import { quote, shortNumber } from '../../common/wording.js';
 import type { Rows } from '../../math/matrices.js';
 import { positionsByLabel, type Vector } from '../../math/vectors.js';
 import {
+  blockRatioVariesByLocation,
   blockVarianceRatio,
   fitRowVariances,
   hasHeavyTails,
@@ -69,6 +70,7 @@ const times = ({ ratio }: VarianceRatio): string =>
   `give the effect ${shortNumber(ratio)} times its nominal variance`;
 const unequal = (found: VarianceRatio): string => `unequal variances ${times(found)}`;
 const LOCAL = 'variances are unequal at some locations';
+const LOCAL_SLOPES = 'the effect differs between blocks at some locations';
 const TIED = 'most values are tied';
 const SKEWED = 'the errors are skewed or heavy-tailed, and the design is unbalanced';
 const ASKED = 'robust errors were asked for';
@@ -130,9 +132,14 @@ function allowForBlocks(
   const found = blockVarianceRatio(residuals, blocks);
   const reason = `errors that vary or go together within blocks ${times(found)}`;
   if (found.blocks >= FEWEST_BLOCKS) {
-    const isAmiss = isHigh(found, found.blocks >= MANY_BLOCKS ? 1 : 2.5);
-    if (!isAmiss && !isAsked) return undefined;
-    return robust(isAmiss ? reason : ASKED, test.reserve?.wholeBlocks, forRows);
+    const areMany = found.blocks >= MANY_BLOCKS;
+    const wholeBlocks = test.reserve?.wholeBlocks;
+    if (isHigh(found, areMany ? 1 : 2.5)) return robust(reason, wholeBlocks, forRows);
+    if (isAsked) return robust(ASKED, wholeBlocks, forRows);
+    const mayBeLocal = areMany && wholeBlocks && residuals.design.setting.within;
+    return mayBeLocal && blockRatioVariesByLocation(residuals, blocks)
+      ? robust(LOCAL_SLOPES, wholeBlocks, forRows)
+      : undefined;
   }
   if (!isHigh(found, 4)) return undefined;
   const problem = `${reason}, and ${found.blocks} blocks are too few to allow for that`;

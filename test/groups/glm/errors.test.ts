@@ -138,6 +138,18 @@ describe('with no effect', () => {
   });
 });
 
+it('slopes that differ between people at a few locations call for flips of whole blocks', async () => {
+  const random = new Random(1);
+  const study = randomSlopes(random, 60);
+  study.images = study.images.map((image) =>
+    Float64Array.from(range(600), (at) => (at < 3 ? image[at] : random.normal())),
+  );
+  const formula = '~ person + years + change';
+  const options = { ...OPTIONS, formula, contrasts: 'change', blocks: 'person' };
+  const [{ errors }] = (await fitGlm(study, options)).contrasts;
+  expect(errors).toEqual({ procedure: 'robust', reason: expect.stringMatching(/some locations/) });
+});
+
 it('random slopes in too few people to allow for are refused', async () => {
   const options = {
     ...OPTIONS,
