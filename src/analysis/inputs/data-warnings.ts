@@ -1,10 +1,14 @@
 // The warnings about a study that need its images or profiles.
 import type { Warn } from '../../common/errors.js';
-import { listSome, shortNumber } from '../../common/wording.js';
+import { listSome, quote, shortNumber } from '../../common/wording.js';
 import type { AnyRows } from '../../domain/any-rows.js';
 import { deviations, grossOutliers } from '../../stats/checks/outlying.js';
+import { misleadingSkewness } from '../../stats/checks/skewed-mean.js';
 import { slopeDifferenceP } from '../../stats/checks/slope-difference.js';
+import { testedPart } from '../../stats/checks/tested-part.js';
+import { partitionDesign } from '../../stats/design/partition.js';
 import { textColumn } from '../../stats/design/table.js';
+import { sampleLocations } from '../../stats/errors/residual-sample.js';
 import type { DesignedStudy } from '../method.js';
 import { identifierOf } from './identifiers.js';
 
@@ -29,9 +33,28 @@ function warnOfOutlyingScans(
   );
 }
 
+function warnOfSkewedMeans(
+  parts: readonly AnyRows[],
+  { design, contrasts }: DesignedStudy,
+  warn: Warn,
+): void {
+  if (design.columns.some(({ image }) => image)) return;
+  for (const contrast of contrasts.filter((each) => testedPart(design, each)?.isLevel)) {
+    const partition = partitionDesign(design, contrast);
+    const skewness = parts
+      .map((rows) => misleadingSkewness(partition, sampleLocations(rows)))
+      .find((found) => found !== undefined);
+    if (skewness === undefined) continue;
+    warn(
+      `Contrast ${quote(contrast.name)} tests a mean of values whose skewness is ${shortNumber(skewness, 2)}. Its p-values assume symmetry, and are too small for a mean ${skewness > 0 ? 'below' : 'above'} 0. Transform the values, or test only the other tail.`,
+    );
+  }
+}
+
 /** @param parts Each is observations × locations. */
 export function warnOfData(parts: readonly AnyRows[], study: DesignedStudy, warn: Warn): void {
   warnOfOutlyingScans(parts, study, warn);
+  warnOfSkewedMeans(parts, study, warn);
   for (const { direction, describe } of study.doubtfulSlopes ?? []) {
     const p = slopeDifferenceP(parts, study.design, direction, study.blocks!);
     if (p <= SLOPES_ALPHA) warn(describe(`differ here (p = ${shortNumber(p, 2)})`));

@@ -9,7 +9,7 @@ import { mixedSlope } from '../../stats/checks/mixed-slopes.js';
 import { type TestedPart, testedPart } from '../../stats/checks/tested-part.js';
 import { uncentredCovariates } from '../../stats/checks/uncentred.js';
 import { type Contrast, termName, weighs } from '../../stats/design/contrasts.js';
-import type { DesignTerm } from '../../stats/design/design.js';
+import { type DesignTerm, referenceLevels } from '../../stats/design/design.js';
 import { typicalDesign } from '../../stats/design/estimability.js';
 import { spellName } from '../../stats/design/expression.js';
 import { subjectMeans } from '../../stats/design/subject-means.js';
@@ -47,15 +47,18 @@ const oneSubjectDominates: Check = ({ table, blocks, subject }, { name }, part) 
   return `Contrast ${quote(name)} rests on ${who}, which has ${percent(found.share)} of the leverage on it, where an even share is ${shortNumber(100 / new Set(units).size, 2)}%. Check its covariates, and whether the result holds without it.`;
 };
 
-const levelIsExtrapolated: Check = ({ design }, contrast, { isLevel }) => {
+const levelIsExtrapolated: Check = ({ design, table }, contrast, { isLevel }) => {
   const means = isLevel ? [...uncentredCovariates(design, contrast)] : [];
   if (means.length === 0) return undefined;
   const zeros = means.map(([key, mean]) => `${key} is 0 (its mean is ${shortNumber(mean)})`);
   const isFormula = design.terms.some(({ variables }) => variables.some(({ column }) => column));
+  const isColumn = (key: string): boolean => table.columns.includes(key);
   const remedy = isFormula
-    ? `write ${joined(means.map(([key]) => `center(${key})`))}`
+    ? `write ${joined(means.map(([key]) => `center(${isColumn(key) ? spellName(key) : key})`))}`
     : 'subtract each mean from its column';
-  return `Contrast ${quote(contrast.name)} tests the mean where ${joined(zeros)}. For the mean of this sample, ${remedy}.`;
+  const references = contrast.name === 'intercept' ? referenceLevels(design) : [];
+  const within = references.length > 0 ? ` in ${joined(references)}` : '';
+  return `Contrast ${quote(contrast.name)} tests the mean${within} where ${joined(zeros)}. For that at ${means.length > 1 ? 'their means' : 'its mean'}, ${remedy}.`;
 };
 
 const termsAreCollinear: Check = ({ design, table, subject }, contrast, part) => {
@@ -84,10 +87,15 @@ function doubtfulSlope(
   const correlation = needs.isLongitudinal ? MODEST_CORRELATION : 0;
   const found = mixedSlope(design, contrast, part, blocks, correlation);
   if (!found) return undefined;
+  const { key, levels } = found.covariate;
   const covariate = found.covariate.column!;
-  const both = `${spellName(covariate)}, ${spellName(subject)}`;
+  const isPlain = key === covariate || levels !== undefined;
+  const both = `${isPlain ? spellName(covariate) : key}, ${spellName(subject)}`;
+  const remedy = levels
+    ? `Add between(${both}) to the formula, and the rest is the change within`
+    : `Put within(${both}) + between(${both}) in its place, and test the one that you mean`;
   const describe = (verdict: string): string =>
-    `Contrast ${quote(contrast.name)} mixes two slopes, which ${verdict}: ${quote(covariate)} varies within each ${quote(subject)} and between them, and about ${percent(found.between)} of the estimate comes from between. Put within(${both}) + between(${both}) in its place, and test the one that you mean.`;
+    `Contrast ${quote(contrast.name)} mixes two slopes, which ${verdict}: ${quote(covariate)} varies within each ${quote(subject)} and between them, and about ${percent(found.between)} of the estimate comes from between. ${remedy}.`;
   return { between: found.between, direction: part.directions[0], describe };
 }
 

@@ -9,7 +9,9 @@ import { repeatedIdentifier } from './identifiers.js';
 
 function remedyFor(column: string, { relatedRows, isLongitudinal }: Needs): string {
   const name = quote(column);
-  if (relatedRows === 'subject' || isLongitudinal) return `Set "subject" to ${name}.`;
+  if (isLongitudinal)
+    return `Set "subject" to ${name}. For a family, use "correlation: exchangeable".`;
+  if (relatedRows === 'subject') return `Set "subject" to ${name}.`;
   if (relatedRows === 'blocks')
     return `Set "blocks" to ${name}, or use gee with that as "subject".`;
   if (relatedRows === 'unsupported')

@@ -2,7 +2,7 @@ import { InputError, type Warn } from '../../common/errors.js';
 import { quote, suggest } from '../../common/wording.js';
 import { mean } from '../../math/vectors.js';
 import type { Design, DesignTerm, TermVariable } from './design.js';
-import { expressionKey, parseExpression, type Expression } from './expression.js';
+import { type Expression, expressionKey, parseExpression } from './expression.js';
 import { parseNumber } from './table.js';
 
 export interface Contrast {
@@ -230,6 +230,7 @@ export function warnOfConditionalEffect(design: Design, contrast: Contrast, warn
     return !!column && Math.abs(mean(column.values)) <= 1e-8 * mean(column.values.map(Math.abs));
   };
   const conditions = new Set<string>();
+  const remedies = new Set<string>();
   for (const term of design.terms.filter(isWeighted)) {
     const variableKeys = term.variables.map(({ key }) => key);
     for (const wider of design.terms) {
@@ -238,12 +239,18 @@ export function warnOfConditionalEffect(design: Design, contrast: Contrast, warn
         variableKeys.length > 0 && wider.variables.length === variableKeys.length + others.length;
       if (!contains || isWeighted(wider)) continue;
       for (const { key, isFactor, levels } of others) {
-        if (!isCentred(key)) conditions.add(`${key} is ${isFactor ? levels![0] : 0}`);
+        if (isCentred(key)) continue;
+        conditions.add(`${key} is ${isFactor ? levels![0] : 0}`);
+        remedies.add(
+          isFactor
+            ? 'factor(column, ref = "level") chooses another level.'
+            : "center() moves a number's zero to its mean.",
+        );
       }
     }
   }
   if (conditions.size === 0) return;
   warn(
-    `Because of an interaction, contrast ${quote(contrast.name)} is the effect where ${[...conditions].join(' and ')}. center() moves a number's zero to its mean.`,
+    `Because of an interaction, contrast ${quote(contrast.name)} is the effect where ${[...conditions].join(' and ')}. ${[...remedies].join(' ')}`,
   );
 }

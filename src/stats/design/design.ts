@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors.js';
 import { quote } from '../../common/wording.js';
-import { expressionKey, namesIn, type Expression } from './expression.js';
-import { termKey, type Formula, type Term } from './formula.js';
+import { type Expression, expressionKey, namesIn } from './expression.js';
+import { type Formula, type Term, termKey } from './formula.js';
 import type { Table } from './table.js';
 import { evaluateVariable, type Variable } from './variables.js';
 
@@ -162,4 +162,16 @@ export function designFromMatrix(
     columns: [{ index, levels: [''] }],
   }));
   return { rowCount: matrix.length, columns, terms };
+}
+
+/** The levels from which the others are measured, such as `site[a]`. */
+export function referenceLevels({ terms }: Design): string[] {
+  const references = terms.flatMap(({ variables, columns }) =>
+    variables.flatMap(({ key, levels, isFactor }, at) =>
+      isFactor && columns.every((column) => column.levels[at] !== levels![0])
+        ? `${key}[${levels![0]}]`
+        : [],
+    ),
+  );
+  return [...new Set(references)];
 }

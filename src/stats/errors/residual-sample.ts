@@ -34,7 +34,7 @@ export interface LocationSample {
   isTied: boolean[];
 }
 
-function countPresent(values: Vector): number {
+export function countPresent(values: Vector): number {
   let count = 0;
   for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) count++;
   return count;

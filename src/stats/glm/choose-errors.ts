@@ -16,6 +16,7 @@ import {
 } from '../errors/diagnostics.js';
 import type { ErrorsChoice } from '../errors/procedure.js';
 import { type LocationSample, ResidualSample } from '../errors/residual-sample.js';
+import { skewnessFromVariances } from '../errors/skewness.js';
 import { TestedDesign } from '../errors/tested-design.js';
 import type { Shuffler } from '../resampling/shuffler.js';
 import type { PlannedGlmTest } from './plan-tests.js';
@@ -56,6 +57,10 @@ const HARMLESS_EXCESS = 0.03;
 const PRECISE = 0.12;
 /** Nor can one from rows with more gaps, whose residuals are smaller than the design suggests. */
 const MOST_GAPS = 0.1;
+/** Of the effect's skewness. Little will do, as the pooled variance goes with the effect too. */
+const HARMLESS_SKEW = 0.04;
+/** Past this, weights alone leave the tails too long. */
+const GROSS_SKEW = 0.17;
 const LEAST_UNTIED = 0.05;
 /** With fewer that bear on the test, flipping whole blocks is neither valid nor able to find much. */
 const FEWEST_BLOCKS = 8;
@@ -73,6 +78,7 @@ const LOCAL = 'variances are unequal at some locations';
 const LOCAL_SLOPES = 'the effect differs between blocks at some locations';
 const TIED = 'most values are tied';
 const SKEWED = 'the errors are skewed or heavy-tailed, and the design is unbalanced';
+const SKEWED_AND_UNEQUAL = 'the errors are skewed, and their variances are unequal';
 const ASKED = 'robust errors were asked for';
 
 /** @param second Absent if there is no such scheme, or it has too few shuffles. */
@@ -94,9 +100,13 @@ function allowForVariances({
   isHigh,
 }: Examined): [Procedure, ResidualSample] {
   const found = varianceRatio(sample);
-  if (!isAsked && !isHigh(found) && !ratioVariesByLocation(sample)) return [AS_PLANNED, sample];
+  const skewness = skewnessFromVariances(sample);
+  const isSkewed = skewness > HARMLESS_SKEW;
+  if (!isAsked && !isHigh(found) && !isSkewed && !ratioVariesByLocation(sample))
+    return [AS_PLANNED, sample];
 
-  const reason = isAsked ? ASKED : isHigh(found) ? unequal(found) : LOCAL;
+  const cause = isSkewed ? SKEWED_AND_UNEQUAL : LOCAL;
+  const reason = isAsked ? ASKED : isHigh(found) ? unequal(found) : cause;
   const reweighed = (last: ResidualSample, on: 'nuisance' | 'all'): ResidualSample => {
     const { setting } = last.design;
     const weights = fitRowVariances(last, on).map(
@@ -109,8 +119,14 @@ function allowForVariances({
   // The tested terms get a variance of their own only if they need it: by chance it could be too small.
   const byNuisance = sample.design.nuisance.length > 1 ? weighed('nuisance') : sample;
   const left = varianceRatio(byNuisance);
-  const weighted = isHigh(left) || byNuisance === sample ? weighed('all') : byNuisance;
+  const needsMore =
+    byNuisance === sample || isHigh(left) || skewnessFromVariances(byNuisance) > HARMLESS_SKEW;
+  const weighted = needsMore ? weighed('all') : byNuisance;
   const { weights } = weighted.design.setting;
+  if (skewness > GROSS_SKEW) {
+    const advice = `${SKEWED_AND_UNEQUAL}. No procedure allows for both in full, so a finding may be a difference in spread and not in mean. Transform the values, such as by their logarithm`;
+    return [robust(reason, test.reserve?.second, { weights, advice }), weighted];
+  }
   const isImprecise = (left.error > PRECISE || sample.gapShare > MOST_GAPS) && isHigh(left, 1.5);
   const remains = (): boolean =>
     isHigh(varianceRatio(weighted), 2) || ratioVariesByLocation(weighted);

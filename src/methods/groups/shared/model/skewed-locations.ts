@@ -1,6 +1,6 @@
-// Sign flips allow for any variances, but give a statistic a symmetric null. Where values are skewed
-// and the design is unbalanced, its true null is not: a small group that holds none of the long tail
-// has both a low mean and a small sandwich variance. Such locations are left untested.
+// Sign flips give a statistic a symmetric null. Where values are skewed, and the groups differ in size
+// or spread, its true null is not: a small group that holds none of the long tail has both a low
+// mean and a small sandwich variance. Such locations are left untested.
 import { NothingToTest, type Warn } from '../../../../common/errors.js';
 import { counted, quote } from '../../../../common/wording.js';
 import { type AnyRows, locationCount, LocationReader } from '../../../../domain/any-rows.js';
@@ -13,29 +13,40 @@ import {
   range,
   standardDeviation,
   sum,
+  unit,
   type Vector,
 } from '../../../../math/vectors.js';
 import type { ErrorsChoice, ErrorsOption } from '../../../../stats/errors/procedure.js';
-import { ResidualSample, sampleLocations } from '../../../../stats/errors/residual-sample.js';
+import {
+  countPresent,
+  ResidualSample,
+  sampleLocations,
+} from '../../../../stats/errors/residual-sample.js';
+import {
+  FEWEST_IN_TAIL,
+  HARMFUL_SKEWNESS,
+  skewnessFromVariances,
+  skewnessOf,
+  sumOfCubes,
+  usualSkewness,
+} from '../../../../stats/errors/skewness.js';
 import { TestedDesign } from '../../../../stats/errors/tested-design.js';
 import type { PlannedTest } from '../../../../stats/glm/plan-tests.js';
 
-/**
- * Bounds on the skewness of the estimated effect, which is the values' times the design's. It
- * multiplies a studentised statistic's tail beyond z by about exp(skewness × z³ / 3).
- */
-const HARMFUL = 0.125;
+/** Of the estimated effect's skewness. */
 const HARMLESS = 0.075;
-/** Skew that comes from fewer values than this counts no further, as they cannot make z pass its root. */
-const FEWEST_IN_TAIL = 12;
+/** Of a location's own skewness, in standard errors. */
+const CLEAR_SKEW = 4;
 /** In standard deviations. */
 const TIE_WIDTH = 0.1;
+const FEW_GAPS = 0.1;
 const LEAST_TESTED_SHARE = 0.1;
 
 const REASONS = {
   tied: 'most values there are tied, and the design is unbalanced',
   sparse: 'all but a few values there are tied',
   skewed: 'the values there are skewed, and the design is unbalanced',
+  unequal: 'the values are skewed, and their variances are unequal',
 };
 
 export interface SkewScreen {
@@ -44,31 +55,25 @@ export interface SkewScreen {
   skewed: ReadonlySet<number>;
 }
 
-/** Of the tested direction that has most, whether a subject's errors are independent or all one. */
-function designSkewness(design: TestedDesign, members: readonly number[][]): number {
-  const cubes = (values: ArrayLike<number>): number =>
-    Math.abs(sum(Array.from(values, (value) => value ** 3)));
-  const ofDirections = design.directions().map((direction) => {
-    const level = mean(direction);
-    const spread = direction.map((value) => value - level);
-    const totals = Float64Array.from(members, (rows) => sum(rows.map((row) => spread[row])));
-    return Math.max(cubes(spread), cubes(totals) / Math.max(1, dot(totals, totals)) ** 1.5);
+/**
+ * Of the tested direction that has most, whether a subject's errors are independent or all one.
+ * @param values A location's, if only the rows that have one count.
+ */
+function designSkewness(directions: Rows, members: readonly number[][], values?: Vector): number {
+  const isSeen = (_: unknown, row: number): boolean => !values || !Number.isNaN(values[row]);
+  const ofDirections = directions.map((direction) => {
+    const seen = values ? unit(centredOn(direction, isSeen)) : direction;
+    if (!seen) return 0;
+    const totals = Float64Array.from(members, (rows) => sum(rows.map((row) => seen[row])));
+    const ofSubjects = sumOfCubes(totals) / Math.max(1, dot(totals, totals)) ** 1.5;
+    return Math.max(Math.abs(sumOfCubes(seen)), Math.abs(ofSubjects));
   });
   return Math.max(0, ...ofDirections);
 }
 
-/** Its absolute value, for residuals about 0. NaN is missing. */
-function skewnessOf(residuals: Vector): number {
-  let count = 0;
-  let second = 0;
-  let third = 0;
-  for (const value of residuals) {
-    if (Number.isNaN(value)) continue;
-    count++;
-    second += value * value;
-    third += value * value * value;
-  }
-  return (Math.sqrt(count) * Math.abs(third)) / second ** 1.5 || 0;
+function centredOn(direction: Vector, isSeen: (weight: number, row: number) => boolean): Vector {
+  const level = mean(direction.filter(isSeen));
+  return direction.map((weight, row) => (isSeen(weight, row) ? weight - level : 0));
 }
 
 /** Writes what the mean and the nuisance leave of the values. The tested terms play no part. */
@@ -96,17 +101,6 @@ function untiedCount(values: Vector): number {
   return 2 * most > ascending.length ? ascending.length - most : Infinity;
 }
 
-/** The root mean square over locations, less what chance explains. It takes the whole model's residuals, which a true effect does not skew. */
-function usualSkewness(rows: AnyRows, design: TestedDesign, subjects: number): number {
-  const sample = new ResidualSample(design, sampleLocations(rows).columns);
-  if (sample.size === 0) return 0;
-  const squares = sample.residuals.map((residuals) =>
-    Math.min(skewnessOf(residuals) ** 2, subjects / FEWEST_IN_TAIL),
-  );
-  const byChance = (6 / subjects) * (1 + 3 * Math.sqrt(2 * sample.meanCorrelation(6)));
-  return Math.sqrt(Math.max(0, mean(squares) - byChance));
-}
-
 interface Found {
   locations: number[];
   reason: keyof typeof REASONS;
@@ -118,22 +112,48 @@ function findSkewed(
   members: readonly number[][],
   isAsked: boolean,
 ): Found | undefined {
-  const imbalance = designSkewness(design, members);
-  const greatest = imbalance * Math.sqrt(members.length / FEWEST_IN_TAIL);
-  if (greatest <= (isAsked ? HARMLESS : HARMFUL)) return undefined;
+  const sample = new ResidualSample(design, sampleLocations(rows).columns);
+  // The skew of a mean is another matter, of which the study warns.
+  const differences = design
+    .directions()
+    .map((direction) => centredOn(direction, () => true))
+    .filter((direction) => dot(direction, direction) > 1e-12);
+  if (differences.length === 0) return undefined;
+  // A location's own skew cannot pick the safe ones here: it is least where the tail was missed.
+  if (skewnessFromVariances(sample) > HARMFUL_SKEWNESS)
+    return { locations: range(locationCount(rows)), reason: 'unequal' };
+  const ofDesign = designSkewness(differences, members);
+  const usual = usualSkewness(sample, members.length);
+  const leastImbalance =
+    (isAsked ? HARMLESS : HARMFUL_SKEWNESS) / Math.sqrt(members.length / FEWEST_IN_TAIL);
 
-  const isGeneral = isAsked || imbalance * usualSkewness(rows, design, members.length) > HARMFUL;
-  const nuisance = design.basis.slice(0, -design.tested.length);
   const reader = new LocationReader(rows);
   const residuals = new Float64Array(rows.length);
   const locations: number[] = [];
+  let reason: Found['reason'] = 'tied';
   for (let location = 0; location < locationCount(rows); location++) {
     const values = reader.read(location);
-    const skewness = imbalance * skewnessOf(nullResidualsInto(values, nuisance, residuals));
-    if (isGeneral ? skewness > HARMLESS : skewness > HARMFUL && untiedCount(values) < Infinity)
-      locations.push(location);
+    const seen = countPresent(values);
+    const isGappy = seen < (1 - FEW_GAPS) * values.length;
+    const imbalance = Math.max(
+      ofDesign,
+      isGappy ? designSkewness(differences, members, values) : 0,
+    );
+    if (imbalance <= leastImbalance) continue;
+    const skewness = Math.abs(skewnessOf(nullResidualsInto(values, design.nuisance, residuals)));
+    // The usual skewness says little of locations with many gaps, which are not sampled.
+    const isSkewed =
+      isAsked ||
+      imbalance * usual > HARMFUL_SKEWNESS ||
+      (imbalance > ofDesign + HARMLESS && skewness > CLEAR_SKEW * Math.sqrt(6 / seen));
+    const isLeftOut = isSkewed
+      ? imbalance * skewness > HARMLESS
+      : imbalance * skewness > HARMFUL_SKEWNESS && untiedCount(values) < Infinity;
+    if (!isLeftOut) continue;
+    locations.push(location);
+    if (isSkewed) reason = 'skewed';
   }
-  return locations.length > 0 ? { locations, reason: isGeneral ? 'skewed' : 'tied' } : undefined;
+  return locations.length > 0 ? { locations, reason } : undefined;
 }
 
 function findSparse(rows: AnyRows): Found | undefined {
@@ -169,17 +189,18 @@ export function screenSkewed(
   if (skewed.size === 0) return { errors, skewed };
 
   const size = locationCount(measures[0]);
-  const reason = REASONS[found[0].reason];
+  const reason = [...new Set(found.map((each) => REASONS[each.reason]))].join('; or ');
   const place = `${skewed.size} of ${counted(size, 'location')}`;
   const glm = members.length < subjects.length ? '"glm" on one map a subject' : '"glm"';
-  const remedy = `${glm}, which permutes, and has "min-overlap" for lesions`;
+  const isTied = found.some((each) => each.reason === 'tied' || each.reason === 'sparse');
+  const remedy = `${glm}, which permutes${isTied ? ', and has "min-overlap" for lesions' : ''}`;
   if (size - skewed.size < LEAST_TESTED_SHARE * size)
     throw new NothingToTest(
-      `Contrast ${quote(contrast.name)} cannot be tested at ${place}: ${reason}, so sign flips would give p-values that are too small. Use ${remedy}.`,
+      `Contrast ${quote(contrast.name)} cannot be tested at ${place}: ${reason}, so this stage's p-values would be too small. Use ${remedy}, or leave it out of "contrasts".`,
       'errors',
     );
   warn(
-    `Contrast ${quote(contrast.name)} is left untested, with p = 1, at ${place}: ${reason}, so sign flips would give p-values that are too small. To test them, use ${remedy}.`,
+    `Contrast ${quote(contrast.name)} is left untested, with p = 1, at ${place}: ${reason}, so this stage's p-values would be too small. A strong effect in a small group looks the same. To test them, use ${remedy}.`,
   );
   return { errors: { ...errors, untested: { locations: skewed.size, reason } }, skewed };
 }
